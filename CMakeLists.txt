@@ -1,0 +1,24 @@
+cmake_minimum_required(VERSION 3.18...4.1)
+project(relcompile LANGUAGES CXX)
+
+option(RELCOMPILE_WERROR "Treat warnings as errors" OFF)
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+find_package(Threads REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS kernel/*.cpp)
+nanobind_add_module(_kernel NOMINSIZE NB_SUPPRESS_WARNINGS ${sources})
+target_compile_features(_kernel PRIVATE cxx_std_17)
+target_link_libraries(_kernel PRIVATE Threads::Threads)
+
+if(NOT MSVC)
+  # Double-double arithmetic needs each operation rounded as it is written.
+  target_compile_options(_kernel PRIVATE -ffp-contract=off -fopenmp-simd -Wall -Wextra -Wpedantic)
+  if(RELCOMPILE_WERROR)
+    target_compile_options(_kernel PRIVATE -Werror)
+  endif()
+endif()
+
+install(TARGETS _kernel LIBRARY DESTINATION relcompile)
+install(FILES grammar/relcompile.lark DESTINATION relcompile/_syntax)

@@ -1,0 +1,152 @@
+#include "batch.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "parallel.hpp"
+
+#if defined(__GNUC__) && defined(__x86_64__)
+#define RELCOMPILE_CHOOSES_AVX2
+#define RELCOMPILE_INLINE inline __attribute__((always_inline))
+#else
+#define RELCOMPILE_INLINE inline
+#endif
+
+namespace relcompile {
+namespace {
+
+constexpr std::size_t kLanes = 16;
+constexpr std::size_t kStepsPerTask = 1 << 16;
+
+template <class Number>
+struct Lanes {
+    Number lane[kLanes];
+};
+
+struct Reals {
+    using Number = double;
+    void seek(std::size_t, std::size_t) {}
+    static double enter(double x, std::size_t) { return x; }
+    static double leave(double x, std::size_t) { return std::min(x, 1.0); }
+
+    template <bool kFused>
+    RELCOMPILE_INLINE static double gate(double a, double b, double c, double d, std::size_t) {
+        return kFused ? std::fma(a, b, c * d) : a * b + c * d;
+    }
+};
+
+// Residues in Montgomery form, x * 2^32, where reducing takes two multiplications.
+struct Residues {
+    using Number = uint32_t;
+    const uint32_t* moduli;
+    uint32_t modulus[kLanes] = {}, negated_inverse[kLanes] = {};
+
+    void seek(std::size_t first, std::size_t count) {
+        for (std::size_t i = 0; i < kLanes; ++i) {
+            const uint32_t m = modulus[i] = moduli[first + std::min(i, count - 1)];
+            uint32_t inverse = m;  // right in three bits, and each Newton step doubles that
+            for (int step = 0; step < 4; ++step) inverse *= 2 - m * inverse;
+            negated_inverse[i] = 0 - inverse;
+        }
+    }
+    uint32_t enter(uint32_t x, std::size_t i) const {
+        return uint32_t((uint64_t{x} << 32) % modulus[i]);
+    }
+    uint32_t leave(uint32_t x, std::size_t i) const { return gate<false>(x, 1, 0, 0, i); }
+
+    template <bool>
+    RELCOMPILE_INLINE uint32_t gate(uint32_t a, uint32_t b, uint32_t c, uint32_t d,
+                                    std::size_t i) const {
+        const uint64_t sum = uint64_t{a} * b + uint64_t{c} * d;
+        const uint32_t multiple = uint32_t(sum) * negated_inverse[i];
+        const auto reduced = uint32_t((sum + uint64_t{multiple} * modulus[i]) >> 32);
+        return std::min(reduced, reduced - modulus[i]);
+    }
+};
+
+template <bool kFused, class Ring, class Slot>
+RELCOMPILE_INLINE void run_lanes(const Program& program, const Ring ring, Slot* slots) {
+    const Program::Step* step = program.steps.data();
+    for (const auto& run : program.runs) {
+        const Slot a = slots[run.a], c = slots[run.c];
+        for (const auto* end = step + run.length; step != end; ++step) {
+            auto* __restrict target = slots[step->target].lane;
+            const auto* __restrict b = slots[step->b].lane;
+            const auto* __restrict d = slots[step->d].lane;
+#pragma omp simd
+            for (std::size_t i = 0; i < kLanes; ++i) {
+                target[i] = ring.template gate<kFused>(a.lane[i], b[i], c.lane[i], d[i], i);
+            }
+        }
+    }
+}
+
+#ifdef RELCOMPILE_CHOOSES_AVX2
+template <class Ring, class Slot>
+__attribute__((target("avx2,fma"))) void run_avx2(const Program& program, const Ring& ring,
+                                                  Slot* slots) {
+    run_lanes<true>(program, ring, slots);
+}
+#endif
+
+// The instructions are chosen at run time, so that one build serves every x86-64 machine.
+template <class Ring, class Slot>
+void run_fastest(const Program& program, const Ring& ring, Slot* slots) {
+#ifdef RELCOMPILE_CHOOSES_AVX2
+    static const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+    if (avx2) return run_avx2(program, ring, slots);
+#endif
+#ifdef FP_FAST_FMA
+    run_lanes<true>(program, ring, slots);
+#else
+    run_lanes<false>(program, ring, slots);
+#endif
+}
+
+template <class Ring, class Number = typename Ring::Number>
+void run_block(const Program& program, const Batch<Number>& batch, Ring ring, std::size_t first,
+               Lanes<Number>* slots) {
+    const std::size_t count = std::min(kLanes, batch.points - first);
+    ring.seek(first, count);
+    for (std::size_t i = 0; i < kLanes; ++i) slots[Circuit::kOne].lane[i] = ring.enter(1, i);
+    for (std::size_t input = 0; input < batch.rows.size(); ++input) {
+        const Number* row = batch.table + batch.rows[input] * batch.points + first;
+        Number* slot = slots[Circuit::kFirstInput + input].lane;
+        for (std::size_t i = 0; i < count; ++i) slot[i] = ring.enter(row[i], i);
+    }
+    run_fastest(program, ring, slots);
+    for (std::size_t output = 0; output < program.outputs.size(); ++output) {
+        const Number* slot = slots[program.outputs[output]].lane;
+        Number* row = batch.outputs + output * batch.points + first;
+        for (std::size_t i = 0; i < count; ++i) row[i] = ring.leave(slot[i], i);
+    }
+}
+
+template <class Ring, class Number = typename Ring::Number>
+void run_batch(const Program& program, const Batch<Number>& batch, const Ring& ring,
+               unsigned threads) {
+    const std::size_t work = program.steps.size() + program.slots;
+    const std::size_t points_per_task = kLanes * std::max<std::size_t>(1, kStepsPerTask / work);
+    const std::size_t tasks = (batch.points + points_per_task - 1) / points_per_task;
+    std::vector<Array<Lanes<Number>>> slots(std::min<std::size_t>(std::max(threads, 1u), tasks));
+    for (auto& own : slots) own.resize(program.slots);
+    share_out(tasks, unsigned(slots.size()), [&](unsigned worker, std::size_t task) {
+        const std::size_t end = std::min(batch.points, (task + 1) * points_per_task);
+        for (std::size_t first = task * points_per_task; first < end; first += kLanes) {
+            run_block(program, batch, ring, first, slots[worker].data());
+        }
+    });
+}
+
+}  // namespace
+
+void evaluate_batch(const Program& program, const Batch<double>& batch, unsigned threads) {
+    run_batch(program, batch, Reals{}, threads);
+}
+
+void evaluate_residues(const Program& program, const Batch<uint32_t>& batch, const uint32_t* moduli,
+                       unsigned threads) {
+    run_batch(program, batch, Residues{moduli}, threads);
+}
+
+}  // namespace relcompile

@@ -1,0 +1,120 @@
+#include "decompose.hpp"
+
+#include <queue>
+#include <set>
+
+#include "join_tree.hpp"
+
+namespace relcompile {
+namespace {
+
+constexpr double kOwnShare = 0.5, kRivalShare = 0.05, kLongestSearch = 30e9;
+constexpr double kTimePerPiece = 2500, kTimePerMove = 150;
+constexpr std::size_t kHopelessDegree = 3 * kSlots;
+
+// Greedy elimination: next comes the vertex whose neighbours lack the fewest links among them.
+class Eliminator {
+  public:
+    Eliminator(const Network& network, double noise, Random& random)
+        : network_(network),
+          noise_(noise),
+          random_(random),
+          neighbours_(network.vertices.size()),
+          version_(network.vertices.size()) {
+        for (const Piece& piece : network.pieces) make_clique(piece.vertices);
+    }
+
+    std::vector<uint32_t> order() {
+        std::vector<uint32_t> order;
+        for (uint32_t v = 0; v < neighbours_.size(); ++v) offer(v);
+        for (Pacer pacer; !offers_.empty(); pacer.tick()) {
+            const auto [score, v, offered] = offers_.top();
+            offers_.pop();
+            if (offered != version_[v]) continue;
+            order.push_back(v);
+            const std::vector<uint32_t> around(neighbours_[v].begin(), neighbours_[v].end());
+            for (const uint32_t w : around) neighbours_[w].erase(v);
+            if (around.size() <= kHopelessDegree) make_clique(around);
+            for (const uint32_t w : around) offer(w);
+        }
+        return order;
+    }
+
+  private:
+    void make_clique(const std::vector<uint32_t>& vertices) {
+        for (const uint32_t v : vertices) {
+            for (const uint32_t w : vertices) {
+                if (v != w) neighbours_[v].insert(w);
+            }
+        }
+    }
+
+    void offer(uint32_t v) {
+        if (network_.vertices[v].pole) return;
+        const std::set<uint32_t>& around = neighbours_[v];
+        const auto degree = double(around.size());
+        double missing = degree * (degree - 1) / 2;
+        if (around.size() <= kSlots) {
+            for (auto a = around.begin(); a != around.end(); ++a) {
+                for (auto b = around.begin(); b != a; ++b)
+                    missing -= double(neighbours_[*a].count(*b));
+            }
+        }
+        // Series and parallel parts go first, and in rounds, so that chains fold as balanced trees.
+        const double score = around.size() <= 2
+                                 ? degree - 3 + version_[v] / (version_[v] + 1.0)
+                                 : (missing + 0.3 * degree) * (1 + noise_ * random_.uniform());
+        offers_.emplace(score, v, ++version_[v]);
+    }
+
+    using Offer = std::tuple<double, uint32_t, uint32_t>;
+    const Network& network_;
+    double noise_;
+    Random& random_;
+    std::vector<std::set<uint32_t>> neighbours_;
+    std::vector<uint32_t> version_;
+    std::priority_queue<Offer, std::vector<Offer>, std::greater<>> offers_;
+};
+
+}  // namespace
+
+Decomposition decompose(const Network& network, double rival_time, uint64_t seed) {
+    if (network.pieces.empty()) throw std::invalid_argument("a network needs a piece");
+    const CostModel model(network);
+    Random random(seed);
+    Decomposition best;
+    double spent = 0;
+    const auto allowance = [&] {
+        const bool hopeless = best.estimate.width > kSlots + 6;
+        return std::min({kOwnShare * best.estimate.time, kRivalShare * rival_time,
+                         hopeless ? kLongestSearch / 30 : kLongestSearch});
+    };
+    const auto consider = [&](const JoinTree& tree) {
+        const Estimate estimate = tree.estimate();
+        if (estimate.time < best.estimate.time) best = {tree.joins(), estimate};
+        return estimate.time;
+    };
+
+    // Each round anneals the best of some fresh eliminations, for longer than the round before.
+    for (double sweeps = 30; spent == 0 || spent < allowance(); sweeps *= 1.4) {
+        std::optional<JoinTree> start;
+        double start_time = HUGE_VAL;
+        for (unsigned tries = 0; tries < 1 + sweeps / 60 && (!start || spent < allowance());
+             ++tries) {
+            JoinTree tree(network, model);
+            tree.eliminate(Eliminator(network, spent ? random.uniform() : 0, random).order());
+            spent += kTimePerPiece * double(network.pieces.size());
+            const double time = consider(tree);
+            if (start && time >= start_time) continue;
+            start = std::move(tree);
+            start_time = time;
+        }
+        if (spent >= allowance()) break;
+        Budget::report(spent / allowance());
+        spent += kTimePerMove * start->anneal(unsigned(sweeps), 0.3, random);
+        consider(*start);
+    }
+    return best;
+}
+
+}  // namespace relcompile

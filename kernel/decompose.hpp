@@ -1,0 +1,18 @@
+// The search for a cheap tree decomposition.
+#pragma once
+
+#include "cost.hpp"
+#include "poles.hpp"
+
+namespace relcompile {
+
+struct Decomposition {
+    Joins joins;
+    Estimate estimate;
+};
+
+// Searches for a share of the time that the best so far would take, and for a smaller share of
+// what a rival method would. With a rival time of 0 it makes one quick try.
+Decomposition decompose(const Network& network, double rival_time, uint64_t seed);
+
+}  // namespace relcompile

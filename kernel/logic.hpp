@@ -1,0 +1,47 @@
+// Building the BDD of a list of logic gates, in instalments, so that variable orders can race.
+#pragma once
+
+#include <memory>
+
+#include "bdd.hpp"
+
+namespace relcompile {
+
+enum class Connective { All, Parity, AtLeast, Consecutive, Table };
+
+// An operand is twice a number, plus one if negated. Number 0 is the constant true; the variables
+// follow from the top level down, and then the gates.
+struct LogicGate {
+    Connective connective;
+    uint32_t threshold;  // of AtLeast and Consecutive
+    std::vector<uint32_t> operands;
+    std::shared_ptr<const Diagram> table;  // of Table: its variable i stands for operand i
+};
+
+class LogicBuild {
+  public:
+    LogicBuild(uint32_t variables, std::vector<LogicGate> gates, uint32_t root);
+
+    // Goes on until it is done, or has made `node_limit` nodes in all. Returns whether it is done.
+    bool advance(uint64_t node_limit);
+    std::size_t gates_done() const { return edges_.size() - 1 - variables_; }
+    Diagram diagram() const;
+
+    // Whether no variable's repair can make the finished function false.
+    bool monotone();
+
+  private:
+    using Edge = Bdd::Edge;
+    Edge edge(uint32_t operand) const { return edges_.at(operand >> 1) ^ (operand & 1); }
+    Edge apply(const LogicGate& gate);
+    Edge substitute(const Diagram& table, const std::vector<Edge>& operands);
+
+    uint32_t variables_, root_;
+    std::vector<LogicGate> gates_;
+    std::vector<std::size_t> last_reader_;
+    std::vector<Edge> edges_;
+    std::size_t collect_at_ = 1 << 18;
+    Bdd bdd_;
+};
+
+}  // namespace relcompile

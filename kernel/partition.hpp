@@ -1,0 +1,97 @@
+// The state of an undirected subnetwork: which of its boundary vertices are joined.
+#pragma once
+
+#include <array>
+
+#include "bits.hpp"
+#include "network.hpp"
+
+namespace relcompile {
+
+// Slots are ranked by how long their vertices stay on the boundary, and each slot is labelled with
+// the longest-staying slot of its block. That form is canonical without any relabelling pass, and
+// a block closes exactly when the slot that names it leaves.
+struct Partition {
+    static constexpr uint64_t kAllApart = 0xFEDCBA9876543210u, kOnes = 0x1111111111111111u;
+
+    uint64_t labels = kAllApart;
+    SlotSet marked = 0;  // the labels of the blocks that hold a terminal
+    SlotSet failed = 0;
+    Verdict verdict = Verdict::Open;
+
+    bool operator==(const Partition& other) const {
+        return labels == other.labels && marked == other.marked && failed == other.failed &&
+               verdict == other.verdict;
+    }
+    uint64_t hash() const {
+        return mix(labels, marked | uint64_t{failed} << 16 | uint64_t(verdict) << 32);
+    }
+
+    unsigned label(unsigned slot) const { return labels >> 4 * slot & 15; }
+
+    void enter(SlotSet terminals, SlotSet /*source*/) { marked |= terminals; }
+
+    // stays_longer(x, y) compares the ranks of two slots.
+    template <class Ranking>
+    void connect(unsigned u, unsigned v, bool /*one_way*/, Ranking stays_longer) {
+        const unsigned x = label(u), y = label(v);
+        const unsigned kept = stays_longer(x, y) ? x : y, dropped = x ^ y ^ kept;
+        uint64_t differs = labels ^ dropped * kOnes;
+        differs |= differs >> 2;
+        differs |= differs >> 1;
+        labels ^= (~differs & kOnes) * (x ^ y);
+        marked = SlotSet((marked & ~only(dropped)) | (marked >> dropped & 1) << kept);
+    }
+
+    Verdict settle(const Horizon& horizon) {
+        if (horizon.all_terminals_seen && !(marked & (marked - 1))) return Verdict::Holds;
+        if (marked & horizon.leaving) return Verdict::Fails;
+        for (uint32_t rest = horizon.leaving; rest; rest &= rest - 1) {
+            const unsigned slot = lowest_bit(rest);
+            labels ^= uint64_t{label(slot) ^ slot} << 4 * slot;
+        }
+        return Verdict::Open;
+    }
+
+    // In pole composition, lower slots stay longer.
+    static bool lower(unsigned x, unsigned y) { return x < y; }
+
+    // The same state with the vertex of slot i in slot to[i].
+    Partition moved(const std::vector<unsigned>& to) const {
+        Partition result;
+        for (unsigned slot = 0; slot < to.size(); ++slot) {
+            if (marked & only(slot)) result.marked |= only(to[slot]);
+        }
+        for (unsigned slot = 0; slot < to.size(); ++slot) {
+            result.connect(to[slot], to[label(slot)], false, lower);
+        }
+        return result;
+    }
+
+    // A state, prepared for being added to many others.
+    class Addend {
+      public:
+        explicit Addend(const Partition& state) : marked_(state.marked) {
+            for (unsigned slot = 0; slot < kSlots; ++slot) {
+                if (state.label(slot) == slot) continue;
+                ties_[count_++] = {uint8_t(slot), uint8_t(state.label(slot))};
+            }
+        }
+
+        void add_to(Partition& state) const {
+            for (uint32_t rest = marked_; rest; rest &= rest - 1) {
+                state.marked |= only(state.label(lowest_bit(rest)));
+            }
+            for (unsigned i = 0; i < count_; ++i) {
+                state.connect(ties_[i][0], ties_[i][1], false, lower);
+            }
+        }
+
+      private:
+        std::array<std::array<uint8_t, 2>, kSlots> ties_{};
+        unsigned count_ = 0;
+        SlotSet marked_;
+    };
+};
+
+}  // namespace relcompile

@@ -1,0 +1,147 @@
+"""The native kernel. Calls that take a Budget release the GIL and stop at its limits."""
+
+import enum
+from collections.abc import Sequence
+from typing import Generic, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._budget import Budget
+
+_Value = TypeVar("_Value")
+
+SLOTS: int
+
+class MemoryLimit(MemoryError): ...
+
+class Diagram:
+    @property
+    def variables(self) -> list[int]:
+        """The variable tested at each level, from the top."""
+    @property
+    def root(self) -> int: ...
+    def __len__(self) -> int: ...
+    def nodes(self) -> bytes:
+        """(level, low, high) as 32-bit words: false, true, then the deepest level first."""
+
+class Connective(enum.Enum):
+    ALL = 0
+    PARITY = 1
+    AT_LEAST = 2
+    CONSECUTIVE = 3
+    TABLE = 4
+
+class LogicBuild:
+    def __init__(
+        self,
+        variables: int,
+        gates: Sequence[tuple[Connective, int, Sequence[int], Diagram | None]],
+        root: int,
+        /,
+    ) -> None: ...
+    @property
+    def gates_done(self) -> int: ...
+    def advance(self, node_limit: int, budget: Budget, /) -> bool: ...
+    def diagram(self, budget: Budget, /) -> Diagram: ...
+    def monotone(self, budget: Budget, /) -> bool: ...
+
+class Estimate:
+    @property
+    def width(self) -> int: ...
+    @property
+    def operations(self) -> float: ...
+    @property
+    def largest(self) -> float: ...
+    @property
+    def time(self) -> float: ...
+
+class Network:
+    def __init__(
+        self,
+        vertices: Sequence[tuple[bool, bool, bool]],  # terminal, fallible, pole
+        pieces: Sequence[tuple[Sequence[int], Sequence[tuple[int, int, bool]], bool]],
+        source: int | None,
+    ) -> None: ...
+    def order_links(self, rival_time: float, budget: Budget, /) -> tuple[list[int], Estimate]: ...
+    def judge_order(self, order: Sequence[int], /) -> Estimate: ...
+    def decompose(
+        self, rival_time: float, seed: int, budget: Budget, /
+    ) -> tuple[list[list[int]], Estimate]: ...
+    def diagram(self, order: Sequence[int], budget: Budget, /) -> Diagram: ...
+
+class Sink(Generic[_Value]):
+    """What Circuit and Tally have in common. It exists only here."""
+
+    @property
+    def zero(self) -> _Value: ...
+    @property
+    def one(self) -> _Value: ...
+    def gate(self, a: _Value, b: _Value, c: _Value, d: _Value, /) -> _Value: ...
+    def diagram(
+        self, diagram: Diagram, chances: Sequence[tuple[_Value, _Value]], budget: Budget, /
+    ) -> tuple[_Value, _Value]: ...
+    def frontier(
+        self,
+        network: Network,
+        order: Sequence[int],
+        chances: Sequence[tuple[_Value, _Value]],
+        budget: Budget,
+        /,
+    ) -> tuple[_Value, _Value]: ...
+    def compose(
+        self,
+        network: Network,
+        joins: Sequence[Sequence[int]],
+        outcomes: Sequence[Sequence[tuple[int, Sequence[int], _Value]]],
+        vertex_chances: Sequence[tuple[_Value, _Value]],
+        budget: Budget,
+        /,
+    ) -> tuple[tuple[_Value, _Value], list[tuple[list[int], _Value]]]: ...
+
+class Circuit(Sink[int]):
+    def __init__(self, parts: int, /) -> None: ...
+    def __len__(self) -> int: ...
+
+class Tally(Sink[float]): ...
+
+class Program:
+    def __init__(
+        self, circuit: Circuit, outputs: Sequence[int], reuse: bool, budget: Budget, /
+    ) -> None: ...
+    @property
+    def parts(self) -> int: ...
+    @property
+    def slots(self) -> int: ...
+    @property
+    def outputs(self) -> list[int]: ...
+    def __len__(self) -> int: ...
+    def runs(self) -> bytes:
+        """(length, a, c) as 32-bit words."""
+    def steps(self) -> bytes:
+        """(target, b, d) as 32-bit words."""
+    def rounding_depth(self) -> float: ...
+    def evaluate(self, inputs: Sequence[float], /) -> list[float]: ...
+    def differentiate(self, inputs: Sequence[float], /) -> tuple[float, list[float]]: ...
+    def evaluate_precisely(
+        self, inputs: Sequence[tuple[float, float]], /
+    ) -> list[tuple[float, float]]: ...
+    def batch(
+        self,
+        table: NDArray[np.float64],
+        rows: Sequence[int],
+        out: NDArray[np.float64],
+        threads: int,
+        budget: Budget,
+        /,
+    ) -> None: ...
+    def residues(
+        self,
+        table: NDArray[np.uint32],
+        rows: Sequence[int],
+        moduli: Sequence[int],
+        out: NDArray[np.uint32],
+        threads: int,
+        budget: Budget,
+        /,
+    ) -> None: ...
