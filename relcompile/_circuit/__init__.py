@@ -1,0 +1,1 @@
+"""The circuit of a block, and passes over it."""

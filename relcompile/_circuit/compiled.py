@@ -1,0 +1,166 @@
+"""A block on its way to a circuit. Each stage runs once, when something first needs it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from .. import _budget, _kernel
+from .._errors import BudgetError
+from .._model.blocks import Block, Model, States
+from .._plan.logic import Logic
+from .._plan.planner import Plan
+from .._plan.steps import NetworkStep
+from .._structure.build import build
+from .._structure.function import Kind, Structure
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+T = TypeVar("T")
+WORKS, FAILS = 0, 1  # the outputs of a block; those of a state vector are its partitions
+FIRST_INPUT = 2  # slots 0 and 1 hold those numbers; then come p and q of each part
+
+_ADVICE = "`eval` at a single point needs no stored circuit"
+
+
+class Compiled:
+    """Holds no values, so it serves a model under any settings that keep its shape."""
+
+    def __init__(self, model: Model, block: Block | States, method: str = "auto"):
+        self.parts = model.parts_of(block)
+        self.is_vector = isinstance(block, States)
+        self.method = method
+        self.structure = Structure()
+        self.root = build(self.structure, model, block, self.parts)
+        self._programs: dict[tuple[int, ...], _kernel.Program] = {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        kept = {key: value for key, value in vars(self).items() if key not in ("plan", "whole")}
+        return kept | {"_programs": {}}
+
+    @cached_property
+    def plan(self) -> Plan:
+        return Plan(self.structure, self.root, self.method)
+
+    @cached_property
+    def whole(self) -> Logic:
+        """The function as one BDD over the parts, modules and all."""
+        return Logic.of(self.structure, self.plan.root, self.is_part)
+
+    def is_part(self, literal: int) -> bool:
+        return self.structure[literal].kind is Kind.PART
+
+    @cached_property
+    def polarity(self) -> list[int]:
+        """For each part: 1 if it can only help, -1 if only harm, 0 if perhaps both."""
+        known = self.structure.polarities(self.plan.root)
+        return [known.get(part, 1) for part in range(len(self.parts))]
+
+    @cached_property
+    def monotone(self) -> bool:
+        """Whether no repair can do harm. The form usually shows it; else the BDD decides."""
+        if all(sign > 0 for sign in self.polarity):
+            return not self.is_vector
+        with _budget.task("checking that the structure is monotone") as budget:
+            return not self.is_vector and self.whole.race()[0].monotone(budget)
+
+    @property
+    def stored_bytes(self) -> float:
+        """An estimate for the networks; the size of other diagrams shows only in building them."""
+        steps = self.plan.steps.values()
+        return sum(step.stored_bytes for step in steps if isinstance(step, NetworkStep))
+
+    @cached_property
+    def _lowered(self) -> tuple[_kernel.Circuit, list[int]]:
+        circuit = _kernel.Circuit(len(self.parts))
+        with _budget.task("building the circuit", _ADVICE):
+            return circuit, self.plan.lower(circuit, input_slots)
+
+    @property
+    def outputs(self) -> tuple[int, ...]:
+        return tuple(range(len(self._lowered[1])))
+
+    def program(self, outputs: Sequence[int] | None = None, *, reuse: bool = True) -> _kernel.Program:
+        key = self.outputs if outputs is None else tuple(outputs)
+        if reuse and key in self._programs:
+            return self._programs[key]
+        circuit, values = self._lowered
+        with _budget.task(f"laying out {len(circuit):,} gates", _ADVICE) as budget:
+            program = _kernel.Program(circuit, [values[i] for i in key], reuse, budget)
+        return self._programs.setdefault(key, program) if reuse else program
+
+    def point(
+        self, inputs: Sequence[float], outputs: Sequence[int] | None = None, *, once: bool = False
+    ) -> list[float]:
+        """Evaluates at p and q of each part. With `once`, or if it would not fit, stores nothing."""
+        if "_lowered" in vars(self) or (not once and self._fits()):
+            values = self.program(outputs).evaluate(inputs)
+        else:
+            values = self.plan.lower(_kernel.Tally(), lambda i: (inputs[2 * i], inputs[2 * i + 1]))
+            values = values if outputs is None else [values[i] for i in outputs]
+        return [min(value, 1.0) for value in values]
+
+    def _fits(self) -> bool:
+        if self.stored_bytes > _budget.current().memory:
+            return False
+        try:
+            self.program()
+        except BudgetError as error:
+            if not isinstance(error.__cause__, MemoryError):
+                raise
+            vars(self).pop("_lowered", None)
+            return False
+        return True
+
+    def batch(
+        self, table: NDArray[np.float64], rows: Sequence[int], outputs: Sequence[int] | None = None
+    ) -> NDArray[np.float64]:
+        """A row for each output. `rows` says which row of the table each input takes."""
+        import numpy as np
+
+        if "_lowered" not in vars(self) and not self._fits():
+            columns = [self.point(point[rows].tolist(), outputs, once=True) for point in table.T]
+            return np.array(columns).T
+        program = self.program(outputs)
+        out = np.empty((len(program.outputs), table.shape[1]))
+        with _budget.task(f"evaluating at {table.shape[1]:,} points") as budget:
+            program.batch(np.ascontiguousarray(table), rows, out, budget.threads, budget)
+        return out
+
+
+def input_slots(part: int) -> tuple[int, int]:
+    return FIRST_INPUT + 2 * part, FIRST_INPUT + 2 * part + 1
+
+
+def words(data: bytes, width: int) -> Iterator[tuple[int, ...]]:
+    """The kernel's records of 32-bit words."""
+    return zip(*[iter(memoryview(data).cast("I"))] * width, strict=True)
+
+
+def gates(program: _kernel.Program) -> Iterator[tuple[int, int, int, int, int]]:
+    """(target, a, b, c, d) of each step: slot `target` becomes a*b + c*d."""
+    steps = words(program.steps(), 3)
+    for length, a, c in words(program.runs(), 3):
+        for _, (target, b, d) in zip(range(length), steps, strict=False):
+            yield target, a, b, c if d else 0, d
+
+
+def fold(
+    program: _kernel.Program, zero: T, one: T, inputs: Sequence[T], gate: Callable[[T, T, T, T], T]
+) -> list[T]:
+    """Runs a program in any arithmetic."""
+    slots = [zero, one, *inputs]
+    slots += [zero] * (program.slots - len(slots))
+    budget = _budget.current()
+    for count, (target, a, b, c, d) in enumerate(gates(program)):
+        slots[target] = gate(slots[a], slots[b], slots[c], slots[d])
+        if count % 1024 == 0:
+            budget.pulse(count / len(program))
+    return [slots[output] for output in program.outputs]
+
+
+def plain_gate(a: Any, b: Any, c: Any, d: Any) -> Any:
+    return a * b + c * d

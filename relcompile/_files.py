@@ -1,0 +1,131 @@
+"""Reading files as people save them, and writing files whole or not at all."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+import unicodedata
+from contextvars import ContextVar
+from pathlib import Path
+
+from . import _limits
+from ._errors import ModelError, Position, Source, suggestion, warn
+
+# The code page that the user has named for files that are not Unicode.
+code_page: ContextVar[str | None] = ContextVar("code_page", default=None)
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_bytes(path: Path, asked_at: Position | None, limit: int = _limits.DATA_BYTES) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = b"".join(file.read(1 << 20) for _ in range((limit >> 20) + 1))
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        hint = suggestion(path.name, _neighbours(path))
+        raise ModelError(f"cannot read {path}: {reason}", asked_at, hint) from None
+    if len(data) > limit:
+        raise _limits.exceeded(f"the size of {path} in bytes", limit, asked_at)
+    return data
+
+
+def _neighbours(path: Path) -> list[str]:
+    try:
+        return [other.name for other in path.parent.iterdir() if other.name != path.name]
+    except (OSError, ValueError):
+        return []
+
+
+def read_text(path: Path, asked_at: Position | None, limit: int = _limits.DATA_BYTES) -> Source:
+    return Source(str(path), tidy(decode(read_bytes(path, asked_at, limit), str(path))))
+
+
+def tidy(text: str) -> str:
+    """One kind of line end, one spelling of each accented letter, and no marks at the ends."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+    return unicodedata.normalize("NFC", text)
+
+
+def decode(data: bytes, name: str, declared: str | None = None) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and b"\0" in data[:200]:
+        head = data[:200]
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if encoding is None:
+        try:
+            return data.decode("utf-8")
+        except UnicodeDecodeError:
+            encoding = declared or code_page.get() or _guess_code_page(data, name)
+    try:
+        return data.decode(encoding)
+    except LookupError:
+        raise ModelError(f"unknown encoding {encoding}", hint="try cp1252 or cp1251") from None
+    except UnicodeError as error:
+        line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise ModelError(
+            f"this is not text in {encoding}",
+            Source(name).at_line(line),
+            "save the file as UTF-8, or name its code page with --encoding",
+        ) from None
+
+
+def _guess_code_page(data: bytes, name: str) -> str:
+    """Cyrillic words are high bytes throughout; Western ones have them among ASCII letters."""
+    cyrillic = len(re.findall(rb"[\xc0-\xff]{2}", data))
+    western = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", data))
+    guess = "cp1251" if cyrillic > western else "cp1252"
+    warn(f"{name} is not Unicode and was read as {guess}; --encoding names another code page")
+    return guess
+
+
+def write_atomically(path: Path, content: str | bytes) -> None:
+    data = content.encode("utf-8") if isinstance(content, str) else content
+    with AtomicFile(path) as file:
+        file.write(data)
+
+
+class AtomicFile:
+    """A file that takes the place of `path` only when its `with` block ends without an error."""
+
+    def __init__(self, path: Path):
+        self._path = path
+        self._in_place = path.exists() and not path.is_file()  # such as a pipe or a device
+        self._target = path if self._in_place else path.resolve()
+        draft = self._target.parent / f".relcompile-{os.urandom(6).hex()}.tmp"
+        self._draft = path if self._in_place else draft
+
+    def __enter__(self) -> AtomicFile:
+        try:
+            self._draft.parent.mkdir(parents=True, exist_ok=True)
+            self._file = self._draft.open("wb")
+        except OSError as error:
+            raise self._failure(error) from None
+        return self
+
+    def write(self, data: bytes) -> None:
+        try:
+            self._file.write(data)
+        except OSError as error:
+            raise self._failure(error) from None
+
+    def __exit__(self, raised: type[BaseException] | None, *_: object) -> None:
+        try:
+            self._file.close()
+            if not raised and not self._in_place:
+                self._draft.replace(self._target)
+        except OSError as error:
+            raise self._failure(error) from None
+        finally:
+            if not self._in_place:
+                self._draft.unlink(missing_ok=True)
+
+    def _failure(self, error: OSError) -> ModelError:
+        return ModelError(f"cannot write {self._path}: {error.strerror or error}")

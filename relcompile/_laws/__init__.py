@@ -1,0 +1,1 @@
+"""The mathematics of laws, written once as terms for every evaluator and code target."""

@@ -1,0 +1,182 @@
+"""The laws. Each gives p and q separately, so that neither is rounded through 1 minus the other."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from .terms import LEVEL, ONE, TIME, ZERO, Term, apply, fold, number, subterms, total
+
+
+class Chance(NamedTuple):
+    """The probabilities of working and of failing."""
+
+    p: Term
+    q: Term
+
+
+class Law(NamedTuple):
+    """`chance` takes the time and then the arguments.
+
+    With `corners`, the formula repeats an argument but is monotone in each, so bounds come from
+    the corners of their intervals.
+    """
+
+    arguments: tuple[str, ...]
+    chance: Callable[..., Chance]
+    positive: tuple[str, ...] = ()  # the others may also be 0
+    signed: tuple[str, ...] = ()  # these may be anything
+    corners: bool = False
+
+
+def from_hazard(cumulative: Term) -> Chance:
+    return Chance(apply("exp", -cumulative), -apply("expm1", -cumulative))
+
+
+def _lognormal(t: Term, mu: Term, sigma: Term) -> Chance:
+    z = (apply("log", t) - mu) / (sigma * apply("sqrt", 2))
+    return Chance(apply("erfc", z) / 2, apply("erfc", -z) / 2)
+
+
+def _gamma(t: Term, shape: Term, rate: Term) -> Chance:
+    return Chance(apply("gamma_q", shape, rate * t), apply("gamma_p", shape, rate * t))
+
+
+def _repairable(t: Term, rate: Term, repair: Term) -> Chance:
+    both = rate + repair
+    fresh, settled = from_hazard(both * t)
+    return Chance(
+        apply("if_less", 0, both, (repair + rate * fresh) / both, 1),
+        apply("if_less", 0, both, rate * settled / both, 0),
+    )
+
+
+def _periodic_test(t: Term, rate: Term, period: Term, first: Term) -> Chance:
+    return from_hazard(rate * apply("since_test", t, period, first))
+
+
+LAWS = {
+    "exponential": Law(("rate",), lambda t, rate: from_hazard(rate * t)),
+    "weibull": Law(
+        ("scale", "shape"),
+        lambda t, scale, shape: from_hazard((t / scale) ** shape),
+        positive=("scale", "shape"),
+    ),
+    "lognormal": Law(("mu", "sigma"), _lognormal, positive=("sigma",), signed=("mu",)),
+    "gamma": Law(("shape", "rate"), _gamma, positive=("shape",)),
+    "repairable": Law(("rate", "repair"), _repairable, corners=True),
+    "periodic_test": Law(("rate", "period", "first"), _periodic_test, positive=("period",)),
+}
+
+
+def chances(laws: Sequence[Term]) -> list[Chance]:
+    """Expands laws, and arithmetic over them, into primitive terms for p and for q."""
+    return fold(laws, _expand)
+
+
+def _expand(term: Term, parts: list[Chance]) -> Chance:
+    values, rests = [part.p for part in parts], [part.q for part in parts]
+    if term.op in LAWS:
+        return _expand_law(LAWS[term.op], values)
+    value = apply(term.op, *values, data=term.data) if parts else term
+    match term.op, parts:
+        case "fails", [inner]:
+            return Chance(inner.q, inner.p)
+        case "chance", [p, q]:
+            return Chance(p.p, q.p)
+        case "curve", _:
+            return Chance(
+                apply("line", TIME, *values, data=term.data),
+                apply("line", TIME, *rests, data=term.data),
+            )
+        case "levels", _:
+            return _levels(values)
+        case "interval", [low, high]:
+            return Chance(value, apply("interval", high.q, low.q))
+        case "vague", [low, peak, high]:
+            return Chance(value, apply("vague", high.q, peak.q, low.q, data=term.data))
+        case "param", [inner] if term.args[0].op != "number":
+            # A param that is no plain number is never an argument of generated code.
+            return Chance(inner.p, inner.q)
+        case "exp", [exponent]:
+            return Chance(value, -apply("expm1", exponent.p))
+        case "-", [left, right]:
+            return Chance(right.q if left.p is ONE else value, left.q + right.p)
+        case "*", [left, right] if _is_probability(term):
+            return Chance(value, left.q + left.p * right.q)
+        case "+", _ if mixture := _mixture(term, parts):
+            return Chance(value, mixture)
+        case "^", [base, exponent] if _is_probability(term.args[0]) and _rises(term.args[1]):
+            return Chance(value, -apply("expm1", exponent.p * apply("log1p", -base.q)))
+        case "min" | "max", _:
+            return Chance(value, apply("max" if term.op == "min" else "min", *rests))
+    return Chance(value, 1 - value)
+
+
+def _expand_law(law: Law, values: list[Term]) -> Chance:
+    # Generated code takes params at run time, where a wrong one must not give a plausible number.
+    guarded = [
+        apply("nonnegative", value) if name not in law.signed and "param" in value.traits else value
+        for name, value in zip(law.arguments, values, strict=True)
+    ]
+    chance = law.chance(TIME, *guarded)
+    return monotone_in(chance, [TIME, *guarded]) if law.corners else chance
+
+
+def monotone_in(chance: Chance, arguments: Sequence[Term]) -> Chance:
+    """Marks a formula as monotone in each of some subterms, for the sake of tight bounds."""
+    varying = dict.fromkeys(argument for argument in arguments if argument.op != "number")
+    return Chance(*(Term("monotone", (side, *varying)) for side in chance))
+
+
+def _is_probability(term: Term) -> bool:
+    """Whether the term lies in [0, 1] by its form, so that its complement cannot cancel."""
+    while term.op == "*" and _is_factor(term.args[1]):
+        term = term.args[0]
+    return _is_factor(term)
+
+
+def _is_factor(term: Term) -> bool:
+    if term.exact is not None:
+        return 0 <= term.exact <= 1
+    if term.op in ("param", "-") and term.args[0].op != "param":
+        return term.args[0] is ONE or (term.op == "param" and _is_probability(term.args[0]))
+    return term.op in LAWS or term.op in ("fails", "curve", "exp", "interval", "vague", "chance")
+
+
+def _rises(exponent: Term) -> bool:
+    return exponent.exact is not None and exponent.exact > 0
+
+
+def _mixture(term: Term, parts: list[Chance]) -> Term | None:
+    """The complement of `w1 * law1 + w2 * law2`, with constant weights that sum to 1 at most."""
+    weights, laws = [], []
+    for side in term.args:
+        if side.op == "number":
+            weights.append(side)
+            laws.append(ONE)
+        elif side.op == "*" and side.args[0].op == "number" and _is_factor(side.args[1]):
+            weights.append(side.args[0])
+            laws.append(side.args[1])
+        else:
+            return None
+    rest = 1 - total(weights)
+    if min(weight.data for weight in (*weights, rest)) < 0:
+        return None
+    return rest + total(w * law.q for w, law in zip(weights, chances(laws), strict=True))
+
+
+def _levels(shares: list[Term]) -> Chance:
+    p, q = ZERO, ONE
+    for level in reversed(range(1, len(shares))):
+        boundary = number(level + Fraction(1, 2))
+        p = apply("if_less", LEVEL, boundary, total(shares[level:]), p)
+        q = apply("if_less", LEVEL, boundary, total(shares[:level]), q)
+    return Chance(p, q)
+
+
+def top_level(laws: Sequence[Term]) -> int:
+    """The highest level that any of the laws has, or 0 if none has levels."""
+    levelled = subterms(law for law in laws if "levels" in law.traits)
+    return max((len(term.args) - 1 for term in levelled if term.op == "levels"), default=0)

@@ -1,0 +1,74 @@
+"""Checking the arguments of laws, as far as their values are known."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from itertools import pairwise
+
+from .._errors import ModelError, Position
+from .._syntax.numbers import decimal_text
+from .catalogue import LAWS
+from .terms import Term, subterms, total
+
+_SUM_TOLERANCE = Fraction(1, 10**12)  # for shares that went through floating point
+
+
+def extremes(term: Term) -> list[Fraction]:
+    """The rational values that the term is known to reach."""
+    while term.op == "param" and term.exact is None:
+        term = term.args[0]
+    ends = term.args if term.op in ("interval", "vague", "curve", "levels") else (term,)
+    return [end.exact for end in ends if end.exact is not None]
+
+
+def check_probability(law: Term, what: str, position: Position | None) -> None:
+    stated = law.args[0] if law.op == "fails" else law
+    for value in extremes(stated):
+        if not 0 <= value <= 1:
+            percent = f"for a percentage write {decimal_text(value)}%" if 2 <= value <= 100 else None
+            raise ModelError(
+                f"{what} is {_short(value)}, which is outside [0, 1]",
+                position,
+                percent or "a probability lies between 0 and 1",
+            )
+
+
+def check_all(law: Term, what: str, position: Position | None) -> None:
+    for term in subterms([law]):
+        check_arguments(term, position)
+    check_probability(law, what, position)
+
+
+def check_arguments(term: Term, position: Position | None) -> None:
+    """Checks the top of a term; its subterms are checked as they are made."""
+    values = [arg.exact for arg in term.args if arg.exact is not None]
+    if term.op in LAWS:
+        _check_law(term, position)
+    elif term.op == "/" and term.args[1].exact == 0:
+        raise ModelError("division by zero", position)
+    elif term.op in ("interval", "vague") and any(a > b for a, b in pairwise(values)):
+        written = ", ".join(map(_short, values))
+        raise ModelError(f"the bounds {written} are out of order", position, "put the lowest first")
+    elif term.op == "levels":
+        check_probability(term, "a level's probability", position)
+        if "uncertain" in term.traits:
+            hint = "they must add up to 1, which bounds on each cannot express"
+            raise ModelError("the probabilities of levels must be plain values", position, hint)
+        whole = total(term.args).exact
+        if whole is not None and abs(whole - 1) > _SUM_TOLERANCE:
+            raise ModelError(f"the levels add up to {_short(whole)}, not to 1", position)
+
+
+def _check_law(term: Term, position: Position | None) -> None:
+    law = LAWS[term.op]
+    for name, argument in zip(law.arguments, term.args, strict=True):
+        for value in extremes(argument):
+            if name in law.signed or value > 0 or (value == 0 and name not in law.positive):
+                continue
+            need = "greater than 0" if name in law.positive else "0 or more"
+            raise ModelError(f"the {name} of {term.op} must be {need}, not {_short(value)}", position)
+
+
+def _short(value: Fraction) -> str:
+    text = decimal_text(value)
+    return text if len(text) < 40 else f"{text[:30]}..."

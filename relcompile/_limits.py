@@ -1,0 +1,18 @@
+"""Limits on input, far above real use, that turn a runaway model into a quick refusal."""
+
+from ._errors import ModelError, Position
+
+MODEL_BYTES = 16 << 20
+DATA_BYTES = 64 << 20
+NESTING = 100  # of brackets, of structure calls and of imports
+ELEMENTS = 1_000_000  # parts, blocks, links and loop passes, all together
+NUMBER_DIGITS = 1000  # also the largest exponent of a literal
+POLES = 11  # their 678,570 partitions are all listed
+
+
+def exceeded(what: str, limit: int, position: Position | None) -> ModelError:
+    return ModelError(
+        f"{what} is over the limit of {limit:,}",
+        position,
+        "look for a mistyped size, or for a definition that feeds on itself",
+    )

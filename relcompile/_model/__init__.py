@@ -1,0 +1,1 @@
+"""Syntax to a validated, immutable model in which every name is resolved."""

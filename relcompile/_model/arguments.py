@@ -1,0 +1,144 @@
+"""The arguments of a call, matched to what the callee takes and converted to what it needs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .._errors import ModelError, Position, suggestion
+from .._laws.terms import Term
+from .._laws.validity import check_probability
+from .._syntax import tree
+from .blocks import Block, CommonCause, Gate, Given, Network, Part, Question, States
+from .indices import Indexer
+from .scope import Definition, Instance, Inventory, Owner, Scope, Template, Value
+
+_KINDS = (
+    (Term, "a number or law"),
+    (Part, "a component"),
+    ((Gate, Question, Instance), "a block"),
+    (States, "a state vector"),
+    (Network, "a network"),
+    (Template, "a structure"),
+    (CommonCause, "a common-cause group"),
+    (str, "a text"),
+    (list, "a list"),
+)
+_HINTS = {
+    "a network": "ask a question of it, such as connected(net) or reaches(net, a, b)",
+    "a structure": "call it, as in Name(...)",
+    "a state vector": "states(...) can only be a whole system",
+    "a list": "combine its items with series(...), parallel(...) or atleast(k, ...)",
+}
+
+
+class Argument(NamedTuple):
+    value: Value
+    syntax: tree.Expression
+
+    def mismatch(self, wanted: str) -> ModelError:
+        found = next(text for kinds, text in _KINDS if isinstance(self.value, kinds))
+        hint = _HINTS.get(found) if wanted == "a block" else None
+        return ModelError(f"expected {wanted}, but this is {found}", self.syntax.position, hint)
+
+    def term(self) -> Term:
+        if not isinstance(self.value, Term):
+            raise self.mismatch("a number or law")
+        return self.value
+
+    def text(self) -> str:
+        if not isinstance(self.value, str):
+            raise self.mismatch('a "quoted" text')
+        return self.value
+
+    def flattened(self) -> Iterator[Argument]:
+        pending = [self.value]
+        while pending:
+            value = pending.pop()
+            if isinstance(value, list):
+                pending.extend(reversed(value))
+            else:
+                yield Argument(value, self.syntax)
+
+
+@dataclass(slots=True)
+class Site:
+    """Where an expression is evaluated."""
+
+    scope: Scope
+    owner: Owner
+    inventory: Inventory
+    indexer: Indexer
+
+    def new_part(self, law: Term | None, syntax: tree.Expression | None, at: Position) -> Part:
+        name, order = self.owner.child(syntax)
+        return self.named_part(Part(self.inventory.free_name(name), at, order), law, at)
+
+    def named_part(self, part: Part, law: Term | None, at: Position) -> Part:
+        if law is not None:
+            check_probability(law, f"the value of {part.name}", at)
+        return self.inventory.add(part, None if law is None else Given(law, at))
+
+    def block(self, argument: Argument) -> Block:
+        """A law where a block is needed makes a new part."""
+        value, syntax = argument
+        if isinstance(value, Instance):
+            return value.block
+        if isinstance(value, Part | Gate | Question):
+            return value
+        if not isinstance(value, Term):
+            raise argument.mismatch("a block")
+        name = syntax.bare_name if isinstance(syntax, tree.Reference) else None
+        passed = self.scope.find(name, syntax.position) if name else None
+        if not isinstance(passed, Definition) or passed.kind != "argument":
+            return self.new_part(value, syntax, syntax.position)
+        # One name is one part, also when a law was passed for it.
+        if passed.as_part is None:
+            part = Part(self.inventory.free_name(passed.name), passed.position, passed.order)
+            passed.as_part = self.named_part(part, value, passed.position)
+        return passed.as_part
+
+
+@dataclass(slots=True)
+class Call:
+    """A call whose arguments have been evaluated."""
+
+    syntax: tree.Call
+    site: Site
+    positional: list[Argument]
+    keywords: dict[str, Argument]
+
+    def error(self, message: str, hint: str | None = None) -> ModelError:
+        return ModelError(message, self.syntax.position, hint)
+
+    def bind(
+        self, names: Sequence[str], optional: Sequence[str] = (), *, variadic: bool = False
+    ) -> dict[str, Argument]:
+        """Matches arguments to names. If `variadic`, the names can only be given as keywords."""
+        callee = self.syntax.name
+        usage = f"{callee}({', '.join(['...'] * variadic + list(names))})"
+        given = [] if variadic else self.positional
+        if len(given) > len(names):
+            raise self.error(f"{callee} takes {len(names)} arguments, not {len(given)}", usage)
+        bound = dict(zip(names, given, strict=False))
+        for name, argument in self.keywords.items():
+            if name not in names:
+                hint = suggestion(name, names, usage)
+                raise ModelError(f"{callee} has no argument {name}", argument.syntax.position, hint)
+            if name in bound:
+                raise ModelError(f"{name} is given twice", argument.syntax.position, usage)
+            bound[name] = argument
+        for name in names:
+            if name not in bound and name not in optional:
+                raise self.error(f"{callee} needs its argument {name}", usage)
+        return bound
+
+    def items(self, skip: int = 0) -> list[Argument]:
+        """The positional arguments, with lists spread out."""
+        items = [item for argument in self.positional[skip:] for item in argument.flattened()]
+        self.site.inventory.spend(len(items) // 8, self.syntax.position)
+        return items
+
+    def blocks(self, skip: int = 0) -> tuple[Block, ...]:
+        return tuple(map(self.site.block, self.items(skip)))

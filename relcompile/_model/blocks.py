@@ -1,0 +1,139 @@
+"""What a model is made of. Objects compare by identity: one object is one physical thing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple, TypeAlias
+
+from .._dag import children_first
+from .._errors import Position
+from .._laws.terms import Term
+
+Order: TypeAlias = tuple[int, ...]  # a place in the declaration order, nested like the scopes
+GateKind: TypeAlias = Literal["series", "parallel", "xor", "not", "atleast", "consecutive", "bridge"]
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Part:
+    """One variable of the structure function."""
+
+    name: str
+    position: Position
+    order: Order
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Reserve(Part):
+    """A block with memory. It is one part to its surroundings, with a law made of its members'."""
+
+    kind: Literal["standby", "time_reserve"]
+    members: tuple[Block, ...]
+    arguments: tuple[Term, ...]  # switch and dormancy, or repair and allowed
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Gate:
+    kind: GateKind
+    operands: tuple[Block, ...]
+    threshold: int = 0
+
+
+class Link(NamedTuple):
+    start: int
+    end: int
+    one_way: bool
+    block: Block
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    name: str
+    nodes: tuple[str, ...]
+    node_blocks: Mapping[int, Block]  # of the nodes that can fail
+    links: tuple[Link, ...]
+    numbers: Mapping[str, int]  # of the nodes, by name
+    labels: Mapping[str, tuple[int, ...]]  # what a file calls them besides
+
+    @property
+    def blocks(self) -> list[Block]:
+        return [*(link.block for link in self.links), *self.node_blocks.values()]
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Question:
+    """Holds when the targets work and are joined, or, given sources, each is reached from one."""
+
+    network: Network
+    sources: tuple[int, ...] | None
+    targets: tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class States:
+    network: Network
+    poles: tuple[int, ...]
+    names: tuple[str, ...]
+
+
+Block: TypeAlias = Part | Gate | Question
+PERFECT = Gate("series", ())
+
+
+@dataclass(frozen=True, eq=False)
+class CommonCause:
+    """Each member fails alone, or with others through an event that they share."""
+
+    name: str
+    position: Position
+    kind: str
+    members: tuple[Part, ...]
+    factors: tuple[Term, ...]
+    events: Mapping[Part, tuple[Part, ...]]  # with the members that each takes down
+
+
+class Given(NamedTuple):
+    """A law, and where it was stated."""
+
+    law: Term
+    position: Position | None
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    systems: Mapping[str, Block | States]
+    blocks: Mapping[str, Block]  # those with names
+    parts: tuple[Part, ...]  # in declaration order
+    laws: Mapping[Part, Given]  # of the parts that have a value
+    params: Mapping[str, Term]
+    fixed_params: frozenset[str]  # these size the model
+    causes: Mapping[Part, CommonCause]  # by member and by event
+    notes: tuple[str, ...] = ()  # assumptions made in reading it
+    mission_time: float | None = None  # what a fault tree assumes when no time is given
+    part_named: dict[str, Part] = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "part_named", {part.name: part for part in self.parts})
+
+    def events_of(self, part: Part) -> list[Part]:
+        """The common-cause events that take a part down."""
+        events = self.causes[part].events if part in self.causes else {}
+        return [event for event, members in events.items() if part in members]
+
+    def parts_of(self, block: Block | States) -> list[Part]:
+        """The variables of a block, in declaration order. A Reserve counts as one."""
+        parts = dict.fromkeys(item for item in under([block]) if isinstance(item, Part))
+        if self.causes:
+            parts |= {event: None for part in parts for event in self.events_of(part)}
+        return sorted(parts, key=lambda part: part.order)
+
+
+def operands_of(block: Block | States) -> Iterable[Block]:
+    if isinstance(block, Part):
+        return ()
+    return block.operands if isinstance(block, Gate) else block.network.blocks
+
+
+def under(roots: Iterable[Block | States]) -> list[Block | States]:
+    """The roots and all that they are made of, operands first."""
+    return children_first(roots, operands_of)

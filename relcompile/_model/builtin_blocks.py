@@ -1,0 +1,138 @@
+"""The language's own blocks."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from itertools import combinations
+
+from .. import _limits
+from .._errors import ModelError
+from .._laws.terms import ONE, ZERO, Term
+from .._laws.validity import check_probability, extremes
+from .arguments import Call
+from .blocks import PERFECT, CommonCause, Gate, GateKind, Part, Reserve
+from .scope import Value
+
+_LARGEST_GROUP = 12  # every subset of a group is an event
+
+
+def _gate(kind: GateKind, call: Call, count: int | None = None) -> Gate:
+    call.bind((), variadic=True)
+    operands = call.blocks()
+    if count is not None and len(operands) != count:
+        raise call.error(f"{call.syntax.name} takes {count}, not {len(operands)} blocks")
+    if not call.positional:
+        raise call.error(f"{call.syntax.name} needs at least one block")
+    return Gate(kind, operands)
+
+
+def _counted(kind: GateKind, call: Call) -> Gate:
+    count = call.bind(["k"], ["k"], variadic=True).get("k")
+    skip = count is None
+    if len(call.positional) <= skip:
+        raise call.error(f"{kind} needs a number and some blocks", f"write {kind}(2, a, b, c)")
+    count = count or call.positional[0]
+    threshold = call.site.indexer.whole(count.value, count.syntax.position)
+    operands = call.blocks(skip)
+    least = 0 if kind == "atleast" else 1
+    if not least <= threshold <= len(operands):
+        message = f"k must be from {least} to {len(operands)}, the number of blocks, not {threshold}"
+        raise ModelError(message, count.syntax.position)
+    return Gate(kind, operands, threshold)
+
+
+def _perfect(call: Call) -> Gate:
+    call.bind(())
+    return PERFECT
+
+
+def _reserve(call: Call, members: tuple[Value, ...], arguments: tuple[Term, ...]) -> Part:
+    kind = call.syntax.name
+    if any("time" in argument.traits for argument in arguments):
+        raise call.error(f"the arguments of {kind} cannot depend on time")
+    name, order = call.site.owner.child(call.syntax)
+    name = call.site.inventory.free_name(name)
+    reserve = Reserve(name, call.syntax.position, order, kind, members, arguments)  # type: ignore[arg-type]
+    return call.site.inventory.add(reserve)
+
+
+def _standby(call: Call) -> Part:
+    defaults = {"switch": ONE, "dormancy": ZERO}
+    bound = call.bind(list(defaults), list(defaults), variadic=True)
+    for name, argument in bound.items():
+        check_probability(argument.term(), name, argument.syntax.position)
+        defaults[name] = argument.term()
+    members = call.blocks()
+    if not members:
+        raise call.error("standby needs a main unit", "write standby(main, spare)")
+    return _reserve(call, members, tuple(defaults.values()))
+
+
+def _time_reserve(call: Call) -> Part:
+    bound = call.bind(("unit", "repair", "allowed"))
+    for name in ("repair", "allowed"):
+        if any(value < 0 for value in extremes(bound[name].term())):
+            raise ModelError(f"{name} must be 0 or more", bound[name].syntax.position)
+    unit = call.site.block(bound["unit"])
+    return _reserve(call, (unit,), (bound["repair"].term(), bound["allowed"].term()))
+
+
+def _common_cause(call: Call) -> CommonCause:
+    kind, owner = call.syntax.name, call.site.owner
+    members = []
+    for item in call.items():
+        if type(item.value) is not Part:
+            raise item.mismatch("a component")
+        members.append(item.value)
+    if len(members) < 2 or len(set(members)) < len(members):
+        raise call.error("a common-cause group needs two or more different components")
+    factors = _factors(call, len(members))
+    sizes = [len(members)] if kind == "beta_factor" else range(2, len(members) + 1)
+    if kind != "beta_factor":
+        sizes = sizes[: len(factors) - (kind != "mgl")]
+        if len(members) > _LARGEST_GROUP:
+            raise _limits.exceeded("the size of this group", _LARGEST_GROUP, call.syntax.position)
+    events = {}
+    for struck in (subset for size in sizes for subset in combinations(members, size)):
+        listed = f"[{','.join(part.name for part in struck)}]" if kind != "beta_factor" else ""
+        name = call.site.inventory.free_name(owner.name + listed)
+        events[call.site.inventory.add(Part(name, call.syntax.position, owner.child(None)[1]))] = struck
+    call.site.inventory.spend(len(events), call.syntax.position)
+    return CommonCause(owner.name, call.syntax.position, kind, tuple(members), factors, events)
+
+
+def _factors(call: Call, size: int) -> tuple[Term, ...]:
+    kind = call.syntax.name
+    spelt = {"beta_factor": ["beta"], "mgl": ["beta", "gamma", "delta"], "alpha_factor": ["alpha"]}
+    names = [*spelt.get(kind, ["phi"]), "factors"]
+    bound = call.bind(names, names, variadic=True)
+    if list(bound) != ["factors"] and set(bound) != set(names[: len(bound)]) - {"factors"}:
+        raise call.error(f"give {', '.join(names[:-1])} from the first on, or factors = [...]")
+    given = [item for name in names if name in bound for item in bound[name].flattened()]
+    least, most = {"beta_factor": (1, 1), "mgl": (1, size - 1)}.get(kind, (2, size))
+    if not least <= len(given) <= most:
+        wanted = f"{least} to {most}" if least < most else str(least)
+        example = "beta = 0.1" if least == 1 else f"{names[0]} = [0.95, 0.05]"
+        message = f"{kind} of {size} components takes {wanted} factors, not {len(given)}"
+        raise call.error(message, f"write {kind}(a, b, {example})")
+    for item in given:
+        check_probability(item.term(), "a common-cause factor", item.syntax.position)
+    return tuple(item.term() for item in given)
+
+
+BLOCKS: dict[str, Callable[[Call], Value]] = {
+    "series": partial(_gate, "series"),
+    "and": partial(_gate, "series"),
+    "parallel": partial(_gate, "parallel"),
+    "or": partial(_gate, "parallel"),
+    "xor": partial(_gate, "xor"),
+    "not": partial(_gate, "not", count=1),
+    "bridge": partial(_gate, "bridge", count=5),
+    "atleast": partial(_counted, "atleast"),
+    "consecutive": partial(_counted, "consecutive"),
+    "perfect": _perfect,
+    "standby": _standby,
+    "time_reserve": _time_reserve,
+}
+COMMON_CAUSES = dict.fromkeys(("beta_factor", "mgl", "alpha_factor", "phi_factor"), _common_cause)

@@ -1,0 +1,205 @@
+"""From a file's statements to a Model."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from .. import _files, _limits
+from .._errors import ModelError, Position, Source
+from .._laws.terms import param
+from .._syntax import tree
+from .._syntax.parser import parse
+from .arguments import Argument, Site
+from .blocks import Block, CommonCause, Model, Part, States
+from .evaluate import Evaluator, Meaning
+from .scope import Definition, Instance, Owner, Scope, Task, Template, Value, run
+from .wiring import Wiring, load
+
+BANK = Path(__file__).parent.parent / "bank"
+
+
+def elaborate(
+    statements: Sequence[tree.Statement], folder: Path, params: Mapping[str, tree.Expression]
+) -> Model:
+    """`params` replaces the definitions of the params that it names."""
+
+    def settable_param(evaluator: Evaluator, definition: Definition) -> Task[Value]:
+        definition.syntax = params.get(definition.name, definition.syntax)
+        return _param(evaluator, definition)
+
+    evaluator = Evaluator(_MEANINGS | {"param": settable_param})
+    _Importer(evaluator).enter(statements, Scope("", (), folder))
+    for definition in evaluator.definitions:  # the list grows as structures are called
+        if definition.value is None:
+            run(evaluator.force(definition))
+    return _collect(evaluator)
+
+
+class _Importer:
+    """Each file has a scope of its own, and lends its structures and networks to its importers."""
+
+    def __init__(self, evaluator: Evaluator):
+        self._evaluator = evaluator
+        self._scopes: dict[Path, Scope] = {}
+        self._open: list[Path] = []
+
+    def enter(self, statements: Sequence[tree.Statement], scope: Scope) -> None:
+        for statement in statements:
+            if isinstance(statement, tree.Import):
+                self._lend(self._file(statement.path, scope), scope)
+        _refuse_misplaced(statements, top=True, in_structure=False)
+        self._evaluator.declare(statements, scope)
+
+    def _file(self, written: tree.Text, importer: Scope) -> Scope:
+        path = importer.folder / written.value
+        if not path.exists() and Path(written.value).name == written.value:
+            path = BANK / written.value if (BANK / written.value).is_file() else path
+        source = _files.read_text(path, written.position, _limits.MODEL_BYTES)
+        key = path.resolve()
+        if key in self._open:
+            circle = ", ".join(other.name for other in self._open[self._open.index(key) :])
+            hint = f"the circle is {circle}, and back to {key.name}"
+            raise ModelError(f"{path.name} imports itself", written.position, hint)
+        if len(self._open) >= _limits.NESTING:
+            raise _limits.exceeded("the nesting of imports", _limits.NESTING, written.position)
+        if key not in self._scopes:
+            scope = Scope(f"{path.stem}.", (-1, len(self._scopes)), path.parent)
+            self._scopes[key] = scope
+            self._open.append(key)
+            definitions = self._evaluator.definitions
+            before = len(definitions)
+            self.enter(parse(source), scope)
+            # The rest is worked out only if it is used.
+            definitions[before:] = [d for d in definitions[before:] if d.kind == "common_cause"]
+            self._open.pop()
+        return self._scopes[key]
+
+    @staticmethod
+    def _lend(library: Scope, importer: Scope) -> None:
+        offered = dict(library.imported)
+        for name, definition in library.names.items():
+            if definition.kind in ("structure", "network"):
+                definition.name = name
+                offered[name] = [definition]
+        for name, definitions in offered.items():
+            known = importer.imported.setdefault(name, [])
+            known += [definition for definition in definitions if definition not in known]
+
+
+def _refuse_misplaced(body: Sequence[tree.Statement], *, top: bool, in_structure: bool) -> None:
+    for statement in body:
+        if isinstance(statement, tree.Import) and not top:
+            raise ModelError("import belongs at the top level of a file", statement.path.position)
+        if isinstance(statement, tree.Define):
+            position = statement.target.position
+            if statement.kind == "works" and not in_structure:
+                raise ModelError("works belongs in a structure", position, "write system NAME = ...")
+            if statement.kind == "system" and in_structure:
+                raise ModelError("a structure cannot hold a system", position, "write works ...")
+        elif isinstance(statement, tree.Loop | tree.Structure):
+            inside = in_structure or isinstance(statement, tree.Structure)
+            _refuse_misplaced(statement.body, top=False, in_structure=inside)
+
+
+def _evaluate(evaluator: Evaluator, definition: Definition) -> Task[tuple[Argument, Site]]:
+    owner = Owner(definition.name, definition.order, definition.syntax)
+    site = evaluator.site(definition.scope, owner)
+    return Argument((yield evaluator.evaluate(definition.syntax, site)), definition.syntax), site
+
+
+def _param(evaluator: Evaluator, definition: Definition) -> Task[Value]:
+    argument, _ = yield from _evaluate(evaluator, definition)
+    evaluator.inventory.params[definition] = term = param(definition.name, argument.term())
+    return term
+
+
+def _component(evaluator: Evaluator, definition: Definition) -> Task[Value]:
+    name = evaluator.inventory.free_name(definition.name)
+    part = Part(name, definition.position, definition.order)
+    if definition.syntax is None:
+        return evaluator.inventory.add(part)
+    argument, site = yield from _evaluate(evaluator, definition)
+    return site.named_part(part, argument.term(), definition.syntax.position)
+
+
+def _block(evaluator: Evaluator, definition: Definition) -> Task[Value]:
+    argument, site = yield from _evaluate(evaluator, definition)
+    if isinstance(argument.value, Instance) and definition.kind != "works":
+        return argument.value
+    if isinstance(argument.value, States) and definition.kind == "system":
+        return argument.value
+    return site.block(argument)
+
+
+def _argument(evaluator: Evaluator, definition: Definition) -> Task[Value]:
+    argument, _ = yield from _evaluate(evaluator, definition)
+    return argument.value
+
+
+def _common_cause(evaluator: Evaluator, definition: Definition) -> Task[Value]:
+    argument, _ = yield from _evaluate(evaluator, definition)
+    if not isinstance(argument.value, CommonCause):
+        raise argument.mismatch("beta_factor(...), mgl(...) or alpha_factor(...)")
+    causes = evaluator.inventory.causes
+    for member in argument.value.members:
+        if member in causes:
+            message = f"{member.name} is already in the common-cause group {causes[member].name}"
+            raise ModelError(message, definition.position)
+    causes |= dict.fromkeys((*argument.value.members, *argument.value.events), argument.value)
+    return argument.value
+
+
+def _structure(_: Evaluator, definition: Definition) -> Task[Value]:
+    yield from ()
+    return Template(definition.syntax, definition.scope)
+
+
+def _network(evaluator: Evaluator, definition: Definition) -> Task[Value]:
+    return Wiring(evaluator, definition, load(definition)).build()
+
+
+def _use(_: Evaluator, definition: Definition) -> Task[Value]:
+    yield from ()
+    return definition.name
+
+
+_MEANINGS: dict[str, Meaning] = {
+    "param": _param,
+    "component": _component,
+    "block": _block,
+    "system": _block,
+    "works": _block,
+    "argument": _argument,
+    "common_cause": _common_cause,
+    "structure": _structure,
+    "network": _network,
+    "use": _use,
+}
+
+
+def _collect(evaluator: Evaluator) -> Model:
+    systems: dict[str, Block | States] = {}
+    blocks: dict[str, Block] = {}
+    for definition in evaluator.definitions:
+        value = definition.value
+        found = value.block if isinstance(value, Instance) else value
+        if definition.kind == "system" and isinstance(found, Block | States):
+            systems[definition.name] = found
+        if definition.kind in ("block", "system") and isinstance(found, Block):
+            blocks[definition.name] = found
+    inventory = evaluator.inventory
+    parts = tuple(sorted(inventory.parts.values(), key=lambda part: part.order))
+    declared = sorted(inventory.params, key=lambda definition: definition.order)
+    params = {definition.name: inventory.params[definition] for definition in declared}
+    fixed = frozenset(inventory.fixed_params)
+    return Model(systems, blocks, parts, inventory.laws, params, fixed, inventory.causes)
+
+
+def term_of(expression: tree.Expression, model: Model, folder: Path) -> Argument:
+    """Evaluates a value given from outside, which may use the model's params."""
+    scope = Scope("", (), folder)
+    nowhere: Position = Source("").at_line(None)
+    for name, term in model.params.items():
+        scope.define("param", name, nowhere, None).value = term
+    return Argument(Evaluator(_MEANINGS).value_of(expression, scope), expression)

@@ -1,0 +1,246 @@
+"""Giving expressions their values: numbers, laws, blocks, and calls of structures."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
+
+from .._errors import ModelError, Position, listing, suggestion
+from .._laws.terms import PI, TIME, Term, number
+from .._syntax import tree
+from .arguments import Argument, Call, Site
+from .blocks import PERFECT, Part
+from .builtin_blocks import BLOCKS, COMMON_CAUSES
+from .builtin_values import VALUES, checked
+from .indices import Indexer, has_span
+from .questions import QUESTIONS, ask
+from .scope import Definition, Instance, Inventory, Owner, Scope, Task, Template, Value, run
+
+_BUILTINS = BLOCKS | COMMON_CAUSES | VALUES
+_CONSTANTS: dict[str, Value] = {"t": TIME, "pi": PI, "perfect": PERFECT}
+_CALL_COST = 8  # elements
+
+Meaning: TypeAlias = "Callable[[Evaluator, Definition], Task[Value]]"
+
+
+class Evaluator:
+    """`meanings` says how each kind of definition gets its value.
+
+    The user's names hide the language's, so that a new built-in never changes an existing model.
+    """
+
+    def __init__(self, meanings: dict[str, Meaning]):
+        self.inventory = Inventory()
+        self.indexer = Indexer(self.inventory, self.value_of)
+        self.definitions: list[Definition] = []
+        self._meanings = meanings
+        self._waiting: dict[Definition, None] = {}
+
+    def site(self, scope: Scope, owner: Owner) -> Site:
+        return Site(scope, owner, self.inventory, self.indexer)
+
+    def value_of(self, expression: tree.Expression, scope: Scope) -> Value:
+        return run(self.evaluate(expression, self.site(scope, Owner("", scope.order, None))))
+
+    def declare(
+        self, body: Sequence[tree.Statement], scope: Scope
+    ) -> list[tuple[tree.Statement, Scope]]:
+        """Enters a body's definitions in its scope, and returns its other statements."""
+        others = []
+        # Params size the loops and arrays, wherever they stand.
+        for statement, at in self.indexer.unroll(sorted(body, key=_is_not_param), scope):
+            if isinstance(statement, tree.Structure | tree.Network):
+                kind = "structure" if isinstance(statement, tree.Structure) else "network"
+                self.definitions.append(at.define(kind, statement.name, statement.position, statement))
+            elif isinstance(statement, tree.Define):
+                self._declare(statement, at)
+                if statement.kind == "use":
+                    others.append((statement, at))
+            else:
+                others.append((statement, at))
+        return others
+
+    def _declare(self, statement: tree.Define, scope: Scope) -> None:
+        kind, target, value = statement
+        segment, *more = target.segments
+        if more:
+            hint = "put a name with a dot in `backticks`, or change a value with --set"
+            raise ModelError("a new name cannot have a dot", target.position, hint)
+        if has_span(segment) and kind != "component":
+            raise ModelError(f"a {kind} takes no range", target.position, "use a for loop")
+        names = self.indexer.names(segment, scope)
+        self.inventory.spend(len(names), target.position)
+        defined = [scope.define(kind, name, target.position, value) for name in names]
+        self.definitions += defined
+        if segment.indices:
+            scope.arrays.setdefault(segment.name, []).extend(defined)
+
+    def force(self, definition: Definition) -> Task[Value]:
+        if definition.value is None:
+            if definition in self._waiting:
+                waiting = list(self._waiting)
+                names = [other.name for other in waiting[waiting.index(definition) :]]
+                raise ModelError(
+                    f"{definition.name} is defined in terms of itself",
+                    definition.position,
+                    f"the circle is {listing(names)}, and back to {definition.name}",
+                )
+            self._waiting[definition] = None
+            definition.value = yield self._meanings[definition.kind](self, definition)
+            del self._waiting[definition]
+        assert definition.value is not None
+        return definition.value
+
+    def argument(self, expression: tree.Expression, site: Site) -> Task[Argument]:
+        return Argument((yield self.evaluate(expression, site)), expression)
+
+    def evaluate(self, expression: tree.Expression, site: Site) -> Task[Value]:
+        match expression:
+            case tree.Number(_, value):
+                return number(value)
+            case tree.Text(_, text):
+                return text
+            case tree.Reference():
+                return (yield from self._look_up(expression, site.scope))
+            case tree.Call():
+                return (yield from self._call(expression, site))
+            case tree.Span():
+                return list(map(number, self.indexer.values(expression, site.scope)))
+            case tree.Items(position, items):
+                values: list[Value] = []
+                for item in items:
+                    found = yield self.evaluate(item, site)
+                    values += found if isinstance(found, list) else [found]
+                self.inventory.spend(len(values) // 8, position)
+                return values
+            case tree.Arithmetic(_, operands, operators):
+                result: Term = (yield from self.argument(operands[0], site)).term()
+                for operator, operand in zip(operators, operands[1:], strict=True):
+                    right = (yield from self.argument(operand, site)).term()
+                    result = checked(operator, result, right, position=operand.position)
+                return result
+
+    def _look_up(self, reference: tree.Reference, scope: Scope) -> Task[Value]:
+        name, position = reference.bare_name, reference.position
+        if name in scope.counters:
+            return number(scope.counters[name])
+        if name in _CONSTANTS and scope.find(name, position) is None:
+            return _CONSTANTS[name]
+        homes, several = [scope], False
+        values: list[Value] = []
+        for depth, segment in enumerate(reference.segments):
+            if depth:
+                homes = [_inside(value, segment.name, position) for value in values]
+            values = []
+            for home in homes:
+                found = yield from self._members(segment, home, scope, position, outwards=not depth)
+                several |= isinstance(found, list)
+                values += found if isinstance(found, list) else [found]
+        return values if several else values[0]
+
+    def _members(
+        self, segment: tree.Segment, home: Scope, scope: Scope, at: Position, *, outwards: bool
+    ) -> Task[Value]:
+        def find(name: str) -> Definition | list[Definition] | None:
+            return home.find(name, at) if outwards else home.names.get(name, home.arrays.get(name))
+
+        whole = find(segment.name) if segment.indices else None
+        if isinstance(whole, Definition) and whole.kind == "argument":
+            return self._pick((yield self.force(whole)), segment, scope, at)
+        values: list[Value] = []
+        several = has_span(segment)
+        for name in self.indexer.names(segment, scope):
+            found = find(name)
+            if found is None:
+                raise _unknown(name, home, whole, at)
+            several |= isinstance(found, list)
+            for definition in found if isinstance(found, list) else [found]:
+                known = definition.value
+                values.append((yield self.force(definition)) if known is None else known)
+        return values if several else values[0]
+
+    def _pick(self, passed: Value, segment: tree.Segment, scope: Scope, at: Position) -> Value:
+        """Items of a list that was passed to a structure, counted from 1."""
+        items = passed if isinstance(passed, list) else [passed]
+        indices = self.indexer.values(segment.indices[0], scope)
+        if len(segment.indices) > 1 or any(not 1 <= index <= len(items) for index in indices):
+            raise ModelError(f"{segment.name} takes one index, from 1 to {len(items)}", at)
+        return [items[i - 1] for i in indices] if has_span(segment) else items[indices[0] - 1]
+
+    def _call(self, syntax: tree.Call, site: Site) -> Task[Value]:
+        own = site.scope.find(syntax.name, syntax.position)
+        callee = None
+        if isinstance(own, Definition) and own.kind in ("structure", "argument"):
+            callee = yield self.force(own)
+        if not isinstance(callee, Template):
+            if syntax.name in QUESTIONS and syntax.arguments:
+                network = yield from self.argument(syntax.arguments[0], site)
+                return ask(syntax, network, site)
+            if syntax.name not in _BUILTINS:
+                raise _not_callable(syntax, own, site.scope)
+        call = Call(syntax, site, [], {})
+        for expression in syntax.arguments:
+            call.positional.append(Argument((yield self.evaluate(expression, site)), expression))
+        for name, expression in syntax.keywords:
+            if name in call.keywords:
+                raise ModelError(f"{name} is given twice", expression.position)
+            call.keywords[name] = yield from self.argument(expression, site)
+        if isinstance(callee, Template):
+            return (yield from self._instantiate(callee, call))
+        return _BUILTINS[syntax.name](call)
+
+    def _instantiate(self, template: Template, call: Call) -> Task[Value]:
+        structure, position = template.syntax, call.syntax.position
+        assert isinstance(structure, tree.Structure)
+        self.inventory.spend(_CALL_COST, position)
+        formals = {_formal_name(formal): formal for formal in structure.formals}
+        bound = call.bind(list(formals), [name for name in formals if formals[name].default])
+        name, order = call.site.owner.child(call.syntax)
+        scope = template.scope.inner(name, order, call.site.scope.depth + 1, position)
+        for formal in structure.formals:
+            given = bound.get(_formal_name(formal))
+            at = given.syntax.position if given else formal.target.position
+            definition = scope.define("argument", _formal_name(formal), at, formal.default)
+            definition.value = given.value if given else None
+        self.declare(structure.body, scope)
+        if "" not in scope.names:
+            hint = "end it with a line such as: works series(a, b)"
+            raise ModelError(f"{structure.name} never says when it works", structure.position, hint)
+        return Instance((yield self.force(scope.names[""])), scope)
+
+
+def _is_not_param(statement: tree.Statement) -> bool:
+    return not (isinstance(statement, tree.Define) and statement.kind == "param")
+
+
+def _formal_name(formal: tree.Formal) -> str:
+    if formal.target.bare_name is None:
+        raise ModelError("expected a plain name", formal.target.position)
+    return formal.target.bare_name
+
+
+def _inside(value: Value, member: str, position: Position) -> Scope:
+    if not isinstance(value, Instance):
+        what = value.name if isinstance(value, Part) else "this"
+        raise ModelError(f"{what} has no member {member}", position, "only a structure has members")
+    return value.scope
+
+
+def _unknown(name: str, scope: Scope, array: object, position: Position) -> ModelError:
+    if isinstance(array, list) and array:
+        hint: str | None = f"the array runs from {array[0].name} to {array[-1].name}"
+    else:
+        declare = f"declare it, as in: component {name} : 0.9"
+        hint = suggestion(name, (*scope.visible_names(), "perfect"), declare)
+    return ModelError(f"unknown name {name}", position, hint)
+
+
+def _not_callable(syntax: tree.Call, own: object, scope: Scope) -> ModelError:
+    name, position = syntax.name, syntax.position
+    if name in QUESTIONS:
+        return ModelError(f"{name} needs a network", position, f"write {name}(net, a, b)")
+    if isinstance(own, Definition):
+        hint = f"inside a network, write: use cell = {name}(...)" if own.kind == "network" else None
+        return ModelError(f"{name} is a {own.kind}, not a structure", position, hint)
+    known = (*_BUILTINS, *QUESTIONS, *scope.visible_names())
+    return ModelError(f"unknown structure or law {name}", position, suggestion(name, known))

@@ -1,0 +1,198 @@
+"""Names, and what they stand for while a model is being built."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator, Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias, TypeVar
+
+from .. import _limits
+from .._errors import ModelError, Position
+from .._laws.terms import Term
+from .._syntax import tree
+from .blocks import Block, CommonCause, Given, Network, Order, Part, States
+
+T = TypeVar("T")
+
+# A computation that yields each computation that it needs and is sent the result. Definitions may
+# depend on one another to any depth, which ordinary calls could not follow.
+Task: TypeAlias = Generator[Any, Any, T]
+
+
+def run(task: Task[T]) -> T:
+    stack: list[Task[Any]] = [task]
+    result: Any = None
+    while stack:
+        try:
+            stack.append(stack[-1].send(result))
+            result = None
+        except StopIteration as done:
+            stack.pop()
+            result = done.value
+    finished: T = result
+    return finished
+
+
+class Instance(NamedTuple):
+    """One call of a structure."""
+
+    block: Block
+    scope: Scope
+
+
+class Template(NamedTuple):
+    """A structure or a network as written, with the scope that it was written in."""
+
+    syntax: tree.Structure | tree.Network
+    scope: Scope
+
+
+Value: TypeAlias = (
+    "Term | Block | States | Instance | Template | Network | CommonCause | str | list[Value]"
+)
+
+
+@dataclass(eq=False, slots=True)
+class Owner:
+    """A definition or link, which lends its name and place to the parts made inside it."""
+
+    name: str
+    order: Order
+    expression: tree.Expression | None  # a part that is this whole expression takes the name itself
+    attributes: Callable[[str, Position], Fraction] | None = None  # of a link or node from a file
+    count: int = 0
+
+    def child(self, expression: tree.Expression | None) -> tuple[str, Order]:
+        self.count += 1
+        name = self.name if expression is self.expression else f"{self.name}.{self.count}"
+        return name, (*self.order, self.count)
+
+
+@dataclass(eq=False, slots=True)
+class Definition:
+    """A name's meaning, worked out when it is first needed."""
+
+    kind: str
+    name: str  # with the names of the scopes around it
+    position: Position
+    order: Order
+    syntax: Any
+    scope: Scope
+    value: Value | None = None
+    as_part: Part | None = None  # what a law passed to a structure became, if used as a block
+
+
+@dataclass(eq=False, slots=True)
+class Scope:
+    """A file, a structure call or a network, with the values of the loops around a statement.
+
+    Each pass of a loop is a Scope of its own that shares `names` and `arrays` with the others.
+    """
+
+    prefix: str
+    order: Order
+    folder: Path
+    parent: Scope | None = None
+    depth: int = 0
+    names: dict[str, Definition] = field(default_factory=dict)
+    arrays: dict[str, list[Definition]] = field(default_factory=dict)
+    imported: dict[str, list[Definition]] = field(default_factory=dict)
+    counters: dict[str, int] = field(default_factory=dict)
+    outside_loop: Scope | None = None
+
+    def inner(self, name: str, order: Order, depth: int, position: Position) -> Scope:
+        if depth > _limits.NESTING:
+            raise _limits.exceeded("the nesting of structures", _limits.NESTING, position)
+        prefix = f"{name}." if name else ""
+        return Scope(prefix, order, self.folder, self, depth, counters=self.counters)
+
+    def in_loop(self, variable: str, value: int) -> Scope:
+        shared = self.parent, self.depth, self.names, self.arrays, self.imported
+        counters = self.counters | {variable: value}
+        return Scope(self.prefix, self.order, self.folder, *shared, counters, self)
+
+    def passes(self) -> Iterator[Scope]:
+        """This pass of a loop, those of the loops around it, and last the body that holds them."""
+        scope: Scope | None = self
+        while scope:
+            yield scope
+            scope = scope.outside_loop
+
+    def outwards(self) -> Iterator[Scope]:
+        scope: Scope | None = self
+        while scope:
+            yield scope
+            scope = scope.parent
+
+    def define(self, kind: str, name: str, position: Position, syntax: Any) -> Definition:
+        if name in self.names:
+            first = self.names[name].position
+            raise ModelError(
+                f"{name or 'works'} is defined twice",
+                position,
+                f"the first definition is at {first}"
+                if first != position
+                else f"in a loop, give it an index, as in {name}[i]",
+            )
+        order = (*self.order, len(self.names))
+        full_name = self.prefix + name if name else self.prefix[:-1]
+        self.names[name] = Definition(kind, full_name, position, order, syntax, self)
+        return self.names[name]
+
+    def find(self, name: str, position: Position) -> Definition | list[Definition] | None:
+        """A definition, or all the elements of an array."""
+        for scope in self.outwards():
+            if name in scope.names:
+                return scope.names[name]
+            if name in scope.arrays:
+                return scope.arrays[name]
+            if name in scope.imported:
+                first, *others = scope.imported[name]
+                if others:
+                    places = f"{first.position} and at {others[0].position}"
+                    raise ModelError(f"{name} is ambiguous: it is defined at {places}", position)
+                return first
+        return None
+
+    def visible_names(self) -> Iterator[str]:
+        yield from self.counters
+        for scope in self.outwards():
+            yield from (*scope.arrays, *scope.imported, *scope.names)
+
+
+@dataclass
+class Inventory:
+    """Everything made so far, and the count that keeps a runaway model in check."""
+
+    parts: dict[str, Part] = field(default_factory=dict)
+    laws: dict[Part, Given] = field(default_factory=dict)
+    causes: dict[Part, CommonCause] = field(default_factory=dict)
+    params: dict[Definition, Term] = field(default_factory=dict)
+    fixed_params: set[str] = field(default_factory=set)
+    elements: int = 0
+
+    def spend(self, count: int, position: Position) -> None:
+        self.elements += count
+        if self.elements > _limits.ELEMENTS:
+            what = "the number of parts, blocks, links and loop passes"
+            raise _limits.exceeded(what, _limits.ELEMENTS, position)
+
+    def free_name(self, name: str) -> str:
+        """Parallel links would share a name; the later ones get `.2`, `.3` and so on."""
+        if name not in self.parts:
+            return name
+        low, high = 1, 2
+        while f"{name}.{high}" in self.parts:
+            low, high = high, 2 * high
+        while high - low > 1:
+            middle = (low + high) // 2
+            low, high = (middle, high) if f"{name}.{middle}" in self.parts else (low, middle)
+        return f"{name}.{high}"
+
+    def add(self, part: Part, given: Given | None = None) -> Part:
+        self.parts[part.name] = part
+        if given:
+            self.laws[part] = given
+        return part

@@ -1,0 +1,38 @@
+"""Candidate variable orders for the BDD of a logic function."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+from .._dag import children_first
+from .._structure.function import Literal
+
+
+def candidates(
+    root: Literal, operands: Mapping[Literal, Sequence[Literal]], rigid: set[Literal]
+) -> Iterator[list[Literal]]:
+    """Depth-first orders that differ in which operand they take first.
+
+    `operands` has the gates, operands first. Those in `rigid` have an order that must be kept.
+    No rule wins on every fault tree, and a loser can be a thousand times larger, so they race.
+    """
+
+    def walk(key: Callable[[Literal], float]) -> list[Literal]:
+        def children(node: Literal) -> Sequence[Literal]:
+            below = operands.get(node, ())
+            return below if node in rigid else sorted(below, key=key)
+
+        return [node for node in children_first([root], children) if node not in operands]
+
+    yield walk(lambda _: 0)
+    weight: dict[Literal, float] = {}  # the logarithm of the number of leaves, were it a tree
+    for gate, below in operands.items():
+        sizes = [weight.get(node, 0.0) for node in below] or [0.0]
+        top = max(sizes)
+        weight[gate] = top + math.log(sum(math.exp(size - top) for size in sizes))
+    uses = Counter(node for below in operands.values() for node in below)
+    yield walk(lambda node: -weight.get(node, 0.0))
+    yield walk(lambda node: weight.get(node, 0.0))
+    yield walk(lambda node: -uses[node])

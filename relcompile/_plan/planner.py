@@ -1,0 +1,148 @@
+"""Choosing a step for each module."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from .._dag import children_first
+from .._errors import ModelError
+from .._structure.function import FALSE, TRUE, Kind, Literal, Structure
+from .._structure.modules import modularise
+from .._structure.simplify import simplify
+from .frontier import plan_frontier
+from .logic import Logic
+from .poles import Poles, Wired, plan_poles
+from .steps import Chance, Product, Split, Step, V
+
+if TYPE_CHECKING:
+    from .._kernel import Sink
+
+METHODS = ("auto", "frontier", "poles")
+
+_TRIVIAL_TIME = 2e5  # nanoseconds: weighing a second method would take as long
+_SMALL_NETWORK = 20  # links; up to here a BDD is small in any order
+_MOST_CASES = 8  # parts shared between a network and what surrounds it
+
+
+class Plan:
+    """`steps` has a step for each module that the root needs, inputs first."""
+
+    def __init__(self, structure: Structure, root: Literal, method: str = "auto"):
+        if method not in METHODS:
+            raise ModelError(f"unknown method {method}", hint=f"choose from {', '.join(METHODS)}")
+        self.structure = structure
+        self._method = method
+        self._modules: dict[Literal, set[Literal]] = {}  # for a module, those that it was found with
+        self.root = self._admit(root)
+        found: dict[Literal, Step] = {}
+
+        def inputs(module: Literal) -> list[Literal]:
+            step = found[module] = self._choose(module)
+            step.inputs[:] = map(self._admit, step.inputs)
+            return self._compound(step.inputs)
+
+        order = children_first(self._compound([self.root]), inputs)
+        self.steps = {module: found[module] for module in order}
+
+    def lower(self, sink: Sink[V], part: Callable[[int], Chance[V]]) -> list[V]:
+        """The probabilities that the root works and fails, or those of its states."""
+        values: dict[Literal, list[V]] = {TRUE: [sink.one, sink.zero]}
+
+        def chance(literal: Literal) -> Chance[V]:
+            pair = values.get(literal & ~1) or part(self.structure[literal].data)
+            return pair[literal & 1], pair[~literal & 1]
+
+        for module, step in self.steps.items():
+            values[module] = step.lower(sink, list(map(chance, step.inputs)))
+        return values[self.root] if self.root in values else list(chance(self.root))
+
+    def _compound(self, literals: list[Literal]) -> list[Literal]:
+        return [x & ~1 for x in literals if x > FALSE and self.structure[x].kind is not Kind.PART]
+
+    def _admit(self, literal: Literal) -> Literal:
+        """Makes a function the root of a decomposition into modules, unless it is one of them."""
+        if literal & ~1 in self._modules or not self._compound([literal]):
+            return literal
+        literal, modules = modularise(self.structure, simplify(self.structure, literal))
+        for module in modules:
+            self._modules.setdefault(module, modules)
+        return literal
+
+    def _choose(self, module: Literal) -> Step:
+        node, modules = self.structure[module], self._modules[module]
+
+        def is_variable(other: Literal) -> bool:
+            return other != module and other in modules
+
+        variables = [operand & ~1 for operand in node.operands if operand > FALSE]
+        independent = modules.issuperset(variables) and len(set(variables)) == len(variables)
+        if independent and node.kind is Kind.ALL:
+            return Product(list(node.operands))
+        if node.kind is Kind.NETWORK and node.data.poles:
+            return self._state_vector(module, is_variable)
+        if independent and node.kind is Kind.NETWORK:
+            return self._network(module, is_variable)
+        return self._entangled(module, is_variable) or Logic.of(self.structure, module, is_variable)
+
+    def _network(self, module: Literal, is_variable: Callable[[Literal], bool]) -> Step:
+        node = self.structure[module]
+        if self._method == "frontier":
+            return plan_frontier(node)
+        if self._method == "auto" and len(node.data.links) <= 2 * _SMALL_NETWORK:
+            frontier = plan_frontier(node)
+            if frontier.estimate.time < _TRIVIAL_TIME:
+                return frontier
+        poles = plan_poles(self.structure, Wired.of(self.structure, module), is_variable)
+        assert poles is not None
+        if self._method == "poles":
+            return poles.improved(math.inf)
+        frontier = plan_frontier(node, poles.estimate.time)
+        poles = poles.improved(frontier.estimate.time)
+        return frontier if frontier.estimate.time <= poles.estimate.time else poles
+
+    def _state_vector(self, module: Literal, is_variable: Callable[[Literal], bool]) -> Poles:
+        poles = plan_poles(self.structure, Wired.of(self.structure, module), is_variable)
+        if poles is None:
+            hint = "name a block for what the links have in common, and use that block in each"
+            raise ModelError("a link of this state vector shares too many parts", hint=hint)
+        return poles.improved(math.inf)
+
+    def _entangled(self, module: Literal, is_variable: Callable[[Literal], bool]) -> Step | None:
+        """A way around the BDD, for a module in which a large network shares parts."""
+        structure = self.structure
+        least = 0 if self._method == "poles" else _SMALL_NETWORK
+        gates = [gate for gate in structure.under([module], is_variable) if not is_variable(gate)]
+        networks = [g for g in gates if structure[g].kind is Kind.NETWORK]
+        networks = [g for g in networks if len(structure[g].data.links) > least]
+        if not networks or self._method == "frontier":
+            return None
+        inside = {g: set(filter(is_variable, structure.under([g], is_variable))) for g in networks}
+        users = Counter(variable for variables in inside.values() for variable in variables)
+        overlap = sum(count > 1 for count in users.values())
+
+        if module in networks:
+            wired = Wired.of(structure, module)
+        elif structure[module].kind is Kind.ALL and 2 * overlap <= len(users):
+            conjuncts = structure[module].operands
+            wired = Wired.conjunction(
+                [Wired.of(structure, x) for x in conjuncts if x in inside],
+                [x for x in conjuncts if x not in inside],
+            )
+        else:
+            wired = None
+        labels = [*(edge.label for edge in wired.edges), *wired.labels] if wired else []
+        if wired and inside.keys().isdisjoint(structure.under(labels, is_variable)):
+            poles = plan_poles(structure, wired, is_variable)
+            if poles and (poles := poles.improved(math.inf)).feasible:
+                return poles
+
+        outside = structure.under([module], lambda node: is_variable(node) or node in inside)
+        users.update(filter(users.__contains__, outside))
+        shared = [variable for variable, count in users.items() if count > 1]
+        if not 0 < len(shared) <= _MOST_CASES:
+            return None
+        cases = (structure.restrict(module, {shared[0]: x}, is_variable) for x in (TRUE, FALSE))
+        return Split([shared[0], *cases])

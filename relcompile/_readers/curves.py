@@ -1,0 +1,45 @@
+"""Curves from tables: times in one column, probabilities in another."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+from pathlib import Path
+
+from .._errors import ModelError, Position, listing, suggestion
+from .._syntax.graph import header_key
+from .._syntax.numbers import read_cell
+from .tables import Row, read_table
+
+_TIMES = ("t", "time", "hours", "timeh", "th", "время", "час")
+
+
+def read_curve(
+    path: Path, column: str | None, asked_at: Position
+) -> list[tuple[Fraction, Fraction, Position]]:
+    table = read_table(path, asked_at)
+    rows = table.without_titles()
+    numeric = (any(table.number(row, i) is not None for i in (0, 1)) for row in rows)
+    start = next((i for i, found in enumerate(numeric) if found), None)
+    if start is None:
+        hint = "expected two columns: time and value"
+        raise ModelError("there is no curve here", table.source.at_line(None), hint)
+    header, rows = rows[start - 1] if start else Row(0, ["time", "value"]), rows[start:]
+
+    keys = [header_key(cell) for cell in header.cells]
+    time = next((keys.index(key) for key in _TIMES if key in keys), 0)
+    others = [i for i in range(len(keys)) if i != time]
+    chosen = [i for i in others if column is None or keys[i] == header_key(column)]
+    if len(chosen) != 1:
+        names = [header.cells[i] for i in others]
+        hint = f'name one of {listing(names)}, as in curve("{path.name}", column = "...")'
+        cause = f"has no column {column}" if column else "has several columns of values"
+        raise ModelError(f"{path.name} {cause}", asked_at, suggestion(column or "", names, hint))
+
+    percent = "%" in header.cells[chosen[0]]
+    knots = []
+    for row in rows:
+        table.check_width(row, len(header.cells))
+        cells = row.cell(time), row.cell(chosen[0])
+        t, value = (read_cell(c, table.at(row), decimal_comma=table.decimal_comma) for c in cells)
+        knots.append((t, value / 100 if percent and "%" not in cells[1] else value, table.at(row)))
+    return knots

@@ -1,0 +1,68 @@
+"""Edge lists: a row for each link, in CSV or a workbook."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from .._errors import ModelError, Position
+from .._syntax.graph import Graph, GraphLink, header_key
+from .tables import Row, Table, read_table
+
+_STARTS = ("source", "from", "start", "src", "fromnode", "startnode", "sourcenode", "node1", "frombus")
+_ENDS = ("target", "to", "end", "dst", "destination", "tonode", "endnode", "targetnode", "node2", "tobus")
+_NAMES = ("id", "name", "link", "edge", "linkid", "edgeid")
+_ONE_WAY = {"directed", "true", "yes", "1"}
+_TWO_WAY = {"undirected", "false", "no", "0", ""}
+
+
+def read(path: Path, asked_at: Position | None) -> Graph:
+    table = read_table(path, asked_at)
+    header, (start, end), rows = (
+        table.split_at_header(_STARTS, _ENDS) or _other_header(table) or _no_header(table)
+    )
+    keys = [header_key(cell) for cell in header.cells]
+    name = next((keys.index(key) for key in _NAMES if key in keys), None)
+    graph = Graph(table.source, decimal_comma=table.decimal_comma)
+    for row in rows:
+        if not row.cell(start) or not row.cell(end):
+            raise ModelError("a link needs two nodes", table.at(row))
+        values = dict(zip(header.cells, row.cells, strict=False))
+        link_name = None if name is None else row.cell(name) or None
+        one_way = _one_way(table, row, keys)
+        graph.add_link(GraphLink(row.cell(start), row.cell(end), one_way, link_name, values, row.line))
+    return graph
+
+
+def _one_way(table: Table, row: Row, keys: list[str]) -> bool:
+    """From a column `directed`, or from Gephi's `type`."""
+    if "directed" in keys:
+        word = row.cell(keys.index("directed")).casefold()
+        if word not in _ONE_WAY | _TWO_WAY:
+            raise ModelError(f"directed must be true or false, not {word}", table.at(row))
+        return word in _ONE_WAY
+    return "type" in keys and row.cell(keys.index("type")).casefold() == "directed"
+
+
+def _other_header(table: Table) -> tuple[Row, list[int], list[Row]] | None:
+    """Headings in any language stand out when they top a column of numbers."""
+    first, *rows = table.without_titles() or [Row(0, [])]
+    for column in range(len(first.cells)):
+        numbers = rows and all(table.number(row, column) is not None for row in rows)
+        if numbers and table.number(first, column) is None:
+            if len(first.cells) > 2 and header_key(first.cells[0]) in _NAMES:
+                return first, [1, 2], rows
+            return first, [0, 1], rows
+    return None
+
+
+def _no_header(table: Table) -> tuple[Row, list[int], list[Row]]:
+    rows = table.without_titles()
+    if not rows:
+        hint = "expected a row for each link, under the headings source and target"
+        raise ModelError("there are no links here", table.source.at_line(None), hint)
+    first, others = rows[0], {cell for row in rows[1:] for cell in row.cells[:2]}
+    if others and not others & set(first.cells[:2]) and table.number(first, 0) is None:
+        hint = "if these are headings, call them source and target; if not, add those above"
+        raise ModelError("this row could be headings or a link", table.at(first), hint)
+    width = max(len(row.cells) for row in rows)
+    return Row(0, [str(column + 1) for column in range(width)]), [0, 1], rows

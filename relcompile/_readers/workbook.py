@@ -1,0 +1,63 @@
+"""The first visible sheet of an .xlsx workbook."""
+
+from __future__ import annotations
+
+import io
+import warnings
+import zipfile
+from typing import Any
+
+from .. import _limits
+from .._errors import ModelError, RelcompileError, Source, warn
+
+_MOST_COLUMNS = 1000
+
+
+def read_sheet(data: bytes, source: Source) -> list[tuple[int, list[str]]]:
+    try:
+        _check_archive(data, source)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles and extensions that are not needed
+            names, values = _cells(data, source, computed=True)
+            _, formulas = _cells(data, source, computed=False)
+    except RelcompileError:
+        raise
+    except Exception as error:  # a damaged workbook fails in many ways inside openpyxl
+        raise ModelError(f"this is not a sound workbook: {error}", source.at_line(None)) from None
+    if len(names) > 1:
+        warn(f"{source.name} has {len(names)} sheets; only the first, {names[0]}, was read")
+    for line, (row, written) in enumerate(zip(values, formulas, strict=True), 1):
+        if any(value is None and text is not None for value, text in zip(row, written, strict=True)):
+            hint = "open the workbook in a spreadsheet program and save it"
+            raise ModelError("a formula here has no stored result", source.at_line(line), hint)
+    return [(line, [_text(value) for value in row]) for line, row in enumerate(values, 1)]
+
+
+def _check_archive(data: bytes, source: Source) -> None:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > _limits.DATA_BYTES:
+            raise _limits.exceeded("the unpacked size", _limits.DATA_BYTES, source.at_line(None))
+        for member in archive.infolist():
+            if b"<!ENTITY" in archive.read(member).replace(b"\0", b""):
+                raise ModelError("XML entities are never expanded", source.at_line(None))
+
+
+def _cells(data: bytes, source: Source, *, computed: bool) -> tuple[list[str], list[Any]]:
+    import openpyxl
+
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
+    sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    sheets[0].reset_dimensions()  # the stated ones are often wrong
+    rows = []
+    for row in sheets[0].iter_rows(values_only=True):
+        rows.append(row[:_MOST_COLUMNS])
+        if len(rows) > _limits.ELEMENTS:
+            raise _limits.exceeded("the number of rows", _limits.ELEMENTS, source.at_line(None))
+    return [sheet.title for sheet in sheets], rows
+
+
+def _text(value: object) -> str:
+    if isinstance(value, float):
+        # A spreadsheet keeps 15 digits; those beyond are noise from binary fractions.
+        return str(int(value)) if value.is_integer() else f"{value:.15g}"
+    return "" if value is None else str(value)

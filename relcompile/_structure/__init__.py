@@ -1,0 +1,1 @@
+"""The Boolean structure function: hash-consed, simplified, and cut into modules."""

@@ -1,0 +1,105 @@
+"""A question about a network, as a conjunction of questions about its irreducible cores."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from .function import FALSE, TRUE, Kind, Literal, Node, Structure, Topology
+from .reduction import Edge, biconnected_parts, contract, reachable, series_parallel
+
+
+def connectivity(
+    structure: Structure,
+    edges: list[Edge],
+    labels: list[Literal],
+    sources: Sequence[int] | None,
+    targets: Sequence[int],
+) -> Literal:
+    # Whatever else happens, the targets must work.
+    needed = [labels[target] for target in targets]
+    for target in targets:
+        labels[target] = TRUE
+    if sources is None:
+        root = targets[0]
+    else:
+        root = len(labels)
+        labels.append(TRUE)
+        edges += [Edge(root, source, False, TRUE) for source in sources]
+
+    edges, became = contract(_usable(edges, labels), labels)
+    root, required = became[root], {became[target] for target in targets}
+    useful = reachable(edges, [root])
+    if not required <= useful:
+        return FALSE
+    if any(edge.one_way for edge in edges):
+        useful &= reachable(edges, required, backwards=True)
+        edges = [edge for edge in edges if edge.start in useful and edge.end in useful]
+
+    # Every route to a target enters each part on the way through the same cut vertex.
+    cores = []
+    for entry, part in biconnected_parts(edges, root):
+        vertices = dict.fromkeys(vertex for edge in part for vertex in edge[:2])
+        exits = [vertex for vertex in vertices if vertex in required and vertex != entry]
+        if exits:
+            required.add(entry)
+            cores += [_core(structure, part, labels, [entry, *exits]), labels[entry]]
+    return structure.all((*needed, *reversed(cores)))
+
+
+def state_vector(
+    structure: Structure, edges: list[Edge], labels: list[Literal], poles: Sequence[int]
+) -> Literal:
+    """A NETWORK node with poles. It has no truth value, and can only be a root."""
+    # A pole that can fail gets a perfect stand-in, which is alone when the pole has failed.
+    ends = list(poles)
+    for i, pole in enumerate(poles):
+        if labels[pole] != TRUE:
+            ends[i] = len(labels)
+            labels.append(TRUE)
+            edges.append(Edge(ends[i], pole, False, TRUE))
+    # A link lies between two poles exactly when it shares a cycle with a vertex tied to them all.
+    hub = len(labels)
+    tied = _usable(edges, labels) + [Edge(hub, end, False, TRUE) for end in ends]
+    parts = (part for entry, part in biconnected_parts(tied, hub) if entry == hub)
+    between = [edge for part in parts for edge in part if edge.start != hub]
+    reduced = series_parallel(structure, between, labels, set(ends))
+    return _network(structure, reduced, labels, ends, poles=True)
+
+
+def _usable(edges: list[Edge], labels: list[Literal]) -> list[Edge]:
+    return [
+        edge
+        for edge in edges
+        if edge.start != edge.end and FALSE not in (edge.label, labels[edge.start], labels[edge.end])
+    ]
+
+
+def _core(
+    structure: Structure, edges: list[Edge], labels: list[Literal], terminals: list[int]
+) -> Literal:
+    # No route needs to return to the entry, so a link that leaves it might as well be two-way.
+    entry = terminals[0]
+    edges = [
+        edge._replace(one_way=False) if edge.start == entry else edge
+        for edge in edges
+        if not (edge.one_way and edge.end == entry)
+    ]
+    edges = series_parallel(structure, edges, labels, set(terminals))
+    if len(edges) == 1:
+        return edges[0].label
+    return _network(structure, edges, labels, terminals, poles=False)
+
+
+def _network(
+    structure: Structure, edges: list[Edge], labels: list[Literal], ends: list[int], *, poles: bool
+) -> Literal:
+    touched = sorted({vertex for edge in edges for vertex in edge[:2]} | set(ends))
+    vertices = list(dict.fromkeys(ends + touched)) if poles else touched
+    number = {vertex: i for i, vertex in enumerate(vertices)}
+    links = tuple((number[edge.start], number[edge.end], edge.one_way) for edge in edges)
+    terminals = () if poles else tuple(number[end] for end in ends)
+    topology = Topology(len(vertices), links, terminals, len(ends) if poles else 0)
+    certain = set(ends)
+    vertex_labels = [TRUE if vertex in certain else labels[vertex] for vertex in vertices]
+    operands = (*(edge.label for edge in edges), *vertex_labels)
+    return structure.add(Node(Kind.NETWORK, operands, topology))

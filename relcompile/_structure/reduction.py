@@ -1,0 +1,131 @@
+"""Steps that shrink a network without changing what is connected."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from .function import TRUE, Literal, Structure
+
+
+class Edge(NamedTuple):
+    start: int
+    end: int
+    one_way: bool
+    label: Literal
+
+    def other(self, vertex: int) -> int:
+        return self.start + self.end - vertex
+
+    def leaves(self, vertex: int) -> bool:
+        return not self.one_way or self.start == vertex
+
+    def enters(self, vertex: int) -> bool:
+        return not self.one_way or self.end == vertex
+
+
+def incidence(edges: Iterable[Edge]) -> defaultdict[int, list[Edge]]:
+    touching = defaultdict(list)
+    for edge in edges:
+        touching[edge.start].append(edge)
+        touching[edge.end].append(edge)
+    return touching
+
+
+def reachable(edges: Sequence[Edge], starts: Iterable[int], *, backwards: bool = False) -> set[int]:
+    touching = incidence(edges)
+    passes = Edge.enters if backwards else Edge.leaves
+    found = set(starts)
+    pending = list(found)
+    while pending:
+        vertex = pending.pop()
+        for edge in touching[vertex]:
+            if passes(edge, vertex) and edge.other(vertex) not in found:
+                found.add(edge.other(vertex))
+                pending.append(edge.other(vertex))
+    return found
+
+
+def contract(edges: Sequence[Edge], labels: Sequence[Literal]) -> tuple[list[Edge], list[int]]:
+    """Merges perfect vertices that perfect links join. Also returns what each vertex became."""
+    leader = list(range(len(labels)))
+
+    def find(vertex: int) -> int:
+        while leader[vertex] != vertex:
+            leader[vertex] = leader[leader[vertex]]
+            vertex = leader[vertex]
+        return vertex
+
+    for start, end, one_way, label in edges:
+        if label == labels[start] == labels[end] == TRUE and not one_way:
+            leader[find(start)] = find(end)
+    became = [find(vertex) for vertex in range(len(labels))]
+    moved = (Edge(became[start], became[end], *rest) for start, end, *rest in edges)
+    return [edge for edge in moved if edge.start != edge.end], became
+
+
+def biconnected_parts(edges: Sequence[Edge], root: int) -> Iterator[tuple[int, list[Edge]]]:
+    """Each part that cut vertices bound, with its vertex nearest the root. Farther ones come first."""
+    touching = defaultdict(list)
+    for number, edge in enumerate(edges):
+        touching[edge.start].append(number)
+        touching[edge.end].append(number)
+    depth, lowest = {root: 0}, {root: 0}
+    trail: list[int] = []
+    # A vertex, the edge that led to it, that edge's place in the trail, and the edges left to try.
+    path = [(root, -1, 0, iter(touching[root]))]
+    while path:
+        vertex, arrival, mark, untried = path[-1]
+        for number in untried:
+            neighbour = edges[number].other(vertex)
+            if neighbour not in depth:
+                depth[neighbour] = lowest[neighbour] = len(path)
+                path.append((neighbour, number, len(trail), iter(touching[neighbour])))
+                trail.append(number)
+                break
+            if number != arrival and depth[neighbour] < depth[vertex]:
+                lowest[vertex] = min(lowest[vertex], depth[neighbour])
+                trail.append(number)
+        else:
+            path.pop()
+            if path:
+                parent = path[-1][0]
+                lowest[parent] = min(lowest[parent], lowest[vertex])
+                if lowest[vertex] >= depth[parent]:
+                    yield parent, [edges[number] for number in sorted(trail[mark:])]
+                    del trail[mark:]
+
+
+def series_parallel(
+    structure: Structure, edges: Sequence[Edge], labels: Sequence[Literal], kept: Collection[int]
+) -> list[Edge]:
+    """Merges parallel edges, and removes each vertex not `kept` that has two edges or fewer."""
+    live: dict[tuple[int, int, bool], Literal] = {}
+    touching: defaultdict[int, dict[tuple[int, int, bool], None]] = defaultdict(dict)
+
+    def add(start: int, end: int, one_way: bool, label: Literal) -> None:
+        key = (start, end, True) if one_way else (min(start, end), max(start, end), False)
+        live[key] = structure.any((live[key], label)) if key in live else label
+        touching[start][key] = touching[end][key] = None
+
+    for edge in edges:
+        add(*edge)
+    pending = list(reversed(touching))
+    while pending:
+        vertex = pending.pop()
+        if vertex in kept or len(touching[vertex]) > 2:
+            continue
+        around = [Edge(*key, live.pop(key)) for key in touching.pop(vertex)]
+        for edge in around:
+            del touching[edge.other(vertex)][edge[:3]]
+            pending.append(edge.other(vertex))
+        if len(around) == 2 and around[0].other(vertex) != around[1].other(vertex):
+            first, second = around
+            forwards = first.enters(vertex) and second.leaves(vertex)
+            backwards = second.enters(vertex) and first.leaves(vertex)
+            if forwards or backwards:
+                ends = first.other(vertex), second.other(vertex)
+                label = structure.all((first.label, labels[vertex], second.label))
+                add(ends[not forwards], ends[forwards], forwards != backwards, label)
+    return [Edge(*key, label) for key, label in live.items()]

@@ -1,0 +1,67 @@
+"""Preparing text for the parser. Every character keeps its place, so that messages point right."""
+
+from __future__ import annotations
+
+import re
+
+from .. import _limits
+from .._errors import ModelError, Source
+
+_QUOTES = '"“”„«»″'
+_APOSTROPHES = "'‘’"
+_DASHES = "‐‑‒–—−"
+_PLAIN = {"×": "*", "·": "*", "⋅": "*", "÷": "/", "\u200b": " ", "\ufeff": " ", "\u2060": " "}
+_CLOSERS = {"(": ")", "[": "]", "{": "}"}
+_ARROWS = "—→←"  # the one-character spellings that the grammar knows
+
+_NOTABLE = re.compile(
+    rf"""(?P<string>"[^"\n]*"|[{_QUOTES}][^{_QUOTES}\n]*[{_QUOTES}]
+        |[{_APOSTROPHES}][^{_APOSTROPHES}"\n]*[{_APOSTROPHES}])
+      | `[^`\n]*`
+      | (?P<comment>\#[^\n]*)
+      | (?P<dash>[{_DASHES}]+>?)
+      | [][(){{}}\n;:={"".join(_PLAIN)}]""",
+    re.VERBOSE,
+)
+
+
+def clean(source: Source, *, expression: bool = False) -> str:
+    """Blanks comments and bracketed newlines, and undoes a word processor's typography."""
+    brackets: list[tuple[str, int]] = []
+    in_value = expression  # past the `:` or `=` of a statement, where a dash is a minus
+
+    def replace(match: re.Match[str]) -> str:
+        nonlocal in_value
+        text = match.group()
+        bracketed = bool(brackets) and brackets[-1][0] != "{"
+        if match.lastgroup == "string":
+            return f'"{text[1:-1]}"'
+        if match.lastgroup == "comment":
+            return " " * len(text)
+        if match.lastgroup == "dash":
+            if len(text) == 1:
+                return "-" if in_value or bracketed or text in "‐‑−" else _ARROWS[0]
+            return ("->" if text.endswith(">") else "--").ljust(len(text))
+        if text in _CLOSERS:
+            brackets.append((text, match.start()))
+            if len(brackets) > _limits.NESTING:
+                raise _limits.exceeded("the nesting", _limits.NESTING, source.at(match.start()))
+        elif brackets and text == _CLOSERS[brackets[-1][0]]:
+            brackets.pop()
+        elif text in ")]}" and brackets:
+            raise unclosed()
+        elif bracketed:
+            return " " if text == "\n" else _PLAIN.get(text, text)
+        elif text in "\n;:=":
+            in_value = text in ":="
+        return _PLAIN.get(text, text)
+
+    def unclosed() -> ModelError:
+        opener, offset = brackets[-1]
+        hint = f"add {_CLOSERS[opener]}"
+        return ModelError(f"this {opener} is never closed", source.at(offset), hint)
+
+    cleaned = _NOTABLE.sub(replace, source.text)
+    if brackets:
+        raise unclosed()
+    return cleaned
