@@ -14,9 +14,12 @@
 #include "decompose.hpp"
 #include "double_double.hpp"
 #include "evaluate.hpp"
+#include "families.hpp"
 #include "frontier.hpp"
 #include "link_order.hpp"
 #include "logic.hpp"
+#include "sampler.hpp"
+#include "sift.hpp"
 
 namespace nb = nanobind;
 using namespace nb::literals;
@@ -43,7 +46,6 @@ nb::bytes words(const Array<Record>& records) {
     return nb::bytes(records.data(), records.size() * sizeof(Record));
 }
 
-using Doubles = std::vector<double>;
 using Pairs = std::vector<std::pair<double, double>>;
 template <class Number>
 using Matrix = nb::ndarray<Number, nb::ndim<2>, nb::c_contig, nb::device::cpu>;
@@ -92,6 +94,13 @@ void bind_program(nb::module_& m) {
             "evaluate_precisely",
             [](const Program& self, const Pairs& inputs) {
                 return to_pairs(evaluate(self, from_pairs(inputs)));
+            },
+            nb::call_guard<nb::gil_scoped_release>())
+        .def(
+            "differentiate_precisely",
+            [](const Program& self, const Pairs& inputs) {
+                const auto [value, slopes] = differentiate(self, from_pairs(inputs));
+                return std::pair(to_pairs({value})[0], to_pairs(slopes));
             },
             nb::call_guard<nb::gil_scoped_release>())
         .def("batch",
@@ -167,7 +176,21 @@ void bind_logic(nb::module_& m) {
         .def_ro("variables", &Diagram::variables)
         .def_ro("root", &Diagram::root)
         .def("__len__", [](const Diagram& self) { return self.nodes.size() - Diagram::kFirstNode; })
-        .def("nodes", [](const Diagram& self) { return words(self.nodes); });
+        .def("nodes", [](const Diagram& self) { return words(self.nodes); })
+        .def("sifted",
+             [](const Diagram& self, uint64_t work_limit, nb::handle budget) {
+                 return governed(budget, [&] { return sift(self, work_limit); });
+             })
+        .def("minimal_sets",
+             [](const Diagram& self, bool goal, const std::vector<bool>& member, bool monotone,
+                nb::handle budget) {
+                 return governed(budget,
+                                 [&] { return minimal_sets(self, goal, member, monotone); });
+             })
+        .def("completions",
+             [](const Diagram& self, const Pairs& chances, uint64_t node_limit, nb::handle budget) {
+                 return governed(budget, [&] { return completions(self, chances, node_limit); });
+             });
 
     nb::enum_<Connective>(m, "Connective")
         .value("ALL", Connective::All)
@@ -252,6 +275,37 @@ void bind_networks(nb::module_& m) {
              });
 }
 
+void bind_sampler(nb::module_& m) {
+    using Gate = std::tuple<Connective, uint32_t, std::vector<uint32_t>, std::optional<Network>>;
+    using Flags = nb::ndarray<bool, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+    m.attr("SAMPLE_BLOCK") = Sampler::kBlock;
+    nb::class_<Sampler>(m, "Sampler")
+        .def("__init__",
+             [](Sampler* self, uint32_t parts, std::vector<Gate> given, uint32_t root) {
+                 std::vector<Sampler::Gate> gates;
+                 for (auto& [connective, threshold, operands, network] : given) {
+                     gates.push_back(
+                         {connective, threshold, std::move(operands), std::move(network)});
+                 }
+                 new (self) Sampler(parts, std::move(gates), root);
+             })
+        .def("count_failures",
+             [](const Sampler& self, const Pairs& chances, uint64_t seed, uint64_t first_block,
+                uint64_t samples, unsigned threads, nb::handle budget) {
+                 return governed(budget, [&] {
+                     return self.count_failures(chances, seed, first_block, samples, threads);
+                 });
+             })
+        .def("classify", [](const Sampler& self, Matrix<const uint32_t> failed, Flags out,
+                            unsigned threads, nb::handle budget) {
+            if (out.shape(0) != failed.shape(0))
+                throw std::invalid_argument("a flag for each state");
+            governed(budget, [&] {
+                self.classify(failed.data(), failed.shape(1), failed.shape(0), out.data(), threads);
+            });
+        });
+}
+
 }  // namespace
 
 NB_MODULE(_kernel, m) {
@@ -267,4 +321,5 @@ NB_MODULE(_kernel, m) {
         .def("__len__", [](const Circuit& self) { return self.size() - self.first_gate(); });
     bind_sink<Tally>(m, "Tally").def(nb::init<>());
     bind_program(m);
+    bind_sampler(m);
 }

@@ -1,6 +1,7 @@
 // A finished reduced ordered BDD, and its translation into arithmetic.
 #pragma once
 
+#include "bits.hpp"
 #include "circuit.hpp"
 
 namespace relcompile {
@@ -28,6 +29,13 @@ struct Diagram {
         }
         return values[root];
     }
+};
+
+// What tells the nodes of one level apart.
+struct Children {
+    uint32_t low, high;
+    bool operator==(const Children& other) const { return low == other.low && high == other.high; }
+    uint64_t hash() const { return mix(uint64_t{low} << 32 | high); }
 };
 
 // Failure is accumulated like success, from its own terminal: neither is 1 minus the other.

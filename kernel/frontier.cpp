@@ -138,12 +138,6 @@ void search(const Network& network, const std::vector<uint32_t>& order, Visit vi
     network.source ? search_with<Reach>(levels, visit) : search_with<Partition>(levels, visit);
 }
 
-struct Children {
-    uint32_t low, high;
-    bool operator==(const Children& other) const { return low == other.low && high == other.high; }
-    uint64_t hash() const { return mix(uint64_t{low} << 32 | high); }
-};
-
 // Bottom-up, merges the states with equal children and skips those whose children agree.
 void reduce(std::vector<Array<uint32_t>>& levels, Diagram& diagram) {
     std::size_t states = Diagram::kFirstNode;

@@ -24,14 +24,19 @@ _MARKS = (
 )
 
 
-def read_bytes(path: Path, asked_at: Position | None, limit: int = _limits.DATA_BYTES) -> bytes:
+def read_head(path: Path, size: int, asked_at: Position | None = None) -> bytes:
+    """So many bytes, or fewer if the file ends."""
     try:
         with path.open("rb") as file:
-            data = b"".join(file.read(1 << 20) for _ in range((limit >> 20) + 1))
+            return file.read(size)
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
         hint = suggestion(path.name, _neighbours(path))
         raise ModelError(f"cannot read {path}: {reason}", asked_at, hint) from None
+
+
+def read_bytes(path: Path, asked_at: Position | None, limit: int = _limits.DATA_BYTES) -> bytes:
+    data = read_head(path, limit + 1, asked_at)
     if len(data) > limit:
         raise _limits.exceeded(f"the size of {path} in bytes", limit, asked_at)
     return data
@@ -54,16 +59,21 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
+def detect_encoding(data: bytes, name: str, declared: str | None = None) -> str:
+    if marked := next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None):
+        return marked
+    head = data[:200]
+    if head.count(0) > len(head) // 10:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return declared or code_page.get() or _guess_code_page(data, name)
+    return "utf-8"
+
+
 def decode(data: bytes, name: str, declared: str | None = None) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:200]:
-        head = data[:200]
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    if encoding is None:
-        try:
-            return data.decode("utf-8")
-        except UnicodeDecodeError:
-            encoding = declared or code_page.get() or _guess_code_page(data, name)
+    encoding = detect_encoding(data, name, declared)
     try:
         return data.decode(encoding)
     except LookupError:

@@ -12,6 +12,7 @@ from ._budget import Budget
 _Value = TypeVar("_Value")
 
 SLOTS: int
+SAMPLE_BLOCK: int
 
 class MemoryLimit(MemoryError): ...
 
@@ -24,6 +25,13 @@ class Diagram:
     def __len__(self) -> int: ...
     def nodes(self) -> bytes:
         """(level, low, high) as 32-bit words: false, true, then the deepest level first."""
+    def sifted(self, work_limit: int, budget: Budget, /) -> Diagram: ...
+    def minimal_sets(
+        self, goal: bool, member: Sequence[bool], monotone: bool, budget: Budget, /
+    ) -> Diagram: ...
+    def completions(
+        self, chances: Sequence[tuple[float, float]], node_limit: int, budget: Budget, /
+    ) -> list[float] | None: ...
 
 class Connective(enum.Enum):
     ALL = 0
@@ -126,6 +134,9 @@ class Program:
     def evaluate_precisely(
         self, inputs: Sequence[tuple[float, float]], /
     ) -> list[tuple[float, float]]: ...
+    def differentiate_precisely(
+        self, inputs: Sequence[tuple[float, float]], /
+    ) -> tuple[tuple[float, float], list[tuple[float, float]]]: ...
     def batch(
         self,
         table: NDArray[np.float64],
@@ -144,4 +155,26 @@ class Program:
         threads: int,
         budget: Budget,
         /,
+    ) -> None: ...
+
+class Sampler:
+    def __init__(
+        self,
+        parts: int,
+        gates: Sequence[tuple[Connective, int, Sequence[int], Network | None]],
+        root: int,
+        /,
+    ) -> None: ...
+    def count_failures(
+        self,
+        chances: Sequence[tuple[float, float]],
+        seed: int,
+        first_block: int,
+        samples: int,
+        threads: int,
+        budget: Budget,
+        /,
+    ) -> int: ...
+    def classify(
+        self, failed: NDArray[np.uint32], out: NDArray[np.bool_], threads: int, budget: Budget, /
     ) -> None: ...

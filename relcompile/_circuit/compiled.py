@@ -10,8 +10,8 @@ from .. import _budget, _kernel
 from .._errors import BudgetError
 from .._model.blocks import Block, Model, States
 from .._plan.logic import Logic
-from .._plan.planner import Plan
-from .._plan.steps import NetworkStep
+from .._plan.planner import DEFAULTS, Options, Plan
+from .._plan.steps import BYTES_PER_GATE, NetworkStep
 from .._structure.build import build
 from .._structure.function import Kind, Structure
 
@@ -29,10 +29,11 @@ _ADVICE = "`eval` at a single point needs no stored circuit"
 class Compiled:
     """Holds no values, so it serves a model under any settings that keep its shape."""
 
-    def __init__(self, model: Model, block: Block | States, method: str = "auto"):
+    def __init__(self, model: Model, block: Block | States, options: Options = DEFAULTS):
         self.parts = model.parts_of(block)
         self.is_vector = isinstance(block, States)
-        self.method = method
+        self.poles = block.names if isinstance(block, States) else ()
+        self.options = options
         self.structure = Structure()
         self.root = build(self.structure, model, block, self.parts)
         self._programs: dict[tuple[int, ...], _kernel.Program] = {}
@@ -43,7 +44,7 @@ class Compiled:
 
     @cached_property
     def plan(self) -> Plan:
-        return Plan(self.structure, self.root, self.method)
+        return Plan(self.structure, self.root, self.options)
 
     @cached_property
     def whole(self) -> Logic:
@@ -57,7 +58,7 @@ class Compiled:
     def polarity(self) -> list[int]:
         """For each part: 1 if it can only help, -1 if only harm, 0 if perhaps both."""
         known = self.structure.polarities(self.plan.root)
-        return [known.get(part, 1) for part in range(len(self.parts))]
+        return [known.get(self.structure.part(part), 1) for part in range(len(self.parts))]
 
     @cached_property
     def monotone(self) -> bool:
@@ -68,10 +69,10 @@ class Compiled:
             return not self.is_vector and self.whole.race()[0].monotone(budget)
 
     @property
-    def stored_bytes(self) -> float:
-        """An estimate for the networks; the size of other diagrams shows only in building them."""
+    def estimated_gates(self) -> float:
+        """For the networks; the size of other diagrams shows only in building them."""
         steps = self.plan.steps.values()
-        return sum(step.stored_bytes for step in steps if isinstance(step, NetworkStep))
+        return sum(step.estimate.operations for step in steps if isinstance(step, NetworkStep))
 
     @cached_property
     def _lowered(self) -> tuple[_kernel.Circuit, list[int]]:
@@ -83,7 +84,9 @@ class Compiled:
     def outputs(self) -> tuple[int, ...]:
         return tuple(range(len(self._lowered[1])))
 
-    def program(self, outputs: Sequence[int] | None = None, *, reuse: bool = True) -> _kernel.Program:
+    def program(
+        self, outputs: Sequence[int] | None = None, *, reuse: bool = True
+    ) -> _kernel.Program:
         key = self.outputs if outputs is None else tuple(outputs)
         if reuse and key in self._programs:
             return self._programs[key]
@@ -101,10 +104,14 @@ class Compiled:
         else:
             values = self.plan.lower(_kernel.Tally(), lambda i: (inputs[2 * i], inputs[2 * i + 1]))
             values = values if outputs is None else [values[i] for i in outputs]
+        if outputs is None and not self.is_vector:
+            # The smaller has the smaller error, so 1 minus it is the best value for the larger.
+            works, fails = values
+            return [1 - fails, fails] if fails < works else [works, 1 - works]
         return [min(value, 1.0) for value in values]
 
     def _fits(self) -> bool:
-        if self.stored_bytes > _budget.current().memory:
+        if BYTES_PER_GATE * self.estimated_gates > _budget.current().memory:
             return False
         try:
             self.program()

@@ -41,21 +41,27 @@ def rationals(program: _kernel.Program, p: Sequence[Fraction]) -> list[Fraction]
     return [Fraction(whole, scale) for whole in _reassemble(scaled, primes)]
 
 
-def coefficients(program: _kernel.Program) -> list[list[int]]:
-    """For each output, the coefficients from p^0 to p^n when every part has probability p."""
+def coefficients(program: _kernel.Program, *, in_q: bool = False) -> list[list[int]]:
+    """For each output, the coefficients from p^0 to p^n, or of q, when all parts are equal."""
     n = program.parts
-    lowest, highest, bits = _extent(program)
+    lowest, highest, bits = _extent(program, in_q)
     points = highest - lowest + 1
     if points * bits > _MOST_COEFFICIENT_BITS:
-        message = f"the polynomial has {points:,} coefficients of up to {int(0.302 * bits):,} digits"
+        message = (
+            f"the polynomial has {points:,} coefficients of up to {int(0.302 * bits):,} digits"
+        )
         raise BudgetError(message, hint="ask for the factored form instead")
     primes = _primes(bits + 2)
     moduli = np.array(primes)
     x = np.repeat(np.arange(1, points + 1), len(primes))
     every = np.tile(moduli, points)
-    values = _run(program, np.array([x, (1 - x) % every]), [0, 1] * n, every.tolist())
+    values = _run(
+        program, np.array([x, (1 - x) % every]), [int(in_q), 1 - in_q] * n, every.tolist()
+    )
     # Dividing by p^lowest leaves a polynomial that these points determine.
-    unscale = np.array([pow(a, -lowest, m) for a, m in zip(x.tolist(), every.tolist(), strict=True)])
+    unscale = np.array(
+        [pow(a, -lowest, m) for a, m in zip(x.tolist(), every.tolist(), strict=True)]
+    )
     found = []
     for output in values * unscale % every:
         middle = _reassemble(_interpolate(output.reshape(points, -1), moduli), primes)
@@ -73,7 +79,7 @@ def counts(power: Sequence[int]) -> list[int]:
     return [0] * lowest + result
 
 
-def _extent(program: _kernel.Program) -> tuple[int, int, float]:
+def _extent(program: _kernel.Program, in_q: bool) -> tuple[int, int, float]:
     """Bounds on the lowest and highest power of p, and on the bits of a coefficient."""
     n = program.parts
     if n < 2000 and len(program) > 10 * n:
@@ -86,7 +92,8 @@ def _extent(program: _kernel.Program) -> tuple[int, int, float]:
         return min(a[0] + b[0], c[0] + d[0]), max(a[1] + b[1], c[1] + d[1]), bits
 
     zero, one = (math.inf, -math.inf, -math.inf), (0.0, 0.0, 0.0)
-    outputs = fold(program, zero, one, [(1.0, 1.0, 0.0), (0.0, 1.0, 1.0)] * n, gate)
+    sides = [(1.0, 1.0, 0.0), (0.0, 1.0, 1.0)]
+    outputs = fold(program, zero, one, (sides[::-1] if in_q else sides) * n, gate)
     lowest, highest, bits = zip(*[x for x in outputs if x != zero] or [one], strict=True)
     return int(min(lowest)), min(int(max(highest)), n), min(max(bits), n * math.log2(3))
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from .terms import LEVEL, ONE, TIME, ZERO, Term, apply, fold, number, subterms, total
+from .terms import LEVEL, ONE, TIME, ZERO, Term, apply, fold, number, rewrite, subterms, total
 
 
 class Chance(NamedTuple):
@@ -56,6 +56,27 @@ def _periodic_test(t: Term, rate: Term, period: Term, first: Term) -> Chance:
     return from_hazard(rate * apply("since_test", t, period, first))
 
 
+def _periodic_repair(t: Term, rate: Term, repair: Term, period: Term, first: Term) -> Chance:
+    """A test sends a failed part to repair. The share in repair is a linear recurrence."""
+
+    def back(span: Term) -> Term:
+        """Working, a time after entering repair."""
+        return apply("chain", span, repair, rate, repair)
+
+    since = apply("since_test", t, period, first)
+    tests = apply("floor", apply("max", t - first - since, 0) / period + Fraction(1, 2))
+    whole, now = from_hazard(rate * period), from_hazard(rate * since)
+    ratio = whole.p - back(period)
+    size = apply("abs", ratio) ** tests
+    sign = apply("if_less", ratio, 0, 1 - 2 * (tests - 2 * apply("floor", tests / 2)), 1)
+    settled = apply("if_less", 0, whole.q, whole.q / (whole.q + back(period)), 0)
+    drift = (from_hazard(rate * first).q - settled) * apply("if_less", 0, size, sign * size, 0)
+    down = apply("if_less", first, t, settled + drift, 0)
+    return Chance(
+        (1 - down) * now.p + down * back(since), (1 - down) * now.q + down * (1 - back(since))
+    )
+
+
 LAWS = {
     "exponential": Law(("rate",), lambda t, rate: from_hazard(rate * t)),
     "weibull": Law(
@@ -67,12 +88,20 @@ LAWS = {
     "gamma": Law(("shape", "rate"), _gamma, positive=("shape",)),
     "repairable": Law(("rate", "repair"), _repairable, corners=True),
     "periodic_test": Law(("rate", "period", "first"), _periodic_test, positive=("period",)),
+    "periodic_repair": Law(
+        ("rate", "repair", "period", "first"), _periodic_repair, positive=("period",)
+    ),
 }
 
 
 def chances(laws: Sequence[Term]) -> list[Chance]:
     """Expands laws, and arithmetic over them, into primitive terms for p and for q."""
     return fold(laws, _expand)
+
+
+def as_law(chance: Chance, sources: Sequence[Term]) -> Term:
+    """A law whose p and q are already worked out, from the laws in `sources`."""
+    return Term("chance", (*chance, *(law for law in sources if "vague" in law.traits)))
 
 
 def _expand(term: Term, parts: list[Chance]) -> Chance:
@@ -83,7 +112,7 @@ def _expand(term: Term, parts: list[Chance]) -> Chance:
     match term.op, parts:
         case "fails", [inner]:
             return Chance(inner.q, inner.p)
-        case "chance", [p, q]:
+        case "chance", [p, q, *_]:
             return Chance(p.p, q.p)
         case "curve", _:
             return Chance(
@@ -93,11 +122,10 @@ def _expand(term: Term, parts: list[Chance]) -> Chance:
         case "levels", _:
             return _levels(values)
         case "interval", [low, high]:
-            return Chance(value, apply("interval", high.q, low.q))
+            return Chance(value, apply("interval", high.q, low.q, data=term.data))
         case "vague", [low, peak, high]:
             return Chance(value, apply("vague", high.q, peak.q, low.q, data=term.data))
-        case "param", [inner] if term.args[0].op != "number":
-            # A param that is no plain number is never an argument of generated code.
+        case "param", [inner] if not is_independent(term):
             return Chance(inner.p, inner.q)
         case "exp", [exponent]:
             return Chance(value, -apply("expm1", exponent.p))
@@ -114,20 +142,34 @@ def _expand(term: Term, parts: list[Chance]) -> Chance:
     return Chance(value, 1 - value)
 
 
+def is_independent(param: Term) -> bool:
+    """Only such a param stays a variable; the others follow from their definitions."""
+    return not param.args[0].traits
+
+
+def nonnegative(value: Term) -> Term:
+    """Params may arrive at run time, where a wrong one must not give a plausible number."""
+    return apply("nonnegative", value) if value.traits & {"param", "array"} else value
+
+
 def _expand_law(law: Law, values: list[Term]) -> Chance:
-    # Generated code takes params at run time, where a wrong one must not give a plausible number.
     guarded = [
-        apply("nonnegative", value) if name not in law.signed and "param" in value.traits else value
+        value if name in law.signed else nonnegative(value)
         for name, value in zip(law.arguments, values, strict=True)
     ]
-    chance = law.chance(TIME, *guarded)
-    return monotone_in(chance, [TIME, *guarded]) if law.corners else chance
+    return monotone(law.chance, TIME, *guarded) if law.corners else law.chance(TIME, *guarded)
 
 
-def monotone_in(chance: Chance, arguments: Sequence[Term]) -> Chance:
-    """Marks a formula as monotone in each of some subterms, for the sake of tight bounds."""
-    varying = dict.fromkeys(argument for argument in arguments if argument.op != "number")
-    return Chance(*(Term("monotone", (side, *varying)) for side in chance))
+def monotone(formula: Callable[..., Chance], *arguments: Term) -> Chance:
+    """Applies a formula, marked as monotone in each argument for the sake of tight bounds."""
+    slots = [x if x.op == "number" else Term("slot", (x,), i) for i, x in enumerate(arguments)]
+    marked = [slot for slot in slots if slot.op == "slot"]
+    return Chance(*(Term("monotone", (side, *marked)) for side in formula(*slots)))
+
+
+def unmarked(terms: Sequence[Term]) -> list[Term]:
+    """Without the marks that only bounds need."""
+    return rewrite(terms, lambda term: term.args[0] if term.op in ("slot", "monotone") else None)
 
 
 def _is_probability(term: Term) -> bool:
@@ -180,3 +222,10 @@ def top_level(laws: Sequence[Term]) -> int:
     """The highest level that any of the laws has, or 0 if none has levels."""
     levelled = subterms(law for law in laws if "levels" in law.traits)
     return max((len(term.args) - 1 for term in levelled if term.op == "levels"), default=0)
+
+
+def least_grades(laws: Sequence[Term]) -> tuple[float, float]:
+    """The least truth and 1 - falsity among the vague values in the laws. Crisp ones have 1."""
+    given = [term.data for term in subterms(laws) if term.op == "vague"]
+    truth, possible = (float(min((each[i] for each in given), default=1)) for i in (0, 1))
+    return truth, possible

@@ -89,6 +89,7 @@ _TRAITS = {
     **{op: frozenset({"time"}) for op in _TIMED},
     "repairable": frozenset({"time", "recovers"}),
     "periodic_test": frozenset({"time", "recovers", "periodic"}),
+    "periodic_repair": frozenset({"time", "recovers", "periodic"}),
     "interval": frozenset({"uncertain"}),
     "vague": frozenset({"uncertain", "vague"}),
     "levels": frozenset({"levels"}),
@@ -149,6 +150,7 @@ TIME = Term("t")
 ALPHA = Term("alpha")  # the height of a cut through vague values
 LEVEL = Term("level")  # the level at which multi-level parts count as working
 PI = Term("pi")
+INFINITY = Term("infinity")
 
 
 def apply(op: str, *operands: Operand, data: Hashable = None) -> Term:

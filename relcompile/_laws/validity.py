@@ -25,7 +25,9 @@ def check_probability(law: Term, what: str, position: Position | None) -> None:
     stated = law.args[0] if law.op == "fails" else law
     for value in extremes(stated):
         if not 0 <= value <= 1:
-            percent = f"for a percentage write {decimal_text(value)}%" if 2 <= value <= 100 else None
+            percent = (
+                f"for a percentage write {decimal_text(value)}%" if 2 <= value <= 100 else None
+            )
             raise ModelError(
                 f"{what} is {_short(value)}, which is outside [0, 1]",
                 position,
@@ -66,7 +68,9 @@ def _check_law(term: Term, position: Position | None) -> None:
             if name in law.signed or value > 0 or (value == 0 and name not in law.positive):
                 continue
             need = "greater than 0" if name in law.positive else "0 or more"
-            raise ModelError(f"the {name} of {term.op} must be {need}, not {_short(value)}", position)
+            raise ModelError(
+                f"the {name} of {term.op} must be {need}, not {_short(value)}", position
+            )
 
 
 def _short(value: Fraction) -> str:

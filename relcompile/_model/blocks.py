@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple, TypeAlias
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 from .._dag import children_first
 from .._errors import Position
-from .._laws.terms import Term
+from .._laws.terms import Term, subterms
 
 Order: TypeAlias = tuple[int, ...]  # a place in the declaration order, nested like the scopes
-GateKind: TypeAlias = Literal["series", "parallel", "xor", "not", "atleast", "consecutive", "bridge"]
+GateKind: TypeAlias = Literal[
+    "series", "parallel", "xor", "not", "atleast", "consecutive", "bridge"
+]
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -78,6 +80,7 @@ class States:
 
 Block: TypeAlias = Part | Gate | Question
 PERFECT = Gate("series", ())
+MISSION_TIME = "mission_time"  # the param that gives the time when nothing else does
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,11 +112,18 @@ class Model:
     fixed_params: frozenset[str]  # these size the model
     causes: Mapping[Part, CommonCause]  # by member and by event
     notes: tuple[str, ...] = ()  # assumptions made in reading it
-    mission_time: float | None = None  # what a fault tree assumes when no time is given
     part_named: dict[str, Part] = field(init=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "part_named", {part.name: part for part in self.parts})
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Pickle recurses, so it is shown everything from the bottom up first."""
+        reserves = [part for part in self.parts if isinstance(part, Reserve)]
+        laws = [*(given.law for given in self.laws.values()), *self.params.values()]
+        blocks = [*(member for r in reserves for member in r.members), *self.blocks.values()]
+        values = [getattr(self, each.name) for each in fields(self) if each.init]
+        return _restore, (subterms(laws), under([*blocks, *self.systems.values()]), values)
 
     def events_of(self, part: Part) -> list[Part]:
         """The common-cause events that take a part down."""
@@ -126,6 +136,10 @@ class Model:
         if self.causes:
             parts |= {event: None for part in parts for event in self.events_of(part)}
         return sorted(parts, key=lambda part: part.order)
+
+
+def _restore(_terms: object, _blocks: object, values: list[Any]) -> Model:
+    return Model(*values)
 
 
 def operands_of(block: Block | States) -> Iterable[Block]:

@@ -37,7 +37,9 @@ def _counted(kind: GateKind, call: Call) -> Gate:
     operands = call.blocks(skip)
     least = 0 if kind == "atleast" else 1
     if not least <= threshold <= len(operands):
-        message = f"k must be from {least} to {len(operands)}, the number of blocks, not {threshold}"
+        message = (
+            f"k must be from {least} to {len(operands)}, the number of blocks, not {threshold}"
+        )
         raise ModelError(message, count.syntax.position)
     return Gate(kind, operands, threshold)
 
@@ -97,7 +99,9 @@ def _common_cause(call: Call) -> CommonCause:
     for struck in (subset for size in sizes for subset in combinations(members, size)):
         listed = f"[{','.join(part.name for part in struck)}]" if kind != "beta_factor" else ""
         name = call.site.inventory.free_name(owner.name + listed)
-        events[call.site.inventory.add(Part(name, call.syntax.position, owner.child(None)[1]))] = struck
+        events[call.site.inventory.add(Part(name, call.syntax.position, owner.child(None)[1]))] = (
+            struck
+        )
     call.site.inventory.spend(len(events), call.syntax.position)
     return CommonCause(owner.name, call.syntax.position, kind, tuple(members), factors, events)
 

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from .._errors import ModelError, Position
 from .._laws.catalogue import LAWS
-from .._laws.terms import Term, apply, number
+from .._laws.terms import TIME, Term, apply, number
 from .._laws.validity import check_arguments, check_probability
 from .._syntax.numbers import decimal_text
 from .arguments import Argument, Call
@@ -116,11 +116,17 @@ def _attribute(call: Call) -> Term:
     return number(call.site.owner.attributes(name, call.syntax.position))
 
 
+def _time(call: Call) -> Term:
+    """`t`, for a model that has given that name to something else."""
+    call.bind(())
+    return TIME
+
+
 def _size(call: Call) -> Term:
     return number(len(list(call.bind(["list"])["list"].flattened())))
 
 
-_ONE_ARGUMENT = ("exp", "log", "sqrt", "sin", "cos", "abs", "floor", "erfc")
+_ONE_ARGUMENT = ("exp", "log", "sqrt", "sin", "cos", "atan", "abs", "floor", "erfc")
 
 VALUES: dict[str, Callable[[Call], Value]] = {
     **dict.fromkeys(LAWS, _law),
@@ -136,5 +142,6 @@ VALUES: dict[str, Callable[[Call], Value]] = {
     "max": _extreme,
     "mod": _modulo,
     "size": _size,
+    "time": _time,
     "attribute": _attribute,
 }

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from .. import _files, _limits
 from .._errors import ModelError, Position, Source
-from .._laws.terms import param
+from .._laws.terms import Term, param
 from .._syntax import tree
 from .._syntax.parser import parse
 from .arguments import Argument, Site
@@ -94,7 +94,9 @@ def _refuse_misplaced(body: Sequence[tree.Statement], *, top: bool, in_structure
         if isinstance(statement, tree.Define):
             position = statement.target.position
             if statement.kind == "works" and not in_structure:
-                raise ModelError("works belongs in a structure", position, "write system NAME = ...")
+                raise ModelError(
+                    "works belongs in a structure", position, "write system NAME = ..."
+                )
             if statement.kind == "system" and in_structure:
                 raise ModelError("a structure cannot hold a system", position, "write works ...")
         elif isinstance(statement, tree.Loop | tree.Structure):
@@ -196,10 +198,10 @@ def _collect(evaluator: Evaluator) -> Model:
     return Model(systems, blocks, parts, inventory.laws, params, fixed, inventory.causes)
 
 
-def term_of(expression: tree.Expression, model: Model, folder: Path) -> Argument:
+def term_of(expression: tree.Expression, params: Mapping[str, Term], folder: Path) -> Argument:
     """Evaluates a value given from outside, which may use the model's params."""
     scope = Scope("", (), folder)
     nowhere: Position = Source("").at_line(None)
-    for name, term in model.params.items():
+    for name, term in params.items():
         scope.define("param", name, nowhere, None).value = term
     return Argument(Evaluator(_MEANINGS).value_of(expression, scope), expression)

@@ -51,7 +51,9 @@ class Evaluator:
         for statement, at in self.indexer.unroll(sorted(body, key=_is_not_param), scope):
             if isinstance(statement, tree.Structure | tree.Network):
                 kind = "structure" if isinstance(statement, tree.Structure) else "network"
-                self.definitions.append(at.define(kind, statement.name, statement.position, statement))
+                self.definitions.append(
+                    at.define(kind, statement.name, statement.position, statement)
+                )
             elif isinstance(statement, tree.Define):
                 self._declare(statement, at)
                 if statement.kind == "use":

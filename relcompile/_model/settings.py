@@ -46,7 +46,11 @@ def with_settings(model: Model, settings: Iterable[Setting]) -> Model:
     for setting in settings:
         names, parts = _targets(model, setting)
         value = setting.value
-        term = value if isinstance(value, Term) else term_of(value, model, setting.folder).term()
+        term = (
+            value
+            if isinstance(value, Term)
+            else term_of(value, model.params, setting.folder).term()
+        )
         for name in names:
             if name in model.fixed_params and term.exact != model.params[name].exact:
                 hint = f'load the model again: load(path, {{"{name}": ...}})'
@@ -95,6 +99,19 @@ def _targets(model: Model, setting: Setting) -> tuple[list[str], list[Part]]:
             return names, parts
     hint = suggestion(pattern, (*model.params, *model.part_named), "`check` lists the names")
     raise ModelError(f"{pattern} matches no param or component", setting.position, hint)
+
+
+def matching(model: Model, pattern: str) -> list[Part]:
+    """The parts that a name or a pattern with `*` stands for."""
+    pieces = pattern.split("*")
+    found = [
+        p for p in model.parts if p.name == pattern or (pieces[1:] and _matches(pieces, p.name))
+    ]
+    if not found:
+        raise ModelError(
+            f"{pattern} matches no component", hint=suggestion(pattern, model.part_named)
+        )
+    return found
 
 
 def _is_derived(model: Model, part: Part) -> bool:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from .._errors import ModelError, Position, suggestion
 from .._laws.terms import Term
-from .._syntax.graph import Graph
 from .._syntax import tree
+from .._syntax.graph import Graph
 from .arguments import Argument, Site
 from .blocks import Block, Gate, Link, Network, Order
 from .evaluate import Evaluator
@@ -143,7 +143,9 @@ class Wiring:
         name = self._evaluator.inventory.free_name(self._prefix + name)
         owner = Owner(name, self._order(), label and label.expression, attributes)
         if label is None:
-            return self._evaluator.site(self._definition.scope, owner).new_part(None, None, position)
+            return self._evaluator.site(self._definition.scope, owner).new_part(
+                None, None, position
+            )
         site = self._evaluator.site(label.scope, owner)
         value = yield self._evaluator.evaluate(label.expression, site)
         if own and isinstance(value, Term):
@@ -168,7 +170,9 @@ class Wiring:
             one_way = link.one_way and not cell.undirected
             name = link.name or f"{link.start}{'->' if one_way else '--'}{link.end}"
             label, attributes = cell.defaults.get("links"), graph.link_attributes(link)
-            block = yield self._block(cell.path + name, label, position, own=True, attributes=attributes)
+            block = yield self._block(
+                cell.path + name, label, position, own=True, attributes=attributes
+            )
             start, end = self._number(link.start, cell), self._number(link.end, cell)
             self._links.append(Link(start, end, one_way, block))
 
@@ -244,7 +248,9 @@ class Wiring:
             attached[pole] = self._aliases[path + pole] = outer
         defaults = cell.defaults | ({"links": default} if default else {})
         undirected = cell.undirected or used.syntax.undirected
-        yield self._wire(used.syntax, _Cell(path, inner, attached, undirected, defaults), load(used))
+        yield self._wire(
+            used.syntax, _Cell(path, inner, attached, undirected, defaults), load(used)
+        )
 
 
 def load(definition: Definition) -> Graph | None:

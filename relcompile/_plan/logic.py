@@ -18,8 +18,9 @@ if TYPE_CHECKING:
 
 _FIRST_LIMIT = 30_000  # nodes; most functions are done before a second order is tried
 _GROWTH = 1.5
+_SIFTING_WORK = 10**9  # visits to nodes, about a minute
 _ADVICE = "`bounds` and `simulate` give labelled approximations"
-_CONNECTIVES = {
+CONNECTIVES = {
     Kind.ALL: _kernel.Connective.ALL,
     Kind.PARITY: _kernel.Connective.PARITY,
     Kind.AT_LEAST: _kernel.Connective.AT_LEAST,
@@ -43,10 +44,13 @@ class Logic(Step):
     root: Literal
     gates: list[Literal]
     networks: dict[Literal, Frontier] = field(default_factory=dict)
+    minimise: bool = False
     method = "bdd"
 
     @classmethod
-    def of(cls, structure: Structure, root: Literal, is_variable: Callable[[Literal], bool]) -> Logic:
+    def of(
+        cls, structure: Structure, root: Literal, is_variable: Callable[[Literal], bool]
+    ) -> Logic:
         nodes = structure.under([root], is_variable)
         gates = [node for node in nodes if not is_variable(node)]
         logic = cls([node for node in nodes if is_variable(node)], structure, root, gates)
@@ -80,14 +84,20 @@ class Logic(Step):
     def ordered(self) -> Ordered:
         build, variables = self.race()
         with _budget.task("finishing a diagram", _ADVICE) as budget:
-            return Ordered(build.diagram(budget), variables)
+            diagram = build.diagram(budget)
+        if self.minimise:
+            with _budget.task(f"sifting {len(diagram):,} nodes", "leave out --minimise") as budget:
+                diagram = diagram.sifted(_SIFTING_WORK, budget)
+        return Ordered(diagram, variables)
 
     def race(self) -> tuple[_kernel.LogicBuild, list[Literal]]:
         """Builds under several orders in turn, with a growing allowance, until one is done."""
         tables = {gate: plan.diagram() for gate, plan in self.networks.items()}
         rigid = {*tables, *(g for g in self.gates if self.structure[g].kind is Kind.CONSECUTIVE)}
         operands = {gate: self._operands(gate) for gate in self.gates}
-        candidates = orders.candidates(self.root & ~1, operands, rigid) if self.root > FALSE else [[]]
+        candidates = (
+            orders.candidates(self.root & ~1, operands, rigid) if self.root > FALSE else [[]]
+        )
         limit = _FIRST_LIMIT + 20 * len(self.inputs) + 2 * sum(map(len, tables.values()))
         runners: list[tuple[_kernel.LogicBuild, list[Literal]]] = []
         with _budget.task(f"building a BDD of {len(self.inputs):,} variables", _ADVICE) as budget:
@@ -111,7 +121,11 @@ class Logic(Step):
 
     def _operands(self, gate: Literal) -> list[Literal]:
         node = self.structure[gate]
-        given = self.networks[gate].decision_order(node.data) if gate in self.networks else node.operands
+        given = (
+            self.networks[gate].decision_order(node.data)
+            if gate in self.networks
+            else node.operands
+        )
         return [operand & ~1 for operand in given if operand > FALSE]
 
     def _start(
@@ -123,5 +137,5 @@ class Logic(Step):
             kind, operands, data = self.structure[gate]
             threshold = data if isinstance(data, int) else 0
             renumbered = [number[x & ~1] | x & 1 for x in operands]
-            gates.append((_CONNECTIVES[kind], threshold, renumbered, tables.get(gate)))
+            gates.append((CONNECTIVES[kind], threshold, renumbered, tables.get(gate)))
         return _kernel.LogicBuild(len(order), gates, number[self.root & ~1] | self.root & 1)

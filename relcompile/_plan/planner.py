@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from .._dag import children_first
 from .._errors import ModelError
 from .._structure.function import FALSE, TRUE, Kind, Literal, Structure
 from .._structure.modules import modularise
 from .._structure.simplify import simplify
-from .frontier import plan_frontier
+from .frontier import Frontier, plan_frontier
 from .logic import Logic
 from .poles import Poles, Wired, plan_poles
 from .steps import Chance, Product, Split, Step, V
@@ -27,20 +27,34 @@ _SMALL_NETWORK = 20  # links; up to here a BDD is small in any order
 _MOST_CASES = 8  # parts shared between a network and what surrounds it
 
 
+class Options(NamedTuple):
+    method: str = "auto"  # for networks
+    minimise: bool = False  # sift each BDD
+
+
+DEFAULTS = Options()
+
+
 class Plan:
     """`steps` has a step for each module that the root needs, inputs first."""
 
-    def __init__(self, structure: Structure, root: Literal, method: str = "auto"):
+    def __init__(self, structure: Structure, root: Literal, options: Options = DEFAULTS):
+        method = options.method
         if method not in METHODS:
             raise ModelError(f"unknown method {method}", hint=f"choose from {', '.join(METHODS)}")
         self.structure = structure
         self._method = method
-        self._modules: dict[Literal, set[Literal]] = {}  # for a module, those that it was found with
+        self._modules: dict[
+            Literal, set[Literal]
+        ] = {}  # for a module, those that it was found with
         self.root = self._admit(root)
         found: dict[Literal, Step] = {}
 
         def inputs(module: Literal) -> list[Literal]:
             step = found[module] = self._choose(module)
+            if options.minimise and isinstance(step, Frontier | Logic):
+                step = found[module] = self.logic(module)
+                step.minimise = True
             step.inputs[:] = map(self._admit, step.inputs)
             return self._compound(step.inputs)
 
@@ -49,6 +63,12 @@ class Plan:
 
     def lower(self, sink: Sink[V], part: Callable[[int], Chance[V]]) -> list[V]:
         """The probabilities that the root works and fails, or those of its states."""
+        values = self.chances(sink, part)
+        found = values.get(self.root & ~1) or list(part(self.structure[self.root].data))
+        return found[::-1] if self.root & 1 else found
+
+    def chances(self, sink: Sink[V], part: Callable[[int], Chance[V]]) -> dict[Literal, list[V]]:
+        """The same for every module."""
         values: dict[Literal, list[V]] = {TRUE: [sink.one, sink.zero]}
 
         def chance(literal: Literal) -> Chance[V]:
@@ -57,7 +77,12 @@ class Plan:
 
         for module, step in self.steps.items():
             values[module] = step.lower(sink, list(map(chance, step.inputs)))
-        return values[self.root] if self.root in values else list(chance(self.root))
+        return values
+
+    def logic(self, module: Literal) -> Logic:
+        """A module's BDD over its own variables, whatever step was chosen for it."""
+        modules = self._modules[module]
+        return Logic.of(self.structure, module, lambda other: other != module and other in modules)
 
     def _compound(self, literals: list[Literal]) -> list[Literal]:
         return [x & ~1 for x in literals if x > FALSE and self.structure[x].kind is not Kind.PART]

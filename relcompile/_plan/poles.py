@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from .. import _budget, _kernel
+from .._partitions import partitions
 from .._structure.function import FALSE, TRUE, Literal, Structure, Topology
 from .._structure.reduction import Edge
 from .steps import Chance, NetworkStep, V
@@ -42,7 +43,10 @@ class Poles(NetworkStep):
             [
                 outcome
                 for failed, source in piece.cases.items()
-                for outcome in ((failed, (0,), chances[source][0]), (failed, (), chances[source][1]))
+                for outcome in (
+                    (failed, (0,), chances[source][0]),
+                    (failed, (), chances[source][1]),
+                )
             ]
             for piece in self.pieces
         ]
@@ -59,14 +63,6 @@ class Poles(NetworkStep):
         with _budget.task(f"decomposing a network of {self.links:,} links") as budget:
             joins, estimate = self.network.decompose(rival_time, seed, budget)
         return replace(self, joins=joins, estimate=estimate)
-
-
-def partitions(poles: int) -> list[tuple[int, ...]]:
-    """All partitions, from all apart to all joined: for each pole, the first pole of its block."""
-    found: list[tuple[int, ...]] = [()]
-    for pole in range(poles):
-        found = [(*labels, first) for labels in found for first in (pole, *sorted(set(labels)))]
-    return sorted(found, key=lambda labels: -len(set(labels)))
 
 
 class Wired(NamedTuple):
@@ -88,7 +84,10 @@ class Wired(NamedTuple):
     def conjunction(cls, networks: Sequence[Wired], others: Sequence[Literal]) -> Wired:
         """One network that holds when all these do: they hang from a common first terminal."""
         whole = cls([], [TRUE], [0], 0)
-        for part in (*networks, *(cls([Edge(0, 1, False, x)], [TRUE] * 2, [0, 1], 0) for x in others)):
+        for part in (
+            *networks,
+            *(cls([Edge(0, 1, False, x)], [TRUE] * 2, [0, 1], 0) for x in others),
+        ):
             hub, first = part.terminals[0], len(whole.labels)
             moved = [0 if v == hub else first + v - (v > hub) for v in range(len(part.labels))]
             whole.edges.extend(Edge(moved[a], moved[b], *rest) for a, b, *rest in part.edges)

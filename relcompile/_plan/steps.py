@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 V = TypeVar("V")
 Chance: TypeAlias = tuple[V, V]
 
-_BYTES_PER_GATE = 45  # in the circuit, its program, and the tables that make them
+BYTES_PER_GATE = 45  # in the circuit, its program, and the tables that make them
 _BYTES_PER_STATE = 130
 _ADVICE = "`simulate` estimates the answer for a network of any width"
 
@@ -69,7 +69,7 @@ class NetworkStep(Step):
 
     @property
     def stored_bytes(self) -> float:
-        return self.estimate.operations * _BYTES_PER_GATE
+        return self.estimate.operations * BYTES_PER_GATE
 
     @property
     def streamed_bytes(self) -> float:

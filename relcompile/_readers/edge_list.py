@@ -8,8 +8,29 @@ from .._errors import ModelError, Position
 from .._syntax.graph import Graph, GraphLink, header_key
 from .tables import Row, Table, read_table
 
-_STARTS = ("source", "from", "start", "src", "fromnode", "startnode", "sourcenode", "node1", "frombus")
-_ENDS = ("target", "to", "end", "dst", "destination", "tonode", "endnode", "targetnode", "node2", "tobus")
+_STARTS = (
+    "source",
+    "from",
+    "start",
+    "src",
+    "fromnode",
+    "startnode",
+    "sourcenode",
+    "node1",
+    "frombus",
+)
+_ENDS = (
+    "target",
+    "to",
+    "end",
+    "dst",
+    "destination",
+    "tonode",
+    "endnode",
+    "targetnode",
+    "node2",
+    "tobus",
+)
 _NAMES = ("id", "name", "link", "edge", "linkid", "edgeid")
 _ONE_WAY = {"directed", "true", "yes", "1"}
 _TWO_WAY = {"undirected", "false", "no", "0", ""}
@@ -29,7 +50,9 @@ def read(path: Path, asked_at: Position | None) -> Graph:
         values = dict(zip(header.cells, row.cells, strict=False))
         link_name = None if name is None else row.cell(name) or None
         one_way = _one_way(table, row, keys)
-        graph.add_link(GraphLink(row.cell(start), row.cell(end), one_way, link_name, values, row.line))
+        graph.add_link(
+            GraphLink(row.cell(start), row.cell(end), one_way, link_name, values, row.line)
+        )
     return graph
 
 

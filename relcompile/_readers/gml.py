@@ -52,7 +52,7 @@ def _parse(source: Source) -> _Record:
             continue
         if key is None and token == "]" and len(nest) > 1:
             nest.pop()
-        elif token in (']', '"') or (key is None and token[0] in '["'):
+        elif token in ("]", '"') or (key is None and token[0] in '["'):
             raise ModelError(f"unexpected {token[:40]}", source.at_line(line))
         elif key is None:
             key = token

@@ -78,10 +78,10 @@ def read_table(path: Path, asked_at: Position | None) -> Table:
         raw = read_sheet(data, source)
     else:
         source = Source(str(path), _files.tidy(_files.decode(data, str(path))))
-        delimiter = _delimiter(source.text)
+        delimiter = sniff_delimiter(source.text)
         raw = _split(source, delimiter)
 
-    rows = [Row(line, [_tidy(cell) for cell in cells]) for line, cells in raw]
+    rows = [Row(line, [tidy_cell(cell) for cell in cells]) for line, cells in raw]
     rows = [row for row in rows if any(row.cells) and not re.match(r"#\s|#$|sep=", row.cells[0])]
     used = sorted({i for row in rows for i, cell in enumerate(row.cells) if cell})
     for row in rows:
@@ -92,7 +92,7 @@ def read_table(path: Path, asked_at: Position | None) -> Table:
     return Table(source, rows, delimiter == ";" or any(commas))
 
 
-def _tidy(cell: str) -> str:
+def tidy_cell(cell: str) -> str:
     cell = " ".join(_INVISIBLE.sub("", cell).split())
     return cell[1:-1] if re.fullmatch("[“„«].*[”“»]", cell) else cell
 
@@ -103,14 +103,18 @@ def _split(source: Source, delimiter: str) -> list[tuple[int, list[str]]]:
     try:
         return [(reader.line_num, cells) for cells in reader]
     except csv.Error as error:
-        raise ModelError(f"this is not sound CSV: {error}", source.at_line(reader.line_num)) from None
+        raise ModelError(
+            f"this is not sound CSV: {error}", source.at_line(reader.line_num)
+        ) from None
 
 
-def _delimiter(text: str) -> str:
+def sniff_delimiter(text: str) -> str:
     """The one that splits the most lines; a comma may be a decimal one, so it loses a tie."""
     if stated := re.match(r'"?sep=([;,|\t])', text):
         return stated.group(1)
-    lines = [re.sub(r'"[^"]*"', "", line) for line in text.split("\n", _SAMPLE_LINES)[:-1] or [text]]
+    lines = [
+        re.sub(r'"[^"]*"', "", line) for line in text.split("\n", _SAMPLE_LINES)[:-1] or [text]
+    ]
     splits = Counter({mark: sum(mark in line for line in lines) for mark in "\t;|,"})
     ((best, count),) = splits.most_common(1)
     return best if 2 * count >= sum(" " in line.strip() for line in lines) and count else " "

@@ -11,7 +11,18 @@ from .._syntax.graph import header_key
 from .._syntax.parser import parse_expression
 from .tables import Row, Table, read_table
 
-_NAMES = ("name", "component", "part", "param", "parameter", "element", "link", "event", "id", "имя")
+_NAMES = (
+    "name",
+    "component",
+    "part",
+    "param",
+    "parameter",
+    "element",
+    "link",
+    "event",
+    "id",
+    "имя",
+)
 _WORKS = ("value", "p", "reliability", "probability", "availability", "law", "значение")
 # A heading may say that its numbers are the argument of a law.
 _LAWS = {

@@ -27,7 +27,9 @@ def read_sheet(data: bytes, source: Source) -> list[tuple[int, list[str]]]:
     if len(names) > 1:
         warn(f"{source.name} has {len(names)} sheets; only the first, {names[0]}, was read")
     for line, (row, written) in enumerate(zip(values, formulas, strict=True), 1):
-        if any(value is None and text is not None for value, text in zip(row, written, strict=True)):
+        if any(
+            value is None and text is not None for value, text in zip(row, written, strict=True)
+        ):
             hint = "open the workbook in a spreadsheet program and save it"
             raise ModelError("a formula here has no stored result", source.at_line(line), hint)
     return [(line, [_text(value) for value in row]) for line, row in enumerate(values, 1)]

@@ -30,7 +30,11 @@ def read_xml(path: Path, asked_at: Position | None) -> tuple[Element, Source]:
         hint = "write their text in place"
         raise ModelError("XML entities are never expanded", source.at(entity), hint)
     parser = etree.XMLParser(
-        resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True
+        resolve_entities=False,
+        no_network=True,
+        load_dtd=False,
+        remove_comments=True,
+        remove_pis=True,
     )
     try:
         return etree.fromstring(_DECLARATION.sub(r"\1", source.text).encode(), parser), source

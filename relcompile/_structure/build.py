@@ -13,7 +13,9 @@ from .reduction import Edge
 _BRIDGE = ((0, 2), (0, 3), (2, 3), (2, 1), (3, 1))
 
 
-def build(structure: Structure, model: Model, root: Block | States, parts: Sequence[Part]) -> Literal:
+def build(
+    structure: Structure, model: Model, root: Block | States, parts: Sequence[Part]
+) -> Literal:
     variable = {part: structure.part(number) for number, part in enumerate(parts)}
     literals: dict[Block | States, Literal] = {}
 

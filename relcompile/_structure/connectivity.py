@@ -70,7 +70,8 @@ def _usable(edges: list[Edge], labels: list[Literal]) -> list[Edge]:
     return [
         edge
         for edge in edges
-        if edge.start != edge.end and FALSE not in (edge.label, labels[edge.start], labels[edge.end])
+        if edge.start != edge.end
+        and FALSE not in (edge.label, labels[edge.start], labels[edge.end])
     ]
 
 

@@ -141,16 +141,13 @@ class Structure:
 
         return self.rebuild(root, make, is_variable) if fixed else root
 
-    def polarities(self, root: Literal) -> dict[int, int]:
-        """For each part that matters: 1 if it can only help, -1 if only harm, 0 if perhaps both."""
+    def polarities(self, root: Literal) -> dict[Literal, int]:
+        """For each node under the root: 1 if it can only help, -1 if only harm, 0 if perhaps both."""
         signs = {root & ~1: {root & 1}}
-        parts = {}
         for literal in reversed(self.under([root])):
             node, own = self[literal], signs[literal]
-            if node.kind is Kind.PART:
-                parts[node.data] = (0 in own) - (1 in own)
             if node.kind is Kind.PARITY or (node.kind is Kind.NETWORK and node.data.poles):
                 own = {0, 1}
             for operand in node.operands:
                 signs.setdefault(operand & ~1, set()).update(sign ^ operand & 1 for sign in own)
-        return parts
+        return {node: (0 in own) - (1 in own) for node, own in signs.items()}

@@ -67,7 +67,9 @@ def _group_companions(structure: Structure, root: Literal) -> Literal:
         if group_of.keys().isdisjoint(new):
             return structure.like(node, operands)
         leaders = (old for old in new if group_of.get(old, [old])[0] == old)
-        return structure.all(structure.all(new[x] for x in group_of.get(old, [old])) for old in leaders)
+        return structure.all(
+            structure.all(new[x] for x in group_of.get(old, [old])) for old in leaders
+        )
 
     return structure.rebuild(root, make) if group_of else root
 

@@ -68,7 +68,9 @@ def _factor(structure: Structure, root: Literal) -> Literal:
     return structure.rebuild(root, make)
 
 
-def _pull_out(structure: Structure, operands: list[Literal], private: set[Literal]) -> list[Literal]:
+def _pull_out(
+    structure: Structure, operands: list[Literal], private: set[Literal]
+) -> list[Literal]:
     """Among conjuncts: x and (x or a) is x, and (x or a) and (x or b) is x or (a and b)."""
     given = set(operands)
     result = dict(enumerate(operands))

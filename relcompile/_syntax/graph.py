@@ -54,10 +54,14 @@ class Graph:
     def link_attributes(self, link: GraphLink) -> Callable[[str, Position], Fraction]:
         return self._reader(f"the link from {link.start} to {link.end}", link)
 
-    def _reader(self, what: str, item: GraphNode | GraphLink) -> Callable[[str, Position], Fraction]:
+    def _reader(
+        self, what: str, item: GraphNode | GraphLink
+    ) -> Callable[[str, Position], Fraction]:
         def read(wanted: str, asked_at: Position) -> Fraction:
             position = self.source.at_line(item.line) if item.line else asked_at
-            known = {key: value for key, value in item.attributes.items() if value not in ("", None)}
+            known = {
+                key: value for key, value in item.attributes.items() if value not in ("", None)
+            }
             folded = {header_key(key): value for key, value in known.items()}
             value = known.get(wanted, folded.get(header_key(wanted)))
             if value is None:

@@ -39,17 +39,18 @@ _EXPECTED = {
 
 
 def parse(source: Source) -> tuple[Statement, ...]:
-    statements: tuple[Statement, ...] = _parse(source, "start")
+    statements: tuple[Statement, ...] = _parse(source, clean(source), "start")
     return statements
 
 
-def parse_expression(source: Source) -> Expression:
-    expression: Expression = _parse(source, "expression")
+def parse_expression(source: Source, start: int = 0) -> Expression:
+    """The expression that runs from an offset to the end."""
+    blanked = Source(source.name, " " * start + source.text[start:])
+    expression: Expression = _parse(source, clean(blanked, expression=True), "expression")
     return expression
 
 
-def _parse(source: Source, start: str) -> Any:
-    text = clean(source, expression=start == "expression")
+def _parse(source: Source, text: str, start: str) -> Any:
     token = _source.set(source)
     try:
         return _parser().parse(text, start=start)
@@ -153,7 +154,9 @@ class _Builder(Transformer[Token, Any]):
         return tree.Formal(target, default)
 
     def network(self, name: Token, poles: Any, origin: Any, both_ways: Any, body: Any) -> Statement:
-        return tree.Network(_at(name), _name(name), poles or (), origin, bool(both_ways), body or ())
+        return tree.Network(
+            _at(name), _name(name), poles or (), origin, bool(both_ways), body or ()
+        )
 
     def chain(self, *parts: Any) -> Statement:
         arrows = tuple(_ARROWS.get(arrow, str(arrow)) for arrow in parts[1:-1:2])

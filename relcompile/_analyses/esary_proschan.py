@@ -1,0 +1,64 @@
+"""The Esary-Proschan bounds, which treat the minimal cuts, or the paths, as independent."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from .. import _budget
+from .._circuit.whole import Whole
+from .._errors import ModelError
+from .._values import Interval
+from .families import Family
+from .subject import Subject
+
+_LIGHT = 2.0**-6
+_POWERS = np.arange(1, 11)  # enough for log(1 - w) to full precision, up to w = _LIGHT
+
+
+def bounds(subject: Subject) -> tuple[Interval, Interval]:
+    """On the reliability and on the unreliability."""
+    inputs = subject.plain_point("bounds")
+    if not subject.compiled.monotone:
+        message = f"{subject.name} is not monotone, so its paths and cuts give no bounds"
+        raise ModelError(message, hint="use `eval` for the exact value, or `simulate`")
+    no_cut, no_path = (
+        _log_none(Family(subject.compiled, cuts=x).zdd, inputs[x::2]) for x in (True, False)
+    )
+    works = Interval(math.exp(no_cut), 0 - math.expm1(no_path), tight=False)
+    return works, Interval(math.exp(no_path), 0 - math.expm1(no_cut), tight=False)
+
+
+def _log_none(family: Whole, chances: Sequence[float]) -> float:
+    """The logarithm of the product of 1 - w over all sets, where w is a set's probability.
+
+    Heavy sets are taken one by one; they are few, or else the product is 0. For light ones,
+    log(1 - w) is a power series, and the sum of w^k over a family takes one pass.
+    """
+    level, low, high = np.array(family.nodes).T
+    weight = np.array([chances[part] for part in family.parts])
+    sums = np.zeros((len(level), len(_POWERS)))
+    heaviest = np.zeros(len(level))
+    sums[1] = heaviest[1] = 1
+    for ids in np.split(np.arange(2, len(level)), np.flatnonzero(np.diff(level[2:])) + 1):
+        if len(ids):
+            w = weight[level[ids[0]]]
+            with np.errstate(over="ignore", invalid="ignore"):
+                sums[ids] = sums[low[ids]] + np.nan_to_num(
+                    w**_POWERS * sums[high[ids]], posinf=1e300
+                )
+            heaviest[ids] = np.maximum(heaviest[low[ids]], w * heaviest[high[ids]])
+
+    total, pending, budget = 0.0, [(family.root, 1.0)], _budget.current()
+    while pending and total > -800:
+        budget.pulse()
+        node, scale = pending.pop()
+        if scale * heaviest[node] <= _LIGHT:
+            total -= float(np.sum(scale**_POWERS * sums[node] / _POWERS)) if scale else 0.0
+        elif node == 1:
+            total += math.log1p(-scale) if scale < 1 else -math.inf
+        else:
+            pending += [(low[node], scale), (high[node], scale * weight[level[node]])]
+    return total

@@ -1,0 +1,49 @@
+"""With exponential parts, R(t) is a sum of exponentials, and its integral a sum of fractions."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from .._circuit.compiled import WORKS
+from .._circuit.polynomial import Variable, expand
+from .._laws.catalogue import chances
+from .._laws.terms import ZERO, Term, total
+from .subject import Subject
+
+_MOST_TERMS = 2000
+
+
+def exponential_sum(subject: Subject) -> list[tuple[Term, Term]] | None:
+    """(weight, rate) of each term; None for other laws, or past a size worth writing down."""
+    laws = list(subject.inputs.distinct)
+    for i, law in enumerate(laws):
+        while law.op == "param" and law.exact is None:
+            laws[i] = law = law.args[0]
+        if (law.args[0] if law.op == "exponential" else law).exact is None:
+            return None
+    variables = [Variable(law, False) for law in subject.inputs.law_numbers]
+    polynomial = expand(subject.compiled, WORKS, variables, _MOST_TERMS)
+    if polynomial is None:
+        return None
+    ageing = [law.op == "exponential" for law in laws]
+    values = [
+        c.p for c in chances([x.args[0] if a else x for x, a in zip(laws, ageing, strict=True)])
+    ]
+    by_rate: dict[Term, Term] = {}
+    for powers, coefficient in polynomial:
+        weight = ZERO + coefficient
+        for law, power in powers:
+            weight = weight if ageing[law] else weight * values[law] ** power
+        rate = total(power * values[law] for law, power in powers if ageing[law])
+        by_rate[rate] = by_rate.get(rate, ZERO) + weight
+    return [(weight, rate) for rate, weight in by_rate.items() if weight is not ZERO]
+
+
+def integral(terms: list[tuple[Term, Term]]) -> Fraction | float | None:
+    """None if a number is too long to have been kept exactly."""
+    known = [(w.exact, r.exact) for w, r in terms if w.exact is not None and r.exact is not None]
+    if len(known) < len(terms):
+        return None
+    if sum(weight for weight, rate in known if rate == 0):
+        return float("inf")
+    return sum((weight / rate for weight, rate in known if rate), Fraction(0))

@@ -1,0 +1,152 @@
+"""Guaranteed bounds on the outputs, from bounds on the parts.
+
+An output is linear in each part, so its extremes lie at corners. A corner is evaluated in
+double-double arithmetic, and rounded outwards by a bound on the circuit's rounding error.
+"""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _budget
+from .._circuit.compiled import fold
+from .._inputs.inputs import rows_of
+from .._laws.enclosure import Encloser, Range, clipped
+from .._laws.floats import Floats
+from .._laws.terms import ALPHA, LEVEL, number
+from .attainment import attained
+from .subject import Subject
+
+MOST_CORNER_PARTS = 12
+_UNDERFLOW = Fraction(1, 10**300)
+
+Pair = tuple[float, float]
+
+
+class Bounds(NamedTuple):
+    """A row for each output and a column for each point."""
+
+    lower: Floats
+    upper: Floats
+    tight: bool
+
+
+def bounds(subject: Subject) -> Bounds:
+    compiled, inputs = subject.compiled, subject.inputs
+    inputs.require(subject.variables)
+    uncertain = [i for i, law in enumerate(inputs.laws) if law and "uncertain" in law.traits]
+    two_way = [i for i in uncertain if compiled.polarity[i] == 0]
+    table = law_bounds(subject)
+    known = _rational_ends(subject)
+    found = []
+    with _budget.task("searching the corners of the intervals") as budget:
+        for point, column in enumerate(table.T.tolist()):
+            budget.pulse(point / subject.points)
+            ends = [exact or _ends(*column[4 * i : 4 * i + 4]) for i, exact in enumerate(known)]
+            found.append(_Corners(subject, ends, two_way).bounds())
+    lower, upper = (
+        np.array(found).reshape(subject.points, 2, len(compiled.outputs)).transpose(1, 2, 0)
+    )
+    searched = len(two_way) <= MOST_CORNER_PARTS
+    return Bounds(lower, upper, searched and attained(subject, table))
+
+
+def law_bounds(subject: Subject, encloser: Encloser | None = None) -> Floats:
+    """Four rows for each distinct law: the least and greatest p, the least and greatest q."""
+    inputs = subject.inputs
+    sides = [side for chance in inputs.chances for side in chance]
+    terms = [end for bounds in (encloser or Encloser()).enclose(sides) for end in bounds]
+    table = rows_of(terms, subject.variables, subject.points)
+    if encloser is None:
+        # A bound may stray outside [0, 1] where no value does; a whole range outside is an error.
+        nearest = np.clip(0.5, table[0::2], table[1::2])
+        inputs.checked(nearest, subject.variables)
+    table[0::2], table[1::2] = np.fmax(table[0::2], 0), np.fmin(table[1::2], 1)
+    return np.clip(table, 0, 1)
+
+
+def _rational_ends(subject: Subject) -> list[tuple[Fraction, Fraction] | None]:
+    """The least and greatest p of the laws for which these are rational numbers."""
+    given = {
+        v: number(Fraction(str(x))) for v, x in subject.variables.items() if v in (ALPHA, LEVEL)
+    }
+    exact = Encloser({variable: Range(x, x) for variable, x in given.items()}, rounded=False)
+    ranges = map(clipped, exact.enclose([chance.p for chance in subject.inputs.chances]))
+    ends = [(low.exact, high.exact) for low, high in ranges]
+    return [None if low is None or high is None else (low, high) for low, high in ends]
+
+
+def _ends(p_low: float, p_high: float, q_low: float, q_high: float) -> tuple[Fraction, Fraction]:
+    return max(Fraction(p_low), 1 - Fraction(q_high)), min(Fraction(p_high), 1 - Fraction(q_low))
+
+
+def pair(value: Fraction) -> Pair:
+    """A double-double number."""
+    high = float(value)
+    return high, float(value - Fraction(high))
+
+
+class _Corners:
+    """The search at one point."""
+
+    def __init__(self, subject: Subject, ends: list[tuple[Fraction, Fraction]], two_way: list[int]):
+        self._compiled = subject.compiled
+        self._program = subject.compiled.program()
+        self._error = Fraction(self._program.rounding_depth() + 1) / 2**100
+        chances = [[(pair(p), pair(1 - p)) for p in both] for both in ends]
+        self._ends = [chances[law] for law in subject.inputs.law_numbers]
+        self._searched = two_way if len(two_way) <= MOST_CORNER_PARTS else []
+
+    def bounds(self) -> tuple[list[float], list[float]]:
+        if self._compiled.is_vector:
+            lower, upper = (
+                self._extremes(better=False, larger=False),
+                self._extremes(better=True, larger=True),
+            )
+        else:
+            worst, best = (
+                [self._extremes(better=b, larger=x) for x in (False, True)] for b in (False, True)
+            )
+            lower, upper = [worst[0][0], best[0][1]], [best[1][0], worst[1][1]]
+        # The outputs add up to 1, so each is bounded by the others too.
+        spare, excess = 1 - sum(lower), sum(upper) - 1
+        both = list(zip(lower, upper, strict=True))
+        return (
+            [_rounded(max(low, high - excess), 0.0) for low, high in both],
+            [_rounded(min(high, low + spare), 1.0) for low, high in both],
+        )
+
+    def _extremes(self, *, better: bool, larger: bool) -> list[Fraction]:
+        """A bound on each output, with every part that acts one way at its better or worse end."""
+        # Nothing is subtracted, so for any other part, p and q both at one extreme give a bound.
+        chosen = [
+            ends[better == (sign > 0)] if sign else (ends[larger][0], ends[not larger][1])
+            for ends, sign in zip(self._ends, self._compiled.polarity, strict=True)
+        ]
+        generous = [side[0] > 0 for chance in chosen for side in chance]
+        results = []
+        for picks in product((0, 1), repeat=len(self._searched)):
+            for part, pick in zip(self._searched, picks, strict=True):
+                chosen[part] = self._ends[part][pick]
+            results.append(self._program.evaluate_precisely([x for pq in chosen for x in pq]))
+        values = [(max if larger else min)(column) for column in zip(*results, strict=True)]
+        possible = [True] * len(values)
+        if larger and (0.0, 0.0) in values:  # is it a true zero, or an underflow?
+            possible = fold(self._program, False, True, generous, lambda a, b, c, d: a & b | c & d)
+        sums = (Fraction(high) + Fraction(low) for high, low in values)
+        return [
+            x + (1 if larger else -1) * (x * self._error + _UNDERFLOW * some)
+            for x, some in zip(sums, possible, strict=True)
+        ]
+
+
+def _rounded(value: Fraction, towards: float) -> float:
+    value = min(max(value, Fraction(0)), Fraction(1))
+    nearest = float(value)
+    wrong_side = nearest < value if towards else nearest > value
+    return math.nextafter(nearest, towards) if wrong_side else nearest

@@ -1,0 +1,82 @@
+"""Monte Carlo straight on the structure, for systems too wide to compile."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+
+from .. import _budget, _kernel
+from .._circuit.compiled import Compiled
+from .._errors import ModelError
+from .._plan.frontier import plain_network
+from .._plan.logic import CONNECTIVES
+from .._structure.function import Kind
+from .results import Estimate
+
+_SHARD = 1024 * _kernel.SAMPLE_BLOCK
+
+Pairs = list[tuple[float, float]]
+
+
+def sampler(compiled: Compiled) -> _kernel.Sampler:
+    structure, parts = compiled.structure, len(compiled.parts)
+    nodes = [node for node in structure.under([compiled.root]) if not compiled.is_part(node)]
+    number = {node: 2 * i for i, node in enumerate((0, *map(structure.part, range(parts)), *nodes))}
+    gates = []
+    for node in map(structure.__getitem__, nodes):
+        threshold = node.data if isinstance(node.data, int) else 0
+        network = plain_network(node) if node.kind is Kind.NETWORK else None
+        operands = [number[x & ~1] | x & 1 for x in node.operands]
+        gates.append((CONNECTIVES[node.kind], threshold, operands, network))
+    return _kernel.Sampler(parts, gates, number[compiled.root & ~1] | compiled.root & 1)
+
+
+def clopper_pearson(failures: int, samples: int, alpha: float) -> tuple[float, float]:
+    """The exact binomial interval, which also holds when nothing has failed."""
+    from scipy.special import betainccinv, betaincinv
+
+    lower = betaincinv(failures, samples - failures + 1, alpha / 2) if failures else 0.0
+    upper = betainccinv(failures + 1, samples - failures, alpha / 2) if failures < samples else 1.0
+    return float(lower), float(upper)
+
+
+def check_request(samples: int, seed: int, confidence: float) -> None:
+    if not (1 <= samples < 10**15 and 0 <= seed < 2**64 and 0 < confidence < 1):
+        hint = (
+            "samples start at 1, a seed is from 0 to 2^64 - 1, and confidence lies between 0 and 1"
+        )
+        raise ModelError("this simulation makes no sense", hint=hint)
+
+
+def count_shard(job: tuple[Compiled, Pairs, int], shard: tuple[int, int]) -> int:
+    """The failures among the samples from one number up to another."""
+    (compiled, chances, seed), (start, end) = job, shard
+    with _budget.task("sampling") as budget:
+        first = start // _kernel.SAMPLE_BLOCK
+        return sampler(compiled).count_failures(
+            chances, seed, first, end - start, budget.threads, budget
+        )
+
+
+def simulate(
+    compiled: Compiled,
+    chances: Pairs,
+    samples: int,
+    seed: int,
+    confidence: float,
+    spread: Callable[..., Iterable[int]] | None,
+) -> Estimate:
+    """`spread` maps a function over shards, on other machines."""
+    job = compiled, chances, seed
+    if spread is None:
+        failures = count_shard(job, (0, samples))
+    else:
+        size = min(_SHARD, _kernel.SAMPLE_BLOCK * math.ceil(samples / 32 / _kernel.SAMPLE_BLOCK))
+        shards = ((start, min(start + size, samples)) for start in range(0, samples, size))
+        failures = sum(spread(count_shard, job, shards))
+    share = failures / samples
+    error = math.sqrt(share * (1 - share) / samples)
+    bounds = clopper_pearson(failures, samples, 1 - confidence)
+    return Estimate(
+        (samples - failures) / samples, share, *bounds, error, confidence, samples, failures
+    )

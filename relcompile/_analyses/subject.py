@@ -1,0 +1,76 @@
+"""What every analysis takes: a compiled block, the values of its parts, and where to evaluate."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+from .._circuit.compiled import Compiled
+from .._errors import ModelError
+from .._inputs.inputs import Inputs, Variables
+from .._laws.terms import TIME, Term
+from .._model.blocks import Block, States
+
+if TYPE_CHECKING:
+    from .._laws.floats import Floats
+
+
+@dataclass(frozen=True)
+class Subject:
+    name: str
+    block: Block | States
+    compiled: Compiled
+    inputs: Inputs
+    variables: Variables = field(default_factory=dict)
+    shape: tuple[int, ...] = ()  # of the arrays among the variables, which are stored flat
+    points: int = 1
+    assumed_time: float | None = None  # the model's mission time, if it stands in for one
+
+    @property
+    def names(self) -> list[str]:
+        return [part.name for part in self.compiled.parts]
+
+    @property
+    def notes(self) -> list[str]:
+        assumed = f"no time was given, so the mission time is taken as {self.assumed_time or 0:g}"
+        return [*self.inputs.notes, *[assumed] * (self.assumed_time is not None)]
+
+    def at(self, variable: Term, values: Floats) -> Subject:
+        """The same, at a flat array of values of one variable."""
+        variables = {**self.variables, variable: values}
+        return replace(self, variables=variables, shape=(len(values),), points=len(values))
+
+    def scalar(self) -> Subject:
+        """Without a range of times, for what chooses its own."""
+        variables = {variable: x for variable, x in self.variables.items() if variable is not TIME}
+        return self if variables else replace(self, variables={}, shape=(), points=1)
+
+    def fixing(self, variable: Term, value: float) -> Subject:
+        return replace(self, variables={**self.variables, variable: value})
+
+    def require_block(self, purpose: str) -> None:
+        if self.compiled.is_vector:
+            hint = "ask connected(...) of the network instead"
+            raise ModelError(f"{self.name} is a state vector, which has no {purpose}", hint=hint)
+
+    def require_single(self, purpose: str) -> None:
+        if self.shape:
+            raise ModelError(f"{purpose} takes single values, not arrays or ranges")
+
+    def plain_point(self, purpose: str) -> list[float]:
+        """p and q of each part, for what needs a block at one point."""
+        self.require_block(purpose)
+        self.require_single(purpose)
+        self.inputs.require_plain(purpose)
+        return self.inputs.point(self.variables)
+
+    def table(self, outputs: Sequence[int] | None = None) -> Floats:
+        """A row for each output and a column for each point."""
+        import numpy as np
+
+        self.inputs.require(self.variables)
+        chunks = self.inputs.chunks(self.variables, self.points)
+        tables = (self.inputs.table(*chunk) for chunk in chunks)
+        found = [self.compiled.batch(table, self.inputs.rows, outputs) for table in tables]
+        return found[0] if len(found) == 1 else np.hstack(found)

@@ -1,0 +1,1 @@
+"""The classes and functions that `relcompile` exports. They check arguments and delegate."""

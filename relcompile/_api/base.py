@@ -1,0 +1,90 @@
+"""What every part of System's interface shares."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, TypeAlias
+
+from .._analyses.subject import Subject
+from .._circuit.compiled import Compiled
+from .._errors import ModelError
+from .._inputs.inputs import Inputs
+from .._laws.terms import TIME, Term, to_float
+from .._loading import settings_from
+from .._model.blocks import MISSION_TIME, Block, Model, States
+from .._model.settings import with_settings
+from .._plan.planner import Options
+
+Values: TypeAlias = Mapping[str, Any] | None
+
+
+class SystemBase:
+    def __init__(self, name: str, model: Model, block: Block | States, options: Options):
+        self.name = name
+        self._model, self._block, self._options = model, block, options
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "_inputs"}
+
+    @cached_property
+    def _compiled(self) -> Compiled:
+        return Compiled(self._model, self._block, self._options)
+
+    @cached_property
+    def _inputs(self) -> Inputs:
+        return Inputs(self._model, self._compiled.parts)
+
+    @property
+    def components(self) -> tuple[str, ...]:
+        """The names of its parts, in declaration order."""
+        return tuple(part.name for part in self._compiled.parts)
+
+    def _subject(self, values: Values = None, t: Any = None) -> Subject:
+        variables: dict[Term, Any] = {}
+        settings = settings_from(values, variables)
+        inputs = (
+            Inputs(with_settings(self._model, settings), self._compiled.parts)
+            if settings
+            else self._inputs
+        )
+        default = inputs.model.params.get(MISSION_TIME)
+        assumed = None
+        if t is None and default and default.exact is not None and "time" in inputs.traits:
+            t = assumed = to_float(default.exact)
+        if t is not None:
+            variables[TIME] = t
+        shape = _flatten(variables)
+        if t is not None and not _all(variables[TIME] >= 0):
+            raise ModelError("a time must be 0 or more")
+        return Subject(
+            self.name,
+            self._block,
+            self._compiled,
+            inputs,
+            variables,
+            shape,
+            math.prod(shape),
+            assumed,
+        )
+
+
+def _all(condition: Any) -> bool:
+    return bool(condition.all() if hasattr(condition, "all") else condition)
+
+
+def _flatten(variables: dict[Term, Any]) -> tuple[int, ...]:
+    """Broadcasts the arrays against each other and flattens them. Returns their shape."""
+    if all(isinstance(value, int | float) for value in variables.values()):
+        return ()
+    import numpy as np
+
+    try:
+        arrays = {variable: np.asarray(value, float) for variable, value in variables.items()}
+        shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
+    except (TypeError, ValueError) as error:
+        raise ModelError(f"expected numbers, or arrays whose shapes fit: {error}") from None
+    for variable, array in arrays.items():
+        variables[variable] = np.broadcast_to(array, shape).ravel() if array.ndim else float(array)
+    return shape

@@ -1,0 +1,118 @@
+"""An output as an expanded polynomial, for the formulas that ask for one."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+from .compiled import Compiled, fold
+
+_WORK_PER_TERM = 400  # products of monomials that are worth trying for each term allowed
+_MOST_WORK = 6_000_000
+
+# Each monomial as (variable, power) pairs, with its coefficient.
+Polynomial: TypeAlias = list[tuple[tuple[tuple[int, int], ...], int]]
+_Packed: TypeAlias = dict[int, int]
+
+
+class Variable(NamedTuple):
+    """What a part stands for: a numbered variable as its p or, if `failing`, as its q."""
+
+    number: int
+    failing: bool
+
+
+class _TooLargeError(Exception):
+    pass
+
+
+def expand(
+    compiled: Compiled,
+    output: int,
+    variables: Sequence[Variable],
+    most_terms: int,
+    orders: int | None = None,
+) -> Polynomial | None:
+    """Lowest degree first, or None past `most_terms`. `orders` keeps so many of the lowest degrees."""
+    if len(set(variables)) == 1:
+        whole = _univariate(compiled, output, variables[0])
+        return whole[:orders] if len(whole[:orders]) <= most_terms else None
+
+    # A monomial is an integer with a field for each variable's power, and the degree on top.
+    shifts, top = {}, 0
+    for variable, uses in sorted(Counter(variable.number for variable in variables).items()):
+        shifts[variable] = top, (1 << uses.bit_length()) - 1
+        top += uses.bit_length()
+    program = compiled.program([output])
+    if len(program) > _MOST_WORK // 10:
+        return None
+    ceiling = math.inf
+    if orders is not None:
+        degrees = [side for v in variables for side in ((0, 1) if v.failing else (1, 0))]
+        lowest = fold(program, math.inf, 0.0, degrees, lambda a, b, c, d: min(a + b, c + d))[0]
+        ceiling = int(lowest + orders) << top if lowest < math.inf else 0
+    work = min(_WORK_PER_TERM * most_terms, _MOST_WORK)
+
+    def gate(a: _Packed, b: _Packed, c: _Packed, d: _Packed) -> _Packed:
+        nonlocal work
+        result: _Packed = {}
+        for left, right in ((a, b), (c, d)):
+            work -= len(left) * len(right)
+            if work < 0:
+                raise _TooLargeError
+            for m, x in left.items():
+                for n, y in right.items():
+                    if m + n < ceiling:
+                        result[m + n] = result.get(m + n, 0) + x * y
+        if len(result) > 4 * most_terms:
+            raise _TooLargeError
+        return {monomial: x for monomial, x in result.items() if x}
+
+    inputs = []
+    for number, failing in variables:
+        monomial = 1 << top | 1 << shifts[number][0]
+        sides = [{monomial: 1}, {0: 1, monomial: -1}]
+        inputs += sides[::-1] if failing else sides
+    try:
+        packed = fold(program, {}, {0: 1}, inputs, gate)[0]
+    except _TooLargeError:
+        return None
+    if len(packed) > most_terms:
+        return None
+    terms = [
+        (
+            m >> top,
+            tuple((v, m >> at & mask) for v, (at, mask) in shifts.items() if m >> at & mask),
+            x,
+        )
+        for m, x in packed.items()
+        if m < ceiling
+    ]
+    terms.sort(key=lambda term: (term[0], [(v, -power) for v, power in term[1]]))
+    return [(powers, x) for _, powers, x in terms]
+
+
+def _univariate(compiled: Compiled, output: int, variable: Variable) -> Polynomial:
+    from .exact import coefficients
+
+    (found,) = coefficients(compiled.program([output]), in_q=variable.failing)
+    return [(((variable.number, k),) if k else (), x) for k, x in enumerate(found) if x]
+
+
+def terms_before_collecting(compiled: Compiled, output: int, *, failing: bool) -> int:
+    """An upper bound on the size of the expanded form, as a power of ten."""
+
+    def gate(a: float, b: float, c: float, d: float) -> float:
+        small, large = sorted((a + b, c + d))
+        return large + math.log10(1 + 10 ** (small - large)) if small > -math.inf else large
+
+    parts, program = len(compiled.parts), compiled.program([output])
+    every_monomial = parts * math.log10(2)
+    if len(program) > _MOST_WORK // 10:
+        return math.ceil(every_monomial)
+    sides = [math.log10(2), 0.0] if failing else [0.0, math.log10(2)]
+    return math.ceil(
+        max(0.0, min(every_monomial, fold(program, -math.inf, 0.0, sides * parts, gate)[0]))
+    )

@@ -1,0 +1,93 @@
+"""Kinds of option value, and options that several commands share."""
+
+from __future__ import annotations
+
+import math
+import re
+from pathlib import Path
+from typing import Any
+
+import click
+
+_MOST_POINTS = 10_000_000
+
+
+def _numbers(text: str) -> list[float]:
+    try:
+        numbers = [float(part) for part in text.split(":")]
+    except ValueError:
+        return []
+    return numbers if all(map(math.isfinite, numbers)) else []
+
+
+def axis(text: str) -> Any:
+    """A number, the points FROM:TO:POINTS, or None if the text is neither."""
+    match _numbers(text):
+        case [value]:
+            return value
+        case [first, last, points] if points.is_integer() and 1 <= points <= _MOST_POINTS:
+            import numpy as np
+
+            return np.linspace(first, last, int(points))
+    return None
+
+
+class _Converted(click.ParamType):
+    def __init__(self, name: str, expected: str, parse: Any):
+        self.name, self._expected, self._parse = name, expected, parse
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        parsed = self._parse(value) if isinstance(value, str) else value
+        if parsed is None:
+            self.fail(f"expected {self._expected}, not {value}", param, ctx)
+        return parsed
+
+
+def _size(text: str) -> int | None:
+    """A bare number counts megabytes, unless it is so large that it must be bytes."""
+    match = re.fullmatch(r"([\d.]+(?:e\d\d?)?)\s*(?:([kmgt])(i?)b?|(b))?", text.strip().lower())
+    if not match or not (number := _numbers(match[1])):
+        return None
+    if match[2]:
+        scale = (1024 if match[3] else 1000) ** ("kmgt".index(match[2]) + 1)
+    else:
+        scale = 1 if match[4] or number[0] >= 1e6 else 10**6
+    return min(int(number[0] * scale), 1 << 62) or None
+
+
+def _count(text: str) -> int | None:
+    numbers = _numbers(text)
+    return (
+        int(numbers[0])
+        if len(numbers) == 1 and numbers[0].is_integer() and numbers[0] >= 1
+        else None
+    )
+
+
+SIZE = _Converted("SIZE", "a size such as 500MB or 8GB", _size)
+COUNT = _Converted("N", "a whole number such as 1000 or 1e6", _count)
+PERIOD = _Converted("FROM:TO", "FROM:TO", lambda x: _numbers(x) if len(_numbers(x)) == 2 else None)
+TIMES = _Converted(
+    "T|FROM:TO:POINTS", f"a time, or FROM:TO:POINTS with up to {_MOST_POINTS:,} points", axis
+)
+TIME = _Converted("T", "one time", lambda x: _numbers(x)[0] if len(_numbers(x)) == 1 else None)
+
+one_time = click.option("--time", type=TIME, help="The time at which to take the laws.")
+times = click.option("--time", type=TIMES, help="A time, or evenly spaced times.")
+seed = click.option(
+    "--seed", type=click.IntRange(0, 2**64 - 1), metavar="S", default=0, show_default=True
+)
+scheduler = click.option(
+    "--scheduler", metavar="ADDRESS", help="Share the work over this Dask cluster."
+)
+
+
+def output(help: str, *, required: bool = False) -> Any:
+    return click.option(
+        "-o",
+        "--output",
+        metavar="FILE",
+        type=click.Path(dir_okay=False, path_type=Path),
+        required=required,
+        help=help,
+    )

@@ -1,0 +1,1 @@
+"""Standalone evaluators in Python and C, from one neutral description."""

@@ -1,0 +1,140 @@
+"""Formulas as terms, in the order and shape in which they were built.
+
+sympy would reorder them, and is far slower; it gets them only when it is asked for.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import count
+
+from .._errors import BudgetError
+from .._laws.terms import ONE, ZERO, Term, number, subterms
+
+MOST_SYMBOLS = 300_000  # in a printed formula
+_WHOLE = 150  # symbols; a formula up to this size needs no named parts
+_WORTH_NAMING = 8
+_DEEPEST = 16
+
+
+def symbol(name: str, role: str = "") -> Term:
+    """With the role "q", the probability that the part `name` fails."""
+    return Term("symbol", (), (name, role))
+
+
+def symbol_name(term: Term) -> str:
+    name, role = term.data
+    return f"{role}_{name}" if role else str(name)
+
+
+def add(terms: Iterable[Term]) -> Term:
+    flat = [
+        x for term in terms for x in (term.args if term.op == "sum" else [term]) if x is not ZERO
+    ]
+    return Term("sum", tuple(flat)) if len(flat) > 1 else next(iter(flat), ZERO)
+
+
+def multiply(terms: Iterable[Term]) -> Term:
+    """Numbers gather in front, and equal factors into powers."""
+    flat = [x for term in terms for x in (term.args if term.op == "product" else [term])]
+    coefficient = math.prod((x.data for x in flat if x.op == "number"), start=Fraction(1))
+    powers: Counter[Term] = Counter()
+    for factor in flat:
+        if factor.op == "power" and factor.args[1].op == "number":
+            powers[factor.args[0]] += factor.args[1].data
+        elif factor.op != "number":
+            powers[factor] += 1
+    factors = [power(base, number(exponent)) for base, exponent in powers.items() if exponent]
+    if coefficient != 1 or not factors:
+        factors = [number(coefficient), *(factors if coefficient else ())]
+    return Term("product", tuple(factors)) if len(factors) > 1 else factors[0]
+
+
+def power(base: Term, exponent: Term) -> Term:
+    return base if exponent is ONE else ONE if exponent is ZERO else Term("power", (base, exponent))
+
+
+def negative(term: Term) -> Term:
+    return multiply([number(-1), term])
+
+
+def quotient(top: Term, bottom: Term) -> Term:
+    if bottom.op == "number" and bottom.data:
+        return multiply([number(1 / bottom.data), top])
+    negated, top = signed(top)
+    return negative(Term("quotient", (top, bottom))) if negated else Term("quotient", (top, bottom))
+
+
+def signed(term: Term) -> tuple[bool, Term]:
+    """Whether a term is written with a minus, and what follows that."""
+    first = term.args[0] if term.op == "product" else term
+    return (True, negative(term)) if first.op == "number" and first.data < 0 else (False, term)
+
+
+def complement(term: Term) -> Term:
+    if term.op == "number":
+        return number(1 - term.data)
+    if term.op == "sum" and len(term.args) == 2 and term.args[0] is ONE and signed(term.args[1])[0]:
+        return signed(term.args[1])[1]
+    return Term("sum", (ONE, negative(term)))
+
+
+@dataclass
+class Formula:
+    """`results` has one entry, R or U, or one for each state. Definitions come before their uses."""
+
+    results: dict[str, Term]
+    definitions: dict[Term, Term] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+    def terms(self) -> list[Term]:
+        return subterms([*self.definitions, *self.definitions.values(), *self.results.values()])
+
+
+def fresh_symbols(letter: str, taken: Iterable[str]) -> Iterable[Term]:
+    """x1, x2, ..., with the letter doubled until no name of the model starts like that."""
+    stems = {name.rstrip("0123456789[]_") for name in taken}
+    while letter in stems:
+        letter += letter[0]
+    return (symbol(f"{letter}{i}") for i in count(1))
+
+
+def too_large(size: str, instead: str) -> BudgetError:
+    return BudgetError(f"this form is too large to print: {size}", hint=f"ask for {instead}")
+
+
+def name_shared_parts(formula: Formula) -> Formula:
+    """Names what is repeated, and what would otherwise nest too deeply to read or to parse."""
+    roots = list(formula.results.values())
+    terms = subterms(roots)
+    if sum(written_size(terms, roots)) <= _WHOLE:
+        return formula
+    uses = Counter([*roots, *(arg for term in terms for arg in term.args)])
+    names = iter(
+        fresh_symbols("D", (term.data[0] for term in formula.terms() if term.op == "symbol"))
+    )
+    definitions = dict(formula.definitions)
+    new: dict[Term, tuple[Term, int, int]] = {}  # with its size and depth
+    for term in terms:
+        parts = [new[arg] for arg in term.args]
+        rebuilt = Term(term.op, tuple(part[0] for part in parts), term.data)
+        size = sum(part[1] for part in parts) or 1
+        depth = 1 + max((part[2] for part in parts), default=0)
+        if not signed(term)[0] and (depth > _DEEPEST or (uses[term] > 1 and size >= _WORTH_NAMING)):
+            name = next(names)
+            definitions[name], rebuilt, size, depth = rebuilt, name, 1, 1
+        new[term] = rebuilt, size, depth
+    results = {label: new[term][0] for label, term in formula.results.items()}
+    return Formula(results, definitions, formula.notes)
+
+
+def written_size(terms: Sequence[Term], roots: Iterable[Term]) -> list[float]:
+    """How many symbols and numbers each root has when it is written out in full."""
+    sizes: dict[Term, float] = {}
+    for term in terms:
+        sizes[term] = sum(sizes[arg] for arg in term.args) or 1.0
+    return [sizes[root] for root in roots]

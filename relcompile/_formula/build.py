@@ -1,0 +1,186 @@
+"""From a request for a form to a Formula."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from .. import _budget
+from .._analyses.subject import Subject
+from .._circuit.compiled import FAILS, WORKS, Compiled
+from .._circuit.polynomial import Variable, expand, terms_before_collecting
+from .._errors import ModelError
+from .._laws.terms import ONE, Term, number, subterms
+from .._model.blocks import Block, Part, Question, States, under
+from .._model.settings import matching
+from .._partitions import partition_names
+from . import boolean, equal, laws
+from .algebra import (
+    MOST_SYMBOLS,
+    Formula,
+    add,
+    complement,
+    fresh_symbols,
+    multiply,
+    name_shared_parts,
+    power,
+    quotient,
+    symbol,
+    too_large,
+    written_size,
+)
+from .factored import factored
+
+FORMS = ("factored", "expanded", "disjoint", "odds", "power", "counts", "signature")
+EQUAL_FORMS = FORMS[4:]
+_MOST_TERMS = 20_000
+
+
+@dataclass(frozen=True)
+class Request:
+    form: str = "factored"
+    equal: bool = False
+    unreliability: bool = False
+    leading: int | None = None  # so many of the lowest orders in q
+    by_type: bool = False
+    groups: Mapping[str, str] = field(default_factory=dict)  # from a pattern to a symbol
+    laws: bool = False
+
+
+def equal_parts(compiled: Compiled, *, failing: bool = False) -> list[equal.EqualParts]:
+    """For a block R in p, or U in q; for a state vector, each state."""
+    from .._circuit.exact import coefficients
+
+    outputs = compiled.outputs if compiled.is_vector else [FAILS if failing else WORKS]
+    return list(map(equal.EqualParts, coefficients(compiled.program(outputs), in_q=failing)))
+
+
+def build(subject: Subject, request: Request) -> Formula:
+    if request.form not in FORMS:
+        raise ModelError(f"unknown form {request.form}", hint=f"choose from {', '.join(FORMS)}")
+    if request.leading is not None and (request.leading < 1 or request.laws):
+        raise ModelError("the leading terms are one or more orders in q, without laws")
+    compiled = subject.compiled
+    failing = request.unreliability or request.leading is not None
+    with _budget.task(f"building the {request.form} form"):
+        formula = _Builder(subject, request, failing=failing).formula()
+    labels = partition_names(compiled.poles) if compiled.is_vector else ["U" if failing else "R"]
+    formula.results = dict(zip(labels, formula.results.values(), strict=True))
+    if request.leading is not None:
+        formula.notes.append("only the leading terms for small q are shown")
+    if request.form in ("factored", "odds") and request.leading is None:
+        formula = name_shared_parts(formula)
+    roots = [*formula.definitions.values(), *formula.results.values()]
+    if (size := sum(written_size(subterms(roots), roots))) > MOST_SYMBOLS:
+        raise too_large(f"{size:,.0f} symbols", "--equal, or compile an evaluator")
+    return formula
+
+
+class _Builder:
+    def __init__(self, subject: Subject, request: Request, *, failing: bool):
+        self._subject, self._compiled, self._request = subject, subject.compiled, request
+        self._failing = failing
+        self._equal = request.equal or request.form in EQUAL_FORMS
+        if request.laws:
+            subject.inputs.require_plain("a formula with laws")
+            sides = laws.readable([chance.p for chance in subject.inputs.chances])
+            self._variables = [sides[law] for law in subject.inputs.law_numbers]
+            if self._equal and len(set(self._variables)) > 1:
+                raise ModelError("the parts have different laws, so they are not equal")
+        else:
+            self._variables = [self._symbol(name) for name in self._names(subject.block)]
+        # Laws always give p; symbols stand for q in a formula for failing.
+        self._in_q = failing and not request.laws
+        self._works = [complement(x) if self._in_q else x for x in self._variables]
+
+    def _symbol(self, name: str) -> Term:
+        if self._failing and name == "p" and (self._equal or self._request.by_type):
+            return symbol("q")
+        return symbol(name, "q" if self._failing else "")
+
+    def _names(self, block: Block | States) -> list[str]:
+        parts, model = self._compiled.parts, self._subject.inputs.model
+        if self._equal:
+            return ["p"] * len(parts)
+        names = {part: part.name for part in parts}
+        networks = [x.network for x in under([block]) if isinstance(x, Question | States)]
+        for network in networks if self._request.by_type else ():
+            for name, blocks in (
+                ("p", [link.block for link in network.links]),
+                ("r", network.node_blocks.values()),
+            ):
+                names |= {x: name for x in under(blocks) if isinstance(x, Part)}
+        for pattern, name in self._request.groups.items():
+            names |= dict.fromkeys(matching(model, pattern), name)
+        return [names[part] for part in parts]
+
+    def formula(self) -> Formula:
+        form, compiled, failing = self._request.form, self._compiled, self._failing
+        times = laws.product if self._request.laws else multiply
+        definitions = {}
+        if form in ("expanded", "power") or self._request.leading is not None:
+            terms = [self._expanded(output) for output in self._outputs()]
+        elif form == "factored":
+            terms = factored(
+                compiled, self._works, failing=failing and not compiled.is_vector, times=times
+            )
+        elif form == "counts":
+            x = self._variables[0] if self._variables else ONE
+            x = complement(x) if failing and not self._in_q else x
+            terms = [
+                equal.counts_form(each.counts, x) for each in equal_parts(compiled, failing=failing)
+            ]
+        elif form == "signature":
+            shares = required_signature(self._subject)
+            terms = [equal.signature_form(shares, self._works[0], failing=failing)]
+        elif form == "disjoint":
+            self._subject.require_block("sum of disjoint products")
+            terms = [boolean.disjoint(compiled, self._works, failing=failing)]
+        else:
+            self._subject.require_block("odds form")
+            taken = [*self._subject.names, *self._subject.inputs.model.params]
+            x_of = dict(zip(dict.fromkeys(self._works), fresh_symbols("x", taken), strict=False))
+            terms = [
+                boolean.odds(compiled, self._works, [x_of[p] for p in self._works], failing=failing)
+            ]
+            used = set(subterms(terms))
+            definitions = {
+                x: add([quotient(ONE, p), number(-1)]) for p, x in x_of.items() if x in used
+            }
+        return Formula({str(i): term for i, term in enumerate(terms)}, definitions)
+
+    def _outputs(self) -> Sequence[int]:
+        compiled = self._compiled
+        if compiled.estimated_gates > 3e6 and len(set(self._variables)) > 1:
+            raise too_large(f"a circuit of about {compiled.estimated_gates:.2g} gates", "--equal")
+        return compiled.outputs if compiled.is_vector else [FAILS if self._failing else WORKS]
+
+    def _expanded(self, output: int) -> Term:
+        place = {x: i for i, x in enumerate(dict.fromkeys(self._variables))}
+        bases = list(place)
+        variables = [Variable(place[x], self._in_q) for x in self._variables]
+        polynomial = expand(self._compiled, output, variables, _MOST_TERMS, self._request.leading)
+        if polynomial is None:
+            digits = terms_before_collecting(self._compiled, output, failing=self._in_q)
+            raise too_large(f"up to 1e{digits} terms", "--form factored, --leading 1, or --equal")
+        times = laws.product if self._request.laws else multiply
+        return add(
+            times([number(coefficient), *(power(bases[v], number(k)) for v, k in powers)])
+            for powers, coefficient in polynomial
+        )
+
+
+def required_signature(subject: Subject) -> list[Fraction]:
+    shares = signature(subject)
+    if shares is None:
+        raise ModelError("only a monotone system that can both work and fail has a signature")
+    return shares
+
+
+def signature(subject: Subject, known: equal.EqualParts | None = None) -> list[Fraction] | None:
+    """None where it has no meaning."""
+    if not subject.compiled.monotone:
+        return None
+    found = known or equal_parts(subject.compiled)[0]
+    return found.signature if (found.counts[0], found.counts[-1]) == (0, 1) else None

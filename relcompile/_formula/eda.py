@@ -1,0 +1,119 @@
+"""The structure function to and from pyeda's expressions."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from .._analyses.subject import Subject
+from .._circuit.whole import Whole
+from .._dag import children_first
+from .._errors import ModelError
+from .._extras import optional
+from .._identifiers import ascii_word, distinct
+from .._structure.function import Kind
+from .algebra import too_large
+from .boolean import disjoint_products
+
+B = TypeVar("B")
+_MOST_NODES = 20_000
+_VARIABLE = re.compile(r"([A-Za-z]\w*(?:\.[A-Za-z]\w*)*)(?:\[(\d+(?:,\d+)*)\])?", re.ASCII)
+
+
+def variables(names: list[str]) -> list[Any]:
+    """pyeda prints each as the part's name, if it can spell that."""
+    eda = optional("pyeda.boolalg.expr", "eda")
+    found = []
+    for name in distinct(
+        names, lambda x: x if _VARIABLE.fullmatch(x) else f"v_{ascii_word(x)}", ignore_case=False
+    ):
+        match = _VARIABLE.fullmatch(name)
+        assert match
+        index = tuple(map(int, match[2].split(","))) if match[2] else None
+        found.append(eda.exprvar(tuple(reversed(match[1].split("."))), index))
+    return found
+
+
+def to_pyeda(subject: Subject, *, minimise: bool) -> Any:
+    subject.require_block("Boolean function")
+    eda, compiled = optional("pyeda.boolalg.expr", "eda"), subject.compiled
+    parts = variables(subject.names)
+    if minimise:
+        paths = disjoint_products(compiled, failing=False)
+        cover = eda.Or(
+            *(eda.And(*(parts[i] if up else ~parts[i] for i, up in path)) for path in paths)
+        )
+        espresso = optional("pyeda.boolalg.minimization", "eda").espresso_exprs
+        return espresso(cover)[0] if cover.support and cover.depth > 1 else cover
+
+    structure, root = compiled.structure, compiled.plan.root
+    nodes = structure.under([root])
+    if all(structure[node].kind in (Kind.PART, Kind.ALL, Kind.PARITY) for node in nodes):
+        made = {0: eda.expr(True), 1: eda.expr(False)}
+        for node in nodes:
+            kind, operands, data = structure[node]
+            if kind is Kind.ALL:
+                made[node], made[node ^ 1] = (
+                    eda.And(*(made[x] for x in operands)),
+                    eda.Or(*(made[x ^ 1] for x in operands)),
+                )
+            else:
+                made[node] = (
+                    parts[data] if kind is Kind.PART else eda.Xor(*(made[x] for x in operands))
+                )
+                made[node ^ 1] = ~made[node]
+        return made[root]
+    if (
+        compiled.estimated_gates > 50 * _MOST_NODES
+        or len(compiled.whole.ordered.diagram) > _MOST_NODES
+    ):
+        raise too_large("its BDD has too many nodes for pyeda", "the minimal paths")
+    whole, values = Whole(compiled), [eda.expr(False), eda.expr(True)]
+    for level, low, high in whole.nodes[2:]:
+        values.append(eda.ITE(parts[whole.parts[level]], values[high], values[low], simplify=False))
+    return values[whole.root]
+
+
+def from_pyeda(expression: Any, block: Callable[..., B]) -> B:
+    """`block(kind, operands, detail)` makes the blocks."""
+    eda = optional("pyeda.boolalg.expr", "eda")
+    if not isinstance(expression, eda.Expression):
+        raise ModelError(f"expected a pyeda expression, not {type(expression).__name__}")
+    known = {expression.node.id(): expression}
+
+    def operands(key: int) -> list[int]:
+        inner = {x.node.id(): x for x in getattr(known[key], "xs", ())}
+        known.update(inner)
+        return [x.node.id() for x in getattr(known[key], "xs", ())]
+
+    order = children_first(list(known), operands)
+    names = sorted(
+        (x.top for x in known.values() if isinstance(x, eda.Literal)),
+        key=lambda v: (v.names[::-1], v.indices),
+    )
+    parts = {variable: block("component", (), str(variable)) for variable in dict.fromkeys(names)}
+    made: dict[int, B] = {}
+
+    def negated(x: B) -> B:
+        return block("not", [x])
+
+    for key in order:
+        node, xs = known[key], [made[x] for x in operands(key)]
+        match node.ASTOP:
+            case "const":
+                made[key] = block("perfect") if node.is_one() else negated(block("perfect"))
+            case "lit":
+                made[key] = (
+                    parts[node.top] if isinstance(node, eda.Variable) else negated(parts[node.top])
+                )
+            case "impl":
+                made[key] = block("parallel", [negated(xs[0]), xs[1]])
+            case "ite":
+                cases = block("series", xs[:2]), block("series", [negated(xs[0]), xs[2]])
+                made[key] = block("parallel", cases)
+            case "eq":
+                made[key] = block("parallel", [block("series", xs), negated(block("parallel", xs))])
+            case other:
+                made[key] = block({"and": "series", "or": "parallel"}.get(other, other), xs)
+    return made[order[-1]]

@@ -1,0 +1,78 @@
+"""The factored form: series and parallel parts as a person writes them, the rest by cases."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+from .. import _kernel
+from .._budget import current
+from .._circuit.compiled import Compiled, fold, input_slots
+from .._laws.terms import ONE, ZERO, Term
+from .._plan.steps import Product, Step
+from .._structure.function import TRUE, Literal
+from .algebra import add, complement, multiply, too_large
+
+MOST_GATES = 40_000
+_INSTEAD = "--equal, or compile an evaluator"
+
+Multiply = Callable[[Sequence[Term]], Term]
+
+
+def factored(
+    compiled: Compiled,
+    works: Sequence[Term],
+    *,
+    failing: bool,
+    times: Multiply = multiply,
+    replace: Callable[[Literal, Term], Term] | None = None,
+) -> list[Term]:
+    """R, or with `failing` U; for a state vector, each state. `works` has each part's p.
+
+    `replace` sees each module, on the side on which it helps, and gives a term to stand for it.
+    """
+    plan = compiled.plan
+    estimate = compiled.estimated_gates
+    if estimate > 20 * MOST_GATES:
+        raise too_large(f"about {estimate:.2g} products", _INSTEAD)
+    signs = compiled.structure.polarities(plan.root ^ failing)
+    values = {TRUE: [ONE]}
+    allowance = MOST_GATES
+
+    def value(literal: Literal) -> Term:
+        known = values.get(literal & ~1) or [works[compiled.structure[literal].data]]
+        return complement(known[0]) if literal & 1 else known[0]
+
+    for module, step in plan.steps.items():
+        inputs = list(map(value, step.inputs))
+        # Each module is written for the side on which it helps, with the other as 1 minus that.
+        other_side = signs.get(module, 1) < 0
+
+        def keep(term: Term, module: Literal = module, other_side: bool = other_side) -> None:
+            term = replace(module ^ other_side, term) if replace else term
+            values[module] = [complement(term) if other_side else term]
+
+        if isinstance(step, Product):
+            keep(complement(times(inputs)) if other_side else times(inputs))
+            continue
+        is_vector = compiled.is_vector and module == plan.root
+        program = _program(step, None if is_vector else other_side)
+        allowance -= len(program)
+        if allowance < 0:
+            raise too_large(f"{MOST_GATES - allowance:,} products or more", _INSTEAD)
+        sides = [side for p in inputs for side in (p, complement(p))]
+        found = fold(
+            program, ZERO, ONE, sides, lambda a, b, c, d: add([times([a, b]), times([c, d])])
+        )
+        if is_vector:
+            return found
+        keep(found[0])
+    return [value(plan.root ^ failing)]
+
+
+def _program(step: Step, side: int | None) -> _kernel.Program:
+    circuit = _kernel.Circuit(len(step.inputs))
+    constants = {0: (1, 0), 1: (0, 1)}
+    outputs = step.lower(
+        circuit, [constants.get(x, input_slots(i)) for i, x in enumerate(step.inputs)]
+    )
+    return _kernel.Program(circuit, outputs if side is None else [outputs[side]], True, current())

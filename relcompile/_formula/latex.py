@@ -1,0 +1,293 @@
+"""Formulas as LaTeX that breaks its own lines.
+
+A formula becomes a row of tokens, each with a generous guess at its width in points. Brackets are
+written so that they need no partner on the same line.
+"""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from .._laws.terms import Term, fold
+from .._syntax.numbers import decimal_text, fraction_text
+from .algebra import Formula
+from .text import ATOM, POWER, PRODUCT, binding
+
+WIDTH = 330.0  # points; the text of LaTeX's article class is 345 wide
+_INDENT = 22.0
+GREEK = {
+    unicodedata.name(chr(code)).split()[-1].lower().replace("lamda", "lambda"): chr(code)
+    for code in range(0x3B1, 0x3CA)
+    if chr(code) not in "ςο"
+}
+_SPECIAL = {
+    **{c: f"\\{c}" for c in "#$%&_{}"},
+    **{c: f"{{{c}}}" for c in "-[]*"},
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': "''",
+    "`": "'",
+    **{letter: rf"\ensuremath{{\{name}}}" for name, letter in GREEK.items()},
+}
+_FUNCTIONS = {"lowergamma": r"\gamma", "uppergamma": r"\Gamma", "gamma": r"\Gamma", "log": r"\ln"}
+PREAMBLE = r"""\documentclass{article}
+%(fonts)s\usepackage{amsmath,array,longtable}
+\allowdisplaybreaks
+\begin{document}
+"""
+
+
+class Token(NamedTuple):
+    text: str
+    width: float
+    opens: str = ""  # what a line starts with if it is broken before this token
+    height: int = 0  # of the brackets in it, or how deep it lies within them
+
+
+Row = list[Token]
+
+
+def escape(text: str) -> str:
+    """For text mode. What pdflatex has no letter for is shown by its code."""
+
+    def one(c: str) -> str:
+        known = " " <= c <= "~" or (
+            c.isalpha() and ("À" <= c <= "ÿ" or "Ё" <= c <= "џ" or c in "Ґґ")
+        )
+        known = known and c not in "ÐðÞþѐѝЍ"
+        return _SPECIAL.get(c) or (c if known else f"U+{ord(c):04X}")
+
+    return "".join(map(one, text))
+
+
+def document(body: str) -> str:
+    fonts = "\\usepackage[T2A]{fontenc}\n" if re.search("[Ё-ґ]", body) else ""
+    return PREAMBLE % {"fonts": fonts} + body + "\\end{document}\n"
+
+
+def _text_width(text: str) -> float:
+    return sum(
+        10.5 if c in "mwMW@%" or not c.isascii() else 8.0 if c.isupper() else 5.6 for c in text
+    ) + 30 * escape(text).count("U+")
+
+
+def words(text: str, size: int = 22) -> Row:
+    """Upright text, in pieces that a line can break between."""
+    pieces = [text[i : i + size] for i in range(0, len(text), size)]
+    pieces = [x for piece in pieces for x in ([piece] if _text_width(piece) < 200 else piece)]
+    return [Token(rf"\text{{{escape(piece)}}}", _text_width(piece)) for piece in pieces]
+
+
+def split_name(name: str) -> tuple[str, str]:
+    """`pump[2]`, `x1` and `x_1` as a stem and a subscript."""
+    match = re.fullmatch(r"(.+)\[([-\d,]{1,20})\]|([A-Za-z]{1,2})_?(\d{1,9})", name)
+    return (match[1] or match[3], match[2] or match[4]) if match else (name, "")
+
+
+def _name(name: str, *, literal: bool) -> Row:
+    stem, index = (name, "") if literal else split_name(name)
+    if not literal and (re.fullmatch(r"[A-Za-z]|x+|D+", stem) or stem in GREEK):
+        row = [
+            Token(
+                f"\\{stem} " if stem in GREEK else stem, 9.0 * (1 if stem in GREEK else len(stem))
+            )
+        ]
+    else:
+        row = words(stem)
+    return _attach(row, f"_{{{index}}}", 4.2 * len(index) + 1) if index else row
+
+
+def _attach(row: Row, text: str, width: float) -> Row:
+    return [*row[:-1], row[-1]._replace(text=row[-1].text + text, width=row[-1].width + width)]
+
+
+def _flat(row: Row) -> tuple[str, float]:
+    return "".join(token.text for token in row), sum(token.width for token in row)
+
+
+def _bracket(row: Row, left: str = "(", right: str = ")") -> Row:
+    height = max(token.height for token in row)
+    size = ("", "big", "Big")[min(height, 2)]
+    left, right = (f"\\{size}l{left}", f"\\{size}r{right}") if size else (left, right)
+    width = 4.0 + 1.2 * min(height, 2)
+    first = Token(left + row[0].text, width + row[0].width, height=height + 1)
+    return _attach([first, *row[1:]], right, width)
+
+
+def _joined(rows: Iterable[Row], between: str, width: float, opens: str) -> Row:
+    result: Row = []
+    for row in rows:
+        first = row[0]
+        result += [
+            first._replace(text=between + first.text, width=width + first.width, opens=opens)
+            if result
+            else first,
+            *row[1:],
+        ]
+    return result
+
+
+class Writer:
+    def __init__(self, terms: Sequence[Term]):
+        """`terms` holds every symbol that will be written, so that no two come out alike."""
+        names = {term.data[0] for term in terms if term.op == "symbol"}
+        shapes = Counter(_flat(_name(name, literal=False))[0] for name in names)
+        self._literal = {name for name in names if shapes[_flat(_name(name, literal=False))[0]] > 1}
+
+    def rows(self, terms: Sequence[Term]) -> list[Row]:
+        return fold(terms, self._visit)
+
+    def _visit(self, term: Term, args: list[Row]) -> Row:
+        def within(i: int, least: int) -> Row:
+            fraction = term.args[i].op == "quotient" and least == PRODUCT
+            return args[i] if fraction or binding(term.args[i]) >= least else _bracket(args[i])
+
+        match term.op:
+            case "number":
+                return _number(term)
+            case "symbol":
+                name, role = term.data
+                row = _name(name, literal=name in self._literal)
+                text, width = _flat(row)
+                if role and width > 200:
+                    return _joined([[Token(role, 6)], _bracket(row)], "", 0, "")
+                return [Token(f"{role}_{{{text}}}", 7 + 0.85 * width)] if role else row
+            case "sum":
+                parts = [args[0]]
+                for row in args[1:]:
+                    minus = row[0].text.startswith("-")
+                    text = f" - {row[0].text[1:]}" if minus else f" + {row[0].text}"
+                    parts.append(
+                        [
+                            row[0]._replace(
+                                text=text, width=row[0].width + (5 if minus else 12.5), opens="{}"
+                            ),
+                            *row[1:],
+                        ]
+                    )
+                return [token for row in parts for token in row]
+            case "product":
+                first = args[0] if term.args[0].op == "number" else within(0, PRODUCT)
+                rest = [within(i, PRODUCT) for i in range(1, len(args))]
+                if _flat(first)[0] == "-1":
+                    head, *others = _joined(rest, r"\,", 1.7, r"{}\cdot")
+                    return [head._replace(text="-" + head.text, width=head.width + 8), *others]
+                return _joined([first, *rest], r"\,", 1.7, r"{}\cdot")
+            case "quotient":
+                (top, top_width), (bottom, bottom_width) = _flat(args[0]), _flat(args[1])
+                if max(top_width, bottom_width) < 220:
+                    return [
+                        Token(
+                            rf"\frac{{{top}}}{{{bottom}}}",
+                            max(top_width, bottom_width) + 3,
+                            height=2,
+                        )
+                    ]
+                return _joined([within(0, PRODUCT), within(1, POWER)], "/", 5, "{}")
+            case "power":
+                base = within(0, ATOM) if term.args[0].data != "exp" else _bracket(args[0])
+                text, width = _flat(args[1])
+                if width < 100:
+                    return _attach(base, f"^{{{text}}}", 0.85 * width)
+                return _joined([base, _bracket(args[1])], r"\uparrow ", 11, "{}")
+            case "cases":
+                return _cases(args)
+        return _call(term.data, args)
+
+
+def _number(term: Term) -> Row:
+    value = term.data
+    sign, size = "-" * (value < 0), abs(value)
+    decimal = decimal_text(size) if size.denominator > 1 else fraction_text(size)
+    if len(decimal) > 8 or "/" in decimal or "e" in decimal:
+        top, _, bottom = fraction_text(size).partition("/")
+        if bottom and max(len(top), len(bottom)) < 40:
+            return [
+                Token(
+                    rf"{sign}\frac{{{top}}}{{{bottom}}}",
+                    5 * max(len(top), len(bottom)) + 11,
+                    height=2,
+                )
+            ]
+        decimal = fraction_text(size)
+    text = sign + decimal
+    return [
+        Token(text[i : i + 30], 5.1 * len(text[i : i + 30]) + 3 * len(sign))
+        for i in range(0, len(text), 30)
+    ]
+
+
+def _call(name: str, args: list[Row]) -> Row:
+    if not args:
+        return [Token(r"\pi ", 6.5)]
+    inside = _joined(args, ", ", 5, "{}")
+    text, width = _flat(inside)
+    if name == "exp" and width < 120 and not any(token.height > 1 for token in inside):
+        return [Token(f"e^{{{text}}}", 6 + 0.85 * width)]
+    if name == "sqrt" and width < 200:
+        return [Token(rf"\sqrt{{{text}}}", width + 10, height=1)]
+    if name in ("Abs", "floor"):
+        return _bracket(
+            inside, *((r"\lvert ", r"\rvert ") if name == "Abs" else (r"\lfloor ", r"\rfloor "))
+        )
+    first, *rest = _bracket(inside)
+    head = _FUNCTIONS.get(name, rf"\operatorname{{{name.lower()}}}")
+    return [first._replace(text=head + first.text, width=first.width + 6 * len(name) + 2), *rest]
+
+
+def _cases(args: list[Row]) -> Row:
+    """In line, as [x if a < b; y otherwise], so that it can break like the rest."""
+    cases = [
+        _joined([x, _joined([a, b], "<", 13.5, "{}")], r"\text{ if }", 15, "{}")
+        for a, b, x in zip(*[iter(args)] * 3, strict=False)
+    ]
+    last = [*args[-1], Token(r"\text{ otherwise}", 47)]
+    return _bracket(_joined([*cases, last], r";\ ", 8, "{}"), r"\{", r"\}")
+
+
+def display(equations: Sequence[tuple[Row, Row]], width: float = WIDTH) -> str:
+    """An align* environment. Lines break before a sign where they can."""
+    lines = []
+    for left, right in equations:
+        tokens = _joined([left, right], " = ", 13.5, "{}")
+        start, indent = 0, ""
+        while start < len(tokens):
+            room = width - (_INDENT + 10 if indent else 0)
+            end, used, last_sign = start, 0.0, None
+            while end < len(tokens) and (end == start or used + tokens[end].width <= room):
+                used += tokens[end].width
+                end += 1
+                if (
+                    end < len(tokens)
+                    and tokens[end].text[:2] in (" +", " -")
+                    and used > 0.45 * room
+                ):
+                    last_sign = end
+            end = last_sign if last_sign and end < len(tokens) else end
+            lead = indent + tokens[start].opens if indent else ""
+            lines.append("&" + lead + "".join(token.text for token in tokens[start:end]))
+            start, indent = end, r"\qquad "
+    # TeX holds a whole environment in memory.
+    groups = (" \\\\\n".join(lines[i : i + 200]) for i in range(0, len(lines), 200))
+    return "".join(f"\\begin{{align*}}\n{group}\n\\end{{align*}}\n" for group in groups)
+
+
+def latex(formula: Formula, width: float = WIDTH) -> str:
+    writer = Writer(formula.terms())
+    results = writer.rows(list(formula.results.values()))
+    labels = [
+        [Token(x, 8)] if x in ("R", "U") else [Token("P", 8), *_bracket(words(x))]
+        for x in formula.results
+    ]
+    names, values = (
+        writer.rows(list(side)) for side in (formula.definitions, formula.definitions.values())
+    )
+    return display(list(zip([*labels, *names], [*results, *values], strict=True)), width)

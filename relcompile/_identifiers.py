@@ -1,0 +1,86 @@
+"""Turning users' names into identifiers, file names, strings and comments that stay what they are."""
+
+from __future__ import annotations
+
+import keyword
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+
+_LONGEST = 48
+_CYRILLIC = dict(
+    zip(
+        "абвгґдеєжзиіклмнопрстуфхцчшщъыьэюя",
+        "a,b,v,g,g,d,e,ye,zh,z,i,i,k,l,m,n,o,p,r,s,t,u,f,kh,ts,ch,sh,shch,,y,,e,yu,ya".split(","),  # noqa: SIM905
+        strict=True,
+    )
+)
+# Files with these names would hide a module or header that generated code needs, or be a device.
+_TAKEN = re.compile(
+    r"abc|array|bisect|collections|decimal|enum|functools|heapq|itertools|keyword|math|numbers|"
+    r"numpy|operator|os|random|re|reprlib|site|sys|types|typing|assert|ctype|errno|features|float|"
+    r"limits|locale|signal|std(arg|bool|def|int|io|lib)|strings?|time|con|prn|aux|nul|(com|lpt)\d",
+    re.IGNORECASE,
+)
+
+
+def distinct(
+    names: Iterable[str], spell: Callable[[str], str], *, ignore_case: bool = True
+) -> list[str]:
+    """Spells each name, and numbers those that would then be equal."""
+    key = str.casefold if ignore_case else str
+    spelt = [(name, spell(name)) for name in names]
+    # A name that needs no change has the first claim to itself.
+    owner = {key(word): i for i, (name, word) in reversed(list(enumerate(spelt))) if name == word}
+    counts: dict[str, int] = {}
+    result = []
+    for i, (_, base) in enumerate(spelt):
+        word = base
+        while owner.setdefault(key(word), i) != i:
+            counts[base] = counts.get(base, 1) + 1
+            word = f"{base}_{counts[base]}"
+        result.append(word)
+    return result
+
+
+def ascii_word(name: str) -> str:
+    """Letters, digits and single underscores, to follow a prefix."""
+    if not name.isascii():
+        name = "".join(map(_latin, unicodedata.normalize("NFKD", name)))
+    return re.sub(r"[\W_]+", "_", name, flags=re.ASCII)[:_LONGEST].strip("_") or "x"
+
+
+def _latin(letter: str) -> str:
+    if letter.isascii() or unicodedata.combining(letter):
+        return letter * letter.isascii()
+    if letter.lower() in _CYRILLIC:
+        latin = _CYRILLIC[letter.lower()]
+        return latin.capitalize() if letter.isupper() else latin
+    greek = re.fullmatch(r"GREEK \w+ LETTER (\w+)", unicodedata.name(letter, ""))
+    return greek.group(1).lower().replace("lamda", "lambda") if greek else f"u{ord(letter):x}"
+
+
+def c_prefix(name: str) -> str:
+    word = ascii_word(name)
+    return f"s{word}" if word[0].isdigit() else word
+
+
+def file_stem(name: str) -> str:
+    """An importable name, which cannot lead out of its folder."""
+    stem = re.sub(r"\W+", "_", unicodedata.normalize("NFKC", name))[:_LONGEST].strip("_")
+    stem = stem if stem.isidentifier() else c_prefix(name)
+    return f"{stem}_" if keyword.iskeyword(stem) or _TAKEN.fullmatch(stem) else stem
+
+
+def comment(text: str) -> str:
+    """Text that can end no comment or docstring, in either language."""
+    text = "".join(c if c.isprintable() else " " for c in text)
+    return re.sub(
+        r"(?<=\*)(?=/)|(?<=/)(?=\*)|(?<=\?)(?=\?)", " ", text.replace("\\", "|").replace('"', "'")
+    )
+
+
+def c_string(text: str) -> str:
+    plain = re.compile(rb"[\w .,:\[\]()<>+=|-]")
+    data = text.encode("utf-8", "replace")[:4000]  # C99 promises no longer literals
+    return '"' + "".join(chr(b) if plain.match(bytes([b])) else f"\\{b:03o}" for b in data) + '"'

@@ -1,0 +1,1 @@
+"""The values of a system's parts: their laws resolved, and evaluated for the circuit."""

@@ -1,0 +1,161 @@
+"""The values of a system's parts, in the forms that the circuit's passes take."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from .._errors import ModelError, Position, listing
+from .._laws.catalogue import Chance, chances
+from .._laws.terms import LEVEL, TIME, Term, number, rewrite, subterms, to_float
+from .._model.blocks import Model, Part
+from .resolve import Resolver, tagged
+
+if TYPE_CHECKING:
+    from .._laws.floats import Floats
+
+Variables = Mapping[Term, Any]  # numbers, or flat arrays of one length
+
+SLACK = 1e-13  # so far outside [0, 1] is rounding, and is clipped
+_CHUNK_DOUBLES = 1 << 22
+
+
+class Inputs:
+    """Parts often share a law, so everything is worked out for `distinct` laws only."""
+
+    def __init__(self, model: Model, parts: Sequence[Part]):
+        self.model, self.parts = model, parts
+        resolver = Resolver(model)
+        self.laws = resolver.laws(parts)
+        self.missing = list(dict.fromkeys(resolver.missing))
+        self.approximations = resolver.approximations
+        self.traits = frozenset().union(*(law.traits for law in set(self.laws) if law))
+        self._first_part: dict[Term, Part] = {}
+        for part, law in zip(parts, self.laws, strict=True):
+            if law:
+                self._first_part.setdefault(law, part)
+        self.distinct = tagged(list(self._first_part))
+        place = {law: i for i, law in enumerate(self._first_part)}
+        self.law_numbers = [place[law] if law else -1 for law in self.laws]
+
+    @cached_property
+    def chances(self) -> list[Chance]:
+        return chances(self.distinct)
+
+    @cached_property
+    def rows(self) -> list[int]:
+        """For each input of the circuit, its place among the p and q of the distinct laws."""
+        return [2 * law + side for law in self.law_numbers for side in (0, 1)]
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.model.notes, *map(str, self.approximations)]
+
+    def part_with(self, law: int) -> Part:
+        return list(self._first_part.values())[law]
+
+    def position(self, part: Part) -> Position:
+        given = self.model.laws.get(part)
+        return given.position if given and given.position else part.position
+
+    def refuse(self, trait: str, reason: str, hint: str | None = None) -> None:
+        """Raises an error about the first part that has the trait, if any has."""
+        for law, part in self._first_part.items() if trait in self.traits else ():
+            if trait in law.traits:
+                raise ModelError(f"{part.name} {reason}", self.position(part), hint)
+
+    def require_values(self) -> None:
+        if self.missing:
+            names = [part.name for part in self.missing]
+            hint = f"give it one in the model, or with --set {names[0]}=0.9"
+            verb = "has" if len(names) == 1 else "have"
+            raise ModelError(f"{listing(names)} {verb} no value", self.missing[0].position, hint)
+
+    def require_plain(self, purpose: str) -> None:
+        """For what works on one number a part."""
+        self.require_values()
+        hint = "give it a plain value with --set"
+        self.refuse("uncertain", f"is an interval or vague, but {purpose} needs plain values", hint)
+        self.refuse("levels", f"has levels, but {purpose} needs parts that work or fail", hint)
+
+    def require(self, variables: Variables) -> None:
+        self.require_values()
+        if TIME not in variables:
+            self.refuse(
+                "time", "depends on time, but no time is given", "add --time T, or t=... in Python"
+            )
+
+    def exact(self, level: int = 1) -> list[Fraction]:
+        """The p of each part, which must be a rational number."""
+        values = []
+        at_level = rewrite([chance.p for chance in self.chances], {LEVEL: number(level)}.get)
+        for law, term in enumerate(at_level):
+            if term.exact is None:
+                part = self.part_with(law)
+                hint = "exact results need fixed probabilities"
+                raise ModelError(f"{part.name} is not a rational number", self.position(part), hint)
+            if not 0 <= term.exact <= 1:
+                raise self._outside(law, to_float(term.exact), 0)
+            values.append(term.exact)
+        return [values[law] for law in self.law_numbers]
+
+    def point(self, variables: Variables) -> list[float]:
+        """p and q of each part. Rational values need no NumPy, which keeps small runs quick."""
+        self.require(variables)
+        exact = (law.exact for law in self.distinct)
+        table = [float(x) for p in exact if p is not None and 0 <= p <= 1 for x in (p, 1 - p)]
+        if len(table) < 2 * len(self.distinct):
+            table = self.table(variables, 1)[:, 0].tolist()
+        return [table[row] for row in self.rows]
+
+    def table(self, variables: Variables, points: int) -> Floats:
+        """A row for p and for q of each distinct law."""
+        table = rows_of([side for chance in self.chances for side in chance], variables, points)
+        return self.checked(table, variables)
+
+    def checked(self, table: Floats, variables: Variables, only_law: int | None = None) -> Floats:
+        """The rows are p and q in turn, of each distinct law or all of `only_law`."""
+        import numpy as np
+
+        if table.size and not (table.min() >= 0 and table.max() <= 1):
+            wrong = ~((table >= -SLACK) & (table <= 1 + SLACK))
+            if wrong.any():
+                point, row = np.argwhere(wrong.T)[0]
+                t = np.broadcast_to(variables.get(TIME, 0.0), table.shape[1])[point]
+                law = row // 2 if only_law is None else only_law
+                value = float(table[row, point])
+                raise self._outside(law, 1 - value if row % 2 else value, float(t))
+            np.clip(table, 0, 1, out=table)
+        return table
+
+    def _outside(self, law: int, value: float, t: float) -> ModelError:
+        part = self.part_with(law)
+        when = f" at t = {t:g}" if "time" in self.distinct[law].traits else ""
+        state = "undefined" if value != value else f"{value:.15g}, outside [0, 1],"
+        return ModelError(
+            f"the value of {part.name} is {state}{when}".rstrip(","), self.position(part)
+        )
+
+    def chunks(self, variables: Variables, points: int) -> Iterator[tuple[Variables, int]]:
+        """Splits many points, so that the tables stay small."""
+        terms = len(subterms(side for chance in self.chances for side in chance))
+        size = max(256, _CHUNK_DOUBLES // max(terms, 8))
+        for start in range(0, max(points, 1), size):
+            part = {
+                v: x[start : start + size] if getattr(x, "ndim", 0) else x
+                for v, x in variables.items()
+            }
+            yield part, min(size, points - start)
+
+
+def rows_of(terms: Sequence[Term], variables: Variables, points: int) -> Floats:
+    import numpy as np
+
+    from .._laws.floats import evaluate
+
+    table = np.empty((len(terms), points))
+    for row, values in zip(table, evaluate(terms, variables), strict=True):
+        row[:] = values
+    return table

@@ -1,0 +1,131 @@
+"""The law of a block with memory, from the laws of its members."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+from .._errors import ModelError
+from .._laws.catalogue import Chance, nonnegative, unmarked
+from .._laws.enclosure import Encloser, Range
+from .._laws.table import Table
+from .._laws.terms import ALPHA, ONE, TIME, ZERO, Term, apply, number, subterms
+from .._model.blocks import Reserve
+from . import standby
+
+_CUTS = 10  # a vague member is tabulated at so many steps of height
+_LONGEST_RESERVE = 700  # in mean times between events; runtime._reserve reaches no further
+
+
+class Member(NamedTuple):
+    chance: Chance
+    gamma: tuple[Term, Term] | None  # its shape and rate, if it has that law or is exponential
+
+
+class Approximation(NamedTuple):
+    """What the user must know of a block that has no closed form."""
+
+    part: str
+    error: float
+    times: tuple[float, float]
+    frozen: tuple[str, ...]
+
+    def __str__(self) -> str:
+        start, end = self.times
+        return (
+            f"{self.part} has no closed form and is tabulated: its estimated relative error is "
+            f"below {self.error:g} for t from {start:.3g} to {end:.3g}; outside that range it has "
+            "settled, or the smaller of p and q is below 1e-39"
+        )
+
+
+def time_reserve(reserve: Reserve, unit: Member, repair: Term, allowed: Term) -> Chance:
+    if not unit.gamma or unit.gamma[0] is not ONE:
+        hint = "give it exponential(rate), or make it a series of such parts"
+        raise ModelError("the unit of a time reserve must be exponential", reserve.position, hint)
+    rate = unit.gamma[1]
+    known = [term.exact for term in (rate, repair, allowed) if term.exact is not None]
+    if (
+        len(known) == 3
+        and known[1] * known[2] <= 650 < _LONGEST_RESERVE < sum(known[:2]) * known[2]
+    ):
+        message = f"(rate + repair) * allowed is over the limit of {_LONGEST_RESERVE}"
+        raise ModelError(message, reserve.position, "check that they use the same unit of time")
+    arguments = TIME, *map(nonnegative, (rate, repair, allowed))
+    return Chance(apply("reserve", *arguments, data=0), apply("reserve", *arguments, data=1))
+
+
+def standby_block(
+    reserve: Reserve, members: Sequence[Member], switch: Term, dormancy: Term
+) -> tuple[Chance, Approximation | None]:
+    if len(members) == 1:
+        return members[0].chance, None
+    gammas = [member.gamma for member in members if member.gamma]
+    if len(gammas) == len(members):
+        shapes, rates = zip(*gammas, strict=True)
+        if set(shapes) == {ONE} and (closed := standby.exponential(rates, switch, dormancy)):
+            return closed, None
+        if len(set(rates)) == 1 and dormancy is ZERO and "uncertain" not in rates[0].traits:
+            return standby.cold_gamma(shapes, rates[0], switch), None
+    given = [member.chance for member in members]
+    if dormancy is ONE and switch is ONE:
+        return standby.hot(given), None
+    return _tabulated(reserve, given, switch, dormancy)
+
+
+def _tabulated(
+    reserve: Reserve, members: list[Chance], switch: Term, dormancy: Term
+) -> tuple[Chance, Approximation]:
+    terms = [*(side for member in members for side in member), switch, dormancy]
+    traits = frozenset().union(*(term.traits for term in terms))
+    if "array" in traits:
+        hint = "call once for each value"
+        raise ModelError(
+            f"{reserve.name} is tabulated, so it takes no arrays", reserve.position, hint
+        )
+    if "uncertain" in traits and not standby.is_monotone(len(members), switch, dormancy):
+        message = "this standby block is not monotone in its members, so it takes no intervals"
+        hint = "a spare that fails while waiting saves a takeover; give it plain values"
+        raise ModelError(message, reserve.position, hint)
+    tables: list[Table] = []
+
+    def solve(terms: Sequence[Term]) -> Chance:
+        chance, table = _convolve(tuple(unmarked(terms)))
+        tables.append(table)
+        return chance
+
+    def bounded(alpha: Fraction) -> Chance:
+        """The worst case has each member's least p and greatest q, and so on."""
+        ranges = Encloser({ALPHA: Range(number(alpha), number(alpha))}, rounded=False).enclose(
+            terms
+        )
+        worst, best = (solve([r[(i + side) % 2] for i, r in enumerate(ranges)]) for side in (0, 1))
+        return Chance(apply("interval", worst.p, best.p), apply("interval", best.q, worst.q))
+
+    if "uncertain" not in traits:
+        chance = solve(terms)
+    else:
+        chance = bounded(Fraction(0))
+        for step in range(1, _CUTS + 1) if "vague" in traits else ():
+            pairs = zip(chance, bounded(Fraction(step, _CUTS)), strict=True)
+            height = Fraction(step, _CUTS) - Fraction(1, 2**40)
+            chance = Chance(*(apply("if_less", ALPHA, height, *pair) for pair in pairs))
+    frozen = tuple(dict.fromkeys(term.data for term in subterms(terms) if term.op == "param"))
+    times = min(table.edges[1] for table in tables), max(table.edges[-2] for table in tables)
+    error = max(table.error for table in tables)
+    return chance, Approximation(
+        reserve.name, error, (math.exp(times[0]), math.exp(times[1])), frozen
+    )
+
+
+@lru_cache(maxsize=256)
+def _convolve(terms: tuple[Term, ...]) -> tuple[Chance, Table]:
+    from .._laws.floats import evaluate
+    from .convolution import tabulate
+
+    switch, dormancy = map(float, evaluate(terms[-2:], {}))
+    members = [Chance(*pair) for pair in zip(terms[:-2:2], terms[1:-2:2], strict=True)]
+    return tabulate(members, switch, dormancy)

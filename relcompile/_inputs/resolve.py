@@ -1,0 +1,176 @@
+"""Each part's law, with common causes split off and blocks with memory worked out."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+from .. import _limits
+from .._circuit.compiled import Compiled, fold, plain_gate
+from .._dag import children_first
+from .._errors import ModelError, listing
+from .._laws.catalogue import Chance, as_law, chances
+from .._laws.terms import ONE, ZERO, Term, apply, param, rewrite, total
+from .._model.blocks import Block, CommonCause, Gate, Model, Part, Reserve, under
+from .._model.settings import with_params
+from . import reserves
+from .common_cause import share
+from .lifetimes import recovers
+
+_LARGEST_MEMBER = 20_000  # gates
+
+
+class Resolver:
+    def __init__(self, model: Model):
+        self._model = model
+        self._reserves: dict[Part, Term | None] = {}
+        self.approximations: list[reserves.Approximation] = []
+        self.missing: list[Part] = []
+
+    def laws(self, parts: Sequence[Part]) -> list[Term | None]:
+        """None for a part that has no value."""
+        for part in all_parts(self._model, parts):
+            if isinstance(part, Reserve):
+                self._reserves[part] = self._reserve(part)
+        return [self._law(part) for part in parts]
+
+    def _law(self, part: Part) -> Term | None:
+        if part in self._reserves:
+            return self._reserves[part]
+        if part in self._model.causes:
+            return self._in_group(part, self._model.causes[part])
+        return self._stated(part)
+
+    def _stated(self, part: Part) -> Term | None:
+        if part not in self._model.laws:
+            self.missing.append(part)
+            return None
+        return self._model.laws[part].law
+
+    def _current(self, terms: Sequence[Term]) -> list[Term]:
+        """Terms that a block holds, with the params as they are now set."""
+        return with_params(terms, self._model.params)
+
+    def _in_group(self, part: Part, group: CommonCause) -> Term | None:
+        first, *others = laws = [self._stated(member) for member in group.members]
+        if first is None or None in laws:
+            return None
+        for member, law in zip(group.members[1:], others, strict=True):
+            if law is not first and (
+                first.exact is None or law is None or law.exact != first.exact
+            ):
+                raise ModelError(
+                    f"{group.members[0].name} and {member.name} share a cause but not a value",
+                    group.position,
+                    "the members of a common-cause group all need the same law",
+                )
+        if "levels" in first.traits:
+            raise ModelError("a common-cause group cannot have levels", group.position)
+        # Naming an uncertain value makes it one quantity for all the group's events.
+        given = enumerate((first, *self._current(group.factors)))
+        law, *factors = (
+            param(f"{group.name} {i}", x) if "uncertain" in x.traits else x for i, x in given
+        )
+        struck = len(group.events.get(part, (part,)))
+        return apply(
+            "fails", share(group.kind, factors, len(group.members), struck) * apply("fails", law)
+        )
+
+    def _reserve(self, reserve: Reserve) -> Term | None:
+        members = [self._member(block, reserve) for block in reserve.members]
+        arguments = [chance.p for chance in chances(tagged(self._current(reserve.arguments)))]
+        known = [member for member in members if member]
+        if len(known) < len(members):
+            return None
+        sources = [*(member.chance.p for member in known), *arguments]
+        if reserve.kind == "time_reserve":
+            return as_law(reserves.time_reserve(reserve, known[0], *arguments), sources)
+        chance, approximation = reserves.standby_block(reserve, known, *arguments)
+        if approximation:
+            self.approximations.append(approximation)
+        return as_law(chance, sources)
+
+    def _member(self, block: Block, reserve: Reserve) -> reserves.Member | None:
+        compiled = Compiled(self._model, block)
+        laws = tagged([law for law in map(self._law, compiled.parts) if law])
+        if len(laws) < len(compiled.parts):
+            return None
+        for part, law in zip(compiled.parts, laws, strict=True):
+            if "levels" in law.traits or recovers(law):
+                cause = "has levels" if "levels" in law.traits else "recovers after failing"
+                message = f"{part.name} {cause}, so it has no lifetime for {reserve.kind} to use"
+                raise ModelError(message, reserve.position)
+        if not compiled.monotone:
+            message = f"a member of {reserve.name} is not monotone, so it has no lifetime"
+            raise ModelError(message, reserve.position)
+        program = compiled.program()
+        if len(program) > _LARGEST_MEMBER:
+            raise _limits.exceeded("the circuit of a member", _LARGEST_MEMBER, reserve.position)
+        inputs = [side for chance in chances(laws) for side in chance]
+        chance = Chance(*fold(program, ZERO, ONE, inputs, plain_gate))
+        return reserves.Member(chance, _as_gamma(block, [_unnamed(law) for law in laws]))
+
+
+def _unnamed(law: Term) -> Term:
+    while law.op == "param":
+        law = law.args[0]
+    return law
+
+
+def _as_gamma(block: Block, laws: list[Term]) -> tuple[Term, Term] | None:
+    in_series = all(
+        isinstance(x, Part) or (isinstance(x, Gate) and x.kind == "series") for x in under([block])
+    )
+    if not in_series or any("time" in argument.traits for law in laws for argument in law.args):
+        return None
+    if all(law.op == "exponential" for law in laws):
+        return ONE, total(chance.p for chance in chances([law.args[0] for law in laws]))
+    if len(laws) == 1 and laws[0].op == "gamma":
+        shape, rate = chances(laws[0].args)
+        return shape.p, rate.p
+    return None
+
+
+def tagged(laws: Sequence[Term]) -> list[Term]:
+    """Marks each uncertain value inside a param with its name: it is one quantity everywhere."""
+
+    def claim(term: Term) -> Term | None:
+        if term.op != "param" or "uncertain" not in term.traits:
+            return None
+
+        def mark(inner: Term) -> Term | None:
+            free = inner.op in ("interval", "vague") and shared_as(inner) is None
+            return Term(inner.op, inner.args, (*(inner.data or ()), term.data)) if free else None
+
+        return rewrite(term.args, mark)[0]
+
+    named = [law for law in laws if {"param", "uncertain"} <= law.traits]
+    renamed = dict(zip(named, rewrite(named, claim), strict=True))
+    return [renamed.get(law, law) for law in laws]
+
+
+def shared_as(uncertain: Term) -> str | None:
+    return uncertain.data[-1] if uncertain.data and isinstance(uncertain.data[-1], str) else None
+
+
+def all_parts(model: Model, parts: Sequence[Part]) -> list[Part]:
+    """The parts, and the members of blocks with memory, members first. None may occur twice."""
+    if not any(isinstance(part, Reserve) for part in parts):
+        return list(parts)
+    inside: dict[Part, list[Part]] = {}
+
+    def members(part: Part) -> list[Part]:
+        blocks = part.members if isinstance(part, Reserve) else ()
+        inside[part] = [member for block in blocks for member in model.parts_of(block)]
+        return inside[part]
+
+    found = children_first(parts, members)
+    uses = Counter([*parts, *(member for group in inside.values() for member in group)])
+    for reserve, group in inside.items():
+        if repeated := [member.name for member in dict.fromkeys(group) if uses[member] > 1]:
+            raise ModelError(
+                f"{listing(repeated)} belongs to {reserve.name} and is also used elsewhere",
+                reserve.position,
+                "how a member ages depends on its block, so it can appear only once in a system",
+            )
+    return found

@@ -1,0 +1,42 @@
+"""A lifetime that has no closed form, as a table."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from .catalogue import Chance
+from .terms import INFINITY, TIME, Term, apply
+
+# A table ends where q or p falls below exp(-TAIL), about 1e-40.
+TAIL = 92
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A function of log t: between each two edges, a Chebyshev series of equal length."""
+
+    edges: tuple[float, ...]
+    series: tuple[float, ...]
+    error: float  # an estimate, absolute in log(q/p) and therefore relative in both p and q
+
+    @cached_property
+    def slope(self) -> Table:
+        """The derivative by log t."""
+        import numpy as np
+
+        series = np.array(self.series).reshape(len(self.edges) - 1, -1)
+        derived = np.polynomial.chebyshev.chebder(series, axis=1) * 2 / np.diff(self.edges)[:, None]
+        return replace(self, series=tuple(derived.ravel().tolist()))
+
+
+def from_log_odds(table: Table, at_start: Chance, at_end: Chance) -> Chance:
+    """p and q from a table of log(q/p), with their exact values at the two ends of time."""
+    odds = Term("chebyshev", (TIME,), table)
+    inside = 1 / (1 + apply("exp", odds)), 1 / (1 + apply("exp", -odds))
+    return Chance(
+        *(
+            apply("if_less", 0, TIME, apply("if_less", TIME, INFINITY, value, last), first)
+            for first, value, last in zip(at_start, inside, at_end, strict=True)
+        )
+    )

@@ -1,0 +1,1 @@
+"""Derivations, plots, reports and converted models: output for people to read."""

@@ -1,0 +1,101 @@
+"""A short document, which can be written as Markdown, LaTeX or HTML."""
+
+from __future__ import annotations
+
+import html
+import re
+from collections.abc import Sequence
+from typing import NamedTuple, TypeAlias
+
+from .._errors import ModelError, printable
+from .._formula import latex
+from .._formula.algebra import Formula
+from .._formula.mathml import mathml
+from .._tabular import cell, html_table
+
+
+class Heading(NamedTuple):
+    text: str
+    level: int = 2
+
+
+class Table(NamedTuple):
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+
+
+Section: TypeAlias = Heading | Table | Formula | str
+
+
+def render(sections: Sequence[Section], format: str) -> str:
+    if format == "latex":
+        return latex.document("\n".join(map(_latex, sections)))
+    if format != "markdown":
+        raise ModelError(f"unknown format {format}", hint="choose markdown or latex")
+    return "\n".join(map(_markdown, sections))
+
+
+def _markdown(section: Section) -> str:
+    def plain(value: object) -> str:
+        return re.sub(r"[\\`*_\[\]|$#~!]", r"\\\g<0>", html.escape(cell(value, 9), quote=False))
+
+    match section:
+        case Heading(text, level):
+            return f"{'#' * level} {plain(text)}\n"
+        case Table(header, rows):
+            lines = [list(map(plain, row)) for row in (header, *rows)]
+            lines.insert(1, ["---"] * len(header))
+            return "".join(f"| {' | '.join(line)} |\n" for line in lines)
+        case Formula():
+            body = latex.latex(section, 440).replace(r"\begin{align*}", "$$\n\\begin{aligned}")
+            return body.replace(r"\end{align*}", "\\end{aligned}\n$$")
+    return f"{plain(section)}\n"
+
+
+def _latex(section: Section) -> str:
+    def plain(value: object, unbroken: int = 28) -> str:
+        pieces = re.findall(rf"\s|\S{{1,{unbroken}}}", printable(cell(value, 9)))
+        joints = (
+            "" if " " in (a, b) else r"\allowbreak{}"
+            for a, b in zip(pieces, [*pieces[1:], " "], strict=False)
+        )
+        return "".join(
+            latex.escape(piece) + joint for piece, joint in zip(pieces, joints, strict=True)
+        )
+
+    match section:
+        case Heading(text, level):
+            return f"\\{'sub' * (level - 1)}section*{{\\raggedright {plain(text, 12)}}}\n"
+        case Table(header, rows):
+            longest = [
+                min(60, max(len(cell(x, 9)) for x in column)) + 2
+                for column in zip(header, *rows, strict=True)
+            ]
+            room = 343 - 12 * len(header)
+            shares = [max(40, room * length / sum(longest)) for length in longest]
+            widths = [room * share / sum(shares) for share in shares]
+            columns = "".join(
+                f">{{\\raggedright\\arraybackslash}}p{{{width:.0f}pt}}" for width in widths
+            )
+            head, *body = (
+                " & ".join(
+                    plain(x, max(3, int(w / 10.5))) for x, w in zip(row, widths, strict=True)
+                )
+                + " \\\\\n"
+                for row in (header, *rows)
+            )
+            return f"\\begin{{longtable}}{{{columns}}}\n{head}\\hline\n\\endhead\n{''.join(body)}\\end{{longtable}}\n"
+        case Formula():
+            return latex.latex(section)
+    return f"{{\\raggedright {plain(section)}\\par}}\n"
+
+
+def as_html(section: Section) -> str:
+    match section:
+        case Heading(text, level):
+            return f"<h{level + 1}>{html.escape(printable(text))}</h{level + 1}>\n"
+        case Table(header, rows):
+            return f'<div class="wide">{html_table(header, rows, 7)}</div>\n'
+        case Formula():
+            return f'<div class="wide">{mathml(section)}</div>\n'
+    return f"<p>{html.escape(printable(section))}</p>\n"

@@ -1,0 +1,286 @@
+"""Pictures of a structure: its network, its block diagram, and its BDD."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from typing import Any, NamedTuple
+
+from .._analyses.subject import Subject
+from .._circuit.whole import Whole
+from .._errors import BudgetError, ModelError, printable
+from .._model.blocks import Block, Gate, Network, Part, Question, States, under
+
+_INK, _ACCENT, _FILL = "#444444", "#d55e00", "#e3eef6"
+_MOST_NODES, _MOST_LABELLED = 3000, 45
+_MOST_BOXES, _DEEPEST = 120, 30
+_MOST_BDD_NODES = 5000
+_GAP, _RAIL = 0.35, 0.45  # in units of a box's height
+_INCHES = 0.3  # for one unit
+
+
+def draw_network(axes: Any, subject: Subject) -> None:
+    """The largest network of the system, with the nodes that it asks about marked."""
+    asked = [x for x in under([subject.block]) if isinstance(x, Question | States)]
+    if not asked:
+        raise ModelError(f"{subject.name} has no network", hint="plot --kind blocks")
+    question = max(asked, key=lambda x: len(x.network.links))
+    network = question.network
+    if len(network.nodes) > _MOST_NODES:
+        raise BudgetError(
+            f"a drawing takes up to {_MOST_NODES:,} nodes, not {len(network.nodes):,}"
+        )
+    marked = set(question.poles if isinstance(question, States) else question.targets)
+    marked = set() if len(marked) > 0.7 * len(network.nodes) and len(marked) > 4 else marked
+    sources = set(getattr(question, "sources", None) or ())
+    place = _layout(network)
+    labelled = len(network.nodes) <= _MOST_LABELLED
+    _draw_links(axes, network, place, labelled=len(network.links) <= 24)
+
+    shown = {node: label for label, nodes in network.labels.items() for node in nodes}
+    for node, (x, y) in enumerate(place):
+        special = node in marked | sources
+        fill = _ACCENT if special else _FILL if node in network.node_blocks else "white"
+        size = 9 if labelled or special else 3
+        axes.plot(
+            x,
+            y,
+            "s" if node in sources else "o",
+            markersize=size,
+            color=_INK,
+            markerfacecolor=fill,
+            markeredgewidth=0.8,
+            zorder=3,
+        )
+        if labelled or (special and len(marked | sources) < 12):
+            name = printable(shown.get(node, network.nodes[node]))[:30]
+            axes.annotate(
+                name,
+                (x, y),
+                (5, 6),
+                textcoords="offset points",
+                fontsize=9,
+                zorder=4,
+                bbox=_backing(),
+            )
+    axes.set_aspect("equal")
+    axes.margins(0.08)
+    axes.axis("off")
+    axes.figure.set_figheight(4.6 if labelled else 6)
+
+
+def _backing() -> dict[str, Any]:
+    return {"facecolor": "white", "edgecolor": "none", "pad": 0.8, "alpha": 0.85}
+
+
+def _layout(network: Network) -> Any:
+    """By stress, and turned so that it is wider than tall."""
+    import networkx
+    import numpy as np
+    from scipy.sparse.csgraph import shortest_path
+
+    graph = networkx.empty_graph(len(network.nodes))
+    graph.add_edges_from(link[:2] for link in network.links)
+    distance = shortest_path(
+        networkx.to_scipy_sparse_array(graph).astype(float).toarray(), unweighted=True
+    )
+    distance[np.isinf(distance)] = distance[np.isfinite(distance)].max() + 1
+    centred = distance**2 - (distance**2).mean(axis=0)
+    sizes, axes = np.linalg.eigh(-(centred - centred.mean(axis=1)[:, None]) / 2)
+    place = np.random.default_rng(0).normal(0, 0.05, (len(distance), 2))
+    place[:, : len(sizes)] += (axes * np.sqrt(sizes.clip(0)))[:, ::-1][:, :2]
+    weight = np.divide(1, distance**2, np.zeros_like(distance), where=distance > 0)
+    for _ in range(min(300, 10**8 // len(distance) ** 2) * (len(distance) > 1)):
+        apart = np.hypot(*(place[:, None] - place).transpose(2, 0, 1)) + 1e-9
+        push = weight * distance / apart
+        target = (weight @ place + push.sum(axis=1)[:, None] * place - push @ place) / weight.sum(
+            axis=1
+        )[:, None]
+        place += 0.8 * (target - place)
+    return place
+
+
+def _draw_links(axes: Any, network: Network, place: Any, *, labelled: bool) -> None:
+    from matplotlib.patches import FancyArrowPatch
+
+    totals = Counter(frozenset(link[:2]) for link in network.links)
+    seen: Counter[frozenset[int]] = Counter()
+    for start, end, one_way, block in network.links:
+        pair = frozenset((start, end))
+        bend = (0.35 * (seen[pair] - (totals[pair] - 1) / 2)) * (1 if start < end else -1)
+        seen[pair] += 1
+        a, b = place[start], place[end]
+        if start == end:
+            continue
+        gap = 5 if one_way and len(place) <= _MOST_LABELLED else 0
+        style = {
+            "arrowstyle": "-|>" if one_way else "-",
+            "connectionstyle": f"arc3,rad={bend}",
+            "mutation_scale": 12,
+        }
+        axes.add_patch(
+            FancyArrowPatch(
+                a, b, color=_INK, linewidth=1 if labelled else 0.6, shrinkA=0, shrinkB=gap, **style
+            )
+        )
+        own_name = isinstance(block, Part) and "--" not in block.name and "->" not in block.name
+        if labelled and own_name and isinstance(block, Part):
+            middle = (a + b) / 2 + bend / 2 * (b - a)[::-1] * (1, -1)
+            axes.text(
+                *middle,
+                printable(block.name)[:30],
+                fontsize=8,
+                color="#0072b2",
+                ha="center",
+                va="center",
+                bbox=_backing(),
+            )
+
+
+class _Box(NamedTuple):
+    """A block laid out: in a row if it is a series, in a column if it has other operands."""
+
+    width: float
+    height: float
+    text: str
+    inner: tuple[_Box, ...] = ()
+    row: bool = False
+    shared: bool = False
+
+
+def draw_blocks(axes: Any, subject: Subject) -> None:
+    """A part that appears more than once is tinted: it is one part."""
+    subject.require_block("block diagram")
+    assert not isinstance(subject.block, States)
+    uses: Counter[Block] = Counter()
+    names = {block: name for name, block in subject.inputs.model.blocks.items()}
+
+    def visit(block: Block, depth: int) -> None:
+        uses[block] += 1
+        if depth > _DEEPEST or sum(uses.values()) > 2 * _MOST_BOXES:
+            raise BudgetError(
+                f"a block diagram takes about {_MOST_BOXES} boxes",
+                hint="draw a named block with --system",
+            )
+        for operand in block.operands if isinstance(block, Gate) else ():
+            visit(operand, depth + 1)
+
+    def measure(block: Block) -> _Box:
+        if not isinstance(block, Gate) or not block.operands:
+            name = (
+                block.name
+                if isinstance(block, Part)
+                else f"network {block.network.name}"
+                if isinstance(block, Question)
+                else "perfect"
+            )
+            text = printable(names.get(block, name) if isinstance(block, Question) else name)[:36]
+            return _Box(
+                0.7 + 0.25 * len(text), 1, text, shared=uses[block] > 1 and isinstance(block, Part)
+            )
+        inner = tuple(map(measure, block.operands))
+        if block.kind == "series":
+            return _Box(
+                sum(x.width for x in inner) + _GAP * (len(inner) - 1),
+                max(x.height for x in inner),
+                "",
+                inner,
+                row=True,
+            )
+        text = {
+            "parallel": "",
+            "atleast": f"{block.threshold} of {len(inner)}",
+            "consecutive": f"no {block.threshold} in a row",
+        }.get(block.kind, block.kind)
+        width = max(x.width for x in inner) + 2 * _RAIL + (0.9 + 0.25 * len(text)) * bool(text)
+        return _Box(width, sum(x.height for x in inner) + _GAP * (len(inner) - 1), text, inner)
+
+    visit(subject.block, 0)
+    whole = measure(subject.block)
+    _wire(axes, [-0.6, whole.width + 0.6], [0, 0], ends_only=whole.width)
+    _draw(axes, whole, 0, 0)
+    axes.set(
+        xlim=(-0.8, whole.width + 0.8),
+        ylim=(-whole.height / 2 - 0.2, whole.height / 2 + 0.2),
+        aspect="equal",
+    )
+    axes.axis("off")
+    axes.figure.set_size_inches(_INCHES * (whole.width + 2), _INCHES * (whole.height + 0.4) + 0.5)
+
+
+def _wire(axes: Any, xs: list[float], ys: list[float], ends_only: float | None = None) -> None:
+    if ends_only is not None:
+        axes.plot([xs[0], 0, math.nan, ends_only, xs[1]], [0] * 5, "-", color=_INK, linewidth=1)
+        axes.plot(xs, ys, "o", color=_INK, markersize=4)
+    else:
+        axes.plot(xs, ys, "-", color=_INK, linewidth=1, solid_capstyle="projecting")
+
+
+def _draw(axes: Any, box: _Box, x: float, y: float) -> None:
+    from matplotlib.patches import FancyBboxPatch
+
+    def label(left: float, width: float, fill: str, rounding: float) -> None:
+        shape = f"round,pad=0,rounding_size={rounding}"
+        axes.add_patch(
+            FancyBboxPatch(
+                (left, y - 0.45), width, 0.9, shape, facecolor=fill, edgecolor=_INK, zorder=3
+            )
+        )
+        axes.text(left + width / 2, y, box.text, ha="center", va="center", fontsize=8, zorder=4)
+
+    if not box.inner:
+        label(x, box.width, "#fbe3d0" if box.shared else _FILL, 0.08)
+    elif box.row:
+        for i, inner in enumerate(box.inner):
+            _wire(axes, [x - _GAP * bool(i), x], [y, y])
+            _draw(axes, inner, x, y)
+            x += inner.width + _GAP
+    else:
+        right, top = x + max(inner.width for inner in box.inner) + 2 * _RAIL, y + box.height / 2
+        for inner in box.inner:
+            middle, left = top - inner.height / 2, (x + right - inner.width) / 2
+            _wire(axes, [x, x, left], [y, middle, middle])
+            _wire(axes, [left + inner.width, right, right, x + box.width], [middle, middle, y, y])
+            _draw(axes, inner, left, middle)
+            top -= inner.height + _GAP
+        if box.text:
+            label(right + 0.3, x + box.width - right - 0.3, "white", 0.45)
+
+
+def bdd_as_dot(subject: Subject) -> str:
+    """Solid edges are taken when a part works, dashed ones when it has failed."""
+    subject.require_block("BDD")
+    compiled = subject.compiled
+    if (
+        compiled.estimated_gates > 100 * _MOST_BDD_NODES
+        or len(compiled.whole.ordered.diagram) > _MOST_BDD_NODES
+    ):
+        raise BudgetError(f"a drawing takes up to {_MOST_BDD_NODES:,} nodes, and this BDD has more")
+    whole = Whole(compiled)
+
+    def quoted(text: str) -> str:
+        return (
+            '"'
+            + printable(text).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
+            + '"'
+        )
+
+    ends = [(0, "fails"), (1, "works")]
+    lines = [
+        f"n{node} [shape=box, label={text}]"
+        for node, text in ends
+        if whole.root > 1 or whole.root == node
+    ]
+    ranks: dict[int, list[str]] = {}
+    for node, (level, low, high) in enumerate(whole.nodes[2:], 2):
+        ranks.setdefault(level, []).append(f"n{node}")
+        name = quoted(subject.names[whole.parts[level]])
+        lines += [
+            f"n{node} [label={name}]",
+            f"n{node} -> n{high}",
+            f"n{node} -> n{low} [style=dashed]",
+        ]
+    lines += (f"{{rank=same; {'; '.join(nodes)}}}" for nodes in ranks.values())
+    return (
+        f"digraph {quoted(subject.name)} {{\n" + "".join(f"  {line};\n" for line in lines) + "}\n"
+    )

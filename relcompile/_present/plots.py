@@ -1,0 +1,342 @@
+"""Charts. Each takes labelled subjects, so that systems and variants compare on one."""
+
+from __future__ import annotations
+
+import io
+import math
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from .._analyses import search, values
+from .._analyses.importance import importance
+from .._analyses.subject import Subject
+from .._circuit.compiled import FAILS, WORKS
+from .._errors import ModelError, RelcompileError, printable
+from .._extras import optional
+from .._inputs.lifetimes import knots, tests
+from .._laws.floats import Floats
+from .._laws.terms import TIME
+from .._partitions import partition_names
+from .._values import Interval, Vague
+from .drawings import draw_blocks, draw_network
+
+Series = Sequence[tuple[str, Subject]]
+
+_MOST_BARS = 20
+_STYLE = {
+    "font.size": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e4e4e4",
+    "legend.frameon": False,
+    "text.parse_math": False,  # a name with a $ stays a name
+    "svg.hashsalt": "relcompile",
+    "pdf.fonttype": 42,
+}
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
+
+
+@contextmanager
+def _styled() -> Iterator[Any]:
+    matplotlib = optional("matplotlib", "plot")
+    cycle = matplotlib.cycler(linestyle=["-", "--", ":"]) * matplotlib.cycler(color=_COLOURS)
+    with matplotlib.rc_context(_STYLE | {"axes.prop_cycle": cycle}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield matplotlib
+
+
+def default_kind(subject: Subject) -> str:
+    traits = subject.inputs.traits
+    if subject.shape or (
+        "time" in traits and (TIME not in subject.variables or subject.assumed_time)
+    ):
+        return "time"
+    return "states" if subject.compiled.is_vector else "membership" if "vague" in traits else "p"
+
+
+def figure(series: Series, kind: str | None = None, *, log: bool = False) -> Any:
+    """With `log`, curves show the unreliability on a logarithmic scale."""
+    kind = kind or default_kind(series[0][1])
+    if kind not in KINDS:
+        raise ModelError(f"unknown kind of plot {kind}", hint=f"choose from {', '.join(KINDS)}")
+    series = [(printable(label), subject) for label, subject in series]
+    with _styled():
+        drawn = optional("matplotlib.figure", "plot").Figure((6.4, 4.0), layout="constrained")
+        axes = drawn.subplots()
+        if log and kind in ("time", "p", "states"):
+            (axes.set_xscale if kind == "states" else axes.set_yscale)("log")
+        KINDS[kind](axes, series)
+        handles = [*axes.lines, *axes.collections, *axes.containers]
+        named = [handle for handle in handles if getattr(handle, "shown_as", None)]
+        if len(named) > 1:
+            drawn.legend(
+                named,
+                [x.shown_as for x in named],
+                loc="outside right upper" if len(named) > 4 else "outside upper center",
+                ncols=1 if len(named) > 4 else 2 if len(named) != 3 else 3,
+            )
+        elif not axes.get_title():
+            axes.set_title(series[0][0])
+    return drawn
+
+
+def encoded(drawn: Any, format: str) -> bytes:
+    """Without dates, so that the same plot is the same file."""
+    if format not in ("png", "svg", "pdf"):
+        raise ModelError(
+            f"cannot write a plot as .{format}", hint="use .png, .svg or .pdf; .dot for a BDD"
+        )
+    undated = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}.get(
+        format, {}
+    )
+    with _styled():
+        drawn.savefig(data := io.BytesIO(), format=format, dpi=160, metadata=undated)
+    return data.getvalue()
+
+
+def horizon(subject: Subject) -> float:
+    """A time up to which the curve shows what there is to see."""
+    periods = [
+        float(4 * period + (first or 0))
+        for period, first in tests(subject.inputs.chances)
+        if period
+    ]
+    if subject.assumed_time or periods or any(law.op == "curve" for law in subject.inputs.distinct):
+        return subject.assumed_time or max([*periods, *knots(subject.inputs.distinct)]) or 1.0
+    t = np.logspace(-6, 12, 181)
+    try:
+        found = values.outputs(subject.at(TIME, t), cuts=2)[-1]
+    except RelcompileError:
+        raise ModelError(
+            "cannot choose a range of time", hint="give --time FROM:TO:POINTS"
+        ) from None
+    curve = found.triangle[0] if isinstance(found, Vague) else getattr(found, "lower", found)
+    unsettled = np.flatnonzero(np.abs(curve - curve[-1]) > 0.01 * np.ptp(curve))
+    end = float(t[min(unsettled[-1] + 1, len(t) - 1)]) if len(unsettled) else 1.0
+    unit = 10 ** math.floor(math.log10(end))
+    return float(math.ceil(end / unit) * unit)
+
+
+def _curve(axes: Any, x: Floats, value: Any, label: str) -> Any:
+    edges = (
+        value.triangle[::2]
+        if isinstance(value, Vague)
+        else tuple(value)
+        if isinstance(value, Interval)
+        else ()
+    )
+    middle = value.triangle[1] if isinstance(value, Vague) else edges[0] if edges else value
+    (line,) = axes.plot(x, middle, linewidth=0.9 if isinstance(value, Interval) else 1.7)
+    line.shown_as = label
+    if edges:
+        axes.fill_between(x, *edges, color=line.get_color(), alpha=0.2, linewidth=0)
+    if isinstance(value, Interval):
+        axes.plot(
+            x, edges[1], color=line.get_color(), linestyle=line.get_linestyle(), linewidth=0.9
+        )
+    return line
+
+
+def _curves(axes: Any, x: Floats, subject: Subject, found: Sequence[Any], label: str) -> Any:
+    side = FAILS if axes.get_yscale() == "log" else WORKS
+    axes.set_ylabel(
+        "probability" if subject.compiled.is_vector else ("reliability", "unreliability")[side]
+    )
+    axes.set_xlim(x[0], x[-1])
+    axes.grid(True)
+    if not subject.compiled.is_vector:
+        return _curve(axes, x, found[side], label)
+    for name, value in list(zip(partition_names(subject.compiled.poles), found, strict=True))[
+        -_MOST_BARS:
+    ]:
+        _curve(axes, x, value, printable(name))
+    return None
+
+
+def _time(axes: Any, series: Series) -> None:
+    first = series[0][1]
+    t = first.variables[TIME] if first.shape else None
+    if t is None:
+        end = first.variables.get(TIME) or max(horizon(subject) for _, subject in series)
+        bends = [k for _, subject in series for k in knots(subject.inputs.distinct) if 0 < k < end]
+        t = np.unique(np.r_[np.linspace(0, end, 401), bends])
+    axes.set_xlabel("time")
+    for label, subject in series:
+        subject = subject.fixing(TIME, 0.0) if not subject.shape else subject.scalar()
+        lowest = (
+            None
+            if subject.compiled.is_vector
+            else search.minimum(subject, float(t.min()), float(t.max()))
+        )
+        own = np.unique(np.r_[t, lowest.time]) if lowest else t
+        line = _curves(axes, own, subject, values.outputs(subject.at(TIME, own), cuts=2), label)
+        if lowest and t.min() < lowest.time < t.max() and lowest.unreliability < 1:
+            height = lowest.unreliability if axes.get_yscale() == "log" else lowest.reliability
+            axes.plot(lowest.time, height, "o", color=line.get_color(), markersize=5)
+            late = lowest.time > (t.min() + t.max()) / 2
+            text = f"minimum {lowest.reliability:.6g} at t = {lowest.time:.4g}"
+            drop = 7 if axes.get_yscale() == "log" else -14
+            axes.annotate(
+                text,
+                (lowest.time, height),
+                (0, drop),
+                textcoords="offset points",
+                ha="right" if late else "left",
+                color=line.get_color(),
+                fontsize=9,
+            )
+            axes.margins(y=0.1)
+
+
+def _equal_parts(axes: Any, series: Series) -> None:
+    failing = axes.get_yscale() == "log"
+    x = np.logspace(-4, 0, 201) if failing else np.linspace(0, 1, 201)
+    for label, subject in series:
+        table = np.array([1 - x, x] if failing else [x, 1 - x])
+        _curves(
+            axes,
+            x,
+            subject,
+            list(subject.compiled.batch(table, [0, 1] * len(subject.names))),
+            label,
+        )
+    axes.set_xscale(axes.get_yscale())
+    axes.set_xlabel("q of every part" if failing else "p of every part")
+
+
+def _membership(axes: Any, series: Series) -> None:
+    for label, subject in series:
+        subject.require_block("membership function")
+        subject.require_single("a membership function")
+        value = values.outputs(subject, [WORKS], cuts=41)[0]
+        if not isinstance(value, Vague):
+            raise ModelError(f"{subject.name} has no fuzzy or vague part")
+        alpha, lower, upper = np.array(value.cuts).T
+        x, height = np.r_[lower, upper[::-1]], np.r_[alpha, alpha[::-1]]
+        truth, possible = value.grades
+        line = _curve(
+            axes, x, possible * height, label if truth == possible else f"{label}: 1 − falsity"
+        )
+        if truth < possible:
+            (inner,) = axes.plot(x, truth * height, color=line.get_color(), linestyle="--")
+            inner.shown_as = f"{label}: truth"
+            axes.fill_between(
+                x,
+                truth * height,
+                possible * height,
+                color=line.get_color(),
+                alpha=0.15,
+                linewidth=0,
+            )
+    axes.set(xlabel="reliability", ylabel="membership", ylim=(0, None))
+    axes.grid(True)
+
+
+def _bars(axes: Any, rows: Sequence[tuple[str, dict[str, Any]]], names: Sequence[str]) -> None:
+    height = 0.8 / len(rows)
+    for i, (label, own) in enumerate(rows):
+        given = [own.get(name, 0.0) for name in names]
+        ends = (
+            np.array(
+                [
+                    x.triangle[::2]
+                    if isinstance(x, Vague)
+                    else tuple(x)
+                    if isinstance(x, Interval)
+                    else (x, x)
+                    for x in given
+                ],
+                float,
+            )
+            .reshape(-1, 2)
+            .T
+        )
+        places = np.arange(len(names)) + (i + 0.5) * height - 0.4
+        spread = (ends[1] - ends[0]) / 2
+        bars = axes.barh(
+            places,
+            ends.mean(axis=0),
+            height,
+            xerr=spread if spread.any() else None,
+            color=_COLOURS[i % len(_COLOURS)],
+        )
+        bars.shown_as = label
+    axes.set_yticks(
+        range(len(names)),
+        [printable(name if len(name) < 40 else f"…{name[-38:]}") for name in names],
+    )
+    axes.set_ylim(len(names) - 0.5, -0.5 - (not names))
+    axes.grid(True, axis="x")
+    axes.figure.set_figheight(1.3 + len(names) * (0.14 + 0.08 * len(rows)))
+
+
+def _states(axes: Any, series: Series) -> None:
+    rows = []
+    for label, subject in series:
+        subject.require_single("a plot of states")
+        if subject.compiled.is_vector:
+            rows.append(
+                (
+                    label,
+                    dict(
+                        zip(
+                            partition_names(subject.compiled.poles),
+                            values.outputs(subject),
+                            strict=True,
+                        )
+                    ),
+                )
+            )
+        else:
+            rows.append((label, {f"level {k}": x for k, x in enumerate(values.levels(subject)[0])}))
+    names = list(dict.fromkeys(name for _, own in rows for name in own))
+    if len(names) > 3 * _MOST_BARS:
+        size = {
+            name: max(
+                getattr(own.get(name), "upper", 0)
+                if isinstance(own.get(name), Interval | Vague)
+                else own.get(name, 0)
+                for _, own in rows
+            )
+            for name in names
+        }
+        names = sorted(names, key=lambda name: -size[name])[:_MOST_BARS]
+    _bars(axes, rows, names)
+    axes.set_xlabel("probability")
+
+
+def _importance(axes: Any, series: Series) -> None:
+    rankings = [(label, importance(subject, with_cuts=False)[0]) for label, subject in series]
+    rows = [
+        (label, {name: x.criticality or 0.0 for name, x in own.items()}) for label, own in rankings
+    ]
+    names = list(dict.fromkeys(name for _, own in rows for name in own))
+    names.sort(key=lambda name: -max(abs(own.get(name, 0)) for _, own in rows))
+    _bars(axes, rows, names[:_MOST_BARS])
+    axes.set_xlabel("criticality: the share of the unreliability that a perfect part would remove")
+
+
+def _single(draw: Callable[[Any, Subject], None]) -> Callable[[Any, Series], None]:
+    def plot(axes: Any, series: Series) -> None:
+        if len(series) > 1:
+            raise ModelError("a drawing shows one system", hint="choose one with --system")
+        draw(axes, series[0][1])
+
+    return plot
+
+
+KINDS: dict[str, Callable[[Any, Series], None]] = {
+    "time": _time,
+    "p": _equal_parts,
+    "membership": _membership,
+    "states": _states,
+    "importance": _importance,
+    "network": _single(draw_network),
+    "blocks": _single(draw_blocks),
+}

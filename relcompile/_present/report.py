@@ -1,0 +1,192 @@
+"""One self-contained HTML page with whatever applies to a model."""
+
+from __future__ import annotations
+
+import base64
+import html
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+import jinja2
+
+from .. import _budget
+from .._analyses import lifetime, search, values
+from .._analyses.families import Family
+from .._analyses.importance import importance
+from .._analyses.results import Importance
+from .._analyses.subject import Subject
+from .._circuit.compiled import FAILS
+from .._errors import BudgetError, ModelError, RelcompileError
+from .._extras import optional
+from .._formula.build import Request, build
+from .._laws.terms import TIME, subterms
+from .._model.blocks import Reserve
+from .._partitions import partition_names
+from . import plots
+from .document import Heading, Section, Table, as_html
+from .language import law_text
+
+_SECONDS_EACH = 20
+_ROWS = 15
+_MOST_TERMS = 1500  # of a formula that a page can still show
+
+
+class _Picture(str):
+    """HTML that is ready."""
+
+
+def report(title: str, subjects: Sequence[Subject]) -> str:
+    optional("matplotlib", "plot")
+    environment = jinja2.Environment(loader=jinja2.PackageLoader(__package__), autoescape=True)
+    systems = [(subject.name, "".join(_system(subject))) for subject in subjects]
+    return environment.get_template("report.html.jinja").render(title=title, systems=systems)
+
+
+def _system(subject: Subject) -> Iterator[str]:
+    """A section that does not apply is left out. One that is too costly says so."""
+    point, period = subject, None
+    if "time" in subject.inputs.traits and not subject.inputs.missing:
+        times = subject.variables.get(TIME)
+        period = (
+            (times.min(), times.max()) if subject.shape else (0.0, times or plots.horizon(subject))
+        )  # type: ignore[union-attr]
+        point = subject.scalar().fixing(TIME, float(period[1]))
+    elif subject.shape:
+        point = subject.scalar()
+    when = f" at t = {period[1]:g}" if period else ""
+    sections: list[tuple[str, Callable[[], Sequence[Section]]]] = [
+        (f"Result{when}", partial(_result, point)),
+        (
+            "Over time",
+            lambda: _over_time(subject if subject.shape else point, period) if period else (),
+        ),
+        ("Membership function", partial(_picture, point, "membership")),
+        ("Structure", partial(_structure, point)),
+        ("Formula", partial(_formula, point)),
+        ("With equal parts", partial(_equal, point)),
+        (f"What to fix first{when}", partial(_importance, point)),
+        ("Minimal cuts", partial(_sets, point, cuts=True)),
+        ("Minimal paths", partial(_sets, point, cuts=False)),
+        ("Parts", partial(_parts, point)),
+    ]
+    for heading, make in sections:
+        try:
+            with _budget.limits(timeout=_SECONDS_EACH):
+                found = make()
+        except BudgetError as error:
+            found = [f"Left out: {error.message}."]
+        except ModelError as error:
+            found = [f"Not available: {error.message}."] if heading.startswith("Result") else []
+        _budget.current().pulse()
+        for section in [Heading(heading), *found] if found else ():
+            yield section if isinstance(section, _Picture) else as_html(section)
+
+
+def _picture(subject: Subject, kind: str) -> list[Section]:
+    drawn = plots.figure([("", subject)], kind)
+    data = base64.b64encode(plots.encoded(drawn, "svg")).decode()
+    described = html.escape(f"The {kind} plot of {subject.name}")
+    return [_Picture(f'<img alt="{described}" src="data:image/svg+xml;base64,{data}">\n')]
+
+
+def _result(subject: Subject) -> list[Section]:
+    found = values.outputs(subject)
+    notes = [f"Note: {note}." for note in subject.notes]
+    if subject.compiled.is_vector:
+        rows = list(zip(partition_names(subject.compiled.poles), found, strict=True))
+        return [Table(("state", "probability"), rows), *_picture(subject, "states"), *notes]
+    shown = [repr(x) if isinstance(x, float) else x for x in found]
+    rows = [
+        ("reliability", shown[0]),
+        ("unreliability", shown[FAILS]),
+        ("parts", len(subject.names)),
+    ]
+    if "levels" in subject.inputs.traits:
+        rows += [(f"level {k}", x) for k, x in enumerate(values.levels(subject)[0])]
+    return [Table((), rows), *notes]
+
+
+def _over_time(subject: Subject, period: tuple[float, float]) -> list[Section]:
+    rows: list[tuple[str, object]] = []
+    single = subject.scalar()
+    if not subject.compiled.is_vector:
+        lowest = search.minimum(single, *map(float, period))
+        rows.append(
+            (
+                f"minimum from t = {period[0]:g} to {period[1]:g}",
+                f"{lowest.reliability:.9g} at t = {lowest.time:.6g}",
+            )
+        )
+        try:
+            life = lifetime.mttf(single)
+            rows.append(
+                (
+                    "mean time to failure",
+                    f"{life.value:.9g} ± {life.error:.1g}" if life.error else life.value,
+                )
+            )
+        except RelcompileError as error:
+            rows.append(("mean time to failure", f"none: {error.message}"))
+        if "recovers" in subject.inputs.traits and "uncertain" not in subject.inputs.traits:
+            rows.append(("steady-state availability", lifetime.steady_state(single)[0]))
+    return [*_picture(subject, "time"), Table((), rows)]
+
+
+def _structure(subject: Subject) -> list[Section]:
+    from .._model.blocks import Gate, Question, States, under
+
+    kinds = ["blocks"] * isinstance(subject.block, Gate)
+    kinds += ["network"] * any(isinstance(x, Question | States) for x in under([subject.block]))
+    return [picture for kind in kinds for picture in _picture(subject, kind)]
+
+
+def _formula(subject: Subject, request: Request | None = None) -> list[Section]:
+    formula = build(subject, request or Request())
+    if len(subterms([*formula.results.values(), *formula.definitions.values()])) > _MOST_TERMS:
+        raise BudgetError("it is too long for a page; the `formula` command prints it")
+    return [formula]
+
+
+def _equal(subject: Subject) -> list[Section]:
+    shown = _formula(subject, Request("power")) if len(subject.names) <= 40 else []
+    return [*shown, *_picture(subject, "p")]
+
+
+def _importance(subject: Subject) -> list[Section]:
+    ranking, notes = importance(subject)
+    table = Table(
+        ("part", *(name.replace("_", "-") for name in Importance._fields)), ranking.ranked()[:_ROWS]
+    )
+    return [*_picture(subject, "importance"), table, *(f"Note: {note}." for note in notes)]
+
+
+def _sets(subject: Subject, *, cuts: bool) -> list[Section]:
+    subject.require_block("sets")
+    family = Family(subject.compiled, cuts=cuts)
+    first = [
+        found for _, found in zip(range(_ROWS), family.sets(), strict=False) if len(found) <= 30
+    ]
+    rows = [(len(found), ", ".join(subject.names[i] for i in found)) for found in first]
+    said = f"There are {family.count:,}" + (
+        f", and the smallest has size {family.smallest}." if family.count else "."
+    )
+    return [
+        said + (" These come first:" if family.count > len(rows) > 0 else ""),
+        *[Table(("size", "parts"), rows)] * bool(rows),
+    ]
+
+
+def _parts(subject: Subject) -> list[Section]:
+    model, rows = subject.inputs.model, []
+    for part in subject.compiled.parts:
+        stated = law_text(model.laws[part].law) if part in model.laws else "no value"
+        derived = (
+            part.kind
+            if isinstance(part, Reserve)
+            else "common cause"
+            if part in model.causes and part not in model.laws
+            else stated
+        )
+        rows.append((part.name, derived if len(derived) < 200 else f"{derived[:200]}..."))
+    params = [(name, law_text(term.args[0])) for name, term in model.params.items()]
+    return [Table(("part", "law"), rows), *[Table(("param", "value"), params)] * bool(params)]

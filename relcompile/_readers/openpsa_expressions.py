@@ -1,0 +1,217 @@
+"""Open-PSA's stochastic expressions, as expressions of the language."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cache, reduce
+
+from .._errors import ModelError, Position, Source
+from .._syntax import tree
+from .._syntax.numbers import read_number
+from .._syntax.parser import parse_expression
+from .._syntax.tree import Expression
+from . import xml
+from .openpsa_names import Entry, Names, contents
+
+_SINCE_TEST = "if_less({0}, {2}, {2} - {0} + {1} * (floor(({0} - {2}) / {1}) + 1), {2})"
+# By element and number of arguments, which are a, b, c, d and e in turn. A truth is 1 or 0.
+_FORMS = {
+    **{
+        (name, 1): f"{name}(a)"
+        for name in ("abs", "atan", "cos", "exp", "floor", "log", "sin", "sqrt")
+    },
+    ("pi", 0): "4 * atan(1)",
+    ("neg", 1): "-a",
+    ("ceil", 1): "-floor(-a)",
+    ("log10", 1): "log(a) / log(10)",
+    ("tan", 1): "sin(a) / cos(a)",
+    ("asin", 1): "2 * atan(a / (1 + sqrt(1 - a^2)))",
+    ("acos", 1): "2 * atan(1) - 2 * atan(a / (1 + sqrt(1 - a^2)))",
+    ("cosh", 1): "(exp(a) + exp(-a)) / 2",
+    ("sinh", 1): "(fails(exp(-a)) - fails(exp(a))) / 2",
+    ("tanh", 1): "fails(exp(-2 * a)) / (1 + exp(-2 * a))",
+    ("mod", 2): "if_less(a, 0, -1, 1) * mod(abs(a), abs(b))",
+    ("pow", 2): "a^b",
+    ("not", 1): "if_less(0, abs(a), 0, 1)",
+    ("eq", 2): "if_less(0, abs(a - b), 0, 1)",
+    ("df", 2): "if_less(0, abs(a - b), 1, 0)",
+    ("lt", 2): "if_less(a, b, 1, 0)",
+    ("gt", 2): "if_less(b, a, 1, 0)",
+    ("leq", 2): "if_less(b, a, 0, 1)",
+    ("geq", 2): "if_less(a, b, 0, 1)",
+    ("ite", 3): "if_less(0, abs(a), b, c)",
+    ("exponential", 2): "fails(exp(-a * b))",
+    ("GLM", 4): "a * exp(-(b + c) * d) + b * fails(exp(-(b + c) * d)) / max(b + c, 1e-300)",
+    ("Weibull", 4): "fails(exp(-(max(d - c, 0) / a)^b))",
+    ("periodic-test", 4): f"fails(exp(-a * {_SINCE_TEST.format('c', 'b', 'd')}))",
+    # A deviate stands for its mean.
+    ("uniform-deviate", 2): "(a + b) / 2",
+    ("normal-deviate", 2): "a",
+    ("lognormal-deviate", 2): "exp(a + b^2 / 2)",
+    ("lognormal-deviate", 3): "a",
+    ("gamma-deviate", 2): "a * b",
+    ("beta-deviate", 2): "a / (a + b)",
+}
+# When the last argument is the mission time, these are the language's own laws. The third part of
+# a key is an argument that must be 0.
+_LAWS: dict[tuple[str, int, int | None], str] = {
+    ("exponential", 2, None): "fails(exponential(a))",
+    ("GLM", 4, 0): "fails(repairable(b, c))",
+    ("GLM", 4, None): "fails(repairable(b, c)) + a * exponential(b + c)",
+    ("Weibull", 4, 2): "fails(weibull(a, b))",
+    ("periodic-test", 4, None): "fails(periodic_test(a, b, c))",
+    ("periodic-test", 5, None): "fails(periodic_repair(a, b, c, d))",
+}
+_OPERATORS = {"add": "+", "sub": "-", "mul": "*", "div": "/"}
+_TRUTHS = {"true": True, "1": True, "false": False, "0": False}
+
+
+def call(at: Position, name: str, *arguments: Expression) -> tree.Call:
+    return tree.Call(at, name, arguments)
+
+
+def number(at: Position, value: int) -> tree.Number:
+    return tree.Number(at, Fraction(value))
+
+
+class Writer:
+    def __init__(self, names: Names):
+        self._names = names
+        self.statements: list[tree.Define] = []
+
+    def define(self, kind: str, name: str, at: Position, value: Expression | None) -> None:
+        self.statements.append(tree.Define(kind, tree.name(at, name), value))
+
+    def shared(self, kind: str, expression: Expression, owner: Entry) -> Expression:
+        """Gives an expression a name, so that repeating it costs nothing."""
+        if isinstance(expression, tree.Number | tree.Reference):
+            return expression
+        name = self._names.fresh(f"{owner.name}_{len(self.statements)}")
+        self.define(kind, name, expression.position, expression)
+        return tree.name(expression.position, name)
+
+
+class Expressions:
+    def __init__(self, names: Names, writer: Writer):
+        self._names, self._writer = names, writer
+        self.deviates = 0
+        self.first_use_of_time: Position | None = None
+
+    def law(self, element: xml.Element, owner: Entry) -> Expression:
+        """The law of a part, from the probability of its failure."""
+        q = self.value(element, owner)
+        return (
+            q.arguments[0]
+            if isinstance(q, tree.Call) and q.name == "fails"
+            else call(q.position, "fails", q)
+        )
+
+    def truth(self, element: xml.Element, owner: Entry) -> bool:
+        text = xml.required(element, "value", owner.source)
+        if text.lower() not in _TRUTHS:
+            at = owner.source.at_line(xml.line(element))
+            raise ModelError(f"expected true or false, not {text[:20]}", at)
+        return _TRUTHS[text.lower()]
+
+    def value(self, element: xml.Element, owner: Entry) -> Expression:
+        kind, at = xml.tag(element), owner.source.at_line(xml.line(element))
+        if kind in ("float", "int"):
+            text = xml.required(element, "value", owner.source)
+            if (value := read_number(text, at)) is None:
+                raise ModelError(
+                    f"expected a number, not {text[:20]}", at, "write it as 0.001 or 1e-3"
+                )
+            return tree.Number(at, value)
+        if kind == "bool":
+            return number(at, self.truth(element, owner))
+        if kind == "parameter":
+            return tree.name(at, self._names.parameter(element, owner).name)
+        if kind in ("system-mission-time", "mission-time"):
+            self.first_use_of_time = self.first_use_of_time or at
+            return call(at, "time")
+        self.deviates += kind.endswith("-deviate") or kind == "histogram"
+        # The pairs of a switch or histogram are spread out.
+        children = [
+            x
+            for c in contents(element)
+            for x in (contents(c) if xml.tag(c) in ("case", "bin") else [c])
+        ]
+        return self._operation(kind, [self.value(child, owner) for child in children], owner, at)
+
+    def _operation(
+        self, kind: str, args: list[Expression], owner: Entry, at: Position
+    ) -> Expression:
+        def fill(form: str, *given: Expression) -> Expression:
+            used = _letters(_template(form))
+            named = dict(zip("abcde", given, strict=False))
+            shared = {
+                n: self._writer.shared("param", x, owner) if used.count(n) > 1 else x
+                for n, x in named.items()
+            }
+            return _substitute(_template(form), shared, at)
+
+        def joined(operator: str, items: Sequence[Expression]) -> Expression:
+            return tree.Arithmetic(at, tuple(items), (operator,) * (len(items) - 1))
+
+        timed = bool(args) and isinstance(args[-1], tree.Call) and args[-1].name == "time"
+        for (name, count, zero), form in _LAWS.items():
+            vanishes = zero is None or (count == len(args) and args[zero][1:] == (0,))
+            if timed and (name, count) == (kind, len(args)) and vanishes:
+                return fill(form, *args)
+        if (kind, len(args)) in _FORMS:
+            return fill(_FORMS[kind, len(args)], *args)
+        if args and kind in _OPERATORS:
+            return joined(_OPERATORS[kind], args)
+        if args and kind in ("min", "max"):
+            return call(at, kind, *args)
+        if args and kind == "mean":
+            return fill("a / b", joined("+", args), number(at, len(args)))
+        if args and kind in ("and", "or"):
+            sizes = (call(at, "abs", arg) for arg in args)
+            return fill("if_less(0, a, 1, 0)", call(at, "min" if kind == "and" else "max", *sizes))
+        if kind == "switch" and len(args) % 2:
+            cases = reversed(list(zip(args[::2], args[1::2], strict=False)))
+            return reduce(lambda rest, case: fill(_FORMS["ite", 3], *case, rest), cases, args[-1])
+        if kind == "histogram" and len(args) % 2 and len(args) > 1:
+            edges = [self._writer.shared("param", x, owner) for x in (args[0], *args[1::2])]
+            bins = [
+                fill("(b - a) * c", *each)
+                for each in zip(edges, edges[1:], args[2::2], strict=False)
+            ]
+            return fill("a / (c - b)", joined("+", bins), edges[0], edges[-1])
+        known = kind in _OPERATORS or any(name == kind for name, _ in _FORMS)
+        count = f" with {len(args)} arguments" if known else ""
+        clock = (
+            "; with 5, the last must be the mission time"
+            if (kind, len(args)) == ("periodic-test", 5)
+            else ""
+        )
+        raise ModelError(f"<{kind}>{count} is not supported{clock}", at)
+
+
+@cache
+def _template(form: str) -> Expression:
+    return parse_expression(Source("", form))
+
+
+def _letters(template: Expression) -> list[str]:
+    if isinstance(template, tree.Reference):
+        return [template.segments[0].name]
+    inner = (
+        template.arguments if isinstance(template, tree.Call) else getattr(template, "operands", ())
+    )
+    return [letter for part in inner for letter in _letters(part)]
+
+
+def _substitute(template: Expression, given: dict[str, Expression], at: Position) -> Expression:
+    match template:
+        case tree.Reference(_, segments):
+            return given[segments[0].name]
+        case tree.Call(_, name, arguments):
+            return call(at, name, *(_substitute(x, given, at) for x in arguments))
+        case tree.Arithmetic(_, operands, operators):
+            return tree.Arithmetic(
+                at, tuple(_substitute(x, given, at) for x in operands), operators
+            )
+    return template._replace(position=at)

@@ -1,0 +1,77 @@
+"""A table of scenarios, of any length: a heading for each param or part, and a row for each case."""
+
+from __future__ import annotations
+
+import csv
+from collections.abc import Iterator
+from itertools import islice
+from pathlib import Path
+
+from .. import _files
+from .._errors import ModelError, Source
+from .._laws.terms import to_float
+from .._syntax.graph import header_key
+from .._syntax.numbers import read_cell
+from .tables import Row, read_table, sniff_delimiter, tidy_cell
+
+_HEAD = 1 << 20
+_LABELS = ("scenario", "case", "label", "name", "id")
+
+
+def read_scenarios(
+    path: Path, size: int
+) -> Iterator[tuple[dict[str, list[float]], list[str] | None]]:
+    """So many rows at a time: their columns, and their labels if there are any."""
+    source = Source(str(path))
+    rows, decimal_comma = _rows(path, source)
+    header = next(rows, Row(1, []))
+    keys = [header_key(cell) for cell in header.cells]
+    label = next((keys.index(key) for key in _LABELS if key in keys), None)
+    names = {
+        i: "t" if keys[i] == "time" else x for i, x in enumerate(header.cells) if x and i != label
+    }
+    if not names or len(set(names.values())) < len(names):
+        message = "expected a different param, part or t at the head of each column"
+        raise ModelError(message, source.at_line(header.line))
+
+    def number(row: Row, column: int) -> float:
+        text = row.cell(column)
+        try:
+            if not decimal_comma and text[-1:].isdigit() and "_" not in text:
+                return float(text)
+        except ValueError:
+            pass
+        return to_float(read_cell(text, source.at_line(row.line), decimal_comma=decimal_comma))
+
+    while chunk := list(islice(rows, size)):
+        for row in chunk:
+            if any(row.cells[len(header.cells) :]):
+                raise ModelError(
+                    "this row has more cells than there are headings", source.at_line(row.line)
+                )
+        labels = None if label is None else [row.cell(label) for row in chunk]
+        yield {name: [number(row, i) for row in chunk] for i, name in names.items()}, labels
+
+
+def _rows(path: Path, source: Source) -> tuple[Iterator[Row], bool]:
+    head = _files.read_head(path, _HEAD)
+    if len(head) < _HEAD or head.startswith(b"PK"):
+        table = read_table(path, None)
+        return iter(table.without_titles() or table.rows), table.decimal_comma
+    encoding = _files.detect_encoding(head[: head.rfind(b"\n") + 1], str(path))
+    delimiter = sniff_delimiter(head.decode(encoding, "ignore"))
+
+    def stream() -> Iterator[Row]:
+        with path.open(encoding=encoding, newline="") as file:
+            reader = csv.reader(file, delimiter=delimiter, skipinitialspace=True)
+            try:
+                rows = (Row(reader.line_num, list(map(tidy_cell, cells))) for cells in reader)
+                yield from (
+                    row for row in rows if any(row.cells) and not row.cells[0].startswith("sep=")
+                )
+            except (csv.Error, UnicodeError) as error:
+                raise ModelError(
+                    f"this is not sound CSV: {error}", source.at_line(reader.line_num)
+                ) from None
+
+    return stream(), delimiter == ";"
