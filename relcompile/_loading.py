@@ -108,7 +108,7 @@ def load_graph(graph: Graph, settings: Sequence[Setting], question: Question) ->
     )
 
 
-def expression(name: str, value: object) -> tree.Expression:
+def expression(name: str, value: Any) -> tree.Expression:
     """A value from Python as an expression. A float stands for the decimal that it prints as."""
     at = Source(f"<{name}>").at_line(None)
     if isinstance(value, str):
@@ -123,7 +123,7 @@ def expression(name: str, value: object) -> tree.Expression:
     try:
         return tree.Number(
             at, Fraction(value if isinstance(value, Decimal) else repr(float(value)))
-        )  # type: ignore[arg-type]
+        )
     except (TypeError, ValueError, OverflowError):
         hint = 'give a number, an array, an Interval, or a law as text such as "exponential(1e-4)"'
         raise ModelError(f"{name} cannot be {repr(value)[:60]}", hint=hint) from None
@@ -143,7 +143,7 @@ def settings_from(
         if hasattr(value, "sf") and hasattr(value, "cdf"):
             sides = (Term("distribution", (TIME,), (value, method)) for method in ("sf", "cdf"))
             given = as_law(Chance(*sides), ())
-        elif arrays is not None and (isinstance(value, list | tuple) or getattr(value, "ndim", 0)):
+        elif arrays is not None and (isinstance(value, list | tuple) or getattr(value, "shape", None)):
             given = Term("array", (), len(arrays))
             arrays[given] = value
         else:

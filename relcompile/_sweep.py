@@ -99,7 +99,7 @@ def run_shard(job: Job, shard: Shard) -> Result:
         )
 
     settings = {name: column for name, column in columns.items() if name != "t"}
-    outputs = {}
+    outputs: dict[tuple[str, str], Floats] = {}
     for system in job.systems:
         subject = system._subject(settings, columns.get("t", job.time))
         names = (

@@ -28,8 +28,8 @@ def attained(subject: Subject, bounds: Floats) -> bool:
     """`bounds` has the four rows of each distinct law."""
     inputs = subject.inputs
     signs = defaultdict(list)
-    for law, sign in zip(inputs.law_numbers, subject.compiled.polarity, strict=True):
-        signs[law].append(sign)
+    for number, sign in zip(inputs.law_numbers, subject.compiled.polarity, strict=True):
+        signs[number].append(sign)
     # For a shared value and an end of the system's range: where either of its own ends will do.
     usable: dict[tuple[Term, bool], NDArray[np.bool_]] = {}
     users: dict[Term, list[int]] = defaultdict(list)

@@ -81,7 +81,7 @@ def _area(curve: Callable[[Floats], Floats], subject: Subject) -> tuple[float, f
     area, error = integrate(
         lambda z, _: (curve(np.exp(z)) * np.exp(z))[None], edges[None], _TOLERANCE
     )
-    tabulated = sum(approximation.error for approximation in subject.inputs.approximations)
+    tabulated = sum(each.error + each.absolute_error for each in subject.inputs.approximations)
     return float(area[0, 0]), float(error[0, 0] + area[0, 0] * (1e-14 + tabulated))
 
 

@@ -2,13 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .._tabular import html_table
-
-
-def _as_table(result: Any) -> str:
-    return html_table((), result._asdict().items())
 
 
 class Minimum(NamedTuple):
@@ -19,7 +15,8 @@ class Minimum(NamedTuple):
     unreliability: float
     lower_bound: float
 
-    _repr_html_ = _as_table
+    def _repr_html_(self) -> str:
+        return html_table((), self._asdict().items())
 
 
 class Importance(NamedTuple):
@@ -32,7 +29,8 @@ class Importance(NamedTuple):
     rrw: float | None
     structural: float
 
-    _repr_html_ = _as_table
+    def _repr_html_(self) -> str:
+        return html_table((), self._asdict().items())
 
 
 class Ranking(dict[str, Importance]):
@@ -60,4 +58,5 @@ class Estimate(NamedTuple):
     samples: int
     failures: int
 
-    _repr_html_ = _as_table
+    def _repr_html_(self) -> str:
+        return html_table((), self._asdict().items())

@@ -129,7 +129,7 @@ def _polish(
         if heights[lowest] < best[0] - 1e-15 * abs(best[0]):
             best = float(heights[lowest]), float(t[lowest])
         reach /= 16
-    return best[1]
+    return float(best[1])
 
 
 def time_to(subject: Subject, target: float) -> float:
@@ -152,7 +152,7 @@ def time_to(subject: Subject, target: float) -> float:
             start, end = pending.pop()
             if end - start <= 1e-13 * end + 1e-300:
                 if _height(curve.values(np.array([start, end]))).min() <= wanted + 1e-9:
-                    return end
+                    return float(end)
                 continue
             t = np.linspace(start, end, 65)
             suspects = np.flatnonzero(_height(curve.bounds(t[:-1], t[1:])) <= wanted)

@@ -20,7 +20,8 @@ def _gradient(compiled: Compiled, inputs: Sequence[float]) -> Floats:
     sign = -1
     if fails > 0.9:
         sign, slopes = 1, compiled.program([WORKS]).differentiate(inputs)[1]
-    return sign * np.subtract(slopes[::2], slopes[1::2]) + 0.0
+    by_p: Floats = sign * np.subtract(slopes[::2], slopes[1::2]) + 0.0
+    return by_p
 
 
 def gradient(subject: Subject) -> Floats:
@@ -29,7 +30,7 @@ def gradient(subject: Subject) -> Floats:
     inputs = subject.inputs
     inputs.require_plain("a derivative")
     inputs.require(subject.variables)
-    columns = []
+    columns: list[Floats] = []
     with _budget.task("differentiating") as budget:
         for chunk in inputs.chunks(subject.variables, subject.points):
             for point in inputs.table(*chunk).T:

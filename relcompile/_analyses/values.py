@@ -134,9 +134,8 @@ def _level_bounds(subject: Subject, heights: range) -> Bounds:
 
     found = [bounds(subject.fixing(LEVEL, float(level))) for level in heights]
     ones = np.ones((1, subject.points))
-    low, high = (
-        np.vstack([ones, *(each[end][WORKS] for each in found), 0 * ones]) for end in (0, 1)
-    )
+    low = np.vstack([ones, *(each.lower[WORKS] for each in found), 0 * ones])
+    high = np.vstack([ones, *(each.upper[WORKS] for each in found), 0 * ones])
     least = np.nextafter(low[:-1] - high[1:], -1).clip(0, 1)
     most = np.nextafter(high[:-1] - low[1:], 2).clip(0, 1)
     least[0], most[0] = found[0].lower[FAILS], found[0].upper[FAILS]

@@ -30,7 +30,8 @@ def rationals(program: _kernel.Program, p: Sequence[Fraction]) -> list[Fraction]
         raise BudgetError(message, hint="leave out --exact, or give values with fewer digits")
     scale = math.prod(value.denominator**count for value, count in counts.items())
     primes = _primes(bits + 1, avoiding={value.denominator for value in counts})
-    table, row = [], {}
+    table: list[list[int]] = []
+    row = {}
     for value in counts:
         row[value] = len(table)
         image = [value.numerator * pow(value.denominator, -1, m) % m for m in primes]

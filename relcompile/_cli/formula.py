@@ -74,7 +74,8 @@ def formula(
         raise ModelError("--standalone goes with --format latex")
     form = form or ("power" if options["equal"] else "factored")
     named = {pattern: name for pattern, _, name in (group.rpartition("=") for group in groups)}
-    systems, results, texts = session.systems(), {}, []
+    results: dict[str, Result] = {}
+    systems, texts = session.systems(), []
     for system in systems:
         if form in ("boolean", "espresso"):
             function = str(system.to_pyeda(minimise=form == "espresso"))

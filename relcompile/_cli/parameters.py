@@ -4,10 +4,13 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import click
+
+Command = Callable[..., None]
 
 _MOST_POINTS = 10_000_000
 
@@ -32,7 +35,7 @@ def axis(text: str) -> Any:
     return None
 
 
-class _Converted(click.ParamType):
+class _Converted(click.ParamType):  # type: ignore[type-arg,unused-ignore]
     def __init__(self, name: str, expected: str, parse: Any):
         self.name, self._expected, self._parse = name, expected, parse
 
@@ -82,7 +85,7 @@ scheduler = click.option(
 )
 
 
-def output(help: str, *, required: bool = False) -> Any:
+def output(help: str, *, required: bool = False) -> Callable[[Command], Command]:
     return click.option(
         "-o",
         "--output",

@@ -154,4 +154,5 @@ class Printer:
 
 def _bare(expression: str) -> str:
     """Without the brackets that every operator's form has around it."""
-    return expression[1:-1] if expression.startswith("(") else expression
+    is_array = expression.endswith((",)", "}"))
+    return expression[1:-1] if expression.startswith("(") and not is_array else expression

@@ -13,7 +13,7 @@ from .._laws.terms import ALPHA, LEVEL, TIME, Term, subterms, to_float
 
 def knots(laws: Sequence[Term]) -> list[float]:
     """The times at which curves bend, and at which expressions switch."""
-    found = set()
+    found: set[float] = set()
     for term in subterms(law for law in laws if "time" in law.traits):
         if term.op in ("curve", "line"):
             found.update(map(to_float, term.data))

@@ -30,14 +30,16 @@ class Approximation(NamedTuple):
 
     part: str
     error: float
+    absolute_error: float
     times: tuple[float, float]
     frozen: tuple[str, ...]
 
     def __str__(self) -> str:
         start, end = self.times
+        floor = f", or its absolute error below {self.absolute_error:g}," * bool(self.absolute_error)
         return (
             f"{self.part} has no closed form and is tabulated: its estimated relative error is "
-            f"below {self.error:g} for t from {start:.3g} to {end:.3g}; outside that range it has "
+            f"below {self.error:g}{floor} for t from {start:.3g} to {end:.3g}; outside that range it has "
             "settled, or the smaller of p and q is below 1e-39"
         )
 
@@ -71,6 +73,8 @@ def standby_block(
         if len(set(rates)) == 1 and dormancy is ZERO and "uncertain" not in rates[0].traits:
             return standby.cold_gamma(shapes, rates[0], switch), None
     given = [member.chance for member in members]
+    if not any("time" in chance.p.traits for chance in given):
+        return standby.on_demand(given, switch), None
     if dormancy is ONE and switch is ONE:
         return standby.hot(given), None
     return _tabulated(reserve, given, switch, dormancy)
@@ -115,9 +119,9 @@ def _tabulated(
             chance = Chance(*(apply("if_less", ALPHA, height, *pair) for pair in pairs))
     frozen = tuple(dict.fromkeys(term.data for term in subterms(terms) if term.op == "param"))
     times = min(table.edges[1] for table in tables), max(table.edges[-2] for table in tables)
-    error = max(table.error for table in tables)
+    errors = max(x.relative_error for x in tables), max(x.absolute_error for x in tables)
     return chance, Approximation(
-        reserve.name, error, (math.exp(times[0]), math.exp(times[1])), frozen
+        reserve.name, *errors, (math.exp(times[0]), math.exp(times[1])), frozen
     )
 
 

@@ -233,11 +233,12 @@ def _choice(a: Range, b: Range, then: Range, otherwise: Range) -> Range:
 
 def _log_odds(term: Term, t: Range) -> Range:
     """A table rises with time. Past its tails, it only tells that they have been passed."""
-    error, tail = number(Fraction(term.data.error)), number(TAIL - 2)
+    tail = number(TAIL - 2)
     low, high = (apply("chebyshev", end, data=term.data) for end in t)
+    below, above = (apply("chebyshev", end, data=term.data.error) for end in t)
     return Range(
-        apply("if_less", low, -tail, -INFINITY, apply("min", low, tail) - error),
-        apply("if_less", tail, high, INFINITY, apply("max", high, -tail) + error),
+        apply("if_less", low, -tail, -INFINITY, apply("min", low, tail) - below),
+        apply("if_less", tail, high, INFINITY, apply("max", high, -tail) + above),
     )
 
 

@@ -12,7 +12,6 @@ from .floats import Floats
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 _DEEPEST = 45
-_MOST_PANELS = 200_000
 
 # Given points and the number of the integral that each belongs to, a row for each component.
 Integrand = Callable[[Floats, NDArray[np.intp]], Floats]
@@ -27,7 +26,7 @@ def integrate(integrand: Integrand, edges: Floats, tolerance: float) -> tuple[Fl
     count = len(edges)
     start, end = edges[:, :-1].ravel(), edges[:, 1:].ravel()
     owner = np.repeat(np.arange(count), edges.shape[1] - 1)
-    start, end, owner = (array[start < end] for array in (start, end, owner))
+    start, end, owner = start[start < end], end[start < end], owner[start < end]
 
     def rule(start: Floats, end: Floats) -> Floats:
         half = (end - start) / 2
@@ -39,6 +38,8 @@ def integrate(integrand: Integrand, edges: Floats, tolerance: float) -> tuple[Fl
     def per_integral(rows: Floats) -> Floats:
         return np.array([np.bincount(owner, row, count) for row in rows])
 
+    # What is still rough after this much work is noise, which halving will not cure.
+    allowance = 2 * len(start) + 20_000 // count
     coarse = rule(start, end)
     total, error = np.zeros((2, len(coarse), count))
     for depth in range(_DEEPEST + 1):
@@ -48,8 +49,9 @@ def integrate(integrand: Integrand, edges: Floats, tolerance: float) -> tuple[Fl
         fine = left + right
         gap = np.abs(fine - coarse)
         scale = np.abs(total + per_integral(fine))[:, owner]
-        rough = (gap > 0.05 * tolerance * scale + 1e-305).any(axis=0)
-        if depth == _DEEPEST or rough.sum() > _MOST_PANELS:
+        rough = np.asarray((gap > 0.05 * tolerance * scale + 1e-305).any(axis=0))
+        allowance -= rough.sum()
+        if depth == _DEEPEST or allowance < 0:
             rough[:] = False
         total += per_integral(fine * ~rough)
         error += per_integral(gap * ~rough)

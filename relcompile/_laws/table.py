@@ -18,7 +18,14 @@ class Table:
 
     edges: tuple[float, ...]
     series: tuple[float, ...]
-    error: float  # an estimate, absolute in log(q/p) and therefore relative in both p and q
+    errors: tuple[float, ...]  # of each piece: estimates, absolute in log(q/p)
+    # In p and in q, the error is below the larger of these two.
+    relative_error: float
+    absolute_error: float
+
+    @cached_property
+    def error(self) -> Table:
+        return replace(self, series=self.errors)
 
     @cached_property
     def slope(self) -> Table:

@@ -46,7 +46,7 @@ class Evaluator:
         self, body: Sequence[tree.Statement], scope: Scope
     ) -> list[tuple[tree.Statement, Scope]]:
         """Enters a body's definitions in its scope, and returns its other statements."""
-        others = []
+        others: list[tuple[tree.Statement, Scope]] = []
         # Params size the loops and arrays, wherever they stand.
         for statement, at in self.indexer.unroll(sorted(body, key=_is_not_param), scope):
             if isinstance(statement, tree.Structure | tree.Network):

@@ -107,7 +107,7 @@ class Wiring:
                 yield from self._use(statement, cell, scope, default)
 
     def _pole_names(self, syntax: tree.Network, scope: Scope) -> list[str]:
-        names = []
+        names: list[str] = []
         for pole in syntax.poles:
             if pole.default or len(pole.target.segments) > 1:
                 raise ModelError("a pole is a plain or indexed name", pole.target.position)

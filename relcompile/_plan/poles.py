@@ -90,7 +90,7 @@ class Wired(NamedTuple):
         ):
             hub, first = part.terminals[0], len(whole.labels)
             moved = [0 if v == hub else first + v - (v > hub) for v in range(len(part.labels))]
-            whole.edges.extend(Edge(moved[a], moved[b], *rest) for a, b, *rest in part.edges)
+            whole.edges.extend(edge.moved(moved) for edge in part.edges)
             whole.labels.extend(label for v, label in enumerate(part.labels) if v != hub)
             whole.terminals.extend(moved[v] for v in part.terminals[1:])
         return whole

@@ -268,7 +268,8 @@ def _orthogonalisation(derivation: Derivation) -> Term:
         "Each path is multiplied by the negations of those before it, with not(a b) = not a + a not b. "
         "The products then exclude each other, so their probabilities add."
     )
-    rows, terms = [], []
+    rows = []
+    terms: list[Term] = []
     for count, path in enumerate(paths):
         products: list[Product] = [dict.fromkeys(path, True)]
         for earlier in paths[:count]:

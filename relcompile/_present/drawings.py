@@ -113,7 +113,7 @@ def _draw_links(axes: Any, network: Network, place: Any, *, labelled: bool) -> N
         if start == end:
             continue
         gap = 5 if one_way and len(place) <= _MOST_LABELLED else 0
-        style = {
+        style: dict[str, Any] = {
             "arrowstyle": "-|>" if one_way else "-",
             "connectionstyle": f"arc3,rad={bend}",
             "mutation_scale": 12,

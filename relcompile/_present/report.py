@@ -6,6 +6,7 @@ import base64
 import html
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from typing import Any
 
 import jinja2
 
@@ -20,7 +21,7 @@ from .._errors import BudgetError, ModelError, RelcompileError
 from .._extras import optional
 from .._formula.build import Request, build
 from .._laws.terms import TIME, subterms
-from .._model.blocks import Reserve
+from .._model.blocks import Gate, Question, Reserve, States, under
 from .._partitions import partition_names
 from . import plots
 from .document import Heading, Section, Table, as_html
@@ -46,10 +47,10 @@ def _system(subject: Subject) -> Iterator[str]:
     """A section that does not apply is left out. One that is too costly says so."""
     point, period = subject, None
     if "time" in subject.inputs.traits and not subject.inputs.missing:
-        times = subject.variables.get(TIME)
+        times: Any = subject.variables.get(TIME)
         period = (
             (times.min(), times.max()) if subject.shape else (0.0, times or plots.horizon(subject))
-        )  # type: ignore[union-attr]
+        )
         point = subject.scalar().fixing(TIME, float(period[1]))
     elif subject.shape:
         point = subject.scalar()
@@ -133,8 +134,6 @@ def _over_time(subject: Subject, period: tuple[float, float]) -> list[Section]:
 
 
 def _structure(subject: Subject) -> list[Section]:
-    from .._model.blocks import Gate, Question, States, under
-
     kinds = ["blocks"] * isinstance(subject.block, Gate)
     kinds += ["network"] * any(isinstance(x, Question | States) for x in under([subject.block]))
     return [picture for kind in kinds for picture in _picture(subject, kind)]

@@ -156,7 +156,7 @@ class Expressions:
 
         timed = bool(args) and isinstance(args[-1], tree.Call) and args[-1].name == "time"
         for (name, count, zero), form in _LAWS.items():
-            vanishes = zero is None or (count == len(args) and args[zero][1:] == (0,))
+            vanishes = zero is None or (count == len(args) and getattr(args[zero], "value", None) == 0)
             if timed and (name, count) == (kind, len(args)) and vanishes:
                 return fill(form, *args)
         if (kind, len(args)) in _FORMS:
@@ -181,13 +181,13 @@ class Expressions:
             ]
             return fill("a / (c - b)", joined("+", bins), edges[0], edges[-1])
         known = kind in _OPERATORS or any(name == kind for name, _ in _FORMS)
-        count = f" with {len(args)} arguments" if known else ""
+        given = f" with {len(args)} arguments" if known else ""
         clock = (
             "; with 5, the last must be the mission time"
             if (kind, len(args)) == ("periodic-test", 5)
             else ""
         )
-        raise ModelError(f"<{kind}>{count} is not supported{clock}", at)
+        raise ModelError(f"<{kind}>{given} is not supported{clock}", at)
 
 
 @cache

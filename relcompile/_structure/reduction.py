@@ -18,6 +18,9 @@ class Edge(NamedTuple):
     def other(self, vertex: int) -> int:
         return self.start + self.end - vertex
 
+    def moved(self, to: Sequence[int]) -> Edge:
+        return Edge(to[self.start], to[self.end], self.one_way, self.label)
+
     def leaves(self, vertex: int) -> bool:
         return not self.one_way or self.start == vertex
 
@@ -61,7 +64,7 @@ def contract(edges: Sequence[Edge], labels: Sequence[Literal]) -> tuple[list[Edg
         if label == labels[start] == labels[end] == TRUE and not one_way:
             leader[find(start)] = find(end)
     became = [find(vertex) for vertex in range(len(labels))]
-    moved = (Edge(became[start], became[end], *rest) for start, end, *rest in edges)
+    moved = (edge.moved(became) for edge in edges)
     return [edge for edge in moved if edge.start != edge.end], became
 
 

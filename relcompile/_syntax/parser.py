@@ -83,7 +83,8 @@ def _explain(error: UnexpectedInput, source: Source) -> ModelError:
         found = "end of the line"
     elif not found.isprintable():
         found = f"character U+{ord(found[0]):04X}"
-    accepted = error.interactive_parser.accepts() if error.interactive_parser else set()
+    parser: Any = error.interactive_parser
+    accepted = parser.accepts() if parser else set()
     options = [text for name, text in _EXPECTED.items() if name in accepted]
     hint: str | None = f"expected {' or '.join(options)}" if options else None
     if "_PARAM" in accepted:
