@@ -36,6 +36,7 @@ INSTALL := PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pip install -q --no-build-isola
 
 .venv/built: .venv/tools pyproject.toml CMakeLists.txt $(wildcard kernel/* grammar/*)
 	$(INSTALL) -e .
+	$(BIN)/python -m compileall -q relcompile
 	touch $@
 
 # pyeda builds from source, and GCC 14 makes one of its warnings an error.

@@ -18,11 +18,12 @@ class Bdd {
     Bdd();
 
     Edge variable(uint32_t level) { return make(level, kFalse, kTrue); }
+    Edge make(uint32_t level, Edge low, Edge high);
+    Edge cofactor(Edge f, uint32_t level, bool value) const;
     Edge ite(Edge f, Edge g, Edge h);
     uint32_t level(Edge f) const { return nodes_[f >> 1].level; }
 
     std::size_t size() const { return nodes_.size(); }
-    uint64_t nodes_made() const { return nodes_made_; }
     void limit_nodes_made(uint64_t limit) { limit_ = limit; }
 
     // Drops the nodes that no root reaches, and renumbers the roots.
@@ -44,8 +45,6 @@ class Bdd {
         bool complemented, has_low;
     };
 
-    Edge make(uint32_t level, Edge low, Edge high);
-    Edge cofactor(Edge f, uint32_t level, bool value) const;
     bool answer_at_once(Call& call, Edge& result);
     Computed& computed(const Call& call);
     uint32_t& bucket(uint32_t level, Edge low, Edge high);

@@ -18,6 +18,7 @@
 #include "frontier.hpp"
 #include "link_order.hpp"
 #include "logic.hpp"
+#include "pruned.hpp"
 #include "sampler.hpp"
 #include "sift.hpp"
 
@@ -171,6 +172,20 @@ nb::class_<Sink> bind_sink(nb::module_& m, const char* name) {
         });
 }
 
+using GivenGate = std::tuple<Connective, uint32_t, std::vector<uint32_t>,
+                             std::optional<std::shared_ptr<Diagram>>>;
+
+std::vector<LogicGate> logic_gates(std::vector<GivenGate> given) {
+    std::vector<LogicGate> gates;
+    for (auto& [connective, threshold, operands, table] : given) {
+        if (table.has_value() != (connective == Connective::Table)) {
+            throw std::invalid_argument("a table goes with the connective TABLE");
+        }
+        gates.push_back({connective, threshold, std::move(operands), table.value_or(nullptr)});
+    }
+    return gates;
+}
+
 void bind_logic(nb::module_& m) {
     nb::class_<Diagram>(m, "Diagram")
         .def_ro("variables", &Diagram::variables)
@@ -199,20 +214,15 @@ void bind_logic(nb::module_& m) {
         .value("CONSECUTIVE", Connective::Consecutive)
         .value("TABLE", Connective::Table);
 
-    using Gate = std::tuple<Connective, uint32_t, std::vector<uint32_t>,
-                            std::optional<std::shared_ptr<Diagram>>>;
+    m.def("pruned_chance", [](std::vector<GivenGate> given, uint32_t root, const Pairs& chances,
+                              std::size_t width, nb::handle budget) {
+        const auto gates = logic_gates(std::move(given));
+        return governed(budget, [&] { return pruned_chance(gates, root, chances, width); });
+    });
     nb::class_<LogicBuild>(m, "LogicBuild")
         .def("__init__",
-             [](LogicBuild* self, uint32_t variables, std::vector<Gate> given, uint32_t root) {
-                 std::vector<LogicGate> gates;
-                 for (auto& [connective, threshold, operands, table] : given) {
-                     if (table.has_value() != (connective == Connective::Table)) {
-                         throw std::invalid_argument("a table goes with the connective TABLE");
-                     }
-                     gates.push_back(
-                         {connective, threshold, std::move(operands), table.value_or(nullptr)});
-                 }
-                 new (self) LogicBuild(variables, std::move(gates), root);
+             [](LogicBuild* self, uint32_t variables, std::vector<GivenGate> given, uint32_t root) {
+                 new (self) LogicBuild(variables, logic_gates(std::move(given)), root);
              })
         .def_prop_ro("gates_done", &LogicBuild::gates_done)
         .def("advance",

@@ -1,22 +1,10 @@
 // Building the BDD of a list of logic gates, in instalments, so that variable orders can race.
 #pragma once
 
-#include <memory>
-
 #include "bdd.hpp"
+#include "connectives.hpp"
 
 namespace relcompile {
-
-enum class Connective { All, Parity, AtLeast, Consecutive, Table };
-
-// An operand is twice a number, plus one if negated. Number 0 is the constant true; the variables
-// follow from the top level down, and then the gates.
-struct LogicGate {
-    Connective connective;
-    uint32_t threshold;  // of AtLeast and Consecutive
-    std::vector<uint32_t> operands;
-    std::shared_ptr<const Diagram> table;  // of Table: its variable i stands for operand i
-};
 
 class LogicBuild {
   public:
@@ -33,8 +21,6 @@ class LogicBuild {
   private:
     using Edge = Bdd::Edge;
     Edge edge(uint32_t operand) const { return edges_.at(operand >> 1) ^ (operand & 1); }
-    Edge apply(const LogicGate& gate);
-    Edge substitute(const Diagram& table, const std::vector<Edge>& operands);
 
     uint32_t variables_, root_;
     std::vector<LogicGate> gates_;

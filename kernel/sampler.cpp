@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <bitset>
+#include <cmath>
 
 #include "bits.hpp"
 #include "parallel.hpp"
@@ -36,6 +37,36 @@ Word bernoulli(double probability, Random& random) {
     }
     return below;
 }
+
+// One part's states in consecutive words. When one state is rare, it draws the gaps between its
+// occurrences, which costs nothing in the words between them.
+class Stream {
+  public:
+    Stream(Chance<Tally> chance, Random& random)
+        : rarer_(std::min(chance.first, chance.second)),
+          usual_(chance.first < chance.second ? 0 : kAll),
+          scale_(1 / std::log1p(-rarer_)),
+          next_(gap(random)) {}
+
+    Word draw(Random& random) {
+        if (rarer_ > 0.04) return usual_ ^ bernoulli(rarer_, random);
+        Word word = usual_;
+        for (; next_ < 64; next_ += 1 + gap(random)) word ^= Word{1} << next_;
+        next_ -= 64;
+        return word;
+    }
+
+  private:
+    uint64_t gap(Random& random) const {
+        const double length = std::log1p(-random.uniform()) * scale_;
+        return length < 0x1p40 && rarer_ > 0 ? uint64_t(length) : uint64_t{1} << 40;
+    }
+
+    double rarer_;
+    Word usual_;
+    double scale_;
+    uint64_t next_;
+};
 
 // A binary counter in each lane, which starts so far below overflow as the threshold says.
 class Counters {
@@ -147,13 +178,13 @@ uint64_t Sampler::count_failures(const std::vector<Chance<Tally>>& chances, uint
     std::atomic<uint64_t> failures{0};
     share_out((samples + kBlock - 1) / kBlock, threads, [&](unsigned, std::size_t block) {
         Random random(Random(mix(Random(seed).next(), first_block + block)).next());
+        std::vector<Stream> streams;
+        for (const auto& chance : chances) streams.emplace_back(chance, random);
         Scratch scratch;
         uint64_t own = 0;
         for (uint64_t at = block * kBlock; at < std::min(samples, (block + 1) * kBlock); at += 64) {
             scratch.values.assign(1, kAll);
-            for (const auto& [p, q] : chances) {
-                scratch.values.push_back(p < q ? bernoulli(p, random) : ~bernoulli(q, random));
-            }
+            for (Stream& stream : streams) scratch.values.push_back(stream.draw(random));
             own += std::bitset<64>(fails(scratch) & first_lanes(samples - at)).count();
         }
         failures += own;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "circuit.hpp"
-#include "logic.hpp"
+#include "connectives.hpp"
 #include "network.hpp"
 
 namespace relcompile {

@@ -40,6 +40,15 @@ class Connective(enum.Enum):
     CONSECUTIVE = 3
     TABLE = 4
 
+def pruned_chance(
+    gates: Sequence[tuple[Connective, int, Sequence[int], Diagram | None]],
+    root: int,
+    chances: Sequence[tuple[float, float]],
+    width: int,
+    budget: Budget,
+    /,
+) -> tuple[float, float]: ...
+
 class LogicBuild:
     def __init__(
         self,

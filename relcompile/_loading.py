@@ -143,7 +143,9 @@ def settings_from(
         if hasattr(value, "sf") and hasattr(value, "cdf"):
             sides = (Term("distribution", (TIME,), (value, method)) for method in ("sf", "cdf"))
             given = as_law(Chance(*sides), ())
-        elif arrays is not None and (isinstance(value, list | tuple) or getattr(value, "shape", None)):
+        elif arrays is not None and (
+            isinstance(value, list | tuple) or getattr(value, "shape", None)
+        ):
             given = Term("array", (), len(arrays))
             arrays[given] = value
         else:

@@ -38,7 +38,9 @@ class Formula:
 def _gate(name, rule, operands, k=None):
     arguments = [str(k)] * (k is not None) + [x.text for x in operands]
     prelude = "".join(dict.fromkeys(x.prelude for x in operands))
-    return Formula(f"{name}({', '.join(arguments)})", lambda s: rule([x.holds(s) for x in operands]), prelude)
+    return Formula(
+        f"{name}({', '.join(arguments)})", lambda s: rule([x.holds(s) for x in operands]), prelude
+    )
 
 
 def _longest_failure(values):
@@ -86,8 +88,13 @@ class Graph:
     nodes: dict
 
     def text(self, name="net"):
-        lines = [f"node v{n}" + (f" : {self.nodes[n].text}" if n in self.nodes else "") for n in range(self.size)]
-        lines += [f"v{a} {'->' if one_way else '--'} v{b} : {x.text}" for a, b, one_way, x in self.links]
+        lines = [
+            f"node v{n}" + (f" : {self.nodes[n].text}" if n in self.nodes else "")
+            for n in range(self.size)
+        ]
+        lines += [
+            f"v{a} {'->' if one_way else '--'} v{b} : {x.text}" for a, b, one_way, x in self.links
+        ]
         return f"network {name} {{\n  " + "\n  ".join(lines) + "\n}\n"
 
     __repr__ = text
@@ -207,7 +214,9 @@ def network_cases(draw, monotone=False):
     graph = draw(graphs(names, draw(st.booleans()), monotone or draw(st.booleans())))
     formula = draw(questions(graph))
     if draw(st.booleans()):
-        other = draw(st.one_of(questions(graph), formulas(st.sampled_from(names).map(part), monotone, 1)))
+        other = draw(
+            st.one_of(questions(graph), formulas(st.sampled_from(names).map(part), monotone, 1))
+        )
         name, rule = draw(st.sampled_from([("series", all), ("parallel", any)]))
         formula = _gate(name, rule, [formula, other])
     return Case(Formula(formula.text, formula.holds, graph.text()), _values(draw, names))
@@ -219,7 +228,9 @@ def state_cases(draw):
     graph = draw(graphs(names))
     poles = draw(st.lists(st.integers(0, graph.size - 1), min_size=1, max_size=4, unique=True))
     text = f"states(net, {', '.join(f'v{pole}' for pole in poles)})"
-    return Case(Formula(text, lambda s: graph.partition(s, poles), graph.text()), _values(draw, names))
+    return Case(
+        Formula(text, lambda s: graph.partition(s, poles), graph.text()), _values(draw, names)
+    )
 
 
 def cases(monotone=False):

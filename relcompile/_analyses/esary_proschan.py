@@ -23,7 +23,7 @@ def bounds(subject: Subject) -> tuple[Interval, Interval]:
     inputs = subject.plain_point("bounds")
     if not subject.compiled.monotone:
         message = f"{subject.name} is not monotone, so its paths and cuts give no bounds"
-        raise ModelError(message, hint="use `eval` for the exact value, or `simulate`")
+        raise ModelError(message, hint="use `eval`, `bounds --pruned 1000` or `simulate`")
     no_cut, no_path = (
         _log_none(Family(subject.compiled, cuts=x).zdd, inputs[x::2]) for x in (True, False)
     )

@@ -9,8 +9,7 @@ from .. import _budget, _kernel
 from .._circuit.compiled import Compiled
 from .._errors import ModelError
 from .._plan.frontier import plain_network
-from .._plan.logic import CONNECTIVES
-from .._structure.function import Kind
+from .._plan.logic import numbered
 from .results import Estimate
 
 _SHARD = 1024 * _kernel.SAMPLE_BLOCK
@@ -21,14 +20,11 @@ Pairs = list[tuple[float, float]]
 def sampler(compiled: Compiled) -> _kernel.Sampler:
     structure, parts = compiled.structure, len(compiled.parts)
     nodes = [node for node in structure.under([compiled.root]) if not compiled.is_part(node)]
-    number = {node: 2 * i for i, node in enumerate((0, *map(structure.part, range(parts)), *nodes))}
-    gates = []
-    for node in map(structure.__getitem__, nodes):
-        threshold = node.data if isinstance(node.data, int) else 0
-        network = plain_network(node) if node.kind is Kind.NETWORK else None
-        operands = [number[x & ~1] | x & 1 for x in node.operands]
-        gates.append((CONNECTIVES[node.kind], threshold, operands, network))
-    return _kernel.Sampler(parts, gates, number[compiled.root & ~1] | compiled.root & 1)
+    variables = map(structure.part, range(parts))
+    gates = numbered(
+        structure, variables, nodes, compiled.root, lambda x: plain_network(structure[x])
+    )
+    return _kernel.Sampler(parts, *gates)
 
 
 def clopper_pearson(failures: int, samples: int, alpha: float) -> tuple[float, float]:

@@ -40,11 +40,18 @@ class System(Symbolic):
 
         return importance(self._subject(values, t))[0]
 
-    def bounds(self, values: Values = None, t: Any = None) -> Interval:
-        """The Esary-Proschan bounds on the reliability, from the minimal cuts and paths."""
-        from .._analyses.esary_proschan import bounds
+    def bounds(
+        self, values: Values = None, t: Any = None, *, pruned: int | None = None
+    ) -> Interval:
+        """The Esary-Proschan bounds on the reliability, from the minimal cuts and paths.
 
-        return bounds(self._subject(values, t))[0]
+        With `pruned`, they come from diagrams cut to that width, which works for any logic.
+        """
+        from .._analyses import esary_proschan
+        from .._analyses.pruned import bounds
+
+        subject = self._subject(values, t)
+        return (bounds(subject, pruned) if pruned else esary_proschan.bounds(subject))[0]
 
     def simulate(
         self,

@@ -66,7 +66,7 @@ class Compiled:
         if all(sign > 0 for sign in self.polarity):
             return not self.is_vector
         with _budget.task("checking that the structure is monotone") as budget:
-            return not self.is_vector and self.whole.race()[0].monotone(budget)
+            return not self.is_vector and self.whole.race().build.monotone(budget)
 
     @property
     def estimated_gates(self) -> float:

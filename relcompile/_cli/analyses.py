@@ -15,6 +15,7 @@ from .._errors import BudgetError
 from .._laws.terms import TIME
 from .._tabular import text_table
 from . import parameters
+from .fallback import with_bounds
 from .session import Result, Session, command
 
 _MOST_LISTED = 1_000_000
@@ -113,17 +114,31 @@ def _sets_text(result: Result) -> str:
 
 @command("bounds")
 @parameters.one_time
-def bounds(session: Session, time: float | None) -> None:
+@click.option(
+    "--pruned",
+    "width",
+    metavar="WIDTH",
+    type=click.IntRange(1, 10**7),
+    help="Bound any logic by diagrams with so many nodes a level.",
+)
+def bounds(session: Session, time: float | None, width: int | None) -> None:
     """Bound the reliability from the minimal cuts and paths (Esary-Proschan)."""
-    from .._analyses.esary_proschan import bounds as esary_proschan
+    from .._analyses import esary_proschan, pruned
 
     def result(system: System) -> Result:
         subject = system._subject(None, time)
-        works, fails = esary_proschan(subject)
+        try:
+            works, fails = (
+                pruned.bounds(subject, width) if width else esary_proschan.bounds(subject)
+            )
+        except BudgetError as error:
+            raise with_bounds(error, subject) from None
+        method = "pruned" if width else "esary-proschan"
         return {
             "lower": works.lower,
             "upper": works.upper,
             "unreliability": fails,
+            "method": method,
             "notes": subject.notes,
         }
 

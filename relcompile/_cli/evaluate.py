@@ -10,12 +10,14 @@ import click
 from .._analyses import values
 from .._analyses.subject import Subject
 from .._api.system import System
+from .._errors import BudgetError
 from .._laws.terms import TIME
 from .._model.blocks import under
 from .._partitions import partition_names
 from .._tabular import cell, text_table
 from .._values import Interval, Vague
 from . import parameters
+from .fallback import with_bounds
 from .session import Result, Session, command
 
 _MOST_BLOCKS = 200  # shown without being asked for
@@ -96,7 +98,10 @@ def _result(
 def _probabilities(subject: Subject, *, exact: bool, cuts: int) -> Result:
     if exact:
         subject.require_single("--exact")
-    found = values.exact(subject) if exact else values.outputs(subject, once=True, cuts=cuts)
+    try:
+        found = values.exact(subject) if exact else values.outputs(subject, once=True, cuts=cuts)
+    except BudgetError as error:
+        raise with_bounds(error, subject) from None
     if subject.compiled.is_vector:
         return {"states": dict(zip(partition_names(subject.compiled.poles), found, strict=True))}
     result = dict(zip(("reliability", "unreliability"), found, strict=True))

@@ -23,6 +23,7 @@ from .._plan.planner import METHODS, Options
 from .._syntax.numbers import fraction_text
 from .._syntax.parser import parse_expression
 from .._values import Interval, Vague
+from .fallback import BoundedError
 from .guard import guarded, say
 from .parameters import SIZE
 
@@ -209,7 +210,11 @@ class Session:
         """Prints a result for each system. Its key `notes` holds what the user should know."""
         results = {}
         for system in self.systems():
-            results[system.name] = result = result_of(system)
+            try:
+                results[system.name] = result = result_of(system)
+            except BoundedError as error:
+                self.print_json(results | error.results)
+                raise
             if not self.as_json:
                 notes = "".join(f"  note: {printable(note)}\n" for note in result.get("notes", ()))
                 say(f"{printable(system.name)}\n{text_of(result)}{notes}")

@@ -100,7 +100,13 @@ def from_pyeda(expression: Any, block: Callable[..., B]) -> B:
 
     for key in order:
         node, xs = known[key], [made[x] for x in operands(key)]
-        match "const" if isinstance(node, eda.Constant) else "lit" if isinstance(node, eda.Literal) else node.ASTOP:
+        match (
+            "const"
+            if isinstance(node, eda.Constant)
+            else "lit"
+            if isinstance(node, eda.Literal)
+            else node.ASTOP
+        ):
             case "const":
                 made[key] = block("perfect") if node.is_one() else negated(block("perfect"))
             case "lit":

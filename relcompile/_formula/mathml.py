@@ -55,7 +55,9 @@ def _visit(term: Term, args: list[str]) -> str:
         case "number":
             written = min(decimal_text(abs(term.data)), fraction_text(abs(term.data)), key=len)
             parts: list[str] = [_tag("mn", part) for part in written.split("/")]
-            return (_MINUS if term.data < 0 else "") + (_tag("mfrac", *parts) if parts[1:] else parts[0])
+            return (_MINUS if term.data < 0 else "") + (
+                _tag("mfrac", *parts) if parts[1:] else parts[0]
+            )
         case "symbol":
             stem, index = split_name(term.data[0])
             name = (

@@ -71,7 +71,9 @@ class _Step:
         self._spare_density = by_time([spare.q])[0]
         self._spare_knots = own = _knots(spare)
         sums = ((1 - dormancy) * np.r_[0, stage.knots][:, None] + own).ravel()
-        self._knots = np.unique(np.r_[stage.knots, sums, own / dormancy if dormancy else []])[:_MOST_KNOTS]
+        self._knots = np.unique(np.r_[stage.knots, sums, own / dormancy if dormancy else []])[
+            :_MOST_KNOTS
+        ]
         self._error = 0.0
 
     def _after_takeover(self, age_then: Floats, age_now: Floats, rows: int) -> Floats:
@@ -89,7 +91,9 @@ class _Step:
 
         def integrand(z: Floats, which: NDArray[np.intp]) -> Floats:
             before, after = t[which] / (1 + np.exp(-z)), t[which] / (1 + np.exp(z))
-            weight = floats.evaluate([stage.density], {TIME: before})[0] * (before / (1 + np.exp(z)))
+            weight = floats.evaluate([stage.density], {TIME: before})[0] * (
+                before / (1 + np.exp(z))
+            )
             found = self._after_takeover(d * before, d * before + after, rows) * weight
             return np.where(np.isfinite(found), found, 0.0)
 
@@ -102,7 +106,9 @@ class _Step:
             sums, _ = integrate(integrand, edges, TOLERANCE / 10)
             if stage.out_at_start:
                 sums += stage.out_at_start * self._after_takeover(0 * t, t, rows)
-            p, lost, density = floats.evaluate([stage.chance.p, stage.lost, stage.density], {TIME: t})
+            p, lost, density = floats.evaluate(
+                [stage.chance.p, stage.lost, stage.density], {TIME: t}
+            )
             passed_over = density * floats.evaluate([self._spare.q], {TIME: d * t})[0]
         for row, earlier in zip(sums, (p, lost, lost, passed_over), strict=False):
             row += earlier
@@ -121,13 +127,20 @@ class _Step:
 
         low, high = extent(log_odds)
         self._error = 0.0
-        table = fit(log_odds, lambda _, y: np.exp(-np.abs(y)), self._edges(low, high), lambda: self._stage.error + self._error)
+        table = fit(
+            log_odds,
+            lambda _, y: np.exp(-np.abs(y)),
+            self._edges(low, high),
+            lambda: self._stage.error + self._error,
+        )
         stage, zero = self._stage, np.zeros(1)
         p, q, _ = stage.out_at_start * self._after_takeover(zero, zero, 3)[:, 0]
         at_start = p + _at(stage.chance.p, 0.0), q + _at(stage.lost, 0.0)
         end = _at(Term("chebyshev", (TIME,), table), np.inf)
         at_end = (0.0, 1.0) if end >= TAIL else (1 / (1 + np.exp(end)), 1 / (1 + np.exp(-end)))
-        first, last = (Chance(number(Fraction(p)), number(Fraction(q))) for p, q in (at_start, at_end))
+        first, last = (
+            Chance(number(Fraction(p)), number(Fraction(q))) for p, q in (at_start, at_end)
+        )
         return from_log_odds(table, first, last), table
 
     def next_stage(self, chance: Chance, table: Table) -> _Stage:
@@ -145,4 +158,6 @@ class _Step:
         at_start = Fraction(_at(stage.lost, 0.0) + stage.out_at_start * (1 - s) * fresh)
         lost = apply("if_less", 0, TIME, tabulated(_LOST), at_start) if s < 1 else ZERO
         density = tabulated(_DENSITY)
-        return _Stage(chance, density, stage.out_at_start * spoilt, lost, self._knots, table.relative_error)
+        return _Stage(
+            chance, density, stage.out_at_start * spoilt, lost, self._knots, table.relative_error
+        )

@@ -36,7 +36,9 @@ class Approximation(NamedTuple):
 
     def __str__(self) -> str:
         start, end = self.times
-        floor = f", or its absolute error below {self.absolute_error:g}," * bool(self.absolute_error)
+        floor = f", or its absolute error below {self.absolute_error:g}," * bool(
+            self.absolute_error
+        )
         return (
             f"{self.part} has no closed form and is tabulated: its estimated relative error is "
             f"below {self.error:g}{floor} for t from {start:.3g} to {end:.3g}; outside that range it has "

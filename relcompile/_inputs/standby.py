@@ -93,7 +93,9 @@ def on_demand(members: Sequence[Chance], switch: Term) -> Chance:
     """Members that do not age: the first that works takes over, if that is not the main one."""
     spares = hot(members[1:])
     main = members[0]
-    return Chance(main.p + main.q * switch * spares.p, main.q * (spares.q + (1 - switch) * spares.p))
+    return Chance(
+        main.p + main.q * switch * spares.p, main.q * (spares.q + (1 - switch) * spares.p)
+    )
 
 
 def hot(members: Sequence[Chance]) -> Chance:

@@ -34,7 +34,11 @@ class _Piece(NamedTuple):
     def badness(self) -> float:
         relative = self.error / TOLERANCE
         narrow = self.end - self.start < _NARROW
-        return min(relative, self.absolute / _NEGLIGIBLE) * (self.end - self.start > 1e-12) if narrow else relative
+        return (
+            min(relative, self.absolute / _NEGLIGIBLE) * (self.end - self.start > 1e-12)
+            if narrow
+            else relative
+        )
 
 
 def extent(log_odds: Function) -> tuple[float, float]:
@@ -56,7 +60,12 @@ def extent(log_odds: Function) -> tuple[float, float]:
     return ends[0], ends[1]
 
 
-def fit(function: Function, size: Callable[[Floats, Floats], Floats], edges: Floats, inherited: Callable[[], float]) -> Table:
+def fit(
+    function: Function,
+    size: Callable[[Floats, Floats], Floats],
+    edges: Floats,
+    inherited: Callable[[], float],
+) -> Table:
     """Halves the worst pieces until all are good enough, and continues both ends as straight lines.
 
     `size` gives, from log t and the function, the number whose relative error the function's is.
@@ -68,7 +77,9 @@ def fit(function: Function, size: Callable[[Floats, Floats], Floats], edges: Flo
         series = y @ _TO_SERIES.T
         errors = 2 * np.abs(series[:, -3:]).sum(axis=1)
         absolute = size(x, y).max(axis=1) * np.expm1(errors.clip(0, 700))
-        return list(map(_Piece, starts.tolist(), ends.tolist(), series, errors.tolist(), absolute.tolist()))
+        return list(
+            map(_Piece, starts.tolist(), ends.tolist(), series, errors.tolist(), absolute.tolist())
+        )
 
     found = pieces(edges[:-1], edges[1:])
     while len(found) < _MOST_PIECES and any(piece.badness > 1 for piece in found):
@@ -93,8 +104,12 @@ def fit(function: Function, size: Callable[[Floats, Floats], Floats], edges: Flo
 def _tail(last: _Piece, side: int) -> _Piece:
     edge = last.end if side > 0 else last.start
     value = float(chebyshev.chebval(side, last.series))
-    slope = float(chebyshev.chebval(side, chebyshev.chebder(last.series))) * 2 / (last.end - last.start)
-    if last.error > TOLERANCE and last.absolute < TOLERANCE:  # the function runs off to infinity here
+    slope = (
+        float(chebyshev.chebval(side, chebyshev.chebder(last.series))) * 2 / (last.end - last.start)
+    )
+    if (
+        last.error > TOLERANCE and last.absolute < TOLERANCE
+    ):  # the function runs off to infinity here
         value, slope = _FAR * np.sign(value), 0.0
     rise = 0.0 if abs(slope) < 1e-6 else slope * (_FAR - side * edge) / 2
     series = np.r_[value + side * rise, rise, np.zeros(_DEGREE - 2)]

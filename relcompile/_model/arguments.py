@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from .._errors import ModelError, Position, suggestion
@@ -12,10 +12,10 @@ from .._laws.validity import check_probability
 from .._syntax import tree
 from .blocks import Block, CommonCause, Gate, Given, Network, Part, Question, States
 from .indices import Indexer
-from .scope import Definition, Instance, Inventory, Owner, Scope, Template, Value
+from .scope import Instance, Inventory, Owner, Passed, Scope, Template, Value, as_law
 
 _KINDS = (
-    (Term, "a number or law"),
+    ((Term, Passed), "a number or law"),
     (Part, "a component"),
     ((Gate, Question, Instance), "a block"),
     (States, "a state vector"),
@@ -43,9 +43,9 @@ class Argument(NamedTuple):
         return ModelError(f"expected {wanted}, but this is {found}", self.syntax.position, hint)
 
     def term(self) -> Term:
-        if not isinstance(self.value, Term):
+        if (law := as_law(self.value)) is None:
             raise self.mismatch("a number or law")
-        return self.value
+        return law
 
     def text(self) -> str:
         if not isinstance(self.value, str):
@@ -87,17 +87,14 @@ class Site:
             return value.block
         if isinstance(value, Part | Gate | Question):
             return value
+        if isinstance(value, Passed):
+            if value.part not in self.inventory.laws:
+                value.part = replace(value.part, name=self.inventory.free_name(value.part.name))
+                self.named_part(value.part, value.law, value.part.position)
+            return value.part
         if not isinstance(value, Term):
             raise argument.mismatch("a block")
-        name = syntax.bare_name if isinstance(syntax, tree.Reference) else None
-        passed = self.scope.find(name, syntax.position) if name else None
-        if not isinstance(passed, Definition) or passed.kind != "argument":
-            return self.new_part(value, syntax, syntax.position)
-        # One name is one part, also when a law was passed for it.
-        if passed.as_part is None:
-            part = Part(self.inventory.free_name(passed.name), passed.position, passed.order)
-            passed.as_part = self.named_part(part, value, passed.position)
-        return passed.as_part
+        return self.new_part(value, syntax, syntax.position)
 
 
 @dataclass(slots=True)

@@ -13,7 +13,7 @@ from .._syntax.parser import parse
 from .arguments import Argument, Site
 from .blocks import Block, CommonCause, Model, Part, States
 from .evaluate import Evaluator, Meaning
-from .scope import Definition, Instance, Owner, Scope, Task, Template, Value, run
+from .scope import Definition, Instance, Owner, Scope, Task, Template, Value, passed, run
 from .wiring import Wiring, load
 
 BANK = Path(__file__).parent.parent / "bank"
@@ -136,7 +136,7 @@ def _block(evaluator: Evaluator, definition: Definition) -> Task[Value]:
 
 def _argument(evaluator: Evaluator, definition: Definition) -> Task[Value]:
     argument, _ = yield from _evaluate(evaluator, definition)
-    return argument.value
+    return passed(argument.value, definition.name, definition.position, definition.order)
 
 
 def _common_cause(evaluator: Evaluator, definition: Definition) -> Task[Value]:

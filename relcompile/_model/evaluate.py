@@ -14,7 +14,7 @@ from .builtin_blocks import BLOCKS, COMMON_CAUSES
 from .builtin_values import VALUES, checked
 from .indices import Indexer, has_span
 from .questions import QUESTIONS, ask
-from .scope import Definition, Instance, Inventory, Owner, Scope, Task, Template, Value, run
+from .scope import Definition, Instance, Inventory, Owner, Scope, Task, Template, Value, passed, run
 
 _BUILTINS = BLOCKS | COMMON_CAUSES | VALUES
 _CONSTANTS: dict[str, Value] = {"t": TIME, "pi": PI, "perfect": PERFECT}
@@ -203,7 +203,7 @@ class Evaluator:
             given = bound.get(_formal_name(formal))
             at = given.syntax.position if given else formal.target.position
             definition = scope.define("argument", _formal_name(formal), at, formal.default)
-            definition.value = given.value if given else None
+            definition.value = given and passed(given.value, definition.name, at, definition.order)
         self.declare(structure.body, scope)
         if "" not in scope.names:
             hint = "end it with a line such as: works series(a, b)"

@@ -11,7 +11,7 @@ from .._errors import ModelError, Position
 from .._laws.terms import Term, subterms
 from .._syntax import tree
 from .._syntax.numbers import decimal_text
-from .scope import Inventory, Scope, Value
+from .scope import Inventory, Scope, Value, as_law
 
 _LARGEST = 10**18
 
@@ -28,13 +28,14 @@ class Indexer:
             self._inventory.fixed_params.update(used)
 
     def whole(self, value: Value, position: Position) -> int:
-        exact = value.exact if isinstance(value, Term) else None
-        if not isinstance(value, Term) or exact is None or exact.denominator != 1:
+        term = as_law(value)
+        exact = term.exact if term else None
+        if term is None or exact is None or exact.denominator != 1:
             found = "" if exact is None else f", not {decimal_text(exact)[:40]}"
             raise ModelError(f"expected a whole number{found}", position)
         if abs(exact) > _LARGEST:
             raise _limits.exceeded("this number", _LARGEST, position)
-        self.fix(value)
+        self.fix(term)
         return exact.numerator
 
     def integer(self, expression: tree.Expression, scope: Scope) -> int:

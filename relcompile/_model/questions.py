@@ -6,11 +6,10 @@ from itertools import product
 
 from .. import _limits
 from .._errors import ModelError, Position, listing, suggestion
-from .._laws.terms import Term
 from .._syntax import tree
 from .arguments import Argument, Call, Site
 from .blocks import Network, Question, States
-from .scope import Definition, Scope
+from .scope import Definition, Scope, as_law
 
 QUESTIONS = ("connected", "reaches", "states")
 
@@ -37,8 +36,8 @@ def _is_number(place: tree.Reference, site: Site, scope: Scope) -> bool:
     found = scope.find(name, place.position)
     if not isinstance(found, Definition) or found.kind not in ("param", "argument"):
         return False
-    value = site.indexer.evaluate(place, scope)
-    return isinstance(value, Term) and value.exact is not None and value.exact.denominator == 1
+    value = as_law(site.indexer.evaluate(place, scope))
+    return value is not None and value.exact is not None and value.exact.denominator == 1
 
 
 def find_node(network: Network, name: str, position: Position | None) -> int:

@@ -49,8 +49,27 @@ class Template(NamedTuple):
     scope: Scope
 
 
+@dataclass(eq=False, slots=True)
+class Passed:
+    """A law that was passed to a structure. Used as a block it is one part, since it has one name."""
+
+    law: Term
+    part: Part
+
+
+def as_law(value: Value) -> Term | None:
+    value = value.law if isinstance(value, Passed) else value
+    return value if isinstance(value, Term) else None
+
+
+def passed(value: Value, name: str, position: Position, order: Order) -> Value:
+    if isinstance(value, list):
+        return [passed(x, f"{name}[{i}]", position, (*order, i)) for i, x in enumerate(value, 1)]
+    return Passed(value, Part(name, position, order)) if isinstance(value, Term) else value
+
+
 Value: TypeAlias = (
-    "Term | Block | States | Instance | Template | Network | CommonCause | str | list[Value]"
+    "Term | Passed | Block | States | Instance | Template | Network | CommonCause | str | list[Value]"
 )
 
 
@@ -81,7 +100,6 @@ class Definition:
     syntax: Any
     scope: Scope
     value: Value | None = None
-    as_part: Part | None = None  # what a law passed to a structure became, if used as a block
 
 
 @dataclass(eq=False, slots=True)

@@ -8,14 +8,13 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from .._errors import ModelError, Position, suggestion
-from .._laws.terms import Term
 from .._syntax import tree
 from .._syntax.graph import Graph
 from .arguments import Argument, Site
 from .blocks import Block, Gate, Link, Network, Order
 from .evaluate import Evaluator
 from .questions import find_node, node_names
-from .scope import Definition, Owner, Scope, Task
+from .scope import Definition, Owner, Scope, Task, as_law
 
 _USE_COST = 4  # elements
 
@@ -148,8 +147,8 @@ class Wiring:
             )
         site = self._evaluator.site(label.scope, owner)
         value = yield self._evaluator.evaluate(label.expression, site)
-        if own and isinstance(value, Term):
-            return site.new_part(value, label.expression, label.expression.position)
+        if own and (law := as_law(value)):
+            return site.new_part(law, label.expression, label.expression.position)
         return site.block(Argument(value, label.expression))
 
     def _order(self) -> Order:

@@ -2,25 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .. import _budget, _kernel
-from .._structure.function import FALSE, Kind, Literal, Structure
-from . import orders
+from .._structure.function import FALSE, TRUE, Kind, Literal, Structure
+from .orders import candidates
+from .race import Runner, race
 from .frontier import Frontier, plan_frontier
 from .steps import Chance, Step, V
 
 if TYPE_CHECKING:
     from .._kernel import Sink
 
-_FIRST_LIMIT = 30_000  # nodes; most functions are done before a second order is tried
-_GROWTH = 1.5
+_FIRST_ALLOWANCE = 30_000  # nodes
 _SIFTING_WORK = 10**9  # visits to nodes, about a minute
-_ADVICE = "`bounds` and `simulate` give labelled approximations"
-CONNECTIVES = {
+_ADVICE = "`bounds --pruned 1000` gives guaranteed bounds, and `simulate` an estimate"
+_CONNECTIVES = {
     Kind.ALL: _kernel.Connective.ALL,
     Kind.PARITY: _kernel.Connective.PARITY,
     Kind.AT_LEAST: _kernel.Connective.AT_LEAST,
@@ -82,60 +82,77 @@ class Logic(Step):
 
     @cached_property
     def ordered(self) -> Ordered:
-        build, variables = self.race()
+        winner = self.race()
         with _budget.task("finishing a diagram", _ADVICE) as budget:
-            diagram = build.diagram(budget)
+            diagram = winner.build.diagram(budget)
         if self.minimise:
             with _budget.task(f"sifting {len(diagram):,} nodes", "leave out --minimise") as budget:
                 diagram = diagram.sifted(_SIFTING_WORK, budget)
-        return Ordered(diagram, variables)
+        return Ordered(diagram, winner.order)
 
-    def race(self) -> tuple[_kernel.LogicBuild, list[Literal]]:
-        """Builds under several orders in turn, with a growing allowance, until one is done."""
-        tables = {gate: plan.diagram() for gate, plan in self.networks.items()}
-        rigid = {*tables, *(g for g in self.gates if self.structure[g].kind is Kind.CONSECUTIVE)}
-        operands = {gate: self._operands(gate) for gate in self.gates}
-        candidates = (
-            orders.candidates(self.root & ~1, operands, rigid) if self.root > FALSE else [[]]
+    def race(self) -> Runner:
+        def entrants() -> Iterator[Runner]:
+            for order in self._distinct_orders():
+                yield Runner(_kernel.LogicBuild(len(order), *self.numbered(order)), order)
+
+        allowance = (
+            _FIRST_ALLOWANCE + 20 * len(self.inputs) + 2 * sum(map(len, self._tables.values()))
         )
-        limit = _FIRST_LIMIT + 20 * len(self.inputs) + 2 * sum(map(len, tables.values()))
-        runners: list[tuple[_kernel.LogicBuild, list[Literal]]] = []
-        with _budget.task(f"building a BDD of {len(self.inputs):,} variables", _ADVICE) as budget:
-            for order in candidates:
-                if all(order != other for _, other in runners):
-                    runners.append((self._start(order, tables), order))
-                    if runners[-1][0].advance(limit, budget):
-                        return runners[-1]
-            while True:
-                limit = int(limit * _GROWTH)
-                runners.sort(key=lambda runner: -runner[0].gates_done)
-                for place, runner in enumerate(list(runners)):
-                    try:
-                        if runner[0].advance(limit >> 2 * place, budget):
-                            return runner
-                    except MemoryError:
-                        if len(runners) == 1:
-                            raise
-                        del runners[-1]
-                        break
+        try:
+            with _budget.task(
+                f"building a BDD of {len(self.inputs):,} variables", _ADVICE
+            ) as budget:
+                return race(entrants(), allowance, budget)
+        finally:
+            del self._tables
+
+    @cached_property
+    def _tables(self) -> dict[Literal, _kernel.Diagram]:
+        return {gate: plan.diagram() for gate, plan in self.networks.items()}
+
+    def orders(self) -> list[list[Literal]]:
+        return list(self._distinct_orders())
+
+    def _distinct_orders(self) -> Iterator[list[Literal]]:
+        rigid = {
+            g for g in self.gates if self.structure[g].kind in (Kind.CONSECUTIVE, Kind.NETWORK)
+        }
+        operands = {gate: self._operands(gate) for gate in self.gates}
+        seen = []
+        for order in candidates(self.root & ~1, operands, rigid) if self.root > FALSE else [[]]:
+            if order not in seen:
+                seen.append(order)
+                yield order
 
     def _operands(self, gate: Literal) -> list[Literal]:
-        node = self.structure[gate]
-        given = (
-            self.networks[gate].decision_order(node.data)
-            if gate in self.networks
-            else node.operands
-        )
+        node, network = self.structure[gate], self.networks.get(gate)
+        given = network.decision_order(node.data) if network else node.operands
         return [operand & ~1 for operand in given if operand > FALSE]
 
-    def _start(
-        self, order: list[Literal], tables: dict[Literal, _kernel.Diagram]
-    ) -> _kernel.LogicBuild:
-        number = {node: 2 * i for i, node in enumerate((0, *order, *self.gates))}
-        gates = []
-        for gate in self.gates:
-            kind, operands, data = self.structure[gate]
-            threshold = data if isinstance(data, int) else 0
-            renumbered = [number[x & ~1] | x & 1 for x in operands]
-            gates.append((CONNECTIVES[kind], threshold, renumbered, tables.get(gate)))
-        return _kernel.LogicBuild(len(order), gates, number[self.root & ~1] | self.root & 1)
+    def numbered(self, order: list[Literal]) -> tuple[list[Any], int]:
+        """The gates and the root as the kernel takes them."""
+        return numbered(self.structure, order, self.gates, self.root, self._tables.get)
+
+
+def numbered(
+    structure: Structure,
+    variables: Iterable[Literal],
+    gates: list[Literal],
+    root: Literal,
+    network: Callable[[Literal], object],
+) -> tuple[list[Any], int]:
+    number = {node: 2 * i for i, node in enumerate((TRUE, *variables, *gates))}
+    found = []
+    for gate in gates:
+        kind, operands, data = structure[gate]
+        threshold = data if isinstance(data, int) else 0
+        renumbered = [number[x & ~1] | x & 1 for x in operands]
+        found.append(
+            (
+                _CONNECTIVES[kind],
+                threshold,
+                renumbered,
+                network(gate) if kind is Kind.NETWORK else None,
+            )
+        )
+    return found, number[root & ~1] | root & 1

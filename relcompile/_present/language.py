@@ -152,7 +152,9 @@ class _Writer:
         )
         yield _lines(map(self._group, groups))
 
-        uses: Counter[Block | States] = Counter(operand for block in self._blocks for operand in _inside(block))
+        uses: Counter[Block | States] = Counter(
+            operand for block in self._blocks for operand in _inside(block)
+        )
         text: dict[Block | States, tuple[str, int]] = {}
         statements = []
         for block in self._blocks:

@@ -156,7 +156,9 @@ class Expressions:
 
         timed = bool(args) and isinstance(args[-1], tree.Call) and args[-1].name == "time"
         for (name, count, zero), form in _LAWS.items():
-            vanishes = zero is None or (count == len(args) and getattr(args[zero], "value", None) == 0)
+            vanishes = zero is None or (
+                count == len(args) and getattr(args[zero], "value", None) == 0
+            )
             if timed and (name, count) == (kind, len(args)) and vanishes:
                 return fill(form, *args)
         if (kind, len(args)) in _FORMS:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+from contextlib import suppress
 from contextvars import ContextVar
 from functools import cache
 from importlib.resources import files
@@ -64,6 +65,8 @@ def _parse(source: Source, text: str, start: str) -> Any:
 def _parser() -> Lark:
     # Building the tables would be most of a small run. They are kept where bytecode is.
     folder = Path(__file__).parent / "__pycache__"
+    with suppress(OSError):
+        folder.mkdir(exist_ok=True)
     return Lark(
         files(__package__).joinpath("relcompile.lark").read_text(encoding="utf-8"),
         parser="lalr",

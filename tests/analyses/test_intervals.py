@@ -14,11 +14,16 @@ from pytest import approx
 import relcompile
 from relcompile import Interval, ModelError, Vague
 
-ends = st.tuples(st.integers(0, 20), st.integers(0, 20)).map(lambda pair: sorted(Fraction(x, 20) for x in pair))
+ends = st.tuples(st.integers(0, 20), st.integers(0, 20)).map(
+    lambda pair: sorted(Fraction(x, 20) for x in pair)
+)
 
 
 def corners(case, ranges, outcome=True):
-    return [case.probability(outcome, **dict(zip(ranges, corner, strict=True))) for corner in product(*ranges.values())]
+    return [
+        case.probability(outcome, **dict(zip(ranges, corner, strict=True)))
+        for corner in product(*ranges.values())
+    ]
 
 
 @given(cases(), st.lists(ends, min_size=1, max_size=3), st.fractions(0, 1, max_denominator=9))
@@ -42,7 +47,9 @@ def test_bounds_hold_every_point_and_are_reached(case, bounds, share):
 @settings(max_examples=15)
 def test_bounds_on_states(case, first, second):
     ranges = {"x0": first, "x1": second}
-    system = relcompile.loads(case.text, {name: Interval(*pair) for name, pair in ranges.items()})["s"]
+    system = relcompile.loads(case.text, {name: Interval(*pair) for name, pair in ranges.items()})[
+        "s"
+    ]
     python = python_module(system).states_interval()
     c = CModule(system).call("states_interval_at", 0, None, out=2 * len(python)).reshape(-1, 2)
     for (key, own), in_c in zip(system.states().items(), c, strict=True):
@@ -72,7 +79,9 @@ def test_past_the_corner_count_it_is_a_labelled_enclosure():
 
 @pytest.mark.parametrize(("second", "tight"), [("x", True), ("1 - x", False)])
 def test_one_param_that_pulls_both_ways_gives_an_enclosure(second, tight):
-    text = f"param x = interval(0.3, 0.6)\ncomponent a : x\ncomponent b : {second}\nsystem s = a and b"
+    text = (
+        f"param x = interval(0.3, 0.6)\ncomponent a : x\ncomponent b : {second}\nsystem s = a and b"
+    )
     found = relcompile.loads(text)["s"].reliability()
     assert found.tight == tight
     assert list(found) == approx([0.09, 0.36] if tight else [0.12, 0.42])
@@ -104,8 +113,19 @@ def test_intervals_combine_with_time(law):
             true = sorted(LAWS[law](mpmath.mpf(x), mpmath.mpf(t)) for x in ("0.7", "1.3"))
         found = system.reliability(t=t)
         assert found.tight
-        for lower, upper in (found, python.reliability_interval_at(t), c.call("reliability_interval_at", t, None, out=2)):
-            assert true[0] * (1 - 1e-9) - 1e-15 <= lower <= true[0] < true[1] <= upper <= true[1] * (1 + 1e-9)
+        for lower, upper in (
+            found,
+            python.reliability_interval_at(t),
+            c.call("reliability_interval_at", t, None, out=2),
+        ):
+            assert (
+                true[0] * (1 - 1e-9) - 1e-15
+                <= lower
+                <= true[0]
+                < true[1]
+                <= upper
+                <= true[1] * (1 + 1e-9)
+            )
     assert system.reliability(t=np.array([2.0, 7.0])).upper[1] == found.upper
 
 
@@ -119,7 +139,9 @@ def test_an_uncertain_test_period_is_enclosed(t, share):
 
 def test_equal_intervals_in_one_law_are_independent():
     law = "repairable(interval(1, 2), interval(1, 2))"
-    assert list(relcompile.loads(f"system s = {law}")["s"].reliability(t=99)) == approx([1 / 3, 2 / 3])
+    assert list(relcompile.loads(f"system s = {law}")["s"].reliability(t=99)) == approx(
+        [1 / 3, 2 / 3]
+    )
 
 
 def test_an_interval_that_leaves_the_unit_range_is_an_error():
@@ -150,7 +172,9 @@ def test_vague_inputs_in_generated_code():
     found = python.reliability_vague(t=2)
     assert [*found["triangle"], *found["grades"]] == approx([*expected.triangle, 0.3, 0.9])
     assert np.array(found["cuts"]) == approx(np.array(expected.cuts))
-    assert list(c.call("reliability_vague_at", 2, None, out=5)) == approx([*expected.triangle, 0.3, 0.9])
+    assert list(c.call("reliability_vague_at", 2, None, out=5)) == approx(
+        [*expected.triangle, 0.3, 0.9]
+    )
     assert list(c.call("reliability_cut_at", 2, 0.3, None, out=2)) == approx(expected.cuts[3][1:])
 
     given = [(0.8, 0.9, 1.0, 0.5, 0.6), *[(0.8, 0.9, 1.0, 1, 1)] * 4]

@@ -63,17 +63,25 @@ def test_importance(case, rarity):
         structural = case.probability(**half | {name: 1}) - case.probability(**half | {name: 0})
         # Where a part acts both ways, the rounding of the inputs themselves can cancel.
         slack = 0 if system._compiled.monotone else 1e-14
-        assert found.birnbaum == approx(float(if_failed - if_works), rel=1e-12, abs=slack * float(if_failed))
+        assert found.birnbaum == approx(
+            float(if_failed - if_works), rel=1e-12, abs=slack * float(if_failed)
+        )
         assert found.structural == approx(float(structural), abs=1e-15)
         if not fails:
             assert found[1:5] == (None,) * 4
             continue
         own = [cut for cut in cuts if name in cut]
-        in_cuts = sum(weight(s, case.p) for s, _ in case.truth() if any(not any(s[x] for x in cut) for cut in own))
+        in_cuts = sum(
+            weight(s, case.p)
+            for s, _ in case.truth()
+            if any(not any(s[x] for x in cut) for cut in own)
+        )
         assert found.criticality == approx(float(1 - if_works / fails), rel=1e-12, abs=slack)
         assert found.fussell_vesely == approx(float(in_cuts / fails), rel=1e-12, abs=0)
         assert found.raw == approx(float(if_failed / fails), rel=1e-12, abs=0)
-        assert found.rrw == (approx(float(fails / if_works), rel=1e-12, abs=0) if if_works else math.inf)
+        assert found.rrw == (
+            approx(float(fails / if_works), rel=1e-12, abs=0) if if_works else math.inf
+        )
 
 
 def test_an_infinite_rrw_is_valid_json(cli):
@@ -83,7 +91,9 @@ def test_an_infinite_rrw_is_valid_json(cli):
 
 @given(cases(), st.booleans())
 def test_simulation_covers_the_exact_value(case, rare):
-    found = relcompile.loads(case.text)["s"].simulate(samples=60 if rare else 20_000, seed=5, rare=rare, confidence=1 - 1e-7)
+    found = relcompile.loads(case.text)["s"].simulate(
+        samples=60 if rare else 20_000, seed=5, rare=rare, confidence=1 - 1e-7
+    )
     assert found.lower <= case.probability(False) <= found.upper
     assert rare or found.upper - found.lower < 0.05
 
@@ -93,7 +103,11 @@ def test_simulation_does_not_depend_on_the_threads():
     with relcompile.limits(threads=1):
         alone = system.simulate(samples=100_001, seed=3)
     with relcompile.limits(threads=5):
-        assert system.simulate(samples=100_001, seed=3) == alone != system.simulate(samples=100_001, seed=4)
+        assert (
+            system.simulate(samples=100_001, seed=3)
+            == alone
+            != system.simulate(samples=100_001, seed=4)
+        )
 
 
 def test_an_interval_without_a_failure_seen():
@@ -105,13 +119,20 @@ def test_the_intervals_cover_as_often_as_they_claim():
     system = relcompile.loads(grid(4, "0.97"))["corners"]
     exact = system.unreliability()
     for rare in (False, True):
-        runs = [system.simulate(samples=3000, seed=seed, rare=rare, confidence=0.8) for seed in range(60)]
+        runs = [
+            system.simulate(samples=3000, seed=seed, rare=rare, confidence=0.8)
+            for seed in range(60)
+        ]
         assert sum(run.lower <= exact <= run.upper for run in runs) >= 44
-        assert sum(run.unreliability for run in runs) / 60 == approx(exact, rel=0.03 if rare else 0.2)
+        assert sum(run.unreliability for run in runs) / 60 == approx(
+            exact, rel=0.03 if rare else 0.2
+        )
 
 
 @pytest.mark.parametrize("size", [6, 25])
 def test_rare_failures_in_a_network_of_any_width(size):
-    found = relcompile.loads(grid(size, "fails(1e-9)"))["whole"].simulate(samples=1_500_000, rare=True)
+    found = relcompile.loads(grid(size, "fails(1e-9)"))["whole"].simulate(
+        samples=1_500_000, rare=True
+    )
     assert found.lower <= 4e-18 * (1 + 1e-7) and found.upper >= 4e-18  # a corner is cut off
     assert found.upper < 1.01 * found.lower

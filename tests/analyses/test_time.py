@@ -41,7 +41,9 @@ def test_mttf(block, expected):
 
 def test_mttf_of_a_network_by_both_routes():
     corners = relcompile.loads(grid(5))["corners"]
-    assert corners.mttf({"g.*": "weibull(10, 1)"}) == approx(corners.mttf({"g.*": "exponential(0.1)"}), rel=1e-10)
+    assert corners.mttf({"g.*": "weibull(10, 1)"}) == approx(
+        corners.mttf({"g.*": "exponential(0.1)"}), rel=1e-10
+    )
 
 
 def test_mttf_of_uncertain_parts():
@@ -51,7 +53,13 @@ def test_mttf_of_uncertain_parts():
 
 @pytest.mark.parametrize(
     "block",
-    ["repairable(1, 2)", "periodic_test(1, 2)", "curve(0: 1, 1: 0, 2: 0.1, 3: 0)", "exp(-t) * (1 + cos(t)) / 2", "xor(exponential(1), exponential(2))"],
+    [
+        "repairable(1, 2)",
+        "periodic_test(1, 2)",
+        "curve(0: 1, 1: 0, 2: 0.1, 3: 0)",
+        "exp(-t) * (1 + cos(t)) / 2",
+        "xor(exponential(1), exponential(2))",
+    ],
 )
 def test_no_mttf_where_things_recover(block):
     with pytest.raises(ModelError, match="not the integral"):
@@ -64,7 +72,10 @@ def test_no_mttf_where_things_recover(block):
         ("parallel(repairable(1, 9), repairable(1, 4), weibull(5, 2))", 0.98),
         ("series(curve(0: 1, 5: 0.5), repairable(0, 0))", 0.5),
         ("series(periodic_test(0.5, 2, 7), repairable(1, 1))", -math.expm1(-1) / 2),
-        ("series(periodic_test(0.5, 2), periodic_test(0.5, 2, 1))", math.exp(-0.5) * -math.expm1(-1)),
+        (
+            "series(periodic_test(0.5, 2), periodic_test(0.5, 2, 1))",
+            math.exp(-0.5) * -math.expm1(-1),
+        ),
         ("standby(exponential(1), exponential(1))", 0),
         ("time_reserve(exponential(1), 1, 1)", 0),
     ],

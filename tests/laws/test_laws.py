@@ -28,14 +28,24 @@ LAWS = {
     "lognormal(mu = 1, sigma = 2)": lambda t: mpmath.ncdf(-mpmath.log(t), -1, 2),
     "gamma(shape = 2.5, rate = 0.5)": lambda t: mpmath.gammainc(2.5, t / 2, regularized=True),
     "repairable(rate = 0.25, repair = 2)": lambda t: (2 + exp(-2.25 * t) / 4) / 2.25,
-    "periodic_test(0.25, period = 3, first = 2)": lambda t: exp(-(t if t <= 2 else (t - 2) % 3) / 4),
+    "periodic_test(0.25, period = 3, first = 2)": lambda t: exp(
+        -(t if t <= 2 else (t - 2) % 3) / 4
+    ),
     "periodic_repair(0.2, 1.5, 3, 2)": repaired_after_tests,
-    "curve(0: 1, 4: 0.5, 10: 0.875)": lambda t: 1 - t / 8 if t < 4 else min(0.5 + (t - 4) / 16, 0.875),
-    "repairable(0.25, 2) * exp(-(t/20)^2)": lambda t: (2 + exp(-2.25 * t) / 4) / 2.25 * exp(-((t / 20) ** 2)),
-    "0.25 * exponential(1) + 0.75 * weibull(8, 2)": lambda t: exp(-t) / 4 + exp(-((t / 8) ** 2)) * 0.75,
+    "curve(0: 1, 4: 0.5, 10: 0.875)": lambda t: (
+        1 - t / 8 if t < 4 else min(0.5 + (t - 4) / 16, 0.875)
+    ),
+    "repairable(0.25, 2) * exp(-(t/20)^2)": lambda t: (
+        (2 + exp(-2.25 * t) / 4) / 2.25 * exp(-((t / 20) ** 2))
+    ),
+    "0.25 * exponential(1) + 0.75 * weibull(8, 2)": lambda t: (
+        exp(-t) / 4 + exp(-((t / 8) ** 2)) * 0.75
+    ),
     "1 - (1 - exponential(0.5))^2": lambda t: 1 - (1 - exp(-t / 2)) ** 2,
     "fails(t / (t + 1))": lambda t: 1 / (1 + t),
-    "min(exponential(0.5), 0.5 + sin(t)^2 / 2)": lambda t: min(exp(-t / 2), (1 + mpmath.sin(t) ** 2) / 2),
+    "min(exponential(0.5), 0.5 + sin(t)^2 / 2)": lambda t: min(
+        exp(-t / 2), (1 + mpmath.sin(t) ** 2) / 2
+    ),
 }
 TIMES = [1e-12, 0.3, 2.5, 9.25, 30.5]
 
@@ -68,7 +78,11 @@ def test_density_and_hazard(law):
 @pytest.mark.parametrize("law", [law for law in LAWS if "min" not in law])
 def test_everything_works_at_time_zero(law):
     system = relcompile.loads(f"system s = {law}")["s"]
-    values = system.reliability(t=0), python_module(system).reliability_at(0), CModule(system).call("reliability_at", 0, None)
+    values = (
+        system.reliability(t=0),
+        python_module(system).reliability_at(0),
+        CModule(system).call("reliability_at", 0, None),
+    )
     assert values == (1, 1, 1)
 
 
@@ -95,7 +109,9 @@ def test_params_are_arguments_of_generated_code():
 
 
 def test_a_value_outside_the_unit_range_names_the_part_and_the_time():
-    system = relcompile.loads("component ok : 0.5\ncomponent seal : 1 - t / 10\nsystem s = ok and seal")["s"]
+    system = relcompile.loads(
+        "component ok : 0.5\ncomponent seal : 1 - t / 10\nsystem s = ok and seal"
+    )["s"]
     with pytest.raises(ModelError, match=r"<text>:2:.*seal is -0\.5.*t = 15"):
         system.reliability(t=[5, 15, 20])
     with pytest.raises(ValueError, match=r"seal.*t = 15"):
@@ -132,11 +148,16 @@ def test_levels():
     [
         ("beta_factor(a, b, c, beta = 0.2)", [0.8, 0, 0.2]),
         ("mgl(a, b, c, beta = 0.2, gamma = 0.3)", [0.8, 0.2 * 0.7 / 2, 0.2 * 0.3]),
-        ("alpha_factor(a, b, c, alpha = [0.9, 0.07, 0.03])", [0.9 / 1.13, 0.07 / 1.13, 0.09 / 1.13]),
+        (
+            "alpha_factor(a, b, c, alpha = [0.9, 0.07, 0.03])",
+            [0.9 / 1.13, 0.07 / 1.13, 0.09 / 1.13],
+        ),
     ],
 )
 def test_common_causes(group, shares):
-    text = f"component a, b, c : exponential(0.1)\ncommon_cause g = {group}\nsystem s = series(a, b)"
+    text = (
+        f"component a, b, c : exponential(0.1)\ncommon_cause g = {group}\nsystem s = series(a, b)"
+    )
     system = relcompile.loads(text)["s"]
     one, two, three = (1 - share * -math.expm1(-0.1) for share in shares)
     expected = approx(one**2 * two**3 * three)

@@ -23,7 +23,9 @@ MEMBERS = {
     "weibull(2, 0.6)": lambda r: 2 * r.weibull(0.6, N),
     "lognormal(0.5, 0.4)": lambda r: r.lognormal(0.5, 0.4, N),
     "gamma(2.5, 0.5)": lambda r: r.gamma(2.5, 2, N),
-    "parallel(exponential(1), exponential(0.5))": lambda r: np.maximum(r.exponential(1, N), r.exponential(2, N)),
+    "parallel(exponential(1), exponential(0.5))": lambda r: np.maximum(
+        r.exponential(1, N), r.exponential(2, N)
+    ),
     "series(0.9, exponential(0.3))": lambda r: r.exponential(1 / 0.3, N) * (r.random(N) < 0.9),
     "curve(1: 1, 3: 0)": lambda r: r.uniform(1, 3, N),
 }
@@ -46,14 +48,20 @@ def assert_matches(system, lifetimes):
     assert system.mttf() == approx(lifetimes.mean(), abs=5 * lifetimes.std() / math.sqrt(N))
 
 
-@given(st.lists(st.sampled_from(list(MEMBERS)), min_size=2, max_size=3), st.sampled_from([1, 0.8]), st.sampled_from([0, 0.3, 1]))
+@given(
+    st.lists(st.sampled_from(list(MEMBERS)), min_size=2, max_size=3),
+    st.sampled_from([1, 0.8]),
+    st.sampled_from([0, 0.3, 1]),
+)
 @settings(max_examples=settings().max_examples // 4)
 def test_standby_agrees_with_simulation(members, switch, dormancy):
     text = f"system s = standby({', '.join(members)}, switch = {switch}, dormancy = {dormancy})"
     assert_matches(relcompile.loads(text)["s"], simulate_standby(members, switch, dormancy))
 
 
-@pytest.mark.parametrize(("rate", "repair", "allowed"), [(0.5, 1, 1), (0.2, 3, 0.5), (2, 0.3, 1), (1, 1, 0)])
+@pytest.mark.parametrize(
+    ("rate", "repair", "allowed"), [(0.5, 1, 1), (0.2, 3, 0.5), (2, 0.3, 1), (1, 1, 0)]
+)
 def test_time_reserve_agrees_with_simulation(rate, repair, allowed):
     random = np.random.default_rng(3)
     end, running = np.zeros(N), np.ones(N, bool)
@@ -61,14 +69,18 @@ def test_time_reserve_agrees_with_simulation(rate, repair, allowed):
         repairs = random.exponential(1 / repair, N)
         end += running * (random.exponential(1 / rate, N) + np.minimum(repairs, allowed))
         running &= repairs <= allowed
-    system = relcompile.loads(f"system s = time_reserve(exponential({rate}), {repair}, {allowed})")["s"]
+    system = relcompile.loads(f"system s = time_reserve(exponential({rate}), {repair}, {allowed})")[
+        "s"
+    ]
     assert_matches(system, end)
     fatal = math.exp(-repair * allowed)
     assert system.mttf() == approx((1 / rate + (1 - fatal) / repair) / fatal, rel=1e-9)
 
 
 def test_time_reserve_keeps_tiny_probabilities():
-    system = relcompile.loads("system s = time_reserve(exponential(1e-6), repair = 10, allowed = 4)")["s"]
+    system = relcompile.loads(
+        "system s = time_reserve(exponential(1e-6), repair = 10, allowed = 4)"
+    )["s"]
     assert system.unreliability(t=4) == 0
     assert system.unreliability(t=4.001) == approx(1e-9 * math.exp(-40), rel=1e-8, abs=0)
     assert system.mttf() == approx((1e6 + 0.1) * math.exp(40), rel=1e-9)
@@ -88,9 +100,18 @@ def test_exponential_standby_for_equal_close_and_distant_rates(second, t):
 def test_a_table_is_as_accurate_as_it_says():
     system = relcompile.loads("system s = standby(weibull(3, 2), lognormal(0.5, 0.4))")["s"]
     (stated,) = system._inputs.approximations
-    first, second = scipy.stats.weibull_min(2, scale=3), scipy.stats.lognorm(0.4, scale=math.exp(0.5))
-    for t, side, tail in ((0.2, system.unreliability, second.cdf), (4, system.unreliability, second.cdf), (30, system.reliability, second.sf)):
-        expected, _ = scipy.integrate.quad(lambda u, t=t, tail=tail: first.pdf(u) * tail(t - u), 0, t, epsabs=0, epsrel=1e-13)
+    first, second = (
+        scipy.stats.weibull_min(2, scale=3),
+        scipy.stats.lognorm(0.4, scale=math.exp(0.5)),
+    )
+    for t, side, tail in (
+        (0.2, system.unreliability, second.cdf),
+        (4, system.unreliability, second.cdf),
+        (30, system.reliability, second.sf),
+    ):
+        expected, _ = scipy.integrate.quad(
+            lambda u, t=t, tail=tail: first.pdf(u) * tail(t - u), 0, t, epsabs=0, epsrel=1e-13
+        )
         assert side(t=t) == approx(expected, rel=stated.error, abs=0)
     assert stated.error < 1e-8
 
@@ -117,7 +138,10 @@ def test_generated_code_agrees(block):
     assert system.density(t=1.9) == approx(step, rel=1e-7)
     if system._inputs.approximations:
         header = " ".join(c.header.replace("*", "").split())
-        assert all(words in header for words in ("relative error", "for t from", "frozen into the tables: r = 0.4"))
+        assert all(
+            words in header
+            for words in ("relative error", "for t from", "frozen into the tables: r = 0.4")
+        )
         assert python.PARAMS == {}
     else:
         assert c.call("reliability_at", 2, [0.6]) == approx(system.reliability({"r": 0.6}, 2))
@@ -137,10 +161,16 @@ def test_uncertain_members(block):
 
     system, true = at("interval(0.2, 0.5)"), [at(rate).reliability(t=3) for rate in (0.5, 0.2)]
     c = CModule(system).call("reliability_interval_at", 3, None, out=2)
-    for lower, upper in (system.reliability(t=3), python_module(system).reliability_interval_at(3), c):
+    for lower, upper in (
+        system.reliability(t=3),
+        python_module(system).reliability_interval_at(3),
+        c,
+    ):
         assert true[0] - 1e-8 < lower <= true[0] < true[1] <= upper < true[1] + 1e-8
     vague = at("vague(0.2, 0.3, 0.5, [0.5, 0.8])").reliability(t=3)
-    assert [*vague.triangle, *vague.grades] == approx([true[0], at(0.3).reliability(t=3), true[1], 0.5, 0.8])
+    assert [*vague.triangle, *vague.grades] == approx(
+        [true[0], at(0.3).reliability(t=3), true[1], 0.5, 0.8]
+    )
 
 
 @pytest.mark.parametrize(
@@ -156,4 +186,6 @@ def test_uncertain_members(block):
 )
 def test_a_mix_without_meaning_is_refused(system, reason):
     with pytest.raises(ModelError, match=reason):
-        relcompile.loads(f"component a, b : exponential(1)\nsystem s = {system}")["s"].reliability(t=1)
+        relcompile.loads(f"component a, b : exponential(1)\nsystem s = {system}")["s"].reliability(
+            t=1
+        )

@@ -1,0 +1,76 @@
+"""Guaranteed bounds for logic whose BDD is out of reach.
+
+Nothing in a plan subtracts, so lower bounds on each module's p and q give lower bounds on the
+system's, and each of those bounds the other from above.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import dataclass
+from typing import Any
+
+from .. import _budget, _kernel
+from .._errors import BudgetError
+from .._plan.logic import Logic
+from .._plan.steps import Step
+from .._values import Interval
+from .subject import Subject
+
+_ROUNDING = 1e-12  # relative; far more than the passes can lose
+_WIDEST = 1 << 16
+
+
+@dataclass
+class _Pruned(Step):
+    logic: Logic
+    width: int
+
+    def lower(self, sink: Any, chances: Sequence[Any]) -> list[Any]:
+        chance_of = dict(zip(self.inputs, chances, strict=True))
+        with _budget.task(f"bounding with diagrams of width {self.width:,}") as budget:
+            found = [
+                _kernel.pruned_chance(
+                    *self.logic.numbered(order), [chance_of[x] for x in order], self.width, budget
+                )
+                for order in self.logic.orders()[1:3] or self.logic.orders()
+            ]
+        return [max(side) for side in zip(*found, strict=True)]
+
+
+def applies(subject: Subject) -> bool:
+    """Whether there is logic to prune, and nothing else in the way."""
+    plan = vars(subject.compiled).get("plan")
+    logic = [step for step in plan.steps.values() if isinstance(step, Logic)] if plan else []
+    plain = not (
+        subject.shape
+        or subject.compiled.is_vector
+        or subject.inputs.traits & {"uncertain", "levels"}
+    )
+    return plain and bool(logic) and not any(step.networks for step in logic)
+
+
+def bounds(subject: Subject, width: int) -> tuple[Interval, Interval]:
+    """On the reliability and on the unreliability."""
+    inputs = subject.plain_point("bounds")
+    plan = copy(subject.compiled.plan)
+    plan.steps = {
+        module: _Pruned(step.inputs, step, width) if isinstance(step, Logic) else step
+        for module, step in plan.steps.items()
+    }
+    found = plan.lower(_kernel.Tally(), lambda i: (inputs[2 * i], inputs[2 * i + 1]))
+    works, fails = (side * (1 - _ROUNDING) for side in found)
+    return Interval(works, min(1 - fails + 2e-16, 1), False), Interval(fails, 1 - works, False)
+
+
+def best_within(subject: Subject, seconds: float) -> tuple[Interval, Interval] | None:
+    """Widens the diagrams for as long as the time lasts."""
+    best, width = None, 4
+    try:
+        with _budget.limits(timeout=seconds):
+            while width <= _WIDEST:
+                best, width = bounds(subject, width), 4 * width
+    except BudgetError:
+        pass
+    return best

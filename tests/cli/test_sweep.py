@@ -1,0 +1,125 @@
+import csv
+import math
+import threading
+from pathlib import Path
+
+import pytest
+import scipy.stats
+from oracle import grid
+from pytest import approx
+
+import relcompile
+
+MODEL = "param rate = 1\ncomponent a : exponential(rate)\ncomponent b : 0.5\nsystem s = a and b"
+
+
+def rows(text):
+    return list(csv.DictReader(text.splitlines()))
+
+
+def test_a_grid(cli):
+    found = rows(
+        cli.run(
+            "sweep", cli.write("m.rel", MODEL), "--grid", "rate=1,2", "--grid", "t=0:3:20000"
+        ).stdout
+    )
+    assert len(found) == 40_000
+    assert [float(found[i]["rate"]) for i in (0, 19_999, 20_000)] == [1, 1, 2]
+    for row in found[::997]:
+        assert float(row["reliability"]) == approx(
+            math.exp(-float(row["rate"]) * float(row["t"])) / 2
+        )
+
+
+@pytest.mark.parametrize("copies", [1, 40_000])
+def test_scenarios_keep_their_labels_as_text(cli, copies):
+    cli.write("s.csv", "Case;rate;b;Time\n" + "=cmd|x;0,5;100%;2\nplain;0;0,25;1\n" * copies)
+    cli.run("sweep", cli.write("m.rel", MODEL), "--scenarios", "s.csv", "-o", "out.csv")
+    found = rows(Path("out.csv").read_text())
+    assert len(found) == 2 * copies
+    assert [(row["scenario"], float(row["reliability"])) for row in found[-2:]] == [
+        ("'=cmd|x", approx(math.exp(-1))),
+        ("plain", 0.25),
+    ]
+
+
+def test_a_failed_sweep_leaves_the_old_file(cli):
+    cli.write("out.csv", "old")
+    assert "b is 1.0" in cli.refusal(
+        "sweep", cli.write("m.rel", MODEL), "--grid", "b=0:2:50000", "--time", "1", "-o", "out.csv"
+    )
+    assert Path("out.csv").read_text() == "old"
+    assert sorted(path.name for path in cli.folder.iterdir()) == ["m.rel", "out.csv"]
+
+
+def test_draws_give_the_mean_and_quantiles(cli):
+    options = [
+        "--draw",
+        "rate=gamma(shape = 2, rate = 4)",
+        "--time",
+        "1",
+        "--samples",
+        "2e5",
+        "--seed",
+        "4",
+    ]
+    found = cli.json("sweep", cli.write("m.rel", MODEL), *options)["s"]["reliability"]
+    assert found["mean"] == approx(0.8**2 / 2, abs=4 * found["standard_error"])
+    for share, value in found["quantiles"].items():
+        assert value == approx(
+            math.exp(-scipy.stats.gamma(2, scale=0.25).isf(float(share))) / 2, rel=0.015
+        )
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_cluster_gives_the_same_answer_though_a_worker_dies(cli):
+    distributed = pytest.importorskip("distributed")
+    cli.write("m.rel", "param q = 0.1\n" + grid(6, "fails(q)"))
+    sweep = [
+        "sweep",
+        "m.rel",
+        "--system",
+        "whole",
+        "--draw",
+        "q=beta(2, 20)",
+        "--samples",
+        "1e6",
+        "--seed",
+        "9",
+    ]
+    system = relcompile.load("m.rel")["corners"]
+    settings = {
+        "host": "127.0.0.1",
+        "scheduler_port": 0,
+        "dashboard_address": "127.0.0.1:0",
+        "worker_dashboard_address": "127.0.0.1:0",
+    }
+    with distributed.LocalCluster(n_workers=3, threads_per_worker=1, **settings) as cluster:
+        midway = threading.Event()
+
+        class Watch(distributed.SchedulerPlugin):
+            finished = 0
+
+            def transition(self, key, start, finish, *args, **kwargs):
+                self.finished += finish == "memory"
+                if self.finished == 12:
+                    midway.set()
+
+        def end_a_worker():
+            midway.wait(120)
+            victim.process.process.kill()
+
+        cluster.scheduler.add_plugin(Watch())
+        victim = cluster.workers[0]
+        address = victim.worker_address
+        ender = threading.Thread(target=end_a_worker)
+        ender.start()
+        remote = (
+            cli.json(*sweep, "-o", "out.csv", "--scheduler", cluster.scheduler_address),
+            Path("out.csv").read_bytes(),
+        )
+        ender.join()
+        assert midway.is_set() and address not in cluster.scheduler.workers
+        sampled = system.simulate(samples=3_000_001, seed=2, scheduler=cluster.scheduler_address)
+    assert remote == (cli.json(*sweep, "-o", "out.csv"), Path("out.csv").read_bytes())
+    assert sampled == system.simulate(samples=3_000_001, seed=2)

@@ -1,0 +1,203 @@
+import ctypes
+import math
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from generated import STRICT, CModule, python_module
+from oracle import BRIDGE, grid
+from pytest import approx
+
+import relcompile
+
+GOLDEN = Path(__file__).parent / "golden"
+NAMES = [
+    "class",
+    "double",
+    "a.b",
+    "a_b",
+    "A_B",
+    "a[1]",
+    "насос",
+    "nasos",
+    "λ",
+    "泵",
+    "*/ #error",
+    '"""\\',
+    "??/",
+    "1",
+    "p",
+    "_",
+]
+
+
+def test_names_stay_text_and_do_not_collide(tmp_path):
+    parts = ", ".join(f"`{name}`" for name in NAMES)
+    text = f'param `*/\\` = 0.5\ncomponent {parts} : `*/\\`\nsystem `../../*/ evil"""` = atleast(2, {parts})'
+    (system,) = relcompile.loads(text).values()
+    python, c = python_module(system), CModule(system)
+    assert python.COMPONENTS == tuple(NAMES)
+    p = np.linspace(0.01, 0.16, 16)
+    expected = approx(1 - np.prod(1 - p) * (1 + np.sum(p / (1 - p))))
+    assert python.reliability(p) == expected
+    assert c.call("reliability", p) == expected
+    name = getattr(c.library, f"{c.prefix}_component_name")
+    name.restype = ctypes.c_char_p
+    assert [name(i) for i in range(17)] == [*(x.encode() for x in NAMES), None]
+    assert [path.parent for path in system.emit("c", tmp_path)] == [tmp_path] * 2
+
+
+def test_systems_with_similar_names_link_together(cli):
+    names = ["math", "class", "Plant", "plant", "`plant.1`", "plant_1", "насос"]
+    cli.write("m.rel", "component a : 0.5\n" + "".join(f"system {name} = a\n" for name in names))
+    for target in ("python", "c"):
+        files = [
+            x
+            for each in cli.json("compile", "m.rel", "--target", target, "-o", target).values()
+            for x in each["files"]
+        ]
+        assert len({file.lower() for file in files}) == len(files)
+    assert {"python/math_.py", "python/class_.py", "python/насос.py"} <= set(
+        map(str, Path("python").iterdir())
+    )
+    cli.write(
+        "all.c",
+        "".join(f'#include "{x}"\n' for x in files if x.endswith(".h"))
+        + "int main(void) { return 0; }\n",
+    )
+    subprocess.run(
+        [*STRICT, "-Ic", "all.c", *(x for x in files if x.endswith(".c")), "-lm"], check=True
+    )
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        BRIDGE,
+        grid(5).replace("corners", "s"),
+        BRIDGE.replace("connected(net, a", "states(net, u, a"),
+    ],
+)
+def test_self_tests_pass_alone_and_notice_damage(cli, model):
+    cli.write("m.rel", model)
+    for target in ("python", "c"):
+        cli.run("compile", "m.rel", "--system", "s", "--target", target, "--self-test")
+
+    def outcomes():
+        subprocess.run([*STRICT, "-O2", "s.c", "s-test.c", "-lm", "-o", "test"], check=True)
+        # Without site-packages, neither relcompile nor NumPy can be imported.
+        return [
+            subprocess.run(x, capture_output=True).returncode
+            for x in (["./test"], [sys.executable, "-SEB", "s-test.py"])
+        ]
+
+    assert outcomes() == [0, 0]
+    Path("s.c").write_text(Path("s.c").read_text().replace("= 1 - x[i]", "= 1.001 - x[i]"))
+    Path("s.py").write_text(Path("s.py").read_text().replace("(x, 1 - x)", "(x, 1.001 - x)"))
+    assert outcomes() == [1, 1]
+
+
+@pytest.mark.skipif(not shutil.which("nm"), reason="needs nm")
+def test_c_has_no_heap_no_mutable_globals_and_only_libm(cli):
+    cli.write("m.rel", grid(5, "gamma(2, 0.1)"))
+    cli.run("compile", "m.rel", "--target", "c")
+    subprocess.run([*STRICT, "-O2", "-fPIC", "-fno-stack-protector", "-c", "whole.c"], check=True)
+    symbols = [
+        line.split()[-2:]
+        for line in subprocess.check_output(["nm", "whole.o"], text=True).splitlines()
+    ]
+    assert not [name for kind, name in symbols if kind in "BbDdC"]
+    allowed = {
+        "exp",
+        "log",
+        "sqrt",
+        "tgamma",
+        "fma",
+        "fmin",
+        "nextafter",
+        "memset",
+        "memcpy",
+        "memmove",
+    }
+    assert {name.lstrip("_") for kind, name in symbols if kind == "U"} <= allowed | {
+        "GLOBAL_OFFSET_TABLE_"
+    }
+
+
+def test_a_large_circuit_reuses_its_scratch_space():
+    system = relcompile.loads(grid(7))["corners"]
+    c = CModule(system, "-O2")
+    assert c.macro("WORK_POINT") < len(system._compiled.program([0])) / 8
+    assert c.call("reliability", [0.9] * 84, work="WORK_POINT") == approx(
+        system.reliability(), rel=1e-13
+    )
+    assert c.call("unreliability", [1e-30] * 84) == approx(2e-60, rel=1e-13, abs=0)
+
+
+def test_inputs_outside_the_unit_range():
+    system = relcompile.loads(BRIDGE.replace("x5 : 0.9", "x5"))["s"]
+    python, c = python_module(system), CModule(system)
+    assert python.reliability({"x5": 0.9}) == approx(0.766)
+    assert python.unreliability({"x5": 0.1}) == approx(0.234)
+    for wrong in (
+        None,
+        {"x5": 1.1},
+        {"x5": math.nan},
+        {"x5": np.array([0.5, -0.1])},
+        {"x6": 1},
+        [0.5] * 4,
+    ):
+        with pytest.raises(ValueError, match=r"x5|x6|5 values"):
+            python.reliability(wrong)
+    results = c.batch([[0.5, 0.5, 0.5, 0.5]] * 4 + [[0.5, 1.5, math.nan, -1e-300]], 4)
+    assert results[0] == 0.5 and np.isnan(results[1:]).all()
+    assert math.isnan(c.call("reliability_at", 0, None))
+    assert np.isnan(c.call("reliability_interval", [0.5] * 5, [0.4] * 5, out=2)).all()
+
+
+def test_output_is_the_same_in_every_process(cli):
+    cli.write("m.rel", "param a = 1; param b = 2\n" + grid(6, "repairable(a, b)"))
+    for seed in ("1", "2"):
+        command = [
+            sys.executable,
+            "-m",
+            "relcompile",
+            "compile",
+            "m.rel",
+            "--target",
+            "c",
+            "--method",
+            "poles",
+            "--threads",
+            seed,
+        ]
+        subprocess.run(
+            [*command, *["--check"] * (seed == "2")],
+            env=os.environ | {"PYTHONHASHSEED": seed},
+            check=True,
+        )
+
+
+def test_check_finds_stale_files(cli):
+    cli.write("m.rel", BRIDGE)
+    cli.run("compile", "m.rel", "--check", status=1)
+    cli.run("compile", "m.rel")
+    cli.run("compile", "m.rel", "--check")
+    before = Path("s.py").read_bytes()
+    assert (
+        "stale: s.py" in cli.run("compile", "m.rel", "--check", "--set", "x1=0.1", status=1).stdout
+    )
+    assert Path("s.py").read_bytes() == before
+
+
+def test_the_header_is_a_promise(tmp_path):
+    """Programs are written against it. RELCOMPILE_UPDATE=1 accepts an addition."""
+    header, _ = relcompile.loads(f"param rate = 0.1\n{BRIDGE}")["s"].emit("c", tmp_path)
+    if os.environ.get("RELCOMPILE_UPDATE"):
+        GOLDEN.mkdir(exist_ok=True)
+        shutil.copy(header, GOLDEN)
+    assert header.read_text() == (GOLDEN / "s.h").read_text()

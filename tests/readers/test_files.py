@@ -1,0 +1,218 @@
+import io
+import json
+import warnings
+
+import networkx as nx
+import openpyxl
+import pytest
+from pytest import approx
+
+import relcompile
+from relcompile import InputWarning, ModelError
+
+# A triangle with one side doubled: a and c are joined by 0.5 or 0.6, or by 0.7 and 0.8.
+LINKS = [("a", "c", 0.5), ("c", "a", 0.6), ("a", "b", 0.7), ("b", "c", 0.8)]
+ANSWER = approx(1 - 0.5 * 0.4 * 0.44)
+CSV = "source,target,p\n" + "".join(f"{a},{b},{p}\n" for a, b, p in LINKS)
+
+
+def graph(kind=nx.MultiGraph):
+    return kind([(a, b, {"p": p}) for a, b, p in LINKS])
+
+
+def workbook(rows):
+    book = openpyxl.Workbook()
+    for row in rows:
+        book.active.append(row)
+    book.save(data := io.BytesIO())
+    return data.getvalue()
+
+
+FILES = {
+    "g.graphml": "\n".join(nx.generate_graphml(graph(nx.MultiDiGraph))),
+    "g.gml": "\n".join(nx.generate_gml(graph())),
+    "g.json": json.dumps(nx.node_link_data(graph(), edges="edges")),
+    "d3.json": json.dumps(
+        {
+            "nodes": [{"name": x} for x in "abc"],
+            "links": [
+                {"source": "abc".index(a), "target": "abc".index(b), "p": p} for a, b, p in LINKS
+            ],
+        }
+    ),
+    "g.inp": "[JUNCTIONS]\na 1 ;x\nb 2\n[TANKS]\nc\n[PIPES]\n"
+    + "".join(f" L{p}\t{a} {b} {p} 9\n" for a, b, p in LINKS),
+    "g.csv": CSV,
+    "g.xlsx": workbook(
+        [["Links"], [], [None, "From", "To", "P"], *([None, *link] for link in LINKS)]
+    ),
+    "bom.csv": "\ufeff" + CSV.replace("\n", "\r\n"),
+    "utf16.csv": CSV.replace(",", "\t").encode("utf-16"),
+    "bare16.csv": CSV.encode("utf-16-be"),
+    "european.csv": CSV.replace(",", ";").replace(".", ","),
+    "titled.csv": "Network, as built,,\n,,\n Source , TARGET ,P\n\n"
+    + CSV.partition("\n")[2]
+    + ",,\n",
+    "percent.csv": CSV.replace("0.5", "50%")
+    .replace("0.6", "60\u00a0%")
+    .replace("0.7", "7×10⁻¹")
+    .replace("0.8", "8e–1"),
+    "spaces.txt": CSV.replace(",", "  "),
+    "foreign.csv": CSV.replace("source,target", "откуда,куда"),
+}
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_graph_files(cli, name):
+    cli.write(name, FILES[name])
+    law = 'attribute("length")' if name == "g.inp" else 'attribute("p")'
+    cli.write(
+        "m.rel",
+        f'network n from "{name}" undirected {{ links : {law} }}\nsystem s = connected(n, a, c)',
+    )
+    assert cli.json("eval", "m.rel")["s"]["reliability"] == ANSWER
+    direct = cli.json("eval", name, "--links", law, "--undirected", "--terminals", "a", "c")
+    assert direct["network"]["reliability"] == ANSWER
+
+
+def test_networkx_graphs():
+    assert (
+        relcompile.from_networkx(graph(), links='attribute("p")', terminals=["a", "c"])[
+            "network"
+        ].reliability()
+        == ANSWER
+    )
+    one_way = relcompile.from_networkx(
+        graph(nx.MultiDiGraph), links='attribute("p")', sources=["a"], terminals=["c"]
+    )
+    assert one_way["network"].reliability() == approx(1 - 0.5 * 0.44)
+    square = relcompile.from_networkx(
+        nx.grid_2d_graph(2, 2), links=0.5, nodes=1, terminals=[(0, 0), (1, 1)]
+    )
+    assert square["network"].reliability() == 7 / 16
+    with pytest.raises(ModelError, match="one-way"):
+        relcompile.from_networkx(graph(nx.MultiDiGraph))
+
+
+def test_links_keep_their_ids_and_nodes_their_labels(cli):
+    cli.write("g.inp", FILES["g.inp"])
+    assert cli.json("cuts", "g.inp", "--terminals", "a,b", "--max-size", "2")["network"][
+        "sets"
+    ] == [["L0.7", "L0.8"]]
+    nodes = "".join(
+        f'node [ id {i} label "{x}" ]' for i, x in enumerate(["New York", "0", "twin", "twin"])
+    )
+    cli.write("g.gml", f"graph [ {nodes} edge [ source 0 target 2 ] edge [ source 2 target 0 ] ]")
+    assert (
+        cli.json("eval", "g.gml", "--links", "0.5", "--terminals", "New York", "2")["network"][
+            "reliability"
+        ]
+        == 0.75
+    )
+    assert (
+        cli.json("eval", "g.gml", "--links", "0.5", "--terminals", "0", "2")["network"][
+            "reliability"
+        ]
+        == 0.75
+    )
+    assert "2 nodes are labelled twin" in cli.refusal("eval", "g.gml", "--terminals", "0", "twin")
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "words"),
+    [
+        ("g.csv", "source,target,p\na,b,0,5\n", "g.csv:2: error: this row has 4 cells"),
+        (
+            "g.csv",
+            "source,target,p\na,b,\n",
+            "g.csv:2: error: the link from a to b has no value for p",
+        ),
+        ("g.csv", "source,target,p\na,,1\n", "g.csv:2: error: a link needs two nodes"),
+        ("g.csv", 'source,target,p\na,b,"1,000"\n', "ambiguous"),
+        ("g.csv", "von,nach\na,b\n", "could be headings or a link"),
+        ("g.csv", "", "no links"),
+        ("g.xlsx", b"PK\x03\x04broken", "not a sound workbook"),
+        ("g.xlsx", workbook([["source", "target", "p"], ["a", "b", "=1/2"]]), "no stored result"),
+        ("g.json", '{"links": [\n1,]}', "g.json:2:"),
+        ("g.gml", "graph [\nedge [ source 1 target 2 ] ]", "g.gml:2: error: a link ends at 1"),
+        ("g.graphml", "<graphml>\n<graph></graphml>", "g.graphml:2: error: this is not sound XML"),
+        ("g.inp", "[PIPES]\nL1 a", "g.inp:2:"),
+    ],
+    ids=lambda x: x if isinstance(x, str) and len(x) < 30 else "",
+)
+def test_bad_graph_files(cli, name, content, words):
+    assert words in cli.refusal("eval", cli.write(name, content), "--links", 'attribute("p")')
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [("насос", "cp1251"), ("Kühler", "cp1252"), ("насос", "utf-16"), ("Kühler", "utf-8-sig")],
+)
+def test_encodings(tmp_path, name, encoding):
+    (tmp_path / "m.rel").write_bytes(
+        f"component {name} : 0.5 # — “a”\r\nsystem s = {name}\r\n".encode(encoding)
+    )
+    with warnings.catch_warnings(record=True) as said:
+        warnings.simplefilter("always", InputWarning)
+        assert relcompile.load(tmp_path / "m.rel")["s"].components == (name,)
+    assert [encoding in str(x.message) for x in said] == [True] * encoding.startswith("cp")
+
+
+def test_a_code_page_can_be_named(cli):
+    cli.write("m.rel", "component čerpadlo : 0.5\nsystem s = čerpadlo".encode("cp1250"))
+    assert cli.json("check", "m.rel", "--encoding", "cp1250")["s"]["names"] == ["čerpadlo"]
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "name,value\nнасос,0.25\nrate,0.5\n",
+        "насос,0.25\nrate,0.5\n",
+        "Данные\n\nComponent ; Value\nнасос;0,25\n\nrate;50 %\n".encode("cp1251"),
+        'name,law,comment\nнасос,"fails(min(0.75, 1))",old\nrate,0.5,\n',
+        "part\tq (%)\nнасос\t75\nb\t50\n",
+        workbook([["Name", "Value"], ["насос", 0.25], ["rate", "0,5"]]),
+    ],
+    ids=range(6),
+)
+def test_tables_of_values(cli, table):
+    cli.write(
+        "m.rel", "param rate = 0\ncomponent насос\ncomponent b : rate\nsystem s = насос and b"
+    )
+    cli.write("v.csv", table)
+    assert (
+        cli.json("eval", "m.rel", "--set", "насос=1", "--values", "v.csv")["s"]["reliability"]
+        == 0.125
+    )
+    assert (
+        cli.json("eval", "m.rel", "--values", "v.csv", "--set", "насос=1")["s"]["reliability"]
+        == 0.5
+    )
+
+
+def test_a_name_that_matches_nothing_is_an_error(cli):
+    cli.write("m.rel", "component valve : 0.5\nsystem s = valve")
+    cli.write("v.csv", "name,value\nvalve,1\nvavle,1\n")
+    assert "v.csv:3: error: vavle matches no" in cli.refusal("eval", "m.rel", "--values", "v.csv")
+    assert "did you mean valve?" in cli.refusal("eval", "m.rel", "--set", "Valve=1")
+
+
+@pytest.mark.parametrize(
+    ("table", "column"),
+    [
+        ("t,v\n0,1\n10,0.5\n", ""),
+        ("0;1\n10;0,5\n", ""),
+        ("Storm\nmast (%),Time\n100,0\n50,10\n", ""),
+        ("t,a,b\n0,0,1\n10,0,0.5\n", ', column = "B"'),
+    ],
+)
+def test_curves_from_tables(cli, table, column):
+    cli.write("c.csv", table)
+    cli.write("m.rel", f'system s = curve("c.csv"{column})')
+    assert cli.json("eval", "m.rel", "--time", "0:20:5")["s"]["reliability"] == [
+        1,
+        0.75,
+        0.5,
+        0.5,
+        0.5,
+    ]

@@ -1,0 +1,212 @@
+import math
+import re
+import shutil
+import subprocess
+from itertools import product
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+import relcompile
+from relcompile import ModelError
+
+Q = {"a": 0.1, "b": 0.3, "c": 0.6}
+A, B, C = (f'<basic-event name="{name}"/>' for name in Q)
+TIME = "<system-mission-time/>"
+SCRAM_MODELS = Path("/usr/share/scram/input")
+
+
+def floats(*values):
+    return "".join(f'<float value="{value}"/>' for value in values)
+
+
+def model(formula, extra="", **events):
+    laws = {name: floats(q) for name, q in Q.items()} | events
+    data = "".join(
+        f'<define-basic-event name="{name}">{law}</define-basic-event>\n'
+        for name, law in laws.items()
+    )
+    tree = f'<define-fault-tree name="FT">\n<define-gate name="top">{formula}</define-gate>\n{extra}</define-fault-tree>'
+    return f"<opsa-mef>\n{tree}\n<model-data>{data}</model-data></opsa-mef>"
+
+
+def probability(cli, text, *options):
+    """The same from the file itself and from its conversion."""
+    cli.run("convert", cli.write("m.xml", text), "-o", "m.rel")
+    direct, converted = (
+        cli.json("eval", name, *options)["top"]["unreliability"] for name in ("m.xml", "m.rel")
+    )
+    assert direct == converted
+    return direct
+
+
+@pytest.mark.parametrize(
+    ("formula", "occurs"),
+    [
+        (f"<and>{A}<or>{B}<not>{C}</not></or></and>", lambda a, b, c: a and (b or not c)),
+        (f"<nand>{A}<nor>{B}{C}</nor></nand>", lambda a, b, c: not (a and not (b or c))),
+        (f"<xor>{A}{B}</xor>", lambda a, b, c: a != b),
+        (f"<xor>{A}{B}{C}</xor>", lambda a, b, c: a ^ b ^ c),
+        (f"<iff>{A}{B}</iff>", lambda a, b, c: a == b),
+        (f"<iff>{A}{B}{C}</iff>", lambda a, b, c: (a == b) == c),
+        (f"<imply>{A}{B}</imply>", lambda a, b, c: not a or b),
+        (f'<atleast min="2">{A}{B}{C}</atleast>', lambda *x: sum(x) >= 2),
+        (
+            f'<cardinality min="1" max="2">{A}{B}<not>{C}</not></cardinality>',
+            lambda a, b, c: 1 <= a + b + (not c) <= 2,
+        ),
+        (f'<cardinality min="0" max="3">{A}{B}{C}</cardinality>', lambda *x: True),
+        (
+            f'<or><and>{A}<house-event name="on"/></and><event name="off"/><constant value="false"/></or>',
+            lambda a, b, c: a,
+        ),
+        (A, lambda a, b, c: a),
+    ],
+    ids=range(12),
+)
+def test_connectives(cli, formula, occurs):
+    houses = '<define-house-event name="on"><constant value="true"/></define-house-event><define-house-event name="off"/>'
+    states = (state for state in product((False, True), repeat=3) if occurs(*state))
+    expected = sum(
+        math.prod(q if x else 1 - q for x, q in zip(state, Q.values(), strict=True))
+        for state in states
+    )
+    assert probability(cli, model(formula, houses)) == approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("law", "expected"),
+    [
+        (f"<exponential>{floats(1e-20)}{TIME}</exponential>", 8760e-20),
+        (f"<exponential>{floats(0.1, 3)}</exponential>", -math.expm1(-0.3)),
+        (f"<Weibull>{floats(1e4, 2, 760)}{TIME}</Weibull>", -math.expm1(-0.64)),
+        (f"<Weibull>{floats(8760, 2, 0)}{TIME}</Weibull>", -math.expm1(-1)),
+        (f"<GLM>{floats(0.1, 1e-4, 3e-4)}{TIME}</GLM>", 0.25 - 0.15 * math.exp(-4e-4 * 8760)),
+        (f"<GLM>{floats(0.1, 1e-4, 3e-4, 50)}</GLM>", 0.25 - 0.15 * math.exp(-0.02)),
+        (f"<periodic-test>{floats(1e-4, 1000, 100)}{TIME}</periodic-test>", -math.expm1(-0.066)),
+        (f"<periodic-test>{floats(1e-4, 1000, 100, 8760)}</periodic-test>", -math.expm1(-0.066)),
+        (f'<div><sub><parameter name="a"/>{floats(1)}</sub><pow>{floats(2, 3)}</pow></div>', 0.25),
+        (
+            f"<mul><asin>{floats(0.5)}</asin><tanh>{floats(1)}</tanh><log10>{floats(3)}</log10></mul>",
+            math.asin(0.5) * math.tanh(1) * math.log10(3),
+        ),
+        (
+            f"<switch><case><gt>{floats(1, 2)}</gt>{floats(0.1)}</case><case><eq>{floats(2, 2)}</eq>{floats(0.2)}</case>{floats(0.3)}</switch>",
+            0.2,
+        ),
+        (
+            f"<mean><lognormal-deviate>{floats(0.1, 3, 0.95)}</lognormal-deviate><beta-deviate>{floats(1, 3)}</beta-deviate></mean>",
+            0.175,
+        ),
+        (
+            f"<histogram>{floats(0)}<bin>{floats(1, 0.2)}</bin><bin>{floats(4, 0.6)}</bin></histogram>",
+            0.5,
+        ),
+    ],
+    ids=range(13),
+)
+def test_expressions(cli, law, expected):
+    text = model(A, f'<define-parameter name="a">{floats(3)}</define-parameter>', a=law)
+    assert probability(cli, text) == approx(expected, rel=1e-12, abs=0)
+    notes = " ".join(cli.json("eval", "m.xml")["top"].get("notes", ()))
+    assert ("taken as 8760" in notes) == (TIME in law)
+    assert ("stands for its mean" in notes) == ("deviate" in law or "histogram" in law)
+
+
+def test_the_mission_time_can_be_given(cli):
+    text = model(A, a=f"<exponential>{floats(0.1)}{TIME}</exponential>")
+    assert probability(cli, text, "--time", "2") == approx(-math.expm1(-0.2))
+    assert "notes" not in cli.json("eval", "m.xml", "--time", "2")["top"]
+
+
+def test_private_names_and_several_files(cli):
+    def component(name, q):
+        event = f'<define-basic-event name="e-1">{floats(q)}</define-basic-event>'
+        return f'<define-component name="{name}" role="private">{event}<define-gate name="g"><or><event name="e-1"/><event name="x"/></or></define-gate></define-component>'
+
+    cli.write(
+        "m.xml",
+        model(
+            '<and><gate name="L.g"/><gate name="FT.R.g"/></and>',
+            component("L", 0.1) + component("R", 0.2),
+        ),
+    )
+    cli.write(
+        "data.xml",
+        f'<opsa-mef><model-data><define-basic-event name="x">{floats(0.5)}</define-basic-event></model-data></opsa-mef>',
+    )
+    assert cli.json("eval", "m.xml", "data.xml") == {
+        "top": approx({"reliability": 0.49, "unreliability": 0.51})
+    }
+    assert cli.json("cuts", "m.xml")["top"]["sets"] == [["x"], ["FT.L.e-1", "FT.R.e-1"]]
+    assert "x has no value" in cli.refusal("eval", "m.xml")
+
+
+def test_common_cause_groups(cli):
+    members = '<basic-event name="p"/><basic-event name="r"/>'
+    group = f'<define-CCF-group name="pumps" model="beta-factor"><members>{members}</members><distribution>{floats(0.1)}</distribution><factor level="2">{floats(0.2)}</factor></define-CCF-group>'
+    assert probability(cli, model(f"<and>{members}</and>", group)) == approx(0.026272)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (
+            model(A, '<define-substitution name="s"/>'),
+            "m.xml:4: error: substitutions are not supported",
+        ),
+        (
+            model(A).replace("<model-data>", '<define-event-tree name="e"/><model-data>'),
+            "event trees are not supported",
+        ),
+        (
+            model(A, a=f"<periodic-test>{floats(*[1] * 11)}</periodic-test>"),
+            "<periodic-test> with 11 arguments is not",
+        ),
+        (model('<gate name="missing"/>'), "m.xml:3: error: unknown gate missing"),
+        (
+            model('<gate name="g"/>', '<define-gate name="g"><gate name="top"/></define-gate>'),
+            "in terms of itself",
+        ),
+        (model(A, a=floats(1.5)), "outside [0, 1]"),
+        (model(f'<atleast min="3">{A}{B}</atleast>'), "only 2 formulas"),
+        ('<!DOCTYPE x [<!ENTITY e SYSTEM "m.xml">]>' + model("&e;"), "entities are never expanded"),
+    ],
+    ids=range(8),
+)
+def test_refusals(cli, text, words):
+    assert words in cli.refusal("eval", cli.write("m.xml", text))
+
+
+def scram_models():
+    for path in sorted(SCRAM_MODELS.glob("**/*.xml")):
+        if "<define-gate" in path.read_text():
+            data = path.with_name(f"{path.stem}-basic-events.xml")
+            yield pytest.param([path, *[data] * data.exists()], id=path.stem)
+
+
+@pytest.mark.skipif(not shutil.which("scram"), reason="needs Debian's scram")
+@pytest.mark.parametrize("paths", list(scram_models()))
+def test_agreement_with_scram(paths):
+    try:
+        ours = {
+            name.split(".")[-1]: system.unreliability()
+            for name, system in relcompile.load(paths).items()
+        }
+    except ModelError as error:
+        assert re.search(r"(event trees|substitutions|alignments).* not supported", error.message)
+        return
+    report = subprocess.check_output(
+        ["scram", "--bdd", "--probability", "1", "--ccf", "1", "-l", "1", *paths], text=True
+    )
+    theirs = re.findall(
+        r'<sum-of-products name="(?:[^"]*\.)?([^"]*)"[^>]* probability="([^"]*)"', report
+    )
+    assert ours == approx({name: float(value) for name, value in theirs}, rel=6e-6)
+
+
+def test_an_industrial_tree(shared):
+    (system,) = relcompile.load(shared / "data/aralia/baobab1.xml").values()
+    assert system.unreliability() == approx(1.01708e-4, rel=6e-6)  # SCRAM 0.16.2
+    assert system.cuts().count == 46188  # the Aralia table
