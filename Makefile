@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test lint wheel bench papers sanitize clean
 
 demo: .venv/built
 	$(BIN)/relcompile eval examples/bridge.rel
@@ -17,10 +17,36 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# DATA is a folder with the public networks; see docs/performance.md.
-bench: .venv/built
-	$(BIN)/pip install -q -r benchmarks/requirements.txt
-	$(BIN)/python benchmarks/run.py $(if $(DATA),--data $(DATA)) $(ONLY)
+# A wheel from the sdist, and an install from git, each in a clean environment.
+wheel: .venv/dev
+	rm -rf dist
+	$(BIN)/python -m build --outdir dist > build/wheel.log
+	PYTHON=$(PYTHON) tests/installed.sh dist/*.whl
+	PYTHON=$(PYTHON) tests/installed.sh "git+file://$(CURDIR)"
+
+# DATA is a folder with the public networks and trees, and ONLY names sections; see
+# docs/performance.md.
+bench: .venv/built build/peers/ready
+	$(BIN)/python benchmarks/run.py --peers build/peers/bin/python $(if $(DATA),--data $(DATA)) $(ONLY)
+
+build/peers/ready: benchmarks/requirements.txt
+	$(PYTHON) -m venv build/peers
+	build/peers/bin/pip install -q -r $<
+	command -v scram || (apt-get update -qq && apt-get install -y -qq scram) || echo "SCRAM is left out"
+	touch $@
+
+papers: .venv/dev
+	$(BIN)/python examples/papers/reproduce.py build/papers
+
+# The kernel's tests under AddressSanitizer and UBSan, on a copy of the package. It needs GCC.
+SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
+sanitize: .venv/dev
+	$(PIP_INSTALL) --no-deps --upgrade --target build/sanitized . -Cbuild-dir=build/sanitized-kernel \
+		-Ccmake.build-type=Debug -Ccmake.define.CMAKE_CXX_FLAGS="-O1 -D_GLIBCXX_ASSERTIONS $(SANITIZERS)"
+	cd build/sanitized && ASAN_OPTIONS=detect_leaks=0 \
+		LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+		PYTHONPATH="$$(echo $(CURDIR)/.venv/lib/python*/site-packages)" $(CURDIR)/$(BIN)/python -S -m pytest -q \
+		$(addprefix $(CURDIR)/tests/,test_routes.py plan analyses/test_sets.py) -k "not generated"
 
 clean:
 	rm -rf .venv build
@@ -30,9 +56,10 @@ clean:
 	$(BIN)/pip install -q "pip>=23.1" scikit-build-core nanobind cmake ninja
 	touch $@
 
+PIP_INSTALL := PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pip install -q --no-build-isolation
+
 # An editable install: Python changes show at once, and kernel changes rebuild what they touch.
-INSTALL := PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pip install -q --no-build-isolation \
-	-Cbuild-dir=build/kernel -Ccmake.define.RELCOMPILE_WERROR=$(if $(CI),ON,OFF)
+INSTALL := $(PIP_INSTALL) -Cbuild-dir=build/kernel -Ccmake.define.RELCOMPILE_WERROR=$(if $(CI),ON,OFF)
 
 .venv/built: .venv/tools pyproject.toml CMakeLists.txt $(wildcard kernel/* grammar/*)
 	$(INSTALL) -e .

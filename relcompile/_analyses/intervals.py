@@ -18,7 +18,7 @@ from .._circuit.compiled import fold
 from .._inputs.inputs import rows_of
 from .._laws.enclosure import Encloser, Range, clipped
 from .._laws.floats import Floats
-from .._laws.terms import ALPHA, LEVEL, number
+from .._laws.terms import ALPHA, LEVEL, Term, number
 from .attainment import attained
 from .subject import Subject
 
@@ -56,13 +56,11 @@ def bounds(subject: Subject) -> Bounds:
     return Bounds(lower, upper, searched and attained(subject, table))
 
 
-def law_bounds(subject: Subject, encloser: Encloser | None = None) -> Floats:
-    """Four rows for each distinct law: the least and greatest p, the least and greatest q."""
+def law_bounds(subject: Subject, over_spans: list[Term] | None = None) -> Floats:
+    """The values of Inputs.bounds, or of the like terms for spans of time."""
     inputs = subject.inputs
-    sides = [side for chance in inputs.chances for side in chance]
-    terms = [end for bounds in (encloser or Encloser()).enclose(sides) for end in bounds]
-    table = rows_of(terms, subject.variables, subject.points)
-    if encloser is None:
+    table = rows_of(over_spans or inputs.bounds, subject.variables, subject.points)
+    if over_spans is None:
         # A bound may stray outside [0, 1] where no value does; a whole range outside is an error.
         nearest = np.clip(0.5, table[0::2], table[1::2])
         inputs.checked(nearest, subject.variables)

@@ -63,19 +63,15 @@ def mttf(subject: Subject) -> MeanLife:
 
 def _area(curve: Callable[[Floats], Floats], subject: Subject) -> tuple[float, float]:
     """In log t, where every rate gets the same resolution, however far apart they are."""
-    x = [-690.0, -300.0, -100.0, -60.0]
-    peak = 0.0
-    # Go on until t R(t) is negligible. R cannot rise, and is not asked beyond where it reaches 0.
-    while x[-1] < 690:
-        x.append(x[-1] + (2 if abs(x[-1]) <= 60 else 30))
-        left = float(curve(np.exp(x[-1:]))[0])
-        peak = max(peak, left * math.exp(x[-1]))
-        if left == 0 or (left * math.exp(x[-1]) < 1e-20 * peak and x[-1] > 0):
-            far = curve(np.exp(np.array([200.0, 690.0]))) * np.exp([200, 690]) if left else 0
-            if np.all(far <= 1e-20 * peak):
-                break
-    else:
+    x = np.r_[-690, -300, -100, -60:61:2].astype(float)
+    heights = curve(np.exp(x)) * np.exp(x)
+    if heights[-1]:  # R cannot rise, so once it is 0 there is nothing further to see
+        far = np.arange(90.0, 691, 30)
+        x, heights = np.r_[x, far], np.r_[heights, curve(np.exp(far)) * np.exp(far)]
+    last = np.flatnonzero(heights > 1e-20 * heights.max()).max(initial=0)
+    if last + 1 == len(x):
         return math.inf, 0.0
+    x = x[: last + 2]
     bends = [math.log(knot) for knot in knots(subject.inputs.distinct) if knot > 0]
     edges = np.unique([*x, *(bend for bend in bends if x[0] < bend < x[-1])])
     area, error = integrate(

@@ -15,7 +15,7 @@ from .. import _budget
 from .._circuit.compiled import FAILS, WORKS
 from .._errors import BudgetError, ModelError
 from .._inputs.lifetimes import knots, tests
-from .._laws.enclosure import Encloser, Range
+from .._laws.enclosure import Range
 from .._laws.floats import Floats
 from .._laws.terms import ALPHA, LEVEL, TIME, Term
 from .intervals import law_bounds
@@ -39,7 +39,7 @@ class _Curve:
         subject.require_single(purpose)
         subject.inputs.require_values()
         self._subject = subject.fixing(ALPHA, 0.0).fixing(LEVEL, 1.0)
-        self._encloser = Encloser({TIME: Range(_START, _END)})
+        self._over_spans = subject.inputs.enclosed({TIME: Range(_START, _END)})
         self.gates = len(subject.compiled.program()) + 50 * len(subject.inputs.distinct)
 
     def values(self, t: Floats) -> Floats:
@@ -53,7 +53,7 @@ class _Curve:
         subject = self._subject.at(_START, start).at(_END, end).at(TIME, end)
         chunks = subject.inputs.chunks(subject.variables, subject.points)
         pieces = (replace(subject, variables=v, shape=(n,), points=n) for v, n in chunks)
-        return np.hstack([self._worst(law_bounds(piece, self._encloser)) for piece in pieces])
+        return np.hstack([self._worst(law_bounds(piece, self._over_spans)) for piece in pieces])
 
     def _worst(self, table: Floats) -> Floats:
         compiled, rows = self._subject.compiled, []

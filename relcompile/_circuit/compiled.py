@@ -23,6 +23,7 @@ T = TypeVar("T")
 WORKS, FAILS = 0, 1  # the outputs of a block; those of a state vector are its partitions
 FIRST_INPUT = 2  # slots 0 and 1 hold those numbers; then come p and q of each part
 
+_UNPICKLED = ("plan", "readable_plan", "whole")
 _ADVICE = "`eval` at a single point needs no stored circuit"
 
 
@@ -39,12 +40,16 @@ class Compiled:
         self._programs: dict[tuple[int, ...], _kernel.Program] = {}
 
     def __getstate__(self) -> dict[str, Any]:
-        kept = {key: value for key, value in vars(self).items() if key not in ("plan", "whole")}
+        kept = {key: value for key, value in vars(self).items() if key not in _UNPICKLED}
         return kept | {"_programs": {}}
 
     @cached_property
     def plan(self) -> Plan:
         return Plan(self.structure, self.root, self.options)
+
+    @cached_property
+    def readable_plan(self) -> Plan:
+        return Plan(self.structure, self.root, self.options._replace(readable=True))
 
     @cached_property
     def whole(self) -> Logic:

@@ -32,6 +32,10 @@ class Function:
     params: list[tuple[str, int]]  # those that it reads, with their places
 
 
+def _is_constant(chance: tuple[Term, Term]) -> bool:
+    return all(side.op == "number" for side in chance)
+
+
 class Laws:
     """Law 0 stands for a missing value."""
 
@@ -60,7 +64,7 @@ class Laws:
 
         sides = rewrite([side for chance in inputs.chances for side in chance], hold)
         chances = list(zip(sides[::2], sides[1::2], strict=True))
-        order = sorted(range(len(chances)), key=lambda i: chances[i][0].op != "number")
+        order = sorted(range(len(chances)), key=lambda i: not _is_constant(chances[i]))
         place = {law: i + 1 for i, law in enumerate(order)} | {-1: 0}
         self.count = len(order) + 1
         self.law_of = [place[law] for law in inputs.law_numbers]
@@ -70,7 +74,7 @@ class Laws:
             place[i]: g for i in order if (g := least_grades([inputs.distinct[i]])) != (1, 1)
         }
         self._chances = [chances[i] for i in order]
-        self._constant = sum(p.op == "number" for p, _ in chances)
+        self._constant = sum(map(_is_constant, chances))
 
         plain = [side for pair in self._chances for side in pair]
         self.values = self._function([None if "uncertain" in x.traits else x for x in plain])

@@ -63,8 +63,8 @@ def negative(term: Term) -> Term:
 
 
 def quotient(top: Term, bottom: Term) -> Term:
-    if bottom.op == "number" and bottom.data:
-        return multiply([number(1 / bottom.data), top])
+    if bottom is ONE or top is ZERO or (top.op == bottom.op == "number" and bottom.data):
+        return top if top.op != "number" or top is ZERO else number(top.data / bottom.data)
     negated, top = signed(top)
     return negative(Term("quotient", (top, bottom))) if negated else Term("quotient", (top, bottom))
 

@@ -8,6 +8,7 @@ from .. import _kernel
 from .._budget import current
 from .._circuit.compiled import Compiled, fold, input_slots
 from .._laws.terms import ONE, ZERO, Term
+from .._plan.planner import Plan
 from .._plan.steps import Product, Step
 from .._structure.function import TRUE, Literal
 from .algebra import add, complement, multiply, too_large
@@ -30,11 +31,18 @@ def factored(
 
     `replace` sees each module, on the side on which it helps, and gives a term to stand for it.
     """
-    plan = compiled.plan
     estimate = compiled.estimated_gates
     if estimate > 20 * MOST_GATES:
         raise too_large(f"about {estimate:.2g} products", _INSTEAD)
-    signs = compiled.structure.polarities(plan.root ^ failing)
+    plan = compiled.readable_plan
+    signs = _signs(plan, failing)
+
+    def gate(a: Term, b: Term, c: Term, d: Term) -> Term:
+        if ONE in (b, d) and c is complement(a):  # a parallel connection, in its usual form
+            sure, other = (a, d) if b is ONE else (c, b)
+            return complement(times([complement(sure), complement(other)]))
+        return add([times([a, b]), times([c, d])])
+
     values = {TRUE: [ONE]}
     allowance = MOST_GATES
 
@@ -60,13 +68,22 @@ def factored(
         if allowance < 0:
             raise too_large(f"{MOST_GATES - allowance:,} products or more", _INSTEAD)
         sides = [side for p in inputs for side in (p, complement(p))]
-        found = fold(
-            program, ZERO, ONE, sides, lambda a, b, c, d: add([times([a, b]), times([c, d])])
-        )
+        found = fold(program, ZERO, ONE, sides, gate)
         if is_vector:
             return found
         keep(found[0])
     return [value(plan.root ^ failing)]
+
+
+def _signs(plan: Plan, failing: bool) -> dict[Literal, int]:
+    """For each module, whether it helps or harms what is asked for, as far as its form shows."""
+    signs = plan.structure.polarities(plan.root ^ failing)
+    for module, step in reversed(plan.steps.items()):
+        for case in step.inputs if module in signs else ():
+            if case & ~1 not in signs:
+                for node, sign in plan.structure.polarities(case ^ (signs[module] < 0)).items():
+                    signs.setdefault(node, sign)
+    return signs
 
 
 def _program(step: Step, side: int | None) -> _kernel.Program:

@@ -92,9 +92,18 @@ def split_name(name: str) -> tuple[str, str]:
     return (match[1] or match[3], match[2] or match[4]) if match else (name, "")
 
 
+def is_word(term: Term) -> bool:
+    """Whether the term is a symbol that is set as text, not as a letter."""
+    return term.op == "symbol" and not term.data[1] and not _is_letter(split_name(term.data[0])[0])
+
+
+def _is_letter(stem: str) -> bool:
+    return re.fullmatch(r"[A-Za-z]|x+|D+", stem) is not None or stem in GREEK
+
+
 def _name(name: str, *, literal: bool) -> Row:
     stem, index = (name, "") if literal else split_name(name)
-    if not literal and (re.fullmatch(r"[A-Za-z]|x+|D+", stem) or stem in GREEK):
+    if not literal and _is_letter(stem):
         row = [
             Token(
                 f"\\{stem} " if stem in GREEK else stem, 9.0 * (1 if stem in GREEK else len(stem))
@@ -177,10 +186,16 @@ class Writer:
             case "product":
                 first = args[0] if term.args[0].op == "number" else within(0, PRODUCT)
                 rest = [within(i, PRODUCT) for i in range(1, len(args))]
+                # Two words side by side would read as one.
+                dot = (
+                    (r"\cdot ", 12.0, "{}")
+                    if any(map(is_word, term.args))
+                    else (r"\,", 1.7, r"{}\cdot")
+                )
                 if _flat(first)[0] == "-1":
-                    head, *others = _joined(rest, r"\,", 1.7, r"{}\cdot")
+                    head, *others = _joined(rest, *dot)
                     return [head._replace(text="-" + head.text, width=head.width + 8), *others]
-                return _joined([first, *rest], r"\,", 1.7, r"{}\cdot")
+                return _joined([first, *rest], *dot)
             case "quotient":
                 (top, top_width), (bottom, bottom_width) = _flat(args[0]), _flat(args[1])
                 if max(top_width, bottom_width) < 220:

@@ -8,7 +8,7 @@ from .._errors import printable
 from .._laws.terms import Term, fold
 from .._syntax.numbers import decimal_text, fraction_text
 from .algebra import Formula
-from .latex import GREEK, split_name
+from .latex import GREEK, is_word, split_name
 from .text import ATOM, PRODUCT, binding
 
 _MINUS = "<mo>−</mo>"
@@ -70,8 +70,9 @@ def _visit(term: Term, args: list[str]) -> str:
             )
         case "product":
             first = args[0] if term.args[0].op == "number" else within(0, PRODUCT)
-            rest = _TIMES.join(within(i, PRODUCT) for i in range(1, len(args)))
-            return _MINUS + rest if term.args[0].data == -1 else first + _TIMES + rest
+            times = "<mo>⋅</mo>" if any(map(is_word, term.args)) else _TIMES
+            rest = times.join(within(i, PRODUCT) for i in range(1, len(args)))
+            return _MINUS + rest if term.args[0].data == -1 else first + times + rest
         case "quotient":
             return _tag("mfrac", *(_tag("mrow", x) for x in args))
         case "power":

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._errors import ModelError, Position, listing
 from .._laws.catalogue import Chance, chances
+from .._laws.enclosure import Encloser, Range
 from .._laws.terms import LEVEL, TIME, Term, number, rewrite, subterms, to_float
 from .._model.blocks import Model, Part
 from .resolve import Resolver, tagged
@@ -43,6 +44,15 @@ class Inputs:
     @cached_property
     def chances(self) -> list[Chance]:
         return chances(self.distinct)
+
+    @cached_property
+    def bounds(self) -> list[Term]:
+        """For each distinct law: the least and greatest p, the least and greatest q."""
+        return self.enclosed({})
+
+    def enclosed(self, variables: Mapping[Term, Range]) -> list[Term]:
+        ranges = Encloser(variables).enclose([side for chance in self.chances for side in chance])
+        return [end for bounds in ranges for end in bounds]
 
     @cached_property
     def rows(self) -> list[int]:

@@ -173,7 +173,7 @@ def _reserve(t: float, rate: float, repair: float, allowed: float) -> tuple[floa
     pace = rate + repair
     if rate == 0 or repair * allowed > 650:
         return 1.0, 0.0, 0.0
-    if not (t >= 0 and pace * allowed <= 700):
+    if not (min(t, rate, repair, allowed) >= 0 and t >= 0 and pace * allowed <= 700):
         return math.nan, math.nan, math.nan
     p, q, hazard, span = 1.0, 0.0, rate, 0
     while allowed > 0:

@@ -18,7 +18,7 @@ from .scope import Definition, Instance, Inventory, Owner, Scope, Task, Template
 
 _BUILTINS = BLOCKS | COMMON_CAUSES | VALUES
 _CONSTANTS: dict[str, Value] = {"t": TIME, "pi": PI, "perfect": PERFECT}
-_CALL_COST = 8  # elements
+_CALL_COST = 16  # elements
 
 Meaning: TypeAlias = "Callable[[Evaluator, Definition], Task[Value]]"
 

@@ -68,9 +68,7 @@ def passed(value: Value, name: str, position: Position, order: Order) -> Value:
     return Passed(value, Part(name, position, order)) if isinstance(value, Term) else value
 
 
-Value: TypeAlias = (
-    "Term | Passed | Block | States | Instance | Template | Network | CommonCause | str | list[Value]"
-)
+Value: TypeAlias = "Term | Passed | Block | States | Instance | Template | Network | CommonCause | str | list[Value]"
 
 
 @dataclass(eq=False, slots=True)

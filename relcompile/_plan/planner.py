@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from .._dag import children_first
 from .._errors import ModelError
+from .._structure.connectivity import connectivity
 from .._structure.function import FALSE, TRUE, Kind, Literal, Structure
 from .._structure.modules import modularise
 from .._structure.simplify import simplify
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 METHODS = ("auto", "frontier", "poles")
 
 _TRIVIAL_TIME = 2e5  # nanoseconds: weighing a second method would take as long
+_TEXTBOOK_LINKS = 7
 _SMALL_NETWORK = 20  # links; up to here a BDD is small in any order
 _MOST_CASES = 8  # parts shared between a network and what surrounds it
 
@@ -30,6 +32,7 @@ _MOST_CASES = 8  # parts shared between a network and what surrounds it
 class Options(NamedTuple):
     method: str = "auto"  # for networks
     minimise: bool = False  # sift each BDD
+    readable: bool = False  # take small networks by cases on a link, as textbooks do
 
 
 DEFAULTS = Options()
@@ -43,7 +46,7 @@ class Plan:
         if method not in METHODS:
             raise ModelError(f"unknown method {method}", hint=f"choose from {', '.join(METHODS)}")
         self.structure = structure
-        self._method = method
+        self._method, self._readable = method, options.readable
         self._modules: dict[
             Literal, set[Literal]
         ] = {}  # for a module, those that it was found with
@@ -114,6 +117,8 @@ class Plan:
 
     def _network(self, module: Literal, is_variable: Callable[[Literal], bool]) -> Step:
         node = self.structure[module]
+        if self._readable and len(node.data.links) <= _TEXTBOOK_LINKS and any(node.operands):
+            return _pivot(self.structure, module)
         if self._method == "frontier":
             return plan_frontier(node)
         if self._method == "auto" and len(node.data.links) <= 2 * _SMALL_NETWORK:
@@ -171,3 +176,18 @@ class Plan:
             return None
         cases = (structure.restrict(module, {shared[0]: x}, is_variable) for x in (TRUE, FALSE))
         return Split([shared[0], *cases])
+
+
+def _pivot(structure: Structure, network: Literal) -> Split:
+    """Cases on a vertex that can fail, or else on the link with the busiest ends."""
+    edges, labels, terminals, _ = Wired.of(structure, network)
+    degree = Counter(vertex for edge in edges for vertex in edge[:2])
+    by_degree = sorted(edges, key=lambda edge: -degree[edge.start] - degree[edge.end])
+    pivot = next(x for x in (*labels, *(edge.label for edge in by_degree)) if x != TRUE)
+
+    def given(value: Literal) -> Literal:
+        links = [edge._replace(label=value) if edge.label == pivot else edge for edge in edges]
+        vertices = [value if label == pivot else label for label in labels]
+        return connectivity(structure, links, vertices, terminals[:1], terminals[1:])
+
+    return Split([pivot, given(TRUE), given(FALSE)])

@@ -26,7 +26,8 @@ from .._formula.equal import counts_form
 from .._formula.factored import factored
 from .._laws.terms import TIME, Term, fold, number
 from .._model.blocks import Part, Question
-from .._structure.function import Kind, Literal
+from .._plan.steps import Split, Step
+from .._structure.function import FALSE, Kind, Literal, Node
 from .document import Heading, Section, Table
 
 MOST_REPLACEMENTS = 200
@@ -139,41 +140,43 @@ def derive(subject: Subject, method: str) -> Derivation:
 
 def _reduction(derivation: Derivation) -> Term:
     compiled = derivation.subject.compiled
-    _within("replacements", len(compiled.plan.steps), MOST_REPLACEMENTS)
+    plan = compiled.readable_plan
+    _within("replacements", len(plan.steps), MOST_REPLACEMENTS)
     fresh = iter(fresh_symbols("S", derivation.names))
     called = {compiled.structure.part(i): name for i, name in enumerate(derivation.names)}
 
     def replace(module: Literal, term: Term) -> Term:
         element, node = next(fresh), compiled.structure[module]
         called[module & ~1] = symbol_name(element)
-        members = [
-            called[x & ~1] for x in compiled.plan.steps[module & ~1].inputs if x & ~1 in called
-        ]
-        kind = {
-            Kind.ALL: "in parallel" if module & 1 else "in series",
-            Kind.AT_LEAST: f"of which {node.data} must work",
-            Kind.CONSECUTIVE: f"of which no {node.data} neighbours may fail",
-            Kind.NETWORK: "in a network that has no series or parallel parts, taken case by case",
-        }.get(node.kind, "")
-        if (
-            not kind
-            or len(members) != sum(x > 1 for x in node.operands)
-            or not all(x & ~1 in called for x in node.operands if x > 1)
-        ):
-            kind = "which are used more than once, taken case by case"
+        step = plan.steps[module & ~1]
+        members = [called[x & ~1] for x in step.inputs if x > FALSE]
+        kind = _kind(module, node, step, members)
         value = derivation.value(term)
         if value is not None:
             derivation.numbers[element] = value
         derivation.result.definitions[element] = term
         said = "" if value is None else f", with the value {value:.9g}"
-        step = name_shared_parts(Formula({"": term}))
+        shown = name_shared_parts(Formula({"": term}))
         derivation.sections += [
             f"{symbol_name(element)} replaces {listing(list(dict.fromkeys(members)), 12)}, {kind}{said}.",
-            Formula({}, {element: step.results[""], **step.definitions}),
+            Formula({}, {element: shown.results[""], **shown.definitions}),
         ]
         return element
 
     return factored(compiled, derivation.symbols, failing=False, replace=replace)[0]
+
+
+def _kind(module: Literal, node: Node, step: Step, members: list[str]) -> str:
+    if isinstance(step, Split):
+        return f"by the cases that {members[0]} works and that it fails"
+    if {x & ~1 for x in node.operands if x > FALSE} != {x & ~1 for x in step.inputs if x > FALSE}:
+        return "some of which are used more than once, case by case"
+    return {
+        Kind.ALL: "in parallel" if module & 1 else "in series",
+        Kind.AT_LEAST: f"of which {node.data} must work",
+        Kind.CONSECUTIVE: f"of which no {node.data} neighbours may fail",
+        Kind.NETWORK: "in a network without series or parallel parts, case by case",
+    }.get(node.kind, "of which an odd number must work")
 
 
 def _states(derivation: Derivation) -> Term:

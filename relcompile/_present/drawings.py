@@ -35,7 +35,7 @@ def draw_network(axes: Any, subject: Subject) -> None:
     sources = set(getattr(question, "sources", None) or ())
     place = _layout(network)
     labelled = len(network.nodes) <= _MOST_LABELLED
-    _draw_links(axes, network, place, labelled=len(network.links) <= 24)
+    _draw_links(axes, network, place, labelled=len(network.links) <= 24 and bool(network.name))
 
     shown = {node: label for label, nodes in network.labels.items() for node in nodes}
     for node, (x, y) in enumerate(place):
@@ -123,8 +123,7 @@ def _draw_links(axes: Any, network: Network, place: Any, *, labelled: bool) -> N
                 a, b, color=_INK, linewidth=1 if labelled else 0.6, shrinkA=0, shrinkB=gap, **style
             )
         )
-        own_name = isinstance(block, Part) and "--" not in block.name and "->" not in block.name
-        if labelled and own_name and isinstance(block, Part):
+        if labelled and isinstance(block, Part) and not block.name.startswith(f"{network.name}."):
             middle = (a + b) / 2 + bend / 2 * (b - a)[::-1] * (1, -1)
             axes.text(
                 *middle,

@@ -72,6 +72,10 @@ def figure(series: Series, kind: str | None = None, *, log: bool = False) -> Any
         if log and kind in ("time", "p", "states"):
             (axes.set_xscale if kind == "states" else axes.set_yscale)("log")
         KINDS[kind](axes, series)
+        for axis in (axes.xaxis, axes.yaxis):
+            if axis.get_scale() == "log":
+                axis.set_major_formatter(_power_of_ten)
+                axis.set_minor_formatter(lambda x, _, own=axis: f"{x:.2g}" * _is_narrow(own))
         handles = [*axes.lines, *axes.collections, *axes.containers]
         named = [handle for handle in handles if getattr(handle, "shown_as", None)]
         if len(named) > 1:
@@ -84,6 +88,16 @@ def figure(series: Series, kind: str | None = None, *, log: bool = False) -> Any
         elif not axes.get_title():
             axes.set_title(series[0][0])
     return drawn
+
+
+def _power_of_ten(x: float, _: int) -> str:
+    """matplotlib's own labels need the math parser, which is off."""
+    return "10" + f"{math.log10(x):.0f}".translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+
+
+def _is_narrow(axis: Any) -> bool:
+    low, high = axis.get_view_interval()
+    return bool(high < 10 * low)
 
 
 def encoded(drawn: Any, format: str) -> bytes:
@@ -179,19 +193,18 @@ def _time(axes: Any, series: Series) -> None:
         if lowest and t.min() < lowest.time < t.max() and lowest.unreliability < 1:
             height = lowest.unreliability if axes.get_yscale() == "log" else lowest.reliability
             axes.plot(lowest.time, height, "o", color=line.get_color(), markersize=5)
-            late = lowest.time > (t.min() + t.max()) / 2
-            text = f"minimum {lowest.reliability:.6g} at t = {lowest.time:.4g}"
-            drop = 7 if axes.get_yscale() == "log" else -14
+            text = f"minimum {lowest.reliability:.6g}\nat t = {lowest.time:.4g}"
+            drop = 7 if axes.get_yscale() == "log" else -26
             axes.annotate(
                 text,
                 (lowest.time, height),
                 (0, drop),
                 textcoords="offset points",
-                ha="right" if late else "left",
+                ha="center",
                 color=line.get_color(),
                 fontsize=9,
             )
-            axes.margins(y=0.1)
+            axes.margins(y=0.15)
 
 
 def _equal_parts(axes: Any, series: Series) -> None:

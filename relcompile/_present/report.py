@@ -123,7 +123,9 @@ def _over_time(subject: Subject, period: tuple[float, float]) -> list[Section]:
             rows.append(
                 (
                     "mean time to failure",
-                    f"{life.value:.9g} ± {life.error:.1g}" if life.error else life.value,
+                    f"{life.value:.9g} (estimated error {life.error:.1g})"
+                    if life.error
+                    else life.value,
                 )
             )
         except RelcompileError as error:

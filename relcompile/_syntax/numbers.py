@@ -70,4 +70,5 @@ def decimal_text(value: Fraction) -> str:
         return fraction_text(value)
     sign, digits, _ = Decimal(scaled.numerator).as_tuple()
     kept = len("".join(map(str, digits)).rstrip("0"))
-    return str(Decimal((sign, digits[:kept], len(digits) - kept - places))).lower().replace("+", "")
+    exact = Decimal((sign, digits[:kept], len(digits) - kept - places))
+    return format(exact, "f" if -4 < exact.adjusted() < 16 else "e").replace("+", "")

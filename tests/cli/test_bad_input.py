@@ -73,7 +73,7 @@ def mutants(draw):
     tokens = TOKEN.findall(text)
     for _ in range(draw(st.integers(1, 2))):
         values = [i for i, token in enumerate(tokens) if re.match(r'"?\d', token)]
-        place = draw(st.sampled_from(values) | st.integers(0, len(tokens) - 1))
+        place = draw(st.sampled_from(values or [0]) | st.integers(0, len(tokens) - 1))
         tokens[place] = draw(st.sampled_from(STRANGE) | st.sampled_from(tokens) | st.just(""))
     return ending, "".join(tokens)
 

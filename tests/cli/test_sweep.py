@@ -1,5 +1,7 @@
 import csv
 import math
+import os
+import signal
 import threading
 from pathlib import Path
 
@@ -107,7 +109,7 @@ def test_a_cluster_gives_the_same_answer_though_a_worker_dies(cli):
 
         def end_a_worker():
             midway.wait(120)
-            victim.process.process.kill()
+            os.kill(victim.pid, signal.SIGKILL)
 
         cluster.scheduler.add_plugin(Watch())
         victim = cluster.workers[0]

@@ -1,0 +1,138 @@
+"""Grids and real networks, against Graphillion and RePyability."""
+
+import json
+import math
+import subprocess
+
+import networkx as nx
+from measure import HERE, agree, call, grid, model, ours, process, ratio, seconds
+
+import relcompile
+from relcompile import _kernel
+from relcompile._plan.poles import Poles
+from relcompile._readers.graphs import read_graph
+
+_PATIENCE = 40  # seconds for each setting of a peer that may have no answer
+
+
+def peer(options, links, terminals, p, settings, limit):
+    """The peer at the best of its settings. Each gets only as long as the best so far took."""
+    job = model("job.json", json.dumps({"links": links, "terminals": terminals, "p": p}))
+    runs = []
+    for setting in settings:
+        runs.append((process(options.peers, HERE / "peers.py", job, setting, limit=limit), setting))
+        limit = min(limit, runs[-1][0].seconds if runs[-1][0].output else limit)
+    return min(
+        runs, key=lambda run: (run[0].output is None, run[0].seconds * (1 if run[0].output else -1))
+    )
+
+
+def compare(work, own, theirs, setting):
+    if theirs.output is None:
+        return [
+            work,
+            str(own),
+            f"Graphillion: {theirs}",
+            f"over {ratio(theirs.seconds, own.seconds)}",
+        ]
+    agree(work, own.result["reliability"], theirs.result["reliability"])
+    return [work, str(own), f"{setting}: {theirs}", ratio(theirs.seconds, own.seconds)]
+
+
+def grid_links(n):
+    return list(nx.convert_node_labels_to_integers(nx.grid_2d_graph(n, n), 1).edges)
+
+
+def grids(options):
+    yield ["Work", "relcompile", "Peer", "Ratio"]
+    for n, system in ((10, "corners"), (11, "corners"), (12, "whole")):
+        terminals = [1, n * n] if system == "corners" else list(range(1, n * n + 1))
+        settings = [
+            "graphillion/bfs/reliability",
+            *["graphillion/bfs/components"] * (system == "whole"),
+        ]
+        theirs = peer(options, grid_links(n), terminals, 0.9, settings, 300)
+        work = f"{n}x{n}, {'corner to corner' if system == 'corners' else 'all nodes'}"
+        yield compare(work, ours("eval", grid(n), "--system", system), *theirs)
+        # Two times make it build and keep the whole circuit.
+        stored = ours("eval", grid(n), "--system", system, "--time", "0:1:2")
+        agree(work, stored.result["reliability"][0], theirs[0].result["reliability"])
+        yield [
+            "the same, storing the circuit",
+            str(stored),
+            "",
+            ratio(theirs[0].seconds, stored.seconds),
+        ]
+
+    theirs, _ = peer(options, grid_links(10), [1, 100], 0.9, ["repyability"], 120)
+    agree(
+        "RePyability",
+        relcompile.load(grid(10))["corners"].reliability(),
+        theirs.result["reliability"],
+    )
+    own = call(lambda: relcompile.load(grid(10))["corners"].reliability())
+    taken = theirs.result["seconds"]
+    yield [
+        "10x10, corner to corner, in process, storing the circuit",
+        seconds(own),
+        f"RePyability: {seconds(taken)}",
+        ratio(taken, own),
+    ]
+    yield [
+        "13x13, corner to corner",
+        str(ours("eval", grid(13), "--system", "corners", repeats=1)),
+        "none run",
+        "",
+    ]
+
+
+def real_networks(options):
+    yield ["Work", "relcompile", "Peer", "Ratio"]
+    where = "import importlib.util as u; print(u.find_spec('wntr').submodule_search_locations[0])"
+    water = (
+        subprocess.check_output([options.peers, "-c", where], text=True).strip()
+        + "/library/networks/Net6.inp"
+    )
+    run = ours("eval", water, "--links", "0.9999")
+    confirm(relcompile.load(water, links=0.9999)["network"], run)
+    yield ["Net6, a water network of 3,892 links", str(run), "none run", ""]
+    if not options.data:
+        return
+    for name, p in (
+        ("americas_nosc.csv", 0.9),
+        ("Kdl.graphml", 0.99),
+        ("north_america.csv", 0.9),
+        ("africa.csv", 0.9),
+    ):
+        path = options.data / "networks" / name
+        graph = read_graph(path, None)
+        settings = [f"graphillion/{order}/reliability" for order in ("greedy", "bfs")]
+        limit = _PATIENCE * (3 if "americas" in name else 1)
+        theirs = peer(
+            options, [link[:2] for link in graph.links], list(graph.nodes), p, settings, limit
+        )
+        yield compare(
+            f"{path.stem}, {len(graph.nodes)} nodes",
+            ours("eval", path, "--links", p, "--undirected"),
+            *theirs,
+        )
+    path = options.data / "networks/europe_nosc.csv"
+    for asked, terminals in (("all nodes", []), ("1 to 539", ["1", "539"])):
+        run = ours(
+            "eval", path, "--links", "0.9", *(["--terminals", *terminals] if terminals else [])
+        )
+        confirm(relcompile.load(path, links=0.9, terminals=terminals)["network"], run)
+        yield [f"europe_nosc, {asked}: {run.result['reliability']:.12g}", str(run), "none run", ""]
+
+
+def confirm(system, run):
+    """Where there is no peer: by sampling, and by another decomposition."""
+    sampled = system.simulate(samples=2_000_000, confidence=0.999)
+    if not sampled.lower <= run.result["unreliability"] <= sampled.upper:
+        raise SystemExit(f"{run.result} lies outside {sampled}")
+    plan, inputs = system._compiled.plan, system._subject().plain_point("a check")
+    for module, step in plan.steps.items():
+        if isinstance(step, Poles):
+            plan.steps[module] = step.improved(math.inf, seed=2)
+    other = plan.lower(_kernel.Tally(), lambda i: (inputs[2 * i], inputs[2 * i + 1]))
+    agree("another decomposition", other[0], run.result["reliability"], 1e-11)

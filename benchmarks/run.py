@@ -1,0 +1,37 @@
+"""Runs relcompile beside its peers, checks that the answers agree, and prints Markdown tables."""
+
+import argparse
+from pathlib import Path
+
+import evaluating
+import fault_trees
+import networks
+import scaling
+
+SECTIONS = {
+    "grids": networks.grids,
+    "networks": networks.real_networks,
+    "trees": fault_trees.aralia,
+    "evaluating": evaluating.evaluators,
+    "limits": evaluating.machine_limits,
+    "scaling": scaling.growth,
+    "tasks": scaling.tasks,
+}
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
+    parser.add_argument("--data", type=Path, help="a folder with networks/ and aralia/")
+    parser.add_argument("--peers", type=Path, required=True, help="the Python that has the peers")
+    options = parser.parse_args()
+    for name in options.sections or SECTIONS:
+        print(f"\n## {name}\n")
+        for number, row in enumerate(SECTIONS[name](options)):
+            print(f"| {' | '.join(row)} |", flush=True)
+            if not number:
+                print("|---" * len(row) + "|")
+
+
+if __name__ == "__main__":
+    main()

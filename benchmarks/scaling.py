@@ -1,0 +1,107 @@
+"""How cost grows with size, and tasks that have no peer."""
+
+import sys
+
+import numpy as np
+from measure import HERE, SCRATCH, agree, call, grid, model, ours, process, ratio, seconds
+
+import relcompile
+
+CASCADE = """
+param n = 2
+network Cell(in1, in2, out1, out2) { links : 0.999; in1 -- out1; in2 -- out2; in1 -- hub -- out2; in2 -- hub }
+network line { for i in 1..n { use cell[i] = Cell(top[i-1], bottom[i-1], top[i], bottom[i]) } }
+system s = connected(line, top[0], bottom[n])
+"""
+
+
+def tree(blocks):
+    """Written out, so that parsing is measured too."""
+    lines = [
+        f"block b{i} = {'series' if i.bit_length() % 2 else 'parallel'}(b{2 * i}, b{2 * i + 1})"
+        for i in range(1, blocks)
+    ]
+    lines += [f"component b{i} : 0.7" for i in range(blocks, 2 * blocks)]
+    return model(f"tree{blocks}.rel", "\n".join([*lines, "system s = b1"]))
+
+
+def growth(_):
+    yield ["Work", "Size n", "Ten times that", "Time", "Memory"]
+    cascade = model("cascade.rel", CASCADE)
+    for work, small, large in (
+        (
+            "eval, a cascade of 2,000 cells",
+            ("eval", cascade, "--set", "n=2000"),
+            ("eval", cascade, "--set", "n=20000"),
+        ),
+        ("eval, a tree of 5,000 blocks", ("eval", tree(5000)), ("eval", tree(50_000))),
+        ("check, the same tree", ("check", tree(5000)), ("check", tree(50_000))),
+    ):
+        first, second = ours(*small, repeats=2), ours(*large, repeats=1)
+        yield [
+            work,
+            str(first),
+            str(second),
+            ratio(second.seconds, first.seconds),
+            ratio(second.megabytes, first.megabytes),
+        ]
+
+
+def compiled_and_run(path, system, *options):
+    """Generating, building with cc -O2, and running the self-test against the compiler's values."""
+    folder = SCRATCH / "generated"
+    made = ours(
+        "compile",
+        path,
+        "--system",
+        system,
+        *options,
+        "--target",
+        "c",
+        "--self-test",
+        "-o",
+        folder,
+        repeats=1,
+    )
+    sources = folder / f"{system}.c", folder / f"{system}-test.c"
+    built = process("cc", "-O2", *sources, "-lm", "-o", folder / "test")
+    ran = process(folder / "test")
+    if ran.output is None:
+        sys.exit(f"the generated C of {path} fails its self-test")
+    gates = sources[0].with_suffix(".h").read_text().split("; ")[2].split()[0]
+    return f"{int(gates):,} gates: generate {made}; build {built}; run {seconds(ran.seconds)}"
+
+
+def tasks(options):
+    yield ["Work", "Cost"]
+    own, theirs = (
+        ours("eval", HERE.parent / "examples/bridge.rel", repeats=9),
+        process(sys.executable, "-c", "import sympy", repeats=9),
+    )
+    yield [
+        "`eval` of the bridge",
+        f"{own}; `import sympy` takes {ratio(theirs.seconds, own.seconds)} as long",
+    ]
+    yield [
+        "All coefficients of the 8x8 grid, corner to corner",
+        str(ours("formula", grid(8), "--equal", "--system", "corners")),
+    ]
+    yield ["C for the 10x10 grid", compiled_and_run(grid(10), "corners")]
+    if not options.data:
+        return
+    germany, kdl = options.data / "networks/germany50.csv", options.data / "networks/Kdl.graphml"
+    yield ["All coefficients of germany50", str(ours("formula", germany, "--equal"))]
+    system, t = (
+        relcompile.load(germany, links="weibull(1000, 1.5)")["network"],
+        np.linspace(0, 1000, 10_000),
+    )
+    agree("the curve", system.reliability(t=t)[77], system.reliability(t=t[77]))
+    yield [
+        "10,000 times on germany50, after compiling",
+        seconds(call(lambda: system.reliability(t=t))),
+    ]
+    yield [
+        "Importance of the 899 links of Kdl",
+        str(ours("importance", kdl, "--links", "0.99", "--undirected", repeats=1)),
+    ]
+    yield ["C for Kdl", compiled_and_run(kdl, "network", "--links", "0.99", "--undirected")]
