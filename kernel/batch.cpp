@@ -18,11 +18,6 @@ namespace {
 constexpr std::size_t kLanes = 16;
 constexpr std::size_t kStepsPerTask = 1 << 16;
 
-template <class Number>
-struct Lanes {
-    Number lane[kLanes];
-};
-
 struct Reals {
     using Number = double;
     void seek(std::size_t, std::size_t) {}
@@ -64,59 +59,75 @@ struct Residues {
     }
 };
 
-template <bool kFused, class Ring, class Slot>
-RELCOMPILE_INLINE void run_lanes(const Program& program, const Ring ring, Slot* slots) {
-    const Program::Step* step = program.steps.data();
+// The steps with each slot's place in the array of lanes, which spares the loop a shift and an add.
+using Steps = Array<Program::Step>;
+
+Steps scaled_steps(const Program& program) {
+    if (program.slots > UINT32_MAX / kLanes) throw MemoryLimit();
+    constexpr auto scale = uint32_t(kLanes);
+    Steps steps = program.steps;
+    for (auto& step : steps) step = {step.target * scale, step.b * scale, step.d * scale};
+    return steps;
+}
+
+template <bool kFused, class Ring, class Number>
+RELCOMPILE_INLINE void run_lanes(const Program& program, const Steps& steps, const Ring ring,
+                                 Number* slots) {
+    const Program::Step* step = steps.data();
     for (const auto& run : program.runs) {
-        const Slot a = slots[run.a], c = slots[run.c];
+        Number a[kLanes], c[kLanes];
+#pragma omp simd
+        for (std::size_t i = 0; i < kLanes; ++i) {
+            a[i] = slots[run.a * kLanes + i];
+            c[i] = slots[run.c * kLanes + i];
+        }
         for (const auto* end = step + run.length; step != end; ++step) {
-            auto* __restrict target = slots[step->target].lane;
-            const auto* __restrict b = slots[step->b].lane;
-            const auto* __restrict d = slots[step->d].lane;
+            const std::size_t target = step->target, b = step->b, d = step->d;
 #pragma omp simd
             for (std::size_t i = 0; i < kLanes; ++i) {
-                target[i] = ring.template gate<kFused>(a.lane[i], b[i], c.lane[i], d[i], i);
+                slots[target + i] =
+                    ring.template gate<kFused>(a[i], slots[b + i], c[i], slots[d + i], i);
             }
         }
     }
 }
 
 #ifdef RELCOMPILE_CHOOSES_AVX2
-template <class Ring, class Slot>
-__attribute__((target("avx2,fma"))) void run_avx2(const Program& program, const Ring& ring,
-                                                  Slot* slots) {
-    run_lanes<true>(program, ring, slots);
+template <class Ring, class Number>
+__attribute__((target("avx2,fma"))) void run_avx2(const Program& program, const Steps& steps,
+                                                  const Ring& ring, Number* slots) {
+    run_lanes<true>(program, steps, ring, slots);
 }
 #endif
 
 // The instructions are chosen at run time, so that one build serves every x86-64 machine.
-template <class Ring, class Slot>
-void run_fastest(const Program& program, const Ring& ring, Slot* slots) {
+template <class Ring, class Number>
+void run_fastest(const Program& program, const Steps& steps, const Ring& ring, Number* slots) {
 #ifdef RELCOMPILE_CHOOSES_AVX2
     static const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-    if (avx2) return run_avx2(program, ring, slots);
+    if (avx2) return run_avx2(program, steps, ring, slots);
 #endif
 #ifdef FP_FAST_FMA
-    run_lanes<true>(program, ring, slots);
+    run_lanes<true>(program, steps, ring, slots);
 #else
-    run_lanes<false>(program, ring, slots);
+    run_lanes<false>(program, steps, ring, slots);
 #endif
 }
 
 template <class Ring, class Number = typename Ring::Number>
-void run_block(const Program& program, const Batch<Number>& batch, Ring ring, std::size_t first,
-               Lanes<Number>* slots) {
+void run_block(const Program& program, const Steps& steps, const Batch<Number>& batch, Ring ring,
+               std::size_t first, Number* slots) {
     const std::size_t count = std::min(kLanes, batch.points - first);
     ring.seek(first, count);
-    for (std::size_t i = 0; i < kLanes; ++i) slots[Circuit::kOne].lane[i] = ring.enter(1, i);
+    for (std::size_t i = 0; i < kLanes; ++i) slots[Circuit::kOne * kLanes + i] = ring.enter(1, i);
     for (std::size_t input = 0; input < batch.rows.size(); ++input) {
         const Number* row = batch.table + batch.rows[input] * batch.points + first;
-        Number* slot = slots[Circuit::kFirstInput + input].lane;
+        Number* slot = slots + (Circuit::kFirstInput + input) * kLanes;
         for (std::size_t i = 0; i < count; ++i) slot[i] = ring.enter(row[i], i);
     }
-    run_fastest(program, ring, slots);
+    run_fastest(program, steps, ring, slots);
     for (std::size_t output = 0; output < program.outputs.size(); ++output) {
-        const Number* slot = slots[program.outputs[output]].lane;
+        const Number* slot = slots + program.outputs[output] * kLanes;
         Number* row = batch.outputs + output * batch.points + first;
         for (std::size_t i = 0; i < count; ++i) row[i] = ring.leave(slot[i], i);
     }
@@ -128,12 +139,13 @@ void run_batch(const Program& program, const Batch<Number>& batch, const Ring& r
     const std::size_t work = program.steps.size() + program.slots;
     const std::size_t points_per_task = kLanes * std::max<std::size_t>(1, kStepsPerTask / work);
     const std::size_t tasks = (batch.points + points_per_task - 1) / points_per_task;
-    std::vector<Array<Lanes<Number>>> slots(std::min<std::size_t>(std::max(threads, 1u), tasks));
-    for (auto& own : slots) own.resize(program.slots);
+    std::vector<Array<Number>> slots(std::min<std::size_t>(std::max(threads, 1u), tasks));
+    for (auto& own : slots) own.resize(program.slots * kLanes);
+    const Steps steps = scaled_steps(program);
     share_out(tasks, unsigned(slots.size()), [&](unsigned worker, std::size_t task) {
         const std::size_t end = std::min(batch.points, (task + 1) * points_per_task);
         for (std::size_t first = task * points_per_task; first < end; first += kLanes) {
-            run_block(program, batch, ring, first, slots[worker].data());
+            run_block(program, steps, batch, ring, first, slots[worker].data());
         }
     });
 }

@@ -45,9 +45,11 @@ std::vector<Number> evaluate(const Program& program, const std::vector<Number>& 
 template <class Number>
 std::pair<Number, std::vector<Number>> differentiate(const Program& program,
                                                      const std::vector<Number>& inputs) {
-    Array<Number> slots = load_slots(program, inputs), slopes(program.slots), tape;
-    tape.reserve(program.steps.size());
-    run_forward(program, slots.data(), [&](const Number& value) { tape.push_back(value); });
+    Array<Number> slots = load_slots(program, inputs), slopes(program.slots);
+    Array<Number> room(program.steps.size());
+    Number* const tape = room.data();
+    run_forward(program, slots.data(),
+                [end = tape](const Number& value) mutable { *end++ = value; });
     const Number output = slots[program.outputs.at(0)];
     slopes[program.outputs[0]] = 1;
 
@@ -56,7 +58,7 @@ std::pair<Number, std::vector<Number>> differentiate(const Program& program,
         const Number a = slots[run->a], c = slots[run->c];
         Number by_a = 0, by_c = 0;
         for (const std::size_t begin = at - run->length; at != begin;) {
-            const Program::Step& step = program.steps[--at];
+            const Program::Step step = program.steps[--at];
             const Number slope = std::exchange(slopes[step.target], 0);
             slots[step.target] = tape[at];
             by_a = by_a + slope * slots[step.b];

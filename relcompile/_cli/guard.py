@@ -24,7 +24,7 @@ _QUIET_SECONDS = 1.0  # shorter work shows no progress
 @contextmanager
 def guarded(budget: _budget.Budget) -> Iterator[None]:
     sys.set_int_max_str_digits(0)  # exact results are long; input has limits of its own
-    gc.set_threshold(200_000, 20, 100)  # a large model is many small objects, and few cycles
+    gc.set_threshold(1_000_000, 100, 1000)  # a large model is many small objects, and few cycles
     for stream in (sys.stdout, sys.stderr):
         with suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]

@@ -91,7 +91,10 @@ class Routine:
         for target, a, b, c, d in reversed(named):
             slope = f"d_{target}"
             lines.append((slope, _sum(through[target])))
-            for x, y in ((a, b), (b, a), (c, d), (d, c)):
+            pairs = [(a, b), (b, a), (c, d), (d, c)]
+            if (a[:2], c) == ("p_", f"q_{a[2:]}"):  # a decision: one slope serves p and q
+                pairs = [(a, f"({b} - {d})"), (b, a), (d, c)]
+            for x, y in pairs:
                 through[x].append((slope, y))
         slopes = []
         for word in self.words:

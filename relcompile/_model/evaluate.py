@@ -34,6 +34,7 @@ class Evaluator:
         self.indexer = Indexer(self.inventory, self.value_of)
         self.definitions: list[Definition] = []
         self._meanings = meanings
+        self._literals: dict[int, tuple[tree.Number, Term]] = {}
         self._waiting: dict[Definition, None] = {}
 
     def site(self, scope: Scope, owner: Owner) -> Site:
@@ -98,8 +99,8 @@ class Evaluator:
 
     def evaluate(self, expression: tree.Expression, site: Site) -> Task[Value]:
         match expression:
-            case tree.Number(_, value):
-                return number(value)
+            case tree.Number():
+                return self._literal(expression)
             case tree.Text(_, text):
                 return text
             case tree.Reference():
@@ -121,6 +122,12 @@ class Evaluator:
                     right = (yield from self.argument(operand, site)).term()
                     result = checked(operator, result, right, position=operand.position)
                 return result
+
+    def _literal(self, literal: tree.Number) -> Term:
+        """A loop comes by the same one many times, and hashing a Fraction is slow."""
+        if id(literal) not in self._literals:
+            self._literals[id(literal)] = literal, number(literal.value)
+        return self._literals[id(literal)][1]
 
     def _look_up(self, reference: tree.Reference, scope: Scope) -> Task[Value]:
         name, position = reference.bare_name, reference.position

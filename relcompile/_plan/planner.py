@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 
 METHODS = ("auto", "frontier", "poles")
 
-_TRIVIAL_TIME = 2e5  # nanoseconds: weighing a second method would take as long
+# In nanoseconds. Weighing a second method would take about as long.
+_TRIVIAL_TIME, _TIME_PER_LINK = 2e5, 500
 _TEXTBOOK_LINKS = 7
 _SMALL_NETWORK = 20  # links; up to here a BDD is small in any order
 _MOST_CASES = 8  # parts shared between a network and what surrounds it
@@ -121,9 +122,9 @@ class Plan:
             return _pivot(self.structure, module)
         if self._method == "frontier":
             return plan_frontier(node)
-        if self._method == "auto" and len(node.data.links) <= 2 * _SMALL_NETWORK:
-            frontier = plan_frontier(node)
-            if frontier.estimate.time < _TRIVIAL_TIME:
+        if self._method == "auto":
+            frontier = plan_frontier(node, rival_time=0)
+            if frontier.estimate.time < _TRIVIAL_TIME + _TIME_PER_LINK * frontier.links:
                 return frontier
         poles = plan_poles(self.structure, Wired.of(self.structure, module), is_variable)
         assert poles is not None

@@ -106,6 +106,8 @@ def plan_poles(
     """
 
     def support(label: Literal) -> list[Literal]:
+        if is_variable(label & ~1):
+            return [label & ~1]
         return [node for node in structure.under([label], is_variable) if is_variable(node)]
 
     def count_uses(edges: list[Edge], labels: list[Literal]) -> Counter[Literal]:

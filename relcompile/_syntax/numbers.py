@@ -24,7 +24,7 @@ def read_number(text: str, position: Position | None) -> Fraction | None:
     digits, exponent, percent = match.groups()
     if len(text) > _limits.NUMBER_DIGITS or abs(int(exponent or 0)) > _limits.NUMBER_DIGITS:
         raise _limits.exceeded("this number's length or exponent", _limits.NUMBER_DIGITS, position)
-    return Fraction(digits) * Fraction(10) ** (int(exponent or 0) - (2 if percent else 0))
+    return Fraction(Decimal(f"{digits}e{int(exponent or 0) - (2 if percent else 0)}"))
 
 
 def cell_number(text: str, position: Position | None, *, decimal_comma: bool) -> Fraction | None:

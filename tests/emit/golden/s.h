@@ -26,9 +26,9 @@ extern "C" {
 
 /* Doubles of scratch space: for any function, for one point without a gradient or bounds, and for
  * a batch. A large system's does not fit on the stack. */
-#define S_WORK 208
+#define S_WORK 96
 #define S_WORK_POINT 24
-#define S_WORK_BATCH 208
+#define S_WORK_BATCH 96
 
 /* The length of `params`, and each one's place. NULL stands for the model's values. */
 #define S_PARAMS 1
