@@ -6,7 +6,7 @@ import subprocess
 
 import numpy as np
 import sympy
-from measure import HERE, SCRATCH, agree, call, grid, model, ratio
+from measure import HERE, SCRATCH, agree, call, grid, in_turns, model, ratio
 
 import relcompile
 from relcompile._circuit.compiled import FAILS, WORKS
@@ -19,7 +19,8 @@ void each_point(size_t n, const double *p, double *out, double *work) {
 }
 void each_gradient(size_t n, const double *p, double *out, double *work) {
     double gradient[CORNERS_COMPONENTS];
-    for (size_t j = 0; j < n; ++j) out[j] = corners_gradient(p + j * CORNERS_COMPONENTS, gradient, work);
+    for (size_t j = 0; j < n; ++j)
+        out[j] = corners_gradient(p + j * CORNERS_COMPONENTS, gradient, work);
 }
 """
 FLAGS = ("-O2", "-O2 -march=native")
@@ -47,14 +48,17 @@ class Generated:
         room = np.empty(int(re.search(r"_WORK (\d+)", header.read_text())[1]) + 8)
         self._work = room[-room.ctypes.data % 64 // 8 :]  # aligned, as a careful caller would
 
-    def time(self, name, p, points):
-        """Seconds for each point, and the last point's value."""
+    def caller(self, name, p, points):
+        """A call on all the points, which returns the last one's value."""
         out = np.empty(points)
-        arguments = [
-            ctypes.c_size_t(points),
-            *(x.ctypes.data_as(ctypes.c_void_p) for x in (p, out, self._work)),
-        ]
-        return call(lambda: getattr(self._library, name)(*arguments)) / points, out[-1]
+        arrays = [x.ctypes.data_as(ctypes.c_void_p) for x in (p, out, self._work)]
+        function = getattr(self._library, name)
+
+        def run():
+            function(ctypes.c_size_t(points), *arrays)
+            return out[-1]
+
+        return run
 
 
 def random_points(system, count):
@@ -65,79 +69,60 @@ def each(time):
     return f"{1e9 * time:.3g} ns" if time < 1e-6 else f"{1e6 * time:.3g} µs"
 
 
+def faster(work, own, label, other, points, rounds=40):
+    agree(work, own(), other())
+    ours, theirs = (taken / points for taken in in_turns([own, other], rounds))
+    return [work, each(ours), f"{label}: {each(theirs)}", ratio(theirs, ours)]
+
+
+def dearer(work, gradient, single, points):
+    ours, one = (taken / points for taken in in_turns([gradient, single], 40))
+    return [work, each(ours), f"one evaluation: {each(one)}", f"{ratio(ours, one)} its cost"]
+
+
 def evaluators(_):
-    yield ["Work, on one thread, for each point", "relcompile", "Compared with", "Ratio"]
-    system = relcompile.load(grid(4))["corners"]
-    p = random_points(system, 1_000_000)
-    definitions, formula = system.formula(definitions=True)
+    yield ["Work, for each point", "relcompile", "Compared with", "Ratio"]
+    small, large = (relcompile.load(grid(n))["corners"] for n in (4, 8))
+    p = random_points(small, 1_000_000)
+    definitions, formula = small.formula(definitions=True)
     for name, meaning in reversed(definitions):
         formula = formula.xreplace({name: meaning})
-    function = sympy.lambdify(
-        list(map(sympy.Symbol, system.components)), formula, "numpy", cse=True
-    )
-    theirs = call(lambda: function(*p), 3) / p.shape[1]
+    function = sympy.lambdify(list(map(sympy.Symbol, small.components)), formula, "numpy", cse=True)
     for flags in FLAGS:
-        own, value = Generated(system, flags).time("corners_reliability_batch", p, p.shape[1])
-        agree("lambdify", value, function(*p[:, -1]))
-        yield [
-            f"4x4, a million points, C batch, `{flags}`",
-            each(own),
-            f"`lambdify(cse=True)`: {each(theirs)}",
-            ratio(theirs, own),
-        ]
+        batch = Generated(small, flags).caller("corners_reliability_batch", p, p.shape[1])
+        work = f"4x4, a million points, C batch, `{flags}`"
+        yield faster(work, batch, "`lambdify`", lambda: function(*p)[-1], p.shape[1], 10)
 
-    for n, points in ((4, 100_000), (8, 512)):
-        system = relcompile.load(grid(n))["corners"]
+    for name, system, points in (("4x4", small, 20_000), ("8x8", large, 256)):
         p = random_points(system, points)
         by_point = np.ascontiguousarray(p.T)
-        for flags in FLAGS if n == 8 else FLAGS[:1]:
+        for flags in FLAGS:
             code = Generated(system, flags)
-            single, value = code.time("each_point", by_point, points)
-            if n == 8:
-                own, batched = code.time("corners_reliability_batch", p, points)
-                agree("the batch", value, batched)
-                yield [
-                    f"8x8, C batch, `{flags}`",
-                    each(own),
-                    f"one at a time: {each(single)}",
-                    ratio(single, own),
-                ]
-            if flags == FLAGS[0]:
-                own, _ = code.time("each_gradient", by_point, points)
-                yield [
-                    f"{n}x{n}, C gradient, `{flags}`",
-                    each(own),
-                    f"one evaluation: {each(single)}",
-                    f"{ratio(own, single)} its cost",
-                ]
+            single = code.caller("each_point", by_point, points)
+            if system is large:
+                batch = code.caller("corners_reliability_batch", p, points)
+                yield faster(f"{name}, C batch, `{flags}`", batch, "one at a time", single, points)
+            gradient = code.caller("each_gradient", by_point, points)
+            yield dearer(f"{name}, C gradient, `{flags}`", gradient, single, points)
 
-    batch, single, gradient = library_times(system, p)
-    yield [
-        "8x8, the library's batch",
-        each(batch),
-        f"one at a time: {each(single)}",
-        ratio(single, batch),
-    ]
-    yield [
-        "8x8, the library's gradient",
-        each(gradient),
-        f"one evaluation: {each(single)}",
-        f"{ratio(gradient, single)} its cost",
-    ]
+    batch, single, gradient = library_calls(large, p)
+    for threads in (1, 2):
+        with relcompile.limits(threads=threads):
+            work = f"8x8, the library's batch, `threads={threads}`"
+            row = faster(work, batch, "one at a time", single, points)
+        yield row
+    yield dearer("8x8, the library's gradient", gradient, single, points)
 
 
-def library_times(system, p):
+def library_calls(system, p):
     compiled = system._compiled
     table = np.array([side for row in p for side in (row, 1 - row)])
-    rows, point = list(range(len(table))), table[:, 0].tolist()
+    rows, points = list(range(len(table))), table.T.tolist()
     works, fails = compiled.program([WORKS]), compiled.program([FAILS])
-    with relcompile.limits(threads=1):
-        agree("the library", compiled.batch(table, rows, [WORKS])[0, 0], works.evaluate(point)[0])
-        batch = call(lambda: compiled.batch(table, rows, [WORKS])) / p.shape[1]
     return (
-        batch,
-        call(lambda: works.evaluate(point), 50),
-        call(lambda: fails.differentiate(point), 50),
+        lambda: compiled.batch(table, rows, [WORKS])[0, -1],
+        lambda: [works.evaluate(point) for point in points][-1][0],
+        lambda: [fails.differentiate(point) for point in points],
     )
 
 
@@ -163,10 +148,12 @@ def machine_limits(_):
         "Of the load limit",
         "Of the FMA limit",
     ]
-    for n, points in ((5, 100_000), (6, 20_000), (8, 1024), (10, 64)):
+    for n, points in ((6, 4096), (8, 256), (10, 64)):
         system = relcompile.load(grid(n))["corners"]
         program = system._compiled.program([WORKS])
-        taken = library_times(system, random_points(system, points))[0] / len(program)
+        batch = library_calls(system, random_points(system, points))[0]
+        with relcompile.limits(threads=1):
+            taken = call(batch, 40) / points / len(program)
         shares = (f"{2 / 4 / limit / taken:.0%}" for limit in (loads, products))
         yield [
             f"{n}x{n}, {len(program):,} gates",

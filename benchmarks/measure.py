@@ -21,7 +21,8 @@ import os, resource, sys, time
 resource.setrlimit(resource.RLIMIT_AS, (16 << 30, 16 << 30))
 start = time.perf_counter()
 _, status, usage = os.wait4(os.posix_spawnp(sys.argv[1], sys.argv[1:], os.environ), 0)
-print("", time.perf_counter() - start, usage.ru_maxrss, os.waitstatus_to_exitcode(status), file=sys.stderr)
+taken = time.perf_counter() - start
+print("", taken, usage.ru_maxrss, os.waitstatus_to_exitcode(status), file=sys.stderr)
 """
 
 
@@ -79,6 +80,12 @@ def call(function, repeats=5):
         function()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def in_turns(functions, rounds):
+    """The quickest call of each. Taking turns, all of them see a shared machine's quiet moments."""
+    times = [[call(function, 1) for function in functions] for _ in range(rounds)]
+    return [min(own) for own in zip(*times, strict=True)]
 
 
 def agree(what, first, second, tolerance=1e-9):

@@ -5,7 +5,7 @@ import math
 import subprocess
 
 import networkx as nx
-from measure import HERE, agree, call, grid, model, ours, process, ratio, seconds
+from measure import HERE, Run, agree, call, grid, model, ours, process, ratio, seconds
 
 import relcompile
 from relcompile import _kernel
@@ -15,28 +15,35 @@ from relcompile._readers.graphs import read_graph
 _PATIENCE = 40  # seconds for each setting of a peer that may have no answer
 
 
-def peer(options, links, terminals, p, settings, limit):
-    """The peer at the best of its settings. Each gets only as long as the best so far took."""
-    job = model("job.json", json.dumps({"links": links, "terminals": terminals, "p": p}))
-    runs = []
-    for setting in settings:
-        runs.append((process(options.peers, HERE / "peers.py", job, setting, limit=limit), setting))
-        limit = min(limit, runs[-1][0].seconds if runs[-1][0].output else limit)
-    return min(
-        runs, key=lambda run: (run[0].output is None, run[0].seconds * (1 if run[0].output else -1))
-    )
+def quickest(options, job, changes, setting, limit):
+    """The peer's quickest run. Each gets only as long as the best so far took."""
+    best = Run(limit, math.nan, None)
+    for change in changes:
+        path = model("job.json", json.dumps(job | change))
+        run = process(options.peers, HERE / "peers.py", path, setting, limit=best.seconds)
+        best = run if run.output else best
+    return best
 
 
-def compare(work, own, theirs, setting):
+def graphillion(options, job, limit):
+    """Graphillion in the narrowest of its orders, and the time that finding that order took."""
+    search = quickest(options, job, [{}], "order", 600)
+    whole = len(job["terminals"]) > 2
+    ways = [{"way": way, "order": search.result} for way in ("reliability", "components")]
+    return quickest(options, job, ways[: 1 + whole], "graphillion", limit), search.seconds
+
+
+def compare(work, own, theirs, searched=0):
+    search = f", after {searched:.1f} s of search" if searched else ""
     if theirs.output is None:
         return [
             work,
             str(own),
-            f"Graphillion: {theirs}",
+            f"Graphillion: {theirs}{search}",
             f"over {ratio(theirs.seconds, own.seconds)}",
         ]
     agree(work, own.result["reliability"], theirs.result["reliability"])
-    return [work, str(own), f"{setting}: {theirs}", ratio(theirs.seconds, own.seconds)]
+    return [work, str(own), f"Graphillion: {theirs}{search}", ratio(theirs.seconds, own.seconds)]
 
 
 def grid_links(n):
@@ -47,24 +54,22 @@ def grids(options):
     yield ["Work", "relcompile", "Peer", "Ratio"]
     for n, system in ((10, "corners"), (11, "corners"), (12, "whole")):
         terminals = [1, n * n] if system == "corners" else list(range(1, n * n + 1))
-        settings = [
-            "graphillion/bfs/reliability",
-            *["graphillion/bfs/components"] * (system == "whole"),
-        ]
-        theirs = peer(options, grid_links(n), terminals, 0.9, settings, 300)
+        job = {"links": grid_links(n), "terminals": terminals, "p": 0.9}
+        theirs, _ = graphillion(options, job, 300)
         work = f"{n}x{n}, {'corner to corner' if system == 'corners' else 'all nodes'}"
-        yield compare(work, ours("eval", grid(n), "--system", system), *theirs)
+        yield compare(work, ours("eval", grid(n), "--system", system), theirs)
         # Two times make it build and keep the whole circuit.
         stored = ours("eval", grid(n), "--system", system, "--time", "0:1:2")
-        agree(work, stored.result["reliability"][0], theirs[0].result["reliability"])
+        agree(work, stored.result["reliability"][0], theirs.result["reliability"])
         yield [
             "the same, storing the circuit",
             str(stored),
             "",
-            ratio(theirs[0].seconds, stored.seconds),
+            ratio(theirs.seconds, stored.seconds),
         ]
 
-    theirs, _ = peer(options, grid_links(10), [1, 100], 0.9, ["repyability"], 120)
+    job = {"links": grid_links(10), "terminals": [1, 100], "p": 0.9}
+    theirs = quickest(options, job, [{}], "repyability", 120)
     agree(
         "RePyability",
         relcompile.load(grid(10))["corners"].reliability(),
@@ -106,16 +111,16 @@ def real_networks(options):
     ):
         path = options.data / "networks" / name
         graph = read_graph(path, None)
-        settings = [f"graphillion/{order}/reliability" for order in ("greedy", "bfs")]
-        limit = _PATIENCE * (3 if "americas" in name else 1)
-        theirs = peer(
-            options, [link[:2] for link in graph.links], list(graph.nodes), p, settings, limit
-        )
-        yield compare(
-            f"{path.stem}, {len(graph.nodes)} nodes",
-            ours("eval", path, "--links", p, "--undirected"),
-            *theirs,
-        )
+        job = {"links": [link[:2] for link in graph.links], "terminals": list(graph.nodes), "p": p}
+        own = ours("eval", path, "--links", p, "--undirected")
+        work = f"{path.stem}, {len(graph.nodes)} nodes"
+        yield compare(work, own, *graphillion(options, job, _PATIENCE))
+        if name == "americas_nosc.csv":
+            orders = [
+                {"way": "reliability", "order": {"traversal": way}} for way in ("greedy", "bfs")
+            ]
+            theirs = quickest(options, job, orders, "graphillion", 2 * _PATIENCE)
+            yield compare("the same, from Graphillion's default first node", own, theirs)
     path = options.data / "networks/europe_nosc.csv"
     for asked, terminals in (("all nodes", []), ("1 to 539", ["1", "539"])):
         run = ours(

@@ -1,4 +1,4 @@
-"""Runs in the peers' environment: peers.py JOB.json SETTING. Prints the answer and its own time."""
+"""Runs in the peers' environment: peers.py JOB.json TASK. Prints the answer and its own time."""
 
 import json
 import sys
@@ -7,15 +7,36 @@ from collections import Counter
 from pathlib import Path
 
 
-def graphillion(job, traversal, way):
+def narrowest(job):
+    """The traversal and first node that give Graphillion its narrowest frontier. Not timed."""
+    from graphillion import GraphSet
+
+    links = sorted({tuple(sorted(link)) for link in job["links"] if link[0] != link[1]})
+    degrees = Counter(node for link in links for node in link)
+
+    def cost(choice):
+        GraphSet.set_universe(links, **choice)
+        left, frontier, total = degrees.copy(), set(), 0
+        for link in GraphSet.universe():
+            frontier.update(link)
+            total += 4 ** len(frontier)
+            left.subtract(link)
+            frontier -= {node for node in link if not left[node]}
+        return total
+
+    choices = [{"traversal": way, "source": node} for way in ("greedy", "bfs") for node in degrees]
+    return min(choices, key=cost)
+
+
+def graphillion(job):
     from graphillion import GraphSet
 
     start = time.perf_counter()
     # It takes no parallel links, so they are merged first.
     links = Counter(tuple(sorted(link)) for link in job["links"] if link[0] != link[1])
     chances = {link: 1 - (1 - job["p"]) ** count for link, count in links.items()}
-    GraphSet.set_universe(list(links), traversal=traversal, source=job["terminals"][0])
-    if way == "components":
+    GraphSet.set_universe(list(links), **job["order"])
+    if job["way"] == "components":
         return start, GraphSet.connected_components(job["terminals"]).probability(chances)
     return start, GraphSet.reliability(chances, job["terminals"])
 
@@ -35,9 +56,13 @@ def repyability(job):
     return start, solve(job["links"], job["terminals"])
 
 
+def main(path, task):
+    job = json.loads(Path(path).read_text())
+    if task == "order":
+        return {"order": narrowest(job)}
+    began, value = repyability(job) if task == "repyability" else graphillion(job)
+    return {"peer": {"reliability": value, "seconds": time.perf_counter() - began}}
+
+
 if __name__ == "__main__":
-    peer, *settings = sys.argv[2].split("/")
-    began, value = {"graphillion": graphillion, "repyability": repyability}[peer](
-        json.loads(Path(sys.argv[1]).read_text()), *settings
-    )
-    print(json.dumps({"peer": {"reliability": value, "seconds": time.perf_counter() - began}}))
+    print(json.dumps(main(*sys.argv[1:])))

@@ -9,7 +9,9 @@ import relcompile
 
 CASCADE = """
 param n = 2
-network Cell(in1, in2, out1, out2) { links : 0.999; in1 -- out1; in2 -- out2; in1 -- hub -- out2; in2 -- hub }
+network Cell(in1, in2, out1, out2) {
+  links : 0.999; in1 -- out1; in2 -- out2; in1 -- hub -- out2; in2 -- hub
+}
 network line { for i in 1..n { use cell[i] = Cell(top[i-1], bottom[i-1], top[i], bottom[i]) } }
 system s = connected(line, top[0], bottom[n])
 """

@@ -90,7 +90,8 @@ void bind_program(nb::module_& m) {
         .def("steps", [](const Program& self) { return words(self.steps); })
         .def("rounding_depth", &rounding_depth)
         .def("evaluate", &evaluate<double>, nb::call_guard<nb::gil_scoped_release>())
-        .def("differentiate", &differentiate<double>, nb::call_guard<nb::gil_scoped_release>())
+        .def("differentiate", &differentiate<true, double>,
+             nb::call_guard<nb::gil_scoped_release>())
         .def(
             "evaluate_precisely",
             [](const Program& self, const Pairs& inputs) {
@@ -100,7 +101,7 @@ void bind_program(nb::module_& m) {
         .def(
             "differentiate_precisely",
             [](const Program& self, const Pairs& inputs) {
-                const auto [value, slopes] = differentiate(self, from_pairs(inputs));
+                const auto [value, slopes] = differentiate<false>(self, from_pairs(inputs));
                 return std::pair(to_pairs({value})[0], to_pairs(slopes));
             },
             nb::call_guard<nb::gil_scoped_release>())

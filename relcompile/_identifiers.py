@@ -1,4 +1,4 @@
-"""Turning users' names into identifiers, file names, strings and comments that stay what they are."""
+"""Users' names as identifiers, file names, strings and comments that they cannot escape."""
 
 from __future__ import annotations
 

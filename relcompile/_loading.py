@@ -61,7 +61,8 @@ def load_files(paths: Sequence[Path], settings: Sequence[Setting], question: Que
     for setting in settings:
         if isinstance(setting.value, tree.Number) and setting.pattern not in model.params:
             warn(
-                "a plain value is the chance that an event does not occur; write fails(q) for its own"
+                "a plain value is the chance that an event does not occur; "
+                "write fails(q) for its own"
             )
             break
     return model

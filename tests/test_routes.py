@@ -102,7 +102,7 @@ def test_generated_python(case, tables):
     with in_style(tables):
         module = python_module(system)
     p, works = [float(case.p[name]) for name in module.COMPONENTS], case.probability()
-    assert module.COMPONENTS == system.components
+    assert system.components == module.COMPONENTS
     assert module.reliability() == module.reliability_at(3) == close(works)
     assert module.unreliability([1 - x for x in p]) == close(1 - works)
     assert np.all(module.reliability([np.full(3, x) for x in p]) == module.reliability(p))

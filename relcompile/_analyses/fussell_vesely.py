@@ -1,4 +1,4 @@
-"""The numerators of the Fussell-Vesely measure, exactly, as far as the cut sets are within reach."""
+"""The numerators of the Fussell-Vesely measure, exactly, where the cut sets are in reach."""
 
 from __future__ import annotations
 

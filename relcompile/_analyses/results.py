@@ -20,7 +20,7 @@ class Minimum(NamedTuple):
 
 
 class Importance(NamedTuple):
-    """A ratio is None where the system cannot fail; Fussell-Vesely also where it is out of reach."""
+    """A ratio is None where the system cannot fail; Fussell-Vesely also when out of reach."""
 
     birnbaum: float
     criticality: float | None

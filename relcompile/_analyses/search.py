@@ -159,5 +159,5 @@ def time_to(subject: Subject, target: float) -> float:
             pending += [(float(t[i]), float(t[i + 1])) for i in suspects[::-1]]
     raise BudgetError(
         f"reliability stays above {target:g} until t = {start:g}, and the search got no further",
-        hint="the curve runs close to the target there; plot it, or ask for --minimum over a period",
+        hint="the curve runs close to the target there; plot it, or ask for the --minimum",
     )

@@ -25,7 +25,7 @@ def _gradient(compiled: Compiled, inputs: Sequence[float]) -> Floats:
 
 
 def gradient(subject: Subject) -> Floats:
-    """The derivative of reliability by each part's p: a row for each part, a column for each point."""
+    """The derivative of reliability by each part's p: a row per part, a column per point."""
     subject.require_block("gradient")
     inputs = subject.inputs
     inputs.require_plain("a derivative")

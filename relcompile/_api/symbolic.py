@@ -83,7 +83,7 @@ class Symbolic(Numbers):
         return required_signature(self._subject())
 
     def to_pyeda(self, *, minimise: bool = False) -> Any:
-        """The structure function as a pyeda expression; with `minimise`, as Espresso's sum of products."""
+        """The structure function in pyeda; with `minimise`, as Espresso's sum of products."""
         from .._formula.eda import to_pyeda
 
         return to_pyeda(self._subject(), minimise=minimise)

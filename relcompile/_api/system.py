@@ -102,7 +102,7 @@ class System(Symbolic):
         *,
         format: str = "markdown",
     ) -> str:
-        """A worked derivation by "reduction", "states", "paths" or "logic", in Markdown or LaTeX."""
+        """A derivation by "reduction", "states", "paths" or "logic", in Markdown or LaTeX."""
         from .._present.derivations import derive
         from .._present.document import render
 

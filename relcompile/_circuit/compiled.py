@@ -103,7 +103,7 @@ class Compiled:
     def point(
         self, inputs: Sequence[float], outputs: Sequence[int] | None = None, *, once: bool = False
     ) -> list[float]:
-        """Evaluates at p and q of each part. With `once`, or if it would not fit, stores nothing."""
+        """Evaluates at p and q of each part. With `once`, or if too large, stores nothing."""
         if "_lowered" in vars(self) or (not once and self._fits()):
             values = self.program(outputs).evaluate(inputs)
         else:

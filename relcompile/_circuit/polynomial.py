@@ -35,7 +35,7 @@ def expand(
     most_terms: int,
     orders: int | None = None,
 ) -> Polynomial | None:
-    """Lowest degree first, or None past `most_terms`. `orders` keeps so many of the lowest degrees."""
+    """Lowest degree first, or None past `most_terms`. `orders` keeps only the lowest degrees."""
     if len(set(variables)) == 1:
         whole = _univariate(compiled, output, variables[0])
         return whole[:orders] if len(whole[:orders]) <= most_terms else None

@@ -158,7 +158,7 @@ def bounds(session: Session, time: float | None, width: int | None) -> None:
 @parameters.one_time
 @click.option("--top", metavar="N", type=click.IntRange(1), help="Only the N most critical parts.")
 def importance(session: Session, time: float | None, top: int | None) -> None:
-    """Rank the parts by Birnbaum, criticality, Fussell-Vesely, RAW, RRW and structural importance."""
+    """Rank parts by Birnbaum, criticality, Fussell-Vesely, RAW, RRW and structural importance."""
     from .._analyses.importance import importance as measure
     from .._errors import printable
     from .guard import say
@@ -218,7 +218,10 @@ def simulate(session: Session, time: float | None, **options: Any) -> None:
         )
         rows = [(name, result[name], *result[key].values()) for name, key in limits]
         level = f"{100 * result['confidence']:g}%"
-        counts = f"  {result['failures']:,} failures in {result['samples']:,} samples, seed {result['seed']}\n"
+        counts = (
+            f"  {result['failures']:,} failures in {result['samples']:,} samples, "
+            f"seed {result['seed']}\n"
+        )
         return text_table(("", "estimate", f"{level} from", "to"), rows, 8) + counts
 
     session.report(result, text)

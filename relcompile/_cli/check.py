@@ -85,7 +85,8 @@ def _text(result: Result) -> str:
         rows.append(
             (
                 "network",
-                f"{each['links']:,} links after reduction, {each['method']}, width {each['width']}, about {size}",
+                f"{each['links']:,} links after reduction, {each['method']}, "
+                f"width {each['width']}, about {size}",
             )
         )
     if len(result["networks"]) > _MOST_SHOWN:
@@ -97,7 +98,8 @@ def _text(result: Result) -> str:
         rows.append(
             (
                 "estimated cost",
-                f"{result['estimated_gates']:,} gates; {stored} to store, {streamed} for one number",
+                f"{result['estimated_gates']:,} gates; {stored} to store, "
+                f"{streamed} for one number",
             )
         )
     return text_table((), rows)

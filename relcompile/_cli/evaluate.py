@@ -173,7 +173,8 @@ def _text(result: Result) -> str:
         rows.append(
             (
                 "minimum",
-                f"{lowest.reliability:.12g} at t = {lowest.time:.8g}; certainly not below {lowest.lower_bound!r}",
+                f"{lowest.reliability:.12g} at t = {lowest.time:.8g}; "
+                f"certainly not below {lowest.lower_bound!r}",
             )
         )
     if "time_to" in result:

@@ -31,7 +31,10 @@ def with_bounds(error: BudgetError, subject: Subject) -> BudgetError:
     if found is None:
         return error
     works, fails = found
-    said = f"guaranteed bounds on the unreliability of {subject.name} are {fails.lower!r} and {fails.upper!r}"
+    said = (
+        f"guaranteed bounds on the unreliability of {subject.name} are {fails.lower!r} and "
+        f"{fails.upper!r}"
+    )
     bounded = BoundedError(f"{error.message}; {said}", hint=f"{error.hint}")
     bounded.results = {subject.name: {"reliability": works, "unreliability": fails, "bounds": True}}
     return bounded

@@ -1,4 +1,4 @@
-"""What surrounds every command: limits, progress, warnings, and the one place that prints errors."""
+"""What surrounds every command: limits, progress, warnings and the printing of errors."""
 
 from __future__ import annotations
 

@@ -71,7 +71,7 @@ def _describe(subject: Subject, laws: Laws) -> dict[str, Any]:
     point = slots + 2 * laws.count
     interval = 2 * slots + 2 * len(words) + 2 * laws.count + outputs
     batch = _LANES * (slots * (not straight) + outputs + len(words))
-    gradient = 0 if straight or compiled.is_vector else 2 * slots + gates
+    gradient = 0 if straight or compiled.is_vector else slots + max(x.tape for x in routines)
     return {
         "name": subject.name,
         "stem": names.distinct(systems, names.file_stem)[own],

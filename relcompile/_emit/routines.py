@@ -50,6 +50,14 @@ class Routine:
         return self._renumbered(np.frombuffer(self.program.steps(), np.uint32))
 
     @property
+    def tape(self) -> int:
+        """The doubles that `run_slopes` of the generated C keeps for its way back."""
+        length, a, c = self.runs.astype(np.int64).T
+        parts = self.program.parts
+        decides = (a >= FIRST_INPUT) & (a < FIRST_INPUT + parts) & (c == a + parts)
+        return int((2 + length * (2 - decides)).sum())
+
+    @property
     def output_slots(self) -> list[int]:
         return [int(slot) for slot in self._renumbered(np.array(self.program.outputs, np.uint32))]
 

@@ -85,7 +85,7 @@ def complement(term: Term) -> Term:
 
 @dataclass
 class Formula:
-    """`results` has one entry, R or U, or one for each state. Definitions come before their uses."""
+    """`results` holds R, or U, or an entry for each state. Definitions come before their uses."""
 
     results: dict[str, Term]
     definitions: dict[Term, Term] = field(default_factory=dict)

@@ -52,7 +52,7 @@ def disjoint(compiled: Compiled, works: Sequence[Term], *, failing: bool) -> Ter
 
 
 def odds(compiled: Compiled, works: Sequence[Term], x: Sequence[Term], *, failing: bool) -> Term:
-    """The product of all p, times a sum over the states of the odds x = 1/p - 1 of their failures."""
+    """The product of all p, times a sum over states of their failures' odds x = 1/p - 1."""
     whole = _whole(compiled)
     levels = len(whole.parts)
     if len(whole.nodes) > MOST_GATES or len(whole.nodes) * levels > 100 * MOST_GATES:

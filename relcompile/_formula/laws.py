@@ -117,7 +117,7 @@ def _line(t: Term, times: list[Term], values: list[Term]) -> Term:
 
 
 def _partial_fractions(term: Term) -> Term:
-    """A chain as a sum of powers of t times exponentials. Rates with equal values count as equal."""
+    """A chain as a sum of powers of t times exponentials. Rates are compared by value."""
     t, states = term.args[0], len(term.args) // 2
     groups = defaultdict(list)
     for rate in term.args[1 : 1 + states]:

@@ -24,7 +24,8 @@ def mathml(formula: Formula) -> str:
         fold(list(side), _visit) for side in (formula.definitions, formula.definitions.values())
     )
     return "".join(
-        f'<math xmlns="http://www.w3.org/1998/Math/MathML" display="block">{left}<mo>=</mo>{right}</math>\n'
+        '<math xmlns="http://www.w3.org/1998/Math/MathML" '
+        f'display="block">{left}<mo>=</mo>{right}</math>\n'
         for left, right in (*results, *zip(names, values, strict=True))
     )
 

@@ -72,7 +72,8 @@ def _write(term: Term, args: list[_Written], python: bool) -> str:
         case "cases":
             cases = list(zip(*[iter(texts)] * 3, strict=False))
             if python:
-                return f"Piecewise({''.join(f'({x}, {a} < {b}), ' for a, b, x in cases)}({texts[-1]}, True))"
+                pieces = "".join(f"({x}, {a} < {b}), " for a, b, x in cases)
+                return f"Piecewise({pieces}({texts[-1]}, True))"
             return (
                 "".join(f"if_less({a}, {b}, {x}, " for a, b, x in cases)
                 + texts[-1]

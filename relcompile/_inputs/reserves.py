@@ -41,8 +41,8 @@ class Approximation(NamedTuple):
         )
         return (
             f"{self.part} has no closed form and is tabulated: its estimated relative error is "
-            f"below {self.error:g}{floor} for t from {start:.3g} to {end:.3g}; outside that range it has "
-            "settled, or the smaller of p and q is below 1e-39"
+            f"below {self.error:g}{floor} for t from {start:.3g} to {end:.3g}; outside that "
+            "range it has settled, or the smaller of p and q is below 1e-39"
         )
 
 

@@ -87,7 +87,8 @@ def ask(syntax: tree.Call, first: Argument, site: Site) -> Question | States:
     call.bind((), variadic=True)
     if any(link.one_way for link in network.links):
         raise call.error(
-            f"{syntax.name} needs two-way links, but {network.name or 'the network'} has one-way ones",
+            f"{syntax.name} needs two-way links, "
+            f"but {network.name or 'the network'} has one-way ones",
             "ask reaches(net, source, target), or declare the network undirected",
         )
     if syntax.name == "connected":

@@ -51,7 +51,7 @@ class Template(NamedTuple):
 
 @dataclass(eq=False, slots=True)
 class Passed:
-    """A law that was passed to a structure. Used as a block it is one part, since it has one name."""
+    """A law passed to a structure. Used as a block it is one part, since it has one name."""
 
     law: Term
     part: Part
@@ -68,7 +68,10 @@ def passed(value: Value, name: str, position: Position, order: Order) -> Value:
     return Passed(value, Part(name, position, order)) if isinstance(value, Term) else value
 
 
-Value: TypeAlias = "Term | Passed | Block | States | Instance | Template | Network | CommonCause | str | list[Value]"
+Value: TypeAlias = (
+    "Term | Passed | Block | States | Instance | Template | Network | CommonCause | str | "
+    "list[Value]"
+)
 
 
 @dataclass(eq=False, slots=True)

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .. import _budget, _kernel
 from .._structure.function import FALSE, TRUE, Kind, Literal, Structure
+from .frontier import Frontier, plan_frontier
 from .orders import candidates
 from .race import Runner, race
-from .frontier import Frontier, plan_frontier
 from .steps import Chance, Step, V
 
 if TYPE_CHECKING:

@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from .._dag import children_first
 from .._structure.function import Literal
 
-
 _MOST_SUPPORT_BITS = 10**9
 _MOST_RESORTED = 64  # operands of a gate
 

@@ -1,6 +1,7 @@
 """Racing several variable orders under a growing allowance of nodes.
 
-The allowance counts nodes, not time, so the same order wins on any machine and any number of threads.
+The allowance counts nodes, not time, so the same order wins on any machine and with any number of
+threads.
 """
 
 from __future__ import annotations

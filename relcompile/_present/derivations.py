@@ -1,4 +1,4 @@
-"""The classical methods, worked through. Each is really carried out, within a size that can be read."""
+"""The classical methods, each carried out in full, up to a size that can be read."""
 
 from __future__ import annotations
 
@@ -158,7 +158,8 @@ def _reduction(derivation: Derivation) -> Term:
         said = "" if value is None else f", with the value {value:.9g}"
         shown = name_shared_parts(Formula({"": term}))
         derivation.sections += [
-            f"{symbol_name(element)} replaces {listing(list(dict.fromkeys(members)), 12)}, {kind}{said}.",
+            f"{symbol_name(element)} replaces {listing(list(dict.fromkeys(members)), 12)}, "
+            f"{kind}{said}.",
             Formula({}, {element: shown.results[""], **shown.definitions}),
         ]
         return element
@@ -220,7 +221,8 @@ def _states(derivation: Derivation) -> Term:
         else ("with a part to spare", "with none to spare")
     )
     derivation.sections.append(
-        f"Of the {2**n} states of the {n} parts, {len(working)} work: {len(spare)} {kinds[0]}, {len(bare)} {kinds[1]}."
+        f"Of the {2**n} states of the {n} parts, {len(working)} work: {len(spare)} {kinds[0]}, "
+        f"{len(bare)} {kinds[1]}."
     )
     terms: list[Term] = []
     for kind, group in zip(kinds, (spare, bare), strict=True):
@@ -256,7 +258,8 @@ def _inclusion_exclusion(derivation: Derivation) -> Term:
         )
 
     derivation.sections.append(
-        "Sk sums, over every k paths, the probability that all of them work. A shared part counts once. Then R = S1 - S2 + S3 and so on."
+        "Sk sums, over every k paths, the probability that all of them work. "
+        "A shared part counts once. Then R = S1 - S2 + S3 and so on."
     )
     for k in range(1, len(paths) + 1):
         unions = Counter(tuple(sorted(set().union(*group))) for group in combinations(paths, k))
@@ -268,7 +271,8 @@ def _inclusion_exclusion(derivation: Derivation) -> Term:
 def _orthogonalisation(derivation: Derivation) -> Term:
     paths = derivation.minimal_paths(MOST_LOGIC_PATHS)
     derivation.sections.append(
-        "Each path is multiplied by the negations of those before it, with not(a b) = not a + a not b. "
+        "Each path is multiplied by the negations of those before it, "
+        "with not(a b) = not a + a not b. "
         "The products then exclude each other, so their probabilities add."
     )
     rows = []

@@ -84,7 +84,8 @@ def _latex(section: Section) -> str:
                 + " \\\\\n"
                 for row in (header, *rows)
             )
-            return f"\\begin{{longtable}}{{{columns}}}\n{head}\\hline\n\\endhead\n{''.join(body)}\\end{{longtable}}\n"
+            opening = f"\\begin{{longtable}}{{{columns}}}\n{head}\\hline\n\\endhead\n"
+            return opening + "".join(body) + "\\end{longtable}\n"
         case Formula():
             return latex.latex(section)
     return f"{{\\raggedright {plain(section)}\\par}}\n"

@@ -1,4 +1,4 @@
-"""A model as one self-contained file in the language: loops unrolled, structures and files inlined."""
+"""A model as one self-contained file: loops unrolled, structures and imports inlined."""
 
 from __future__ import annotations
 
@@ -224,7 +224,8 @@ class _Writer:
         if block.sources is None:
             return f"connected({name}{'' if everyone else ', ' + nodes(block.targets)})"
         implied = everyone and set(block.sources).isdisjoint(block.targets)
-        return f"reaches({name}, [{nodes(block.sources)}]{'' if implied else f', [{nodes(block.targets)}]'})"
+        targets = "" if implied else f", [{nodes(block.targets)}]"
+        return f"reaches({name}, [{nodes(block.sources)}]{targets})"
 
     def _node(self, name: str) -> str:
         plain = spell_name(name) == name and name not in self._model.params

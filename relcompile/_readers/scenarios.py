@@ -1,4 +1,4 @@
-"""A table of scenarios, of any length: a heading for each param or part, and a row for each case."""
+"""A table of scenarios, of any length: a column for each param or part, a row for each case."""
 
 from __future__ import annotations
 

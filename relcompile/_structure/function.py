@@ -142,7 +142,7 @@ class Structure:
         return self.rebuild(root, make, is_variable) if fixed else root
 
     def polarities(self, root: Literal) -> dict[Literal, int]:
-        """For each node under the root: 1 if it can only help, -1 if only harm, 0 if perhaps both."""
+        """Per node under the root: 1 if it can only help, -1 if only harm, 0 if perhaps both."""
         signs = {root & ~1: {root & 1}}
         for literal in reversed(self.under([root])):
             node, own = self[literal], signs[literal]

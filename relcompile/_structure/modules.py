@@ -1,4 +1,4 @@
-"""Finding modules: nodes whose insides nothing else refers to, and which are therefore independent."""
+"""Finding modules: nodes that are independent, since nothing else refers to their insides."""
 
 from __future__ import annotations
 

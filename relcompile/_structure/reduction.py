@@ -69,7 +69,7 @@ def contract(edges: Sequence[Edge], labels: Sequence[Literal]) -> tuple[list[Edg
 
 
 def biconnected_parts(edges: Sequence[Edge], root: int) -> Iterator[tuple[int, list[Edge]]]:
-    """Each part that cut vertices bound, with its vertex nearest the root. Farther ones come first."""
+    """Each part that cut vertices bound, with its vertex nearest the root. Farthest first."""
     touching = defaultdict(list)
     for number, edge in enumerate(edges):
         touching[edge.start].append(number)

@@ -69,7 +69,10 @@ def test_models_from_operators():
 
 
 def test_a_compiled_system_pickles_with_its_circuit():
-    text = "component c[0..2000] : exponential(1e-4)\nblock b[0] = c[0]\nfor i in 1..2000 { block b[i] = b[i-1] and c[i] }\nsystem s = b[2000]"
+    text = (
+        "component c[0..2000] : exponential(1e-4)\nblock b[0] = c[0]\n"
+        "for i in 1..2000 { block b[i] = b[i-1] and c[i] }\nsystem s = b[2000]"
+    )
     system = relcompile.loads(text)["s"]
     system.reliability(t=1)
     copy = pickle.loads(pickle.dumps(system))
@@ -106,7 +109,8 @@ def test_a_small_run_loads_no_large_library(cli):
 import sys
 from relcompile._cli import main
 main(["eval", {cli.write("m.rel", BRIDGE)!r}], standalone_mode=False)
-print(sorted({{"numpy", "scipy", "sympy", "networkx", "jinja2", "rich", "lxml"}} & set(sys.modules)))
+heavy = {{"numpy", "scipy", "sympy", "networkx", "jinja2", "rich", "lxml"}}
+print(sorted(heavy & set(sys.modules)))
 """
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == [
         "s",

@@ -13,15 +13,22 @@ from hypothesis import strategies as st
 from relcompile._cli import main
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-TREE = """<opsa-mef><define-fault-tree name="t"><define-gate name="top"><atleast min="2"><gate name="g"/>
-<basic-event name="a"/><not><basic-event name="b"/></not></atleast></define-gate>
-<define-component name="c" role="public"><define-gate name="g"><and><event name="p"/><event name="r"/></and></define-gate></define-component>
-<define-CCF-group name="k" model="MGL"><members><basic-event name="p"/><basic-event name="r"/></members>
-<distribution><float value="0.1"/></distribution><factors><factor level="2"><float value="0.2"/></factor></factors></define-CCF-group>
-<define-basic-event name="a"><exponential><parameter name="l"/><system-mission-time/></exponential></define-basic-event>
-<define-basic-event name="b"><GLM><float value="0"/><float value="1"/><int value="2"/><system-mission-time/></GLM></define-basic-event>
-<define-parameter name="l"><uniform-deviate><float value="0"/><float value="1e-3"/></uniform-deviate></define-parameter>
-</define-fault-tree></opsa-mef>"""
+TREE = """<opsa-mef>
+<define-fault-tree name="t">
+<define-gate name="top"><atleast min="2"><gate name="g"/><basic-event name="a"/><not>
+<basic-event name="b"/></not></atleast></define-gate>
+<define-component name="c" role="public">
+<define-gate name="g"><and><event name="p"/><event name="r"/></and></define-gate>
+</define-component>
+<define-CCF-group name="k" model="MGL"><members><basic-event name="p"/><basic-event name="r"/>
+</members><distribution><float value="0.1"/></distribution><factors><factor level="2">
+<float value="0.2"/></factor></factors></define-CCF-group>
+<define-basic-event name="a"><exponential><parameter name="l"/><system-mission-time/>
+</exponential></define-basic-event>
+<define-basic-event name="b"><GLM><float value="0"/><float value="1"/><int value="2"/>
+<system-mission-time/></GLM></define-basic-event>
+<define-parameter name="l"><uniform-deviate><float value="0"/><float value="1e-3"/>
+</uniform-deviate></define-parameter></define-fault-tree></opsa-mef>"""
 SEEDS = [(".rel", path.read_text()) for path in sorted(EXAMPLES.glob("**/*.rel"))]
 SEEDS = [(ending, re.sub(r"#.*", "", text)) for ending, text in SEEDS] + [(".xml", TREE)] * 4
 TOKEN = re.compile(r'"[^"\n]*"|<[^>]*/>|[\w.]+|--|->|\s+|.')
@@ -109,7 +116,10 @@ RUNAWAYS = {
     + "".join(f"structure S{i + 1}() {{ works S{i}() or S{i}() }}\n" for i in range(60))
     + "system s = S60()",
     "cells": "network C(a) { use c = C(a) }",
-    "lists": "structure S(x, n) { for i in 1..n { block b[i] = S([x, x], n - 1) }; works perfect }\nsystem s = S([1], 60)",
+    "lists": (
+        "structure S(x, n) { for i in 1..n { block b[i] = S([x, x], n - 1) }; works perfect }\n"
+        "system s = S([1], 60)"
+    ),
     "file": "#" * (17 << 20),
 }
 

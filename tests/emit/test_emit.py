@@ -37,10 +37,13 @@ NAMES = [
 
 def test_names_stay_text_and_do_not_collide(tmp_path):
     parts = ", ".join(f"`{name}`" for name in NAMES)
-    text = f'param `*/\\` = 0.5\ncomponent {parts} : `*/\\`\nsystem `../../*/ evil"""` = atleast(2, {parts})'
+    text = (
+        f"param `*/\\` = 0.5\ncomponent {parts} : `*/\\`\n"
+        f'system `../../*/ evil"""` = atleast(2, {parts})'
+    )
     (system,) = relcompile.loads(text).values()
     python, c = python_module(system), CModule(system)
-    assert python.COMPONENTS == tuple(NAMES)
+    assert tuple(NAMES) == python.COMPONENTS
     p = np.linspace(0.01, 0.16, 16)
     expected = approx(1 - np.prod(1 - p) * (1 + np.sum(p / (1 - p))))
     assert python.reliability(p) == expected

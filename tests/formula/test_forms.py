@@ -194,7 +194,8 @@ def test_the_whole_polynomial_of_the_8x8_grid():
 def test_latex_builds_without_an_overfull_line(tmp_path):
     awkward, rings = relcompile.loads(AWKWARD)["s"], relcompile.load(RINGS)["joined"]
     lawful = relcompile.loads(
-        "param r = 2\nsystem s = atleast(2, gamma(2, r), lognormal(1, r), curve(0: 1, 2: 0.5, 5: 0.1), periodic_test(r, 2))"
+        "param r = 2\nsystem s = atleast(2, gamma(2, r), lognormal(1, r), curve(0: 1, 2: 0.5, 5: "
+        "0.1), periodic_test(r, 2))"
     )["s"]
     long_name = relcompile.loads(f"component {'W' * 90}, b\nsystem s = {'W' * 90} or b")["s"]
     forms = [

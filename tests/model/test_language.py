@@ -36,7 +36,8 @@ def exact(text, values=None):
         ("component c[-1..0] : 0.5\nsystem s = series(c[-1], c[1..0], c[0])", "0.25"),
         ("component c[1..4] : 0.5\nsystem s = consecutive(2, c)", "0.5"),
         (
-            "component t, node, param, series, `a b` : 0.5\nsystem s = series(t, node, param, series, `a b`)",
+            "component t, node, param, series, `a b` : 0.5\n"
+            "system s = series(t, node, param, series, `a b`)",
             "1/32",
         ),
         ("component पंप, 泵 : 0.5\nsystem s = पंप and 泵", "0.25"),
@@ -44,11 +45,13 @@ def exact(text, values=None):
         (TRAIN + "component g : 0.5\nsystem s = parallel(Train(g), Train(g))", "0.495"),
         ("structure Twice(x) { works parallel(x, x) }\nsystem s = Twice(0.5)", "0.5"),
         (
-            "structure Two(law) { component c[1..2] : law; works parallel(c) }\nsystem s = Two(0.5)",
+            "structure Two(law) { component c[1..2] : law; works parallel(c) }\n"
+            "system s = Two(0.5)",
             "0.75",
         ),
         (
-            "structure Last(xs) { works xs[size(xs)] }\ncomponent c[0..2] : 0.5\nsystem s = Last(c) and c[2]",
+            "structure Last(xs) { works xs[size(xs)] }\ncomponent c[0..2] : 0.5\n"
+            "system s = Last(c) and c[2]",
             "0.5",
         ),
         ("structure bridge(a) { works not a }\nsystem s = bridge(0.9)", "0.1"),
@@ -57,22 +60,27 @@ def exact(text, values=None):
             "0.125",
         ),
         (
-            "param n = 3\nnetwork r { links : 0.5; for i in 1..n-1 { i -- i+1 }; n -- 1 }\nsystem s = connected(r)",
+            "param n = 3\nnetwork r { links : 0.5; for i in 1..n-1 { i -- i+1 }; n -- 1 }\n"
+            "system s = connected(r)",
             "0.5",
         ),
         (
-            "network n { nodes : 0.5; node b : 0.1; a -- b -- c : perfect }\nsystem s = connected(n, a, c)",
+            "network n { nodes : 0.5; node b : 0.1; a -- b -- c : perfect }\n"
+            "system s = connected(n, a, c)",
             "0.025",
         ),
         ("network n { a -- b -- c : 0.5 }\nsystem s = connected(n)", "0.25"),
         ("network n { a <- b : 0.5; a -> c : 0.5 }\nsystem s = reaches(n, b)", "0.25"),
         ("network n undirected { a <- b : 0.5 }\nsystem s = connected(n)", "0.5"),
         (
-            "network C(a, b) { a -- m -- b }\nnetwork n { links : 0.5; use c = C(x, y); c.m -- c.b }\nsystem s = connected(n, x, y)",
+            "network C(a, b) { a -- m -- b }\n"
+            "network n { links : 0.5; use c = C(x, y); c.m -- c.b }\n"
+            "system s = connected(n, x, y)",
             "0.375",
         ),
         (
-            "network C(a, b) { nodes : 0.5; a -- b : perfect }\nnetwork n { use c = C(x, y); use d = C(b = y, a = z) }\nsystem s = connected(n)",
+            "network C(a, b) { nodes : 0.5; a -- b : perfect }\n"
+            "network n { use c = C(x, y); use d = C(b = y, a = z) }\nsystem s = connected(n)",
             "0.125",
         ),
         ("network n { links : 5e–1; a – b; b –> c }\nsystem s = reaches(n, “a”, c)", "0.25"),
@@ -155,7 +163,8 @@ def test_imports(cli):
     cli.write("lib/more.rel", BRIDGE)
     cli.write(
         "m.rel",
-        'import "lib/parts.rel"; import "lib/more.rel"\nparam q = 0\nsystem own = Pair() and connected(net, a, b)',
+        'import "lib/parts.rel"; import "lib/more.rel"\nparam q = 0\n'
+        "system own = Pair() and connected(net, a, b)",
     )
     assert cli.json("eval", "m.rel") == {
         "own": approx({"reliability": 0.75 * 0.766, "unreliability": 0.4255})

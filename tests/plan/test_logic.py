@@ -16,7 +16,8 @@ def tangle(parts, gates, seed=1):
     """Three-part cuts chosen at random, for which no order is good."""
     rng = random.Random(seed)
     cuts = (", ".join(f"c[{i}]" for i in rng.sample(range(parts), 3)) for _ in range(gates))
-    return f"component c[0..{parts - 1}] : 0.99\nsystem s = series({', '.join(f'parallel({cut})' for cut in cuts)})"
+    blocks = ", ".join(f"parallel({cut})" for cut in cuts)
+    return f"component c[0..{parts - 1}] : 0.99\nsystem s = series({blocks})"
 
 
 def test_shared_parts_are_factored_into_modules():

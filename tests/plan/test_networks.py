@@ -137,8 +137,12 @@ def test_state_vectors_as_values():
 
 def test_a_long_cascade_is_a_power_of_its_cell():
     text = """
-    network Cell(in1, in2, out1, out2) { links : 0.9; in1 -- out1; in2 -- out2; in1 -- hub -- out2; in2 -- hub }
-    network line { for i in 1..256 { use cell[i] = Cell(top[i-1], bottom[i-1], top[i], bottom[i]) } }
+    network Cell(in1, in2, out1, out2) {
+      links : 0.9; in1 -- out1; in2 -- out2; in1 -- hub -- out2; in2 -- hub
+    }
+    network line {
+      for i in 1..256 { use cell[i] = Cell(top[i-1], bottom[i-1], top[i], bottom[i]) }
+    }
     system cell = states(Cell, in1, in2, out1, out2)
     system s = connected(line, top[0], bottom[256])
     """

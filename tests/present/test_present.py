@@ -90,7 +90,8 @@ def test_the_bdd_as_dot(cli):
 def test_a_report_is_self_contained_and_keeps_text_as_text(cli):
     cli.write(
         "m.rel",
-        f"component `{HOSTILE}` : exponential(0.1)\n{BRIDGE}system `x{HOSTILE}` = s and `{HOSTILE}`",
+        f"component `{HOSTILE}` : exponential(0.1)\n"
+        f"{BRIDGE}system `x{HOSTILE}` = s and `{HOSTILE}`",
     )
     cli.run("report", "m.rel", "-o", "r.html")
     page = html.parse("r.html").getroot()

@@ -27,7 +27,10 @@ def model(formula, extra="", **events):
         f'<define-basic-event name="{name}">{law}</define-basic-event>\n'
         for name, law in laws.items()
     )
-    tree = f'<define-fault-tree name="FT">\n<define-gate name="top">{formula}</define-gate>\n{extra}</define-fault-tree>'
+    tree = (
+        f'<define-fault-tree name="FT">\n<define-gate name="top">{formula}</define-gate>\n'
+        f"{extra}</define-fault-tree>"
+    )
     return f"<opsa-mef>\n{tree}\n<model-data>{data}</model-data></opsa-mef>"
 
 
@@ -58,7 +61,8 @@ def probability(cli, text, *options):
         ),
         (f'<cardinality min="0" max="3">{A}{B}{C}</cardinality>', lambda *x: True),
         (
-            f'<or><and>{A}<house-event name="on"/></and><event name="off"/><constant value="false"/></or>',
+            f'<or><and>{A}<house-event name="on"/></and><event name="off"/>'
+            '<constant value="false"/></or>',
             lambda a, b, c: a,
         ),
         (A, lambda a, b, c: a),
@@ -66,7 +70,10 @@ def probability(cli, text, *options):
     ids=range(12),
 )
 def test_connectives(cli, formula, occurs):
-    houses = '<define-house-event name="on"><constant value="true"/></define-house-event><define-house-event name="off"/>'
+    houses = (
+        '<define-house-event name="on"><constant value="true"/></define-house-event>'
+        '<define-house-event name="off"/>'
+    )
     states = (state for state in product((False, True), repeat=3) if occurs(*state))
     expected = sum(
         math.prod(q if x else 1 - q for x, q in zip(state, Q.values(), strict=True))
@@ -92,15 +99,18 @@ def test_connectives(cli, formula, occurs):
             math.asin(0.5) * math.tanh(1) * math.log10(3),
         ),
         (
-            f"<switch><case><gt>{floats(1, 2)}</gt>{floats(0.1)}</case><case><eq>{floats(2, 2)}</eq>{floats(0.2)}</case>{floats(0.3)}</switch>",
+            f"<switch><case><gt>{floats(1, 2)}</gt>{floats(0.1)}</case><case>"
+            f"<eq>{floats(2, 2)}</eq>{floats(0.2)}</case>{floats(0.3)}</switch>",
             0.2,
         ),
         (
-            f"<mean><lognormal-deviate>{floats(0.1, 3, 0.95)}</lognormal-deviate><beta-deviate>{floats(1, 3)}</beta-deviate></mean>",
+            f"<mean><lognormal-deviate>{floats(0.1, 3, 0.95)}</lognormal-deviate>"
+            f"<beta-deviate>{floats(1, 3)}</beta-deviate></mean>",
             0.175,
         ),
         (
-            f"<histogram>{floats(0)}<bin>{floats(1, 0.2)}</bin><bin>{floats(4, 0.6)}</bin></histogram>",
+            f"<histogram>{floats(0)}<bin>{floats(1, 0.2)}</bin><bin>{floats(4, 0.6)}</bin>"
+            "</histogram>",
             0.5,
         ),
     ],
@@ -123,7 +133,8 @@ def test_the_mission_time_can_be_given(cli):
 def test_private_names_and_several_files(cli):
     def component(name, q):
         event = f'<define-basic-event name="e-1">{floats(q)}</define-basic-event>'
-        return f'<define-component name="{name}" role="private">{event}<define-gate name="g"><or><event name="e-1"/><event name="x"/></or></define-gate></define-component>'
+        gate = '<define-gate name="g"><or><event name="e-1"/><event name="x"/></or></define-gate>'
+        return f'<define-component name="{name}" role="private">{event}{gate}</define-component>'
 
     cli.write(
         "m.xml",
@@ -134,7 +145,8 @@ def test_private_names_and_several_files(cli):
     )
     cli.write(
         "data.xml",
-        f'<opsa-mef><model-data><define-basic-event name="x">{floats(0.5)}</define-basic-event></model-data></opsa-mef>',
+        f'<opsa-mef><model-data><define-basic-event name="x">{floats(0.5)}</define-basic-event>'
+        "</model-data></opsa-mef>",
     )
     assert cli.json("eval", "m.xml", "data.xml") == {
         "top": approx({"reliability": 0.49, "unreliability": 0.51})
@@ -145,7 +157,11 @@ def test_private_names_and_several_files(cli):
 
 def test_common_cause_groups(cli):
     members = '<basic-event name="p"/><basic-event name="r"/>'
-    group = f'<define-CCF-group name="pumps" model="beta-factor"><members>{members}</members><distribution>{floats(0.1)}</distribution><factor level="2">{floats(0.2)}</factor></define-CCF-group>'
+    group = (
+        f'<define-CCF-group name="pumps" model="beta-factor"><members>{members}</members>'
+        f'<distribution>{floats(0.1)}</distribution><factor level="2">{floats(0.2)}</factor>'
+        "</define-CCF-group>"
+    )
     assert probability(cli, model(f"<and>{members}</and>", group)) == approx(0.026272)
 
 
