@@ -89,6 +89,9 @@ def decode(data: bytes, name: str, declared: str | None = None) -> str:
 
 def _guess_code_page(data: bytes, name: str) -> str:
     """Cyrillic words are high bytes throughout; Western ones have them among ASCII letters."""
+    as_utf8 = data.decode("utf-8", "replace")
+    if len(re.findall("[^\0-\x7f\ufffd]", as_utf8)) > as_utf8.count("\ufffd"):
+        return "utf-8"  # with a stray byte, whose line the caller then names
     cyrillic = len(re.findall(rb"[\xc0-\xff]{2}", data))
     western = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", data))
     guess = "cp1251" if cyrillic > western else "cp1252"

@@ -83,7 +83,7 @@ def sweep(
         seed,
         with_rows=printing or bool(output),
     )
-    shards = _scenarios(scenarios) if scenarios else job.shards(samples)
+    shards = _scenarios(scenarios, job) if scenarios else job.shards(samples)
     for system in job.systems if scheduler else ():
         system._compiled.program()  # so that it is compiled once, not on every worker
 
@@ -140,13 +140,15 @@ def _draw(text: str) -> tuple[str, Draw]:
     return name, draw
 
 
-def _scenarios(path: Path) -> Iterator[Shard]:
+def _scenarios(path: Path, job: Job) -> Iterator[Shard]:
     import numpy as np
 
     from .._readers.scenarios import read_scenarios
     from .._sweep import SHARD, Shard
 
-    for number, (columns, labels) in enumerate(read_scenarios(path, SHARD)):
+    model = job.systems[0]._model
+    known = {*model.params, *model.part_named}
+    for number, (columns, labels) in enumerate(read_scenarios(path, known, SHARD)):
         given = {name: np.array(column) for name, column in columns.items()}
         yield Shard(number, len(next(iter(given.values()))), given, labels)
 

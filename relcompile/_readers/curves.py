@@ -28,6 +28,8 @@ def read_curve(
     keys = [header_key(cell) for cell in header.cells]
     time = next((keys.index(key) for key in _TIMES if key in keys), 0)
     others = [i for i in range(len(keys)) if i != time]
+    if len(others) > 1:  # a column of remarks is no candidate
+        others = [i for i in others if any(table.number(x, i) is not None for x in rows)] or others
     chosen = [i for i in others if column is None or keys[i] == header_key(column)]
     if len(chosen) != 1:
         names = [header.cells[i] for i in others]

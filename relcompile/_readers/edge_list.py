@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from .._errors import ModelError, Position
+from .._errors import ModelError, Position, warn
 from .._syntax.graph import Graph, GraphLink, header_key
 from .tables import Row, Table, read_table
 
@@ -53,6 +53,11 @@ def read(path: Path, asked_at: Position | None) -> Graph:
         graph.add_link(
             GraphLink(row.cell(start), row.cell(end), one_way, link_name, values, row.line)
         )
+    spellings: dict[str, str] = {}
+    for node in graph.nodes:
+        other = spellings.setdefault(node.casefold(), node)
+        if other != node and len(node) > 2:
+            warn(f"{table.source.name}: {other} and {node} are taken for two nodes")
     return graph
 
 

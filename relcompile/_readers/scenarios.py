@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import csv
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Collection, Iterator
 from itertools import islice
 from pathlib import Path
 
@@ -12,23 +13,28 @@ from .._errors import ModelError, Source
 from .._laws.terms import to_float
 from .._syntax.graph import header_key
 from .._syntax.numbers import read_cell
-from .tables import Row, read_table, sniff_delimiter, tidy_cell
+from .tables import Row, is_comment, read_table, sniff_delimiter, tidy_cell
 
 _HEAD = 1 << 20
 _LABELS = ("scenario", "case", "label", "name", "id")
+_REMARKS = ("comment", "comments", "description", "note", "notes", "remark", "remarks")
 
 
 def read_scenarios(
-    path: Path, size: int
+    path: Path, known: Collection[str], size: int
 ) -> Iterator[tuple[dict[str, list[float]], list[str] | None]]:
     """So many rows at a time: their columns, and their labels if there are any."""
     source = Source(str(path))
     rows, decimal_comma = _rows(path, source)
     header = next(rows, Row(1, []))
     keys = [header_key(cell) for cell in header.cells]
-    label = next((keys.index(key) for key in _LABELS if key in keys), None)
+    free = {i: key for i, key in enumerate(keys) if header.cells[i] not in known}
+    label = next((i for wanted in _LABELS for i, key in free.items() if key == wanted), None)
+    spelt = _spellings(known)
     names = {
-        i: "t" if keys[i] == "time" else x for i, x in enumerate(header.cells) if x and i != label
+        i: spelt.get(cell.casefold(), cell) if i in free else cell
+        for i, cell in enumerate(header.cells)
+        if cell and i != label and free.get(i) not in _REMARKS
     }
     if not names or len(set(names.values())) < len(names):
         message = "expected a different param, part or t at the head of each column"
@@ -53,6 +59,13 @@ def read_scenarios(
         yield {name: [number(row, i) for row in chunk] for i, name in names.items()}, labels
 
 
+def _spellings(known: Collection[str]) -> dict[str, str]:
+    """A heading may be in another case, unless that is all that tells two names apart."""
+    counts = Counter(name.casefold() for name in known)
+    unique = {name.casefold(): name for name in known if counts[name.casefold()] == 1}
+    return {"t": "t", "time": "t"} | unique
+
+
 def _rows(path: Path, source: Source) -> tuple[Iterator[Row], bool]:
     head = _files.read_head(path, _HEAD)
     if len(head) < _HEAD or head.startswith(b"PK"):
@@ -66,9 +79,7 @@ def _rows(path: Path, source: Source) -> tuple[Iterator[Row], bool]:
             reader = csv.reader(file, delimiter=delimiter, skipinitialspace=True)
             try:
                 rows = (Row(reader.line_num, list(map(tidy_cell, cells))) for cells in reader)
-                yield from (
-                    row for row in rows if any(row.cells) and not row.cells[0].startswith("sep=")
-                )
+                yield from (row for row in rows if any(row.cells) and not is_comment(row))
             except (csv.Error, UnicodeError) as error:
                 raise ModelError(
                     f"this is not sound CSV: {error}", source.at_line(reader.line_num)

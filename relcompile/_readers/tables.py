@@ -1,4 +1,4 @@
-"""Tables as people save them: CSV in any dialect, or the first sheet of a workbook."""
+"""Tables as people save them: CSV in any dialect, or a sheet of a workbook."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from .._syntax.graph import header_key
 from .._syntax.numbers import cell_number
 
 _SAMPLE_LINES = 200
-_INVISIBLE = re.compile("[\u200b\u2060\ufeff\u00ad]")
+_INVISIBLE = re.compile("[\0\u200b\u2060\ufeff\u00ad]|\x1b\\[[0-9;]*m")  # the last are colours
 
 
 class Row(NamedTuple):
@@ -82,7 +82,7 @@ def read_table(path: Path, asked_at: Position | None) -> Table:
         raw = _split(source, delimiter)
 
     rows = [Row(line, [tidy_cell(cell) for cell in cells]) for line, cells in raw]
-    rows = [row for row in rows if any(row.cells) and not re.match(r"#\s|#$|sep=", row.cells[0])]
+    rows = [row for row in rows if any(row.cells) and not is_comment(row)]
     used = sorted({i for row in rows for i, cell in enumerate(row.cells) if cell})
     for row in rows:
         row.cells[:] = [row.cells[i] for i in used if i < len(row.cells)]
@@ -90,6 +90,10 @@ def read_table(path: Path, asked_at: Position | None) -> Table:
             row.cells.pop()
     commas = (re.fullmatch(r"-?(0,\d+|\d+,(\d\d?|\d{4,}))\D*", c) for r in rows for c in r.cells)
     return Table(source, rows, delimiter == ";" or any(commas))
+
+
+def is_comment(row: Row) -> bool:
+    return bool(re.match(r"#\s|#$|sep=|```", row.cells[0]))
 
 
 def tidy_cell(cell: str) -> str:

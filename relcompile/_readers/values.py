@@ -29,12 +29,15 @@ _LAWS = {
     **dict.fromkeys(("q", "unreliability", "unavailability", "failureprobability"), "fails"),
     **dict.fromkeys(("rate", "failurerate", "lambda"), "exponential"),
 }
+_MISSING = re.compile(r"nan|-?inf(inity)?|n/?a|null|none|tbd|#.*|[-–—?]+", re.IGNORECASE)
 
 
 def read_values(path: Path) -> list[tuple[str, tree.Expression, Position]]:
     table = read_table(path, None)
     header, (name, value), rows = table.split_at_header(_NAMES, (*_WORKS, *_LAWS)) or _plain(table)
     law = _LAWS.get(header_key(header.cell(value)))
+    if not rows:
+        raise ModelError("there are no values under these headings", table.at(header))
     found = []
     for row in rows:
         position = table.at(row)
@@ -63,4 +66,6 @@ def _value(table: Table, row: Row, column: int, *, percent: bool) -> tree.Expres
     text, number = row.cell(column), table.number(row, column)
     if number is not None:
         return tree.Number(table.at(row), number / 100 if percent and "%" not in text else number)
+    if _MISSING.fullmatch(text):
+        raise ModelError(f"expected a number or a law, not {text}", table.at(row))
     return parse_expression(Source(f"{table.source.name}:{row.line}: cell", text))

@@ -1,10 +1,11 @@
-"""The first visible sheet of an .xlsx workbook."""
+"""The first visible sheet of an .xlsx workbook that holds a table."""
 
 from __future__ import annotations
 
 import io
 import warnings
 import zipfile
+from itertools import chain
 from typing import Any
 
 from .. import _limits
@@ -18,14 +19,17 @@ def read_sheet(data: bytes, source: Source) -> list[tuple[int, list[str]]]:
         _check_archive(data, source)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions that are not needed
-            names, values = _cells(data, source, computed=True)
-            _, formulas = _cells(data, source, computed=False)
+            sheets = _sheets(data, computed=True)
+            read = ((name, _rows(sheet, source)) for name, sheet in sheets.items())
+            first = next(read)
+            name, values = next((x for x in chain([first], read) if _is_table(x[1])), first)
+            formulas = _rows(_sheets(data, computed=False)[name], source)
     except RelcompileError:
         raise
     except Exception as error:  # a damaged workbook fails in many ways inside openpyxl
         raise ModelError(f"this is not a sound workbook: {error}", source.at_line(None)) from None
-    if len(names) > 1:
-        warn(f"{source.name} has {len(names)} sheets; only the first, {names[0]}, was read")
+    if len(sheets) > 1:
+        warn(f"{source.name} has {len(sheets)} sheets; only {name} was read")
     for line, (row, written) in enumerate(zip(values, formulas, strict=True), 1):
         if any(
             value is None and text is not None for value, text in zip(row, written, strict=True)
@@ -44,18 +48,26 @@ def _check_archive(data: bytes, source: Source) -> None:
                 raise ModelError("XML entities are never expanded", source.at_line(None))
 
 
-def _cells(data: bytes, source: Source, *, computed: bool) -> tuple[list[str], list[Any]]:
+def _sheets(data: bytes, *, computed: bool) -> dict[str, Any]:
     import openpyxl
 
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
-    sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    sheets[0].reset_dimensions()  # the stated ones are often wrong
+    return {sheet.title: sheet for sheet in book.worksheets if sheet.sheet_state == "visible"}
+
+
+def _is_table(rows: list[Any]) -> bool:
+    """A sheet of notes has no two rows of several cells."""
+    return sum(len(row) - row.count(None) > 1 for row in rows) > 1
+
+
+def _rows(sheet: Any, source: Source) -> list[Any]:
+    sheet.reset_dimensions()  # the stated ones are often wrong
     rows = []
-    for row in sheets[0].iter_rows(values_only=True):
+    for row in sheet.iter_rows(values_only=True):
         rows.append(row[:_MOST_COLUMNS])
         if len(rows) > _limits.ELEMENTS:
             raise _limits.exceeded("the number of rows", _limits.ELEMENTS, source.at_line(None))
-    return [sheet.title for sheet in sheets], rows
+    return rows
 
 
 def _text(value: object) -> str:

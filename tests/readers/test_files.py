@@ -20,10 +20,12 @@ def graph(kind=nx.MultiGraph):
     return kind([(a, b, {"p": p}) for a, b, p in LINKS])
 
 
-def workbook(rows):
+def workbook(*sheets):
     book = openpyxl.Workbook()
-    for row in rows:
-        book.active.append(row)
+    for number, rows in enumerate(sheets):
+        sheet = book.create_sheet() if number else book.active
+        for row in rows:
+            sheet.append(row)
     book.save(data := io.BytesIO())
     return data.getvalue()
 
@@ -57,6 +59,7 @@ FILES = {
     .replace("0.6", "60\u00a0%")
     .replace("0.7", "7×10⁻¹")
     .replace("0.8", "8e–1"),
+    "pasted.csv": "```csv\n" + CSV.replace("a,b", "a\0,\x1b[1;32mb\x1b[0m") + "```\n",
     "spaces.txt": CSV.replace(",", "  "),
     "foreign.csv": CSV.replace("source,target", "откуда,куда"),
 }
@@ -131,6 +134,7 @@ def test_links_keep_their_ids_and_nodes_their_labels(cli):
         ("g.csv", 'source,target,p\na,b,"1,000"\n', "ambiguous"),
         ("g.csv", "von,nach\na,b\n", "could be headings or a link"),
         ("g.csv", "", "no links"),
+        ("g.csv", "from,to\nZürich,Genève\n".encode() + b"a\xff,b", "g.csv:3: error: this is not"),
         ("g.xlsx", b"PK\x03\x04broken", "not a sound workbook"),
         ("g.xlsx", workbook([["source", "target", "p"], ["a", "b", "=1/2"]]), "no stored result"),
         ("g.json", '{"links": [\n1,]}', "g.json:2:"),
@@ -190,6 +194,40 @@ def test_tables_of_values(cli, table):
     )
 
 
+@pytest.mark.parametrize(
+    ("table", "words"),
+    [
+        ("name,value\n", "v.csv:1: error: there are no values"),
+        ("name,value\na,n/a\n", "v.csv:2: error: expected a number or a law, not n/a"),
+        ("name,value\na,#DIV/0!\n", "v.csv:2: error: expected a number or a law, not #DIV/0!"),
+    ],
+)
+def test_missing_values(cli, table, words):
+    cli.write("m.rel", "component a : 0.5\nsystem s = a")
+    assert words in cli.refusal("eval", "m.rel", "--values", cli.write("v.csv", table))
+
+
+def test_a_sheet_of_notes_is_passed_over(tmp_path):
+    path = tmp_path / "g.xlsx"
+    path.write_bytes(workbook([["Notes"], ["As built"]], [["from", "to", "p"], *LINKS]))
+    with pytest.warns(InputWarning, match="only Sheet1 was read"):
+        model = relcompile.load(path, links='attribute("p")', terminals=["a", "c"])
+    assert model["network"].reliability() == ANSWER
+
+
+def test_nodes_that_differ_only_in_case_are_pointed_out(tmp_path):
+    (tmp_path / "g.csv").write_text("from,to\nBern,Basel\nbern,Basel\n")
+    with pytest.warns(InputWarning, match="Bern and bern"):
+        assert relcompile.load(tmp_path / "g.csv", links=0.5)["network"].reliability() == 0.25
+
+
+def test_headings_of_scenarios(cli):
+    cli.write("m.rel", "component pump, name : 1\nsystem s = pump and name and 1 / t")
+    cli.write("s.csv", "Case,PUMP,name,Time,Remarks\nworn,0.5,0.25,2,checked\n")
+    row = cli.json("sweep", "m.rel", "--scenarios", "s.csv")["s"]
+    assert row["reliability"]["mean"] == 0.0625
+
+
 def test_a_name_that_matches_nothing_is_an_error(cli):
     cli.write("m.rel", "component valve : 0.5\nsystem s = valve")
     cli.write("v.csv", "name,value\nvalve,1\nvavle,1\n")
@@ -201,6 +239,7 @@ def test_a_name_that_matches_nothing_is_an_error(cli):
     ("table", "column"),
     [
         ("t,v\n0,1\n10,0.5\n", ""),
+        ("t,remark,v\n0,calm,1\n10,,0.5\n", ""),
         ("0;1\n10;0,5\n", ""),
         ("Storm\nmast (%),Time\n100,0\n50,10\n", ""),
         ("t,a,b\n0,0,1\n10,0,0.5\n", ', column = "B"'),
