@@ -6,7 +6,7 @@
 #include "parallel.hpp"
 
 #if defined(__GNUC__) && defined(__x86_64__)
-#define RELCOMPILE_CHOOSES_AVX2
+#define RELCOMPILE_CHOOSES_AVX
 #define RELCOMPILE_INLINE inline __attribute__((always_inline))
 #else
 #define RELCOMPILE_INLINE inline
@@ -92,10 +92,16 @@ RELCOMPILE_INLINE void run_lanes(const Program& program, const Steps& steps, con
     }
 }
 
-#ifdef RELCOMPILE_CHOOSES_AVX2
+#ifdef RELCOMPILE_CHOOSES_AVX
 template <class Ring, class Number>
 __attribute__((target("avx2,fma"))) void run_avx2(const Program& program, const Steps& steps,
                                                   const Ring& ring, Number* slots) {
+    run_lanes<true>(program, steps, ring, slots);
+}
+
+template <class Ring, class Number>
+__attribute__((target("avx512f,fma"))) void run_avx512(const Program& program, const Steps& steps,
+                                                       const Ring& ring, Number* slots) {
     run_lanes<true>(program, steps, ring, slots);
 }
 #endif
@@ -103,8 +109,10 @@ __attribute__((target("avx2,fma"))) void run_avx2(const Program& program, const 
 // The instructions are chosen at run time, so that one build serves every x86-64 machine.
 template <class Ring, class Number>
 void run_fastest(const Program& program, const Steps& steps, const Ring& ring, Number* slots) {
-#ifdef RELCOMPILE_CHOOSES_AVX2
+#ifdef RELCOMPILE_CHOOSES_AVX
     static const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
+    static const bool avx512 = avx2 && __builtin_cpu_supports("avx512f");
+    if (avx512) return run_avx512(program, steps, ring, slots);
     if (avx2) return run_avx2(program, steps, ring, slots);
 #endif
 #ifdef FP_FAST_FMA
