@@ -127,7 +127,7 @@ def library_calls(system, p):
 
 
 def machine_limits(_):
-    """For four points, a gate needs two vector loads, two multiplying operations and a store."""
+    """For each point, a gate needs two loads, two multiplying operations and a store."""
     subprocess.run(
         [
             "cc",
@@ -154,7 +154,7 @@ def machine_limits(_):
         batch = library_calls(system, random_points(system, points))[0]
         with relcompile.limits(threads=1):
             taken = call(batch, 40) / points / len(program)
-        shares = (f"{2 / 4 / limit / taken:.0%}" for limit in (loads, products))
+        shares = (f"{2 / limit / taken:.0%}" for limit in (loads, products))
         yield [
             f"{n}x{n}, {len(program):,} gates",
             f"{program.slots * 128 / 1000:,.0f} kB",

@@ -1,28 +1,30 @@
-/* The most that one core can do: 32-byte loads a second, and fused multiply-adds on 4 doubles. */
+/* The most that one core can do in a second with its widest vectors: doubles loaded, and fused
+ * multiply-adds on doubles. */
 #include <stdio.h>
 #include <time.h>
 
-typedef double vector __attribute__((vector_size(32)));
-enum { ROUNDS = 20000000, CHAINS = 12 };
+typedef double vector __attribute__((vector_size(__BIGGEST_ALIGNMENT__)));
+enum { ROUNDS = 20000000, CHAINS = 12, WIDTH = sizeof(vector) / sizeof(double) };
 
 static double seconds(void) { return (double)clock() / CLOCKS_PER_SEC; }
 
 int main(int count, char **arguments) {
     static volatile vector memory[CHAINS];
-    const vector x = {count, count, count, count}, y = x / 4;
+    const vector x = (vector){0} + count, y = x / 4;
     vector chains[CHAINS];
     double start = seconds(), loads, sum = 0;
     for (long round = 0; round < ROUNDS; ++round) {
 #pragma GCC unroll 12
         for (int i = 0; i < CHAINS; ++i) chains[i] = memory[i];
     }
-    loads = (double)ROUNDS * CHAINS / (seconds() - start);
+    loads = (double)ROUNDS * CHAINS * WIDTH / (seconds() - start);
     start = seconds();
     for (long round = 0; round < ROUNDS; ++round) {
 #pragma GCC unroll 12
         for (int i = 0; i < CHAINS; ++i) chains[i] = chains[i] * y + x;
     }
-    for (int i = 0; i < CHAINS; ++i) sum += chains[i][0] + chains[i][1] + chains[i][2] + chains[i][3];
-    printf("%g %g %g\n", loads, (double)ROUNDS * CHAINS / (seconds() - start), sum);
+    for (int i = 1; i < CHAINS; ++i) chains[0] += chains[i];
+    for (int j = 0; j < WIDTH; ++j) sum += chains[0][j];
+    printf("%g %g %g\n", loads, (double)ROUNDS * CHAINS * WIDTH / (seconds() - start), sum);
     return !arguments;
 }
