@@ -18,8 +18,8 @@ _CYRILLIC = dict(
 # Files with these names would hide a module or header that generated code needs, or be a device.
 _TAKEN = re.compile(
     r"abc|array|bisect|collections|decimal|enum|functools|heapq|itertools|keyword|math|numbers|"
-    r"numpy|operator|os|random|re|reprlib|site|sys|types|typing|assert|ctype|errno|features|float|"
-    r"limits|locale|signal|std(arg|bool|def|int|io|lib)|strings?|time|con|prn|aux|nul|(com|lpt)\d",
+    r"numpy|operator|os|random|re|reprlib|site|sys|types|typing|unicodedata|assert|ctype|errno|"
+    r"features|float|limits|locale|signal|std(arg|bool|def|int|io|lib)|strings?|time|con|prn|aux|nul|(com|lpt)\d",
     re.IGNORECASE,
 )
 

@@ -7,7 +7,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from .. import _files
 from .._analyses.results import Estimate, Importance
 from .._values import Interval
 from .base import Values
@@ -87,11 +86,11 @@ class System(Symbolic):
         self, target: str, folder: str | PathLike[str] = ".", *, self_test: bool = False
     ) -> list[Path]:
         """Writes a standalone evaluator in "python" or "c", and returns its files."""
-        from .._emit.generate import generate
+        from .._emit.generate import generate, write
 
         files = generate(self._subject(), target, self_test=self_test)
         for name, text in files.items():
-            _files.write_atomically(Path(folder) / name, text)
+            write(Path(folder) / name, text)
         return [Path(folder) / name for name in files]
 
     def explain(

@@ -46,18 +46,18 @@ def compile_(
     session: Session, target: str, output: Path, self_test: bool, only_check: bool
 ) -> None:
     """Write a standalone evaluator for each system."""
-    from .._emit.generate import generate
+    from .._emit.generate import generate, write
 
     # Everything is made before anything is written, so an error leaves the old files together.
     made = {x.name: generate(x._subject(), target, self_test=self_test) for x in session.systems()}
     results, any_stale = {}, False
     for name, files in made.items():
         stale = []
-        for path, text in ((output / file, text.encode()) for file, text in files.items()):
-            if not (path.is_file() and path.read_bytes().replace(b"\r\n", b"\n") == text):
+        for path, text in ((output / file, text) for file, text in files.items()):
+            if not (path.is_file() and path.read_bytes().replace(b"\r\n", b"\n") == text.encode()):
                 stale.append(str(path))
             if not only_check:
-                session.write(path, text)
+                write(path, text)
             if not session.as_json:
                 state = (
                     "wrote" if not only_check else "stale:" if str(path) in stale else "up to date:"

@@ -55,7 +55,7 @@ PYTHON = Dialect(
         "gamma_q": "_gamma({0}, {1})[1]",
         "reserve": "_reserve({0}, {1}, {2}, {3})[{data}]",
         "line": "_line({0}, {1}, {2})",
-        "chain": "_chain({0}, {1}, {2})",
+        "chain": "_chain(min({0}, 1e280), {1}, {2})",
         "chebyshev": "_chebyshev({0}, {1}, {2})",
     },
     "math.inf",

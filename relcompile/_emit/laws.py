@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial, reduce
 from typing import NamedTuple
 
 from .. import _identifiers as names
 from .._inputs.inputs import Inputs
 from .._laws.catalogue import is_independent, least_grades, top_level, unmarked
 from .._laws.enclosure import Encloser
-from .._laws.terms import ALPHA, LEVEL, TIME, Term, rewrite, subterms
+from .._laws.terms import ALPHA, LEVEL, TIME, Term, apply, rewrite, subterms
 from .._model.blocks import MISSION_TIME
 from .formulas import Dialect, Printer
 
@@ -79,6 +80,9 @@ class Laws:
         plain = [side for pair in self._chances for side in pair]
         self.values = self._function([None if "uncertain" in x.traits else x for x in plain])
         self.bounds = self._bounds()
+        margins = [x for x in rewrite([x.margin for x in inputs.demands], hold) if x.traits]
+        # The least margin tells whether the params are within the ranges of all their laws.
+        self.margin = margins and self._printed([reduce(partial(apply, "min"), margins)])
 
     def _bounds(self) -> Function:
         ranges = Encloser().enclose([p for p, _ in self._chances])
@@ -95,9 +99,13 @@ class Laws:
     def _function(self, sides: Sequence[Term | None]) -> Function:
         fixed, rest = sides[: 2 * self._constant], sides[2 * self._constant :]
         constants = [self._nan] * 2 + [repr(float(x.data)) if x else self._nan for x in fixed]
-        terms = unmarked([term for term in rest if term])
-        lines, printed = self.printer.statements(terms)
-        results = iter(printed)
+        function = self._printed([term for term in rest if term])
+        printed = iter(function.results)
+        results = [next(printed) if x else self._nan for x in rest]
+        return replace(function, constants=constants, results=results)
+
+    def _printed(self, terms: Sequence[Term]) -> Function:
+        terms = unmarked(terms)
         read = set(subterms(terms))
         params = [(self.printer.variables[t], i) for i, t in enumerate(self._free) if t in read]
-        return Function(constants, lines, [next(results) if x else self._nan for x in rest], params)
+        return Function([], *self.printer.statements(terms), params)

@@ -24,6 +24,7 @@ def expectations(subject: Subject) -> dict[str, Any]:
     found: dict[str, Any] = {"scale": scale, "main": [], "fails": [], "slope": [], "timed": []}
     for k in range(_POINTS):
         q = [((37 * i + 11 * k) % 59 + 1) / scale for i in range(count)]
+        q = [1 - x for x in q] if k == 2 else q  # the gradient takes another way there
         inputs = [side for x in q for side in (1 - x, x)]
         found["main"].append(compiled.point(inputs, main))
         if not compiled.is_vector:

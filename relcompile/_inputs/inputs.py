@@ -12,6 +12,7 @@ from .._laws.catalogue import Chance, chances
 from .._laws.enclosure import Encloser, Range
 from .._laws.terms import LEVEL, TIME, Term, number, rewrite, subterms, to_float
 from .._model.blocks import Model, Part
+from .ranges import Demand, demands
 from .resolve import Resolver, tagged
 
 if TYPE_CHECKING:
@@ -96,6 +97,20 @@ class Inputs:
             self.refuse(
                 "time", "depends on time, but no time is given", "add --time T, or t=... in Python"
             )
+        if "array" in self.traits:
+            self._check_arrays(variables)
+
+    @cached_property
+    def demands(self) -> list[Demand]:
+        return demands(self.model, self.parts)
+
+    def _check_arrays(self, variables: Variables) -> None:
+        from .._laws.floats import evaluate
+
+        for margin, value, text in self.demands:
+            margins, values = evaluate([margin, value], variables)
+            if (unmet := ~(margins >= 0)).any():
+                raise ModelError(f"{text}, not {values[unmet].flat[0]:g}")
 
     def exact(self, level: int = 1) -> list[Fraction]:
         """The p of each part, which must be a rational number."""

@@ -109,6 +109,10 @@ class Encloser:
         if op == "if_less":
             return _choice(*args)
         low, high = self._bounds(term, args)
+        if op == "reserve" and not term.data and self._rounded:
+            # With next to no repairs, p cancels, and only its absolute error is small.
+            slack = apply("if_less", 1000 * args[2].low, args[1].high, Fraction(1, 2**40), 0)
+            low, high = low - slack, high + slack
         return Range(low, high) if op in _EXACT else self._widen(low, high, _ERRORS.get(op, _ULP))
 
     def _at_corners(self, formula: Term, slots: Sequence[Term]) -> Range:

@@ -42,8 +42,8 @@ def _special(name: str) -> Callable[..., Any]:
 
 
 def _since_test(t: Any, period: Any, first: Any) -> Any:
-    phase = np.mod(t - first, period)
-    return np.where(t <= first, t, np.where(phase == 0, period, phase))
+    phase, rounding = np.mod(t - first, period), 2.0**-50 * t
+    return np.where(t - first <= rounding, t, np.where(phase <= rounding, period, phase))
 
 
 def _segments(times: Sequence[Any], t: Any, values: Sequence[Any]) -> tuple[Any, ...]:

@@ -70,10 +70,15 @@ def _up(x: float, error: float) -> float:
 
 
 def _since_test(t: float, period: float, first: float) -> float:
-    """The time since the last test. At the moment of a test, its repair has not yet counted."""
-    if t <= first:
+    """The time since the last test. At the moment of a test, its repair has not yet counted.
+
+    That moment includes the rounding of t, so that 0.4 is the fourth of the tests every 0.1.
+    """
+    rounding = 2.0**-50 * t
+    if t - first <= rounding:
         return t
-    return ((t - first) % period or period) if period > 0 else math.nan
+    phase = (t - first) % period if period > 0 else math.nan
+    return period if phase <= rounding else phase
 
 
 def _line(t: float, times: Sequence[float], values: Sequence[float]) -> float:
@@ -146,22 +151,28 @@ def _poisson_mean(values: Sequence[float], mean: float) -> float:
 
 @functools.lru_cache(maxsize=4096)
 def _reserve_span(rate: float, repair: float, allowed: float, span: int) -> list[list[float]]:
-    """P(working), P(failed), density and P(up) in one span, after each tick of a Poisson clock."""
+    """In one span, after each tick of a Poisson clock: P(working), P(failed), the density, P(up),
+    and P(in a repair that began in this span).
+
+    A span starts from the sum of the last two. Carrying P(working) on would keep its rounding
+    errors, which can outlast the value.
+    """
     pace = rate + repair
     ticks = int(pace * allowed + 10 * math.sqrt(pace * allowed)) + 25
     alive, lost, up, earlier = 1.0, 0.0, 1.0, [0.0] * ticks
     if span:
         before = _reserve_span(rate, repair, allowed, span - 1)
-        alive, lost, _, up = (_poisson_mean(values, pace * allowed) for values in before)
-        earlier = before[3]
+        lost, _, up, down = (_poisson_mean(values, pace * allowed) for values in before[1:])
+        alive, earlier = up + down, before[3]
     densities = [rate * math.exp(-repair * allowed) * was_up for was_up in earlier]
-    ups, alives, losts = [], [], []
+    ups, alives, losts, downs = [], [], [], [0.0]
     for density in densities:
         ups.append(up)
         alives.append(alive)
         losts.append(lost)
+        downs.append((downs[-1] + up) * rate / pace)
         up, alive, lost = alive * repair / pace, alive - density / pace, lost + density / pace
-    return [alives, losts, densities, ups]
+    return [alives, losts, densities, ups, downs]
 
 
 def _reserve(t: float, rate: float, repair: float, allowed: float) -> tuple[float, float, float]:

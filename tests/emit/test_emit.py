@@ -204,3 +204,84 @@ def test_the_header_is_a_promise(tmp_path):
         GOLDEN.mkdir(exist_ok=True)
         shutil.copy(header, GOLDEN)
     assert header.read_text() == (GOLDEN / "s.h").read_text()
+
+
+@pytest.mark.parametrize("parts", [5, 201])
+@pytest.mark.parametrize("p", [0.3, 0.9999])
+def test_gradients_of_likely_and_unlikely_systems(parts, p):
+    system = relcompile.loads(f"component c[1..{parts}]\nsystem s = series(c)")["s"]
+    expected = approx([p ** (parts - 1)] * parts, rel=1e-12, abs=0)
+    assert python_module(system).gradient([p] * parts) == expected
+    assert list(CModule(system).call("gradient", [p] * parts, out=parts)) == expected
+
+
+def test_small_levels_keep_their_precision():
+    text = "component c[1..6] : levels(0.001, 0.009, 0.99)\nsystem s = parallel(c)"
+    module = python_module(relcompile.loads(text)["s"])
+    assert module.levels() == approx([1e-18, 1e-12 - 1e-18, 1 - 1e-12], rel=1e-12, abs=0)
+    assert module.levels({"c[1]": (1e-20, 0, 1)})[0] == approx(1e-35, rel=1e-12, abs=0)
+    for wrong in ((0.5, 0.6, 0.7), (0.25,) * 4):
+        with pytest.raises(ValueError, match="add up to 1"):
+            module.levels({"c[1]": wrong})
+
+
+@pytest.mark.parametrize(
+    ("block", "wrong"),
+    [
+        ("fails(x)", -1),
+        ("vague(0.1, x, 0.9, [1, 1])", 0.05),
+        ("weibull(2, x)", 0),
+        ("weibull(2, x)", math.nan),
+        ("periodic_test(1, x, 5)", 0),
+        ("levels(x, 0.3, 0.7 - x)", 0.8),
+        ("standby(exponential(1), exponential(2), switch = x)", 2),
+        ("standby(exponential(1), exponential(2), dormancy = x)", -1),
+    ],
+)
+def test_a_param_outside_its_range_gives_no_number(block, wrong):
+    system = relcompile.loads(f"param x = 0.5\nsystem s = {block}")["s"]
+    python, c = python_module(system), CModule(system)
+    right = approx(python.reliability_interval_at(2), rel=1e-12)
+    assert python.reliability_interval_at(2, x=0.5) == right
+    assert tuple(c.call("reliability_interval_at", 2, [0.5], out=2)) == right
+    with pytest.raises(ValueError, match="outside"):
+        python.reliability_interval_at(2, x=wrong)
+    assert np.isnan(c.call("reliability_interval_at", 2, [wrong], out=2)).all()
+    assert math.isnan(c.call("reliability_at", 2, [wrong]))
+    with pytest.raises(relcompile.ModelError, match=r"must|outside"):
+        system.reliability({"x": [0.5, wrong]}, t=2)
+
+
+@pytest.mark.parametrize(
+    ("block", "t", "expected"),
+    [
+        *(("periodic_test(1, 0.1)", t, math.exp(-0.1)) for t in (0.1, 0.3, 0.4, 5)),
+        ("standby(exponential(1), exponential(2))", math.inf, 0),
+        # The delay equation, solved in 400 digits.
+        ("time_reserve(exponential(1), 0.1, 5)", 100, 3.19423418102394e-11),
+        ("time_reserve(exponential(1), 0.01, 5)", 100, 2.01941709923056e-27),
+    ],
+)
+def test_laws_at_awkward_times(block, t, expected):
+    system = relcompile.loads(f"system s = {block}")["s"]
+    python, c = python_module(system), CModule(system)
+    found = [system.reliability(t=t), python.reliability_at(t), c.call("reliability_at", t, None)]
+    assert found == approx([expected] * 3, rel=1e-12, abs=0)
+    if t < math.inf:
+        lower, upper = python.reliability_interval_at(t)
+        assert lower <= expected <= upper
+
+
+def test_a_param_that_python_spells_otherwise():
+    module = python_module(
+        relcompile.loads("param \u00b5 = 1\nsystem s = exponential(\u00b5)")["s"]
+    )
+    assert module.reliability_at(1, μ=2) == approx(math.exp(-2))
+
+
+def test_a_file_of_the_users_own_is_kept(cli):
+    cli.write("m.rel", "system mine = 0.5")
+    cli.write("mine.py", "my work")
+    assert "mine.py.orig" in cli.run("compile", "m.rel").stderr
+    assert not cli.run("compile", "m.rel").stderr
+    assert Path("mine.py.orig").read_text() == "my work"

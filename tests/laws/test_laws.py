@@ -100,7 +100,7 @@ def test_params_are_arguments_of_generated_code():
     assert python.reliability_at(2, lambda_=0.3, scale=4) == expected
     assert c.call("reliability_at", 2, [0.3, 4]) == expected
     assert math.isnan(c.call("reliability_at", 2, [0.3, -4]))
-    with pytest.raises(ValueError, match="w is outside"):
+    with pytest.raises(ValueError, match=r"scale.*outside its range"):
         python.reliability_at(2, scale=-4)
     with pytest.raises(ModelError, match="scale of weibull"):
         system.reliability({"scale": -4}, 2)

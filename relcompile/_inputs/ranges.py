@@ -1,0 +1,76 @@
+"""What laws demand of params that arrive later: as arrays, or as arguments of generated code."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from .._laws.catalogue import LAWS, chances
+from .._laws.terms import Term, apply, subterms, total
+from .._model.blocks import Model, Part, Reserve
+from .._model.settings import with_params
+from .resolve import all_parts
+
+_ROUNDING = Fraction(1, 10**12)
+
+
+class Demand(NamedTuple):
+    margin: Term  # it is met where this is 0 or more
+    value: Term
+    text: str
+
+
+def demands(model: Model, parts: Sequence[Part]) -> list[Demand]:
+    """The checks of _laws/validity.py, as terms."""
+    stated, shares = [], []
+    for part in all_parts(model, parts):
+        if part in model.laws:
+            stated.append(model.laws[part].law)
+        if part in model.causes:
+            shares += (("a common-cause factor", x) for x in model.causes[part].factors)
+        if isinstance(part, Reserve) and part.kind == "standby":
+            shares += zip(("switch", "dormancy"), part.arguments, strict=True)
+    names = [name for name, _ in shares]
+    shares = list(zip(names, with_params([x for _, x in shares], model.params), strict=True))
+    terms = subterms(law for law in [*stated, *(x for _, x in shares)] if _is_open(law))
+    found = [each for term in terms for each in _of_term(term)]
+    found += (each for name, share in shares for each in _of_probability(name, share))
+    return list({x.margin: x for x in found if _is_open(x.margin)}.values())
+
+
+def _is_open(term: Term) -> bool:
+    return bool(term.traits & {"param", "array"})
+
+
+def _values(term: Term) -> list[Term]:
+    """The numbers that a term stands for or lies between, if time has no part in them."""
+    ends = term.args if term.op in ("interval", "vague") else [term]
+    return [x.p for x in chances([end for end in ends if end.traits <= {"param", "array"}])]
+
+
+def _of_probability(name: str, term: Term) -> Iterator[Demand]:
+    for value in _values(term):
+        margin = apply("min", value, 1 - value) + _ROUNDING
+        yield Demand(margin, value, f"{name} must be within [0, 1]")
+
+
+def _of_term(term: Term) -> Iterator[Demand]:
+    if term.op in LAWS:
+        law = LAWS[term.op]
+        for name, argument in zip(law.arguments, term.args, strict=True):
+            for value in _values(argument) if name not in law.signed else ():
+                text = f"the {name} of {term.op} must be"
+                if name in law.positive:
+                    yield Demand(apply("if_less", 0, value, 0, -1), value, f"{text} greater than 0")
+                else:
+                    yield Demand(value, value, f"{text} 0 or more")
+    elif term.op in ("interval", "vague"):
+        for low, high in pairwise(_values(term)):
+            yield Demand(high - low, high, "a bound must be at least the one before it")
+    elif term.op in ("levels", "curve"):
+        for share in term.args:
+            yield from _of_probability(f"a value of {term.op}", share)
+        for whole in _values(total(term.args)) if term.op == "levels" else ():
+            yield Demand(_ROUNDING - apply("abs", whole - 1), whole, "levels must add up to 1")
