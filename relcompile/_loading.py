@@ -14,9 +14,9 @@ from typing import Any, NamedTuple
 from . import _files, _limits
 from ._errors import ModelError, Source, warn
 from ._laws.catalogue import Chance, as_law
-from ._laws.terms import TIME, Term
+from ._laws.terms import TIME, Term, apply
 from ._model.blocks import Model
-from ._model.settings import Setting, build
+from ._model.settings import Setting, build, with_settings
 from ._readers.graphs import READERS, read_graph
 from ._syntax import tree
 from ._syntax.graph import Graph
@@ -24,6 +24,7 @@ from ._syntax.parser import parse, parse_expression
 from ._values import Interval, Vague
 
 GRAPH_SYSTEM = "network"
+FAILING = re.compile(r"fails\((.+)\)")  # the name of an array of q, as sweeps take it
 
 
 class Question(NamedTuple):
@@ -56,15 +57,14 @@ def load_files(paths: Sequence[Path], settings: Sequence[Setting], question: Que
 
     from ._readers import openpsa
 
-    statements, notes = openpsa.read(paths)
-    model = replace(build(statements, first.parent, settings), notes=tuple(notes))
-    for setting in settings:
-        if isinstance(setting.value, tree.Number) and setting.pattern not in model.params:
-            warn(
-                "a plain value is the chance that an event does not occur; "
-                "write fails(q) for its own"
-            )
-            break
+    switches = {s.pattern: s.value for s in settings if not isinstance(s.value, Term)}
+    statements, notes, houses = openpsa.read(paths, switches)
+    settings = [setting for setting in settings if setting.pattern not in houses]
+    model = replace(
+        build(statements, first.parent, settings), notes=tuple(notes), origin="fault tree"
+    )
+    if any(isinstance(s.value, tree.Number) and s.pattern not in model.params for s in settings):
+        warn("a plain value is the chance that an event does not occur; write fails(q) for its own")
     return model
 
 
@@ -99,14 +99,27 @@ def load_graph(graph: Graph, settings: Sequence[Setting], question: Question) ->
         hint = "add --undirected if they work both ways, or ask what --sources reach"
         raise ModelError("this graph has one-way links", at, hint)
     laws = {"links": question.links, "nodes": question.nodes}
+    for kind, law in laws.items():
+        items = graph.links if kind == "links" else graph.nodes.values()
+        name = re.sub(r"attribute\((.*)\)", r"\1", law) if isinstance(law, str) else ""
+        if name[:1].isalpha() and any(name in item.attributes for item in items):
+            raise ModelError(f"{law} is no law", hint=f'write attribute("{name}")')
+    lifetimes = {kind: law for kind, law in laws.items() if is_distribution(law)}
+    laws |= dict.fromkeys(lifetimes, 0.5)  # for now: a distribution has no syntax
     body = [
         tree.Default(at, kind, expression(kind, x)) for kind, x in laws.items() if x is not None
     ]
     call = tree.Call(at, asked, (tree.name(at, ""), *(nodes(each) for each in lists if each)))
     network = tree.Network(at, "", (), graph, question.undirected, tuple(body))
-    return build(
-        [network, tree.Define("system", tree.name(at, GRAPH_SYSTEM), call)], Path(), settings
-    )
+    system = tree.Define("system", tree.name(at, GRAPH_SYSTEM), call)
+    model = replace(build([network, system], Path(), []), origin="graph")
+    given = {
+        part.name: law
+        for kind, law in lifetimes.items()
+        for part in model.parts
+        if part.name.startswith("node.") == (kind == "nodes")
+    }
+    return with_settings(model, [*settings_from(given, None), *settings])
 
 
 def expression(name: str, value: Any) -> tree.Expression:
@@ -130,6 +143,10 @@ def expression(name: str, value: Any) -> tree.Expression:
         raise ModelError(f"{name} cannot be {repr(value)[:60]}", hint=hint) from None
 
 
+def is_distribution(value: object) -> bool:
+    return hasattr(value, "sf") and hasattr(value, "cdf")
+
+
 def settings_from(
     values: Mapping[str, Any] | None, arrays: dict[Term, Any] | None
 ) -> list[Setting]:
@@ -141,7 +158,9 @@ def settings_from(
     settings = []
     for name, value in (values or {}).items():
         given: tree.Expression | Term
-        if hasattr(value, "sf") and hasattr(value, "cdf"):
+        if is_distribution(value):
+            if getattr(value.sf(1.0), "ndim", 0):
+                raise ModelError(f"the distribution of {name} has arrays as its parameters")
             sides = (Term("distribution", (TIME,), (value, method)) for method in ("sf", "cdf"))
             given = as_law(Chance(*sides), ())
         elif arrays is not None and (
@@ -149,6 +168,8 @@ def settings_from(
         ):
             given = Term("array", (), len(arrays))
             arrays[given] = value
+            if failing := FAILING.fullmatch(str(name)):
+                name, given = failing[1], apply("fails", given)
         else:
             given = expression(str(name), value)
         settings.append(Setting(str(name), given, None))

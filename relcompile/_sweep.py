@@ -14,6 +14,7 @@ from ._analyses import values
 from ._api.system import System
 from ._errors import ModelError, Position, suggestion
 from ._laws.floats import Floats
+from ._loading import FAILING
 from ._partitions import partition_names
 
 SHARD = 1 << 14  # rows. It is fixed, so that a seed gives the same draws on any number of workers.
@@ -83,6 +84,7 @@ class Result(NamedTuple):
     header: list[str]
     text: bytes
     summaries: dict[tuple[str, str], Summary]  # by system and output
+    notes: dict[str, list[str]]  # by system
 
 
 def run_shard(job: Job, shard: Shard) -> Result:
@@ -100,8 +102,16 @@ def run_shard(job: Job, shard: Shard) -> Result:
 
     settings = {name: column for name, column in columns.items() if name != "t"}
     outputs: dict[tuple[str, str], Floats] = {}
+    notes = {}
     for system in job.systems:
         subject = system._subject(settings, columns.get("t", job.time))
+        notes[system.name] = subject.notes
+        plain = [x for x in settings if x not in system._model.params and not FAILING.fullmatch(x)]
+        if plain and system._model.origin == "fault tree":
+            notes[system.name].append(
+                f"the numbers for {plain[0]} are the chance that it does not occur; "
+                f"name them fails({plain[0]}) for its own"
+            )
         names = (
             partition_names(subject.compiled.poles)
             if subject.compiled.is_vector
@@ -117,7 +127,7 @@ def run_shard(job: Job, shard: Shard) -> Result:
         cells = [map(repr, x.tolist()) for x in (*columns.values(), *outputs.values())]
         labels = [] if shard.labels is None else [map(csv_cell, shard.labels)]
         text = "\n".join(map(",".join, zip(*labels, *cells, strict=True))) + "\n"
-    return Result(header, text.encode(), {key: Summary.of(x) for key, x in outputs.items()})
+    return Result(header, text.encode(), {key: Summary.of(x) for key, x in outputs.items()}, notes)
 
 
 def csv_cell(text: str) -> str:

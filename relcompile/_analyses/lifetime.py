@@ -47,6 +47,12 @@ def mttf(subject: Subject) -> MeanLife:
         if recovers(law):
             part = inputs.part_with(number)
             raise ModelError(f"{part.name} recovers, {reason}", inputs.position(part), hint)
+    for group in inputs.ageing_causes:
+        raise ModelError(
+            f"{group.name} splits probabilities of failure, which leaves its members no lifetime",
+            group.position,
+            "split the rate instead, with a shared part in series, as the bank's CommonShock does",
+        )
     if not subject.compiled.monotone:
         raise ModelError(f"{subject.name} is not monotone and can recover, {reason}", hint=hint)
 

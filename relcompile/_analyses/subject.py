@@ -11,6 +11,7 @@ from .._errors import ModelError
 from .._inputs.inputs import Inputs, Variables
 from .._laws.terms import TIME, Term
 from .._model.blocks import Block, States
+from .._structure.function import FALSE, TRUE
 
 if TYPE_CHECKING:
     from .._laws.floats import Floats
@@ -35,6 +36,14 @@ class Subject:
     def notes(self) -> list[str]:
         assumed = f"no time was given, so the mission time is taken as {self.assumed_time or 0:g}"
         return [*self.inputs.notes, *[assumed] * (self.assumed_time is not None)]
+
+    @property
+    def remarks(self) -> list[str]:
+        """A structure that is constant is most often a slip. Finding that takes a plan."""
+        return {
+            TRUE: ["it works whatever its parts do"],
+            FALSE: ["it fails whatever its parts do; in a network, see that the nodes are joined"],
+        }.get(self.compiled.plan.root, [])
 
     def at(self, variable: Term, values: Floats) -> Subject:
         """The same, at a flat array of values of one variable."""

@@ -53,6 +53,8 @@ class SystemBase:
         assumed = None
         if t is None and default and default.exact is not None and "time" in inputs.traits:
             t = assumed = to_float(default.exact)
+        elif t is None and default and default.args[0] in variables:
+            t = variables[default.args[0]]
         if t is not None:
             variables[TIME] = t
         shape = _flatten(variables)

@@ -28,7 +28,9 @@ class Block:
     def __init__(
         self, kind: str, operands: Iterable[Block] = (), detail: object = None, law: object = None
     ):
-        self._kind, self._operands, self._detail, self._law = kind, tuple(operands), detail, law
+        self._kind, self._detail, self._law = kind, detail, law
+        lists = (each if isinstance(each, list | tuple) else [each] for each in operands)
+        self._operands: tuple[Block, ...] = tuple(x for each in lists for x in each)
         self._number = next(_made)
         for operand in self._operands:
             if not isinstance(operand, Block):
@@ -82,6 +84,8 @@ def consecutive(k: int, *blocks: Block) -> Block:
 
 def build(systems: Mapping[str, Block], values: Values = None, *, params: Values = None) -> Model:
     """A model with these systems. Laws that are given as text may use the `params`."""
+    if not isinstance(systems, Mapping):
+        raise ModelError("each system needs a name", hint='write build({"plant": a & b})')
     at = Source("<blocks>").at_line(None)
     blocks = children_first(series(*systems.values())._operands, lambda block: block._operands)
     laws: dict[str, object] = {}

@@ -65,6 +65,7 @@ class StateVector(Mapping[str, Any]):
 
     def rename(self, names: Mapping[str, str]) -> StateVector:
         """The same vector with other names for some poles."""
+        names = {str(old): str(new) for old, new in names.items()}
         _require(names, self.poles)
         poles = [names.get(pole, pole) for pole in self.poles]
         return StateVector(poles, dict(zip(partition_names(poles), self.values(), strict=True)))
@@ -90,6 +91,7 @@ class StateVector(Mapping[str, Any]):
         An attached pole keeps this vector's name. `keep` lists the result's poles, by default all.
         """
         if along is not None:
+            along = {str(own): str(theirs) for own, theirs in along.items()}
             _require(along, self.poles)
             _require(along.values(), other.poles)
             if len(set(along.values())) < len(along):
@@ -108,6 +110,7 @@ def _require(names: Iterable[str], poles: Sequence[str]) -> None:
 
 
 def _compose(vectors: Sequence[StateVector], kept: Sequence[str]) -> StateVector:
+    kept = list(map(str, kept))
     every = [pole for vector in vectors for pole in vector.poles]
     _require(kept, every)
     number = {pole: i for i, pole in enumerate(dict.fromkeys((*kept, *every)))}

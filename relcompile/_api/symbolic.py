@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
-from .._errors import RelcompileError
+from .._errors import RelcompileError, warn
 from .._tabular import html_table
 from .base import Values
 from .numbers import Numbers
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 class Symbolic(Numbers):
     def formula(
         self,
-        form: str = "factored",
+        form: str | None = None,
         *,
         format: str | None = None,
         equal: bool = False,
@@ -32,13 +32,17 @@ class Symbolic(Numbers):
     ) -> Any:
         """A sympy expression whose symbols are named as the parts are; for states, a StateVector.
 
-        The options are those of the `formula` command. With `format`, the result is text. With
+        The options are as in the `formula` command, with `groups` from patterns to symbols; the
+        Boolean forms are `to_pyeda`. With `format`, the result is text. With
         `definitions`, it is ([(symbol, expression), ...], expression), as from sympy.cse.
         """
         from .._formula.build import Request, build
 
+        form = form or ("power" if equal else "factored")
         request = Request(form, equal, unreliability, leading, by_type, groups or {}, laws)
         formula = build(self._subject(values), request)
+        for condition in formula.notes if laws else ():
+            warn(condition)
         if format is None:
             return self._as_sympy(formula, definitions=definitions)
         from .._formula.printing import render

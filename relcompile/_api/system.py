@@ -114,8 +114,11 @@ class System(Symbolic):
         t: Any = None,
         *,
         others: Iterable[System] = (),
+        log: bool = False,
     ) -> Any:
         """A matplotlib Figure. The kinds are those of the `plot` command; `others` are compared."""
         from .._present.plots import figure
 
-        return figure([(each.name, each._subject(values, t)) for each in (self, *others)], kind)
+        return figure(
+            [(each.name, each._subject(values, t)) for each in (self, *others)], kind, log=log
+        )

@@ -146,8 +146,9 @@ def bounds(session: Session, time: float | None, width: int | None) -> None:
         return text_table(
             ("", "lower bound", "upper bound"),
             [
-                ("reliability", result["lower"], result["upper"]),
-                ("unreliability", *result["unreliability"]),
+                # With every digit, since a rounded bound would be none.
+                ("reliability", repr(result["lower"]), repr(result["upper"])),
+                ("unreliability", *map(repr, result["unreliability"])),
             ],
         )
 

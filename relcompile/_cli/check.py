@@ -33,7 +33,7 @@ def _result(system: System) -> Result:
     networks += (network for step in logic for network in step.networks.values())
     networks.sort(key=lambda step: -step.estimate.time)
     stored = sum(step.stored_bytes for step in networks)
-    notes = list(inputs.notes)
+    notes = inputs.notes + subject.remarks
     if inputs.missing:
         notes.append(f"no value is given for {listing([part.name for part in inputs.missing])}")
     if not all(step.feasible for step in networks):

@@ -92,7 +92,7 @@ def _result(
     shown = [result.get("reliability"), *result.get("states", {}).values()]
     if any(isinstance(x, Interval | Vague) and not x.tight for x in shown):
         notes.append("these bounds are an enclosure: the true range may be narrower")
-    return result | {"notes": notes}
+    return result | {"notes": notes + subject.remarks}
 
 
 def _probabilities(subject: Subject, *, exact: bool, cuts: int) -> Result:

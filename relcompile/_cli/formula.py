@@ -13,24 +13,18 @@ from . import parameters
 from .guard import say
 from .session import Result, Session, command
 
-_FORMS = (
-    "factored",
-    "expanded",
-    "disjoint",
-    "odds",
-    "power",
-    "counts",
-    "signature",
-    "boolean",
-    "espresso",
-)
+_BOOLEAN = ("boolean", "espresso")
+_FORMS = ("factored", "expanded", "disjoint", "odds", "power", "counts", "signature", *_BOOLEAN)
 _COMMENTS = {"text": "# {}\n", "sympy": "# {}\n", "latex": "% {}\n"}
 
 
 @command("formula")
 @click.option("--form", type=click.Choice(_FORMS), help="[default: factored; with --equal, power]")
 @click.option(
-    "--format", "format_", type=click.Choice(("text", "latex", "sympy", "mathml")), default="text"
+    "--format",
+    "format_",
+    type=click.Choice(("text", "latex", "sympy", "mathml")),
+    help="[default: text; latex for -o FILE.tex]",
 )
 @click.option("--equal", is_flag=True, help="Every part has the probability p.")
 @click.option("--unreliability", is_flag=True, help="The formula for failing, in each part's q.")
@@ -57,7 +51,7 @@ _COMMENTS = {"text": "# {}\n", "sympy": "# {}\n", "latex": "% {}\n"}
 def formula(
     session: Session,
     form: str | None,
-    format_: str,
+    format_: str | None,
     groups: tuple[str, ...],
     standalone: bool,
     width: float | None,
@@ -70,6 +64,12 @@ def formula(
 
     if not all("=" in group.strip("=") for group in groups):
         raise ModelError("expected PATTERN=SYMBOL", hint="write --group 'pump*=p'")
+    format_ = format_ or ("latex" if output and output.suffix.lower() == ".tex" else "text")
+    others = [value for key, value in options.items() if key != "unreliability"]
+    if form in _BOOLEAN and (format_ != "text" or groups or any(others)):
+        raise ModelError(
+            f"the {form} form is pyeda's text, and takes no option but --unreliability"
+        )
     if standalone and format_ != "latex":
         raise ModelError("--standalone goes with --format latex")
     form = form or ("power" if options["equal"] else "factored")
@@ -77,8 +77,14 @@ def formula(
     results: dict[str, Result] = {}
     systems, texts = session.systems(), []
     for system in systems:
-        if form in ("boolean", "espresso"):
-            function = str(system.to_pyeda(minimise=form == "espresso"))
+        if form in _BOOLEAN:
+            from .._formula.eda import to_pyeda
+
+            function = str(
+                to_pyeda(
+                    system._subject(), minimise=form == "espresso", failing=options["unreliability"]
+                )
+            )
             results[system.name], text, notes = {"boolean": function}, f"{function}\n", []
         else:
             built = build(system._subject(), Request(form, groups=named, **options))

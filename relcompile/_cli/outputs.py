@@ -11,6 +11,7 @@ from typing import Any
 import click
 
 from .._errors import ModelError, printable
+from .._readers.graphs import READERS
 from . import parameters
 from .guard import say
 from .session import Session, command, setting
@@ -115,7 +116,7 @@ def explain(
     ),
     help="[default: what suits the model]",
 )
-@parameters.times
+@parameters.span
 @click.option(
     "--vary",
     metavar="NAME=A,B,...",
@@ -123,9 +124,19 @@ def explain(
     help="Compare these settings of a param or part.",
 )
 @click.option("--log", is_flag=True, help="Show the unreliability, on a logarithmic scale.")
+@click.option("--title", metavar="TEXT", help="In place of the system's name; it may be empty.")
+@click.option("--xlabel", metavar="TEXT", help="Such as 'time, hours'.")
+@click.option("--size", type=parameters.INCHES, help="The width and height, in inches.")
 @parameters.output("A .png, .svg or .pdf file; .dot for the BDD.", required=True)
 def plot(
-    session: Session, kind: str | None, time: Any, vary: tuple[str, ...], log: bool, output: Path
+    session: Session,
+    kind: str | None,
+    time: Any,
+    vary: tuple[str, ...],
+    log: bool,
+    size: list[float] | None,
+    output: Path,
+    **labels: str | None,
 ) -> None:
     """Draw curves, states, importance or the structure. Systems and variants share one plot."""
     from .._present import drawings, plots
@@ -149,11 +160,9 @@ def plot(
         for system in systems:
             label = ", ".join([system.name] * (len(systems) > 1 or not variant) + list(variant))
             series.append((label, system._subject(None, time)))
-    return _deliver(
-        session,
-        output,
-        plots.encoded(plots.figure(series, kind, log=log), output.suffix[1:].lower()),
-    )
+    drawn = plots.figure(series, kind, log=log)
+    plots.restyle(drawn, size, {key: text for key, text in labels.items() if text is not None})
+    return _deliver(session, output, plots.encoded(drawn, output.suffix[1:].lower()))
 
 
 def _choices(text: str) -> list[str]:
@@ -170,7 +179,7 @@ def _choices(text: str) -> list[str]:
 
 
 @command("report")
-@parameters.times
+@parameters.span
 @parameters.output("The HTML file to write. [default: print it]")
 def report(session: Session, time: Any, output: Path | None) -> None:
     """Write one self-contained HTML page with all that applies to the model."""
@@ -186,4 +195,6 @@ def convert(session: Session, output: Path | None) -> None:
     """Write any input as one self-contained .rel file that gives the same results."""
     from .._present.language import model_text
 
+    if output and output.suffix.lower() in (".xml", *READERS):
+        raise ModelError("convert writes only .rel files", hint=f"use -o {output.stem}.rel")
     _deliver(session, output, model_text(session.model._model, [x.name for x in session.systems()]))

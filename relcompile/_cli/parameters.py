@@ -24,7 +24,12 @@ def _numbers(text: str) -> list[float]:
 
 
 def axis(text: str) -> Any:
-    """A number, the points FROM:TO:POINTS, or None if the text is neither."""
+    """A number, the points FROM:TO:POINTS, several of these between commas, or else None."""
+    if "," in text:
+        import numpy as np
+
+        pieces = list(map(axis, text.split(",")))
+        return None if any(piece is None for piece in pieces) else np.hstack(pieces)
     match _numbers(text):
         case [value]:
             return value
@@ -67,16 +72,31 @@ def _count(text: str) -> int | None:
     )
 
 
+def _span(text: str) -> Any:
+    return None if "," in text else axis(f"{text}:401" if text.count(":") == 1 else text)
+
+
+def _inches(text: str) -> list[float] | None:
+    sides = _numbers(text.replace("x", ":"))
+    return sides if len(sides) == 2 and all(1.5 <= side <= 50 for side in sides) else None
+
+
+INCHES = _Converted("WxH", "inches from 1.5 to 50, such as 3.5x2.5", _inches)
 SIZE = _Converted("SIZE", "a size such as 500MB or 8GB", _size)
 COUNT = _Converted("N", "a whole number such as 1000 or 1e6", _count)
 PERIOD = _Converted("FROM:TO", "FROM:TO", lambda x: _numbers(x) if len(_numbers(x)) == 2 else None)
 TIMES = _Converted(
-    "T|FROM:TO:POINTS", f"a time, or FROM:TO:POINTS with up to {_MOST_POINTS:,} points", axis
+    "T|FROM:TO:POINTS", f"a time, A,B,C or FROM:TO:POINTS with up to {_MOST_POINTS:,} points", axis
 )
 TIME = _Converted("T", "one time", lambda x: _numbers(x)[0] if len(_numbers(x)) == 1 else None)
 
 one_time = click.option("--time", type=TIME, help="The time at which to take the laws.")
-times = click.option("--time", type=TIMES, help="A time, or evenly spaced times.")
+times = click.option("--time", type=TIMES, help="A time, a list A,B,C, or evenly spaced times.")
+span = click.option(
+    "--time",
+    type=_Converted("T|FROM:TO", "a time, FROM:TO or FROM:TO:POINTS", _span),
+    help="The end of the time shown, or its range.",
+)
 seed = click.option(
     "--seed", type=click.IntRange(0, 2**64 - 1), metavar="S", default=0, show_default=True
 )

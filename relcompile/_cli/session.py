@@ -180,7 +180,8 @@ class Session:
                 from .._readers.values import read_values
 
                 path = tables.pop(0)
-                settings += (Setting(*row, path.parent) for row in read_values(path))
+                rows, are_laws = read_values(path)
+                settings += (Setting(*row, path.parent, are_laws) for row in rows)
         return settings
 
     def load(self, extra: Sequence[Setting] = ()) -> Model:

@@ -98,28 +98,31 @@ def sweep(
             _budget.current().pulse()
             if not totals:
                 write((",".join(map(csv_cell, result.header)) + "\n").encode())
-                totals = result.summaries
+                totals, notes = result.summaries, result.notes
             else:
                 for key, summary in result.summaries.items():
                     totals[key].absorb(summary)
             write(result.text)
         if not totals:
             raise ModelError(f"{scenarios} has no scenarios")
-    if not printing:
-        session.report(lambda system: _summary(job, totals, system.name, output), _text)
+    if printing:
+        for note in dict.fromkeys(note for own in notes.values() for note in own):
+            say(f"note: {printable(note)}\n", err=True)
+    else:
+        session.report(lambda x: _summary(job, totals, x.name, output, notes[x.name]), _text)
 
 
 def _axis(text: str) -> tuple[str, Any]:
     import numpy as np
 
     name, _, listed = text.partition("=")
-    values = [parameters.axis(part) for part in listed.split(",")]
-    if any(value is None for value in values):
+    values = parameters.axis(listed)
+    if values is None:
         raise ModelError(
             f"cannot read the axis {printable(text)}",
             hint="write NAME=FROM:TO:POINTS or NAME=A,B,C",
         )
-    return name.strip(), np.hstack(values)
+    return name.strip(), np.atleast_1d(values)
 
 
 def _draw(text: str) -> tuple[str, Draw]:
@@ -127,7 +130,7 @@ def _draw(text: str) -> tuple[str, Draw]:
     from .._model.elaborate import term_of
     from .._sweep import DISTRIBUTIONS, Draw
 
-    name, call, _, folder = setting(text, "--draw")
+    name, call, _, folder, _ = setting(text, "--draw")
     if not isinstance(call, tree.Call):
         raise ModelError(f"{name} needs a distribution", hint=f"use {', '.join(DISTRIBUTIONS)}")
     order = DISTRIBUTIONS.get(call.name, ((),))[0][len(call.arguments) :]
@@ -154,7 +157,11 @@ def _scenarios(path: Path, job: Job) -> Iterator[Shard]:
 
 
 def _summary(
-    job: Job, totals: dict[tuple[str, str], Summary], system: str, output: Path | None
+    job: Job,
+    totals: dict[tuple[str, str], Summary],
+    system: str,
+    output: Path | None,
+    notes: list[str],
 ) -> Result:
     from .._sweep import QUANTILE_ERROR, QUANTILES
 
@@ -177,7 +184,7 @@ def _summary(
             }
             result[name] |= {"standard_error": summary.standard_error, "quantiles": quantiles}
     note = f"quantiles are those of the sample, to a relative error of {QUANTILE_ERROR:.0e}"
-    return result | {"notes": [note] * bool(job.draws)}
+    return result | {"notes": notes + [note] * bool(job.draws)}
 
 
 def _text(result: Result) -> str:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import count
@@ -32,10 +32,25 @@ def symbol_name(term: Term) -> str:
 
 
 def add(terms: Iterable[Term]) -> Term:
-    flat = [
-        x for term in terms for x in (term.args if term.op == "sum" else [term]) if x is not ZERO
-    ]
+    """Like terms gather at the first of them."""
+    alike: dict[frozenset[Term], list[Term]] = {}
+    for term in terms:
+        for x in term.args if term.op == "sum" else [term]:
+            alike.setdefault(frozenset(_split(x)[1]), []).append(x)
+    gathered = (
+        multiply([number(sum(_split(x)[0] for x in group)), *_split(group[0])[1]])
+        if group[1:]
+        else group[0]
+        for group in alike.values()
+    )
+    flat = [x for x in gathered if x is not ZERO]
     return Term("sum", tuple(flat)) if len(flat) > 1 else next(iter(flat), ZERO)
+
+
+def _split(term: Term) -> tuple[Fraction, Sequence[Term]]:
+    """A term's coefficient, and its other factors."""
+    factors = term.args if term.op == "product" else (term,)
+    return (factors[0].data, factors[1:]) if factors[0].op == "number" else (Fraction(1), factors)
 
 
 def multiply(terms: Iterable[Term]) -> Term:
@@ -90,16 +105,16 @@ class Formula:
     results: dict[str, Term]
     definitions: dict[Term, Term] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    approximate: bool = False
 
     def terms(self) -> list[Term]:
         return subterms([*self.definitions, *self.definitions.values(), *self.results.values()])
 
 
-def fresh_symbols(letter: str, taken: Iterable[str]) -> Iterable[Term]:
-    """x1, x2, ..., with the letter doubled until no name of the model starts like that."""
+def fresh_symbols(letters: str, taken: Iterable[str]) -> Iterator[Term]:
+    """x1, x2, ..., in the first letter that is no stem of the model's names, doubled if all are."""
     stems = {name.rstrip("0123456789[]_") for name in taken}
-    while letter in stems:
-        letter += letter[0]
+    letter = next(x * n for n in count(1) for x in letters if x * n not in stems)
     return (symbol(f"{letter}{i}") for i in count(1))
 
 
@@ -114,9 +129,7 @@ def name_shared_parts(formula: Formula) -> Formula:
     if sum(written_size(terms, roots)) <= _WHOLE:
         return formula
     uses = Counter([*roots, *(arg for term in terms for arg in term.args)])
-    names = iter(
-        fresh_symbols("D", (term.data[0] for term in formula.terms() if term.op == "symbol"))
-    )
+    names = fresh_symbols("DFG", (term.data[0] for term in formula.terms() if term.op == "symbol"))
     definitions = dict(formula.definitions)
     new: dict[Term, tuple[Term, int, int]] = {}  # with its size and depth
     for term in terms:

@@ -69,6 +69,7 @@ def build(subject: Subject, request: Request) -> Formula:
     formula.results = dict(zip(labels, formula.results.values(), strict=True))
     if request.leading is not None:
         formula.notes.append("only the leading terms for small q are shown")
+        formula.approximate = True
     if request.form in ("factored", "odds") and request.leading is None:
         formula = name_shared_parts(formula)
     roots = [*formula.definitions.values(), *formula.results.values()]
@@ -82,10 +83,16 @@ class _Builder:
         self._subject, self._compiled, self._request = subject, subject.compiled, request
         self._failing = failing
         self._equal = request.equal or request.form in EQUAL_FORMS
+        self._notes: list[str] = []
         if request.laws:
-            subject.inputs.require_plain("a formula with laws")
-            sides = laws.readable([chance.p for chance in subject.inputs.chances])
-            self._variables = [sides[law] for law in subject.inputs.law_numbers]
+            inputs = subject.inputs
+            inputs.require_plain("a formula with laws", values=False)
+            stated = [chance.p for chance in inputs.chances]
+            self._notes, sides = laws.conditions(stated), laws.readable(stated)
+            self._variables = [
+                sides[law] if law >= 0 else laws.named(name)
+                for name, law in zip(subject.names, inputs.law_numbers, strict=True)
+            ]
             if self._equal and len(set(self._variables)) > 1:
                 raise ModelError("the parts have different laws, so they are not equal")
         else:
@@ -103,7 +110,7 @@ class _Builder:
         parts, model = self._compiled.parts, self._subject.inputs.model
         if self._equal:
             return ["p"] * len(parts)
-        names = {part: part.name for part in parts}
+        names: dict[Part, str] = {}
         networks = [x.network for x in under([block]) if isinstance(x, Question | States)]
         for network in networks if self._request.by_type else ():
             for name, blocks in (
@@ -113,7 +120,13 @@ class _Builder:
                 names |= {x: name for x in under(blocks) if isinstance(x, Part)}
         for pattern, name in self._request.groups.items():
             names |= dict.fromkeys(matching(model, pattern), name)
-        return [names[part] for part in parts]
+        for part in parts if self._request.by_type else ():
+            if part not in names and part.name in ("p", "r") and part.name in names.values():
+                hint = f"give it another with --group {part.name}=SYMBOL"
+                raise ModelError(
+                    f"the part {part.name} has the symbol of a type", part.position, hint
+                )
+        return [names.get(part, part.name) for part in parts]
 
     def formula(self) -> Formula:
         form, compiled, failing = self._request.form, self._compiled, self._failing
@@ -140,7 +153,7 @@ class _Builder:
         else:
             self._subject.require_block("odds form")
             taken = [*self._subject.names, *self._subject.inputs.model.params]
-            x_of = dict(zip(dict.fromkeys(self._works), fresh_symbols("x", taken), strict=False))
+            x_of = dict(zip(dict.fromkeys(self._works), fresh_symbols("xyzw", taken), strict=False))
             terms = [
                 boolean.odds(compiled, self._works, [x_of[p] for p in self._works], failing=failing)
             ]
@@ -148,7 +161,7 @@ class _Builder:
             definitions = {
                 x: add([quotient(ONE, p), number(-1)]) for p, x in x_of.items() if x in used
             }
-        return Formula({str(i): term for i, term in enumerate(terms)}, definitions)
+        return Formula({str(i): term for i, term in enumerate(terms)}, definitions, self._notes)
 
     def _outputs(self) -> Sequence[int]:
         compiled = self._compiled

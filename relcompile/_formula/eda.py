@@ -35,12 +35,13 @@ def variables(names: list[str]) -> list[Any]:
     return found
 
 
-def to_pyeda(subject: Subject, *, minimise: bool) -> Any:
+def to_pyeda(subject: Subject, *, minimise: bool, failing: bool = False) -> Any:
+    """A variable is true when its part works, also in the function for `failing`."""
     subject.require_block("Boolean function")
     eda, compiled = optional("pyeda.boolalg.expr", "eda"), subject.compiled
     parts = variables(subject.names)
     if minimise:
-        paths = disjoint_products(compiled, failing=False)
+        paths = disjoint_products(compiled, failing=failing)
         cover = eda.Or(
             *(eda.And(*(parts[i] if up else ~parts[i] for i, up in path)) for path in paths)
         )
@@ -63,13 +64,13 @@ def to_pyeda(subject: Subject, *, minimise: bool) -> Any:
                     parts[data] if kind is Kind.PART else eda.Xor(*(made[x] for x in operands))
                 )
                 made[node ^ 1] = ~made[node]
-        return made[root]
+        return made[root ^ failing]
     if (
         compiled.estimated_gates > 50 * _MOST_NODES
         or len(compiled.whole.ordered.diagram) > _MOST_NODES
     ):
         raise too_large("its BDD has too many nodes for pyeda", "the minimal paths")
-    whole, values = Whole(compiled), [eda.expr(False), eda.expr(True)]
+    whole, values = Whole(compiled), [eda.expr(failing), eda.expr(not failing)]
     for level, low, high in whole.nodes[2:]:
         values.append(eda.ITE(parts[whole.parts[level]], values[high], values[low], simplify=False))
     return values[whole.root]

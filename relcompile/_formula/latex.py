@@ -49,7 +49,8 @@ class Token(NamedTuple):
     text: str
     width: float
     opens: str = ""  # what a line starts with if it is broken before this token
-    height: int = 0  # of the brackets in it, or how deep it lies within them
+    height: int = 0  # of the brackets in it
+    depth: int = 0  # how many brackets are open before it
 
 
 Row = list[Token]
@@ -98,7 +99,7 @@ def is_word(term: Term) -> bool:
 
 
 def _is_letter(stem: str) -> bool:
-    return re.fullmatch(r"[A-Za-z]|x+|D+", stem) is not None or stem in GREEK
+    return re.fullmatch("[A-Za-z]", stem) is not None or stem in GREEK
 
 
 def _name(name: str, *, literal: bool) -> Row:
@@ -128,7 +129,8 @@ def _bracket(row: Row, left: str = "(", right: str = ")") -> Row:
     left, right = (f"\\{size}l{left}", f"\\{size}r{right}") if size else (left, right)
     width = 4.0 + 1.2 * min(height, 2)
     first = Token(left + row[0].text, width + row[0].width, height=height + 1)
-    return _attach([first, *row[1:]], right, width)
+    inner = (token._replace(depth=token.depth + 1) for token in row[1:])
+    return _attach([first, *inner], right, width)
 
 
 def _joined(rows: Iterable[Row], between: str, width: float, opens: str) -> Row:
@@ -222,6 +224,9 @@ def _number(term: Term) -> Row:
     value = term.data
     sign, size = "-" * (value < 0), abs(value)
     decimal = decimal_text(size) if size.denominator > 1 else fraction_text(size)
+    if short := re.fullmatch(r"([\d.]{1,7})e(-\d+)", decimal):
+        mantissa = "" if short[1] == "1" else rf"{short[1]}\cdot "
+        return [Token(f"{sign}{mantissa}10^{{{short[2]}}}", 5.1 * len(decimal) + 25)]
     if len(decimal) > 8 or "/" in decimal or "e" in decimal:
         top, _, bottom = fraction_text(size).partition("/")
         if bottom and max(len(top), len(bottom)) < 40:
@@ -268,25 +273,25 @@ def _cases(args: list[Row]) -> Row:
     return _bracket(_joined([*cases, last], r";\ ", 8, "{}"), r"\{", r"\}")
 
 
-def display(equations: Sequence[tuple[Row, Row]], width: float = WIDTH) -> str:
-    """An align* environment. Lines break before a sign where they can."""
+def _line_end(tokens: Row, start: int, room: float) -> int:
+    """A line ends within as few brackets as it can, and there before a sign if it can."""
+    end, used, places = start, 0.0, []
+    while end < len(tokens) and (end == start or used + tokens[end].width <= room):
+        used += tokens[end].width
+        end += 1
+        if end < len(tokens) and tokens[end].opens and used > 0.3 * room:
+            places.append((-tokens[end].depth, tokens[end].text[:2] in (" +", " -"), end))
+    return max(places)[2] if places and end < len(tokens) else end
+
+
+def display(equations: Sequence[tuple[Row, Row]], width: float = WIDTH, relation: str = "=") -> str:
+    """An align* environment."""
     lines = []
     for left, right in equations:
-        tokens = _joined([left, right], " = ", 13.5, "{}")
+        tokens = _joined([left, right], f" {relation} ", 13.5, "{}")
         start, indent = 0, ""
         while start < len(tokens):
-            room = width - (_INDENT + 10 if indent else 0)
-            end, used, last_sign = start, 0.0, None
-            while end < len(tokens) and (end == start or used + tokens[end].width <= room):
-                used += tokens[end].width
-                end += 1
-                if (
-                    end < len(tokens)
-                    and tokens[end].text[:2] in (" +", " -")
-                    and used > 0.45 * room
-                ):
-                    last_sign = end
-            end = last_sign if last_sign and end < len(tokens) else end
+            end = _line_end(tokens, start, width - (_INDENT + 10 if indent else 0))
             lead = indent + tokens[start].opens if indent else ""
             lines.append("&" + lead + "".join(token.text for token in tokens[start:end]))
             start, indent = end, r"\qquad "
@@ -305,4 +310,5 @@ def latex(formula: Formula, width: float = WIDTH) -> str:
     names, values = (
         writer.rows(list(side)) for side in (formula.definitions, formula.definitions.values())
     )
-    return display(list(zip([*labels, *names], [*results, *values], strict=True)), width)
+    equations = list(zip([*labels, *names], [*results, *values], strict=True))
+    return display(equations, width, r"\approx" if formula.approximate else "=")

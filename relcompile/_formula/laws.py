@@ -5,28 +5,49 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import pairwise
 
 from .._errors import ModelError
 from .._laws.catalogue import unmarked
-from .._laws.terms import ONE, ZERO, Term, apply, fold, number, rewrite
-from .algebra import add, complement, multiply, negative, power, quotient, symbol
+from .._laws.terms import ONE, ZERO, Term, apply, fold, number, rewrite, subterms
+from .algebra import add, complement, multiply, negative, power, quotient, symbol, written_size
+from .text import plain
 
 T = symbol("t")
 
 
 def readable(terms: Sequence[Term]) -> list[Term]:
-    """From primitive terms. Params stay symbols, but their values decide between cases."""
+    """From primitive terms. Params stay symbols; `conditions` says where their values matter."""
 
     def resolve(term: Term) -> Term | None:
         if term.op == "nonnegative":
             return term.args[0]
         if term.op == "if_less":
-            a, b = (arg.exact for arg in term.args[:2])
-            return None if a is None or b is None else term.args[2 if a < b else 3]
+            low, high, then, _ = term.args
+            guards_division = low is ZERO and then.op == "/" and then.args[1] is high
+            return then if guards_division and high.exact else None
         return _partial_fractions(term) if term.op == "chain" else None
 
     return fold(rewrite(unmarked(terms), resolve), _convert)
+
+
+def conditions(terms: Sequence[Term]) -> list[str]:
+    """Equal rates give a standby block another form, which params must then keep equal."""
+    chains = [x for x in subterms(unmarked(terms)) if x.op == "chain"]
+    params = [x for x in subterms(chains) if x.op == "param"]
+    # Rates that are equal by their form stay so at these other values.
+    others = {x: number(Fraction(1, 2**i * 1009 + 1)) for i, x in enumerate(params)}
+    found = []
+    for first, *equal in (group for chain in chains for group in _equal_rates(chain)):
+        for pair in ((rate, first) for rate in equal):
+            if len({x.exact for x in rewrite(pair, others.get)}) > 1:
+                found.append(" = ".join(plain(readable(pair), python=False)))
+    return [f"this form holds only while {equation}" for equation in dict.fromkeys(found)]
+
+
+def named(name: str) -> Term:
+    return symbol("t_" if name == "t" else name)
 
 
 def call(name: str, *args: Term) -> Term:
@@ -42,11 +63,11 @@ def _convert(term: Term, args: list[Term]) -> Term:
         case "pi", _:
             return call("pi")
         case "param", _:
-            return symbol(term.data)
+            return named(term.data)
         case "+", _:
             return add(args)
         case "-", [x, y]:
-            return complement(y) if x is ONE else add([x, negative(y)])
+            return complement(y) if x is ONE else _difference(x, y)
         case "neg", [x]:
             return complement(x.args[0]) if term.args[0].op == "expm1" else negative(x)
         case "*", _:
@@ -59,6 +80,10 @@ def _convert(term: Term, args: list[Term]) -> Term:
             return Term("sum", (call("exp", x), number(-1)))
         case "log1p", [x]:
             return call("log", add([ONE, x]))
+        case "gamma_p" | "gamma_q", [a, x] if a.op == "number" and a.data in range(1, 9):
+            series = (_over_factorial(power(x, number(k)), k) for k in range(int(a.data)))
+            erlang = multiply([add(series), call("exp", negative(x))])
+            return erlang if term.op == "gamma_q" else complement(erlang)
         case "gamma_p" | "gamma_q", [a, x]:
             return quotient(
                 call("lowergamma" if term.op == "gamma_p" else "uppergamma", a, x), call("gamma", a)
@@ -74,9 +99,21 @@ def _convert(term: Term, args: list[Term]) -> Term:
                 (first, t, add([t, negative(first), multiply([period, add([done, ONE])])]), t),
             )
         case "reserve" | "chebyshev" | "distribution" | "infinity" | "array", _:
-            hint = "leave out --laws, and the block is one symbol"
-            raise ModelError("a time reserve or a tabulated block has no formula in t", hint=hint)
+            hint = "leave out --laws, and it is one symbol"
+            what = "scipy distribution" if term.op == "distribution" else "time reserve or a table"
+            raise ModelError(f"a {what} has no formula in t", hint=hint)
     return call({"abs": "Abs", "min": "Min", "max": "Max"}.get(term.op, term.op), *args)
+
+
+def _over_factorial(term: Term, k: int) -> Term:
+    return quotient(term, number(math.factorial(k)))
+
+
+def _difference(x: Term, y: Term) -> Term:
+    """y is opened up if something then cancels."""
+    whole = add([x, negative(y)])
+    opened = add([x, *map(negative, y.args)]) if y.op == "sum" else whole
+    return min(whole, opened, key=lambda term: written_size(subterms([term]), [term]))
 
 
 def product(factors: Sequence[Term]) -> Term:
@@ -116,13 +153,18 @@ def _line(t: Term, times: list[Term], values: list[Term]) -> Term:
     return Term("cases", (*cases, values[-1]))
 
 
-def _partial_fractions(term: Term) -> Term:
-    """A chain as a sum of powers of t times exponentials. Rates are compared by value."""
-    t, states = term.args[0], len(term.args) // 2
+def _equal_rates(chain: Term) -> list[list[Term]]:
+    """The exit rates of a chain, grouped by value, with the simplest of each group first."""
     groups = defaultdict(list)
-    for rate in term.args[1 : 1 + states]:
+    for rate in chain.args[1 : 1 + len(chain.args) // 2]:
         groups[rate if rate.exact is None else rate.exact].append(rate)
-    poles = [(group[0], len(group)) for group in groups.values()]
+    return [sorted(group, key=lambda rate: len(subterms([rate]))) for group in groups.values()]
+
+
+def _partial_fractions(term: Term) -> Term:
+    """A chain as a sum of powers of t times exponentials."""
+    t, states = term.args[0], len(term.args) // 2
+    poles = [(group[0], len(group)) for group in _equal_rates(term)]
     result = ZERO
     for rate, order in poles:
         series = [ONE] + [ZERO] * (order - 1)  # of the other poles' factors, around this one

@@ -25,7 +25,7 @@ def mathml(formula: Formula) -> str:
     )
     return "".join(
         '<math xmlns="http://www.w3.org/1998/Math/MathML" '
-        f'display="block">{left}<mo>=</mo>{right}</math>\n'
+        f'display="block">{left}<mo>{"=≈"[formula.approximate]}</mo>{right}</math>\n'
         for left, right in (*results, *zip(names, values, strict=True))
     )
 

@@ -11,9 +11,9 @@ from .._errors import ModelError, Position, listing
 from .._laws.catalogue import Chance, chances
 from .._laws.enclosure import Encloser, Range
 from .._laws.terms import LEVEL, TIME, Term, number, rewrite, subterms, to_float
-from .._model.blocks import Model, Part
+from .._model.blocks import CommonCause, Model, Part
 from .ranges import Demand, demands
-from .resolve import Resolver, tagged
+from .resolve import Resolver, all_parts, tagged
 
 if TYPE_CHECKING:
     from .._laws.floats import Floats
@@ -62,7 +62,25 @@ class Inputs:
 
     @property
     def notes(self) -> list[str]:
-        return [*self.model.notes, *map(str, self.approximations)]
+        split = (
+            "common causes split the probability of failure, as in Open-PSA, not the rate: "
+            "that suits only times at which the probability is small"
+        )
+        return [
+            *self.model.notes,
+            *map(str, self.approximations),
+            *[split] * bool(self.ageing_causes),
+        ]
+
+    @cached_property
+    def ageing_causes(self) -> list[CommonCause]:
+        """The groups whose members have lifetimes. Their events may never occur."""
+        model = self.model
+        groups = (model.causes.get(x) for x in all_parts(model, self.parts) if model.causes)
+        stated = {group: model.laws.get(group.members[0]) for group in groups if group}
+        return [
+            g for g, x in stated.items() if x and x.law.traits & {"time", "recovers"} == {"time"}
+        ]
 
     def part_with(self, law: int) -> Part:
         return list(self._first_part.values())[law]
@@ -80,13 +98,18 @@ class Inputs:
     def require_values(self) -> None:
         if self.missing:
             names = [part.name for part in self.missing]
-            hint = f"give it one in the model, or with --set {names[0]}=0.9"
+            hint = {
+                "text": f"give it one in the model, or with --set {names[0]}=0.9",
+                "graph": "give --links 0.9, --links 'attribute(\"p\")' or --values FILE",
+                "fault tree": f"define the event, or give --set '{names[0]}=fails(0.01)'",
+            }[self.model.origin]
             verb = "has" if len(names) == 1 else "have"
             raise ModelError(f"{listing(names)} {verb} no value", self.missing[0].position, hint)
 
-    def require_plain(self, purpose: str) -> None:
-        """For what works on one number a part."""
-        self.require_values()
+    def require_plain(self, purpose: str, *, values: bool = True) -> None:
+        """For what works on one number a part, or without `values` on a symbol."""
+        if values:
+            self.require_values()
         hint = "give it a plain value with --set"
         self.refuse("uncertain", f"is an interval or vague, but {purpose} needs plain values", hint)
         self.refuse("levels", f"has levels, but {purpose} needs parts that work or fail", hint)

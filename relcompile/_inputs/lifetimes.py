@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
@@ -21,6 +22,14 @@ def knots(laws: Sequence[Term]) -> list[float]:
             found.update(to_float(x.exact) for x in term.args[:2] if x.exact is not None)
         elif term.op == "reserve" and (allowed := term.args[3].exact) is not None:
             found.update(to_float(k * allowed) for k in range(1, 5))
+        elif term.op == "distribution":
+            start, end = term.data[0].support()
+            steps = range(1000) if hasattr(term.data[0], "pmf") else [0]
+            found.update(
+                float(x)
+                for x in (end, *(start + k for k in steps))
+                if 0 < x <= end and x < math.inf
+            )
     return sorted(found)
 
 

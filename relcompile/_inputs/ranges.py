@@ -24,7 +24,8 @@ class Demand(NamedTuple):
 
 def demands(model: Model, parts: Sequence[Part]) -> list[Demand]:
     """The checks of _laws/validity.py, as terms."""
-    stated, shares = [], []
+    stated = []
+    shares: list[tuple[str, Term]] = []
     for part in all_parts(model, parts):
         if part in model.laws:
             stated.append(model.laws[part].law)

@@ -168,6 +168,10 @@ def all_parts(model: Model, parts: Sequence[Part]) -> list[Part]:
     uses = Counter([*parts, *(member for group in inside.values() for member in group)])
     for reserve, group in inside.items():
         if repeated := [member.name for member in dict.fromkeys(group) if uses[member] > 1]:
+            if any(model.part_named[name] in model.causes for name in repeated):
+                message = f"a member of {reserve.name} shares a common cause with a part outside it"
+                hint = "put the cause in series with the block, as a part of its own"
+                raise ModelError(message, reserve.position, hint)
             raise ModelError(
                 f"{listing(repeated)} belongs to {reserve.name} and is also used elsewhere",
                 reserve.position,

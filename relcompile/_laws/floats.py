@@ -95,6 +95,14 @@ def _chebyshev(table: Any, t: Any) -> Any:
     return current - u * previous
 
 
+def _distribution(method: tuple[Any, str], t: Any) -> Any:
+    """Some of scipy's give NaN far out in the tail, where nothing is left."""
+    value = getattr(*method)(t)
+    if np.isnan(value).any():
+        return np.where(np.isnan(value) & (t > method[0].isf(1e-15)), method[1] == "cdf", value)
+    return value
+
+
 _PLAIN: dict[str, Callable[..., Any]] = {
     "+": np.add,
     "-": np.subtract,
@@ -127,5 +135,5 @@ _WITH_DATA: dict[str, Callable[..., Any]] = {
     "line_slope": _line_slope,
     "reserve": _reserve,
     "chebyshev": _chebyshev,
-    "distribution": lambda method, t: getattr(*method)(t),
+    "distribution": _distribution,
 }

@@ -112,6 +112,7 @@ class Model:
     fixed_params: frozenset[str]  # these size the model
     causes: Mapping[Part, CommonCause]  # by member and by event
     notes: tuple[str, ...] = ()  # assumptions made in reading it
+    origin: Literal["text", "graph", "fault tree"] = "text"
     part_named: dict[str, Part] = field(init=False)
 
     def __post_init__(self) -> None:

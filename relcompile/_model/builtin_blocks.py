@@ -7,8 +7,8 @@ from functools import partial
 from itertools import combinations
 
 from .. import _limits
-from .._errors import ModelError
-from .._laws.terms import ONE, ZERO, Term
+from .._errors import ModelError, warn
+from .._laws.terms import ONE, ZERO, Term, total
 from .._laws.validity import check_probability, extremes
 from .arguments import Call
 from .blocks import PERFECT, CommonCause, Gate, GateKind, Part, Reserve
@@ -84,6 +84,9 @@ def _common_cause(call: Call) -> CommonCause:
     kind, owner = call.syntax.name, call.site.owner
     members = []
     for item in call.items():
+        if isinstance(item.value, Term):
+            example = "beta = 0.1" if kind in ("beta_factor", "mgl") else "factors = [0.95, 0.05]"
+            raise call.error("the factors need their names", f"write {kind}(a, b, {example})")
         if type(item.value) is not Part:
             raise item.mismatch("a component")
         members.append(item.value)
@@ -122,7 +125,11 @@ def _factors(call: Call, size: int) -> tuple[Term, ...]:
         raise call.error(message, f"write {kind}(a, b, {example})")
     for item in given:
         check_probability(item.term(), "a common-cause factor", item.syntax.position)
-    return tuple(item.term() for item in given)
+    factors = tuple(item.term() for item in given)
+    whole = total(factors).exact
+    if kind in ("alpha_factor", "phi_factor") and whole is not None and abs(whole - 1) > 0.01:
+        warn(f"{call.syntax.position}: these factors add up to {float(whole):g}, not to 1")
+    return factors
 
 
 BLOCKS: dict[str, Callable[[Call], Value]] = {

@@ -12,11 +12,9 @@ from .._syntax import tree
 from .._syntax.parser import parse
 from .arguments import Argument, Site
 from .blocks import Block, CommonCause, Model, Part, States
-from .evaluate import Evaluator, Meaning
+from .evaluate import BANK, Evaluator, Meaning
 from .scope import Definition, Instance, Owner, Scope, Task, Template, Value, passed, run
 from .wiring import Wiring, load
-
-BANK = Path(__file__).parent.parent / "bank"
 
 
 def elaborate(

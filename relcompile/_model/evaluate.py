@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import TypeAlias
 
 from .._errors import ModelError, Position, listing, suggestion
@@ -16,6 +17,7 @@ from .indices import Indexer, has_span
 from .questions import QUESTIONS, ask
 from .scope import Definition, Instance, Inventory, Owner, Scope, Task, Template, Value, passed, run
 
+BANK = Path(__file__).parent.parent / "bank"
 _BUILTINS = BLOCKS | COMMON_CAUSES | VALUES
 _CONSTANTS: dict[str, Value] = {"t": TIME, "pi": PI, "perfect": PERFECT}
 _CALL_COST = 16  # elements
@@ -252,4 +254,7 @@ def _not_callable(syntax: tree.Call, own: object, scope: Scope) -> ModelError:
         hint = f"inside a network, write: use cell = {name}(...)" if own.kind == "network" else None
         return ModelError(f"{name} is a {own.kind}, not a structure", position, hint)
     known = (*_BUILTINS, *QUESTIONS, *scope.visible_names())
-    return ModelError(f"unknown structure or law {name}", position, suggestion(name, known))
+    hint = suggestion(name, known)
+    if f"\nstructure {name}(" in (BANK / "bank.rel").read_text("utf-8"):
+        hint = 'it is in the bank: add the line import "bank.rel"'
+    return ModelError(f"unknown structure or law {name}", position, hint)

@@ -21,11 +21,14 @@ class Setting(NamedTuple):
     value: tree.Expression | Term
     position: Position | None
     folder: Path = Path()  # where a curve's file is looked for
+    for_parts: bool = False  # a table's heading made a law of a number that a param might mean
 
 
 def build(statements: Sequence[tree.Statement], folder: Path, settings: Sequence[Setting]) -> Model:
     """Elaborates with the settings, of which those for params may change the model's size."""
-    written = {s.pattern: s.value for s in settings if not isinstance(s.value, Term)}
+    written = {
+        s.pattern: s.value for s in settings if not (isinstance(s.value, Term) or s.for_parts)
+    }
     model = elaborate(statements, folder, written)
     by_wildcard = {
         name: setting.value
@@ -81,6 +84,9 @@ def with_params(terms: Sequence[Term], params: Mapping[str, Term]) -> list[Term]
 def _targets(model: Model, setting: Setting) -> tuple[list[str], list[Part]]:
     """The params or the parts that a setting names. A wildcard prefers parts."""
     pattern = setting.pattern
+    if pattern in model.params and setting.for_parts:
+        message = f"{pattern} is a param, but this table's heading makes a law of each number"
+        raise ModelError(message, setting.position, "give params under the heading value")
     if pattern in model.params:
         return [pattern], []
     if pattern not in model.part_named:
@@ -89,15 +95,22 @@ def _targets(model: Model, setting: Setting) -> tuple[list[str], list[Part]]:
         part = model.part_named[pattern]
         if _is_derived(model, part):
             message = f"{pattern} gets its value from its members"
-            raise ModelError(message, setting.position, "set those instead")
+            factors = ", or the group's factors" * (part in model.causes)
+            raise ModelError(message, setting.position, f"set those instead{factors}")
         return [], [part]
     if "*" in pattern:
         pieces = pattern.split("*")
         parts = [p for p in model.parts if _matches(pieces, p.name) and not _is_derived(model, p)]
-        names = [] if parts else [name for name in model.params if _matches(pieces, name)]
+        names = [name for name in model.params if _matches(pieces, name)]
+        names = [] if parts or setting.for_parts else names
         if names or parts:
             return names, parts
     hint = suggestion(pattern, (*model.params, *model.part_named), "`check` lists the names")
+    array = pattern.partition("[")[0]
+    if (array == pattern or ".." in pattern) and any(
+        x.startswith(f"{array}[") for x in model.part_named
+    ):
+        hint = f"{array}[*] is the whole array"
     raise ModelError(f"{pattern} matches no param or component", setting.position, hint)
 
 

@@ -6,11 +6,10 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from itertools import combinations
+from itertools import combinations, islice
 
 from .._analyses.families import Family
 from .._analyses.subject import Subject
-from .._circuit.compiled import WORKS
 from .._errors import BudgetError, ModelError, listing
 from .._formula.algebra import (
     Formula,
@@ -19,13 +18,14 @@ from .._formula.algebra import (
     fresh_symbols,
     multiply,
     name_shared_parts,
+    negative,
     symbol,
     symbol_name,
 )
 from .._formula.equal import counts_form
 from .._formula.factored import factored
 from .._laws.terms import TIME, Term, fold, number
-from .._model.blocks import Part, Question
+from .._model.blocks import Part, Question, Reserve
 from .._plan.steps import Split, Step
 from .._structure.function import FALSE, Kind, Literal, Node
 from .document import Heading, Section, Table
@@ -51,6 +51,7 @@ class Derivation:
         subject, inputs = self.subject, self.subject.inputs
         self.names = subject.names
         self.symbols = [symbol(name) for name in self.names]
+        self.path_letter = symbol_name(next(fresh_symbols("PAB", self.names)))[:-1]
         untimed = "time" in inputs.traits and TIME not in subject.variables
         if not (inputs.missing or untimed or inputs.traits & {"uncertain", "levels"}):
             self.numbers = dict(
@@ -90,7 +91,7 @@ class Derivation:
         ]
         products = (dict.fromkeys(path, True) for path in paths)
         rows = (
-            (f"P{i}", self.listed(x), self.value(self.product(x)))
+            (f"{self.path_letter}{i}", self.listed(x), self.value(self.product(x)))
             for i, x in enumerate(products, 1)
         )
         self.table(("path", "parts", "probability"), rows)
@@ -128,12 +129,25 @@ def derive(subject: Subject, method: str) -> Derivation:
     title, work = METHODS[method]
     derivation = Derivation(subject, [Heading(f"{subject.name}, by {title}", 1)])
     derivation.sections.append("A part's name stands for the probability that it works.")
+    if derivation.numbers:
+        when = f" at t = {subject.variables[TIME]:g}" if TIME in subject.variables else ""
+        derivation.table(
+            ("part", f"probability{when}"),
+            zip(derivation.names, derivation.numbers.values(), strict=True),
+        )
+    for part in subject.compiled.parts:
+        if isinstance(part, Reserve):
+            derivation.sections.append(
+                f"{part.name} is a {part.kind.replace('_', ' ')} block. It counts as one part, "
+                "whose law comes from its members' lifetimes."
+            )
     derivation.result.results["R"] = result = work(derivation)
     derivation.sections += [Heading("Result"), Formula({"R": result})]
     if derivation.numbers:
-        compiled = subject.compiled.point(subject.plain_point("a derivation"))[WORKS]
+        works, fails = subject.compiled.point(subject.plain_point("a derivation"))
         derivation.sections.append(
-            f"This gives {derivation.value(result):.12g}. The compiler gives {compiled:.12g}."
+            f"This gives {derivation.value(result):.12g}. The compiler gives {works:.12g}, "
+            f"and for the unreliability {fails:.12g}."
         )
     return derivation
 
@@ -142,7 +156,7 @@ def _reduction(derivation: Derivation) -> Term:
     compiled = derivation.subject.compiled
     plan = compiled.readable_plan
     _within("replacements", len(plan.steps), MOST_REPLACEMENTS)
-    fresh = iter(fresh_symbols("S", derivation.names))
+    fresh = fresh_symbols("SVW", derivation.names)
     called = {compiled.structure.part(i): name for i, name in enumerate(derivation.names)}
 
     def replace(module: Literal, term: Term) -> Term:
@@ -248,7 +262,7 @@ def _states(derivation: Derivation) -> Term:
 def _inclusion_exclusion(derivation: Derivation) -> Term:
     paths = derivation.minimal_paths(MOST_PATHS)
     total: Counter[tuple[int, ...]] = Counter()
-    fresh = iter(fresh_symbols("S", derivation.names))
+    sums = list(islice(fresh_symbols("SVW", derivation.names), len(paths)))
 
     def polynomial(terms: Counter[tuple[int, ...]]) -> Term:
         ordered = sorted(terms.items(), key=lambda term: (len(term[0]), term[0]))
@@ -257,13 +271,14 @@ def _inclusion_exclusion(derivation: Derivation) -> Term:
             for parts, count in ordered
         )
 
-    derivation.sections.append(
-        "Sk sums, over every k paths, the probability that all of them work. "
-        "A shared part counts once. Then R = S1 - S2 + S3 and so on."
-    )
+    derivation.sections += [
+        "The k-th sum adds, over every k paths, the probability that all of them work. "
+        "A shared part counts once.",
+        Formula({"R": add(negative(x) if k % 2 else x for k, x in enumerate(sums))}),
+    ]
     for k in range(1, len(paths) + 1):
         unions = Counter(tuple(sorted(set().union(*group))) for group in combinations(paths, k))
-        derivation.sections.append(Formula({}, {next(fresh): polynomial(unions)}))
+        derivation.sections.append(Formula({}, {sums[k - 1]: polynomial(unions)}))
         total.update({parts: count * (-1) ** (k + 1) for parts, count in unions.items()})
     return polynomial(total)
 
@@ -284,7 +299,13 @@ def _orthogonalisation(derivation: Derivation) -> Term:
             _within("products or more", len(terms) + len(products), MOST_PRODUCTS)
         for product in products:
             terms.append(derivation.product(product))
-            rows.append((f"P{count + 1}", derivation.listed(product), derivation.value(terms[-1])))
+            rows.append(
+                (
+                    f"{derivation.path_letter}{count + 1}",
+                    derivation.listed(product),
+                    derivation.value(terms[-1]),
+                )
+            )
     derivation.table(("from", "orthogonal product", "probability"), rows)
     return add(terms)
 

@@ -56,7 +56,7 @@ def _latex(section: Section) -> str:
     def plain(value: object, unbroken: int = 28) -> str:
         pieces = re.findall(rf"\s|\S{{1,{unbroken}}}", printable(cell(value, 9)))
         joints = (
-            "" if " " in (a, b) else r"\allowbreak{}"
+            "" if " " in (a, b) else r"\penalty5000{}"
             for a, b in zip(pieces, [*pieces[1:], " "], strict=False)
         )
         return "".join(
@@ -72,8 +72,9 @@ def _latex(section: Section) -> str:
                 for column in zip(header, *rows, strict=True)
             ]
             room = 343 - 12 * len(header)
-            shares = [max(40, room * length / sum(longest)) for length in longest]
-            widths = [room * share / sum(shares) for share in shares]
+            least = [min(5.6 * length, 70) for length in longest]  # a heading or a number is whole
+            spare = room - sum(least)
+            widths = [x + spare * n / sum(longest) for x, n in zip(least, longest, strict=True)]
             columns = "".join(
                 f">{{\\raggedright\\arraybackslash}}p{{{width:.0f}pt}}" for width in widths
             )

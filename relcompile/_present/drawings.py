@@ -1,22 +1,19 @@
-"""Pictures of a structure: its network, its block diagram, and its BDD."""
+"""Pictures of a structure: its network and its BDD."""
 
 from __future__ import annotations
 
-import math
+import re
 from collections import Counter
-from typing import Any, NamedTuple
+from typing import Any
 
 from .._analyses.subject import Subject
 from .._circuit.whole import Whole
 from .._errors import BudgetError, ModelError, printable
-from .._model.blocks import Block, Gate, Network, Part, Question, States, under
+from .._model.blocks import Network, Part, Question, States, under
 
-_INK, _ACCENT, _FILL = "#444444", "#d55e00", "#e3eef6"
+INK, _ACCENT, FILL = "#444444", "#d55e00", "#e3eef6"
 _MOST_NODES, _MOST_LABELLED = 3000, 45
-_MOST_BOXES, _DEEPEST = 120, 30
 _MOST_BDD_NODES = 5000
-_GAP, _RAIL = 0.35, 0.45  # in units of a box's height
-_INCHES = 0.3  # for one unit
 
 
 def draw_network(axes: Any, subject: Subject) -> None:
@@ -35,19 +32,19 @@ def draw_network(axes: Any, subject: Subject) -> None:
     sources = set(getattr(question, "sources", None) or ())
     place = _layout(network)
     labelled = len(network.nodes) <= _MOST_LABELLED
-    _draw_links(axes, network, place, labelled=len(network.links) <= 24 and bool(network.name))
+    _draw_links(axes, network, place, labelled=len(network.links) <= 24)
 
     shown = {node: label for label, nodes in network.labels.items() for node in nodes}
     for node, (x, y) in enumerate(place):
         special = node in marked | sources
-        fill = _ACCENT if special else _FILL if node in network.node_blocks else "white"
+        fill = _ACCENT if special else FILL if node in network.node_blocks else "white"
         size = 9 if labelled or special else 3
         axes.plot(
             x,
             y,
             "s" if node in sources else "o",
             markersize=size,
-            color=_INK,
+            color=INK,
             markerfacecolor=fill,
             markeredgewidth=0.8,
             zorder=3,
@@ -120,130 +117,21 @@ def _draw_links(axes: Any, network: Network, place: Any, *, labelled: bool) -> N
         }
         axes.add_patch(
             FancyArrowPatch(
-                a, b, color=_INK, linewidth=1 if labelled else 0.6, shrinkA=0, shrinkB=gap, **style
+                a, b, color=INK, linewidth=1 if labelled else 0.6, shrinkA=0, shrinkB=gap, **style
             )
         )
-        if labelled and isinstance(block, Part) and not block.name.startswith(f"{network.name}."):
+        # A link that is named after its ends needs no label.
+        if labelled and isinstance(block, Part) and not re.search("-[->]", block.name):
             middle = (a + b) / 2 + bend / 2 * (b - a)[::-1] * (1, -1)
             axes.text(
                 *middle,
-                printable(block.name)[:30],
+                printable(block.name.removeprefix(f"{network.name}."))[:30],
                 fontsize=8,
                 color="#0072b2",
                 ha="center",
                 va="center",
                 bbox=_backing(),
             )
-
-
-class _Box(NamedTuple):
-    """A block laid out: in a row if it is a series, in a column if it has other operands."""
-
-    width: float
-    height: float
-    text: str
-    inner: tuple[_Box, ...] = ()
-    row: bool = False
-    shared: bool = False
-
-
-def draw_blocks(axes: Any, subject: Subject) -> None:
-    """A part that appears more than once is tinted: it is one part."""
-    subject.require_block("block diagram")
-    assert not isinstance(subject.block, States)
-    uses: Counter[Block] = Counter()
-    names = {block: name for name, block in subject.inputs.model.blocks.items()}
-
-    def visit(block: Block, depth: int) -> None:
-        uses[block] += 1
-        if depth > _DEEPEST or sum(uses.values()) > 2 * _MOST_BOXES:
-            raise BudgetError(
-                f"a block diagram takes about {_MOST_BOXES} boxes",
-                hint="draw a named block with --system",
-            )
-        for operand in block.operands if isinstance(block, Gate) else ():
-            visit(operand, depth + 1)
-
-    def measure(block: Block) -> _Box:
-        if not isinstance(block, Gate) or not block.operands:
-            name = (
-                block.name
-                if isinstance(block, Part)
-                else f"network {block.network.name}"
-                if isinstance(block, Question)
-                else "perfect"
-            )
-            text = printable(names.get(block, name) if isinstance(block, Question) else name)[:36]
-            return _Box(
-                0.7 + 0.25 * len(text), 1, text, shared=uses[block] > 1 and isinstance(block, Part)
-            )
-        inner = tuple(map(measure, block.operands))
-        if block.kind == "series":
-            return _Box(
-                sum(x.width for x in inner) + _GAP * (len(inner) - 1),
-                max(x.height for x in inner),
-                "",
-                inner,
-                row=True,
-            )
-        text = {
-            "parallel": "",
-            "atleast": f"{block.threshold} of {len(inner)}",
-            "consecutive": f"no {block.threshold} in a row",
-        }.get(block.kind, block.kind)
-        width = max(x.width for x in inner) + 2 * _RAIL + (0.9 + 0.25 * len(text)) * bool(text)
-        return _Box(width, sum(x.height for x in inner) + _GAP * (len(inner) - 1), text, inner)
-
-    visit(subject.block, 0)
-    whole = measure(subject.block)
-    _wire(axes, [-0.6, whole.width + 0.6], [0, 0], ends_only=whole.width)
-    _draw(axes, whole, 0, 0)
-    axes.set(
-        xlim=(-0.8, whole.width + 0.8),
-        ylim=(-whole.height / 2 - 0.2, whole.height / 2 + 0.2),
-        aspect="equal",
-    )
-    axes.axis("off")
-    axes.figure.set_size_inches(_INCHES * (whole.width + 2), _INCHES * (whole.height + 0.4) + 0.5)
-
-
-def _wire(axes: Any, xs: list[float], ys: list[float], ends_only: float | None = None) -> None:
-    if ends_only is not None:
-        axes.plot([xs[0], 0, math.nan, ends_only, xs[1]], [0] * 5, "-", color=_INK, linewidth=1)
-        axes.plot(xs, ys, "o", color=_INK, markersize=4)
-    else:
-        axes.plot(xs, ys, "-", color=_INK, linewidth=1, solid_capstyle="projecting")
-
-
-def _draw(axes: Any, box: _Box, x: float, y: float) -> None:
-    from matplotlib.patches import FancyBboxPatch
-
-    def label(left: float, width: float, fill: str, rounding: float) -> None:
-        shape = f"round,pad=0,rounding_size={rounding}"
-        axes.add_patch(
-            FancyBboxPatch(
-                (left, y - 0.45), width, 0.9, shape, facecolor=fill, edgecolor=_INK, zorder=3
-            )
-        )
-        axes.text(left + width / 2, y, box.text, ha="center", va="center", fontsize=8, zorder=4)
-
-    if not box.inner:
-        label(x, box.width, "#fbe3d0" if box.shared else _FILL, 0.08)
-    elif box.row:
-        for i, inner in enumerate(box.inner):
-            _wire(axes, [x - _GAP * bool(i), x], [y, y])
-            _draw(axes, inner, x, y)
-            x += inner.width + _GAP
-    else:
-        right, top = x + max(inner.width for inner in box.inner) + 2 * _RAIL, y + box.height / 2
-        for inner in box.inner:
-            middle, left = top - inner.height / 2, (x + right - inner.width) / 2
-            _wire(axes, [x, x, left], [y, middle, middle])
-            _wire(axes, [left + inner.width, right, right, x + box.width], [middle, middle, y, y])
-            _draw(axes, inner, left, middle)
-            top -= inner.height + _GAP
-        if box.text:
-            label(right + 0.3, x + box.width - right - 0.3, "white", 0.45)
 
 
 def bdd_as_dot(subject: Subject) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import math
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -22,11 +22,12 @@ from .._laws.floats import Floats
 from .._laws.terms import TIME
 from .._partitions import partition_names
 from .._values import Interval, Vague
-from .drawings import draw_blocks, draw_network
+from .block_diagram import draw_blocks
+from .drawings import draw_network
 
 Series = Sequence[tuple[str, Subject]]
 
-_MOST_BARS = 20
+_MOST_BARS, _MOST_TESTS = 20, 2000
 _STYLE = {
     "font.size": 10,
     "axes.spines.top": False,
@@ -57,7 +58,9 @@ def default_kind(subject: Subject) -> str:
         "time" in traits and (TIME not in subject.variables or subject.assumed_time)
     ):
         return "time"
-    return "states" if subject.compiled.is_vector else "membership" if "vague" in traits else "p"
+    if subject.compiled.is_vector or "vague" in traits:
+        return "states" if subject.compiled.is_vector else "membership"
+    return "time" if "time" in traits else "p"
 
 
 def figure(series: Series, kind: str | None = None, *, log: bool = False) -> Any:
@@ -88,6 +91,13 @@ def figure(series: Series, kind: str | None = None, *, log: bool = False) -> Any
         elif not axes.get_title():
             axes.set_title(series[0][0])
     return drawn
+
+
+def restyle(drawn: Any, inches: Sequence[float] | None, labels: Mapping[str, str]) -> None:
+    """`labels` may have a title and an xlabel."""
+    drawn.axes[0].set(**{key: printable(text) for key, text in labels.items()})
+    if inches:
+        drawn.set_size_inches(*inches)
 
 
 def _power_of_ten(x: float, _: int) -> str:
@@ -173,13 +183,22 @@ def _curves(axes: Any, x: Floats, subject: Subject, found: Sequence[Any], label:
     return None
 
 
+def _with_bends(t: Floats, subject: Subject) -> Floats:
+    """With the knots of curves and both sides of each test, which a grid would cut or miss."""
+    bends = knots(subject.inputs.distinct)
+    for period, first in tests(subject.inputs.chances):
+        if period and first is not None and t.max() < _MOST_TESTS * period:
+            moments = np.arange(float(first), t.max(), float(period))
+            bends += [*moments, *(moments + 1e-6 * float(period))]
+    return np.unique([*t, *(x for x in bends if t.min() < x < t.max())])
+
+
 def _time(axes: Any, series: Series) -> None:
     first = series[0][1]
     t = first.variables[TIME] if first.shape else None
     if t is None:
         end = first.variables.get(TIME) or max(horizon(subject) for _, subject in series)
-        bends = [k for _, subject in series for k in knots(subject.inputs.distinct) if 0 < k < end]
-        t = np.unique(np.r_[np.linspace(0, end, 401), bends])
+        t = np.linspace(0, end, 401)
     axes.set_xlabel("time")
     for label, subject in series:
         subject = subject.fixing(TIME, 0.0) if not subject.shape else subject.scalar()
@@ -188,23 +207,32 @@ def _time(axes: Any, series: Series) -> None:
             if subject.compiled.is_vector
             else search.minimum(subject, float(t.min()), float(t.max()))
         )
-        own = np.unique(np.r_[t, lowest.time]) if lowest else t
+        own = _with_bends(np.r_[t, lowest.time] if lowest else t, subject)
         line = _curves(axes, own, subject, values.outputs(subject.at(TIME, own), cuts=2), label)
-        if lowest and t.min() < lowest.time < t.max() and lowest.unreliability < 1:
-            height = lowest.unreliability if axes.get_yscale() == "log" else lowest.reliability
-            axes.plot(lowest.time, height, "o", color=line.get_color(), markersize=5)
-            text = f"minimum {lowest.reliability:.6g}\nat t = {lowest.time:.4g}"
-            drop = 7 if axes.get_yscale() == "log" else -26
-            axes.annotate(
-                text,
-                (lowest.time, height),
-                (0, drop),
-                textcoords="offset points",
-                ha="center",
-                color=line.get_color(),
-                fontsize=9,
-            )
-            axes.margins(y=0.15)
+        if lowest and t.min() < lowest.time < t.max():
+            _mark(axes, line, lowest.time, lowest.reliability, lowest.unreliability)
+
+
+def _mark(axes: Any, line: Any, time: float, works: float, fails: float) -> None:
+    """The worst moment, unless the curve has only levelled off there."""
+    failing = axes.get_yscale() == "log"
+    t, heights = line.get_data()
+    later = heights[t >= time]
+    if np.ptp(later) <= 1e-6 * np.ptp(heights):
+        return
+    height, word = (fails, "maximum") if failing else (works, "minimum")
+    axes.plot(time, height, "o", color=line.get_color(), markersize=5)
+    place = (time - t[0]) / (t[-1] - t[0])
+    axes.annotate(
+        f"{word} {height:.6g} at t = {time:.4g}",
+        (time, height),
+        (0, 7 if failing else -14),
+        textcoords="offset points",
+        ha="left" if place < 0.2 else "right" if place > 0.8 else "center",
+        color=line.get_color(),
+        fontsize=9,
+    )
+    axes.margins(y=0.11)
 
 
 def _equal_parts(axes: Any, series: Series) -> None:

@@ -17,11 +17,12 @@ from .._analyses.importance import importance
 from .._analyses.results import Importance
 from .._analyses.subject import Subject
 from .._circuit.compiled import FAILS
-from .._errors import BudgetError, ModelError, RelcompileError
+from .._errors import BudgetError, ModelError, RelcompileError, listing
 from .._extras import optional
 from .._formula.build import Request, build
+from .._inputs.resolve import all_parts
 from .._laws.terms import TIME, subterms
-from .._model.blocks import Gate, Question, Reserve, States, under
+from .._model.blocks import Gate, Model, Part, Question, Reserve, States, under
 from .._partitions import partition_names
 from . import plots
 from .document import Heading, Section, Table, as_html
@@ -55,8 +56,10 @@ def _system(subject: Subject) -> Iterator[str]:
     elif subject.shape:
         point = subject.scalar()
     when = f" at t = {period[1]:g}" if period else ""
+    chosen = "No time was given, so this is the end of the curve below; --time sets another."
+    remarks = [chosen] if period and TIME not in subject.variables else []
     sections: list[tuple[str, Callable[[], Sequence[Section]]]] = [
-        (f"Result{when}", partial(_result, point)),
+        (f"Result{when}", lambda: [*_result(point), *remarks]),
         (
             "Over time",
             lambda: _over_time(subject if subject.shape else point, period) if period else (),
@@ -177,17 +180,25 @@ def _sets(subject: Subject, *, cuts: bool) -> list[Section]:
     ]
 
 
+def _described(model: Model, part: Part) -> str:
+    if isinstance(part, Reserve):
+        members = [member.name for block in part.members for member in model.parts_of(block)]
+        names = ("switch", "dormancy") if part.kind == "standby" else ("repair", "allowed")
+        given = (f"{name} = {law_text(x)}" for name, x in zip(names, part.arguments, strict=True))
+        return f"{part.kind} of {listing(members)}, with {' and '.join(given)}"
+    if part in model.laws:
+        return law_text(model.laws[part].law)
+    group = model.causes.get(part)
+    if group and part in group.events:
+        struck = listing([member.name for member in group.events[part]])
+        return f"common cause of {struck}: {group.kind} {', '.join(map(law_text, group.factors))}"
+    return "no value"
+
+
 def _parts(subject: Subject) -> list[Section]:
     model, rows = subject.inputs.model, []
-    for part in subject.compiled.parts:
-        stated = law_text(model.laws[part].law) if part in model.laws else "no value"
-        derived = (
-            part.kind
-            if isinstance(part, Reserve)
-            else "common cause"
-            if part in model.causes and part not in model.laws
-            else stated
-        )
-        rows.append((part.name, derived if len(derived) < 200 else f"{derived[:200]}..."))
+    for part in all_parts(model, subject.compiled.parts):
+        text = _described(model, part)
+        rows.append((part.name, text if len(text) < 200 else f"{text[:200]}..."))
     params = [(name, law_text(term.args[0])) for name, term in model.params.items()]
     return [Table(("part", "law"), rows), *[Table(("param", "value"), params)] * bool(params)]

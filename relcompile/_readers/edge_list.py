@@ -18,6 +18,7 @@ _STARTS = (
     "sourcenode",
     "node1",
     "frombus",
+    "bus1",
 )
 _ENDS = (
     "target",
@@ -30,8 +31,9 @@ _ENDS = (
     "targetnode",
     "node2",
     "tobus",
+    "bus2",
 )
-_NAMES = ("id", "name", "link", "edge", "linkid", "edgeid")
+_NAMES = ("id", "name", "link", "edge", "linkid", "edgeid", "line", "branch", "pipe")
 _ONE_WAY = {"directed", "true", "yes", "1"}
 _TWO_WAY = {"undirected", "false", "no", "0", ""}
 
@@ -77,10 +79,19 @@ def _other_header(table: Table) -> tuple[Row, list[int], list[Row]] | None:
     for column in range(len(first.cells)):
         numbers = rows and all(table.number(row, column) is not None for row in rows)
         if numbers and table.number(first, column) is None:
-            if len(first.cells) > 2 and header_key(first.cells[0]) in _NAMES:
-                return first, [1, 2], rows
-            return first, [0, 1], rows
+            start = int(len(first.cells) > 2 and _has_ids(first, rows))
+            if len(first.cells) > 3:
+                ends = " and ".join(first.cells[start : start + 2])
+                warn(f"{table.source.name}: {ends} are taken for the ends of the links")
+            return first, [start, start + 1], rows
     return None
+
+
+def _has_ids(header: Row, rows: list[Row]) -> bool:
+    """Whether the first column names the links. Columns of ends have nodes in common."""
+    first, second, third = ({row.cell(column) for row in rows} for column in range(3))
+    unlike_nodes = len(first) == len(rows) and not first & second and bool(second & third)
+    return header_key(header.cells[0]) in _NAMES or unlike_nodes
 
 
 def _no_header(table: Table) -> tuple[Row, list[int], list[Row]]:

@@ -5,11 +5,11 @@ An event is a failure, and a block holds when it works, so each gate becomes its
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
 
-from .._errors import ModelError, Position, warn
+from .._errors import ModelError, Position, suggestion, warn
 from .._syntax import tree
 from .._syntax.tree import Expression, Statement
 from . import xml
@@ -26,13 +26,23 @@ _MODELS = {
 }
 
 
-def read(paths: Sequence[Path]) -> tuple[list[Statement], list[str]]:
-    """The statements, and notes on what was assumed."""
+def read(
+    paths: Sequence[Path], switches: Mapping[str, Expression]
+) -> tuple[list[Statement], list[str], set[str]]:
+    """The statements, notes on what was assumed, and the house events, which `switches` may set."""
     names = Names(paths)
     translator = _Translator(names)
+    houses = {entry.name for entry in names.entries if entry.kind == "house-event"}
     for entry in names.entries:
-        translator.define(entry)
-    return translator.finish()
+        if entry.name in houses and entry.name in switches:
+            translator.switch(entry, switches[entry.name])
+        else:
+            translator.define(entry)
+    return *translator.finish(), houses
+
+
+def _constant(at: Position, *, occurs: bool) -> Expression:
+    return call(at, "not", call(at, "perfect")) if occurs else call(at, "perfect")
 
 
 class _Translator:
@@ -63,7 +73,20 @@ class _Translator:
         works = self._works(body[0], entry) if body else call(entry.position, "perfect")
         return define("block", entry.name, entry.position, works)
 
+    def switch(self, house: Entry, value: Expression) -> None:
+        word = value.bare_name if isinstance(value, tree.Reference) else None
+        if word not in ("true", "false"):
+            raise ModelError(
+                f"{house.name} is a house event", value.position, "set it true or false"
+            )
+        works = _constant(house.position, occurs=word == "true")
+        self._writer.define("block", house.name, house.position, works)
+
     def finish(self) -> tuple[list[Statement], list[str]]:
+        declared = [entry.name for entry in self._names.entries if entry.kind == "basic-event"]
+        for entry in self._names.undeclared[:5]:
+            if close := suggestion(entry.name, declared):
+                warn(f"{entry.position}: {entry.name} is not defined; {close}")
         for entry in self._names.undeclared:
             self._writer.define("component", entry.name, entry.position, None)
         gates = [entry.name for entry in self._names.entries if entry.kind == "gate"]
@@ -88,8 +111,7 @@ class _Translator:
             self._referenced.add(name)
             return tree.name(at, name)
         if kind == "constant":
-            occurs = self._expressions.truth(element, owner)
-            return call(at, "not", call(at, "perfect")) if occurs else call(at, "perfect")
+            return _constant(at, occurs=self._expressions.truth(element, owner))
         operands = [self._works(child, owner, depth + 1) for child in contents(element)]
         wanted = {"not": 1, "imply": 2}.get(kind)
         if not operands or len(operands) != (wanted or len(operands)):

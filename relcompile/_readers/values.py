@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
+from fractions import Fraction
 from pathlib import Path
 
-from .._errors import ModelError, Position, Source
+from .._errors import ModelError, Position, Source, warn
 from .._syntax import tree
 from .._syntax.graph import header_key
 from .._syntax.parser import parse_expression
@@ -27,42 +28,67 @@ _WORKS = ("value", "p", "reliability", "probability", "availability", "law", "з
 # A heading may say that its numbers are the argument of a law.
 _LAWS = {
     **dict.fromkeys(("q", "unreliability", "unavailability", "failureprobability"), "fails"),
-    **dict.fromkeys(("rate", "failurerate", "lambda"), "exponential"),
+    **dict.fromkeys(("rate", "failurerate", "lambda", "mttf"), "exponential"),
 }
+_REPAIRS = ("repair", "repairrate", "mu", "mttr")
+_MEAN_TIMES = ("mttf", "mttr")
+_CALL = re.compile(r"[^(]*\w\(")
 _MISSING = re.compile(r"nan|-?inf(inity)?|n/?a|null|none|tbd|#.*|[-–—?]+", re.IGNORECASE)
 
 
-def read_values(path: Path) -> list[tuple[str, tree.Expression, Position]]:
+def read_values(path: Path) -> tuple[list[tuple[str, tree.Expression, Position]], bool]:
+    """Each name with its value, and whether the headings made laws of the numbers."""
     table = read_table(path, None)
     header, (name, value), rows = table.split_at_header(_NAMES, (*_WORKS, *_LAWS)) or _plain(table)
     law = _LAWS.get(header_key(header.cell(value)))
+    keys = [header_key(cell) for cell in header.cells]
+    repair = next((keys.index(key) for key in _REPAIRS if key in keys), None)
+    if repair is not None and law != "exponential":
+        warn(
+            f"{table.source.name}: {header.cell(repair)} is passed over, for want of a column rate"
+        )
     if not rows:
         raise ModelError("there are no values under these headings", table.at(header))
     found = []
+    earlier: dict[str, Row] = {}
     for row in rows:
         position = table.at(row)
         if not row.cell(name) or not row.cell(value):
             raise ModelError("this row needs a name and a value", position)
-        expression = _value(table, row, value, percent="%" in header.cell(value))
-        if law:
+        if earlier.setdefault(row.cell(name), row).cells != row.cells:
+            warn(f"{position}: {row.cell(name)} is listed again, and the last row counts")
+        expression = _value(table, row, value, header)
+        if law == "exponential" and repair is not None and row.cell(repair):
+            rates = expression, _value(table, row, repair, header)
+            expression = tree.Call(position, "repairable", rates)
+        elif law:
             expression = tree.Call(position, law, (expression,))
         found.append((re.sub("[–—](?!>)", "--", row.cell(name)), expression, position))
-    return found
+    return found, bool(law)
 
 
 def _plain(table: Table) -> tuple[Row, list[int], list[Row]]:
     """Two columns without headings."""
     rows = table.without_titles()
-    if not rows or (table.number(rows[0], 1) is None and "(" not in rows[0].cell(1)):
+    is_value = rows and (table.number(rows[0], 1) is not None or _CALL.match(rows[0].cell(1)))
+    if not is_value:
         position = table.at(rows[0]) if rows else table.source.at_line(None)
-        hint = "head the columns name and value; or name and q, for probabilities of failure"
+        hint = "head them name and value, or for failures name and q or rate, without units"
         raise ModelError("cannot tell which columns hold the names and the values", position, hint)
     for row in rows:
         table.check_width(row, 2)
     return Row(0, []), [0, 1], rows
 
 
-def _value(table: Table, row: Row, column: int, *, percent: bool) -> tree.Expression:
+def _value(table: Table, row: Row, column: int, header: Row) -> tree.Expression:
+    """A mean time is given as its rate."""
+    value, at = _cell(table, row, column, percent="%" in header.cell(column)), table.at(row)
+    if header_key(header.cell(column)) in _MEAN_TIMES:
+        return tree.Arithmetic(at, (tree.Number(at, Fraction(1)), value), ("/",))
+    return value
+
+
+def _cell(table: Table, row: Row, column: int, *, percent: bool) -> tree.Expression:
     text, number = row.cell(column), table.number(row, column)
     if number is not None:
         return tree.Number(table.at(row), number / 100 if percent and "%" not in text else number)

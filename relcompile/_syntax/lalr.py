@@ -21,7 +21,18 @@ from .tree import Expression, Statement
 
 _source: ContextVar[Source] = ContextVar("source")
 _ARROWS = {"—": "--", "→": "->", "←": "<-"}
-_KEYWORDS = ("param", "component", "block", "system", "structure", "network", "import", "for")
+_KEYWORDS = (
+    "param",
+    "component",
+    "block",
+    "system",
+    "structure",
+    "network",
+    "common_cause",
+    "import",
+    "for",
+)
+_OPERATORS = {"&": "and", "|": "or", "!": "not", "~": "not", "AND": "and", "OR": "or"}
 _EXPECTED = {
     "NAME": "a name",
     "NUMBER": "a number",
@@ -81,7 +92,11 @@ def _explain(error: UnexpectedInput, source: Source) -> ModelError:
     if "_PARAM" in accepted:
         hint = suggestion(found, _KEYWORDS, f"a statement starts with {', '.join(_KEYWORDS)}")
     elif re.fullmatch(r"\d,\d", source.text[offset - 1 : offset + 2]):
-        hint = "write decimals with a point, as in 0.9"
+        hint = "give one value, and write decimals with a point, as in 0.9"
+    elif found in _OPERATORS:
+        hint = f"write {_OPERATORS[found]}"
+    elif re.fullmatch(r"\w-\w", source.text[offset - 1 : offset + 2]):
+        hint = "put a name with a hyphen in `backticks`"
     elif found == '"':
         hint = "close the quotes on the same line"
     return ModelError(f"unexpected {found}", source.at(offset), hint)

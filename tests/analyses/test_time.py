@@ -1,6 +1,8 @@
 import math
 
+import networkx
 import pytest
+import scipy.stats
 from oracle import BRIDGE, grid
 from pytest import approx
 
@@ -121,3 +123,21 @@ def test_minimum_when_failures_are_rare():
 )
 def test_time_to_a_target(block, target, expected):
     assert system(block).time_to(target) == approx(expected, rel=1e-6 if expected == 3 else 1e-10)
+
+
+def test_a_common_cause_needs_a_split_rate_for_an_mttf():
+    model = relcompile.loads(
+        'import "bank.rel"\nsystem split = CommonCausePair(exponential(0.001), 0.1)\n'
+        "system shock = CommonShock(1, 2, 0.001, 0.1)"
+    )
+    assert model["shock"].mttf() == approx(2 / 0.001 - 1 / 0.0019)
+    with pytest.raises(ModelError, match="CommonShock"):
+        model["split"].mttf()
+
+
+@pytest.mark.parametrize(
+    "life", [scipy.stats.uniform(1, 4), scipy.stats.poisson(3), scipy.stats.invgauss(2)]
+)
+def test_the_mttf_of_a_scipy_lifetime_is_its_mean(life):
+    system = relcompile.from_networkx(networkx.path_graph(2), links=life)["network"]
+    assert system.mttf() == approx(life.mean(), rel=1e-10)

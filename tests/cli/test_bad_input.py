@@ -182,3 +182,28 @@ def test_a_missing_extra_is_named(cli, monkeypatch, module, arguments, extra):
     assert f'pip install ".[{extra}]"' in cli.refusal(
         *arguments, cli.write("m.rel", "system s = 0.5")
     )
+
+
+@pytest.mark.parametrize(
+    ("text", "hint"),
+    [
+        ("system s = TMR(0.9)", 'import "bank.rel"'),
+        ("component a, b : 0.9\nsystem s = a & b", "write and"),
+        ("component pump-a : 0.9", "backticks"),
+        ("component a, b : 0.9\ncommon_cause c = beta_factor(a, b, 0.1)", "beta = 0.1"),
+        (
+            "component a, b : exponential(1)\ncommon_cause c = beta_factor(a, b, beta = 0.1)\n"
+            "system s = standby(a, b)",
+            "shares a common cause",
+        ),
+    ],
+)
+def test_a_newcomers_slips_get_a_hint(cli, text, hint):
+    assert hint in cli.refusal("eval", cli.write("m.rel", text), "--time", 1)
+
+
+def test_likely_slips_that_have_an_answer_are_pointed_out(cli):
+    cli.write("apart.csv", "from,to\nx,y\nY,z\n")
+    assert "fails whatever" in cli.run("eval", "apart.csv", "--links", 0.9).stdout
+    text = "component a, b : 0.9\ncommon_cause c = phi_factor(a, b, phi = [0.9, 0.3])\nsystem s = a"
+    assert "add up to 1.2" in cli.run("eval", cli.write("m.rel", text)).stderr

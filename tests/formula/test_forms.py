@@ -229,3 +229,36 @@ def test_latex_builds_without_an_overfull_line(tmp_path):
         )
         assert run.returncode == 0, run.stdout[-2000:]
         assert "Overfull" not in run.stdout, run.stdout[-2000:]
+
+
+def test_a_form_that_needs_equal_rates_says_so():
+    text = "param a = 2; param b = {}\nsystem s = standby(exponential(a), exponential(b))"
+    a, b, t = sympy.symbols("a b t")
+    with pytest.warns(relcompile.InputWarning, match="only while b = a"):
+        equal = relcompile.loads(text.format(2))["s"].formula(laws=True)
+    assert sympy.simplify(equal - (1 + a * t) * sympy.exp(-a * t)) == 0
+    general = relcompile.loads(text.format(3))["s"].formula(laws=True)
+    assert sympy.simplify(general - (b * sympy.exp(-a * t) - a * sympy.exp(-b * t)) / (b - a)) == 0
+
+
+def test_symbols_keep_their_meanings(cli):
+    text = "param t = 2; component x\nsystem s = series(x, gamma(2, t), if_less(t, 3, 0.5, 1))"
+    formula = relcompile.loads(text)["s"].formula(laws=True)
+    for rate, share in ((2, 0.5), (4, 1)):
+        value = formula.subs({"t_": rate, "t": 0.25, "x": 0.9})
+        assert float(value) == approx(0.9 * share * (1 + rate / 4) * math.exp(-rate / 4))
+    cli.write("m.rel", "component p\nnetwork n { a -- b }\nsystem s = p and connected(n)")
+    assert "--group p=" in cli.refusal("formula", "m.rel", "--by-type")
+
+
+def test_the_boolean_form_for_failing(cli):
+    cli.write("m.rel", "component a, b\nsystem s = a or b")
+    for form in ("boolean", "espresso"):
+        found = cli.json("formula", "m.rel", "--form", form, "--unreliability")
+        assert found["s"]["boolean"] in ("And(~a, ~b)", "And(~b, ~a)")
+
+
+def test_latex_breaks_outside_brackets_where_it_can():
+    lines = relcompile.loads(BRIDGE)["s"].formula(format="latex").splitlines()[1:-1]
+    assert len(lines) > 1
+    assert all(line.count("(") == line.count(")") for line in lines)

@@ -190,6 +190,7 @@ def test_the_kernel_releases_the_gil_and_stops_on_ctrl_c():
         time.sleep(0.3)
         signal.raise_signal(signal.SIGINT)
 
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
     threading.Thread(target=interrupt).start()
     with pytest.raises(KeyboardInterrupt):
         system._compiled.point(inputs, once=True)

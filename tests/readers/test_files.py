@@ -255,3 +255,26 @@ def test_curves_from_tables(cli, table, column):
         0.5,
         0.5,
     ]
+
+
+@pytest.mark.parametrize("table", ["name,rate,MTTR\na,0.01,4", "name,mttf,repair rate\na,100,0.25"])
+def test_values_with_repairs(cli, table):
+    cli.write("m.rel", "component a\nsystem s = a")
+    found = cli.json("eval", "m.rel", "--values", cli.write("v.csv", table), "--steady-state")
+    assert found["s"]["steady_state"]["availability"] == approx(100 / 104)
+
+
+@pytest.mark.parametrize(
+    ("table", "cause"), [("name,rate\nr,0.2", "r is a param"), ("name,rate (1/h)\na,2", "units")]
+)
+def test_a_heading_that_could_mean_two_things(cli, table, cause):
+    cli.write("m.rel", "param r = 0.1\ncomponent a : exponential(r)\nsystem s = a")
+    assert cause in cli.refusal("eval", "m.rel", "--values", cli.write("v.csv", table))
+
+
+@pytest.mark.parametrize("header", ["line,bus1,bus2,p", "Leitung,von,nach,p"])
+def test_an_edge_list_that_starts_with_ids(cli, header):
+    cli.write("g.csv", f"{header}\nL1,x,y,0.9\nL2,y,z,0.8\n")
+    found = cli.json("eval", "g.csv", "--links", 'attribute("p")')
+    assert found["network"]["reliability"] == approx(0.72)
+    assert 'attribute("p")' in cli.refusal("eval", "g.csv", "--links", "p")

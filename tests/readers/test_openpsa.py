@@ -226,3 +226,29 @@ def test_an_industrial_tree(shared):
     (system,) = relcompile.load(shared / "data/aralia/baobab1.xml").values()
     assert system.unreliability() == approx(1.01708e-4, rel=6e-6)  # SCRAM 0.16.2
     assert system.cuts().count == 46188  # the Aralia table
+
+
+SWITCHED = """<opsa-mef><define-fault-tree name="t">
+<define-gate name="top"><or><event name="tank"/>
+  <and><event name="idle"/><event name="pump"/></and></or></define-gate>
+<define-house-event name="idle"><constant value="false"/></define-house-event>
+<define-basic-event name="tank"><float value="0.1"/></define-basic-event>
+<define-basic-event name="pump"><exponential><float value="0.01"/><system-mission-time/>
+</exponential></define-basic-event></define-fault-tree></opsa-mef>"""
+
+
+def test_house_events_are_switched(cli):
+    cli.write("t.xml", SWITCHED)
+    for word, expected in (("false", 0.9), ("true", 0.9 * math.exp(-1))):
+        found = cli.json("eval", "t.xml", "--set", f"idle={word}", "--time", 100)
+        assert found["top"]["reliability"] == approx(expected)
+    assert "true or false" in cli.refusal("eval", "t.xml", "--set", "idle=1")
+
+
+def test_sweeping_events_and_the_mission_time(cli):
+    cli.write("t.xml", SWITCHED)
+    axes = "--grid", "fails(tank)=1e-30", "--grid", "mission_time=0,100"
+    rows = cli.run("sweep", "t.xml", "--set", "idle=true", *axes).stdout.split()[1:]
+    failing = [float(row.split(",")[-1]) for row in rows]
+    assert failing == approx([1e-30, 1 - math.exp(-1)], rel=1e-12, abs=0)
+    assert "fails(tank)" in cli.run("sweep", "t.xml", "--grid", "tank=0.5").stderr
