@@ -129,8 +129,11 @@ def _bracket(row: Row, left: str = "(", right: str = ")") -> Row:
     left, right = (f"\\{size}l{left}", f"\\{size}r{right}") if size else (left, right)
     width = 4.0 + 1.2 * min(height, 2)
     first = Token(left + row[0].text, width + row[0].width, height=height + 1)
-    inner = (token._replace(depth=token.depth + 1) for token in row[1:])
-    return _attach([first, *inner], right, width)
+    return _attach([first, *_deeper(row)[1:]], right, width)
+
+
+def _deeper(row: Row) -> Row:
+    return [row[0], *(token._replace(depth=token.depth + 1) for token in row[1:])]
 
 
 def _joined(rows: Iterable[Row], between: str, width: float, opens: str) -> Row:
@@ -270,7 +273,7 @@ def _cases(args: list[Row]) -> Row:
         for a, b, x in zip(*[iter(args)] * 3, strict=False)
     ]
     last = [*args[-1], Token(r"\text{ otherwise}", 47)]
-    return _bracket(_joined([*cases, last], r";\ ", 8, "{}"), r"\{", r"\}")
+    return _bracket(_joined(map(_deeper, [*cases, last]), r";\ ", 8, "{}"), r"\{", r"\}")
 
 
 def _line_end(tokens: Row, start: int, room: float) -> int:

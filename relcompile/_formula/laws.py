@@ -70,6 +70,8 @@ def _convert(term: Term, args: list[Term]) -> Term:
             return complement(y) if x is ONE else _difference(x, y)
         case "neg", [x]:
             return complement(x.args[0]) if term.args[0].op == "expm1" else negative(x)
+        case "*", [x, y] if x.op == "number" and y.op == "sum" and all(map(_is_scaled, y.args)):
+            return add(multiply([x, each]) for each in y.args)
         case "*", _:
             return product(args)
         case "/", [x, y]:
@@ -103,6 +105,10 @@ def _convert(term: Term, args: list[Term]) -> Term:
             what = "scipy distribution" if term.op == "distribution" else "time reserve or a table"
             raise ModelError(f"a {what} has no formula in t", hint=hint)
     return call({"abs": "Abs", "min": "Min", "max": "Max"}.get(term.op, term.op), *args)
+
+
+def _is_scaled(term: Term) -> bool:
+    return term.op == "product" and term.args[0].op == "number"
 
 
 def _over_factorial(term: Term, k: int) -> Term:

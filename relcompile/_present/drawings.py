@@ -58,7 +58,7 @@ def draw_network(axes: Any, subject: Subject) -> None:
                 textcoords="offset points",
                 fontsize=9,
                 zorder=4,
-                bbox=_backing(),
+                bbox=backing(),
             )
     axes.set_aspect("equal")
     axes.margins(0.08)
@@ -66,7 +66,7 @@ def draw_network(axes: Any, subject: Subject) -> None:
     axes.figure.set_figheight(4.6 if labelled else 6)
 
 
-def _backing() -> dict[str, Any]:
+def backing() -> dict[str, Any]:
     return {"facecolor": "white", "edgecolor": "none", "pad": 0.8, "alpha": 0.85}
 
 
@@ -130,7 +130,7 @@ def _draw_links(axes: Any, network: Network, place: Any, *, labelled: bool) -> N
                 color="#0072b2",
                 ha="center",
                 va="center",
-                bbox=_backing(),
+                bbox=backing(),
             )
 
 

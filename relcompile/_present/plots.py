@@ -23,7 +23,7 @@ from .._laws.terms import TIME
 from .._partitions import partition_names
 from .._values import Interval, Vague
 from .block_diagram import draw_blocks
-from .drawings import draw_network
+from .drawings import backing, draw_network
 
 Series = Sequence[tuple[str, Subject]]
 
@@ -231,8 +231,9 @@ def _mark(axes: Any, line: Any, time: float, works: float, fails: float) -> None
         ha="left" if place < 0.2 else "right" if place > 0.8 else "center",
         color=line.get_color(),
         fontsize=9,
+        bbox=backing(),
     )
-    axes.margins(y=0.11)
+    axes.update_datalim([(time, 2 * height if failing else height - 0.14 * np.ptp(heights))])
 
 
 def _equal_parts(axes: Any, series: Series) -> None:
