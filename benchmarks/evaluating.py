@@ -24,6 +24,7 @@ void each_gradient(size_t n, const double *p, double *out, double *work) {
 }
 """
 FLAGS = ("-O2", "-O2 -march=native")
+_ROUNDS = 200  # enough for each side to meet a quiet moment
 
 
 class Generated:
@@ -69,14 +70,14 @@ def each(time):
     return f"{1e9 * time:.3g} ns" if time < 1e-6 else f"{1e6 * time:.3g} µs"
 
 
-def faster(work, own, label, other, points, rounds=40):
+def faster(work, own, label, other, points, rounds=_ROUNDS):
     agree(work, own(), other())
     ours, theirs = (taken / points for taken in in_turns([own, other], rounds))
     return [work, each(ours), f"{label}: {each(theirs)}", ratio(theirs, ours)]
 
 
 def dearer(work, gradient, single, points):
-    ours, one = (taken / points for taken in in_turns([gradient, single], 40))
+    ours, one = (taken / points for taken in in_turns([gradient, single], _ROUNDS))
     return [work, each(ours), f"one evaluation: {each(one)}", f"{ratio(ours, one)} its cost"]
 
 
@@ -126,6 +127,11 @@ def library_calls(system, p):
     )
 
 
+def peak_rates():
+    loads, products, _ = map(float, subprocess.check_output([SCRATCH / "machine"]).split())
+    return loads, products
+
+
 def machine_limits(_):
     """For each point, a gate needs two loads, two multiplying operations and a store."""
     subprocess.run(
@@ -140,7 +146,6 @@ def machine_limits(_):
         ],
         check=True,
     )
-    loads, products, _ = map(float, subprocess.check_output([SCRATCH / "machine"]).split())
     yield [
         "Circuit",
         "Scratch space",
@@ -153,7 +158,9 @@ def machine_limits(_):
         program = system._compiled.program([WORKS])
         batch = library_calls(system, random_points(system, points))[0]
         with relcompile.limits(threads=1):
-            taken = call(batch, 40) / points / len(program)
+            turns = np.array([(call(batch, 5), *peak_rates()) for _ in range(20)])
+        taken = turns[:, 0].min() / points / len(program)
+        loads, products = turns[:, 1:].max(axis=0)
         shares = (f"{2 / limit / taken:.0%}" for limit in (loads, products))
         yield [
             f"{n}x{n}, {len(program):,} gates",

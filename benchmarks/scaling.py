@@ -28,6 +28,7 @@ def tree(blocks):
 
 
 def growth(_):
+    """Medians: on a shared machine a short run finds a quiet moment more often than a long one."""
     yield ["Work", "Size n", "Ten times that", "Time", "Memory"]
     cascade = model("cascade.rel", CASCADE)
     for work, small, large in (
@@ -39,7 +40,8 @@ def growth(_):
         ("eval, a tree of 5,000 blocks", ("eval", tree(5000)), ("eval", tree(50_000))),
         ("check, the same tree", ("check", tree(5000)), ("check", tree(50_000))),
     ):
-        first, second = ours(*small, repeats=2), ours(*large, repeats=1)
+        turns = [[ours(*size, repeats=1) for size in (small, large)] for _ in range(3)]
+        first, second = (sorted(runs)[1] for runs in zip(*turns, strict=True))
         yield [
             work,
             str(first),
