@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint wheel bench papers sanitize clean
+.PHONY: demo test lint wheel from-git bench papers sanitize clean
 
 demo: .venv/built
 	$(BIN)/relcompile eval examples/bridge.rel
@@ -17,11 +17,14 @@ lint: .venv/dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# A wheel from the sdist, and an install from git, each in a clean environment.
+# A wheel from the sdist, run in a clean environment.
 wheel: .venv/dev
 	rm -rf dist
 	$(BIN)/python -m build --outdir dist > build/wheel.log
 	PYTHON=$(PYTHON) tests/installed.sh dist/*.whl
+
+# It builds the kernel once more, so CI leaves it out.
+from-git:
 	PYTHON=$(PYTHON) tests/installed.sh "git+file://$(CURDIR)"
 
 # DATA is a folder with the public networks and trees, and ONLY names sections; see
