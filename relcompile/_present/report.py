@@ -171,8 +171,8 @@ def _sets(subject: Subject, *, cuts: bool) -> list[Section]:
         found for _, found in zip(range(_ROWS), family.sets(), strict=False) if len(found) <= 30
     ]
     rows = [(len(found), ", ".join(subject.names[i] for i in found)) for found in first]
-    said = f"There are {family.count:,}" + (
-        f", and the smallest has size {family.smallest}." if family.count else "."
+    said = {0: "There are none.", 1: f"There is one, of size {family.smallest}."}.get(
+        family.count, f"There are {family.count:,}, and the smallest has size {family.smallest}."
     )
     return [
         said + (" These come first:" if family.count > len(rows) > 0 else ""),
