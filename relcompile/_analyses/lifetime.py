@@ -23,6 +23,7 @@ from .subject import Subject
 
 _TOLERANCE = 1e-11
 _MOST_TESTS = 200_000
+_FLOOR = 1e-36  # the upper bound of a table stops falling a little below this
 
 
 class MeanLife(NamedTuple):
@@ -70,7 +71,11 @@ def mttf(subject: Subject) -> MeanLife:
 def _area(curve: Callable[[Floats], Floats], subject: Subject) -> tuple[float, float]:
     """In log t, where every rate gets the same resolution, however far apart they are."""
     x = np.r_[-690, -300, -100, -60:61:2].astype(float)
-    heights = curve(np.exp(x)) * np.exp(x)
+    chances = curve(np.exp(x))
+    heights = chances * np.exp(x)
+    if subject.inputs.approximations:
+        sunk = (chances < _FLOOR) & (_FLOOR * np.exp(x) < 1e-15 * heights.max())
+        heights[np.logical_or.accumulate(sunk)] = 0
     if heights[-1]:  # R cannot rise, so once it is 0 there is nothing further to see
         far = np.arange(90.0, 691, 30)
         x, heights = np.r_[x, far], np.r_[heights, curve(np.exp(far)) * np.exp(far)]

@@ -1,13 +1,15 @@
 """Standby blocks with any lifetimes, by numerical convolution into a table.
 
 Spares are added one at a time. If the members before a spare run out at time u, with density g(u),
-the spare has by then aged dormancy * u, and at time t it is dormancy * u + t - u old.
+the spare has by then aged dormancy * u, and at time t it is dormancy * u + t - u old. A law may
+also jump, as at a life limit; the probability of each jump is carried beside the density.
 """
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -16,7 +18,7 @@ from numpy.typing import NDArray
 from .._laws import floats
 from .._laws.catalogue import Chance
 from .._laws.derivative import by_time
-from .._laws.fitting import TOLERANCE, extent, fit
+from .._laws.fitting import FAR, TOLERANCE, extent, fit
 from .._laws.floats import Floats
 from .._laws.quadrature import integrate
 from .._laws.table import TAIL, Table, from_log_odds
@@ -28,6 +30,10 @@ _HALF = np.array([0.7, 1.5, 3, 5, 8, 12, 17, 23, 30, 40, 60, 100, 200, 400, 700]
 _PANELS = np.r_[-_HALF[::-1], 0, _HALF]
 _MOST_KNOTS = 60
 _LOST, _DENSITY = 2, 3  # the rows that follow p and q
+_INSTANT = 2e-14  # relative; log t still tells such times apart
+_MARGIN = 1e-3  # in log t, so that a table has a piece on each side of a jump at its end
+
+_Jumps = dict[float, float]  # the probability at each time
 
 
 @dataclass
@@ -36,7 +42,7 @@ class _Stage:
 
     chance: Chance
     density: Term  # of running out of members, every takeover having succeeded
-    out_at_start: float  # the probability of that at time 0
+    jumps: _Jumps  # of the same
     lost: Term  # the probability that a takeover has failed
     knots: Floats  # the times at which these are not smooth
     error: float = 0.0
@@ -44,7 +50,7 @@ class _Stage:
 
 def tabulate(members: Sequence[Chance], switch: float, dormancy: float) -> tuple[Chance, Table]:
     main = members[0]
-    stage = _Stage(main, by_time([main.q])[0], _at(main.q, 0.0), ZERO, _knots(main))
+    stage = _Stage(main, by_time([main.q])[0], _jumps(main), ZERO, _knots(main))
     for count, spare in enumerate(members[1:], 2):
         step = _Step(stage, spare, switch, dormancy)
         chance, table = step.chance()
@@ -61,8 +67,20 @@ def _knots(member: Chance) -> Floats:
     return np.array([knot for knot in knots([member.p]) if knot > 0][:_MOST_KNOTS])
 
 
+def _jumps(member: Chance) -> _Jumps:
+    """A jump is a fall that does not shrink with the span around it."""
+    found = {0.0: _at(member.q, 0.0)}
+    for knot in _knots(member).tolist():
+        t = knot * (1 + np.array([-1e-9, -_INSTANT, _INSTANT, 1e-9]))
+        p, q = floats.evaluate(member, {TIME: t})
+        rising = q if q[-1] < 0.5 else -p
+        if (fall := float(rising[2] - rising[1])) > 0.5 * (rising[3] - rising[0]):
+            found[knot] = fall
+    return {time: chance for time, chance in found.items() if chance > 0}
+
+
 def _log(x: Floats) -> Floats:
-    return np.log(np.maximum(x, 1e-300))
+    return np.where(x > 0, np.log(np.maximum(x, 1e-300)), -FAR)
 
 
 class _Step:
@@ -70,6 +88,7 @@ class _Step:
         self._stage, self._spare, self._switch, self._dormancy = stage, spare, switch, dormancy
         self._spare_density = by_time([spare.q])[0]
         self._spare_knots = own = _knots(spare)
+        self._spare_jumps = {age: chance for age, chance in _jumps(spare).items() if age}
         sums = ((1 - dormancy) * np.r_[0, stage.knots][:, None] + own).ravel()
         self._knots = np.unique(np.r_[stage.knots, sums, own / dormancy if dormancy else []])[
             :_MOST_KNOTS
@@ -104,8 +123,16 @@ class _Step:
             kinks = np.nan_to_num(np.log(shares / (1 - shares)), posinf=0, neginf=0)
             edges = np.sort(np.hstack([np.tile(_PANELS, (len(t), 1)), kinks]))
             sums, _ = integrate(integrand, edges, TOLERANCE / 10)
-            if stage.out_at_start:
-                sums += stage.out_at_start * self._after_takeover(0 * t, t, rows)
+            for u, chance in stage.jumps.items():
+                since = np.maximum(t - u, 0)
+                found = self._after_takeover(np.full_like(t, d * u), d * u + since, rows)
+                sums += np.where(t >= u, chance * found, 0.0)
+            if rows > _DENSITY and d != 1:
+                for age, chance in self._spare_jumps.items():
+                    taken = (t - age) / (1 - d)  # over, for the spare to reach that age now
+                    weight = floats.evaluate([stage.density], {TIME: taken})[0] / abs(1 - d)
+                    possible = (taken > 0) & (taken < t)
+                    sums[_DENSITY] += np.where(possible, self._switch * chance * weight, 0.0)
             p, lost, density = floats.evaluate(
                 [stage.chance.p, stage.lost, stage.density], {TIME: t}
             )
@@ -123,21 +150,25 @@ class _Step:
     def chance(self) -> tuple[Chance, Table]:
         def log_odds(x: Floats) -> Floats:
             p, q, _ = self._values(x)
-            return _log(q) - _log(p)
+            return np.where(p > 0, np.where(q > 0, _log(q) - _log(p), -FAR), FAR)
 
         low, high = extent(log_odds)
+        low, high = low - _MARGIN, high + _MARGIN
         self._error = 0.0
+        self._values(np.r_[high, high + 1])  # probability that went missing shows most here
         table = fit(
             log_odds,
             lambda _, y: np.exp(-np.abs(y)),
             self._edges(low, high),
             lambda: self._stage.error + self._error,
         )
+        table = replace(table, knots=tuple(self._knots.tolist()))
         stage, zero = self._stage, np.zeros(1)
-        p, q, _ = stage.out_at_start * self._after_takeover(zero, zero, 3)[:, 0]
+        p, q, _ = stage.jumps.get(0, 0) * self._after_takeover(zero, zero, 3)[:, 0]
         at_start = p + _at(stage.chance.p, 0.0), q + _at(stage.lost, 0.0)
         end = _at(Term("chebyshev", (TIME,), table), np.inf)
-        at_end = (0.0, 1.0) if end >= TAIL else (1 / (1 + np.exp(end)), 1 / (1 + np.exp(-end)))
+        with np.errstate(over="ignore"):
+            at_end = (0.0, 1.0) if end >= TAIL else (1 / (1 + np.exp(end)), 1 / (1 + np.exp(-end)))
         first, last = (
             Chance(number(Fraction(p)), number(Fraction(q))) for p, q in (at_start, at_end)
         )
@@ -154,10 +185,23 @@ class _Step:
             return apply("exp", Term("chebyshev", (TIME,), fitted))
 
         stage, s = self._stage, self._switch
-        fresh, spoilt = (_at(side, 0.0) for side in self._spare)
-        at_start = Fraction(_at(stage.lost, 0.0) + stage.out_at_start * (1 - s) * fresh)
+        fresh = _at(self._spare.p, 0.0)
+        at_start = Fraction(_at(stage.lost, 0.0) + stage.jumps.get(0, 0) * (1 - s) * fresh)
         lost = apply("if_less", 0, TIME, tabulated(_LOST), at_start) if s < 1 else ZERO
         density = tabulated(_DENSITY)
-        return _Stage(
-            chance, density, stage.out_at_start * spoilt, lost, self._knots, table.relative_error
-        )
+        return _Stage(chance, density, self._next_jumps(), lost, self._knots, table.relative_error)
+
+    def _next_jumps(self) -> _Jumps:
+        stage, d = self._stage, self._dormancy
+        found: _Jumps = defaultdict(float)
+        for u, chance in stage.jumps.items():
+            found[u] += chance * _at(self._spare.q, d * u)
+        for age, own in self._spare_jumps.items():
+            if d == 1:  # a hot spare reaches its age at that time, whenever it took over
+                just_before = age * (1 - _INSTANT)
+                earlier = {0.0: _at(stage.chance.q - stage.lost, just_before)}
+            else:
+                earlier = {u: chance for u, chance in stage.jumps.items() if d * u < age}
+            for u, chance in earlier.items():
+                found[(1 - d) * u + age] += self._switch * chance * own
+        return {time: chance for time, chance in found.items() if chance > 0}

@@ -22,6 +22,8 @@ def knots(laws: Sequence[Term]) -> list[float]:
             found.update(to_float(x.exact) for x in term.args[:2] if x.exact is not None)
         elif term.op == "reserve" and (allowed := term.args[3].exact) is not None:
             found.update(to_float(k * allowed) for k in range(1, 5))
+        elif term.op == "chebyshev":
+            found.update(term.data.knots)
         elif term.op == "distribution":
             start, end = term.data[0].support()
             steps = range(1000) if hasattr(term.data[0], "pmf") else [0]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
@@ -18,11 +18,25 @@ from . import standby
 
 _CUTS = 10  # a vague member is tabulated at so many steps of height
 _LONGEST_RESERVE = 700  # in mean times between events; runtime._reserve reaches no further
+_WORST_ERROR = 1e-3  # of a table that is still used
 
 
 class Member(NamedTuple):
-    chance: Chance
+    parts: Sequence[Chance]
+    combine: Callable[[Sequence[Chance]], Chance]  # its structure, which is monotone
     gamma: tuple[Term, Term] | None  # its shape and rate, if it has that law or is exponential
+
+    @property
+    def chance(self) -> Chance:
+        return self.combine(self.parts)
+
+    def extremes(self, encloser: Encloser) -> tuple[Chance, Chance]:
+        """With all its parts at their worst, and at their best."""
+        ranges = [encloser.enclose(part) for part in self.parts]
+        return (
+            self.combine([_complementary(p.low, q.high) for p, q in ranges]),
+            self.combine([_complementary(p.high, q.low) for p, q in ranges]),
+        )
 
 
 class Approximation(NamedTuple):
@@ -79,36 +93,47 @@ def standby_block(
         return standby.on_demand(given, switch), None
     if dormancy is ONE and switch is ONE:
         return standby.hot(given), None
-    return _tabulated(reserve, given, switch, dormancy)
+    return _tabulated(reserve, members, switch, dormancy)
 
 
 def _tabulated(
-    reserve: Reserve, members: list[Chance], switch: Term, dormancy: Term
+    reserve: Reserve, members: Sequence[Member], switch: Term, dormancy: Term
 ) -> tuple[Chance, Approximation]:
-    terms = [*(side for member in members for side in member), switch, dormancy]
+    terms = [*(side for member in members for side in member.chance), switch, dormancy]
     traits = frozenset().union(*(term.traits for term in terms))
     if "array" in traits:
         hint = "call once for each value"
         raise ModelError(
             f"{reserve.name} is tabulated, so it takes no arrays", reserve.position, hint
         )
-    if "uncertain" in traits and not standby.is_monotone(len(members), switch, dormancy):
-        message = "this standby block is not monotone in its members, so it takes no intervals"
-        hint = "a spare that fails while waiting saves a takeover; give it plain values"
-        raise ModelError(message, reserve.position, hint)
     tables: list[Table] = []
 
     def solve(terms: Sequence[Term]) -> Chance:
         chance, table = _convolve(tuple(unmarked(terms)))
+        if table.relative_error > _WORST_ERROR:
+            message = f"the lifetimes in {reserve.name} are too rough to be convolved accurately"
+            hint = "write each jump of a law as if_less(t, time, before, after)"
+            raise ModelError(message, reserve.position, hint)
         tables.append(table)
         return chance
 
+    def with_takeovers(count: int, terms: Sequence[Term]) -> Chance:
+        """As if spares were of use only when so many takeovers all succeed."""
+        risked, perfect = terms[-2] ** count, solve([*terms[:-2], ONE, terms[-1]])
+        sides = zip(terms[:2], perfect, strict=True)
+        return Chance(*((1 - risked) * main + risked * block for main, block in sides))
+
     def bounded(alpha: Fraction) -> Chance:
-        """The worst case has each member's least p and greatest q, and so on."""
-        ranges = Encloser({ALPHA: Range(number(alpha), number(alpha))}, rounded=False).enclose(
-            terms
-        )
-        worst, best = (solve([r[(i + side) % 2] for i, r in enumerate(ranges)]) for side in (0, 1))
+        encloser = Encloser({ALPHA: Range(number(alpha), number(alpha))}, rounded=False)
+        switches, dormancies = encloser.enclose([switch, dormancy])
+        extremes = [member.extremes(encloser) for member in members]
+        low = [*(side for x, _ in extremes for side in x), switches.low, dormancies.high]
+        high = [*(side for _, x in extremes for side in x), switches.high, dormancies.low]
+        known = all(_at_start(x.q) == _at_start(y.q) for x, y in extremes[1:-1])
+        if low == high or standby.is_monotone(len(members), switch, dormancy, known_at_start=known):
+            worst, best = solve(low), solve(high)
+        else:
+            worst, best = with_takeovers(len(members) - 1, low), with_takeovers(1, high)
         return Chance(apply("interval", worst.p, best.p), apply("interval", best.q, worst.q))
 
     if "uncertain" not in traits:
@@ -125,6 +150,22 @@ def _tabulated(
     return chance, Approximation(
         reserve.name, *errors, (math.exp(times[0]), math.exp(times[1])), frozen
     )
+
+
+def _at_start(term: Term) -> float:
+    from .._laws.floats import evaluate
+
+    return float(evaluate([term], {TIME: 0.0})[0])
+
+
+def _complementary(p: Term, q: Term) -> Chance:
+    """Bounds on p and q may be loose by different amounts, but a lifetime's must sum to 1."""
+    import numpy as np
+
+    from .._laws.floats import evaluate
+
+    (whole,) = evaluate([p + q], {TIME: np.r_[0, np.logspace(-15, 18, 200)]})
+    return Chance(p, 1 - p if np.any(abs(whole - 1) > 1e-13) else q)
 
 
 @lru_cache(maxsize=256)

@@ -106,9 +106,13 @@ class Resolver:
         program = compiled.program()
         if len(program) > _LARGEST_MEMBER:
             raise _limits.exceeded("the circuit of a member", _LARGEST_MEMBER, reserve.position)
-        inputs = [side for chance in chances(laws) for side in chance]
-        chance = Chance(*fold(program, ZERO, ONE, inputs, plain_gate))
-        return reserves.Member(chance, _as_gamma(block, [_unnamed(law) for law in laws]))
+
+        def combine(parts: Sequence[Chance]) -> Chance:
+            inputs = [side for chance in parts for side in chance]
+            return Chance(*fold(program, ZERO, ONE, inputs, plain_gate))
+
+        gamma = _as_gamma(block, [_unnamed(law) for law in laws])
+        return reserves.Member(chances(laws), combine, gamma)
 
 
 def _unnamed(law: Term) -> Term:

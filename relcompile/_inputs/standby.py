@@ -21,9 +21,9 @@ _State = tuple[Term | None, tuple[Term, ...]]
 _FAILED: _State = None, ()
 
 
-def is_monotone(members: int, switch: Term, dormancy: Term) -> bool:
-    """Otherwise a spare that fails while waiting can help, by saving a risky takeover."""
-    return members <= 2 or switch is ONE or dormancy is ZERO
+def is_monotone(members: int, switch: Term, dormancy: Term, *, known_at_start: bool = True) -> bool:
+    """Otherwise a spare that is dead when its turn comes can help, by saving a risky takeover."""
+    return members <= 2 or switch is ONE or (dormancy is ZERO and known_at_start)
 
 
 def exponential(rates: Sequence[Term], switch: Term, dormancy: Term) -> Chance | None:

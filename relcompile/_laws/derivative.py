@@ -59,6 +59,8 @@ def _derive(term: Term, slopes: list[Term]) -> Term:
         case "chebyshev":
             return apply("chebyshev", x, data=term.data.slope) / x
         case "distribution":
+            if not hasattr(term.data[0], "pdf"):  # it is discrete
+                return ZERO
             density = apply("distribution", x, data=(term.data[0], "pdf"))
             return density if term.data[1] == "cdf" else -density
     return _times(_outer_slope(term, x), dx)

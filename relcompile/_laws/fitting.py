@@ -16,7 +16,7 @@ _NEGLIGIBLE = 1e-13  # an absolute error that will do where the logarithm has a 
 _NARROW = 0.02  # a piece that has not converged at this width has one
 _DEGREE = 20
 _MOST_PIECES = 200
-_FAR = 750.0  # beyond the logarithm of any double
+FAR = 750.0  # beyond the logarithm of any double
 _NODES = np.cos(np.pi * (np.arange(_DEGREE) + 0.5) / _DEGREE)
 _TO_SERIES = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE - 1))
 
@@ -93,7 +93,7 @@ def fit(
     found = [_tail(found[0], -1), *found, _tail(found[-1], 1)]
     base = max(inherited(), TOLERANCE)
     return Table(
-        (*(piece.start for piece in found), _FAR),
+        (*(piece.start for piece in found), FAR),
         tuple(np.concatenate([piece.series for piece in found]).tolist()),
         tuple(piece.error + base for piece in found),
         _round_up(TOLERANCE + base),
@@ -110,10 +110,10 @@ def _tail(last: _Piece, side: int) -> _Piece:
     if (
         last.error > TOLERANCE and last.absolute < TOLERANCE
     ):  # the function runs off to infinity here
-        value, slope = _FAR * np.sign(value), 0.0
-    rise = 0.0 if abs(slope) < 1e-6 else slope * (_FAR - side * edge) / 2
+        value, slope = FAR * np.sign(value), 0.0
+    rise = 0.0 if abs(slope) < 1e-6 else slope * (FAR - side * edge) / 2
     series = np.r_[value + side * rise, rise, np.zeros(_DEGREE - 2)]
-    return _Piece(min(edge, side * _FAR), max(edge, side * _FAR), series, 0.0, 0.0)
+    return _Piece(min(edge, side * FAR), max(edge, side * FAR), series, 0.0, 0.0)
 
 
 def _round_up(error: float) -> float:

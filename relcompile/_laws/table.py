@@ -22,6 +22,7 @@ class Table:
     # In p and in q, the error is below the larger of these two.
     relative_error: float
     absolute_error: float
+    knots: tuple[float, ...] = ()  # the times at which it may bend or jump
 
     @cached_property
     def error(self) -> Table:

@@ -28,7 +28,11 @@ MEMBERS = {
     ),
     "series(0.9, exponential(0.3))": lambda r: r.exponential(1 / 0.3, N) * (r.random(N) < 0.9),
     "curve(1: 1, 3: 0)": lambda r: r.uniform(1, 3, N),
+    "series(exponential(0.4), if_less(t, 1.5, 1, 0))": lambda r: np.minimum(
+        r.exponential(2.5, N), 1.5
+    ),
 }
+LIMITED = list(MEMBERS)[-1]
 
 
 def simulate_standby(members, switch, dormancy):
@@ -43,7 +47,7 @@ def simulate_standby(members, switch, dormancy):
 
 
 def assert_matches(system, lifetimes):
-    for t in np.quantile(lifetimes, [0.15, 0.5, 0.9]):
+    for t in np.quantile(lifetimes, [0.15, 0.5, 0.9]) * 1.000001:  # beside any jump
         assert system.reliability(t=t) == approx(np.mean(lifetimes > t), abs=5 * 0.5 / math.sqrt(N))
     assert system.mttf() == approx(lifetimes.mean(), abs=5 * lifetimes.std() / math.sqrt(N))
 
@@ -57,6 +61,55 @@ def assert_matches(system, lifetimes):
 def test_standby_agrees_with_simulation(members, switch, dormancy):
     text = f"system s = standby({', '.join(members)}, switch = {switch}, dormancy = {dormancy})"
     assert_matches(relcompile.loads(text)["s"], simulate_standby(members, switch, dormancy))
+
+
+@pytest.mark.parametrize("dormancy", [0, 0.3, 1])
+@pytest.mark.parametrize("main", [LIMITED, "weibull(3, 2)"])
+def test_members_with_a_life_limit(main, dormancy):
+    members = [main, LIMITED, "exponential(0.5)"]
+    text = f"system s = standby({', '.join(members)}, switch = 0.8, dormancy = {dormancy})"
+    assert_matches(relcompile.loads(text)["s"], simulate_standby(members, 0.8, dormancy))
+
+
+@pytest.mark.parametrize(
+    ("members", "mean", "end"),
+    [
+        ("fixed, fixed, fixed", 3e4, 3e4),
+        ("standby(fixed, fixed), even", 2.05e4, 2.1e4),
+        ("even, even, switch = 0.9", 950, 2000),
+    ],
+)
+def test_bounded_lives_add_up(members, mean, end):
+    laws = "param fixed = if_less(t, 1e4, 1, 0)\nparam even = curve(0: 1, 1000: 0)"
+    system = relcompile.loads(f"{laws}\nsystem s = standby({members})")["s"]
+    assert system.mttf() == approx(mean, rel=1e-9)
+    assert system.reliability(t=end * 0.999) > 0
+    assert system.reliability(t=end * 1.001) == python_module(system).reliability_at(2 * end) == 0
+
+
+def test_a_discrete_lifetime_as_a_member():
+    system = relcompile.loads("component a, b : exponential(1)\nsystem s = standby(a, b)")["s"]
+    assert system.mttf({"a": scipy.stats.poisson(3)}) == approx(4, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("block", "tight"),
+    [
+        ("standby(weibull(3, 2), parallel({0}*exponential(1), exponential(2)))", True),
+        ("standby(exponential(1), series({0}, exponential(0.5)))", True),
+        ("standby(exponential(1), series({0}, exponential(10)), exponential(0.01), switch=0.5)", 0),
+        ("standby(weibull(3, 2), exponential({0}), exponential(1), switch=0.9, dormancy=0.5)", 0),
+    ],
+)
+def test_bounds_on_a_table_hold_every_point(block, tight):
+    def answers(value):
+        system = relcompile.loads(f"system s = {block.format(value)}")["s"]
+        return system.reliability(t=5), system.mttf()
+
+    points = zip(*map(answers, (0.1, 0.5, 0.9)), strict=True)
+    for (lower, upper), inside in zip(answers("interval(0.1, 0.9)"), points, strict=True):
+        assert 0 < lower <= min(inside) < max(inside) <= upper < 2 * max(inside)
+        assert not tight or [lower, upper] == approx([min(inside), max(inside)], rel=1e-7)
 
 
 @pytest.mark.parametrize(
@@ -180,6 +233,7 @@ def test_uncertain_members(block):
         ("standby(a, parallel(a, b))", "also used elsewhere"),
         ("standby(a, repairable(1, 2))", "recovers"),
         ("standby(a, curve(0: 0.5, 1: 0.9))", "recovers"),
+        ("standby(if_less(2 * t, 1, 1, 0), a)", "too rough"),
         ("standby(a, not b)", "not monotone"),
         ("time_reserve(weibull(1, 2), 1, 1)", "must be exponential"),
     ],
