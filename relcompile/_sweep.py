@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -11,8 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ._analyses import values
+from ._analyses.subject import Subject
 from ._api.system import System
 from ._errors import ModelError, Position, suggestion
+from ._inputs.reserves import NoArraysError
 from ._laws.floats import Floats
 from ._loading import FAILING
 from ._partitions import partition_names
@@ -104,7 +106,13 @@ def run_shard(job: Job, shard: Shard) -> Result:
     outputs: dict[tuple[str, str], Floats] = {}
     notes = {}
     for system in job.systems:
-        subject = system._subject(settings, columns.get("t", job.time))
+        t = columns.get("t", job.time)
+        try:
+            subject = system._subject(settings, t)
+            found = _outputs(subject)
+        except NoArraysError:
+            subject, found = _one_by_one(system, settings, t)
+        outputs |= {(system.name, name): column for name, column in found.items()}
         notes[system.name] = subject.notes
         plain = [x for x in settings if x not in system._model.params and not FAILING.fullmatch(x)]
         if plain and system._model.origin == "fault tree":
@@ -112,13 +120,6 @@ def run_shard(job: Job, shard: Shard) -> Result:
                 f"the numbers for {plain[0]} are the chance that it does not occur; "
                 f"name them fails({plain[0]}) for its own"
             )
-        names = (
-            partition_names(subject.compiled.poles)
-            if subject.compiled.is_vector
-            else ["reliability", "unreliability"]
-        )
-        for name, value in zip(names, values.outputs(subject), strict=True):
-            outputs |= {(system.name, name + end): x for end, x in values.columns(value).items()}
 
     prefixed = (name if len(job.systems) == 1 else f"{system}.{name}" for system, name in outputs)
     header = ["scenario"] * (shard.labels is not None) + [*columns, *prefixed]
@@ -128,6 +129,32 @@ def run_shard(job: Job, shard: Shard) -> Result:
         labels = [] if shard.labels is None else [map(csv_cell, shard.labels)]
         text = "\n".join(map(",".join, zip(*labels, *cells, strict=True))) + "\n"
     return Result(header, text.encode(), {key: Summary.of(x) for key, x in outputs.items()}, notes)
+
+
+def _outputs(subject: Subject) -> dict[str, Floats]:
+    vector = subject.compiled.is_vector
+    names = partition_names(subject.compiled.poles) if vector else ["reliability", "unreliability"]
+    named = zip(names, values.outputs(subject), strict=True)
+    return {name + end: x for name, value in named for end, x in values.columns(value).items()}
+
+
+def _one_by_one(
+    system: System, settings: dict[str, Floats], t: Any
+) -> tuple[Subject, dict[str, Floats]]:
+    """For each distinct setting in turn. The subject returned is the least accurate one."""
+    table = np.array(list(settings.values())).T
+    distinct, which = np.unique(table, axis=0, return_inverse=True)
+    found: dict[str, Floats] = defaultdict(lambda: np.empty(len(table)))
+    worst = -1.0
+    for number, row in enumerate(distinct.tolist()):
+        rows = which.ravel() == number
+        times = None if t is None else np.broadcast_to(t, rows.shape)[rows]
+        subject = system._subject(dict(zip(settings, row, strict=True)), times)
+        for name, column in _outputs(subject).items():
+            found[name][rows] = column
+        if (error := sum(x.error for x in subject.inputs.approximations)) > worst:
+            worst, roughest = error, subject
+    return roughest, found
 
 
 def csv_cell(text: str) -> str:

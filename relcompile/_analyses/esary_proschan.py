@@ -14,6 +14,7 @@ from .._values import Interval
 from .families import Family
 from .subject import Subject
 
+_ULP = 2.0**-52
 _LIGHT = 2.0**-6
 _POWERS = np.arange(1, 11)  # enough for log(1 - w) to full precision, up to w = _LIGHT
 
@@ -25,17 +26,24 @@ def bounds(subject: Subject) -> tuple[Interval, Interval]:
         message = f"{subject.name} is not monotone, so its paths and cuts give no bounds"
         raise ModelError(message, hint="use `eval`, `bounds --pruned 1000` or `simulate`")
     no_cut, no_path = (
-        _log_none(Family(subject.compiled, cuts=x).zdd, inputs[x::2]) for x in (True, False)
+        _log_none(Family(subject.compiled, cuts=x).zdd, inputs[x::2], inputs[1 - x :: 2])
+        for x in (True, False)
     )
-    works = Interval(math.exp(no_cut), 0 - math.expm1(no_path), tight=False)
-    return works, Interval(math.exp(no_path), 0 - math.expm1(no_cut), tight=False)
+    return _between(no_cut, no_path), _between(no_path, no_cut)
 
 
-def _log_none(family: Whole, chances: Sequence[float]) -> float:
+def _between(log_lower: float, log_rest: float) -> Interval:
+    lower, upper = math.exp(log_lower), 0 - math.expm1(log_rest)
+    lower = lower * (1 - 2 * _ULP) if log_lower else 1.0
+    return Interval(lower, min(upper * (1 + 2 * _ULP), 1.0), tight=False)
+
+
+def _log_none(family: Whole, chances: Sequence[float], complements: Sequence[float]) -> float:
     """The logarithm of the product of 1 - w over all sets, where w is a set's probability.
 
     Heavy sets are taken one by one; they are few, or else the product is 0. For light ones,
-    log(1 - w) is a power series, and the sum of w^k over a family takes one pass.
+    log(1 - w) is a power series, and the sum of w^k over a family takes one pass. The result is
+    rounded downwards.
     """
     level, low, high = np.array(family.nodes).T
     weight = np.array([chances[part] for part in family.parts])
@@ -51,14 +59,17 @@ def _log_none(family: Whole, chances: Sequence[float]) -> float:
                 )
             heaviest[ids] = np.maximum(heaviest[low[ids]], w * heaviest[high[ids]])
 
-    total, pending, budget = 0.0, [(family.root, 1.0)], _budget.current()
+    total, steps, pending, budget = 0.0, 0, [(family.root, 1.0, 0.0)], _budget.current()
     while pending and total > -800:
         budget.pulse()
-        node, scale = pending.pop()
+        steps += 1
+        node, scale, rest = pending.pop()  # rest is 1 - scale, without cancellation
         if scale * heaviest[node] <= _LIGHT:
             total -= float(np.sum(scale**_POWERS * sums[node] / _POWERS)) if scale else 0.0
         elif node == 1:
-            total += math.log1p(-scale) if scale < 1 else -math.inf
+            total += math.log1p(-scale) if scale < 0.5 else math.log(rest) if rest else -math.inf
         else:
-            pending += [(low[node], scale), (high[node], scale * weight[level[node]])]
-    return total
+            part = family.parts[level[node]]
+            taken = high[node], scale * chances[part], rest + scale * complements[part]
+            pending += [(low[node], scale, rest), taken]
+    return total * (1 + (steps + 4 * len(family.parts) + 8) * _ULP)

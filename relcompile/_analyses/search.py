@@ -134,6 +134,8 @@ def _polish(
 
 def time_to(subject: Subject, target: float) -> float:
     """The first time at which reliability is at the target or below; infinity if it never is."""
+    if np.ndim(target):
+        raise ModelError("the target must be one number", hint="call once for each target")
     if not 0 < target < 1:
         raise ModelError(f"the target must lie between 0 and 1, not {target:g}")
     curve = _Curve(subject, "time to a target")

@@ -100,7 +100,8 @@ class StateVector(Mapping[str, Any]):
                 message = f"both vectors have {listing(clashing)}, which `along` does not attach"
                 raise ModelError(message, hint="rename the poles of one of them first")
             other = other.rename({theirs: own for own, theirs in along.items()})
-        return _compose([self, other], keep or list(dict.fromkeys((*self.poles, *other.poles))))
+        every = list(dict.fromkeys((*self.poles, *other.poles)))
+        return _compose([self, other], every if keep is None else keep)
 
 
 def _require(names: Iterable[str], poles: Sequence[str]) -> None:
@@ -116,7 +117,7 @@ def _compose(vectors: Sequence[StateVector], kept: Sequence[str]) -> StateVector
     number = {pole: i for i, pole in enumerate(dict.fromkeys((*kept, *every)))}
     if len(number) > _kernel.SLOTS or not 0 < len(set(kept)) == len(kept) <= _limits.POLES:
         message = (
-            f"a join takes up to {_kernel.SLOTS} poles, and keeps up to {_limits.POLES}, each once"
+            f"a join takes up to {_kernel.SLOTS} poles, and keeps 1 to {_limits.POLES}, each once"
         )
         raise ModelError(message)
     values: list[Any] = []

@@ -74,6 +74,11 @@ def sweep(
         raise ModelError(
             f"{output} is an input, and would be lost", hint="choose another name for -o"
         )
+    if output and output.suffix.lower() in (".xlsx", ".xls"):
+        raise ModelError("sweep writes CSV", hint=f"use -o {output.with_suffix('.csv')}")
+    names = [text.partition("=")[0].strip() for text in (*grids, *draws)]
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise ModelError(f"{printable(repeated[0])} is swept twice", hint="give each name once")
     printing = not (output or draws or session.as_json)
     job = Job(
         session.systems(),

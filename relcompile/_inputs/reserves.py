@@ -21,6 +21,10 @@ _LONGEST_RESERVE = 700  # in mean times between events; runtime._reserve reaches
 _WORST_ERROR = 1e-3  # of a table that is still used
 
 
+class NoArraysError(ModelError):
+    """A table is made for one value of each param."""
+
+
 class Member(NamedTuple):
     parts: Sequence[Chance]
     combine: Callable[[Sequence[Chance]], Chance]  # its structure, which is monotone
@@ -103,7 +107,7 @@ def _tabulated(
     traits = frozenset().union(*(term.traits for term in terms))
     if "array" in traits:
         hint = "call once for each value"
-        raise ModelError(
+        raise NoArraysError(
             f"{reserve.name} is tabulated, so it takes no arrays", reserve.position, hint
         )
     tables: list[Table] = []

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from .. import _limits
 from .._circuit.compiled import Compiled, fold, plain_gate
 from .._dag import children_first
-from .._errors import ModelError, listing
+from .._errors import ModelError
 from .._laws.catalogue import Chance, as_law, chances
 from .._laws.terms import ONE, ZERO, Term, apply, param, rewrite, total
 from .._model.blocks import Block, CommonCause, Gate, Model, Part, Reserve, under
@@ -177,7 +177,7 @@ def all_parts(model: Model, parts: Sequence[Part]) -> list[Part]:
                 hint = "put the cause in series with the block, as a part of its own"
                 raise ModelError(message, reserve.position, hint)
             raise ModelError(
-                f"{listing(repeated)} belongs to {reserve.name} and is also used elsewhere",
+                f"{repeated[0]} belongs to {reserve.name} and is also used elsewhere",
                 reserve.position,
                 "how a member ages depends on its block, so it can appear only once in a system",
             )

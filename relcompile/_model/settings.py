@@ -56,7 +56,7 @@ def with_settings(model: Model, settings: Iterable[Setting]) -> Model:
         )
         for name in names:
             if name in model.fixed_params and term.exact != model.params[name].exact:
-                hint = f'load the model again: load(path, {{"{name}": ...}})'
+                hint = f'load it anew, with --set {name}=... or load(path, {{"{name}": ...}})'
                 raise ModelError(f"{name} sizes the model, so it is fixed", setting.position, hint)
             params[name] = param(name, term)
         if parts:

@@ -6,7 +6,9 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from itertools import combinations, islice
+from typing import Any
 
 from .._analyses.families import Family
 from .._analyses.subject import Subject
@@ -43,9 +45,7 @@ class Derivation:
     subject: Subject
     sections: list[Section] = field(default_factory=list)
     result: Formula = field(default_factory=lambda: Formula({}))
-    numbers: dict[Term, float] = field(
-        default_factory=dict
-    )  # empty if the parts have no plain values
+    numbers: dict[Term, Fraction] = field(default_factory=dict)  # if the parts have plain values
 
     def __post_init__(self) -> None:
         subject, inputs = self.subject, self.subject.inputs
@@ -54,12 +54,12 @@ class Derivation:
         self.path_letter = symbol_name(next(fresh_symbols("PAB", self.names)))[:-1]
         untimed = "time" in inputs.traits and TIME not in subject.variables
         if not (inputs.missing or untimed or inputs.traits & {"uncertain", "levels"}):
-            self.numbers = dict(
-                zip(self.symbols, subject.plain_point("a derivation")[::2], strict=True)
-            )
+            sides = [Fraction(x) for x in subject.plain_point("a derivation")]
+            given = zip(self.symbols, sides[::2], sides[1::2], strict=True)
+            self.numbers = {name: p if p < q else 1 - q for name, p, q in given}
 
     def value(self, term: Term) -> float | None:
-        return evaluate(term, self.numbers) if self.numbers else None
+        return float(evaluate(term, self.numbers)) if self.numbers else None
 
     def product(self, product: Product) -> Term:
         return multiply(
@@ -98,22 +98,24 @@ class Derivation:
         return paths
 
 
-def evaluate(term: Term, numbers: Mapping[Term, float]) -> float:
-    operations: dict[str, Callable[[list[float]], float]] = {
-        "sum": math.fsum,
+def evaluate(term: Term, numbers: Mapping[Term, Fraction]) -> Fraction:
+    """In exact arithmetic, because these formulas subtract."""
+    operations: dict[str, Callable[[list[Any]], Any]] = {
+        "sum": sum,
         "product": math.prod,
         "power": lambda x: x[0] ** x[1],
     }
-    return fold(
+    (value,) = fold(
         [term],
         lambda t, args: (
             operations[t.op](args)
             if args
             else numbers.get(t, 0)
             if t.op == "symbol"
-            else float(t.data)
+            else Fraction(t.data)
         ),
-    )[0]
+    )
+    return Fraction(value)
 
 
 def _within(what: str, count: int, limit: int) -> None:
@@ -133,7 +135,7 @@ def derive(subject: Subject, method: str) -> Derivation:
         when = f" at t = {subject.variables[TIME]:g}" if TIME in subject.variables else ""
         derivation.table(
             ("part", f"probability{when}"),
-            zip(derivation.names, derivation.numbers.values(), strict=True),
+            zip(derivation.names, map(float, derivation.numbers.values()), strict=True),
         )
     for part in subject.compiled.parts:
         if isinstance(part, Reserve):
@@ -165,11 +167,11 @@ def _reduction(derivation: Derivation) -> Term:
         step = plan.steps[module & ~1]
         members = [called[x & ~1] for x in step.inputs if x > FALSE]
         kind = _kind(module, node, step, members)
-        value = derivation.value(term)
-        if value is not None:
-            derivation.numbers[element] = value
+        said = ""
+        if derivation.numbers:
+            derivation.numbers[element] = value = evaluate(term, derivation.numbers)
+            said = f", with the value {float(value):.9g}"
         derivation.result.definitions[element] = term
-        said = "" if value is None else f", with the value {value:.9g}"
         shown = name_shared_parts(Formula({"": term}))
         derivation.sections += [
             f"{symbol_name(element)} replaces {listing(list(dict.fromkeys(members)), 12)}, "

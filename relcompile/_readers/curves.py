@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from fractions import Fraction
 from pathlib import Path
 
-from .._errors import ModelError, Position, listing, suggestion
+from .._errors import ModelError, Position, listing, suggestion, warn
 from .._syntax.graph import header_key
 from .._syntax.numbers import read_cell
-from .tables import Row, read_table
+from .tables import FAILURE_HEADINGS, Row, read_table
 
 _TIMES = ("t", "time", "hours", "timeh", "th", "время", "час")
 
@@ -36,6 +37,11 @@ def read_curve(
         hint = f'name one of {listing(names)}, as in curve("{path.name}", column = "...")'
         cause = f"has no column {column}" if column else "has several columns of values"
         raise ModelError(f"{path.name} {cause}", asked_at, suggestion(column or "", names, hint))
+
+    complemented = re.search(r"(fails\s*\(|-)\s*$", asked_at.source.text[: asked_at.offset][-80:])
+    if keys[chosen[0]] in FAILURE_HEADINGS and not complemented:
+        heading = header.cells[chosen[0]]
+        warn(f"{asked_at}: {path.name} holds {heading}; as a law, that needs fails(curve(...))")
 
     percent = "%" in header.cells[chosen[0]]
     knots = []

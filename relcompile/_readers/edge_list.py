@@ -36,10 +36,13 @@ _ENDS = (
 _NAMES = ("id", "name", "link", "edge", "linkid", "edgeid", "line", "branch", "pipe")
 _ONE_WAY = {"directed", "true", "yes", "1"}
 _TWO_WAY = {"undirected", "false", "no", "0", ""}
+_DASHES = {"-", "--", "–", "—", "<->", "↔"}
+_FORWARD, _BACKWARD = {"->", "-->", "→"}, {"<-", "<--", "←"}
 
 
 def read(path: Path, asked_at: Position | None) -> Graph:
     table = read_table(path, asked_at)
+    arrows = _take_out_marks(table)
     header, (start, end), rows = (
         table.split_at_header(_STARTS, _ENDS) or _other_header(table) or _no_header(table)
     )
@@ -51,7 +54,7 @@ def read(path: Path, asked_at: Position | None) -> Graph:
             raise ModelError("a link needs two nodes", table.at(row))
         values = dict(zip(header.cells, row.cells, strict=False))
         link_name = None if name is None else row.cell(name) or None
-        one_way = _one_way(table, row, keys)
+        one_way = row.line in arrows or _one_way(table, row, keys)
         graph.add_link(
             GraphLink(row.cell(start), row.cell(end), one_way, link_name, values, row.line)
         )
@@ -61,6 +64,20 @@ def read(path: Path, asked_at: Position | None) -> Graph:
         if other != node and len(node) > 2:
             warn(f"{table.source.name}: {other} and {node} are taken for two nodes")
     return graph
+
+
+def _take_out_marks(table: Table) -> set[int]:
+    """For rows like `a -- b` and `a -> b`. Returns the lines of the one-way links."""
+    marks = _DASHES | _FORWARD | _BACKWARD
+    marked = [row for row in table.rows if row.cell(1) in marks and row.cell(2)]
+    others = (row for row in table.rows if row.cell(1) not in marks)
+    if not marked or any(header_key(x) in _ENDS for row in others for x in row.cells[2:]):
+        return set()  # the headings say which columns hold the ends
+    arrows = {row.line for row in marked if row.cell(1) not in _DASHES}
+    for row in marked:
+        if row.cells.pop(1) in _BACKWARD:
+            row.cells[:2] = reversed(row.cells[:2])
+    return arrows
 
 
 def _one_way(table: Table, row: Row, keys: list[str]) -> bool:

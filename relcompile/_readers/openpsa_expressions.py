@@ -15,6 +15,7 @@ from . import xml
 from .openpsa_names import Entry, Names, contents
 
 _SINCE_TEST = "if_less({0}, {2}, {2} - {0} + {1} * (floor(({0} - {2}) / {1}) + 1), {2})"
+_DECADE = "floor(log(a) / log(10) + 0.5)"  # the quotient alone is inexact at powers of ten
 # By element and number of arguments, which are a, b, c, d and e in turn. A truth is 1 or 0.
 _FORMS = {
     **{
@@ -24,7 +25,7 @@ _FORMS = {
     ("pi", 0): "4 * atan(1)",
     ("neg", 1): "-a",
     ("ceil", 1): "-floor(-a)",
-    ("log10", 1): "log(a) / log(10)",
+    ("log10", 1): f"if_less(0, abs(a - 10^{_DECADE}), log(a) / log(10), {_DECADE})",
     ("tan", 1): "sin(a) / cos(a)",
     ("asin", 1): "2 * atan(a / (1 + sqrt(1 - a^2)))",
     ("acos", 1): "2 * atan(1) - 2 * atan(a / (1 + sqrt(1 - a^2)))",

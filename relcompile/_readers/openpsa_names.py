@@ -53,7 +53,7 @@ class Names:
         self.entries = list(self._entries.values())
         self.taken = {name for space, name in self._entries if space == "event"} | {"mission_time"}
         for (space, _), entry in self._entries.items():
-            if space != "event":
+            if space != "event" or entry.name == "mission_time":
                 entry.name = self.fresh(entry.name)
 
     def fresh(self, name: str) -> str:
@@ -98,6 +98,8 @@ class Names:
                 )
                 self._container(element, source, inner, private=own, depth=depth + 1)
             elif tag == "include":
+                if "href" in element.attrib:
+                    raise ModelError("XInclude is not supported", at, 'write <include file="..."/>')
                 self._read(
                     Path(source.name).parent / xml.required(element, "file", source), at, depth + 1
                 )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import re
 from collections import Counter
 from collections.abc import Collection, Iterator
 from itertools import islice
@@ -18,6 +19,7 @@ from .tables import Row, is_comment, read_table, sniff_delimiter, tidy_cell
 _HEAD = 1 << 20
 _LABELS = ("scenario", "case", "label", "name", "id")
 _REMARKS = ("comment", "comments", "description", "note", "notes", "remark", "remarks")
+_SPLIT_NUMBER = re.compile(r"-?\d+(,\d+)?([eE][-+]?\d+| ?%)?")  # a lone column has no semicolon
 
 
 def read_scenarios(
@@ -25,7 +27,7 @@ def read_scenarios(
 ) -> Iterator[tuple[dict[str, list[float]], list[str] | None]]:
     """So many rows at a time: their columns, and their labels if there are any."""
     source = Source(str(path))
-    rows, decimal_comma = _rows(path, source)
+    rows, decimal_comma = _rows(path, source, _spellings(known))
     header = next(rows, Row(1, []))
     keys = [header_key(cell) for cell in header.cells]
     free = {i: key for i, key in enumerate(keys) if header.cells[i] not in known}
@@ -66,10 +68,15 @@ def _spellings(known: Collection[str]) -> dict[str, str]:
     return {"t": "t", "time": "t"} | unique
 
 
-def _rows(path: Path, source: Source) -> tuple[Iterator[Row], bool]:
+def _rows(path: Path, source: Source, names: Collection[str]) -> tuple[Iterator[Row], bool]:
     head = _files.read_head(path, _HEAD)
     if len(head) < _HEAD or head.startswith(b"PK"):
         table = read_table(path, None)
+        first, *rest = table.rows or [Row(1, [])]
+        alone = len(first.cells) == 1 and first.cell(0).casefold() in names
+        if alone and all(_SPLIT_NUMBER.fullmatch(",".join(row.cells)) for row in rest):
+            rows = [Row(row.line, [",".join(row.cells)]) for row in table.rows]
+            return iter(rows), table.decimal_comma or any(row.cell(1) for row in rest)
         return iter(table.without_titles() or table.rows), table.decimal_comma
     encoding = _files.detect_encoding(head[: head.rfind(b"\n") + 1], str(path))
     delimiter = sniff_delimiter(head.decode(encoding, "ignore"))

@@ -17,6 +17,7 @@ from .._errors import ModelError, Position, Source
 from .._syntax.graph import header_key
 from .._syntax.numbers import cell_number
 
+FAILURE_HEADINGS = ("q", "unreliability", "unavailability", "failureprobability")
 _SAMPLE_LINES = 200
 _INVISIBLE = re.compile("[\0\u200b\u2060\ufeff\u00ad]|\x1b\\[[0-9;]*m")  # the last are colours
 

@@ -10,7 +10,7 @@ from .._errors import ModelError, Position, Source, warn
 from .._syntax import tree
 from .._syntax.graph import header_key
 from .._syntax.parser import parse_expression
-from .tables import Row, Table, read_table
+from .tables import FAILURE_HEADINGS, Row, Table, read_table
 
 _NAMES = (
     "name",
@@ -27,11 +27,12 @@ _NAMES = (
 _WORKS = ("value", "p", "reliability", "probability", "availability", "law", "значение")
 # A heading may say that its numbers are the argument of a law.
 _LAWS = {
-    **dict.fromkeys(("q", "unreliability", "unavailability", "failureprobability"), "fails"),
+    **dict.fromkeys(FAILURE_HEADINGS, "fails"),
     **dict.fromkeys(("rate", "failurerate", "lambda", "mttf"), "exponential"),
 }
-_REPAIRS = ("repair", "repairrate", "mu", "mttr")
-_MEAN_TIMES = ("mttf", "mttr")
+_REPAIRS = ("repair", "repairrate", "mu", "mttr", "repairtime")
+_MEAN_TIMES = ("mttf", "mttr", "repairtime")
+_KNOWN = "a repair column is headed repair or mttr, without units"
 _CALL = re.compile(r"[^(]*\w\(")
 _MISSING = re.compile(r"nan|-?inf(inity)?|n/?a|null|none|tbd|#.*|[-–—?]+", re.IGNORECASE)
 
@@ -47,6 +48,10 @@ def read_values(path: Path) -> tuple[list[tuple[str, tree.Expression, Position]]
         warn(
             f"{table.source.name}: {header.cell(repair)} is passed over, for want of a column rate"
         )
+    for column, heading in enumerate(header.cells):
+        unread = column not in (name, value, repair) and keys[column] not in _NAMES
+        if law and unread and any(re.match(r"[\d.]", row.cell(column)) for row in rows):
+            warn(f"{table.source.name}: the column {heading} is passed over; {_KNOWN}")
     if not rows:
         raise ModelError("there are no values under these headings", table.at(header))
     found = []
@@ -75,6 +80,9 @@ def _plain(table: Table) -> tuple[Row, list[int], list[Row]]:
         position = table.at(rows[0]) if rows else table.source.at_line(None)
         hint = "head them name and value, or for failures name and q or rate, without units"
         raise ModelError("cannot tell which columns hold the names and the values", position, hint)
+    for title in table.rows[: -len(rows)]:
+        if " " not in title.cell(0):
+            warn(f"{table.at(title)}: {title.cell(0)} has no value, and is taken for a title")
     for row in rows:
         table.check_width(row, 2)
     return Row(0, []), [0, 1], rows

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 import warnings
 import zipfile
 from itertools import chain
@@ -63,11 +64,18 @@ def _is_table(rows: list[Any]) -> bool:
 def _rows(sheet: Any, source: Source) -> list[Any]:
     sheet.reset_dimensions()  # the stated ones are often wrong
     rows = []
-    for row in sheet.iter_rows(values_only=True):
-        rows.append(row[:_MOST_COLUMNS])
+    for row in sheet.iter_rows():
+        rows.append([_shown(cell) for cell in row[:_MOST_COLUMNS]])
         if len(rows) > _limits.ELEMENTS:
             raise _limits.exceeded("the number of rows", _limits.ELEMENTS, source.at_line(None))
     return rows
+
+
+def _shown(cell: Any) -> object:
+    """A cell that shows 90% holds 0.9. It keeps its sign, in case the heading has one too."""
+    if type(cell.value) in (int, float) and "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format):
+        return f"{100 * cell.value:.15g}%"
+    return cell.value
 
 
 def _text(value: object) -> str:

@@ -62,15 +62,17 @@ class Graph:
             known = {
                 key: value for key, value in item.attributes.items() if value not in ("", None)
             }
-            folded = {header_key(key): value for key, value in known.items()}
-            value = known.get(wanted, folded.get(header_key(wanted)))
-            if value is None:
+            folded = {header_key(key): key for key in known}
+            key = wanted if wanted in known else folded.get(header_key(wanted))
+            if key is None:
                 others = f"it has {listing(list(known))}" if known else None
                 hint = suggestion(wanted, known, others)
                 raise ModelError(f"{what} has no value for {wanted}", position, hint)
+            value = known[key]
+            scale = 100 if "%" in key and "%" not in str(value) else 1
             if isinstance(value, Fraction):
-                return value
-            return read_cell(str(value), position, decimal_comma=self.decimal_comma)
+                return value / scale
+            return read_cell(str(value), position, decimal_comma=self.decimal_comma) / scale
 
         return read
 

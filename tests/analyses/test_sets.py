@@ -44,6 +44,18 @@ def test_esary_proschan(case):
     assert lower <= case.probability() <= upper
 
 
+@pytest.mark.parametrize("q", ["0.25", "0.1", "1e-12", "1e-20"])
+@pytest.mark.parametrize("block", ["a", "a and b", "a or b"])
+def test_bounds_that_meet_still_hold_the_value(cli, block, q):
+    cli.write("m.rel", f"component a, b : fails({q})\nsystem s = {block}")
+    x = Fraction(q)
+    fails = {"a": x, "a and b": 2 * x - x * x, "a or b": x * x}[block]
+    found = cli.json("bounds", "m.rel")["s"]
+    for bounds, true in ((found["unreliability"], fails), (found, 1 - fails)):
+        lower, upper = bounds["lower"], bounds["upper"]
+        assert lower <= true <= upper <= lower * (1 + 1e-11)
+
+
 def test_bounds_need_no_listing():
     system = relcompile.loads(grid(6, "0.99"))["corners"]
     lower, upper = system.bounds()

@@ -125,3 +125,26 @@ def test_a_cluster_gives_the_same_answer_though_a_worker_dies(cli):
         sampled = system.simulate(samples=3_000_001, seed=2, scheduler=cluster.scheduler_address)
     assert remote == (cli.json(*sweep, "-o", "out.csv"), Path("out.csv").read_bytes())
     assert sampled == system.simulate(samples=3_000_001, seed=2)
+
+
+def test_a_lone_column_with_decimal_commas(cli):
+    cli.write("s.csv", "rate\n0,001\n2\n1,500\n")
+    done = cli.run("sweep", cli.write("m.rel", MODEL), "--scenarios", "s.csv", "--time", 1)
+    assert [float(row["rate"]) for row in rows(done.stdout)] == [0.001, 2, 1.5]
+
+
+def test_a_param_of_a_tabulated_block(cli):
+    cli.write("m.rel", "param k = 1\nsystem s = standby(weibull(k, 1), weibull(k, 1))")
+    done = cli.run("sweep", "m.rel", "--grid", "t=1,4", "--grid", "k=2,3")
+    assert len(rows(done.stdout)) == 4
+    assert done.stderr.count("tabulated") == 1
+    for row in rows(done.stdout):
+        x = float(row["t"]) / float(row["k"])
+        assert float(row["reliability"]) == approx((1 + x) * math.exp(-x), rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("option", "reason"), [(("--grid", "rate=3"), "swept twice"), (("-o", "x.xlsx"), "writes CSV")]
+)
+def test_what_would_mislead_is_refused(cli, option, reason):
+    assert reason in cli.refusal("sweep", cli.write("m.rel", MODEL), "--grid", "rate=1,2", *option)

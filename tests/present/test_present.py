@@ -32,6 +32,11 @@ def test_each_derivation_reaches_the_right_result(case, method):
         )
 
 
+def test_a_derivation_keeps_a_tiny_result():
+    system = relcompile.loads("component a : fails(1e-20)\nsystem s = not a")["s"]
+    assert "This gives 1e-20." in system.explain("states")
+
+
 def test_the_states_of_the_three_rings():
     text = relcompile.load(EXAMPLES / "papers/three_rings.rel")["joined"].explain("states")
     assert "48 work: 27 with cycles, 21 trees" in text

@@ -278,3 +278,60 @@ def test_an_edge_list_that_starts_with_ids(cli, header):
     found = cli.json("eval", "g.csv", "--links", 'attribute("p")')
     assert found["network"]["reliability"] == approx(0.72)
     assert 'attribute("p")' in cli.refusal("eval", "g.csv", "--links", "p")
+
+
+PAIR = "component a, b : 0.5\nsystem s = a and b"
+
+
+@pytest.mark.parametrize(
+    ("heading", "shown", "factor"),
+    [("q (%)", "0%", 1), ("q", "0.0%", 1), ("q (%)", '0"%"', 100), ("q (%)", "0", 100)],
+)
+def test_percentages_in_a_workbook_count_once(cli, heading, shown, factor):
+    book = openpyxl.Workbook()
+    for row in (["name", heading], ["a", 0.1 * factor], ["b", 0.2 * factor]):
+        book.active.append(row)
+    book.active["B2"].number_format = book.active["B3"].number_format = shown
+    book.save("v.xlsx")
+    found = cli.json("eval", cli.write("m.rel", PAIR), "--values", "v.xlsx")
+    assert found["s"]["reliability"] == approx(0.72)
+
+
+@pytest.mark.parametrize("cell", ["0.1", "0.1%"])
+def test_percentages_in_an_edge_list(cli, cell):
+    cli.write("e.csv", f"from,to,q (%)\nA,B,{cell}\n")
+    found = cli.json("eval", "e.csv", "--links", 'fails(attribute("q"))')
+    assert found["network"]["unreliability"] == approx(0.001)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("A -- B\nB - C\nC -- A\n", 1 - 0.1 * 0.19),
+        ("from to\nA -> B\nC <- B\nC -> A\n", 0.81),
+        ("from,way,to\nA,-,B\nB,-,C\n", 0.81),
+    ],
+)
+def test_links_written_with_dashes_and_arrows(cli, text, expected):
+    cli.write("e.txt", text)
+    cli.write("m.rel", 'network g from "e.txt" { links : 0.9 }\nsystem s = reaches(g, A, C)')
+    assert cli.json("eval", "m.rel")["s"]["reliability"] == approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("table", "warning"),
+    [
+        ("name,rate,MTTR (h)\na,0.01,10\n", "the column MTTR (h) is passed over"),
+        ("a,\nb,0.8\n", "a has no value"),
+    ],
+)
+def test_what_a_table_of_values_leaves_unread_is_named(cli, table, warning):
+    options = "--values", cli.write("v.csv", table), "--time", 1
+    assert warning in cli.run("eval", cli.write("m.rel", PAIR), *options).stderr
+
+
+@pytest.mark.parametrize(("law", "warned"), [("{}", True), ("fails({})", False), ("1 - {}", False)])
+def test_a_curve_of_failures_used_as_it_is(cli, law, warned):
+    cli.write("c.csv", "time,unreliability\n0,0\n10,0.2\n")
+    cli.write("m.rel", "component a : " + law.format('curve("c.csv")') + "\nsystem s = a")
+    assert ("needs fails(curve" in cli.run("eval", "m.rel", "--time", 5).stderr) == warned

@@ -252,3 +252,15 @@ def test_sweeping_events_and_the_mission_time(cli):
     failing = [float(row.split(",")[-1]) for row in rows]
     assert failing == approx([1e-30, 1 - math.exp(-1)], rel=1e-12, abs=0)
     assert "fails(tank)" in cli.run("sweep", "t.xml", "--grid", "tank=0.5").stderr
+
+
+@pytest.mark.parametrize(("x", "decade"), [(1000, 3), (999, 2), (1e-3, -3), (1e15, 15), (1, 0)])
+def test_log10_is_exact_at_powers_of_ten(cli, x, decade):
+    law = f"<div><add><floor><log10>{floats(x)}</log10></floor>{floats(5)}</add>{floats(50)}</div>"
+    assert probability(cli, model(A, a=law)) == approx((decade + 5) / 50)
+
+
+def test_an_event_named_like_the_mission_time(cli):
+    law = f"<exponential>{floats(0.1)}{TIME}</exponential>"
+    text = model('<basic-event name="mission_time"/>', mission_time=law)
+    assert probability(cli, text, "--time", 2) == approx(1 - math.exp(-0.2))
