@@ -8,9 +8,11 @@ also jump, as at a life limit; the probability of each jump is carried beside th
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +24,7 @@ from .._laws.fitting import FAR, TOLERANCE, extent, fit
 from .._laws.floats import Floats
 from .._laws.quadrature import integrate
 from .._laws.table import TAIL, Table, from_log_odds
-from .._laws.terms import TIME, ZERO, Term, apply, number
+from .._laws.terms import TIME, ZERO, Term, apply, number, subterms
 from .lifetimes import knots
 
 # Panels in log(u / (t - u)), which resolves both ends of the range at every scale.
@@ -33,6 +35,7 @@ _LOST, _DENSITY = 2, 3  # the rows that follow p and q
 _INSTANT = 2e-14  # relative; log t still tells such times apart
 _MARGIN = 1e-3  # in log t, so that a table has a piece on each side of a jump at its end
 
+_Sides = Callable[[Floats], Any]  # p and q, from log t
 _Jumps = dict[float, float]  # the probability at each time
 
 
@@ -49,14 +52,54 @@ class _Stage:
 
 
 def tabulate(members: Sequence[Chance], switch: float, dormancy: float) -> tuple[Chance, Table]:
-    main = members[0]
-    stage = _Stage(main, by_time([main.q])[0], _jumps(main), ZERO, _knots(main))
-    for count, spare in enumerate(members[1:], 2):
+    (main, *spares), errors = zip(*map(_quick, members), strict=True)
+    stage = _Stage(main, by_time([main.q])[0], _jumps(main), ZERO, _knots(main), sum(errors))
+    for count, spare in enumerate(spares, 2):
         step = _Step(stage, spare, switch, dormancy)
         chance, table = step.chance()
         if count < len(members):
             stage = step.next_stage(chance, table)
     return chance, table
+
+
+def _quick(member: Chance) -> tuple[Chance, float]:
+    """A time reserve is too slow to evaluate inside an integral, so it becomes a table first."""
+    if all(term.op != "reserve" for term in subterms(member)):
+        return member, 0.0
+    first, last = (Chance(*(_fixed(side, t) for side in member)) for t in (0.0, np.inf))
+
+    def sides(x: Floats) -> list[Floats]:
+        return floats.evaluate(member, {TIME: np.exp(x)})
+
+    table = _odds_table(sides, _span(sides), _knots(member), float)
+    return from_log_odds(table, first, last), table.relative_error
+
+
+def _log_odds(sides: _Sides, x: Floats) -> Floats:
+    p, q, *_ = sides(x)
+    return np.where(p > 0, np.where(q > 0, _log(q) - _log(p), -FAR), FAR)
+
+
+def _span(sides: _Sides) -> tuple[float, float]:
+    low, high = extent(partial(_log_odds, sides))
+    return low - _MARGIN, high + _MARGIN
+
+
+def _odds_table(
+    sides: _Sides, span: tuple[float, float], knots: Floats, inherited: Callable[[], float]
+) -> Table:
+    edges = _edges(knots, *span)
+    table = fit(partial(_log_odds, sides), lambda _, y: np.exp(-np.abs(y)), edges, inherited)
+    return replace(table, knots=tuple(knots.tolist()))
+
+
+def _edges(knots: Floats, low: float, high: float) -> Floats:
+    inside = [x for x in np.log(knots) if low + 1e-9 < x < high - 1e-9]
+    return np.unique(np.r_[np.linspace(low, high, 5), inside])
+
+
+def _fixed(term: Term, t: float) -> Term:
+    return number(Fraction(_at(term, t)))
 
 
 def _at(term: Term, t: float) -> float:
@@ -143,26 +186,13 @@ class _Step:
         self._error = max(self._error, float(np.max(np.abs(sums[0] + sums[1] - 1))))
         return sums
 
-    def _edges(self, low: float, high: float) -> Floats:
-        inside = [x for x in np.log(self._knots) if low + 1e-9 < x < high - 1e-9]
-        return np.unique(np.r_[np.linspace(low, high, 5), inside])
-
     def chance(self) -> tuple[Chance, Table]:
-        def log_odds(x: Floats) -> Floats:
-            p, q, _ = self._values(x)
-            return np.where(p > 0, np.where(q > 0, _log(q) - _log(p), -FAR), FAR)
-
-        low, high = extent(log_odds)
-        low, high = low - _MARGIN, high + _MARGIN
+        low, high = _span(self._values)
         self._error = 0.0
         self._values(np.r_[high, high + 1])  # probability that went missing shows most here
-        table = fit(
-            log_odds,
-            lambda _, y: np.exp(-np.abs(y)),
-            self._edges(low, high),
-            lambda: self._stage.error + self._error,
+        table = _odds_table(
+            self._values, (low, high), self._knots, lambda: self._stage.error + self._error
         )
-        table = replace(table, knots=tuple(self._knots.tolist()))
         stage, zero = self._stage, np.zeros(1)
         p, q, _ = stage.jumps.get(0, 0) * self._after_takeover(zero, zero, 3)[:, 0]
         at_start = p + _at(stage.chance.p, 0.0), q + _at(stage.lost, 0.0)
@@ -175,7 +205,7 @@ class _Step:
         return from_log_odds(table, first, last), table
 
     def next_stage(self, chance: Chance, table: Table) -> _Stage:
-        edges = self._edges(table.edges[1], table.edges[-2])
+        edges = _edges(self._knots, table.edges[1], table.edges[-2])
 
         def tabulated(row: int) -> Term:
             def size(x: Floats, y: Floats) -> Floats:

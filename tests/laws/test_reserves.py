@@ -87,6 +87,11 @@ def test_bounded_lives_add_up(members, mean, end):
     assert system.reliability(t=end * 1.001) == python_module(system).reliability_at(2 * end) == 0
 
 
+def test_a_time_reserve_as_a_member():
+    text = "system s = standby(exponential(1), time_reserve(exponential(1), 10, 0.1))"
+    assert relcompile.loads(text)["s"].mttf() == approx(1 + 1.1 * math.e - 0.1, rel=1e-8)
+
+
 def test_a_discrete_lifetime_as_a_member():
     system = relcompile.loads("component a, b : exponential(1)\nsystem s = standby(a, b)")["s"]
     assert system.mttf({"a": scipy.stats.poisson(3)}) == approx(4, rel=1e-9)
