@@ -21,7 +21,7 @@ from .._laws import floats
 from .._laws.catalogue import Chance
 from .._laws.derivative import by_time
 from .._laws.fitting import FAR, TOLERANCE, extent, fit
-from .._laws.floats import Floats
+from .._laws.floats import Floats, at_time
 from .._laws.quadrature import integrate
 from .._laws.table import TAIL, Table, from_log_odds
 from .._laws.terms import TIME, ZERO, Term, apply, number, subterms
@@ -99,11 +99,7 @@ def _edges(knots: Floats, low: float, high: float) -> Floats:
 
 
 def _fixed(term: Term, t: float) -> Term:
-    return number(Fraction(_at(term, t)))
-
-
-def _at(term: Term, t: float) -> float:
-    return float(floats.evaluate([term], {TIME: t})[0])
+    return number(Fraction(at_time(term, t)))
 
 
 def _knots(member: Chance) -> Floats:
@@ -112,7 +108,7 @@ def _knots(member: Chance) -> Floats:
 
 def _jumps(member: Chance) -> _Jumps:
     """A jump is a fall that does not shrink with the span around it."""
-    found = {0.0: _at(member.q, 0.0)}
+    found = {0.0: at_time(member.q, 0.0)}
     for knot in _knots(member).tolist():
         t = knot * (1 + np.array([-1e-9, -_INSTANT, _INSTANT, 1e-9]))
         p, q = floats.evaluate(member, {TIME: t})
@@ -195,8 +191,8 @@ class _Step:
         )
         stage, zero = self._stage, np.zeros(1)
         p, q, _ = stage.jumps.get(0, 0) * self._after_takeover(zero, zero, 3)[:, 0]
-        at_start = p + _at(stage.chance.p, 0.0), q + _at(stage.lost, 0.0)
-        end = _at(Term("chebyshev", (TIME,), table), np.inf)
+        at_start = p + at_time(stage.chance.p, 0.0), q + at_time(stage.lost, 0.0)
+        end = at_time(Term("chebyshev", (TIME,), table), np.inf)
         with np.errstate(over="ignore"):
             at_end = (0.0, 1.0) if end >= TAIL else (1 / (1 + np.exp(end)), 1 / (1 + np.exp(-end)))
         first, last = (
@@ -215,8 +211,8 @@ class _Step:
             return apply("exp", Term("chebyshev", (TIME,), fitted))
 
         stage, s = self._stage, self._switch
-        fresh = _at(self._spare.p, 0.0)
-        at_start = Fraction(_at(stage.lost, 0.0) + stage.jumps.get(0, 0) * (1 - s) * fresh)
+        fresh = at_time(self._spare.p, 0.0)
+        at_start = Fraction(at_time(stage.lost, 0.0) + stage.jumps.get(0, 0) * (1 - s) * fresh)
         lost = apply("if_less", 0, TIME, tabulated(_LOST), at_start) if s < 1 else ZERO
         density = tabulated(_DENSITY)
         return _Stage(chance, density, self._next_jumps(), lost, self._knots, table.relative_error)
@@ -225,11 +221,11 @@ class _Step:
         stage, d = self._stage, self._dormancy
         found: _Jumps = defaultdict(float)
         for u, chance in stage.jumps.items():
-            found[u] += chance * _at(self._spare.q, d * u)
+            found[u] += chance * at_time(self._spare.q, d * u)
         for age, own in self._spare_jumps.items():
             if d == 1:  # a hot spare reaches its age at that time, whenever it took over
                 just_before = age * (1 - _INSTANT)
-                earlier = {0.0: _at(stage.chance.q - stage.lost, just_before)}
+                earlier = {0.0: at_time(stage.chance.q - stage.lost, just_before)}
             else:
                 earlier = {u: chance for u, chance in stage.jumps.items() if d * u < age}
             for u, chance in earlier.items():

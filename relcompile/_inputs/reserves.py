@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from .._errors import ModelError
@@ -25,12 +26,13 @@ class NoArraysError(ModelError):
     """A table is made for one value of each param."""
 
 
-class Member(NamedTuple):
+@dataclass
+class Member:
     parts: Sequence[Chance]
     combine: Callable[[Sequence[Chance]], Chance]  # its structure, which is monotone
     gamma: tuple[Term, Term] | None  # its shape and rate, if it has that law or is exponential
 
-    @property
+    @cached_property
     def chance(self) -> Chance:
         return self.combine(self.parts)
 
@@ -128,12 +130,14 @@ def _tabulated(
         return Chance(*((1 - risked) * main + risked * block for main, block in sides))
 
     def bounded(alpha: Fraction) -> Chance:
+        from .._laws.floats import at_time
+
         encloser = Encloser({ALPHA: Range(number(alpha), number(alpha))}, rounded=False)
         switches, dormancies = encloser.enclose([switch, dormancy])
         extremes = [member.extremes(encloser) for member in members]
         low = [*(side for x, _ in extremes for side in x), switches.low, dormancies.high]
         high = [*(side for _, x in extremes for side in x), switches.high, dormancies.low]
-        known = all(_at_start(x.q) == _at_start(y.q) for x, y in extremes[1:-1])
+        known = all(at_time(x.q, 0) == at_time(y.q, 0) for x, y in extremes[1:-1])
         if low == high or standby.is_monotone(len(members), switch, dormancy, known_at_start=known):
             worst, best = solve(low), solve(high)
         else:
@@ -154,12 +158,6 @@ def _tabulated(
     return chance, Approximation(
         reserve.name, *errors, (math.exp(times[0]), math.exp(times[1])), frozen
     )
-
-
-def _at_start(term: Term) -> float:
-    from .._laws.floats import evaluate
-
-    return float(evaluate([term], {TIME: 0.0})[0])
 
 
 def _complementary(p: Term, q: Term) -> Chance:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import runtime
-from .terms import Term, fold, to_float
+from .terms import TIME, Term, fold, to_float
 
 Floats = NDArray[np.float64]
 
@@ -29,6 +29,10 @@ def evaluate(terms: Sequence[Term], variables: Mapping[Term, ArrayLike]) -> list
 
     with np.errstate(all="ignore"):
         return [np.asarray(value) for value in fold(terms, visit)]
+
+
+def at_time(term: Term, t: float) -> float:
+    return float(evaluate([term], {TIME: t})[0])
 
 
 @cache

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .._errors import ModelError, Position, listing, suggestion, warn
 from .._syntax.graph import header_key
-from .._syntax.numbers import read_cell
+from .._syntax.numbers import read_cell, under_heading
 from .tables import FAILURE_HEADINGS, Row, read_table
 
 _TIMES = ("t", "time", "hours", "timeh", "th", "время", "час")
@@ -38,16 +38,15 @@ def read_curve(
         cause = f"has no column {column}" if column else "has several columns of values"
         raise ModelError(f"{path.name} {cause}", asked_at, suggestion(column or "", names, hint))
 
+    heading = header.cells[chosen[0]]
     complemented = re.search(r"(fails\s*\(|-)\s*$", asked_at.source.text[: asked_at.offset][-80:])
     if keys[chosen[0]] in FAILURE_HEADINGS and not complemented:
-        heading = header.cells[chosen[0]]
         warn(f"{asked_at}: {path.name} holds {heading}; as a law, that needs fails(curve(...))")
 
-    percent = "%" in header.cells[chosen[0]]
     knots = []
     for row in rows:
         table.check_width(row, len(header.cells))
         cells = row.cell(time), row.cell(chosen[0])
         t, value = (read_cell(c, table.at(row), decimal_comma=table.decimal_comma) for c in cells)
-        knots.append((t, value / 100 if percent and "%" not in cells[1] else value, table.at(row)))
+        knots.append((t, under_heading(value, heading, cells[1]), table.at(row)))
     return knots

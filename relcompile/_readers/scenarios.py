@@ -27,12 +27,12 @@ def read_scenarios(
 ) -> Iterator[tuple[dict[str, list[float]], list[str] | None]]:
     """So many rows at a time: their columns, and their labels if there are any."""
     source = Source(str(path))
-    rows, decimal_comma = _rows(path, source, _spellings(known))
+    spelt = _spellings(known)
+    rows, decimal_comma = _rows(path, source, spelt)
     header = next(rows, Row(1, []))
     keys = [header_key(cell) for cell in header.cells]
     free = {i: key for i, key in enumerate(keys) if header.cells[i] not in known}
     label = next((i for wanted in _LABELS for i, key in free.items() if key == wanted), None)
-    spelt = _spellings(known)
     names = {
         i: spelt.get(cell.casefold(), cell) if i in free else cell
         for i, cell in enumerate(header.cells)

@@ -9,6 +9,7 @@ from pathlib import Path
 from .._errors import ModelError, Position, Source, warn
 from .._syntax import tree
 from .._syntax.graph import header_key
+from .._syntax.numbers import under_heading
 from .._syntax.parser import parse_expression
 from .tables import FAILURE_HEADINGS, Row, Table, read_table
 
@@ -90,16 +91,16 @@ def _plain(table: Table) -> tuple[Row, list[int], list[Row]]:
 
 def _value(table: Table, row: Row, column: int, header: Row) -> tree.Expression:
     """A mean time is given as its rate."""
-    value, at = _cell(table, row, column, percent="%" in header.cell(column)), table.at(row)
+    value, at = _cell(table, row, column, header.cell(column)), table.at(row)
     if header_key(header.cell(column)) in _MEAN_TIMES:
         return tree.Arithmetic(at, (tree.Number(at, Fraction(1)), value), ("/",))
     return value
 
 
-def _cell(table: Table, row: Row, column: int, *, percent: bool) -> tree.Expression:
+def _cell(table: Table, row: Row, column: int, heading: str) -> tree.Expression:
     text, number = row.cell(column), table.number(row, column)
     if number is not None:
-        return tree.Number(table.at(row), number / 100 if percent and "%" not in text else number)
+        return tree.Number(table.at(row), under_heading(number, heading, text))
     if _MISSING.fullmatch(text):
         raise ModelError(f"expected a number or a law, not {text}", table.at(row))
     return parse_expression(Source(f"{table.source.name}:{row.line}: cell", text))

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from .._errors import ModelError, Position, Source, listing, suggestion
-from .numbers import read_cell
+from .numbers import read_cell, under_heading
 
 
 class GraphNode(NamedTuple):
@@ -68,11 +68,10 @@ class Graph:
                 others = f"it has {listing(list(known))}" if known else None
                 hint = suggestion(wanted, known, others)
                 raise ModelError(f"{what} has no value for {wanted}", position, hint)
-            value = known[key]
-            scale = 100 if "%" in key and "%" not in str(value) else 1
-            if isinstance(value, Fraction):
-                return value / scale
-            return read_cell(str(value), position, decimal_comma=self.decimal_comma) / scale
+            value, text = known[key], str(known[key])
+            if not isinstance(value, Fraction):
+                value = read_cell(text, position, decimal_comma=self.decimal_comma)
+            return under_heading(value, key, text)
 
         return read
 

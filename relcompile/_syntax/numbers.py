@@ -54,6 +54,11 @@ def read_cell(text: str, position: Position | None, *, decimal_comma: bool) -> F
     return value
 
 
+def under_heading(value: Fraction, heading: str, cell: str) -> Fraction:
+    """A `%` in the heading makes a percentage of a cell that has none of its own."""
+    return value / 100 if "%" in heading and "%" not in cell else value
+
+
 def fraction_text(value: Fraction | int) -> str:
     """`383/500`, at any length: `str` refuses integers of more than 4300 digits."""
     numerator = str(Decimal(value.numerator))
