@@ -52,27 +52,30 @@ class _Stage:
 
 
 def tabulate(members: Sequence[Chance], switch: float, dormancy: float) -> tuple[Chance, Table]:
-    (main, *spares), errors = zip(*map(_quick, members), strict=True)
-    stage = _Stage(main, by_time([main.q])[0], _jumps(main), ZERO, _knots(main), sum(errors))
+    (main, *spares), relative, absolute = zip(*map(_quick, members), strict=True)
+    stage = _Stage(main, by_time([main.q])[0], _jumps(main), ZERO, _knots(main), sum(relative))
     for count, spare in enumerate(spares, 2):
         step = _Step(stage, spare, switch, dormancy)
         chance, table = step.chance()
         if count < len(members):
             stage = step.next_stage(chance, table)
-    return chance, table
+    return chance, replace(table, absolute_error=table.absolute_error + sum(absolute))
 
 
-def _quick(member: Chance) -> tuple[Chance, float]:
-    """A time reserve is too slow to evaluate inside an integral, so it becomes a table first."""
+def _quick(member: Chance) -> tuple[Chance, float, float]:
+    """A time reserve is too slow to evaluate inside an integral, so it becomes a table first.
+
+    Also returns the relative and the absolute error of that.
+    """
     if all(term.op != "reserve" for term in subterms(member)):
-        return member, 0.0
+        return member, 0.0, 0.0
     first, last = (Chance(*(_fixed(side, t) for side in member)) for t in (0.0, np.inf))
 
     def sides(x: Floats) -> list[Floats]:
         return floats.evaluate(member, {TIME: np.exp(x)})
 
     table = _odds_table(sides, _span(sides), _knots(member), float)
-    return from_log_odds(table, first, last), table.relative_error
+    return from_log_odds(table, first, last), table.relative_error, table.absolute_error
 
 
 def _log_odds(sides: _Sides, x: Floats) -> Floats:
