@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any
 
 from .._errors import ModelError
@@ -22,6 +23,7 @@ class Dialect:
     forms: Mapping[str, str]
     infinity: str
     array: str  # from `{items}`
+    narrow: str = ""  # a cast to double, where a constant may be read in a wider type
 
 
 _COMMON = {
@@ -83,6 +85,7 @@ C = Dialect(
     },
     "HUGE_VAL",
     "(const double[]){{{items}}}",
+    "(double)",
 )
 
 
@@ -96,7 +99,14 @@ class Printer:
     calls: set[str] = field(default_factory=set)
 
     def number(self, value: float) -> str:
-        return repr(value) if math.isfinite(value) else "-" * (value < 0) + self.dialect.infinity
+        if not math.isfinite(value):
+            return "-" * (value < 0) + self.dialect.infinity
+        # By way of a wider type, digits that are almost half way to the next double can end there.
+        gap = math.ulp(math.nextafter(value, 0))
+        doubtful = abs(Fraction(repr(value)) - Fraction(value)) > Fraction(gap) * Fraction(
+            499, 1000
+        )
+        return f"{value:.16e}" if doubtful and self.dialect.narrow else repr(value)
 
     def statements(self, roots: Sequence[Term]) -> tuple[list[tuple[str, str]], list[str]]:
         """Temporaries, and an expression for each root."""
@@ -116,8 +126,11 @@ class Printer:
         if term in self.variables:
             return self.variables[term]
         if term.op in ("number", "infinity"):
-            written = self.number(to_float(term.data) if term.op == "number" else math.inf)
-            return f"({written})" if written.startswith("-") else written
+            value = to_float(term.data) if term.op == "number" else math.inf
+            written = self.number(value)
+            inexact = math.isfinite(value) and Fraction(written) != value
+            cast = self.dialect.narrow if inexact else ""
+            return f"({cast}{written})" if cast or written.startswith("-") else written
         if term.op not in self.dialect.forms:
             hint = "give the part one of the language's laws"
             raise ModelError("a scipy distribution cannot go into generated code", hint=hint)

@@ -81,7 +81,7 @@ def _describe(subject: Subject, laws: Laws) -> dict[str, Any]:
 
     # The scratch space of each C function, in doubles.
     point = slots + 2 * laws.count
-    interval = 2 * slots + 2 * len(words) + 2 * laws.count + outputs
+    interval = 2 * slots + 2 * len(words) + 2 * laws.count + 2 * outputs
     batch = _LANES * (slots * (not straight) + outputs + len(words))
     gradient = 0 if straight or compiled.is_vector else slots + max(x.tape for x in routines)
     return {

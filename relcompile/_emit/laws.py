@@ -93,7 +93,7 @@ class Laws:
                 math.nextafter(float(p.data), x) if float(p.data) != p.data else float(p.data)
                 for x in (0, 1)
             )
-            function.constants[2 * i : 2 * i + 2] = map(repr, ends)
+            function.constants[2 * i : 2 * i + 2] = map(self.printer.number, ends)
         return function
 
     def _function(self, sides: Sequence[Term | None]) -> Function:
