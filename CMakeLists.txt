@@ -13,8 +13,14 @@ target_compile_features(_kernel PRIVATE cxx_std_17)
 target_link_libraries(_kernel PRIVATE Threads::Threads)
 
 if(NOT MSVC)
-  # Double-double arithmetic needs each operation rounded as it is written.
-  target_compile_options(_kernel PRIVATE -ffp-contract=off -fopenmp-simd -Wall -Wextra -Wpedantic)
+  # Double-double arithmetic needs each operation rounded as it is written, whatever CXXFLAGS say.
+  target_compile_options(_kernel PRIVATE -fno-fast-math -ffp-contract=off)
+  include(CheckCXXSourceCompiles)
+  check_cxx_source_compiles("int main() { return __i386__; }" RELCOMPILE_X86_32)
+  if(RELCOMPILE_X86_32)
+    target_compile_options(_kernel PRIVATE -msse2 -mfpmath=sse)
+  endif()
+  target_compile_options(_kernel PRIVATE -fopenmp-simd -Wall -Wextra -Wpedantic)
   if(RELCOMPILE_WERROR)
     target_compile_options(_kernel PRIVATE -Werror)
   endif()

@@ -1,9 +1,29 @@
 // About 106 bits of precision from a pair of doubles.
 #pragma once
 
+#include <cfloat>
 #include <cmath>
 
+#if defined(__FAST_MATH__) || defined(_M_FP_FAST) || FLT_EVAL_METHOD == 2 || FLT_EVAL_METHOD < 0
+#error "Each operation must be rounded to a double as it is written: no fast math, and no x87."
+#endif
+
 namespace relcompile {
+
+// What rounding took from the product of x and y.
+inline double product_error(double x, double y, double product) {
+#ifdef FP_FAST_FMA
+    return std::fma(x, y, -product);
+#else
+    // Without the instruction, some libraries' fma rounds twice. This is Dekker's way.
+    const auto upper_half = [](double z) {
+        const double scaled = z * (0x1p27 + 1);
+        return scaled - (scaled - z);
+    };
+    const double a = upper_half(x), b = x - a, c = upper_half(y), d = y - c;
+    return (((a * c - product) + a * d) + b * c) + b * d;
+#endif
+}
 
 struct DoubleDouble {
     double high = 0, low = 0;
@@ -20,7 +40,8 @@ struct DoubleDouble {
     }
     friend DoubleDouble operator*(DoubleDouble x, DoubleDouble y) {
         const double product = x.high * y.high;
-        return {product, std::fma(x.high, y.high, -product) + (x.high * y.low + x.low * y.high)};
+        const double error = product_error(x.high, y.high, product);
+        return {product, error + (x.high * y.low + x.low * y.high)};
     }
 };
 
