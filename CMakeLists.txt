@@ -14,7 +14,7 @@ target_link_libraries(_kernel PRIVATE Threads::Threads)
 
 if(NOT MSVC)
   # Double-double arithmetic needs each operation rounded as it is written, whatever CXXFLAGS say.
-  target_compile_options(_kernel PRIVATE -fno-fast-math -ffp-contract=off)
+  target_compile_options(_kernel PRIVATE -ffp-contract=off -fno-fast-math)
   include(CheckCXXSourceCompiles)
   check_cxx_source_compiles("int main() { return __i386__; }" RELCOMPILE_X86_32)
   if(RELCOMPILE_X86_32)
