@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 
 .PHONY: demo test lint wheel from-git bench papers sanitize clean
+.PHONY: portability portability-x86 portability-arm portability-kernel portability-oldest
 
 demo: .venv/built
 	$(BIN)/relcompile eval examples/bridge.rel
@@ -50,6 +51,52 @@ sanitize: .venv/dev
 		LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 		PYTHONPATH="$$(echo $(CURDIR)/.venv/lib/python*/site-packages)" $(CURDIR)/$(BIN)/python -S -m pytest -q \
 		$(addprefix $(CURDIR)/tests/,test_routes.py plan analyses/test_sets.py) -k "not generated"
+
+# Other toolchains and the oldest libraries. It installs Debian packages, so it needs root the first
+# time, and CI leaves it out. ONLY picks builds by a part of their name, and TESTS picks tests.
+portability: portability-x86 portability-arm portability-kernel portability-oldest
+
+APT := tests/portability/install.sh
+
+portability-x86: portability-python
+	$(APT) clang libc6-dev-i386-cross gcc-i686-linux-gnu qemu-user
+	$(MAKE) .venv/built
+	$(BIN)/python tests/portability/run.py x86 $(ONLY)
+
+portability-arm: portability-python
+	$(APT) clang gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user \
+		gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm
+	$(MAKE) .venv/built
+	$(BIN)/python tests/portability/run.py arm $(ONLY)
+
+# With the flags that would break its arithmetic, if CMakeLists.txt did not overrule them.
+portability-kernel: portability-python
+	$(APT) clang
+	$(MAKE) .venv/dev
+	CXX=clang++ CXXFLAGS="-march=native -ffp-contract=fast -fassociative-math -fno-signed-zeros" \
+		$(PIP_INSTALL) --no-deps --upgrade --target build/clang . -Cbuild-dir=build/clang-kernel \
+		-Ccmake.define.RELCOMPILE_WERROR=ON
+	cd build/clang && PYTHONPATH="$$(echo $(CURDIR)/.venv/lib/python*/site-packages)" \
+		$(CURDIR)/$(BIN)/python -S -m pytest -q \
+		$(addprefix $(CURDIR)/,$(or $(TESTS),tests/test_routes.py tests/plan tests/analyses))
+
+# Old libraries draw warnings from their own, newer dependencies. `make test` hears ours.
+OLDEST := build/oldest/bin
+portability-oldest: build/oldest/ready
+	PATH="$(CURDIR)/$(OLDEST):$$PATH" $(OLDEST)/pip install -q --no-build-isolation \
+		-c build/oldest/pins.txt -Cbuild-dir=build/oldest/kernel ".[dev]"
+	$(OLDEST)/pytest -q -n auto -W ignore::DeprecationWarning -W ignore::ImportWarning $(TESTS)
+
+build/oldest/ready: pyproject.toml tests/portability/oldest.py | portability-python
+	$(PYTHON) -m venv build/oldest
+	$(PYTHON) tests/portability/oldest.py > build/oldest/pins.txt
+	CFLAGS="-O2 -Wno-error=incompatible-pointer-types" $(OLDEST)/pip install -q \
+		-c build/oldest/pins.txt "pip>=23.1" scikit-build-core nanobind cmake ninja pyeda
+	touch $@
+
+.PHONY: portability-python
+portability-python:
+	$(APT) g++ python3-dev python3-venv
 
 clean:
 	rm -rf .venv build
