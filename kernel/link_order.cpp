@@ -157,7 +157,8 @@ LinkOrder order_links(const Network& network, double rival_time) {
         const double worth = kSearchShare * std::min(best.estimate.time, rival_time);
         if (tries >= kFewestTries && tries * time_per_try > std::min(worth, kLongestSearch)) break;
         if (tries >= kFewestTries) {
-            orderer.consider(orderer.greedy(random.below(n), random.uniform(), random), best);
+            const double noise = random.uniform();  // compilers differ on the order of arguments
+            orderer.consider(orderer.greedy(random.below(n), noise, random), best);
         } else if (tries % 2 == 0) {
             orderer.consider(orderer.greedy(start, 0, random), best);
         } else {
