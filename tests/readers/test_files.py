@@ -1,3 +1,4 @@
+import inspect
 import io
 import json
 import warnings
@@ -30,10 +31,12 @@ def workbook(*sheets):
     return data.getvalue()
 
 
+# networkx renamed it in 3.4.
+EDGES_KEYWORD = "edges" if "edges" in inspect.signature(nx.node_link_data).parameters else "link"
 FILES = {
     "g.graphml": "\n".join(nx.generate_graphml(graph(nx.MultiDiGraph))),
     "g.gml": "\n".join(nx.generate_gml(graph())),
-    "g.json": json.dumps(nx.node_link_data(graph(), edges="edges")),
+    "g.json": json.dumps(nx.node_link_data(graph(), **{EDGES_KEYWORD: "edges"})),
     "d3.json": json.dumps(
         {
             "nodes": [{"name": x} for x in "abc"],
