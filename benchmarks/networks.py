@@ -10,7 +10,8 @@ from measure import HERE, Run, agree, call, grid, model, ours, process, ratio, s
 import relcompile
 from relcompile import _kernel
 from relcompile._plan.poles import Poles
-from relcompile._readers.graphs import read_graph
+from relcompile._readers.graphs.formats import read_graph
+from relcompile._syntax.graph import GraphOptions
 
 _PATIENCE = 40  # seconds for each setting of a peer that may have no answer
 
@@ -110,7 +111,7 @@ def real_networks(options):
         ("africa.csv", 0.9),
     ):
         path = options.data / "networks" / name
-        graph = read_graph(path, None)
+        graph = read_graph(path, None, GraphOptions())
         job = {"links": [link[:2] for link in graph.links], "terminals": list(graph.nodes), "p": p}
         own = ours("eval", path, "--links", p, "--undirected")
         work = f"{path.stem}, {len(graph.nodes)} nodes"

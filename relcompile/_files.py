@@ -6,15 +6,19 @@ import codecs
 import os
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
+from itertools import islice
 from pathlib import Path
 
 from . import _limits
 from ._errors import ModelError, Position, Source, suggestion, warn
 
 # The code page that the user has named for files that are not Unicode.
-code_page: ContextVar[str | None] = ContextVar("code_page", default=None)
+_code_page: ContextVar[str | None] = ContextVar("code_page", default=None)
 
+_SAMPLE_LINES = 100_000  # that are not ASCII, to tell a code page by
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -59,16 +63,62 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def detect_encoding(data: bytes, name: str, declared: str | None = None) -> str:
+@contextmanager
+def reading_as(encoding: str | None) -> Iterator[None]:
+    """Names the code page of the files read inside the block, where they are not Unicode."""
+    try:
+        "".encode(encoding or "utf-8")
+    except (LookupError, ValueError):
+        raise ModelError(f"unknown encoding {encoding}", hint="try cp1252 or cp1251") from None
+    token = _code_page.set(encoding or _code_page.get())
+    try:
+        yield
+    finally:
+        _code_page.reset(token)
+
+
+def encoding_of(path: Path) -> str:
+    """As `detect_encoding` finds it, for a file that is too large to hold."""
+    if marked := _marked_encoding(read_head(path, 200)):
+        return marked
+    with path.open("rb") as file:
+        foreign = b"".join(islice((line for line in file if not line.isascii()), _SAMPLE_LINES))
+    return detect_encoding(foreign, str(path))
+
+
+def read_lines(path: Path, encoding: str) -> Iterator[str]:
+    with path.open(encoding=encoding, errors="surrogateescape") as file:
+        line = 0
+        try:
+            for line, text in enumerate(file, 1):
+                if not text.isascii() and re.search("[\udc80-\udcff]", text):
+                    raise _undecodable(encoding, str(path), line)
+                yield text.rstrip("\x1a")
+        except UnicodeError:
+            raise _undecodable(encoding, str(path), line + 1) from None
+
+
+def _marked_encoding(data: bytes) -> str | None:
     if marked := next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None):
         return marked
     head = data[:200]
     if head.count(0) > len(head) // 10:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return None
+
+
+def _undecodable(encoding: str, name: str, line: int) -> ModelError:
+    hint = "save the file as UTF-8, or name its code page with --encoding"
+    return ModelError(f"this is not text in {encoding}", Source(name).at_line(line), hint)
+
+
+def detect_encoding(data: bytes, name: str, declared: str | None = None) -> str:
+    if marked := _marked_encoding(data):
+        return marked
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        return declared or code_page.get() or _guess_code_page(data, name)
+        return declared or _code_page.get() or _guess_code_page(data, name)
     return "utf-8"
 
 
@@ -80,11 +130,7 @@ def decode(data: bytes, name: str, declared: str | None = None) -> str:
         raise ModelError(f"unknown encoding {encoding}", hint="try cp1252 or cp1251") from None
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise ModelError(
-            f"this is not text in {encoding}",
-            Source(name).at_line(line),
-            "save the file as UTF-8, or name its code page with --encoding",
-        ) from None
+        raise _undecodable(encoding, name, line) from None
 
 
 def _guess_code_page(data: bytes, name: str) -> str:

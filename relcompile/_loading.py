@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numbers
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
+from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,60 +18,92 @@ from ._laws.catalogue import Chance, as_law
 from ._laws.terms import TIME, Term, apply
 from ._model.blocks import Model
 from ._model.settings import Setting, build, with_settings
-from ._readers.graphs import READERS, read_graph
+from ._readers.frames import is_frame, table_of_frame
+from ._readers.graphs.formats import ENDINGS, read_graph, reader_by_content
+from ._readers.graphs.summary import reading_of
+from ._readers.tables import TIME_HEADINGS, Table, read_table
 from ._syntax import tree
-from ._syntax.graph import Graph
+from ._syntax.graph import Graph, GraphOptions, node_key
 from ._syntax.parser import parse, parse_expression
+from ._syntax.reading import Reading
 from ._values import Interval, Vague
 
 GRAPH_SYSTEM = "network"
+_XML_ENDINGS = (".xml", ".opsa", ".mef")
+_STATEMENT = re.compile(r"^\s*(param|component|block|system|structure|network|import)\s", re.M)
 FAILING = re.compile(r"fails\((.+)\)")  # the name of an array of q, as sweeps take it
 
 
 class Question(NamedTuple):
-    """What to ask of a bare graph. The nodes are names."""
+    """What to ask of a bare graph, and how to read it. The nodes are names."""
 
     links: object = None
     nodes: object = None
     terminals: Sequence[str] = ()
     sources: Sequence[str] = ()
+    sources_with: Sequence[str] = ()
     poles: Sequence[str] = ()
-    undirected: bool = False
+    options: GraphOptions = GraphOptions()
+
+
+class GraphError(ModelError):
+    """The graph was read, as `reading` tells, but the question does not suit it."""
+
+    reading: Reading
 
 
 def load_files(paths: Sequence[Path], settings: Sequence[Setting], question: Question) -> Model:
     first = paths[0]
-    is_xml = first.suffix.lower() in (".xml", ".opsa", ".mef")
-    is_graph = first.suffix.lower() in READERS or (is_xml and _is_graphml(first))
+    ending = first.suffix.lower()
+    is_xml = ending in _XML_ENDINGS
+    is_graph = ending in ENDINGS or (is_xml and reader_by_content(first) in ("graphml", "gexf"))
     if len(paths) > 1 and (is_graph or not is_xml):
         hint = "to join .rel files, use import"
         raise ModelError("only an Open-PSA model can be spread over several files", hint=hint)
     if is_graph:
-        return load_graph(read_graph(first, None), settings, question)
+        return load_graph(read_graph(first, None, question.options), settings, question)
+    if ending != ".rel" and not is_xml:
+        return _load_other(first, settings, question)
     if question != Question():
         hint = "a model says these things itself"
         raise ModelError(
             f"links, nodes and terminals go with a graph file, not {first.name}", hint=hint
         )
-    if not is_xml:
-        return load_text(_files.read_text(first, None, _limits.MODEL_BYTES), first.parent, settings)
+    if is_xml:
+        return _load_fault_trees(paths, settings)
+    return load_text(_files.read_text(first, None, _limits.MODEL_BYTES), first.parent, settings)
 
+
+def _load_other(path: Path, settings: Sequence[Setting], question: Question) -> Model:
+    """A model in the language may have any ending. What does not start as one is refused."""
+    _files.read_head(path, 0)
+    hint = f"the known endings are .rel, .xml (Open-PSA), {', '.join(ENDINGS)}"
+    unknown = ModelError(f"cannot tell the format of {path.name}", hint=hint)
+    if question != Question():
+        raise unknown
+    try:
+        source = _files.read_text(path, None, _limits.MODEL_BYTES)
+    except ModelError:
+        raise unknown from None
+    try:
+        statements = parse(source)
+    except ModelError:
+        if _STATEMENT.search(source.text):
+            raise
+        raise unknown from None
+    return build(statements, path.parent, settings)
+
+
+def _load_fault_trees(paths: Sequence[Path], settings: Sequence[Setting]) -> Model:
     from ._readers import openpsa
 
     switches = {s.pattern: s.value for s in settings if not isinstance(s.value, Term)}
-    statements, notes, houses = openpsa.read(paths, switches)
+    statements, houses, reading = openpsa.read(paths, switches)
     settings = [setting for setting in settings if setting.pattern not in houses]
-    model = replace(
-        build(statements, first.parent, settings), notes=tuple(notes), origin="fault tree"
-    )
+    model = build(statements, paths[0].parent, settings)
     if any(isinstance(s.value, tree.Number) and s.pattern not in model.params for s in settings):
         warn("a plain value is the chance that an event does not occur; write fails(q) for its own")
-    return model
-
-
-def _is_graphml(path: Path) -> bool:
-    head = _files.read_head(path, 4000).replace(b"\0", b"")
-    return re.search(rb"<(\w+:)?graphml\b", head) is not None
+    return replace(model, notes=reading.assumed, origin="fault tree", readings=(reading,))
 
 
 def load_text(source: Source, folder: Path, settings: Sequence[Setting]) -> Model:
@@ -80,22 +113,38 @@ def load_text(source: Source, folder: Path, settings: Sequence[Setting]) -> Mode
 
 
 def load_graph(graph: Graph, settings: Sequence[Setting], question: Question) -> Model:
+    try:
+        return _ask_of_graph(graph, settings, question)
+    except ModelError as error:
+        told = GraphError(*error.args)
+        told.reading = reading_of(graph)
+        raise told from None
+
+
+def _ask_of_graph(graph: Graph, settings: Sequence[Setting], question: Question) -> Model:
     """The network has no name, so that its parts go by the file's own ids."""
     at = graph.source.at_line(None)
 
-    def nodes(names: Iterable[str]) -> tree.Items:
-        known = {*graph.nodes, *(node.label for node in graph.nodes.values())}
-        listed = (x for name in names for x in ([name] if name in known else name.split(",")))
-        return tree.Items(at, tuple(tree.Text(at, name.strip()) for name in listed if name.strip()))
+    network_name = tree.name(at, "")
 
-    if question.poles and (question.terminals or question.sources):
+    def nodes(names: Iterable[str]) -> list[tree.Expression]:
+        known = {*graph.nodes, *(label for node in graph.nodes.values() for label in node.labels)}
+        known |= set(map(node_key, known))
+        listed = [x for name in names for x in _split_list(name, known)]
+        return [tree.Text(at, name) for name in listed if name]
+
+    sources = nodes(question.sources)
+    if question.sources_with:
+        wanted = (tree.Text(at, x) for name in question.sources_with for x in name.split(","))
+        sources.append(tree.Call(at, "nodes_with", (network_name, *wanted)))
+    has_sources = bool(question.sources or question.sources_with)
+    if question.poles and (question.terminals or has_sources):
         raise ModelError("give poles, or terminals and sources, but not both")
-    asked, lists = "connected", [question.terminals]
-    if question.poles:
-        asked, lists = "states", [question.poles]
-    elif question.sources:
-        asked, lists = "reaches", [question.sources, question.terminals]
-    elif not question.undirected and any(link.one_way for link in graph.links):
+    asked = "states" if question.poles else "reaches" if has_sources else "connected"
+    lists = [tree.Items(at, tuple(sources))] if has_sources else []
+    if ends := question.poles or question.terminals:
+        lists.append(tree.Items(at, tuple(nodes(ends))))
+    if not has_sources and any(link.one_way for link in graph.links):
         hint = "add --undirected if they work both ways, or ask what --sources reach"
         raise ModelError("this graph has one-way links", at, hint)
     laws = {"links": question.links, "nodes": question.nodes}
@@ -109,8 +158,8 @@ def load_graph(graph: Graph, settings: Sequence[Setting], question: Question) ->
     body = [
         tree.Default(at, kind, expression(kind, x)) for kind, x in laws.items() if x is not None
     ]
-    call = tree.Call(at, asked, (tree.name(at, ""), *(nodes(each) for each in lists if each)))
-    network = tree.Network(at, "", (), graph, question.undirected, tuple(body))
+    call = tree.Call(at, asked, (network_name, *lists))
+    network = tree.Network(at, "", (), graph, question.options, tuple(body))
     system = tree.Define("system", tree.name(at, GRAPH_SYSTEM), call)
     model = replace(build([network, system], Path(), []), origin="graph")
     given = {
@@ -120,6 +169,48 @@ def load_graph(graph: Graph, settings: Sequence[Setting], question: Question) ->
         if part.name.startswith("node.") == (kind == "nodes")
     }
     return with_settings(model, [*settings_from(given, None), *settings])
+
+
+def _split_list(text: str, known: Collection[str]) -> list[str]:
+    """`a,b` is two nodes, unless the graph has one of that name."""
+    name = text.partition(":")[2] if text.startswith(("id:", "label:")) else text
+    for spelling in (text, " ".join(text.split()), text.replace(", ", ",")):
+        if node_key(spelling) in known:
+            return [spelling]
+    return [text] if name in known else [piece.strip() for piece in text.split(",")]
+
+
+def settings_of_table(table: Table, folder: Path) -> tuple[list[Setting], Reading]:
+    from ._readers.values import read_values
+
+    values = read_values(table)
+    return [Setting(*row, folder, values.are_laws) for row in values.rows], values.reading
+
+
+def _curve(name: str, frame: Any) -> tree.Expression:
+    from ._readers.curves import read_curve
+
+    at = Source(f"<{name}>").at_line(None)
+    points = read_curve(table_of_frame(frame), None, at)
+    knots = (tree.Items(row, (tree.Number(row, t), tree.Number(row, x))) for t, x, row in points)
+    return tree.Call(at, "curve", tuple(knots))
+
+
+def _is_curve(value: Any) -> bool:
+    """A DataFrame with a column of times. Any other stands for an array."""
+    headings = (*value.columns, *value.index.names) if is_frame(value) else ()
+    return any(str(heading).casefold() in TIME_HEADINGS for heading in headings)
+
+
+def _table_of_values(values: Any) -> Table | None:
+    """A DataFrame with a row for each name. One with a column for each is a mapping."""
+    from ._readers.values import has_values
+
+    has_text = any(dtype.kind == "O" for dtype in (*values.dtypes, values.index.dtype))
+    table = table_of_frame(values) if has_text else None
+    if table is not None and (has_values(table) or values.dtypes.iloc[0].kind == "O"):
+        return table
+    return None
 
 
 def expression(name: str, value: Any) -> tree.Expression:
@@ -151,18 +242,24 @@ def settings_from(
     values: Mapping[str, Any] | None, arrays: dict[Term, Any] | None
 ) -> list[Setting]:
     """Each array becomes a variable and is put in `arrays`; without that, arrays are refused."""
+    if isinstance(values, PathLike):
+        return settings_of_table(read_table(Path(values), None), Path(values).parent)[0]
+    if is_frame(values) and (table := _table_of_values(values)):
+        return settings_of_table(table, Path())[0]
     if values is not None and not hasattr(values, "items"):
         raise ModelError(
             "values must map names to values", hint='write {"pump": 0.9}; a time is t=...'
         )
     settings = []
-    for name, value in (values or {}).items():
+    for name, value in () if values is None else values.items():
         given: tree.Expression | Term
         if is_distribution(value):
             if getattr(value.sf(1.0), "ndim", 0):
                 raise ModelError(f"the distribution of {name} has arrays as its parameters")
             sides = (Term("distribution", (TIME,), (value, method)) for method in ("sf", "cdf"))
             given = as_law(Chance(*sides), ())
+        elif _is_curve(value):
+            given = _curve(str(name), value)
         elif arrays is not None and (
             isinstance(value, list | tuple) or getattr(value, "shape", None)
         ):

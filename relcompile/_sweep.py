@@ -13,7 +13,7 @@ import numpy as np
 from ._analyses import values
 from ._analyses.subject import Subject
 from ._api.system import System
-from ._errors import ModelError, Position, suggestion
+from ._errors import ModelError, Position, Source, listing, suggestion
 from ._inputs.reserves import NoArraysError
 from ._laws.floats import Floats
 from ._loading import FAILING
@@ -62,6 +62,8 @@ class Shard(NamedTuple):
     rows: int
     given: dict[str, Floats]  # the columns of a table of scenarios
     labels: list[str] | None = None
+    file: str = ""
+    lines: Sequence[int] = ()
 
 
 @dataclass
@@ -102,16 +104,14 @@ def run_shard(job: Job, shard: Shard) -> Result:
             np.random.default_rng([job.seed, shard.number, place]), shard.rows
         )
 
-    settings = {name: column for name, column in columns.items() if name != "t"}
+    settings = [name for name in columns if name != "t"]
     outputs: dict[tuple[str, str], Floats] = {}
     notes = {}
     for system in job.systems:
-        t = columns.get("t", job.time)
         try:
-            subject = system._subject(settings, t)
-            found = _outputs(subject)
-        except NoArraysError:
-            subject, found = _one_by_one(system, settings, t)
+            subject, found = _evaluate(system, columns, job.time)
+        except ModelError as error:
+            raise _at_its_row(error, system, columns, job.time, shard) from None
         outputs |= {(system.name, name): column for name, column in found.items()}
         notes[system.name] = subject.notes
         plain = [x for x in settings if x not in system._model.params and not FAILING.fullmatch(x)]
@@ -129,6 +129,50 @@ def run_shard(job: Job, shard: Shard) -> Result:
         labels = [] if shard.labels is None else [map(csv_cell, shard.labels)]
         text = "\n".join(map(",".join, zip(*labels, *cells, strict=True))) + "\n"
     return Result(header, text.encode(), {key: Summary.of(x) for key, x in outputs.items()}, notes)
+
+
+def _evaluate(
+    system: System, columns: dict[str, Floats], time: float | None
+) -> tuple[Subject, dict[str, Floats]]:
+    settings = {name: column for name, column in columns.items() if name != "t"}
+    t = columns.get("t", time)
+    try:
+        subject = system._subject(settings, t)
+        return subject, _outputs(subject)
+    except NoArraysError:
+        return _one_by_one(system, settings, t)
+
+
+def _at_its_row(
+    error: ModelError, system: System, columns: dict[str, Floats], time: float | None, shard: Shard
+) -> ModelError:
+    """Finds the first scenario that is refused, by halving. An error of the headings has none."""
+
+    def refusal(start: int, end: int) -> ModelError | None:
+        try:
+            _evaluate(system, {name: x[start:end] for name, x in columns.items()}, time)
+        except ModelError as own:
+            return own
+        return None
+
+    try:
+        system._subject(
+            {name: x[:0] for name, x in columns.items() if name != "t"}
+        ).inputs.require_values()
+    except NoArraysError:
+        pass
+    except ModelError:
+        return error
+    start, end = 0, shard.rows
+    while end - start > 1:
+        middle = (start + end) // 2
+        start, end = (start, middle) if refusal(start, middle) else (middle, end)
+    error = refusal(start, end) or error
+    if time is None and "t" not in columns and "no time is given" in error.message:
+        return error
+    scenario = listing([f"{name} = {x[start]:.15g}" for name, x in columns.items()])
+    position = Source(shard.file).at_line(shard.lines[start]) if shard.lines else None
+    return ModelError(f"{error.message}, in the scenario {scenario}", position, error.hint)
 
 
 def _outputs(subject: Subject) -> dict[str, Floats]:

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from .._circuit.compiled import Compiled
 from .._errors import ModelError
 from .._inputs.inputs import Inputs, Variables
 from .._laws.terms import TIME, Term
-from .._model.blocks import Block, States
+from .._model.blocks import Block, Question, States, under
+from .._model.routes import cut_off
 from .._structure.function import FALSE, TRUE
 
 if TYPE_CHECKING:
@@ -35,14 +37,24 @@ class Subject:
     @property
     def notes(self) -> list[str]:
         assumed = f"no time was given, so the mission time is taken as {self.assumed_time or 0:g}"
-        return [*self.inputs.notes, *[assumed] * (self.assumed_time is not None)]
+        return [*self.inputs.notes, *[assumed] * (self.assumed_time is not None), *self.cut_off]
+
+    @property
+    def cut_off(self) -> list[str]:
+        """Why a network can never work, where that is why the system cannot."""
+        if self.compiled.root != FALSE:
+            return []
+        questions = (block for block in under([self.block]) if isinstance(block, Question))
+        return list(islice(filter(None, map(cut_off, questions)), 1))
 
     @property
     def remarks(self) -> list[str]:
         """A structure that is constant is most often a slip. Finding that takes a plan."""
+        if self.cut_off:
+            return []
         return {
             TRUE: ["it works whatever its parts do"],
-            FALSE: ["it fails whatever its parts do; in a network, see that the nodes are joined"],
+            FALSE: ["it fails whatever its parts do"],
         }.get(self.compiled.plan.root, [])
 
     def at(self, variable: Term, values: Floats) -> Subject:

@@ -5,9 +5,11 @@ from __future__ import annotations
 from .. import _budget
 from .._api.system import System
 from .._budget import size_text
-from .._errors import listing
+from .._errors import listing, printable
+from .._loading import GraphError
 from .._plan.logic import Logic
 from .._plan.steps import NetworkStep
+from .._syntax.reading import Reading
 from .._tabular import text_table
 from .guard import say
 from .session import Result, Session, command
@@ -18,10 +20,30 @@ _MOST_SHOWN = 10
 @command("check")
 def check(session: Session) -> None:
     """Validate a model, and show its sizes, the methods chosen and their estimated cost."""
+    try:
+        readings = [*session.model._model.readings, *session.readings]
+    except GraphError as error:
+        say("" if session.as_json else _reading_text(error.reading))
+        raise
+    if not session.as_json:
+        say("".join(map(_reading_text, readings)))
     if not session.chosen and not session.model:
         say("{}\n" if session.as_json else "The file is sound. It has no system.\n")
     else:
-        session.report(_result, _text)
+        read = {"read": readings} if readings else {}
+        session.report(lambda system: _result(system) | read, _text)
+
+
+def _reading_text(reading: Reading) -> str:
+    rows = [
+        (name.replace("_way", "-way").replace("_", " "), f"{n:,}")
+        for name, n in reading.counts.items()
+    ]
+    rows += [(f"{role} from", column) for role, column in reading.columns.items()]
+    if reading.attributes:
+        rows.append(("attributes read", ", ".join(reading.attributes)))
+    rows += [("assumed", assumption) for assumption in reading.assumed]
+    return f"{printable(reading.file)}, read as {reading.format}\n{text_table((), rows)}"
 
 
 def _result(system: System) -> Result:
@@ -33,7 +55,7 @@ def _result(system: System) -> Result:
     networks += (network for step in logic for network in step.networks.values())
     networks.sort(key=lambda step: -step.estimate.time)
     stored = sum(step.stored_bytes for step in networks)
-    notes = inputs.notes + subject.remarks
+    notes = inputs.notes + subject.cut_off + subject.remarks
     if inputs.missing:
         notes.append(f"no value is given for {listing([part.name for part in inputs.missing])}")
     if not all(step.feasible for step in networks):

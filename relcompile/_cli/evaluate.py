@@ -62,7 +62,7 @@ def _result(
         name: value for name, value in summaries.items() if value is not None and value is not False
     }
     result: Result = {}
-    notes = subject.inputs.notes
+    notes = subject.inputs.notes + subject.cut_off
     if not asked or time is not None or "time" not in traits or hazard:
         notes = subject.notes
         if TIME in subject.variables:

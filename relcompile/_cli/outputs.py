@@ -11,7 +11,7 @@ from typing import Any
 import click
 
 from .._errors import ModelError, printable
-from .._readers.graphs import READERS
+from .._readers.graphs.formats import ENDINGS
 from . import parameters
 from .guard import say
 from .session import Session, command, setting
@@ -195,6 +195,6 @@ def convert(session: Session, output: Path | None) -> None:
     """Write any input as one self-contained .rel file that gives the same results."""
     from .._present.language import model_text
 
-    if output and output.suffix.lower() in (".xml", *READERS):
+    if output and output.suffix.lower() in (".xml", *ENDINGS):
         raise ModelError("convert writes only .rel files", hint=f"use -o {output.stem}.rel")
     _deliver(session, output, model_text(session.model._model, [x.name for x in session.systems()]))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property, wraps
 from pathlib import Path
@@ -17,18 +17,21 @@ from .. import _budget, _files
 from .._api.model import Model
 from .._api.system import System
 from .._errors import ModelError, Source, printable
-from .._loading import Question, load_files
+from .._loading import Question, load_files, settings_of_table
 from .._model.settings import Setting
 from .._plan.planner import METHODS, Options
+from .._readers.tables import read_table
+from .._syntax.graph import GraphOptions
 from .._syntax.numbers import fraction_text
 from .._syntax.parser import parse_expression
+from .._syntax.reading import Reading
 from .._values import Interval, Vague
 from .fallback import BoundedError
 from .guard import guarded, say
 from .parameters import SIZE
 
 Result = dict[str, Any]
-_LISTS = ("--terminals", "--sources", "--poles")
+_LISTS = ("--terminals", "--sources", "--sources-with", "--poles")
 
 
 class _Command(click.Command):
@@ -37,12 +40,12 @@ class _Command(click.Command):
         spread: list[str] = []
         listing = None
         has_model = False
-        for previous, arg in zip(["", *args], args, strict=False):
+        for earlier, previous, arg in zip(["", "", *args], ["", *args], args, strict=False):
             if arg.startswith("-") and not arg[1:].isdigit():
                 listing = arg if arg in _LISTS else None
             elif listing and previous != listing and (has_model or not Path(arg).is_file()):
                 spread.append(listing)
-            elif not previous.startswith("-"):
+            elif not previous.startswith("-") and earlier != "--ends":
                 has_model = True
             spread.append(arg)
         kinds = (arg.partition("=")[0] for arg in args)
@@ -91,11 +94,28 @@ _OPTIONS = {
         multiple=True,
         help="Each terminal must be reached from one of these.",
     ),
+    "sources_with": click.option(
+        "--sources-with",
+        metavar="ATTRIBUTE...",
+        multiple=True,
+        help="The nodes with any of these attributes are sources.",
+    ),
     "poles": click.option(
         "--poles", metavar="NODE...", multiple=True, help="Ask for the state vector of these nodes."
     ),
     "undirected": click.option(
         "--undirected", is_flag=True, help="Take a graph file's links as two-way."
+    ),
+    "paired": click.option(
+        "--paired", is_flag=True, help="Take two opposite links for one two-way link."
+    ),
+    "as_operated": click.option(
+        "--as-operated",
+        is_flag=True,
+        help="EPANET: leave closed links out, and make pumps and check valves one-way.",
+    ),
+    "ends": click.option(
+        "--ends", metavar="FROM TO", nargs=2, help="The columns that hold a link's ends."
     ),
     "encoding": click.option(
         "--encoding", metavar="NAME", help="The code page of files that are not Unicode."
@@ -137,12 +157,8 @@ def command(
             budget = _budget.Budget(timeout=given.pop("timeout"))
             budget.memory = given.pop("max_memory") or budget.memory
             budget.threads = given.pop("threads") or budget.threads
-            token = _files.code_page.set(given.pop("encoding"))
-            try:
-                with guarded(budget):
-                    function(Session(**given), **options)
-            finally:
-                _files.code_page.reset(token)
+            with guarded(budget), _files.reading_as(given.pop("encoding")):
+                function(Session(**given), **options)
 
         own = vars(run).pop("__click_params__", [])
         for option in reversed(shared.values()):
@@ -164,10 +180,15 @@ class Session:
     nodes: str | None
     terminals: tuple[str, ...]
     sources: tuple[str, ...]
+    sources_with: tuple[str, ...]
     poles: tuple[str, ...]
     undirected: bool
+    paired: bool
+    as_operated: bool
+    ends: tuple[str, str] | None
     minimise: bool
     method: str = "auto"
+    readings: list[Reading] = field(default_factory=list)  # of the tables of values
 
     @cached_property
     def _settings(self) -> list[Setting]:
@@ -177,17 +198,16 @@ class Session:
             if kind == "--set" and sets:
                 settings.append(setting(sets.pop(0)))
             elif tables:
-                from .._readers.values import read_values
-
                 path = tables.pop(0)
-                rows, are_laws = read_values(path)
-                settings += (Setting(*row, path.parent, are_laws) for row in rows)
+                rows, reading = settings_of_table(read_table(path, None), path.parent)
+                settings += rows
+                self.readings.append(reading)
         return settings
 
     def load(self, extra: Sequence[Setting] = ()) -> Model:
-        question = Question(
-            self.links, self.nodes, self.terminals, self.sources, self.poles, self.undirected
-        )
+        options = GraphOptions(self.undirected, self.paired, self.as_operated, self.ends or ())
+        nodes = self.terminals, self.sources, self.sources_with, self.poles
+        question = Question(self.links, self.nodes, *nodes, options)
         with _budget.task("reading the model"):
             model = load_files(self.files, [*self._settings, *extra], question)
         return Model(model, Options(self.method, self.minimise))

@@ -156,9 +156,9 @@ def _scenarios(path: Path, job: Job) -> Iterator[Shard]:
 
     model = job.systems[0]._model
     known = {*model.params, *model.part_named}
-    for number, (columns, labels) in enumerate(read_scenarios(path, known, SHARD)):
-        given = {name: np.array(column) for name, column in columns.items()}
-        yield Shard(number, len(next(iter(given.values()))), given, labels)
+    for number, rows in enumerate(read_scenarios(path, known, SHARD)):
+        given = {name: np.array(column) for name, column in rows.columns.items()}
+        yield Shard(number, len(rows.lines), given, rows.labels, rows.source.name, rows.lines)
 
 
 def _summary(

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from .._dag import children_first
 from .._errors import Position
 from .._laws.terms import Term, subterms
+from .._syntax.reading import Reading
 
 Order: TypeAlias = tuple[int, ...]  # a place in the declaration order, nested like the scopes
 GateKind: TypeAlias = Literal[
@@ -48,6 +50,15 @@ class Link(NamedTuple):
     block: Block
 
 
+class Restriction(NamedTuple):
+    """A link that its file has as closed or one-way, and that was read as open both ways."""
+
+    name: str
+    start: int
+    end: int
+    closed: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Network:
     name: str
@@ -56,6 +67,19 @@ class Network:
     links: tuple[Link, ...]
     numbers: Mapping[str, int]  # of the nodes, by name
     labels: Mapping[str, tuple[int, ...]]  # what a file calls them besides
+    spellings: Mapping[str, str]  # names and labels such as 2.0, by their plain spelling
+    impassable: frozenset[int]  # routes only start or end at these
+    restrictions: tuple[Restriction, ...]
+
+    @cached_property
+    def first_labels(self) -> dict[int, str]:
+        return {node: label for label in reversed(list(self.labels)) for node in self.labels[label]}
+
+    def shown(self, node: int) -> str:
+        """A node as a message names it."""
+        name = self.nodes[node]
+        label = self.first_labels.get(node, name)
+        return name if label == name else f"{label} (id {name})"
 
     @property
     def blocks(self) -> list[Block]:
@@ -113,6 +137,7 @@ class Model:
     causes: Mapping[Part, CommonCause]  # by member and by event
     notes: tuple[str, ...] = ()  # assumptions made in reading it
     origin: Literal["text", "graph", "fault tree"] = "text"
+    readings: tuple[Reading, ...] = ()  # of the files that are not in the language
     part_named: dict[str, Part] = field(init=False)
 
     def __post_init__(self) -> None:

@@ -84,11 +84,13 @@ def _vague(call: Call) -> Term:
 def _curve(call: Call) -> Term:
     if call.positional and isinstance(call.positional[0].value, str):
         from .._readers.curves import read_curve
+        from .._readers.tables import read_table
 
         bound = call.bind(("file", "column"), optional=["column"])
         column = bound["column"].text() if "column" in bound else None
         path = call.site.scope.folder / bound["file"].text()
-        knots = [(t, number(v), at) for t, v, at in read_curve(path, column, call.syntax.position)]
+        points = read_curve(read_table(path, call.syntax.position), column, call.syntax.position)
+        knots = [(t, number(value), at) for t, value, at in points]
     else:
         call.bind((), variadic=True)
         knots = []
@@ -114,6 +116,11 @@ def _attribute(call: Call) -> Term:
         hint = 'use it after `links :` or `nodes :` in a network from "a file"'
         raise call.error("there are no attributes here", hint)
     return number(call.site.owner.attributes(name, call.syntax.position))
+
+
+def _nodes_with(call: Call) -> Term:
+    hint = 'use it where nodes are named, as in reaches(net, nodes_with(net, "tank"))'
+    raise call.error("nodes_with gives nodes, not a value", hint)
 
 
 def _time(call: Call) -> Term:
@@ -144,4 +151,5 @@ VALUES: dict[str, Callable[[Call], Value]] = {
     "size": _size,
     "time": _time,
     "attribute": _attribute,
+    "nodes_with": _nodes_with,
 }

@@ -8,13 +8,14 @@ from pathlib import Path
 from .. import _files, _limits
 from .._errors import ModelError, Position, Source
 from .._laws.terms import Term, param
+from .._readers.graphs.summary import reading_of
 from .._syntax import tree
 from .._syntax.parser import parse
 from .arguments import Argument, Site
 from .blocks import Block, CommonCause, Model, Part, States
 from .evaluate import BANK, Evaluator, Meaning
 from .scope import Definition, Instance, Owner, Scope, Task, Template, Value, passed, run
-from .wiring import Wiring, load
+from .wiring import Wiring
 
 
 def elaborate(
@@ -156,7 +157,7 @@ def _structure(_: Evaluator, definition: Definition) -> Task[Value]:
 
 
 def _network(evaluator: Evaluator, definition: Definition) -> Task[Value]:
-    return Wiring(evaluator, definition, load(definition)).build()
+    return Wiring(evaluator, definition).build()
 
 
 def _use(_: Evaluator, definition: Definition) -> Task[Value]:
@@ -193,7 +194,10 @@ def _collect(evaluator: Evaluator) -> Model:
     declared = sorted(inventory.params, key=lambda definition: definition.order)
     params = {definition.name: inventory.params[definition] for definition in declared}
     fixed = frozenset(inventory.fixed_params)
-    return Model(systems, blocks, parts, inventory.laws, params, fixed, inventory.causes)
+    readings = tuple(map(reading_of, inventory.graphs.values()))
+    return Model(
+        systems, blocks, parts, inventory.laws, params, fixed, inventory.causes, readings=readings
+    )
 
 
 def term_of(expression: tree.Expression, params: Mapping[str, Term], folder: Path) -> Argument:

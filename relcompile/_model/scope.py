@@ -12,6 +12,7 @@ from .. import _limits
 from .._errors import ModelError, Position
 from .._laws.terms import Term
 from .._syntax import tree
+from .._syntax.graph import Graph
 from .blocks import Block, CommonCause, Given, Network, Order, Part, States
 
 T = TypeVar("T")
@@ -190,6 +191,7 @@ class Inventory:
     causes: dict[Part, CommonCause] = field(default_factory=dict)
     params: dict[Definition, Term] = field(default_factory=dict)
     fixed_params: set[str] = field(default_factory=set)
+    graphs: dict[Definition, Graph] = field(default_factory=dict)  # of the networks from files
     elements: int = 0
 
     def spend(self, count: int, position: Position) -> None:

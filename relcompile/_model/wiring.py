@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from .._errors import ModelError, Position, suggestion
 from .._syntax import tree
-from .._syntax.graph import Graph
+from .._syntax.graph import Graph, node_key
 from .arguments import Argument, Site
-from .blocks import Block, Gate, Link, Network, Order
+from .blocks import Block, Gate, Link, Network, Order, Restriction
 from .evaluate import Evaluator
-from .questions import find_node, node_names
+from .nodes import Directory, NodeId, graph_of, node_names
 from .scope import Definition, Owner, Scope, Task, as_law
 
 _USE_COST = 4  # elements
@@ -41,14 +41,21 @@ class _Cell:
 
 
 class Wiring:
-    def __init__(self, evaluator: Evaluator, definition: Definition, graph: Graph | None):
+    def __init__(self, evaluator: Evaluator, definition: Definition):
         self._evaluator = evaluator
         self._definition = definition
-        self._graph = graph
+        self._graph = graph_of(definition, evaluator.inventory)
         self._prefix = f"{definition.name}." if definition.name else ""
+        self._names: list[str] = []
         self._numbers: dict[str, int] = {}
         self._aliases: dict[str, str] = {}  # `cell.pole` to the node that it is attached to
         self._labels: dict[str, tuple[int, ...]] = {}
+        self._spellings: dict[str, str] = {}
+        self._directory = Directory(
+            definition.name, self._names, self._numbers, self._labels, self._spellings
+        )
+        self._impassable: set[int] = set()
+        self._restrictions: list[Restriction] = []
         self._links: list[Link] = []
         self._node_blocks: dict[int, list[Block]] = {}
         self._node_defaults: dict[int, _Label] = {}
@@ -59,19 +66,28 @@ class Wiring:
         syntax: tree.Network = definition.syntax
         scope = definition.scope
         scope = scope.inner(definition.name, definition.order, scope.depth + 1, syntax.position)
-        yield self._wire(syntax, _Cell("", scope, {}, syntax.undirected, {}), self._graph)
+        yield self._wire(syntax, _Cell("", scope, {}, syntax.options.undirected, {}), self._graph)
 
-        names = list(self._numbers)
+        names = self._names
         for node, label in sorted(self._node_defaults.items()):
             if node not in self._node_blocks:
-                self._node_blocks[node] = [(yield self._node_block(names[node], label))]
+                self._node_blocks[node] = [(yield self._node_block(node, names[node], label))]
         aliases = {alias: self._numbers[name] for alias, name in self._aliases.items()}
         blocks = {
             node: parts[0] if len(parts) == 1 else Gate("series", tuple(parts))
             for node, parts in self._node_blocks.items()
         }
-        links, numbers = tuple(self._links), aliases | self._numbers
-        return Network(definition.name, tuple(names), blocks, links, numbers, self._labels)
+        return Network(
+            definition.name,
+            tuple(names),
+            blocks,
+            tuple(self._links),
+            aliases | self._numbers,
+            self._labels,
+            self._spellings,
+            frozenset(self._impassable),
+            tuple(self._restrictions),
+        )
 
     def _site(self, scope: Scope) -> Site:
         return self._evaluator.site(scope, Owner("", scope.order, None))
@@ -90,8 +106,11 @@ class Wiring:
                 elif statement.kind == "nodes":
                     hint = "label each node instead: node v[i] : LAW"
                     raise ModelError("nodes cannot stand in a loop", statement.position, hint)
-        for pole in self._pole_names(syntax, cell.scope):
-            self._number(pole, cell)
+        poles = self._pole_names(syntax, cell.scope)
+        if graph:
+            self._place_poles(poles, graph, cell, syntax.position)
+        for pole in poles:
+            self._number(NodeId(pole), cell)
         if graph:
             yield from self._load(graph, cell, syntax.position)
 
@@ -104,6 +123,20 @@ class Wiring:
                 yield from self._node(statement, cell, scope)
             elif isinstance(statement, tree.Define):
                 yield from self._use(statement, cell, scope, default)
+
+    def _place_poles(self, poles: list[str], graph: Graph, cell: _Cell, at: Position) -> None:
+        """A pole may be named by its label in the file, and stands for the node with that label."""
+        ids = list(graph.nodes)
+        labels: dict[str, tuple[int, ...]] = {}
+        for number, record in enumerate(graph.nodes.values()):
+            for label in set(record.labels).intersection(poles):
+                labels[label] = (*labels.get(label, ()), number)
+        directory = Directory("", ids, {name: i for i, name in enumerate(ids)}, labels, {})
+        for place, pole in enumerate(poles):
+            if (found := directory.find(pole, at)) is not None:
+                poles[place] = ids[found]
+                if pole in cell.poles:
+                    cell.poles[ids[found]] = cell.poles[pole]
 
     def _pole_names(self, syntax: tree.Network, scope: Scope) -> list[str]:
         names: list[str] = []
@@ -118,11 +151,15 @@ class Wiring:
     def _number(self, local: str, cell: _Cell) -> int:
         """The number of a node, which exists from its first mention."""
         name = cell.node(local)
-        name = self._aliases.get(name, name)
-        if name not in self._numbers and name in self._labels:
-            known = Network("", tuple(self._numbers), {}, (), self._numbers, self._labels)
-            return find_node(known, name, self._definition.position)
-        node = self._numbers.setdefault(name, len(self._numbers))
+        node = None
+        if name in self._aliases:
+            node = self._numbers[self._aliases[name]]
+        elif self._graph and not cell.path and not isinstance(local, NodeId):
+            node = self._directory.find(name, self._definition.position)
+        if node is None:
+            node = self._numbers.setdefault(str(name), len(self._names))
+        if node == len(self._names):
+            self._names.append(str(name))
         if "nodes" in cell.defaults:
             self._node_defaults.setdefault(node, cell.defaults["nodes"])
         return node
@@ -155,16 +192,16 @@ class Wiring:
         """After the components that the network declares, in the order of writing."""
         return (*self._definition.order, 1 << 30, self._made)
 
-    def _node_block(self, name: str, label: _Label, *, own: bool = True) -> Task[Block]:
-        attributes = self._graph.node_attributes(name) if self._graph else None
+    def _node_block(self, node: int, name: str, label: _Label, *, own: bool = True) -> Task[Block]:
+        attributes = self._graph.node_attributes(self._names[node]) if self._graph else None
         position = label.expression.position
         return self._block(f"node.{name}", label, position, own=own, attributes=attributes)
 
     def _load(self, graph: Graph, cell: _Cell, position: Position) -> Task[None]:
-        for name, record in graph.nodes.items():
-            node = self._number(name, cell)
-            if record.label and not cell.path:
-                self._labels[record.label] = (*self._labels.get(record.label, ()), node)
+        numbers = {name: self._number(NodeId(name), cell) for name in graph.nodes}
+        self._impassable.update(numbers[name] for name, x in graph.nodes.items() if not x.passable)
+        if not cell.path:
+            self._learn_names(graph, numbers)
         for link in graph.links:
             one_way = link.one_way and not cell.undirected
             name = link.name or f"{link.start}{'->' if one_way else '--'}{link.end}"
@@ -172,8 +209,19 @@ class Wiring:
             block = yield self._block(
                 cell.path + name, label, position, own=True, attributes=attributes
             )
-            start, end = self._number(link.start, cell), self._number(link.end, cell)
+            start, end = numbers[link.start], numbers[link.end]
             self._links.append(Link(start, end, one_way, block))
+            if link.operation != "open":
+                self._restrictions.append(Restriction(name, start, end, link.operation == "closed"))
+
+    def _learn_names(self, graph: Graph, numbers: dict[str, int]) -> None:
+        labelled: dict[str, list[int]] = {}
+        for name, record in graph.nodes.items():
+            for label in record.labels:
+                labelled.setdefault(label, []).append(numbers[name])
+        self._labels.update((label, tuple(nodes)) for label, nodes in labelled.items())
+        names = (*labelled, *graph.nodes)
+        self._spellings.update((node_key(x), x) for x in names if node_key(x) != x)
 
     def _chain(
         self, chain: tree.Chain, cell: _Cell, scope: Scope, default: _Label | None
@@ -196,18 +244,19 @@ class Wiring:
     def _node(self, statement: tree.Node, cell: _Cell, scope: Scope) -> Task[None]:
         for place in statement.places:
             for name in node_names(place, self._site(scope)):
-                if self._graph and not cell.path and not self._knows(name):
+                if self._graph and not cell.path and not self._knows(name, place.position):
                     known = (*self._numbers, *self._labels)
                     hint = suggestion(name, known, "a new node needs a link before it")
                     raise ModelError(f"the file has no node {name}", place.position, hint)
                 node = self._number(name, cell)
                 if statement.label:
                     label = _Label(statement.label, scope)
-                    block = yield self._node_block(cell.path + name, label, own=False)
+                    written = cell.path + name
+                    block = yield self._node_block(node, written, label, own=False)
                     self._node_blocks.setdefault(node, []).append(block)
 
-    def _knows(self, name: str) -> bool:
-        return name in self._numbers or name in self._labels or name in self._aliases
+    def _knows(self, name: str, position: Position) -> bool:
+        return name in self._aliases or self._directory.find(name, position) is not None
 
     def _use(
         self, statement: tree.Define, cell: _Cell, scope: Scope, default: _Label | None
@@ -234,29 +283,13 @@ class Wiring:
             raise ModelError(f"{call.name} needs one node for each pole", call.position, hint)
 
         path = f"{cell.path}{name}."
-        names = None
         for pole, node in attached.items():
-            number = self._number(node, cell)
-            outer = self._aliases.get(cell.node(node), cell.node(node))
-            if outer not in self._numbers:  # it was given by its label
-                names = names or list(self._numbers)
-                outer = names[number]
+            outer = self._names[self._number(node, cell)]
             if path + pole in self._numbers:
                 hint = "put the use statement before it"
                 raise ModelError(f"{path}{pole} is mentioned too early", call.position, hint)
             attached[pole] = self._aliases[path + pole] = outer
         defaults = cell.defaults | ({"links": default} if default else {})
-        undirected = cell.undirected or used.syntax.undirected
-        yield self._wire(
-            used.syntax, _Cell(path, inner, attached, undirected, defaults), load(used)
-        )
-
-
-def load(definition: Definition) -> Graph | None:
-    """The file that a network comes from, if it has one."""
-    origin = definition.syntax.origin
-    if origin is None or isinstance(origin, Graph):
-        return origin
-    from .._readers.graphs import read_graph
-
-    return read_graph(definition.scope.folder / origin.value, origin.position)
+        undirected = cell.undirected or used.syntax.options.undirected
+        graph = graph_of(used, self._evaluator.inventory)
+        yield self._wire(used.syntax, _Cell(path, inner, attached, undirected, defaults), graph)

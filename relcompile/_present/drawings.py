@@ -34,7 +34,6 @@ def draw_network(axes: Any, subject: Subject) -> None:
     labelled = len(network.nodes) <= _MOST_LABELLED
     _draw_links(axes, network, place, labelled=len(network.links) <= 24)
 
-    shown = {node: label for label, nodes in network.labels.items() for node in nodes}
     for node, (x, y) in enumerate(place):
         special = node in marked | sources
         fill = _ACCENT if special else FILL if node in network.node_blocks else "white"
@@ -50,7 +49,7 @@ def draw_network(axes: Any, subject: Subject) -> None:
             zorder=3,
         )
         if labelled or (special and len(marked | sources) < 12):
-            name = printable(shown.get(node, network.nodes[node]))[:30]
+            name = printable(network.first_labels.get(node, network.nodes[node]))[:30]
             axes.annotate(
                 name,
                 (x, y),

@@ -9,15 +9,13 @@ from pathlib import Path
 from .._errors import ModelError, Position, listing, suggestion, warn
 from .._syntax.graph import header_key
 from .._syntax.numbers import read_cell, under_heading
-from .tables import FAILURE_HEADINGS, Row, read_table
-
-_TIMES = ("t", "time", "hours", "timeh", "th", "время", "час")
+from .tables import FAILURE_HEADINGS, TIME_HEADINGS, Row, Table
 
 
 def read_curve(
-    path: Path, column: str | None, asked_at: Position
+    table: Table, column: str | None, asked_at: Position
 ) -> list[tuple[Fraction, Fraction, Position]]:
-    table = read_table(path, asked_at)
+    file = Path(table.source.name).name
     rows = table.without_titles()
     numeric = (any(table.number(row, i) is not None for i in (0, 1)) for row in rows)
     start = next((i for i, found in enumerate(numeric) if found), None)
@@ -27,21 +25,21 @@ def read_curve(
     header, rows = rows[start - 1] if start else Row(0, ["time", "value"]), rows[start:]
 
     keys = [header_key(cell) for cell in header.cells]
-    time = next((keys.index(key) for key in _TIMES if key in keys), 0)
+    time = next((keys.index(key) for key in TIME_HEADINGS if key in keys), 0)
     others = [i for i in range(len(keys)) if i != time]
     if len(others) > 1:  # a column of remarks is no candidate
         others = [i for i in others if any(table.number(x, i) is not None for x in rows)] or others
     chosen = [i for i in others if column is None or keys[i] == header_key(column)]
     if len(chosen) != 1:
         names = [header.cells[i] for i in others]
-        hint = f'name one of {listing(names)}, as in curve("{path.name}", column = "...")'
+        hint = f'name one of {listing(names)}, as in curve("{file}", column = "...")'
         cause = f"has no column {column}" if column else "has several columns of values"
-        raise ModelError(f"{path.name} {cause}", asked_at, suggestion(column or "", names, hint))
+        raise ModelError(f"{file} {cause}", asked_at, suggestion(column or "", names, hint))
 
     heading = header.cells[chosen[0]]
     complemented = re.search(r"(fails\s*\(|-)\s*$", asked_at.source.text[: asked_at.offset][-80:])
     if keys[chosen[0]] in FAILURE_HEADINGS and not complemented:
-        warn(f"{asked_at}: {path.name} holds {heading}; as a law, that needs fails(curve(...))")
+        warn(f"{asked_at}: {file} holds {heading}; as a law, that needs fails(curve(...))")
 
     knots = []
     for row in rows:

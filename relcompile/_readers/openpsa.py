@@ -5,19 +5,27 @@ An event is a failure, and a block holds when it works, so each gate becomes its
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
 
 from .._errors import ModelError, Position, suggestion, warn
 from .._syntax import tree
+from .._syntax.reading import Reading
 from .._syntax.tree import Expression, Statement
 from . import xml
 from .openpsa_expressions import Expressions, Writer, call, number
 from .openpsa_names import Entry, Names, contents
 
-_MISSION_TIME = 8760
 _EVENTS = ("event", "gate", "basic-event", "house-event")
+_COUNTED = {
+    "gate": "gates",
+    "basic-event": "basic_events",
+    "house-event": "house_events",
+    "parameter": "parameters",
+    "CCF-group": "common_cause_groups",
+}
 _MODELS = {
     "beta-factor": "beta_factor",
     "MGL": "mgl",
@@ -28,8 +36,8 @@ _MODELS = {
 
 def read(
     paths: Sequence[Path], switches: Mapping[str, Expression]
-) -> tuple[list[Statement], list[str], set[str]]:
-    """The statements, notes on what was assumed, and the house events, which `switches` may set."""
+) -> tuple[list[Statement], set[str], Reading]:
+    """The statements, the house events, which `switches` may set, and what was read."""
     names = Names(paths)
     translator = _Translator(names)
     houses = {entry.name for entry in names.entries if entry.kind == "house-event"}
@@ -38,7 +46,11 @@ def read(
             translator.switch(entry, switches[entry.name])
         else:
             translator.define(entry)
-    return *translator.finish(), houses
+    statements, notes = translator.finish()
+    kinds = Counter(entry.kind for entry in (*names.entries, *names.undeclared))
+    counts = {plural: kinds[kind] for kind, plural in _COUNTED.items()}
+    files = ", ".join(map(str, paths))
+    return statements, houses, Reading(files, "Open-PSA", counts, assumed=tuple(notes))
 
 
 def _constant(at: Position, *, occurs: bool) -> Expression:
@@ -96,12 +108,12 @@ class _Translator:
             for each in self._writer.statements
         ]
         if timed := self._expressions.first_use_of_time:
-            default = number(timed, _MISSION_TIME)
+            default = number(timed, self._expressions.units.one_year)
             statements.insert(0, tree.Define("param", tree.name(timed, "mission_time"), default))
-        deviates = self._expressions.deviates
-        return statements, [f"each random deviate stands for its mean ({deviates} here)"] * bool(
-            deviates
-        )
+        notes = self._expressions.units.finish()
+        if deviates := self._expressions.deviates:
+            notes.append(f"each random deviate stands for its mean ({deviates} here)")
+        return statements, notes
 
     def _works(self, element: xml.Element, owner: Entry, depth: int = 0) -> Expression:
         """The block that holds when the formula is false."""
@@ -136,7 +148,8 @@ class _Translator:
             if not (text.isascii() and text.isdigit() and len(text) < 10):
                 raise ModelError(f"{attribute} must be a whole number, not {text[:20]}", at)
             if attribute == "min" and int(text) > len(works):
-                raise ModelError(f"min is {text}, but there are only {len(works)} formulas", at)
+                wanted = f"this <{xml.tag(element)}> can never occur: min is {text}"
+                raise ModelError(f"{wanted}, but there are only {len(works)} formulas", at)
             return int(text)
 
         match xml.tag(element):
@@ -155,6 +168,9 @@ class _Translator:
             case "atleast":
                 return fewer_than(bound("min"))
             case "cardinality":
+                if bound("min") > bound("max"):
+                    wanted = f"min is {bound('min')}, and max only {bound('max')}"
+                    raise ModelError(f"this <cardinality> can never occur: {wanted}", at)
                 works = [self._writer.shared("block", block, owner) for block in works]
                 return call(
                     at, "parallel", fewer_than(bound("min")), negated(fewer_than(bound("max") + 1))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache, reduce
 
@@ -13,6 +13,7 @@ from .._syntax.parser import parse_expression
 from .._syntax.tree import Expression
 from . import xml
 from .openpsa_names import Entry, Names, contents
+from .openpsa_units import MISSION_TIMES, Units
 
 _SINCE_TEST = "if_less({0}, {2}, {2} - {0} + {1} * (floor(({0} - {2}) / {1}) + 1), {2})"
 _DECADE = "floor(log(a) / log(10) + 0.5)"  # the quotient alone is inexact at powers of ten
@@ -96,6 +97,7 @@ class Writer:
 class Expressions:
     def __init__(self, names: Names, writer: Writer):
         self._names, self._writer = names, writer
+        self.units = Units(names)
         self.deviates = 0
         self.first_use_of_time: Position | None = None
 
@@ -127,8 +129,10 @@ class Expressions:
         if kind == "bool":
             return number(at, self.truth(element, owner))
         if kind == "parameter":
+            self.units.note_use(element, owner)
             return tree.name(at, self._names.parameter(element, owner).name)
-        if kind in ("system-mission-time", "mission-time"):
+        if kind in MISSION_TIMES:
+            self.units.note_clock(element, at)
             self.first_use_of_time = self.first_use_of_time or at
             return call(at, "time")
         self.deviates += kind.endswith("-deviate") or kind == "histogram"
@@ -138,7 +142,12 @@ class Expressions:
             for c in contents(element)
             for x in (contents(c) if xml.tag(c) in ("case", "bin") else [c])
         ]
-        return self._operation(kind, [self.value(child, owner) for child in children], owner, at)
+        scales = self.units.scales(kind, children, owner)
+        args = [
+            _scaled(self.value(child, owner), scale)
+            for child, scale in zip(children, scales, strict=True)
+        ]
+        return self._operation(kind, args, owner, at)
 
     def _operation(
         self, kind: str, args: list[Expression], owner: Entry, at: Position
@@ -164,6 +173,10 @@ class Expressions:
                 return fill(form, *args)
         if (kind, len(args)) in _FORMS:
             return fill(_FORMS[kind, len(args)], *args)
+        if (kind, len(args)) == ("periodic-test", 5):
+            return _tested_and_repaired(
+                fill, *(self._writer.shared("param", x, owner) for x in args)
+            )
         if args and kind in _OPERATORS:
             return joined(_OPERATORS[kind], args)
         if args and kind in ("min", "max"):
@@ -185,12 +198,40 @@ class Expressions:
             return fill("a / (c - b)", joined("+", bins), edges[0], edges[-1])
         known = kind in _OPERATORS or any(name == kind for name, _ in _FORMS)
         given = f" with {len(args)} arguments" if known else ""
-        clock = (
-            "; with 5, the last must be the mission time"
-            if (kind, len(args)) == ("periodic-test", 5)
-            else ""
-        )
-        raise ModelError(f"<{kind}>{given} is not supported{clock}", at)
+        raise ModelError(f"<{kind}>{given} is not supported", at)
+
+
+def _scaled(value: Expression, scale: Fraction) -> Expression:
+    if scale == 1:
+        return value
+    return tree.Arithmetic(value.position, (value, tree.Number(value.position, scale)), ("*",))
+
+
+def _tested_and_repaired(
+    fill: Callable[..., Expression],
+    rate: Expression,
+    repair: Expression,
+    period: Expression,
+    first: Expression,
+    t: Expression,
+) -> Expression:
+    """`periodic_repair`'s probability of failure, at a time that is a number or a parameter."""
+
+    def back(span: Expression) -> Expression:
+        """Working, a time after entering repair."""
+        spread = fill("abs(a - b) * c", rate, repair, span)
+        mean = fill("if_less(0, a, fails(exp(-a)) / max(a, 1e-300), 1)", spread)
+        return fill("b * c * exp(-min(a, b) * c) * d", rate, repair, span, mean)
+
+    since = fill(_SINCE_TEST.format("c", "b", "a"), t, period, first)
+    tests = fill("floor(max(a - c - d, 0) / b + 0.5)", t, period, first, since)
+    ratio = fill("exp(-a * b) - c", rate, period, back(period))
+    memory = fill("if_less(a, 0, 1 - 2 * mod(b, 2), 1) * abs(a)^b", ratio, tests)
+    worn = fill("fails(exp(-a * b))", rate, period)
+    settled = fill("a / max(a + b, 1e-300)", worn, back(period))
+    found = fill("c + (fails(exp(-a * b)) - c) * d", rate, first, settled, memory)
+    down = fill("if_less(a, b, c, 0)", first, t, found)
+    return fill("(1 - a) * fails(exp(-b * c)) + a * (1 - d)", down, rate, since, back(since))
 
 
 @cache

@@ -90,7 +90,9 @@ class Names:
     ) -> None:
         for element in contents(container):
             tag, at = xml.tag(element), source.at_line(xml.line(element))
-            own = element.get("role", "private" if private else "public").strip() == "private"
+            own = (
+                xml.optional(element, "role") == "private" if "role" in element.attrib else private
+            )
             kind = tag.removeprefix("define-")
             if tag in ("define-fault-tree", "define-component", "model-data"):
                 inner = (
@@ -158,7 +160,7 @@ class Names:
     def event(self, reference: xml.Element, owner: Entry) -> Entry:
         """A basic event needs no declaration; it then has no value."""
         name = xml.required(reference, "name", owner.source)
-        kind = reference.get("type", xml.tag(reference))
+        kind = xml.optional(reference, "type") or xml.tag(reference)
         entry = self._find("event", name, owner)
         if entry is None and kind in ("event", "basic-event") and name not in self.taken:
             entry = self._known["event", name] = Entry(

@@ -5,10 +5,13 @@ from __future__ import annotations
 import csv
 import io
 import re
+import unicodedata
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,8 +21,13 @@ from .._syntax.graph import header_key
 from .._syntax.numbers import cell_number
 
 FAILURE_HEADINGS = ("q", "unreliability", "unavailability", "failureprobability")
-_SAMPLE_LINES = 200
+TIME_HEADINGS = ("t", "time", "hours", "timeh", "th", "время", "час")
+SAMPLE_LINES = 200
 _INVISIBLE = re.compile("[\0\u200b\u2060\ufeff\u00ad]|\x1b\\[[0-9;]*m")  # the last are colours
+_COMMENT = re.compile(r"#\s|#$|sep=|```")
+_DECIMAL_COMMA = re.compile(r"-?(0,\d+|\d+,(\d\d?|\d{4,}))\D*")
+_WORKBOOK, _OLD_WORKBOOK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_END = "\uffff"  # not a character, so no text has it
 
 
 class Row(NamedTuple):
@@ -37,6 +45,8 @@ class Table:
     source: Source
     rows: list[Row]
     decimal_comma: bool
+    delimiter: str | None = None  # of text
+    headed: bool | None = None  # whether the first row holds headings, where that is known
 
     def at(self, row: Row) -> Position:
         return self.source.at_line(row.line)
@@ -46,15 +56,20 @@ class Table:
 
     def split_at_header(self, *wanted: Collection[str]) -> tuple[Row, list[int], list[Row]] | None:
         """Finds the first row with a heading from each collection: it, their columns, the rest."""
-        for number, row in enumerate(self.rows[:_SAMPLE_LINES]):
+        for number, row in enumerate(self.rows[:SAMPLE_LINES]):
             keys = [header_key(cell) for cell in row.cells]
             columns = [next((keys.index(n) for n in names if n in keys), -1) for names in wanted]
             if min(columns) >= 0:
-                rest = [other for other in self.rows[number + 1 :] if other.cells != row.cells]
-                for other in rest:
-                    self.check_width(other, len(row.cells))
-                return row, columns, rest
+                return row, columns, self.under(number)
         return None
+
+    def under(self, number: int) -> list[Row]:
+        """The rows below a row of headings, without its repeats."""
+        header = self.rows[number]
+        rest = [row for row in self.rows[number + 1 :] if row.cells != header.cells]
+        for row in rest:
+            self.check_width(row, len(header.cells))
+        return rest
 
     def check_width(self, row: Row, width: int) -> None:
         if len(row.cells) > width:
@@ -69,57 +84,93 @@ class Table:
 
 
 def read_table(path: Path, asked_at: Position | None) -> Table:
+    found = read_sheet_or_text(path, asked_at)
+    return found if isinstance(found, Table) else table_of_text(found, found.text)
+
+
+def read_sheet_or_text(path: Path, asked_at: Position | None) -> Table | Source:
     data = _files.read_bytes(path, asked_at)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
+    if data.startswith(_OLD_WORKBOOK):
         raise ModelError(f"{path} is an old or encrypted workbook", asked_at, "save it as .xlsx")
-    if data.startswith(b"PK\x03\x04"):
+    if data.startswith(_WORKBOOK):
         from .workbook import read_sheet
 
-        source, delimiter = Source(str(path)), ","
-        raw = read_sheet(data, source)
-    else:
-        source = Source(str(path), _files.tidy(_files.decode(data, str(path))))
-        delimiter = sniff_delimiter(source.text)
-        raw = _split(source, delimiter)
+        source = Source(str(path))
+        return table_of_cells(source, read_sheet(data, source))
+    return Source(str(path), _files.tidy(_files.decode(data, str(path))))
 
-    rows = [Row(line, [tidy_cell(cell) for cell in cells]) for line, cells in raw]
-    rows = [row for row in rows if any(row.cells) and not is_comment(row)]
+
+def is_workbook(path: Path) -> bool:
+    return _files.read_head(path, 4) in (_WORKBOOK, _OLD_WORKBOOK)
+
+
+def table_of_text(source: Source, text: str) -> Table:
+    """`text` is the source's, perhaps with some lines blanked."""
+    delimiter = sniff_delimiter(text)
+    return table_of_cells(source, split(source, io.StringIO(text), delimiter), delimiter)
+
+
+def table_of_cells(
+    source: Source, cells: Iterable[tuple[int, list[str]]], delimiter: str | None = None
+) -> Table:
+    rows = list(filled_rows(cells))
     used = sorted({i for row in rows for i, cell in enumerate(row.cells) if cell})
     for row in rows:
-        row.cells[:] = [row.cells[i] for i in used if i < len(row.cells)]
-        while not row.cells[-1]:
+        row.cells[:] = [row.cells[i] for i in used[: bisect_left(used, len(row.cells))]]
+    return Table(source, rows, delimiter == ";" or has_decimal_comma(rows), delimiter)
+
+
+def filled_rows(cells: Iterable[tuple[int, list[str]]]) -> Iterator[Row]:
+    """The rows that hold anything but a comment, up to their last cell that does."""
+    for line, written in cells:
+        row = Row(line, [tidy_cell(cell) for cell in written])
+        while row.cells and not row.cells[-1]:
             row.cells.pop()
-    commas = (re.fullmatch(r"-?(0,\d+|\d+,(\d\d?|\d{4,}))\D*", c) for r in rows for c in r.cells)
-    return Table(source, rows, delimiter == ";" or any(commas))
+        if row.cells and not _COMMENT.match(row.cells[0]):
+            yield row
 
 
-def is_comment(row: Row) -> bool:
-    return bool(re.match(r"#\s|#$|sep=|```", row.cells[0]))
+def has_decimal_comma(rows: Iterable[Row]) -> bool:
+    """Whether some number has a comma that cannot be one between thousands."""
+    cells = (cell for row in rows for cell in row.cells if "," in cell)
+    return any(map(_DECIMAL_COMMA.fullmatch, cells))
 
 
 def tidy_cell(cell: str) -> str:
-    cell = " ".join(_INVISIBLE.sub("", cell).split())
+    if cell.isascii() and cell.isprintable() and " " not in cell:
+        return cell
+    cell = unicodedata.normalize("NFC", " ".join(_INVISIBLE.sub("", cell).split()))
     return cell[1:-1] if re.fullmatch("[“„«].*[”“»]", cell) else cell
 
 
-def _split(source: Source, delimiter: str) -> list[tuple[int, list[str]]]:
-    text = source.text.replace("\t", " ") if delimiter == " " else source.text
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+def split(source: Source, lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """The cells of each record, with its first line."""
+    if delimiter == " ":
+        lines = (line.replace("\t", " ") for line in lines)
+    # The csv module closes a quote at the end of the text; an open one swallows this mark.
+    reader = csv.reader(chain(lines, [_END]), delimiter=delimiter, skipinitialspace=True)
+    line = 1
     try:
-        return [(reader.line_num, cells) for cells in reader]
+        for cells in reader:
+            if cells == [_END]:
+                return
+            if cells and cells[-1].endswith(_END):
+                raise ModelError("a quote here is never closed", source.at_line(line))
+            yield line, cells
+            line = reader.line_num + 1
     except csv.Error as error:
-        raise ModelError(
-            f"this is not sound CSV: {error}", source.at_line(reader.line_num)
-        ) from None
+        raise ModelError(f"this is not sound CSV: {error}", source.at_line(line)) from None
 
 
 def sniff_delimiter(text: str) -> str:
     """The one that splits the most lines; a comma may be a decimal one, so it loses a tie."""
     if stated := re.match(r'"?sep=([;,|\t])', text):
         return stated.group(1)
-    lines = [
-        re.sub(r'"[^"]*"', "", line) for line in text.split("\n", _SAMPLE_LINES)[:-1] or [text]
-    ]
+    sample = text.lstrip("\n").split("\n", SAMPLE_LINES)[:SAMPLE_LINES]
+    lines = [re.sub(r'"[^"]*"', "", line) for line in sample if not line.startswith("# ")]
     splits = Counter({mark: sum(mark in line for line in lines) for mark in "\t;|,"})
     ((best, count),) = splits.most_common(1)
+    aligned = len({len(line.split()) for line in lines if line.strip()}) == 1
+    if best == "\t" and aligned and any(" " in line and "\t" not in line for line in lines):
+        return " "  # tabs and spaces in turn
     return best if 2 * count >= sum(" " in line.strip() for line in lines) and count else " "

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import re
 from fractions import Fraction
-from pathlib import Path
+from typing import NamedTuple
 
 from .._errors import ModelError, Position, Source, warn
 from .._syntax import tree
 from .._syntax.graph import header_key
-from .._syntax.numbers import under_heading
+from .._syntax.numbers import refuse_error_cell, under_heading
 from .._syntax.parser import parse_expression
-from .tables import FAILURE_HEADINGS, Row, Table, read_table
+from .._syntax.reading import Reading
+from .tables import FAILURE_HEADINGS, Row, Table
 
 _NAMES = (
     "name",
@@ -31,16 +32,37 @@ _LAWS = {
     **dict.fromkeys(FAILURE_HEADINGS, "fails"),
     **dict.fromkeys(("rate", "failurerate", "lambda", "mttf"), "exponential"),
 }
+_MEANINGS = {"fails": "a probability of failure", "exponential": "a constant failure rate"}
 _REPAIRS = ("repair", "repairrate", "mu", "mttr", "repairtime")
 _MEAN_TIMES = ("mttf", "mttr", "repairtime")
 _KNOWN = "a repair column is headed repair or mttr, without units"
 _CALL = re.compile(r"[^(]*\w\(")
+_RAISED = re.compile(r"\d[⁻⁺⁰¹²³⁴-⁹₀-₉]")
 _MISSING = re.compile(r"nan|-?inf(inity)?|n/?a|null|none|tbd|#.*|[-–—?]+", re.IGNORECASE)
 
 
-def read_values(path: Path) -> tuple[list[tuple[str, tree.Expression, Position]], bool]:
-    """Each name with its value, and whether the headings made laws of the numbers."""
-    table = read_table(path, None)
+class Values(NamedTuple):
+    rows: list[tuple[str, tree.Expression, Position]]
+    are_laws: bool  # the headings made laws of the numbers
+    reading: Reading
+
+
+def _name_the_index(table: Table) -> None:
+    """pandas leaves the heading of an index empty, and its index may hold the names."""
+    keys = [header_key(cell) for cell in table.rows[0].cells] if table.rows else []
+    if keys[:1] == [""] and not set(keys) & set(_NAMES) and set(keys) & {*_WORKS, *_LAWS}:
+        table.rows[0].cells[0] = "name"
+
+
+def has_values(table: Table) -> bool:
+    """Whether it has a column of names, and one of their values."""
+    _name_the_index(table)
+    found = table.split_at_header(_NAMES, (*_WORKS, *_LAWS))
+    return found is not None and any(table.number(row, found[1][0]) is None for row in found[2])
+
+
+def read_values(table: Table) -> Values:
+    _name_the_index(table)
     header, (name, value), rows = table.split_at_header(_NAMES, (*_WORKS, *_LAWS)) or _plain(table)
     law = _LAWS.get(header_key(header.cell(value)))
     keys = [header_key(cell) for cell in header.cells]
@@ -61,6 +83,7 @@ def read_values(path: Path) -> tuple[list[tuple[str, tree.Expression, Position]]
         position = table.at(row)
         if not row.cell(name) or not row.cell(value):
             raise ModelError("this row needs a name and a value", position)
+        refuse_error_cell(row.cell(name), "a name", position)
         if earlier.setdefault(row.cell(name), row).cells != row.cells:
             warn(f"{position}: {row.cell(name)} is listed again, and the last row counts")
         expression = _value(table, row, value, header)
@@ -70,7 +93,16 @@ def read_values(path: Path) -> tuple[list[tuple[str, tree.Expression, Position]]
         elif law:
             expression = tree.Call(position, law, (expression,))
         found.append((re.sub("[–—](?!>)", "--", row.cell(name)), expression, position))
-    return found, bool(law)
+    columns = {"names": header.cell(name) or "1", "values": header.cell(value) or "2"}
+    if law == "exponential" and repair is not None:
+        columns["repairs"] = header.cell(repair)
+    assumed = (f"each value is {_MEANINGS[law]}",) if law else ()
+    if header_key(header.cell(value)) in _MEAN_TIMES:
+        assumed = ("each value is the mean life of an exponential part",)
+    reading = Reading(
+        table.source.name, "table of values", {"rows": len(rows)}, columns, (), assumed
+    )
+    return Values(found, bool(law), reading)
 
 
 def _plain(table: Table) -> tuple[Row, list[int], list[Row]]:
@@ -101,6 +133,7 @@ def _cell(table: Table, row: Row, column: int, heading: str) -> tree.Expression:
     text, number = row.cell(column), table.number(row, column)
     if number is not None:
         return tree.Number(table.at(row), under_heading(number, heading, text))
-    if _MISSING.fullmatch(text):
+    refuse_error_cell(text, "a number or a law", table.at(row))
+    if _MISSING.fullmatch(text) or _RAISED.search(text):
         raise ModelError(f"expected a number or a law, not {text}", table.at(row))
     return parse_expression(Source(f"{table.source.name}:{row.line}: cell", text))

@@ -56,8 +56,13 @@ def line(element: Element) -> int | None:
     return element.sourceline  # type: ignore[return-value]
 
 
+def optional(element: Element, attribute: str) -> str:
+    """An attribute without its padding, which XML schemas allow; empty if it is absent."""
+    return (element.get(attribute) or "").strip()
+
+
 def required(element: Element, attribute: str, source: Source) -> str:
-    value = (element.get(attribute) or "").strip()
+    value = optional(element, attribute)
     if not value:
         raise ModelError(f"<{tag(element)}> needs a {attribute}", source.at_line(line(element)))
     return value

@@ -16,6 +16,7 @@ from lark.exceptions import UnexpectedInput, UnexpectedToken
 
 from .._errors import ModelError, Position, Source, suggestion
 from . import tree
+from .graph import GraphOptions
 from .numbers import read_number
 from .tree import Expression, Statement
 
@@ -160,10 +161,21 @@ class _Builder(Transformer[Token, Any]):
     def formal(self, target: tree.Reference, default: Expression | None) -> tree.Formal:
         return tree.Formal(target, default)
 
-    def network(self, name: Token, poles: Any, origin: Any, both_ways: Any, body: Any) -> Statement:
-        return tree.Network(
-            _at(name), _name(name), poles or (), origin, bool(both_ways), body or ()
-        )
+    def network(self, name: Token, poles: Any, origin: Any, *rest: Any) -> Statement:
+        *said, body = rest
+        options = GraphOptions()
+        for word, value in said:
+            if origin is None and word != "undirected":
+                hint = f'write: network {_name(name)} from "file" {word}'
+                raise ModelError(f"{word} says how to read a file", _at(word), hint)
+            options = options._replace(**{str(word): value})
+        return tree.Network(_at(name), _name(name), poles or (), origin, options, body or ())
+
+    def flag(self, word: Token) -> tuple[Token, bool]:
+        return word, True
+
+    def ends(self, word: Token, start: Token, end: Token) -> tuple[Token, tuple[str, str]]:
+        return word, (start[1:-1], end[1:-1])
 
     def chain(self, *parts: Any) -> Statement:
         arrows = tuple(_ARROWS.get(arrow, str(arrow)) for arrow in parts[1:-1:2])

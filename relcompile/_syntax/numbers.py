@@ -11,7 +11,16 @@ from .. import _limits
 from .._errors import ModelError, Position
 
 _NUMBER = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))(?:[eE]([+-]?[0-9]+))?\s*(%)?")
-_TIMES_TEN = re.compile(r"\s?[×·⋅x*]\s?10(?:\^|(?=[⁻⁺⁰¹²³⁴-⁹]))(\S+)$")
+_POWER_OF_TEN = re.compile(
+    r"(?:(?P<factor>.*?)\s?[×·⋅∙x*]\s?)?10"
+    r"(?:\^\(?(?P<typed>[-+−–]?[0-9]+)\)?|(?P<raised>[⁻⁺]?[⁰¹²³⁴-⁹]+))(?P<percent>\s?%)?"
+)
+_SPREADSHEET_ERROR = re.compile(
+    r"#(N/A|NV|Н/Д|N/D|REF!|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|CALC!|WERT!|BEZUG!|ЗНАЧ!|ССЫЛКА!)"
+)
+
+TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
+UNCOMPUTED = "#UNCOMPUTED!"  # stands in a cell for a formula whose result was never stored
 
 
 def read_number(text: str, position: Position | None) -> Fraction | None:
@@ -29,7 +38,14 @@ def read_number(text: str, position: Position | None) -> Fraction | None:
 
 def cell_number(text: str, position: Position | None, *, decimal_comma: bool) -> Fraction | None:
     """A number as spreadsheets and papers write it, or None if the text is not one."""
-    text = unicodedata.normalize("NFKC", _TIMES_TEN.sub(r"e\1", text.strip().lstrip("'")))
+    text = text.strip().lstrip("'")
+    if len(text) < 100 and (power := _POWER_OF_TEN.fullmatch(text)):
+        exponent = unicodedata.normalize("NFKC", power["typed"] or power["raised"])
+        text = f"{power['factor'] or 1}e{exponent}{power['percent'] or ''}"
+    if not text.isascii():
+        if any(c.isnumeric() and not c.isdecimal() for c in text):
+            return None  # a raised, lowered or circled digit is a power or a footnote, not a place
+        text = unicodedata.normalize("NFKC", text)
     text = re.sub(r"(?<=\d)[ '’](?=\d{3})", "", re.sub("[‐‑‒–—−]", "-", text))
     if "," in text:
         grouped = re.fullmatch(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?", text)
@@ -50,8 +66,23 @@ def cell_number(text: str, position: Position | None, *, decimal_comma: bool) ->
 def read_cell(text: str, position: Position | None, *, decimal_comma: bool) -> Fraction:
     value = cell_number(text, position, decimal_comma=decimal_comma)
     if value is None:
+        refuse_error_cell(text, "a number", position)
         raise ModelError(f"expected a number, not {text[:40] or 'an empty cell'}", position)
     return value
+
+
+def is_error_cell(text: str) -> bool:
+    return text[:1] == "#" and (text == UNCOMPUTED or bool(_SPREADSHEET_ERROR.fullmatch(text)))
+
+
+def refuse_error_cell(text: str, wanted: str, position: Position | None) -> None:
+    """A spreadsheet's error is no name and no value. It matters only in a cell that is used."""
+    if text == UNCOMPUTED:
+        hint = "open the workbook in a spreadsheet program, recalculate it and save it"
+        raise ModelError("a formula here has no stored result", position, hint)
+    if is_error_cell(text):
+        hint = "that is a spreadsheet's error; mend the formula that gives it"
+        raise ModelError(f"expected {wanted}, not {text}", position, hint)
 
 
 def under_heading(value: Fraction, heading: str, cell: str) -> Fraction:

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from .._errors import Position
-from .graph import Graph
+from .graph import Graph, GraphOptions
 
 
 class Number(NamedTuple):
@@ -97,7 +97,7 @@ class Network(NamedTuple):
     name: str
     poles: tuple[Formal, ...]
     origin: Text | Graph | None
-    undirected: bool
+    options: GraphOptions
     body: tuple[Statement, ...]
 
 

@@ -5,8 +5,10 @@ import subprocess
 from itertools import product
 from pathlib import Path
 
+import numpy as np
 import pytest
 from pytest import approx
+from scipy.linalg import expm
 
 import relcompile
 from relcompile import ModelError
@@ -264,3 +266,68 @@ def test_an_event_named_like_the_mission_time(cli):
     law = f"<exponential>{floats(0.1)}{TIME}</exponential>"
     text = model('<basic-event name="mission_time"/>', mission_time=law)
     assert probability(cli, text, "--time", 2) == approx(1 - math.exp(-0.2))
+
+
+def parameter(name, value, unit=""):
+    return f'<define-parameter name="{name}" unit=" {unit} ">{value}</define-parameter>'
+
+
+X, Y = '<parameter name="x"/>', '<parameter name="y"/>'
+
+
+@pytest.mark.parametrize(
+    ("law", "definitions", "exposure"),
+    [
+        (f"<exponential>{X}{TIME}</exponential>", parameter("x", floats(100), "fit"), 8.76e-4),
+        (f"<exponential>{X}{TIME}</exponential>", parameter("x", floats(0.2), "years-1"), 0.2),
+        (
+            f"<exponential>{X}{TIME}</exponential>",
+            parameter("x", Y) + parameter("y", floats(0.2), "years-1"),
+            0.2,
+        ),
+        (
+            f'<exponential>{X}<system-mission-time unit="years"/></exponential>',
+            parameter("x", floats(100), "fit"),
+            8.76e-4,
+        ),
+        (
+            f"<exponential>{X}{Y}</exponential>",
+            parameter("x", floats(0.2), "years-1") + parameter("y", floats(3), "years"),
+            0.6,
+        ),
+        (f"<Weibull>{X}{floats(2, 0)}{TIME}</Weibull>", parameter("x", floats(2), "years"), 0.25),
+    ],
+    ids=range(6),
+)
+def test_units_are_converted(cli, law, definitions, exposure):
+    assert probability(cli, model(A, definitions, a=law)) == approx(-math.expm1(-exposure))
+    assert not cli.run("eval", "m.xml").stderr
+
+
+def test_a_unit_whose_meaning_is_open_is_named(cli):
+    law = f"<exponential><mul>{X}{floats(1e-9)}</mul>{TIME}</exponential>"
+    text = model(A, parameter("x", floats(100), "fit"), a=law)
+    assert probability(cli, text) == approx(-math.expm1(-8.76e-4))
+    assert "numbers that they are: x (fit)" in cli.run("eval", "m.xml").stderr
+
+
+@pytest.mark.parametrize(("least", "most"), [(2, 1), (4, 5)])
+def test_impossible_cardinalities(cli, least, most):
+    text = model(f'<cardinality min="{least}" max="{most}">{A}{B}{C}</cardinality>')
+    assert "m.xml:3: error: this <cardinality>" in cli.refusal("eval", cli.write("m.xml", text))
+
+
+@pytest.mark.parametrize(("rate", "repair"), [(1e-3, 0.02), (0.02, 0.02), (0.05, 0.02), (0, 1)])
+@pytest.mark.parametrize("time", [50, 100, 250, 1000])
+def test_a_periodic_test_at_a_time_that_is_a_parameter(cli, rate, repair, time):
+    # Working, failed unseen, and in repair. A test moves the second to the third.
+    generator = np.array([[-rate, rate, 0], [0, 0, 0], [repair, 0, -repair]])
+    state, now = np.array([1.0, 0, 0]), 0
+    for test in range(100, time, 280):
+        working, unseen, repairing = state @ expm(generator * (test - now))
+        state, now = np.array([working, 0, unseen + repairing]), test
+    expected = (state @ expm(generator * (time - now)))[1:].sum()
+    law = f"<periodic-test>{floats(rate, repair, 280, 100)}{X}</periodic-test>"
+    for clock in (floats(time), TIME):
+        found = probability(cli, model(A, parameter("x", clock), a=law), "--time", time)
+        assert found == approx(expected, rel=1e-11)

@@ -7,11 +7,13 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from .. import _files
-from .._errors import ModelError, Position, Source
-from .._syntax.graph import Graph, GraphLink, GraphNode
+from ... import _files
+from ..._errors import ModelError, Position, Source
+from ..._syntax.graph import Graph, GraphLink, GraphNode, labels_of
+from .groups import drop_groups
 
 _TOKEN = re.compile(r'"[^"]*"|#[^\n]*|[][\n]|[^][\s"]+|"')
+_ENTITY = re.compile(r"&(?:#[0-9]{1,7}|#[xX][0-9a-fA-F]{1,6}|\w+);")
 
 
 class _Record(NamedTuple):
@@ -32,16 +34,32 @@ def read(path: Path, asked_at: Position | None) -> Graph:
             raise ModelError(f"this {record.key} has no {key}", source.at_line(record.line))
         return record.values[key]
 
-    graph = Graph(source)
-    one_way = tops[0].values.get("directed") == "1"
-    for node in (record for record in tops[0].records if record.key == "node"):
-        label = node.values.get("label") or node.values.get("name")
-        graph.add_node(required(node, "id"), GraphNode(label, node.values, node.line))
-    for edge in (record for record in tops[0].records if record.key == "edge"):
+    (top,) = tops
+    graph = Graph(source, "GML")
+    groups = []
+    for node in (record for record in top.records if record.key == "node"):
+        name = required(node, "id")
+        labels = labels_of(node.values, _drawn_label(node))
+        graph.add_node(name, GraphNode(labels, node.values, node.line))
+        if _is_true(node.values.get("isGroup", "0")):
+            groups.append(name)
+    by_default = top.values.get("directed", "0")
+    for edge in (record for record in top.records if record.key == "edge"):
         ends = required(edge, "source"), required(edge, "target")
+        one_way = _is_true(edge.values.get("directed", by_default))
         link = GraphLink(*ends, one_way, edge.values.get("id"), edge.values, edge.line)
         graph.add_link(link, declared=True)
+    drop_groups(graph, groups)
     return graph
+
+
+def _is_true(value: str) -> bool:
+    return value.strip().lower() in ("1", "1.0", "true")
+
+
+def _drawn_label(node: _Record) -> str | None:
+    drawn = (record for record in node.records if record.key == "LabelGraphics")
+    return next((record.values.get("text") for record in drawn), None)
 
 
 def _parse(source: Source) -> _Record:
@@ -61,8 +79,13 @@ def _parse(source: Source) -> _Record:
                 nest[-1].records.append(_Record(key, line, {}, []))
                 nest.append(nest[-1].records[-1])
             else:
-                nest[-1].values[key] = html.unescape(token.strip('"'))
+                nest[-1].values[key] = _ENTITY.sub(_character, token.strip('"'))
             key = None
     if len(nest) > 1:
         raise ModelError("this [ is never closed", source.at_line(nest[-1].line))
     return nest[0]
+
+
+def _character(entity: re.Match[str]) -> str:
+    """A bare `&` stays as it is, where a web page would read `R&copy` as `R©`."""
+    return html.unescape(entity[0])

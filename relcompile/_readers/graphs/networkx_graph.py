@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._errors import ModelError, Source
-from .._syntax.graph import Graph, GraphLink, GraphNode
+from ..._errors import ModelError, Source
+from ..._syntax.graph import Graph, GraphLink, GraphNode, labels_of
 
 
 def node_name(node: object) -> str:
@@ -18,11 +18,10 @@ def node_name(node: object) -> str:
 def convert(given: Any) -> Graph:
     if not all(hasattr(given, method) for method in ("nodes", "edges", "is_directed")):
         raise ModelError(f"expected a networkx graph, not {type(given).__name__}")
-    graph = Graph(Source("<graph>"))
+    graph = Graph(Source("<graph>"), "networkx")
     for node, values in given.nodes(data=True):
-        label = values.get("label", values.get("name"))
-        record = GraphNode(None if label is None else str(label), _by_text(values))
-        graph.add_node(node_name(node), record)
+        attributes = _by_text(values)
+        graph.add_node(node_name(node), GraphNode(labels_of(attributes), attributes))
     for start, end, values in given.edges(data=True):
         name = str(values["id"]) if "id" in values else None
         ends = node_name(start), node_name(end)

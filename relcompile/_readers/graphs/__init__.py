@@ -1,0 +1,1 @@
+"""A reader for each format of graph file. `formats.py` chooses among them."""

@@ -1,0 +1,41 @@
+"""What was read from a graph file, in figures."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+
+from ..._dag import children_first
+from ..._syntax.graph import Graph
+from ..._syntax.reading import Reading
+
+
+def reading_of(graph: Graph) -> Reading:
+    routes = {
+        (link.start, link.end) if link.one_way else frozenset((link.start, link.end))
+        for link in graph.links
+    }
+    counts = {
+        "nodes": len(graph.nodes),
+        "links": len(graph.links),
+        "one_way": sum(link.one_way for link in graph.links),
+        "parallel": len(graph.links) - len(routes),
+        "loops": sum(link.start == link.end for link in graph.links),
+        "pieces": count_pieces(graph),
+    }
+    attributes, assumed = tuple(graph.attributes_read), tuple(graph.assumed)
+    return Reading(graph.source.name, graph.format, counts, graph.columns, attributes, assumed)
+
+
+def count_pieces(graph: Graph) -> int:
+    """How many sets of nodes no link joins, whichever way it runs."""
+    neighbours: dict[str, list[str]] = defaultdict(list)
+    for link in graph.links:
+        neighbours[link.start].append(link.end)
+        neighbours[link.end].append(link.start)
+    seen: set[str] = set()
+    pieces = 0
+    for node in graph.nodes:
+        if node not in seen:
+            seen.update(children_first([node], neighbours.__getitem__))
+            pieces += 1
+    return pieces
