@@ -1,37 +1,63 @@
 """relcompile: a symbolic reliability-polynomial compiler.
 
-    model = relcompile.load("plant.rel")
-    model["plant"].reliability(t=1000)
+    >>> import relcompile
+    >>> model = relcompile.loads("component a, b : exponential(1e-4)\\nsystem pumps = a or b")
+    >>> round(model["pumps"].reliability(t=1000), 6)
+    0.990944
 
-What is named here is the public interface. Modules with a leading underscore are private.
+`load` gives a `Model`, which maps names to objects of the class `System`. Those answer the
+questions. What is named here is the public interface, and it does all that the command line does.
+Modules with a leading underscore are private.
 """
 
-from ._analyses.results import Estimate, Importance, Minimum
+from ._analyses.results import Importance, Minimum
+from ._api.bounds import BoundedError, Bounds
 from ._api.building import Block, atleast, build, component, consecutive, parallel, series
+from ._api.checking import Check
+from ._api.evaluation import Evaluation
+from ._api.formulas import Formulas
 from ._api.loading import from_networkx, from_pyeda, load, loads
-from ._api.model import Model
-from ._api.sets import Sets
+from ._api.model import Generated, Model
+from ._api.ranking import Estimate, Ranking
+from ._api.results import Result
+from ._api.sets import Listing, Sets
 from ._api.state_vector import StateVector
+from ._api.sweep import Sweep, SweepSummary
 from ._api.system import System
 from ._budget import limits
 from ._errors import BudgetError, InputWarning, ModelError, RelcompileError
+from ._reading import Reading
 from ._values import Interval, Vague
+from ._wording import Note
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Block",
+    "BoundedError",
+    "Bounds",
     "BudgetError",
+    "Check",
     "Estimate",
+    "Evaluation",
+    "Formulas",
+    "Generated",
     "Importance",
     "InputWarning",
     "Interval",
+    "Listing",
     "Minimum",
     "Model",
     "ModelError",
+    "Note",
+    "Ranking",
+    "Reading",
     "RelcompileError",
+    "Result",
     "Sets",
     "StateVector",
+    "Sweep",
+    "SweepSummary",
     "System",
     "Vague",
     "atleast",

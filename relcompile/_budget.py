@@ -2,38 +2,17 @@
 
 from __future__ import annotations
 
-import os
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from functools import cache
-from pathlib import Path
 
+from . import _machine
 from ._errors import BudgetError, ModelError
+from ._wording import option
 
 _DEFAULT_SHARE = 0.7
-_ASSUMED_MEMORY = 8 << 30  # where the system does not tell
-
-
-@cache
-def _machine_memory() -> int:
-    """The physical memory, or what a container or ulimit allows if that is less."""
-    known = []
-    with suppress(AttributeError, ValueError, OSError):
-        known.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    with suppress(ValueError, OSError):
-        known.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    with suppress(ImportError):
-        import resource
-
-        known.append(resource.getrlimit(resource.RLIMIT_AS)[0])
-    return min((size for size in known if size > 0), default=_ASSUMED_MEMORY)
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def size_text(size: float) -> str:
@@ -48,9 +27,9 @@ def size_text(size: float) -> str:
 class Budget:
     """The kernel reads `memory`, and calls `pulse` a few times a second."""
 
-    memory: int = field(default_factory=lambda: int(_DEFAULT_SHARE * _machine_memory()))
+    memory: int = field(default_factory=lambda: int(_DEFAULT_SHARE * _machine.memory()))
     timeout: float | None = None
-    threads: int = field(default_factory=cores)
+    threads: int = field(default_factory=_machine.cores)
     progress: Callable[[str, float], None] | None = None
     started: float = field(default_factory=time.monotonic)
     task: str = "working on the model"
@@ -62,14 +41,19 @@ class Budget:
         if self.progress:
             self.progress(self.task, done)
 
+    def require(self, size: float) -> None:
+        """For so many bytes that the kernel does not count."""
+        if size > self.memory:
+            raise self.out_of_memory()
+
     def out_of_time(self) -> BudgetError:
-        return self._error(f"time limit of {self.timeout:g} s", "--timeout")
+        return self._error(f"time limit of {self.timeout:g} s", option("--timeout"))
 
     def out_of_memory(self) -> BudgetError:
-        return self._error(f"memory limit of {size_text(self.memory)}", "--max-memory")
+        return self._error(f"memory limit of {size_text(self.memory)}", option("--max-memory"))
 
-    def _error(self, limit: str, option: str) -> BudgetError:
-        hint = f"raise {option}" + (f"; {self.advice}" if self.advice else "")
+    def _error(self, limit: str, setting: str) -> BudgetError:
+        hint = f"raise {setting}" + (f"; {self.advice}" if self.advice else "")
         return BudgetError(f"the {limit} was reached while {self.task}", hint=hint)
 
 
@@ -105,21 +89,69 @@ def task(doing: str, advice: str | None = None) -> Iterator[Budget]:
 
 
 @contextmanager
-def limits(
-    *, max_memory: int | None = None, timeout: float | None = None, threads: int | None = None
-) -> Iterator[None]:
-    """Bounds the work inside a `with` block, in bytes, seconds and threads.
+def at_most(seconds: float) -> Iterator[None]:
+    """A time limit for a part of the work. The limit on the whole still holds."""
+    outer = current()
+    left = None if outer.timeout is None else outer.timeout - (time.monotonic() - outer.started)
+    with limits(timeout=seconds) if left is None or seconds < left else nullcontext():
+        yield
 
-    Work that would pass a limit raises BudgetError.
+
+@contextmanager
+def limits(
+    *,
+    max_memory: int | None = None,
+    timeout: float | None = None,
+    threads: int | None = None,
+    progress: Callable[[str, float], None] | None = None,
+    interrupt: bool = False,
+) -> Iterator[None]:
+    """Bounds the work inside a `with` block. What is not given stays as it was.
+
+    Args:
+        max_memory: Bytes for diagrams, circuits and generated code. By default it is 70% of what
+            the machine or container has.
+        timeout: Seconds. By default there is no limit.
+        threads: By default, all cores. Results do not depend on it.
+        progress: Is called a few times a second, with the work in hand and the share of it done.
+        interrupt: Also ends work that does not watch the clock, such as parsing a long model. It
+            takes the signal SIGALRM, and works only in the main thread.
+
+    Raises:
+        BudgetError: The work would pass a limit.
+        ModelError: A limit is 0 or less.
+
+    Example:
+        >>> import relcompile
+        >>> with relcompile.limits(max_memory=10**9, timeout=60, threads=1):
+        ...     relcompile.loads("system s = 0.5 or 0.5")["s"].reliability()
+        0.75
     """
     if any(given is not None and not given > 0 for given in (max_memory, timeout, threads)):
         raise ModelError("a limit must be greater than 0")
     outer = current()
     budget = Budget(int(max_memory or outer.memory), outer.timeout, threads or outer.threads)
-    budget.progress = outer.progress
+    budget.progress = progress or outer.progress
     if timeout is None:
         budget.started = outer.started
     else:
         budget.timeout = timeout
-    with under(budget):
+    with under(budget), _alarm(timeout) if interrupt and timeout else nullcontext():
         yield
+
+
+@contextmanager
+def _alarm(seconds: float) -> Iterator[None]:
+    import signal
+    import threading
+
+    if not hasattr(signal, "SIGALRM") or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGALRM, lambda *_: current().pulse())
+    signal.setitimer(signal.ITIMER_REAL, min(max(seconds, 0.01), 1e8), 0.25)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)

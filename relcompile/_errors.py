@@ -8,6 +8,9 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
+from ._reading import Reading
+from ._wording import Note, both_wordings
+
 _EXCERPT_WIDTH = 100
 
 
@@ -61,37 +64,75 @@ class Position(NamedTuple):
 
 
 class RelcompileError(Exception):
-    """The base of relcompile's errors: a cause, where it lies, and what to try."""
+    """The base of relcompile's errors: a cause, where it lies, and what to try.
+
+    Attributes:
+        message: The cause.
+        hint: What to try, or None.
+
+    Example:
+        >>> import relcompile
+        >>> try:
+        ...     relcompile.loads("component pump : 0.9\\nsystem s = pmup")
+        ... except relcompile.RelcompileError as error:
+        ...     print(error.line, error.message, error.hint, sep=" | ")
+        2 | unknown name pmup | did you mean pump?
+    """
 
     def __init__(self, message: str, position: Position | None = None, hint: str | None = None):
-        super().__init__(message, position, hint)
-        self.message = message
-        self.hint = hint
+        self.message = Note(message)
+        self.hint = None if hint is None else Note(hint)
         self._position = position
+        super().__init__(self.message, position, self.hint)
 
     @property
     def file(self) -> str | None:
-        return self._position.source.name if self._position else None
+        """The file that the cause lies in, if there is one."""
+        return Note(self._position.source.name) if self._position else None
 
     @property
     def line(self) -> int | None:
+        """Its line, from 1."""
         return self._position.line if self._position else None
 
     @property
     def column(self) -> int | None:
+        """Its column, from 1."""
         return self._position.column if self._position else None
 
+    @property
+    def in_shell(self) -> str:
+        """The whole text, naming the command line's options in place of Python's arguments."""
+        return "\n".join(printable(line.in_shell) for line in self._lines())
+
     def __str__(self) -> str:
-        lines = [f"error: {self.message}"]
+        return "\n".join(map(printable, self._lines()))
+
+    def _lines(self) -> list[Note]:
+        lines = [f"error: {both_wordings(self.message)}"]
         if self._position:
             lines = [f"{self._position}: {lines[0]}", *self._position.excerpt()]
         if self.hint:
-            lines.append(f"hint: {self.hint}")
-        return "\n".join(map(printable, lines))
+            lines.append(f"hint: {both_wordings(self.hint)}")
+        return list(map(Note, lines))
 
 
 class ModelError(RelcompileError, ValueError):
-    """The model, its data or the question put to it is wrong."""
+    """The model, its data or the question put to it is wrong.
+
+    Attributes:
+        readings: How a graph was read, if it was the question about it that went wrong.
+
+    Example:
+        >>> import relcompile
+        >>> try:
+        ...     relcompile.loads("system s = 1.2")
+        ... except relcompile.ModelError as error:
+        ...     print(error.message)
+        the value of s is 1.2, which is outside [0, 1]
+    """
+
+    readings: tuple[Reading, ...] = ()
 
 
 class UnknownNameError(ModelError, KeyError):
@@ -99,15 +140,39 @@ class UnknownNameError(ModelError, KeyError):
 
 
 class BudgetError(RelcompileError):
-    """The work would pass its limit of time or memory."""
+    """The work would pass its limit of time, memory or printable size.
+
+    Example:
+        >>> import relcompile
+        >>> model = relcompile.loads("component c[1..99] : 0.9\\nsystem s = atleast(50, c)")
+        >>> try:
+        ...     model["s"].cuts().listing()
+        ... except relcompile.BudgetError as error:
+        ...     print(error.hint)
+        ask for count=True, top= or max_size=
+    """
 
 
 class InputWarning(UserWarning):
-    """An input was read on an assumption that the user should know of."""
+    """An input was read on an assumption that the user should know of. Its argument is a `Note`.
+
+    Example:
+        >>> import networkx, relcompile, warnings
+        >>> with warnings.catch_warnings(record=True) as said:
+        ...     warnings.simplefilter("always", relcompile.InputWarning)
+        ...     model = relcompile.from_networkx(networkx.Graph(["ab", "bc", "xy"]))
+        >>> print(said[0].message)
+        the network is in pieces: x, y are cut off from a
+    """
+
+
+def clash(one: str, other: str, reason: str, hint: str | None = None) -> ModelError:
+    """For two options, of which one would have no effect."""
+    return ModelError(f"{one} does not go with {other}: {reason}", hint=hint or "leave one out")
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=2)
+    warnings.warn(InputWarning(Note(message)), stacklevel=2)
 
 
 def printable(text: str) -> str:

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from . import _limits
 from ._errors import ModelError, Position, Source, suggestion, warn
+from ._wording import option
 
 # The code page that the user has named for files that are not Unicode.
 _code_page: ContextVar[str | None] = ContextVar("code_page", default=None)
@@ -108,7 +109,7 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def _undecodable(encoding: str, name: str, line: int) -> ModelError:
-    hint = "save the file as UTF-8, or name its code page with --encoding"
+    hint = f"save the file as UTF-8, or name its code page with {option('--encoding')}"
     return ModelError(f"this is not text in {encoding}", Source(name).at_line(line), hint)
 
 
@@ -141,7 +142,7 @@ def _guess_code_page(data: bytes, name: str) -> str:
     cyrillic = len(re.findall(rb"[\xc0-\xff]{2}", data))
     western = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", data))
     guess = "cp1251" if cyrillic > western else "cp1252"
-    warn(f"{name} is not Unicode and was read as {guess}; --encoding names another code page")
+    warn(f"{name} is not Unicode and was read as {guess}; {option('--encoding')} names another")
     return guess
 
 

@@ -3,27 +3,48 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from ._errors import ModelError
 from ._tabular import cell, html_table
 
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
-@dataclass(frozen=True)
+Number: TypeAlias = "float | NDArray[np.float64]"
+Value: TypeAlias = "Number | Interval | Vague"
+
+
+@dataclass(frozen=True, eq=False)
 class Interval:
     """Bounds on a value, as numbers or as arrays. It unpacks as `lower, upper`.
 
-    With `tight`, both are reached by some choice of the inputs. Otherwise they only enclose it.
+    Example:
+        >>> import relcompile
+        >>> system = relcompile.loads("component a\\nsystem s = a or 0.5")["s"]
+        >>> lower, upper = system.reliability({"a": relcompile.Interval(0.5, 1)})
+        >>> round(lower, 9), round(upper, 9)
+        (0.75, 1.0)
     """
 
-    lower: Any
-    upper: Any
+    lower: Number
+    upper: Number
     tight: bool = True
+    """Whether some choice of the inputs reaches each end. Otherwise they only enclose the value."""
 
-    def __iter__(self) -> Any:
+    def __iter__(self) -> Iterator[Number]:
         return iter((self.lower, self.upper))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Interval):
+            return NotImplemented
+        return (self.lower, self.upper, self.tight) == (other.lower, other.upper, other.tight)
+
+    def __hash__(self) -> int:
+        return hash((self.lower, self.upper, self.tight))
 
     def __str__(self) -> str:
         """With every digit, since a rounded bound would be none."""
@@ -37,8 +58,8 @@ class Cut(NamedTuple):
     """The values whose membership, as a share of the greatest, is at least `alpha`."""
 
     alpha: float
-    lower: Any
-    upper: Any
+    lower: Number
+    upper: Number
 
 
 @dataclass(frozen=True)
@@ -48,9 +69,17 @@ class Vague:
     `+`, `-`, `*` and `/` are Kosolapov's: they act on the corners and take the least of each grade.
     A product of triangles is no triangle, so a system's result also has `cuts`, which describe
     its true membership function. `tight` is as for an Interval.
+
+    Raises:
+        ModelError: The corners or the grades do not rise, or a grade is outside [0, 1].
+
+    Example:
+        >>> from relcompile import Vague
+        >>> Vague((1, 2, 4), (0.3, 0.8)) * Vague((4, 6, 8), (0.4, 0.5))
+        Vague(triangle=(4, 12, 32), grades=(0.3, 0.5), tight=True)
     """
 
-    triangle: tuple[Any, Any, Any]
+    triangle: tuple[Number, Number, Number]
     grades: tuple[float, float] = (1.0, 1.0)
     cuts: tuple[Cut, ...] = field(default=(), compare=False, repr=False)
     tight: bool = field(default=True, compare=False)

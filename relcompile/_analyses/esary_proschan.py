@@ -11,6 +11,7 @@ from .. import _budget
 from .._circuit.whole import Whole
 from .._errors import ModelError
 from .._values import Interval
+from .._wording import command, option
 from .families import Family
 from .subject import Subject
 
@@ -24,7 +25,8 @@ def bounds(subject: Subject) -> tuple[Interval, Interval]:
     inputs = subject.plain_point("bounds")
     if not subject.compiled.monotone:
         message = f"{subject.name} is not monotone, so its paths and cuts give no bounds"
-        raise ModelError(message, hint="use `eval`, `bounds --pruned 1000` or `simulate`")
+        hint = f"add {option('--pruned', 1000)}, or use {command('eval')} or {command('simulate')}"
+        raise ModelError(message, hint=hint)
     no_cut, no_path = (
         _log_none(Family(subject.compiled, cuts=x).zdd, inputs[x::2], inputs[1 - x :: 2])
         for x in (True, False)

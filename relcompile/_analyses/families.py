@@ -17,8 +17,12 @@ from typing import Any
 from .. import _budget
 from .._circuit.compiled import Compiled
 from .._circuit.whole import Whole
+from .._wording import command
 
-_ADVICE = "the sets need the BDD of the whole system; `eval`, `importance` and `simulate` do not"
+_ADVICE = (
+    f"the sets need the BDD of the whole system; {command('eval')}, {command('importance')} "
+    f"and {command('simulate')} do not"
+)
 _RESOLUTION = 1 << 44  # of a logarithm of a probability
 
 

@@ -10,14 +10,16 @@ from fractions import Fraction
 from .. import _budget, _kernel
 from .._circuit.compiled import FAILS, FIRST_INPUT, gates
 from .fussell_vesely import in_failed_cuts
-from .results import Importance, Ranking
+from .results import Importance
 from .subject import Subject
 
 _CANCELLED = 1e-18  # of its terms; double-double leaves such a difference only a dozen digits
 _DIGITS = 400
 
 
-def importance(subject: Subject, *, with_cuts: bool = True) -> tuple[Ranking, list[str]]:
+def importance(
+    subject: Subject, *, with_cuts: bool = True
+) -> tuple[dict[str, Importance], list[str]]:
     """The measures by name, and notes."""
     inputs = subject.plain_point("importance")
     compiled, program = subject.compiled, subject.compiled.program([FAILS])
@@ -28,11 +30,9 @@ def importance(subject: Subject, *, with_cuts: bool = True) -> tuple[Ranking, li
     ]
     fails, slopes = _slopes(program, q)
     _, structural = _slopes(program, [Fraction(1, 2)] * len(q))
-    notes = (
-        []
-        if fails
-        else ["the system cannot fail, so the ratios to its unreliability are undefined"]
-    )
+    notes = []
+    if not fails:
+        notes.append("the system cannot fail, so the ratios to its unreliability are undefined")
     in_cuts = in_failed_cuts(compiled, inputs) if fails and with_cuts else []
     if None in in_cuts:
         notes.append(
@@ -40,7 +40,7 @@ def importance(subject: Subject, *, with_cuts: bool = True) -> tuple[Ranking, li
             "criticality is close to it when failures are rare"
         )
 
-    measures = Ranking()
+    measures = {}
     for i, (name, slope) in enumerate(zip(subject.names, slopes, strict=True)):
         ratios: list[float | None] = [None] * 4
         if fails:

@@ -6,7 +6,9 @@ system's, and each of those bounds the other from above.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from contextlib import suppress
 from copy import copy
 from dataclasses import dataclass
 from typing import Any
@@ -20,6 +22,7 @@ from .subject import Subject
 
 _ROUNDING = 1e-12  # relative; far more than the passes can lose
 _WIDEST = 1 << 16
+_GRACE_SHARE, _LEAST_GRACE, _MOST_GRACE = 0.2, 1.5, 10.0  # seconds, past the time limit
 
 
 @dataclass
@@ -43,12 +46,8 @@ def applies(subject: Subject) -> bool:
     """Whether there is logic to prune, and nothing else in the way."""
     plan = vars(subject.compiled).get("plan")
     logic = [step for step in plan.steps.values() if isinstance(step, Logic)] if plan else []
-    plain = not (
-        subject.shape
-        or subject.compiled.is_vector
-        or subject.inputs.traits & {"uncertain", "levels"}
-    )
-    return plain and bool(logic) and not any(step.networks for step in logic)
+    plain = not (subject.shape or subject.inputs.traits & {"uncertain", "levels"})
+    return subject.is_block and plain and bool(logic) and not any(step.networks for step in logic)
 
 
 def bounds(subject: Subject, width: int) -> tuple[Interval, Interval]:
@@ -64,13 +63,19 @@ def bounds(subject: Subject, width: int) -> tuple[Interval, Interval]:
     return Interval(works, min(1 - fails + 2e-16, 1), False), Interval(fails, 1 - works, False)
 
 
-def best_within(subject: Subject, seconds: float) -> tuple[Interval, Interval] | None:
-    """Widens the diagrams for as long as the time lasts."""
+def after_budget(subject: Subject) -> tuple[Interval, Interval] | None:
+    """What can still be said when a limit has ended the exact work.
+
+    The narrowest diagrams take next to no time. They are widened for a little longer.
+    """
+    if not applies(subject):
+        return None
+    limit = _budget.current().timeout
+    grace = min(max(_GRACE_SHARE * limit, _LEAST_GRACE), _MOST_GRACE) if limit else _MOST_GRACE
     best, width = None, 4
-    try:
-        with _budget.limits(timeout=seconds):
-            while width <= _WIDEST:
-                best, width = bounds(subject, width), 4 * width
-    except BudgetError:
-        pass
+    with suppress(BudgetError), _budget.limits(timeout=math.inf):
+        best = bounds(subject, width)
+        with _budget.limits(timeout=grace):
+            while (width := 4 * width) <= _WIDEST:
+                best = bounds(subject, width)
     return best

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from .. import _budget
 from .._circuit.compiled import Compiled
 from .._laws.floats import Floats
-from .results import Estimate
+from .results import Sample
 from .simulation import Pairs, clopper_pearson, sampler
 
 _CHUNK = 1 << 21  # part numbers held at a time
@@ -94,7 +94,7 @@ class _Strata:
 
 def simulate_rare(
     compiled: Compiled, chances: Pairs, samples: int, seed: int, confidence: float
-) -> Estimate:
+) -> Sample:
     strata, random = _Strata(compiled, chances), np.random.default_rng(seed)
     exact, used, failures, guess = 0.0, 0, 0, 0.0
     pilots: dict[int, float] = {}  # a rough standard deviation of each sampled stratum's part
@@ -138,6 +138,6 @@ def simulate_rare(
     slack = 1e-12  # for the rounding of the logarithms
     bounds = lower * (1 - slack), min(1.0, (upper + rest) * (1 + slack))
     estimate = min(estimate, 1.0)
-    return Estimate(
+    return Sample(
         1 - estimate, estimate, *bounds, spread * math.sqrt(variance), confidence, used, failures
     )

@@ -10,7 +10,7 @@ from .._circuit.compiled import Compiled
 from .._errors import ModelError
 from .._plan.frontier import plain_network
 from .._plan.logic import numbered
-from .results import Estimate
+from .results import Sample
 
 _SHARD = 1024 * _kernel.SAMPLE_BLOCK
 
@@ -61,7 +61,7 @@ def simulate(
     seed: int,
     confidence: float,
     spread: Callable[..., Iterable[int]] | None,
-) -> Estimate:
+) -> Sample:
     """`spread` maps a function over shards, on other machines."""
     job = compiled, chances, seed
     if spread is None:
@@ -73,6 +73,6 @@ def simulate(
     share = failures / samples
     error = math.sqrt(share * (1 - share) / samples)
     bounds = clopper_pearson(failures, samples, 1 - confidence)
-    return Estimate(
+    return Sample(
         (samples - failures) / samples, share, *bounds, error, confidence, samples, failures
     )

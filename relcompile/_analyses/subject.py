@@ -18,6 +18,8 @@ from .._structure.function import FALSE, TRUE
 if TYPE_CHECKING:
     from .._laws.floats import Floats
 
+CUTS = 11
+
 
 @dataclass(frozen=True)
 class Subject:
@@ -29,6 +31,7 @@ class Subject:
     shape: tuple[int, ...] = ()  # of the arrays among the variables, which are stored flat
     points: int = 1
     assumed_time: float | None = None  # the model's mission time, if it stands in for one
+    cuts: int = CUTS  # through a vague result
 
     @property
     def names(self) -> list[str]:
@@ -36,8 +39,12 @@ class Subject:
 
     @property
     def notes(self) -> list[str]:
-        assumed = f"no time was given, so the mission time is taken as {self.assumed_time or 0:g}"
-        return [*self.inputs.notes, *[assumed] * (self.assumed_time is not None), *self.cut_off]
+        notes = self.inputs.notes
+        if self.assumed_time is not None:
+            notes.append(
+                f"no time was given, so the mission time is taken as {self.assumed_time:g}"
+            )
+        return notes + self.cut_off
 
     @property
     def cut_off(self) -> list[str]:
@@ -70,8 +77,13 @@ class Subject:
     def fixing(self, variable: Term, value: float) -> Subject:
         return replace(self, variables={**self.variables, variable: value})
 
+    @property
+    def is_block(self) -> bool:
+        """Whether it has one structure function, which works or fails."""
+        return len(self.compiled.outputs.pairs) == 1
+
     def require_block(self, purpose: str) -> None:
-        if self.compiled.is_vector:
+        if not self.is_block:
             hint = "ask connected(...) of the network instead"
             raise ModelError(f"{self.name} is a state vector, which has no {purpose}", hint=hint)
 

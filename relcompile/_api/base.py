@@ -3,24 +3,30 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
 from .._analyses.subject import Subject
 from .._circuit.compiled import Compiled
 from .._errors import ModelError
 from .._inputs.inputs import Inputs
+from .._inputs.ranges import check_arrays
 from .._laws.terms import TIME, Term, to_float
-from .._loading import settings_from
 from .._model.blocks import MISSION_TIME, Block, Model, States
 from .._model.settings import with_settings
 from .._plan.planner import Options
+from .._wording import Note
+from .given import Values, settings_from
+from .results import as_notes
 
-Values: TypeAlias = Mapping[str, Any] | None
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
 
 
 class SystemBase:
+    name: str
+    """Its name in the model."""
+
     def __init__(self, name: str, model: Model, block: Block | States, options: Options):
         self.name = name
         self._model, self._block, self._options = model, block, options
@@ -41,14 +47,35 @@ class SystemBase:
         """The names of its parts, in declaration order."""
         return tuple(part.name for part in self._compiled.parts)
 
+    def notes(self, values: Values = None, t: ArrayLike | None = None) -> tuple[Note, ...]:
+        """What a bare number cannot carry: the assumptions behind this system's results.
+
+        Args:
+            values: Settings, as in `reliability`.
+            t: The time, as in `reliability`.
+
+        Returns:
+            Such as the time that was assumed, a table's error, or a node that is cut off.
+
+        Example:
+            >>> import relcompile
+            >>> model = relcompile.loads("param mission_time = 24\\nsystem s = exponential(1e-3)")
+            >>> model["s"].notes()
+            ('no time was given, so the mission time is taken as 24',)
+        """
+        return as_notes(self._subject(values, t).notes)
+
     def _subject(self, values: Values = None, t: Any = None) -> Subject:
         variables: dict[Term, Any] = {}
         settings = settings_from(values, variables)
-        inputs = (
-            Inputs(with_settings(self._model, settings), self._compiled.parts)
-            if settings
-            else self._inputs
-        )
+        if settings:
+            model = with_settings(self._model, settings)
+            if variables:
+                _flatten(checked := dict(variables))
+                check_arrays(model, checked)
+            inputs = Inputs(model, self._compiled.parts)
+        else:
+            inputs = self._inputs
         default = inputs.model.params.get(MISSION_TIME)
         assumed = None
         if t is None and default and default.exact is not None and "time" in inputs.traits:

@@ -4,17 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from functools import partial
 from itertools import count
 from pathlib import Path
 
 from .._dag import children_first
 from .._errors import ModelError, Source
-from .._loading import settings_from
 from .._model import settings
 from .._plan.planner import Options
 from .._syntax import tree
-from .base import Values
+from .given import Values, settings_from
 from .model import Model
+from .origin import Origin
 
 _made = count()
 
@@ -23,6 +24,12 @@ class Block:
     """A part or a combination of parts. `&`, `|`, `^` and `~` are and, or, xor and not.
 
     One name is one part. Parts are declared in the order in which they were made.
+
+    Example:
+        >>> from relcompile import build, component
+        >>> a, b, c = map(component, "abc")
+        >>> build({"s": a & (b | c)})["s"].formula(equal=True)
+        -p**3 + 2*p**2
     """
 
     def __init__(
@@ -58,32 +65,135 @@ class Block:
 
 
 def component(name: str, law: object = None) -> Block:
-    """A part. Its law is a number, an Interval, a Vague, a scipy distribution, or a law as text."""
+    """A part.
+
+    Args:
+        name: One name is one part, wherever it is used.
+        law: A number, an `Interval`, a `Vague`, a frozen scipy distribution, or a law as text.
+            Without one, the part is a symbol, or gets its value later.
+
+    Returns:
+        A block for `build`.
+
+    Example:
+        >>> from relcompile import build, component
+        >>> round(build({"s": component("pump", "exponential(1e-3)")})["s"].reliability(t=100), 4)
+        0.9048
+    """
     return Block("component", (), str(name), law)
 
 
 def series(*blocks: Block) -> Block:
-    """Works when all of the blocks do."""
+    """A block that works when all of its blocks do.
+
+    Args:
+        blocks: Blocks, or lists of them.
+
+    Returns:
+        The block.
+
+    Raises:
+        ModelError: One of them is no block.
+
+    Example:
+        >>> from relcompile import build, component, series
+        >>> a, b, c = (component(name, 0.5) for name in "abc")
+        >>> build({"s": series(a, b, c)})["s"].reliability()
+        0.125
+    """
     return Block("series", blocks)
 
 
 def parallel(*blocks: Block) -> Block:
-    """Works when any of the blocks does."""
+    """A block that works when any of its blocks does.
+
+    Args:
+        blocks: Blocks, or lists of them.
+
+    Returns:
+        The block.
+
+    Raises:
+        ModelError: One of them is no block.
+
+    Example:
+        >>> from relcompile import build, component, parallel
+        >>> a, b, c = (component(name, 0.5) for name in "abc")
+        >>> build({"s": parallel(a, b, c)})["s"].reliability()
+        0.875
+    """
     return Block("parallel", blocks)
 
 
 def atleast(k: int, *blocks: Block) -> Block:
-    """Works when k or more of the blocks do."""
+    """A k-out-of-n block, which works when k or more of its blocks do.
+
+    Args:
+        k: How many must work.
+        blocks: Blocks, or lists of them.
+
+    Returns:
+        The block.
+
+    Raises:
+        ModelError: One of them is no block.
+
+    Example:
+        >>> from relcompile import atleast, build, component
+        >>> a, b, c = (component(name, 0.5) for name in "abc")
+        >>> build({"s": atleast(2, a, b, c)})["s"].reliability()
+        0.5
+    """
     return Block("atleast", blocks, k)
 
 
 def consecutive(k: int, *blocks: Block) -> Block:
-    """Fails when k neighbours fail."""
+    """A consecutive-k-out-of-n block, which fails when k neighbours have all failed.
+
+    Args:
+        k: How many neighbours.
+        blocks: Blocks, or lists of them, in their order along the line.
+
+    Returns:
+        The block.
+
+    Raises:
+        ModelError: One of them is no block.
+
+    Example:
+        >>> from relcompile import build, component, consecutive
+        >>> a, b, c = (component(name, 0.5) for name in "abc")
+        >>> build({"s": consecutive(2, a, b, c)})["s"].reliability()
+        0.625
+    """
     return Block("consecutive", blocks, k)
 
 
-def build(systems: Mapping[str, Block], values: Values = None, *, params: Values = None) -> Model:
-    """A model with these systems. Laws that are given as text may use the `params`."""
+def build(
+    systems: Mapping[str, Block],
+    values: Values = None,
+    *,
+    params: Mapping[str, object] | None = None,
+) -> Model:
+    """A model of blocks that were made in Python.
+
+    Args:
+        systems: A block for each system's name.
+        values: Settings, as in `load`.
+        params: The model's params, which laws that are given as text may use.
+
+    Returns:
+        The model.
+
+    Raises:
+        ModelError: A part has two different laws, or a law is wrong.
+
+    Example:
+        >>> from relcompile import build, component
+        >>> pump = component("pump", "exponential(rate)")
+        >>> build({"s": pump}, params={"rate": 0.01})["s"].mttf()
+        100.0
+    """
     if not isinstance(systems, Mapping):
         raise ModelError("each system needs a name", hint='write build({"plant": a & b})')
     at = Source("<blocks>").at_line(None)
@@ -111,7 +221,5 @@ def build(systems: Mapping[str, Block], values: Values = None, *, params: Values
         tree.Define("system", tree.name(at, name), reference(x)) for name, x in systems.items()
     )
     given = (params, {name: law for name, law in laws.items() if law is not None}, values)
-    model = settings.build(
-        statements, Path(), [s for each in given for s in settings_from(each, None)]
-    )
-    return Model(model, Options())
+    stated = [setting for each in given for setting in settings_from(each, None)]
+    return Model(Origin(partial(settings.build, statements, Path()), stated), Options())

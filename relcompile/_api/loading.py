@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numbers
 from collections.abc import Iterable
+from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._errors import ModelError, Source, warn
 from .._files import reading_as, tidy
-from .._loading import GRAPH_SYSTEM, Question, load_files, load_graph, load_text, settings_from
 from .._model import blocks
 from .._model.routes import cut_off
 from .._plan.planner import Options
@@ -18,13 +18,20 @@ from .._readers.frames import is_frame, table_of_frame
 from .._readers.graphs.links import interpret
 from .._readers.graphs.networkx_graph import convert, node_name
 from .._syntax.graph import GraphOptions
-from .base import Values
 from .building import Block, build
+from .given import Values, settings_from
 from .model import Model
+from .origin import Origin
+from .sources import GRAPH_SYSTEM, GraphRequest, load_files, load_graph, load_text
+
+if TYPE_CHECKING:
+    import networkx
+    from pandas import DataFrame
+    from pyeda.boolalg.expr import Expression
 
 
 def load(
-    path: Any,
+    path: str | PathLike[str] | Iterable[str | PathLike[str]] | DataFrame,
     values: Values = None,
     *,
     method: str = "auto",
@@ -41,24 +48,162 @@ def load(
     as_operated: bool = False,
     ends: Iterable[object] = (),
 ) -> Model:
-    """Reads a .rel file, the files of an Open-PSA model, a graph file, or a DataFrame of links.
+    """Reads a model from a file.
 
-    `values` sets params and parts, also the params that size the model. `links` and the arguments
-    after it are for a graph, as in `from_networkx`.
+    Args:
+        path: A .rel file, the files of an Open-PSA model, a graph file, or a DataFrame of links.
+        values: Settings, as `System` describes them, without arrays. A param that sizes the model
+            can only be set here.
+        method: How to solve networks: "auto", "frontier" or "poles".
+        minimise: Sift each BDD, for the smallest generated code.
+        encoding: The code page of files that are not Unicode.
+        links: For a graph, as in `from_networkx`, as are the next seven.
+        nodes: The law of each node.
+        terminals: The nodes to be joined or reached.
+        sources: The nodes to reach them from.
+        sources_with: Attributes that make a node a source.
+        poles: The nodes of a state vector.
+        undirected: Take every link as two-way.
+        paired: Take two opposite links as one two-way link.
+        as_operated: Leave an EPANET file's closed links out, and make its pumps one-way.
+        ends: The two columns of a table that hold a link's ends, by heading or number from 1.
+
+    Returns:
+        The model. That of a graph has one system, "network".
+
+    Raises:
+        ModelError: A file cannot be read or is wrong. The error tells the line and the cause.
+
+    Example:
+        >>> import pandas, relcompile
+        >>> lines = pandas.DataFrame({"from": ["a", "b"], "to": ["b", "c"], "p": [0.9, 0.5]})
+        >>> relcompile.load(lines, links='attribute("p")')["network"].reliability()
+        0.45
     """
     options = GraphOptions(undirected, paired, as_operated, _names(ends))
     named = _names(terminals), _names(sources), _names(sources_with), _names(poles)
-    question = Question(links, nodes, *named, options)
+    request = GraphRequest(links, nodes, *named, options)
     with reading_as(encoding):
         settings = settings_from(values, None)
-        if is_frame(path):
-            from .._readers.graphs.edge_list import graph_of_table
+    if is_frame(path):
+        from .._readers.graphs.edge_list import graph_of_table
 
-            graph = interpret(graph_of_table(table_of_frame(path), options.ends), options)
-            model = load_graph(graph, settings, question)
-        else:
-            model = load_files(_paths(path), settings, question)
-    return Model(_warning_of_pieces(model), Options(method, minimise))
+        table = table_of_frame(path, named=bool(options.ends))
+        graph = interpret(graph_of_table(table, options.ends), options)
+        origin = Origin(partial(load_graph, graph, request), settings)
+    else:
+        paths = _paths(path)
+        origin = Origin(partial(load_files, paths, request), settings, paths, encoding)
+    return _warning_of_pieces(Model(origin, Options(method, minimise)))
+
+
+def loads(
+    text: str,
+    values: Values = None,
+    *,
+    folder: str | PathLike[str] = ".",
+    method: str = "auto",
+    minimise: bool = False,
+    encoding: str | None = None,
+) -> Model:
+    """Reads a model from text in the language.
+
+    Args:
+        text: The model.
+        values: Settings, as in `load`.
+        folder: Where the files that it names are looked for.
+        method: How to solve networks: "auto", "frontier" or "poles".
+        minimise: Sift each BDD, for the smallest generated code.
+        encoding: The code page of those files, if they are not Unicode.
+
+    Returns:
+        The model.
+
+    Raises:
+        ModelError: The text is wrong. The error tells the line and the cause.
+
+    Example:
+        >>> import relcompile
+        >>> text = "param n = 2\\ncomponent c[1..n] : 0.5\\nsystem s = parallel(c)"
+        >>> relcompile.loads(text, {"n": 3})["s"].reliability()
+        0.875
+    """
+    with reading_as(encoding):
+        settings = settings_from(values, None)
+    make = partial(load_text, Source("<text>", tidy(text)), Path(folder))
+    return Model(Origin(make, settings, encoding=encoding), Options(method, minimise))
+
+
+def from_networkx(
+    graph: networkx.Graph,
+    *,
+    links: object = None,
+    nodes: object = None,
+    terminals: Iterable[object] = (),
+    sources: Iterable[object] = (),
+    sources_with: Iterable[str] = (),
+    poles: Iterable[object] = (),
+    undirected: bool = False,
+    paired: bool = False,
+    method: str = "auto",
+) -> Model:
+    """A model of a networkx graph, of any of its four classes.
+
+    Args:
+        graph: The graph.
+        links: The law of each link: a number, an `Interval`, a `Vague`, a frozen scipy
+            distribution, or text such as `'exponential(1e-6 * attribute("km"))'`.
+        nodes: The same for each node. By default they never fail.
+        terminals: The nodes that must be joined, or reached. By default, all.
+        sources: Each terminal must be reached from one of these. One-way links need them.
+        sources_with: Nodes are sources too where one of these attributes is not 0 or false.
+        poles: Ask for the state vector of these nodes instead.
+        undirected: Take every link as two-way.
+        paired: Take two opposite links as one two-way link, as OSMnx means them.
+        method: How to solve it: "auto", "frontier" or "poles".
+
+    Returns:
+        A model with one system, "network".
+
+    Raises:
+        ModelError: A node or an attribute is unknown, or there are one-way links but no sources.
+
+    Example:
+        >>> import networkx, relcompile
+        >>> ring = relcompile.from_networkx(networkx.cycle_graph(4), links=0.5, terminals=[0, 2])
+        >>> ring["network"].reliability()
+        0.4375
+    """
+    options = GraphOptions(undirected, paired)
+    named = _names(terminals), _names(sources), _names(sources_with), _names(poles)
+    request = GraphRequest(links, nodes, *named, options)
+    origin = Origin(partial(load_graph, interpret(convert(graph), options), request))
+    return _warning_of_pieces(Model(origin, Options(method)))
+
+
+def from_pyeda(expression: Expression, values: Values = None, *, name: str = "system") -> Model:
+    """A model of a Boolean expression, whose variables are the parts.
+
+    Args:
+        expression: An expression of pyeda, which is true when the system works.
+        values: Settings, as in `load`.
+        name: That of the system.
+
+    Returns:
+        A model with one system.
+
+    Raises:
+        ModelError: It is no expression of pyeda.
+
+    Example:
+        >>> import relcompile
+        >>> from pyeda.inter import expr
+        >>> relcompile.from_pyeda(expr("a & (b | c)"), {"*": 0.5})["system"].reliability()
+        0.375
+    """
+    from .._formula.eda import from_pyeda as translate
+
+    return build({name: translate(expression, Block)}, values)
 
 
 def _paths(given: Any) -> list[Path]:
@@ -72,65 +217,16 @@ def _paths(given: Any) -> list[Path]:
     return paths
 
 
-def _warning_of_pieces(model: blocks.Model) -> blocks.Model:
-    """A bare graph is loaded with its question, so its answer is already known to be 0."""
-    question = model.systems.get(GRAPH_SYSTEM) if model.origin == "graph" else None
+def _warning_of_pieces(model: Model) -> Model:
+    """A bare graph is loaded with its question, so an answer of 0 is known already."""
+    inner = model._model
+    question = inner.systems[GRAPH_SYSTEM] if inner.origin == "graph" else None
     if isinstance(question, blocks.Question) and (reason := cut_off(question)):
         warn(reason)
     return model
 
 
-def loads(
-    text: str,
-    values: Values = None,
-    *,
-    folder: str | PathLike[str] = ".",
-    method: str = "auto",
-    minimise: bool = False,
-    encoding: str | None = None,
-) -> Model:
-    """Reads a model from text. The files that it names are looked for in `folder`."""
-    with reading_as(encoding):
-        model = load_text(Source("<text>", tidy(text)), Path(folder), settings_from(values, None))
-    return Model(model, Options(method, minimise))
-
-
-def from_networkx(
-    graph: Any,
-    *,
-    links: object = None,
-    nodes: object = None,
-    terminals: Iterable[object] = (),
-    sources: Iterable[object] = (),
-    sources_with: Iterable[str] = (),
-    poles: Iterable[object] = (),
-    undirected: bool = False,
-    paired: bool = False,
-    method: str = "auto",
-) -> Model:
-    """A model with one system, "network".
-
-    It holds when the `terminals` are joined, or each is reached from one of the `sources`; without
-    terminals, that is all nodes. With `poles` it is a state vector. `links` and `nodes` are numbers
-    or laws as text, such as 'attribute("p")'.
-    """
-    options = GraphOptions(undirected, paired)
-    named = _names(terminals), _names(sources), _names(sources_with), _names(poles)
-    question = Question(links, nodes, *named, options)
-    model = load_graph(interpret(convert(graph), options), [], question)
-    return Model(_warning_of_pieces(model), Options(method))
-
-
-def from_pyeda(expression: Any, values: Values = None, *, name: str = "system") -> Model:
-    """A model whose one system works when the expression is true. Its variables are the parts."""
-    from .._formula.eda import from_pyeda as translate
-
-    return build({name: translate(expression, Block)}, values)
-
-
 def _names(nodes: Iterable[object]) -> tuple[str, ...]:
-    return (
-        (node_name(nodes),)
-        if isinstance(nodes, str | numbers.Number)
-        else tuple(map(node_name, nodes))
-    )
+    if isinstance(nodes, str | numbers.Number):
+        return (node_name(nodes),)
+    return tuple(map(node_name, nodes))

@@ -1,21 +1,77 @@
-"""A loaded model."""
+"""A loaded model: its systems, and what is made of several of them together."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Literal, TypeAlias, overload
 
-from .._errors import UnknownNameError, listing, suggestion
-from .._model import blocks
+from .. import _files
+from .._analyses.subject import Subject
+from .._errors import ModelError, Source, UnknownNameError, listing, printable, suggestion
 from .._plan.planner import Options
+from .._readers.graphs.formats import ENDINGS
+from .._reading import Reading
 from .._tabular import html_table
+from .formulas import Formulas, formulas
+from .origin import Origin, output_path
+from .results import Result
+from .sweep import Sweep
 from .system import System
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from numpy.typing import ArrayLike
+    from pandas import DataFrame
+
+Destination: TypeAlias = str | PathLike[str] | None
+
+
+@dataclass(frozen=True)
+class Generated(Result):
+    """One system's files, as `Model.emit` gives them.
+
+    Example:
+        >>> import relcompile
+        >>> model = relcompile.loads("system pair = 0.9 or 0.9")
+        >>> model.emit("python", "nowhere", check=True)["pair"].stale
+        ('nowhere/pair.py',)
+    """
+
+    files: tuple[str, ...]
+    stale: tuple[str, ...] | None = None
+    """If they were only checked: those that are missing or out of date."""
+
+    def table(self) -> str:
+        if self.stale is None:
+            states = ["wrote" for _ in self.files]
+        else:
+            states = ["stale:" if file in self.stale else "up to date:" for file in self.files]
+        return "".join(
+            f"{x} {printable(file)}\n" for x, file in zip(states, self.files, strict=True)
+        )
 
 
 class Model(Mapping[str, System]):
-    """Its systems, by name. A named block can be looked up too."""
+    """A mapping from names to systems. A named block can be looked up too.
 
-    def __init__(self, model: blocks.Model, options: Options):
-        self._model, self._options = model, options
+    Its methods do what the commands do for several systems at once. Those that take `path` write
+    their result there, whole or not at all, and never over one of the model's own files.
+
+    Example:
+        >>> import relcompile
+        >>> model = relcompile.loads("block pumps = 0.9 or 0.9\\nsystem plant = pumps and 0.5")
+        >>> list(model), model["pumps"].reliability()
+        (['plant'], 0.99)
+    """
+
+    def __init__(self, origin: Origin, options: Options):
+        self._origin, self._options = origin, options
+        self._model = origin.model()
+        self._names = tuple(self._model.systems)
         self._systems: dict[str, System] = {}
 
     def __getitem__(self, name: str) -> System:
@@ -23,27 +79,389 @@ class Model(Mapping[str, System]):
             model = self._model
             block = model.systems.get(name) or model.blocks.get(name)
             if block is None:
-                known = f"there are {listing(list(self))}" if model.systems else None
+                known = f"there are {listing(list(model.systems))}" if model.systems else None
                 hint = suggestion(str(name), (*model.systems, *model.blocks), known)
                 raise UnknownNameError(f"there is no system {name}", hint=hint)
             self._systems[name] = System(name, model, block, self._options)
         return self._systems[name]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._model.systems)
+        return iter(self._names)
 
     def __len__(self) -> int:
-        return len(self._model.systems)
+        return len(self._names)
 
     @property
     def params(self) -> tuple[str, ...]:
         """The names of its params."""
         return tuple(self._model.params)
 
+    @property
+    def readings(self) -> tuple[Reading, ...]:
+        """How each of its graphs, fault trees and tables of values was understood."""
+        return self._model.readings
+
+    def select(self, *names: str) -> Model:
+        """The same model, with only some of its systems.
+
+        Args:
+            names: Systems or named blocks. With none, all the systems.
+
+        Returns:
+            A model that shares this one's compiled systems.
+
+        Raises:
+            ModelError: A name is unknown, or the model has no system.
+
+        Example:
+            >>> import relcompile
+            >>> relcompile.loads("system a = 0.5\\nsystem b = 0.9").select("b")
+            <Model of b>
+        """
+        chosen = copy(self)
+        chosen._names = tuple(dict.fromkeys(self[name].name for name in names or self))
+        if not chosen._names:
+            files = self._origin.files
+            position = Source(str(files[0])).at_line(None) if files else None
+            hint = "add one, as in: system s = series(a, b)"
+            raise ModelError("the model has no system", position, hint)
+        return chosen
+
+    def formulas(
+        self,
+        form: str | None = None,
+        *,
+        format: str | None = None,
+        equal: bool = False,
+        unreliability: bool = False,
+        leading: int | None = None,
+        by_type: bool = False,
+        groups: Mapping[str, str] | None = None,
+        laws: bool = False,
+        standalone: bool = False,
+        width: float | None = None,
+        path: Destination = None,
+    ) -> Formulas:
+        """The formulas of all the systems as one text, as the `formula` command prints them.
+
+        Args:
+            form: As in `System.formula`; or pyeda's text of the structure function, "boolean" or
+                "espresso".
+            format: "text", "latex", "sympy" or "mathml". By default text, or LaTeX for a .tex file.
+            equal: As in `System.formula`, as are the next five.
+            unreliability: The formula for failing.
+            leading: Only so many of its lowest orders.
+            by_type: Every link is p, and every node r.
+            groups: A symbol for each pattern of parts.
+            laws: Put in the laws.
+            standalone: Make the LaTeX a whole document.
+            width: That of LaTeX's lines, in points; by default 330.
+            path: A file to write the text to.
+
+        Returns:
+            The text, with the notes and details of each system.
+
+        Raises:
+            ModelError: The form does not suit a system, or two options do not go together.
+            BudgetError: A formula is too large to print.
+
+        Example:
+            >>> import relcompile
+            >>> print(relcompile.loads("component a, b\\nsystem s = a or b").formulas(), end="")
+            R = 1 - (1 - a)*(1 - b)
+        """
+        from .._formula.build import Request
+
+        request = Request(form, equal, unreliability, leading, by_type, groups or {}, laws)
+        format = format or ("latex" if _ending(path) == ".tex" else "text")
+        made = formulas(self._subjects(), request, format, width, standalone)
+        self._write(path, made.text)
+        return made
+
+    def emit(
+        self,
+        target: str,
+        folder: str | PathLike[str] = ".",
+        *,
+        self_test: bool = False,
+        check: bool = False,
+    ) -> dict[str, Generated]:
+        """Writes a standalone evaluator for each system, as the `compile` command does.
+
+        Everything is made before anything is written, so an error leaves the old files together.
+
+        Args:
+            target: "python" or "c".
+            folder: Where to write.
+            self_test: Add a program for each, which checks it on its target.
+            check: Write nothing, and tell which files are stale.
+
+        Returns:
+            The files, by system.
+
+        Raises:
+            ModelError: A part's law has no form in code, or a file cannot be written.
+
+        Example:
+            >>> import relcompile
+            >>> print(relcompile.loads("system pair = 0.9 or 0.9").emit("python")["pair"])
+            wrote pair.py
+        """
+        from .._emit.generate import generate, write
+
+        made = {x.name: generate(x, target, self_test=self_test) for x in self._subjects()}
+        results = {}
+        for name, named in made.items():
+            files = {Path(folder) / file: text for file, text in named.items()}
+            stale = None
+            if check:
+                stale = tuple(str(path) for path, text in files.items() if not _holds(path, text))
+            else:
+                for path, text in files.items():
+                    write(path, text)
+            results[name] = Generated(tuple(map(str, files)), stale)
+        return results
+
+    def sweep(
+        self,
+        *,
+        scenarios: str | PathLike[str] | DataFrame | None = None,
+        grid: Mapping[str, ArrayLike] | None = None,
+        draws: Mapping[str, str] | None = None,
+        samples: int | None = None,
+        seed: int | None = None,
+        t: float | None = None,
+        scheduler: str | None = None,
+        path: Destination = None,
+        write: Callable[[str], object] | None = None,
+        keep: bool | None = None,
+    ) -> Sweep:
+        """Evaluates the systems over many scenarios, which come from one of the first three.
+
+        The name `t` is the time, and `fails(pump)` is a part's probability of failure.
+
+        Args:
+            scenarios: A table with a column for each param or part, and a row for each scenario.
+            grid: The values of each axis. Every combination is taken.
+            draws: A distribution for each name, as text such as `"lognormal(-9, 0.5)"`.
+            samples: How many draws; by default 10,000.
+            seed: That of the draws; by default 0. It gives the same on any number of machines.
+            t: The time, if it is not swept.
+            scheduler: The address of a Dask cluster to share the work over.
+            path: A CSV file to stream the rows to.
+            write: A function that is given the same text, piece by piece.
+            keep: Hold the rows in memory. By default they are held unless they are streamed.
+
+        Returns:
+            The rows that were kept, and a summary for each system.
+
+        Raises:
+            ModelError: A value is wrong, in a row that is named; or a param sizes the model.
+
+        Example:
+            >>> import relcompile
+            >>> model = relcompile.loads("param rate = 1e-3\\nsystem s = exponential(rate)")
+            >>> model.sweep(grid={"rate": [1e-3, 2e-3]}, t=100).columns["reliability"].round(4)
+            array([0.9048, 0.8187])
+        """
+        from .sweeping import Cases, Delivery, sweep
+
+        tables = [Path(scenarios)] if isinstance(scenarios, str | PathLike) else []
+        target = None if path is None else output_path(path, [*self._inputs(), *tables])
+        keep = path is None and write is None if keep is None else keep
+        cases = Cases(scenarios, grid or {}, draws or {}, samples, seed, t)
+        systems = list(self.select().values())
+        with _files.reading_as(self._origin.encoding):
+            return sweep(systems, cases, Delivery(target, write, keep), scheduler)
+
+    def explain(
+        self,
+        method: str = "reduction",
+        t: float | None = None,
+        *,
+        format: str | None = None,
+        path: Destination = None,
+    ) -> str:
+        """The derivations of all the systems, as one document.
+
+        Args:
+            method: "reduction", "states", "paths" or "logic".
+            t: The time.
+            format: "markdown" or "latex". By default Markdown, or LaTeX for a .tex file.
+            path: A file to write it to.
+
+        Returns:
+            The document.
+
+        Raises:
+            BudgetError: A system is too large for that method.
+
+        Example:
+            >>> import relcompile
+            >>> "documentclass" in relcompile.loads("system s = 0.9 or 0.9").explain(format="latex")
+            True
+        """
+        from .._present.derivations import derive
+        from .._present.document import render
+
+        sections = [x for subject in self._subjects(t) for x in derive(subject, method).sections]
+        text = render(sections, format or ("latex" if _ending(path) == ".tex" else "markdown"))
+        self._write(path, text)
+        return text
+
+    @overload
+    def plot(self, kind: Literal["bdd"], *, path: Destination = ...) -> str: ...  # type: ignore[overload-overlap]
+    @overload
+    def plot(
+        self,
+        kind: str | None = ...,
+        t: ArrayLike | None = ...,
+        *,
+        vary: Mapping[str, Sequence[object]] | None = ...,
+        log: bool = ...,
+        title: str | None = ...,
+        xlabel: str | None = ...,
+        size: tuple[float, float] | None = ...,
+        path: Destination = ...,
+    ) -> Figure: ...
+    def plot(
+        self,
+        kind: str | None = None,
+        t: ArrayLike | None = None,
+        *,
+        vary: Mapping[str, Sequence[object]] | None = None,
+        log: bool = False,
+        title: str | None = None,
+        xlabel: str | None = None,
+        size: tuple[float, float] | None = None,
+        path: Destination = None,
+    ) -> Figure | str:
+        """Draws all the systems, and their variants, on one plot.
+
+        Args:
+            kind: As in `System.plot`; or "bdd", which takes no other option but `path`.
+            t: The end of the time shown, or its points.
+            vary: Settings to compare, for any param or part. They may size the model.
+            log: Show the unreliability, on a logarithmic scale.
+            title: In place of the system's name.
+            xlabel: Such as "time, hours".
+            size: The width and height, in inches.
+            path: A .png, .svg or .pdf file to write; for the BDD, a .dot file.
+
+        Returns:
+            A matplotlib figure; for the BDD, text in Graphviz's DOT.
+
+        Raises:
+            ModelError: The extra `plot` is not installed, or an option does not suit the kind.
+
+        Example:
+            >>> import relcompile
+            >>> model = relcompile.loads("param n = 1\\ncomponent c[1..n]\\nsystem s = parallel(c)")
+            >>> len(model.plot("p", vary={"n": [1, 2, 3]}).axes[0].lines)
+            3
+        """
+        from .plotting import Style, bdd, figure
+
+        style = Style(log, title, xlabel, size)
+        if kind == "bdd":
+            text = bdd(
+                self._subjects(), _ending(path), style, timed=t is not None, varied=bool(vary)
+            )
+            self._write(path, text)
+            return text
+        drawn = figure(self._variant, kind, t, vary or {}, style)
+        if path is not None:
+            from .._present.plots import encoded
+
+            self._write(path, encoded(drawn, _ending(path).removeprefix(".")))
+        return drawn
+
+    def _variant(self, settings: Mapping[str, object]) -> list[System]:
+        if not settings:
+            return list(self.select().values())
+        from .given import settings_from
+
+        more = [*self._origin.settings, *settings_from(settings, None)]
+        variant = Model(self._origin._replace(settings=more), self._options)
+        return list(variant.select(*self.select()).values())
+
+    def report(self, t: ArrayLike | None = None, *, path: Destination = None) -> str:
+        """One self-contained HTML page, with all that applies to each system.
+
+        A section that would take more than 20 seconds says that it was left out.
+
+        Args:
+            t: The end of the time shown, or its points.
+            path: A file to write it to.
+
+        Returns:
+            The page.
+
+        Raises:
+            ModelError: The extra `plot` is not installed.
+
+        Example:
+            >>> import relcompile
+            >>> "Minimal cuts" in relcompile.loads("system s = 0.9 or 0.9").report(path="s.html")
+            True
+        """
+        from .._present.report import report
+
+        files = self._origin.files
+        page = report(files[0].name if files else listing(list(self)), self._subjects(t))
+        self._write(path, page)
+        return page
+
+    def convert(self, path: Destination = None) -> str:
+        """The model, with its settings, as one self-contained text in the language.
+
+        Loops, structures and files are written out, and it gives the same results.
+
+        Args:
+            path: A .rel file to write it to.
+
+        Returns:
+            The text.
+
+        Raises:
+            ModelError: A part's law is a scipy distribution, which the language cannot write.
+
+        Example:
+            >>> import networkx, relcompile
+            >>> text = relcompile.from_networkx(networkx.cycle_graph(3), links=0.5).convert()
+            >>> relcompile.loads(text)["network"].reliability()
+            0.5
+        """
+        from .._present.language import model_text
+
+        if path is not None and _ending(path) in (".xml", *ENDINGS):
+            hint = f"name the file {Path(path).stem}.rel"
+            raise ModelError("convert writes only .rel files", hint=hint)
+        text = model_text(self._model, list(self.select()))
+        self._write(path, text)
+        return text
+
+    def _subjects(self, t: ArrayLike | None = None) -> list[Subject]:
+        return [system._subject(None, t) for system in self.select().values()]
+
+    def _inputs(self) -> list[Path]:
+        return [*self._origin.files, *(Path(reading.file) for reading in self.readings)]
+
+    def _write(self, path: Destination, content: str | bytes) -> None:
+        if path is not None:
+            _files.write_atomically(output_path(path, self._inputs()), content)
+
     def __repr__(self) -> str:
         return f"<Model of {listing(list(self))}>"
 
     def _repr_html_(self) -> str:
-        return html_table(
-            ("system", "parts"), ((name, len(self[name].components)) for name in self)
-        )
+        rows = ((name, len(self[name].components)) for name in self)
+        return html_table(("system", "parts"), rows)
+
+
+def _ending(path: Destination) -> str:
+    return "" if path is None else Path(path).suffix.lower()
+
+
+def _holds(path: Path, text: str) -> bool:
+    return path.is_file() and path.read_bytes().replace(b"\r\n", b"\n") == text.encode()

@@ -2,98 +2,412 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
 
 from .._analyses import values as analysis
 from .._analyses.results import Minimum
 from .._analyses.subject import Subject
 from .._circuit.compiled import FAILS, WORKS
 from .._errors import ModelError
-from .._partitions import partition_names
-from .base import SystemBase, Values
+from .._values import Interval, Vague
+from .base import SystemBase
+from .evaluation import Asked, Evaluation, evaluate
+from .given import Values
 from .state_vector import StateVector
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from .._laws.floats import Floats
+    from .._values import Number, Value
+
+Singles: TypeAlias = Mapping[str, float | Fraction | str | Interval | Vague] | None
+Times: TypeAlias = "Sequence[float] | Floats"
+_MOST_CUTS = 1001
 
 
 class Numbers(SystemBase):
-    def reliability(self, values: Values = None, t: Any = None, *, exact: bool = False) -> Any:
-        """The probability that the system works.
+    @overload
+    def reliability(
+        self, values: Values = ..., t: float | None = ..., *, exact: Literal[True]
+    ) -> Fraction: ...
+    @overload
+    def reliability(
+        self, values: Singles = ..., t: float | None = ..., *, exact: Literal[False] = ...
+    ) -> float | Interval | Vague: ...
+    @overload
+    def reliability(
+        self, values: Values = ..., *, t: Times, exact: Literal[False] = ...
+    ) -> Floats | Interval | Vague: ...
+    @overload
+    def reliability(
+        self, values: Values = ..., t: ArrayLike | None = ..., *, exact: bool = ...
+    ) -> Value | Fraction: ...
+    def reliability(
+        self, values: Values = None, t: ArrayLike | None = None, *, exact: bool = False
+    ) -> Value | Fraction:
+        """The probability that the system works. If parts recover, that is its availability.
 
-        It is a float, or an array if any input is one; an Interval or a Vague if any input is
-        that; and with `exact`, a Fraction.
+        Args:
+            values: Settings for this call, as `System` describes them.
+            t: A time, or an array of times.
+            exact: Give a fraction. Every part must have a fixed probability.
+
+        Returns:
+            A float, or an array if any input is one. An `Interval` or a `Vague` if any part is.
+
+        Raises:
+            ModelError: A part has no value, or needs a time; or the system is a state vector.
+            BudgetError: The work would pass a limit.
+
+        Example:
+            >>> import relcompile
+            >>> pair = relcompile.loads("component a, b : 0.9\\nsystem pair = a or b")["pair"]
+            >>> pair.reliability(), pair.reliability({"a": 0.5}, exact=True)
+            (0.99, Fraction(19, 20))
         """
         return self._side(self._subject(values, t), WORKS, exact=exact)
 
-    def unreliability(self, values: Values = None, t: Any = None, *, exact: bool = False) -> Any:
-        """The probability that it fails, to full relative precision however small it is."""
+    @overload
+    def unreliability(
+        self, values: Values = ..., t: float | None = ..., *, exact: Literal[True]
+    ) -> Fraction: ...
+    @overload
+    def unreliability(
+        self, values: Singles = ..., t: float | None = ..., *, exact: Literal[False] = ...
+    ) -> float | Interval | Vague: ...
+    @overload
+    def unreliability(
+        self, values: Values = ..., *, t: Times, exact: Literal[False] = ...
+    ) -> Floats | Interval | Vague: ...
+    @overload
+    def unreliability(
+        self, values: Values = ..., t: ArrayLike | None = ..., *, exact: bool = ...
+    ) -> Value | Fraction: ...
+    def unreliability(
+        self, values: Values = None, t: ArrayLike | None = None, *, exact: bool = False
+    ) -> Value | Fraction:
+        """The probability that it has failed, with all its digits however small it is.
+
+        Args:
+            values: Settings for this call, as `System` describes them.
+            t: A time, or an array of times.
+            exact: Give a fraction.
+
+        Returns:
+            The same kind of value as `reliability` does.
+
+        Raises:
+            ModelError: As for `reliability`.
+
+        Example:
+            >>> import relcompile
+            >>> relcompile.loads("system s = fails(1e-20) or fails(1e-20)")["s"].unreliability()
+            1e-40
+        """
         return self._side(self._subject(values, t), FAILS, exact=exact)
 
-    def _side(self, subject: Subject, side: int, *, exact: bool) -> Any:
+    def _side(self, subject: Subject, side: int, *, exact: bool) -> Value | Fraction:
         subject.require_block("single probability; use states()")
-        return analysis.exact(subject)[side] if exact else analysis.outputs(subject, [side])[0]
+        if exact:
+            return analysis.exact(subject)[side]
+        found: Value = analysis.outputs(subject, [side])[0]
+        return found
 
-    def states(self, values: Values = None, t: Any = None, *, exact: bool = False) -> StateVector:
-        """The probability of each partition of the poles, for a system made by `states(...)`."""
+    def evaluate(
+        self,
+        values: Values = None,
+        t: ArrayLike | None = None,
+        *,
+        exact: bool = False,
+        hazard: bool = False,
+        mttf: bool = False,
+        minimum: tuple[float, float] | None = None,
+        time_to: float | None = None,
+        steady_state: bool = False,
+        blocks: bool = False,
+        cuts: int | None = None,
+    ) -> Evaluation:
+        """Several figures at once, with their errors and notes, as the `eval` command gives them.
+
+        At a single point it stores no circuit, so it is the quickest way to one number.
+
+        Args:
+            values: Settings for this call, as `System` describes them.
+            t: A time, or an array of times.
+            exact: Give the probabilities as fractions.
+            hazard: Add the density and the hazard rate.
+            mttf: Add the mean time to failure, its error, and its formula if it has one.
+            minimum: Add the lowest reliability between these two times.
+            time_to: Add the time at which the reliability first falls to this.
+            steady_state: Add the availability and unavailability in the long run.
+            blocks: Add each named block inside the system.
+            cuts: The number of alpha-cuts through a vague result; by default 11.
+
+        Returns:
+            The figures. Without a time, a system that needs one gives only the summaries asked for.
+
+        Raises:
+            ModelError: A figure has no meaning for this system, or two options do not go together.
+            BoundedError: A limit ended the exact work, but there are bounds.
+            BudgetError: A limit ended it, and there are none.
+
+        Example:
+            >>> import relcompile
+            >>> pump = relcompile.loads("system pump = repairable(0.01, 0.24)")["pump"]
+            >>> print(pump.evaluate(steady_state=True))
+              steady-state availability    0.96
+              steady-state unavailability  0.04
+        """
+        if cuts is not None and not 2 <= cuts <= _MOST_CUTS:
+            raise ModelError(f"a membership function has from 2 to {_MOST_CUTS:,} cuts")
+
+        def subject_of(system: SystemBase) -> Subject:
+            subject = system._subject(values, t)
+            return subject if cuts is None else replace(subject, cuts=cuts)
+
+        def block(name: str) -> Subject:
+            model = self._model
+            return subject_of(SystemBase(name, model, model.blocks[name], self._options))
+
+        summaries = mttf, minimum, time_to, steady_state
+        asked = Asked(t is not None, exact, hazard, *summaries, blocks, cuts)
+        return evaluate(subject_of(self), asked, block)
+
+    def states(
+        self, values: Values = None, t: ArrayLike | None = None, *, exact: bool = False
+    ) -> StateVector:
+        """The probability of each partition of the poles, for a system made by `states(...)`.
+
+        Args:
+            values: Settings for this call, as `System` describes them.
+            t: A time, or an array of times.
+            exact: Give fractions.
+
+        Returns:
+            A vector of the kind of value that `reliability` gives.
+
+        Raises:
+            ModelError: The system has no poles.
+
+        Example:
+            >>> import relcompile
+            >>> model = relcompile.loads("network n { a -- b : 0.75 }\\nsystem s = states(n, a, b)")
+            >>> model["s"].states()
+            StateVector(('a', 'b'), {'a|b': 0.25, 'a,b': 0.75})
+        """
         subject = self._subject(values, t)
-        if not subject.compiled.is_vector:
-            raise ModelError(
-                f"{self.name} has no poles", hint="define it as states(net, a, b, ...)"
-            )
+        if not subject.compiled.outputs.poles:
+            hint = "define it as states(net, a, b, ...)"
+            raise ModelError(f"{self.name} has no poles", hint=hint)
         return self._vector(analysis.exact(subject) if exact else analysis.outputs(subject))
 
-    def _vector(self, results: list[Any]) -> StateVector:
-        poles = self._compiled.poles
-        return StateVector(poles, dict(zip(partition_names(poles), results, strict=True)))
+    def _vector(self, results: Sequence[Any]) -> StateVector:
+        outputs = self._compiled.outputs
+        return StateVector(outputs.poles, dict(zip(outputs.names, results, strict=True)))
 
-    def levels(self, values: Values = None, t: Any = None, *, exact: bool = False) -> list[Any]:
-        """The probability of each level, from 0 up."""
+    def _shaped(self, results: Sequence[Any]) -> Any:
+        """The results for one side of the outputs: a block's one, or a vector of the states."""
+        return self._vector(results) if self._compiled.outputs.poles else results[0]
+
+    def levels(
+        self, values: Values = None, t: ArrayLike | None = None, *, exact: bool = False
+    ) -> list[Value | Fraction]:
+        """The probability of each level, for parts that have `levels(...)`.
+
+        Args:
+            values: Settings for this call, as `System` describes them.
+            t: A time, or an array of times.
+            exact: Give fractions.
+
+        Returns:
+            A probability for each level, from 0 up.
+
+        Raises:
+            ModelError: The system is not monotone.
+
+        Example:
+            >>> import relcompile
+            >>> relcompile.loads("system s = levels(0, 0.5, 0.5) and 0.5")["s"].levels()
+            [0.5, 0.25, 0.25]
+        """
         return analysis.levels(self._subject(values, t), exactly=exact)[0]
 
-    def gradient(self, values: Values = None, t: Any = None) -> dict[str, Any]:
-        """The derivative of the reliability by each part's probability of working."""
+    def gradient(self, values: Values = None, t: ArrayLike | None = None) -> dict[str, Number]:
+        """The derivative of the reliability by each part's probability of working.
+
+        Args:
+            values: Settings for this call, as `System` describes them.
+            t: A time, or an array of times.
+
+        Returns:
+            A float or an array for each part, by its name.
+
+        Raises:
+            ModelError: A part is an interval or vague, or has levels.
+
+        Example:
+            >>> import relcompile
+            >>> relcompile.loads("component a, b : 0.75\\nsystem s = a or b")["s"].gradient()
+            {'a': 0.25, 'b': 0.25}
+        """
         from .._analyses.slopes import gradient
 
         subject = self._subject(values, t)
         rows = (analysis.shaped(row, subject) for row in gradient(subject))
         return dict(zip(subject.names, rows, strict=True))
 
-    def density(self, values: Values = None, t: Any = None) -> Any:
-        """-dR/dt."""
+    @overload
+    def density(self, values: Singles = ..., t: float | None = ...) -> float: ...
+    @overload
+    def density(self, values: Values = ..., *, t: Times) -> Floats: ...
+    @overload
+    def density(self, values: Values = ..., t: ArrayLike | None = ...) -> Number: ...
+    def density(self, values: Values = None, t: ArrayLike | None = None) -> Number:
+        """How fast the reliability falls, -dR/dt. It is negative while the system recovers.
+
+        Args:
+            values: Settings for this call, as `System` describes them.
+            t: A time, or an array of times.
+
+        Returns:
+            A float, or an array if any input is one.
+
+        Raises:
+            ModelError: A part is an interval or vague, or has levels.
+
+        Example:
+            >>> import relcompile
+            >>> relcompile.loads("system s = exponential(0.25)")["s"].density(t=0)
+            0.25
+        """
         from .._analyses.slopes import density
 
         subject = self._subject(values, t)
-        return analysis.shaped(density(subject), subject)
+        found: Number = analysis.shaped(density(subject), subject)
+        return found
 
-    def hazard(self, values: Values = None, t: Any = None) -> Any:
-        """The density divided by the reliability."""
+    @overload
+    def hazard(self, values: Singles = ..., t: float | None = ...) -> float: ...
+    @overload
+    def hazard(self, values: Values = ..., *, t: Times) -> Floats: ...
+    @overload
+    def hazard(self, values: Values = ..., t: ArrayLike | None = ...) -> Number: ...
+    def hazard(self, values: Values = None, t: ArrayLike | None = None) -> Number:
+        """The instantaneous failure rate: the density divided by the reliability.
+
+        Args:
+            values: Settings for this call, as `System` describes them.
+            t: A time, or an array of times.
+
+        Returns:
+            A float, or an array if any input is one.
+
+        Raises:
+            ModelError: A part is an interval or vague, or has levels.
+
+        Example:
+            >>> import relcompile
+            >>> round(relcompile.loads("system s = weibull(100, 2)")["s"].hazard(t=50), 12)
+            0.01
+        """
         from .._analyses.slopes import hazard
 
         subject = self._subject(values, t)
-        return analysis.shaped(hazard(subject), subject)
+        found: Number = analysis.shaped(hazard(subject), subject)
+        return found
 
-    def mttf(self, values: Values = None) -> Any:
-        """The mean time to failure: exact for exponential parts, else by quadrature to about 1e-10.
+    def mttf(self, values: Values = None) -> float | Interval | Vague:
+        """The mean time to failure. `evaluate(mttf=True)` also gives its error and its formula.
 
-        It is refused where parts recover, since it is then not the integral of the curve.
+        Args:
+            values: Settings for this call, as `System` describes them; no arrays.
+
+        Returns:
+            A float, which may be infinity. An `Interval` or a `Vague` if any part is one.
+
+        Raises:
+            ModelError: A part recovers, so the MTTF is not the area under the curve; or no part
+                depends on time.
+
+        Example:
+            >>> import relcompile
+            >>> relcompile.loads("system s = exponential(0.01) or exponential(0.01)")["s"].mttf()
+            150.0
         """
         from .._analyses.lifetime import mttf
 
-        return mttf(self._subject(values)).value
+        life: float | Interval | Vague = mttf(self._subject(values)).value
+        return life
 
-    def steady_state(self, values: Values = None) -> Any:
-        """The availability in the long run, averaged over any periodic tests."""
+    def steady_state(self, values: Values = None) -> Value | StateVector:
+        """The availability in the long run, averaged over any periodic tests.
+
+        Args:
+            values: Settings for this call, as `System` describes them.
+
+        Returns:
+            The kind of value that `reliability` gives, or for a state vector a `StateVector`.
+            `evaluate(steady_state=True)` also gives the unavailability.
+
+        Raises:
+            ModelError: A law has no limit.
+
+        Example:
+            >>> import relcompile
+            >>> relcompile.loads("system s = repairable(1, 3)")["s"].steady_state()
+            0.75
+        """
         from .._analyses.lifetime import steady_state
 
-        found = steady_state(self._subject(values))
-        return self._vector(found) if self._compiled.is_vector else found[WORKS]
+        found: Value | StateVector = self._shaped(steady_state(self._subject(values)))
+        return found
 
     def minimum(self, start: float, end: float, values: Values = None) -> Minimum:
-        """The lowest reliability in a period. With uncertain parts, that of the lower bound."""
+        """The lowest reliability in a period. With uncertain parts, that of the lower bound.
+
+        Args:
+            start: The period's first time.
+            end: Its last.
+            values: Settings for this call, as `System` describes them; no arrays.
+
+        Returns:
+            The time and the value, with a guaranteed bound below it.
+
+        Raises:
+            ModelError: The period does not run forwards from 0 or later.
+
+        Example:
+            >>> import relcompile
+            >>> tested = relcompile.loads("system s = periodic_test(1e-3, 100)")["s"]
+            >>> round(tested.minimum(0, 150).reliability, 4)
+            0.9048
+        """
         from .._analyses.search import minimum
 
         return minimum(self._subject(values), start, end)
 
     def time_to(self, target: float, values: Values = None) -> float:
-        """When the reliability first falls to the target; infinity if it never does."""
+        """When the reliability first falls to a target. With uncertain parts, its lower bound.
+
+        Args:
+            target: A reliability between 0 and 1.
+            values: Settings for this call, as `System` describes them; no arrays.
+
+        Returns:
+            The time, or infinity if it never falls so far.
+
+        Raises:
+            BudgetError: The curve runs so close to the target that the search cannot decide.
+
+        Example:
+            >>> import relcompile
+            >>> round(relcompile.loads("system s = exponential(1e-3)")["s"].time_to(0.9), 2)
+            105.36
+        """
         from .._analyses.search import time_to
 
         return time_to(self._subject(values), target)

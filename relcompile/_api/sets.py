@@ -2,19 +2,60 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import islice
 
 from .._analyses.families import Family
 from .._analyses.subject import Subject
-from .._errors import ModelError
-from .._tabular import html_table
+from .._errors import BudgetError, ModelError, clash
+from .._laws.terms import TIME
+from .._tabular import html_table, text_table
+from .._wording import Note, option
+from .results import Json, Result, as_notes
+
+_MOST_LISTED = 1_000_000
+
+
+@dataclass(frozen=True)
+class Listing(Result):
+    """Minimal sets, as `Sets.listing` gives them.
+
+    Example:
+        >>> import relcompile
+        >>> model = relcompile.loads("component a, b : 0.9\\nsystem s = a or b")
+        >>> model["s"].cuts().listing().sets
+        [('a', 'b')]
+    """
+
+    count: int
+    smallest: int | None
+    sets: list[tuple[str, ...]] | None = None
+    probabilities: list[float] | None = None
+    notes: tuple[Note, ...] = ()
+
+    def table(self) -> str:
+        head = text_table((), [("count", f"{self.count:,}"), ("smallest size", self.smallest)])
+        listed = ["{" + ", ".join(names) + "}" for names in self.sets or ()]
+        if self.probabilities is None:
+            return head + text_table((), zip(listed))
+        return head + text_table((), zip(self.probabilities, listed, strict=True), 6)
+
+    def as_dict(self) -> dict[str, Json]:
+        return {"count": self.count, "smallest": self.smallest} | super().as_dict()
 
 
 class Sets:
-    """Iterating gives tuples of names, by size and then in declaration order.
+    """Minimal paths or cuts, as tuples of names, by size and then in declaration order.
 
     There may be far too many to list, so they are made one at a time.
+
+    Example:
+        >>> import relcompile
+        >>> model = relcompile.loads("component a, b, c : 0.9\\nsystem s = a and (b or c)")
+        >>> list(model["s"].cuts())
+        [('a',), ('b', 'c')]
     """
 
     def __init__(self, subject: Subject, *, cuts: bool, max_size: int | None):
@@ -26,6 +67,7 @@ class Sets:
 
     @property
     def count(self) -> int:
+        """How many there are."""
         return self._family.count if self._max_size is None else sum(self.by_size().values())
 
     @property
@@ -34,7 +76,13 @@ class Sets:
         return self._family.smallest
 
     def by_size(self) -> dict[int, int]:
-        """How many sets have each size."""
+        """How many sets have each size.
+
+        Example:
+            >>> import relcompile
+            >>> relcompile.load("examples/bridge.rel")["supply"].cuts().by_size()
+            {2: 2, 3: 2}
+        """
         every = len(self._subject.names)
         return self._family.by_size(every if self._max_size is None else self._max_size)
 
@@ -43,19 +91,86 @@ class Sets:
         return (tuple(names[i] for i in found) for found in self._family.sets(self._max_size))
 
     def most_probable(self) -> Iterator[tuple[tuple[str, ...], float]]:
-        """Each set with the probability that all of it has failed (a cut) or works (a path)."""
-        from math import prod
+        """The sets from the most probable down.
 
-        names = self._subject.names
-        chances = self._subject.plain_point("ranking the sets")[self._cuts :: 2]
+        Returns:
+            Each set, with the probability that all of it has failed (a cut) or works (a path).
+
+        Raises:
+            ModelError: A part has no plain value, or needs a time.
+
+        Example:
+            >>> import relcompile
+            >>> model = relcompile.loads("system s = 0.99 and 0.5")
+            >>> next(model["s"].cuts().most_probable())
+            (('s.2',), 0.5)
+        """
+        names, chances = self._subject.names, self._chances()
         for found in self._family.sets(self._max_size, chances):
-            yield tuple(names[i] for i in found), prod((chances[i] for i in found), start=1.0)
+            yield tuple(names[i] for i in found), math.prod((chances[i] for i in found), start=1.0)
+
+    def _chances(self) -> list[float]:
+        inputs = self._subject.plain_point("ranking the sets")
+        return inputs[1::2] if self._cuts else inputs[::2]
+
+    def listing(self, *, top: int | None = None, count: bool = False) -> Listing:
+        """The sets as the `paths` and `cuts` commands list them.
+
+        Args:
+            top: Only so many of the most probable; where the parts have no values, the smallest.
+            count: None of them, only their number.
+
+        Returns:
+            The sets, with their probabilities if `top` or a time was given.
+
+        Raises:
+            BudgetError: There are over a million to list.
+
+        Example:
+            >>> import relcompile
+            >>> print(relcompile.load("examples/bridge.rel")["supply"].cuts().listing(count=True))
+              count          4
+              smallest size  2
+        """
+        subject = self._subject
+        timed = TIME in subject.variables and subject.assumed_time is None
+        if count and (top is not None or timed):
+            other = option("--time") if top is None else option("--top")
+            raise clash(option("--count"), other, "it lists no sets")
+        notes = subject.cut_off
+        if not subject.compiled.monotone:
+            others = "working" if self._cuts else "failed"
+            notes.append(
+                f"the system is not monotone: each set holds with all other parts {others}"
+            )
+        if count:
+            return Listing(self.count, self.smallest, notes=as_notes(notes))
+        if top is None and self.count > _MOST_LISTED:
+            hint = f"ask for {option('--count', True)}, {option('--top')} or {option('--max-size')}"
+            raise BudgetError(f"there are {self.count:,} sets, too many to list", hint=hint)
+
+        probabilities = None
+        if top is None and not timed:
+            sets = list(self)
+        elif not self._has_chances():
+            sets = list(islice(self, top))
+            notes.append("the parts have no plain values here, so these are the smallest sets")
+        else:
+            sets = list(self) if top is None else [x for x, _ in islice(self.most_probable(), top)]
+            chance = dict(zip(subject.names, self._chances(), strict=True))
+            probabilities = [math.prod((chance[x] for x in names), start=1.0) for names in sets]
+            notes += subject.notes
+        return Listing(self.count, self.smallest, sets, probabilities, as_notes(notes))
+
+    def _has_chances(self) -> bool:
+        inputs = self._subject.inputs
+        untimed = "time" in inputs.traits and TIME not in self._subject.variables
+        return not (inputs.missing or inputs.traits & {"uncertain", "levels"} or untimed)
 
     def __repr__(self) -> str:
         return f"<{self.count:,} minimal {self._family.kind}s of {self._subject.name}>"
 
     def _repr_html_(self) -> str:
         rows = ((len(names), ", ".join(names)) for names in islice(self, 50))
-        return html_table(
-            ("size", f"the first of {self.count:,} minimal {self._family.kind}s"), rows
-        )
+        heading = f"the first of {self.count:,} minimal {self._family.kind}s"
+        return html_table(("size", heading), rows)

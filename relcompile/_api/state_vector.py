@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from itertools import combinations
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .. import _budget, _kernel, _limits
 from .._circuit.compiled import fold, input_slots, plain_gate
@@ -12,6 +13,11 @@ from .._errors import ModelError, UnknownNameError, listing, suggestion
 from .._partitions import partition_names, partitions
 from .._tabular import html_table
 from .._values import Interval, Vague
+
+if TYPE_CHECKING:
+    import sympy
+
+    from .._values import Value
 
 _SUM_TOLERANCE = 1e-5  # printed tables are rounded
 
@@ -21,10 +27,25 @@ class StateVector(Mapping[str, Any]):
 
     A key may list blocks and poles in any order, and a partition that is left out has
     probability 0. Values may be floats, Fractions, arrays or sympy expressions.
+
+    Args:
+        poles: From 1 to 11 names.
+        probabilities: By partition.
+
+    Raises:
+        ModelError: A key is no partition of the poles, or the numbers do not add up to 1.
+
+    Example:
+        >>> from relcompile import StateVector
+        >>> StateVector(["a", "b"], {"b,a": 0.75, "a|b": 0.25})["a,b"]
+        0.75
     """
 
+    poles: tuple[str, ...]
+    """Their names."""
+
     def __init__(self, poles: Iterable[object], probabilities: Mapping[str, Any]):
-        self.poles: tuple[str, ...] = tuple(map(str, poles))
+        self.poles = tuple(map(str, poles))
         if not 0 < len(set(self.poles)) == len(self.poles) <= _limits.POLES:
             raise ModelError(f"a state vector has from 1 to {_limits.POLES} poles, all different")
         self._values: dict[str, Any] = dict.fromkeys(partition_names(self.poles), 0)
@@ -64,18 +85,66 @@ class StateVector(Mapping[str, Any]):
         return html_table(("state", "probability"), self.items())
 
     def rename(self, names: Mapping[str, str]) -> StateVector:
-        """The same vector with other names for some poles."""
+        """The same vector with other names for some poles.
+
+        Args:
+            names: The new name of each.
+
+        Returns:
+            The new vector.
+
+        Raises:
+            ModelError: There is no such pole.
+
+        Example:
+            >>> from relcompile import StateVector
+            >>> link = StateVector(["a", "b"], {"a,b": 0.75, "a|b": 0.25})
+            >>> link.rename({"a": "c"}).poles
+            ('c', 'b')
+        """
         names = {str(old): str(new) for old, new in names.items()}
         _require(names, self.poles)
         poles = [names.get(pole, pole) for pole in self.poles]
         return StateVector(poles, dict(zip(partition_names(poles), self.values(), strict=True)))
 
     def keep(self, *poles: str) -> StateVector:
-        """The vector of some of the poles; the others become inner nodes."""
+        """The vector of some of the poles. The others become inner nodes.
+
+        Args:
+            poles: Those to keep.
+
+        Returns:
+            The new vector.
+
+        Raises:
+            ModelError: There is no such pole.
+
+        Example:
+            >>> from relcompile import StateVector
+            >>> link = StateVector(["a", "b"], {"a,b": 0.75, "a|b": 0.25})
+            >>> link.join(link.rename({"a": "c"})).keep("a", "c")["a,c"]
+            0.5625
+        """
         return _compose([self], poles)
 
-    def connected(self, *poles: str) -> Any:
-        """The probability that these poles, or with none all of them, are joined."""
+    def connected(self, *poles: str) -> Value | Fraction | sympy.Expr:
+        """The probability that some poles are joined.
+
+        Args:
+            poles: The poles. With none, all of them.
+
+        Returns:
+            A value of the kind that the vector holds.
+
+        Raises:
+            ModelError: There is no such pole.
+
+        Example:
+            >>> from relcompile import StateVector
+            >>> link = StateVector(["a", "b"], {"a,b": 0.75, "a|b": 0.25})
+            >>> link.connected()
+            0.75
+        """
         return list((self.keep(*poles) if poles else self).values())[-1]
 
     def join(
@@ -87,8 +156,23 @@ class StateVector(Mapping[str, Any]):
     ) -> StateVector:
         """The vector of two independent networks, attached to each other at perfect poles.
 
-        `along` maps poles of this vector to the other's; by default, equal names are attached.
-        An attached pole keeps this vector's name. `keep` lists the result's poles, by default all.
+        Args:
+            other: The other network's vector.
+            along: From poles of this vector to the other's. By default, equal names are attached.
+                An attached pole keeps this vector's name.
+            keep: The result's poles. By default, all.
+
+        Returns:
+            The vector of the whole.
+
+        Raises:
+            ModelError: A pole is unknown or attached twice, or a value is an interval or vague.
+
+        Example:
+            >>> from relcompile import StateVector
+            >>> link = StateVector(["a", "b"], {"a,b": 0.75, "a|b": 0.25})
+            >>> link.join(link).connected()
+            0.9375
         """
         if along is not None:
             along = {str(own): str(theirs) for own, theirs in along.items()}

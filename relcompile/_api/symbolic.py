@@ -3,19 +3,72 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Literal, TypeAlias, overload
 
 from .._errors import RelcompileError, warn
 from .._tabular import html_table
-from .base import Values
+from .given import Values
 from .numbers import Numbers
+from .state_vector import StateVector
 
 if TYPE_CHECKING:
+    import sympy
+    from pyeda.boolalg.expr import Expression
+
     from .._formula.algebra import Formula
+
+ClosedForm: TypeAlias = "sympy.Expr | StateVector"
+WithDefinitions: TypeAlias = "tuple[list[tuple[sympy.Symbol, sympy.Expr]], ClosedForm]"
 
 
 class Symbolic(Numbers):
+    @overload
+    def formula(
+        self,
+        form: str | None = ...,
+        *,
+        format: str,
+        equal: bool = ...,
+        unreliability: bool = ...,
+        leading: int | None = ...,
+        by_type: bool = ...,
+        groups: Mapping[str, str] | None = ...,
+        laws: bool = ...,
+        definitions: bool = ...,
+        values: Values = ...,
+    ) -> str: ...
+    @overload
+    def formula(
+        self,
+        form: str | None = ...,
+        *,
+        format: None = ...,
+        equal: bool = ...,
+        unreliability: bool = ...,
+        leading: int | None = ...,
+        by_type: bool = ...,
+        groups: Mapping[str, str] | None = ...,
+        laws: bool = ...,
+        definitions: Literal[True],
+        values: Values = ...,
+    ) -> WithDefinitions: ...
+    @overload
+    def formula(
+        self,
+        form: str | None = ...,
+        *,
+        format: None = ...,
+        equal: bool = ...,
+        unreliability: bool = ...,
+        leading: int | None = ...,
+        by_type: bool = ...,
+        groups: Mapping[str, str] | None = ...,
+        laws: bool = ...,
+        definitions: Literal[False] = ...,
+        values: Values = ...,
+    ) -> ClosedForm: ...
     def formula(
         self,
         form: str | None = None,
@@ -29,16 +82,38 @@ class Symbolic(Numbers):
         laws: bool = False,
         definitions: bool = False,
         values: Values = None,
-    ) -> Any:
-        """A sympy expression whose symbols are named as the parts are; for states, a StateVector.
+    ) -> str | ClosedForm | WithDefinitions:
+        """The reliability as a formula, whose symbols are named as the parts are.
 
-        The options are as in the `formula` command, with `groups` from patterns to symbols; the
-        Boolean forms are `to_pyeda`. With `format`, the result is text. With
-        `definitions`, it is ([(symbol, expression), ...], expression), as from sympy.cse.
+        Args:
+            form: "factored" (the default), "expanded", "disjoint" or "odds"; for equal parts,
+                "power", "counts" or "signature".
+            format: Give text: "text", "latex", "sympy" or "mathml".
+            equal: Every part has the probability p.
+            unreliability: The formula for failing, in each part's q.
+            leading: Only so many of that formula's lowest orders, for small q.
+            by_type: Every link is p, and every node r.
+            groups: One symbol for the parts that each pattern matches, as in `{"pump*": "p"}`.
+            laws: Put in the laws, giving R(t). What it assumes of params is an `InputWarning`.
+            definitions: Keep the names of shared parts, as `sympy.cse` does.
+            values: Settings for this call, which count with `laws`.
+
+        Returns:
+            A sympy expression, or a `StateVector` of them. With `definitions`, a list of pairs of
+            a symbol and its meaning, and then that. With `format`, text.
+
+        Raises:
+            ModelError: The form does not suit the system, or two options do not go together.
+            BudgetError: The formula is too large to print.
+
+        Example:
+            >>> import relcompile
+            >>> system = relcompile.loads("component a, b, c\\nsystem s = a and (b or c)")["s"]
+            >>> print(system.formula(leading=2, format="text"), end="")
+            U = q_a + q_b*q_c
         """
         from .._formula.build import Request, build
 
-        form = form or ("power" if equal else "factored")
         request = Request(form, equal, unreliability, leading, by_type, groups or {}, laws)
         formula = build(self._subject(values), request)
         for condition in formula.notes if laws else ():
@@ -49,45 +124,89 @@ class Symbolic(Numbers):
 
         return render(formula, format)
 
-    def _as_sympy(self, formula: Formula, *, definitions: bool) -> Any:
+    def _as_sympy(self, formula: Formula, *, definitions: bool) -> ClosedForm | WithDefinitions:
         from .._formula.symbolic import inlined, to_sympy
 
-        results = to_sympy(list(formula.results.values())) if definitions else inlined(formula)
-        result = self._vector(results) if self._compiled.is_vector else results[0]
         if not definitions:
-            return result
-        names, meanings = (
-            to_sympy(list(formula.definitions)),
-            to_sympy(list(formula.definitions.values())),
-        )
+            return self._shaped(inlined(formula))
+        names = to_sympy(list(formula.definitions))
+        meanings = to_sympy(list(formula.definitions.values()))
+        result = self._shaped(to_sympy(list(formula.results.values())))
         return list(zip(names, meanings, strict=True)), result
 
-    def polynomial(self) -> Any:
-        """The reliability polynomial, a sympy.Poly in p, when every part has probability p."""
+    def polynomial(self) -> sympy.Poly | StateVector:
+        """The reliability polynomial: the reliability when every part works with probability p.
+
+        Returns:
+            A polynomial in p with exact coefficients, or a `StateVector` of them.
+
+        Example:
+            >>> import relcompile
+            >>> relcompile.loads("component c[1..3]\\nsystem s = atleast(2, c)")["s"].polynomial()
+            Poly(-2*p**3 + 3*p**2, p, domain='ZZ')
+        """
         import sympy
 
         from .._formula.build import equal_parts
 
-        found = [
-            sympy.Poly(x.coefficients[::-1], sympy.Symbol("p")) for x in equal_parts(self._compiled)
-        ]
-        return self._vector(found) if self._compiled.is_vector else found[0]
+        found = equal_parts(self._compiled)
+        return self._shaped([sympy.Poly(x.coefficients[::-1], sympy.Symbol("p")) for x in found])
 
     def counts(self) -> list[int]:
-        """The number of working states with 0, 1, ... working parts."""
+        """How many of the parts' states make the system work.
+
+        Returns:
+            The number of such states with 0, 1, ... working parts.
+
+        Raises:
+            ModelError: The system is a state vector.
+
+        Example:
+            >>> import relcompile
+            >>> relcompile.loads("component c[1..3]\\nsystem s = atleast(2, c)")["s"].counts()
+            [0, 0, 3, 1]
+        """
         from .._formula.build import equal_parts
 
         self._subject().require_block("working states")
         return equal_parts(self._compiled)[0].counts
 
     def signature(self) -> list[Fraction]:
-        """For parts that age alike: the chance that the k-th failure fails the system."""
+        """The system's signature, for parts that age alike.
+
+        Returns:
+            The chance that the first, the second, ... failure of a part fails the system.
+
+        Raises:
+            ModelError: The system is not monotone, or cannot both work and fail.
+
+        Example:
+            >>> import relcompile
+            >>> relcompile.loads("component a, b, c\\nsystem s = a and (b or c)")["s"].signature()
+            [Fraction(1, 3), Fraction(2, 3), Fraction(0, 1)]
+        """
         from .._formula.build import required_signature
 
         return required_signature(self._subject())
 
-    def to_pyeda(self, *, minimise: bool = False) -> Any:
-        """The structure function in pyeda; with `minimise`, as Espresso's sum of products."""
+    def to_pyeda(self, *, minimise: bool = False) -> Expression:
+        """The structure function, in which a variable is true when its part works.
+
+        Args:
+            minimise: Give Espresso's sum of products.
+
+        Returns:
+            An expression of pyeda.
+
+        Raises:
+            ModelError: The extra `eda` is not installed, or the system is a state vector.
+            BudgetError: The function is too large for pyeda.
+
+        Example:
+            >>> import relcompile
+            >>> relcompile.loads("component a, b\\nsystem s = a and b")["s"].to_pyeda()
+            And(a, b)
+        """
         from .._formula.eda import to_pyeda
 
         return to_pyeda(self._subject(), minimise=minimise)
@@ -96,9 +215,8 @@ class Symbolic(Numbers):
         rows: list[tuple[str, object]] = [("system", self.name), ("parts", len(self.components))]
         shown = ""
         if len(self.components) <= 60:
-            try:
+            # It may be too large, or need a time or values: a display shows what it can.
+            with suppress(RelcompileError):
                 shown = self.formula(format="mathml")
-                rows += [] if self._compiled.is_vector else [("reliability", self.reliability())]
-            except RelcompileError:
-                pass  # too large, or it needs a time or values: a display shows what it can
+                rows.append(("reliability", self.reliability()))
         return html_table((), rows) + (shown if len(shown) < 50_000 else "")

@@ -5,57 +5,163 @@ from __future__ import annotations
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
-from .._analyses.results import Estimate, Importance
-from .._values import Interval
-from .base import Values
+from .._errors import clash
+from .._wording import option
+from .bounds import Bounds, bounds
+from .checking import Check, check
+from .given import Values
+from .ranking import Estimate, Ranking
+from .results import as_notes
 from .sets import Sets
 from .symbolic import Symbolic
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from numpy.typing import ArrayLike
+
+_FEW_FAILURES = 10
+
 
 class System(Symbolic):
-    """It is compiled once, on first use, and pickles with its circuit.
+    """A system of a `Model`. It is compiled once, on first use, and pickles with its circuit.
 
-    `values` maps names of params or parts, with `*` as a wildcard, to what they are for that call:
-    a number, an array, an Interval, a Vague, a frozen scipy distribution as a lifetime, or a law as
-    text. `t` is a time or an array of times. Arrays broadcast against each other.
+    Most methods take `values`, which sets params and parts for that call. It is one of these, or a
+    list of them, in which later ones win:
+
+    - A mapping from names, with `*` as a wildcard, to a number, an array, an `Interval`, a `Vague`,
+      a frozen scipy distribution as a lifetime, a DataFrame with a column `t` as a curve, or any
+      law as text. Arrays broadcast against each other and against `t`.
+    - Text such as `"pump=exponential(1e-4)"`.
+    - A table of names and values, as a DataFrame or a `Path`.
+
+    Example:
+        >>> import relcompile
+        >>> model = relcompile.loads("param rate = 1e-3\\nsystem s = exponential(rate)")
+        >>> model["s"].reliability({"rate": [1e-3, 2e-3]}, t=100).round(4)
+        array([0.9048, 0.8187])
     """
 
     def __repr__(self) -> str:
         return f"<System {self.name}>"
 
-    def paths(self, values: Values = None, t: Any = None, *, max_size: int | None = None) -> Sets:
-        """The minimal sets of parts whose working makes the system work."""
+    def check(self) -> Check:
+        """Validates the system and plans the work, without doing it.
+
+        Returns:
+            Its sizes, the methods chosen and their estimated cost.
+
+        Example:
+            >>> import networkx, relcompile
+            >>> grid = relcompile.from_networkx(networkx.grid_2d_graph(4, 4), links=0.9)["network"]
+            >>> grid.check().components
+            24
+        """
+        return check(self._subject())
+
+    def paths(
+        self, values: Values = None, t: ArrayLike | None = None, *, max_size: int | None = None
+    ) -> Sets:
+        """The minimal sets of parts whose working makes the system work.
+
+        Args:
+            values: Settings, for ranking the sets by probability.
+            t: The time, for the same.
+            max_size: Keep the sets of up to so many parts.
+
+        Returns:
+            The sets, which are made as they are asked for.
+
+        Raises:
+            BudgetError: The system's BDD would pass a limit.
+
+        Example:
+            >>> import relcompile
+            >>> list(relcompile.loads("component a, b, c\\nsystem s = a and (b or c)")["s"].paths())
+            [('a', 'b'), ('a', 'c')]
+        """
         return Sets(self._subject(values, t), cuts=False, max_size=max_size)
 
-    def cuts(self, values: Values = None, t: Any = None, *, max_size: int | None = None) -> Sets:
-        """The minimal sets of parts whose failure fails the system."""
+    def cuts(
+        self, values: Values = None, t: ArrayLike | None = None, *, max_size: int | None = None
+    ) -> Sets:
+        """The minimal sets of parts whose failure fails the system.
+
+        Args:
+            values: Settings, for ranking the sets by probability.
+            t: The time, for the same.
+            max_size: Keep the sets of up to so many parts.
+
+        Returns:
+            The sets, which are made as they are asked for.
+
+        Raises:
+            BudgetError: The system's BDD would pass a limit.
+
+        Example:
+            >>> import relcompile
+            >>> relcompile.loads("component c[1..20]\\nsystem s = atleast(11, c)")["s"].cuts().count
+            184756
+        """
         return Sets(self._subject(values, t), cuts=True, max_size=max_size)
 
-    def importance(self, values: Values = None, t: Any = None) -> dict[str, Importance]:
-        """The importance measures of each part."""
+    def importance(self, values: Values = None, t: float | None = None) -> Ranking:
+        """How much each part matters, by the usual measures.
+
+        Args:
+            values: Settings for this call; no arrays.
+            t: The time.
+
+        Returns:
+            A dict from each part's name to its `Importance`.
+
+        Raises:
+            ModelError: A part has no plain value, or needs a time.
+
+        Example:
+            >>> import relcompile
+            >>> model = relcompile.loads("component a, b : 0.9\\nsystem s = a or b")
+            >>> round(model["s"].importance()["a"].raw, 9)
+            10.0
+        """
         from .._analyses.importance import importance
 
-        return importance(self._subject(values, t))[0]
+        subject = self._subject(values, t)
+        measures, notes = importance(subject)
+        ranking = Ranking(measures)
+        ranking.notes = as_notes(subject.notes, notes)
+        return ranking
 
     def bounds(
-        self, values: Values = None, t: Any = None, *, pruned: int | None = None
-    ) -> Interval:
+        self, values: Values = None, t: float | None = None, *, pruned: int | None = None
+    ) -> Bounds:
         """The Esary-Proschan bounds on the reliability, from the minimal cuts and paths.
 
-        With `pruned`, they come from diagrams cut to that width, which works for any logic.
-        """
-        from .._analyses import esary_proschan
-        from .._analyses.pruned import bounds
+        Args:
+            values: Settings for this call; no arrays.
+            t: The time.
+            pruned: Take the bounds from diagrams that are cut to so many nodes a level instead.
+                That works for any logic, also where the whole BDD is out of reach.
 
-        subject = self._subject(values, t)
-        return (bounds(subject, pruned) if pruned else esary_proschan.bounds(subject))[0]
+        Returns:
+            An `Interval`, which also has the bounds on the unreliability.
+
+        Raises:
+            ModelError: The system is not monotone, and `pruned` is not given.
+
+        Example:
+            >>> import relcompile
+            >>> vote = relcompile.loads("component c[1..3] : 0.9\\nsystem s = atleast(2, c)")["s"]
+            >>> [round(end, 6) for end in vote.bounds()]
+            [0.970299, 0.993141]
+        """
+        return bounds(self._subject(values, t), pruned)
 
     def simulate(
         self,
         values: Values = None,
-        t: Any = None,
+        t: float | None = None,
         *,
         samples: int = 1_000_000,
         seed: int = 0,
@@ -63,29 +169,74 @@ class System(Symbolic):
         confidence: float = 0.95,
         scheduler: str | None = None,
     ) -> Estimate:
-        """A Monte Carlo estimate, which needs no compiling. Use `rare` when failures are.
+        """A Monte Carlo estimate. It needs no compiling, so it works for a network of any width.
 
-        `scheduler` is the address of a Dask cluster. A seed gives the same result anywhere.
+        Args:
+            values: Settings for this call; no arrays.
+            t: The time.
+            samples: How many states to draw.
+            seed: The same seed gives the same result, on any number of cores or machines.
+            rare: Stratify by the number of failed parts, which suits rare failures.
+            confidence: That of the interval.
+            scheduler: The address of a Dask cluster to share the work over; not with `rare`.
+
+        Returns:
+            The estimate, with an exact binomial interval.
+
+        Raises:
+            ModelError: A part has no plain value, or the cluster cannot be reached.
+
+        Example:
+            >>> import relcompile
+            >>> system = relcompile.loads("system s = 0.9 or 0.9")["s"]
+            >>> round(system.simulate(seed=1).reliability, 3)
+            0.99
         """
         from .._analyses.simulation import check_request, simulate
         from .._cluster import spreading
 
         check_request(samples, seed, confidence)
-        inputs = self._subject(values, t).plain_point("simulation")
-        chances = list(zip(inputs[::2], inputs[1::2], strict=True))
+        if rare and scheduler:
+            raise clash(option("--rare"), option("--scheduler"), "it always runs on this machine")
+        subject = self._subject(values, t)
+        inputs, notes = subject.plain_point("simulation"), subject.notes
+        job = self._compiled, list(zip(inputs[::2], inputs[1::2], strict=True)), samples, seed
         if rare:
             from .._analyses.rare import simulate_rare
 
-            return simulate_rare(self._compiled, chances, samples, seed, confidence)
-        with spreading(scheduler) as spread:
-            return simulate(
-                self._compiled, chances, samples, seed, confidence, spread if scheduler else None
-            )
+            sample = simulate_rare(*job, confidence)
+        else:
+            with spreading(scheduler) as spread:
+                sample = simulate(*job, confidence, spread if scheduler else None)
+            if sample.failures < _FEW_FAILURES:
+                closer = f"{option('--rare', True)} gives a much closer estimate"
+                notes.append(f"few failures were seen; {closer}")
+        estimate = Estimate(*sample)
+        estimate.seed, estimate.notes = seed, as_notes(notes)
+        return estimate
 
     def emit(
         self, target: str, folder: str | PathLike[str] = ".", *, self_test: bool = False
     ) -> list[Path]:
-        """Writes a standalone evaluator in "python" or "c", and returns its files."""
+        """Writes a standalone evaluator, which needs nothing of relcompile.
+
+        Args:
+            target: "python" or "c".
+            folder: Where to write. A file in the way that was not generated is kept as `.orig`.
+            self_test: Add a program that checks the code on its target.
+
+        Returns:
+            The files.
+
+        Raises:
+            ModelError: A part's law has no form in code, or a file cannot be written.
+
+        Example:
+            >>> import relcompile
+            >>> files = relcompile.loads("system pair = 0.9 or 0.9")["pair"].emit("c", "generated")
+            >>> [file.name for file in files]
+            ['pair.h', 'pair.c']
+        """
         from .._emit.generate import generate, write
 
         files = generate(self._subject(), target, self_test=self_test)
@@ -97,11 +248,30 @@ class System(Symbolic):
         self,
         method: str = "reduction",
         values: Values = None,
-        t: Any = None,
+        t: float | None = None,
         *,
         format: str = "markdown",
     ) -> str:
-        """A derivation by "reduction", "states", "paths" or "logic", in Markdown or LaTeX."""
+        """Works through a classical method, step by step.
+
+        Args:
+            method: "reduction", "states", "paths" or "logic".
+            values: Settings for this call; no arrays.
+            t: The time.
+            format: "markdown" or "latex".
+
+        Returns:
+            The derivation.
+
+        Raises:
+            BudgetError: The system is too large for that method.
+
+        Example:
+            >>> import relcompile
+            >>> text = relcompile.loads("system pair = 0.9 or 0.9")["pair"].explain("states")
+            >>> text.startswith("# pair")
+            True
+        """
         from .._present.derivations import derive
         from .._present.document import render
 
@@ -111,14 +281,35 @@ class System(Symbolic):
         self,
         kind: str | None = None,
         values: Values = None,
-        t: Any = None,
+        t: ArrayLike | None = None,
         *,
         others: Iterable[System] = (),
         log: bool = False,
-    ) -> Any:
-        """A matplotlib Figure. The kinds are those of the `plot` command; `others` are compared."""
+    ) -> Figure:
+        """Draws the system. `Model.plot` also compares settings, and writes files.
+
+        Args:
+            kind: "time", "p", "membership", "states", "importance", "network" or "blocks". By
+                default, what suits the system.
+            values: Settings for this call.
+            t: The end of the time shown, or its points.
+            others: Systems to compare it with, of any model.
+            log: Show the unreliability, on a logarithmic scale.
+
+        Returns:
+            A matplotlib figure.
+
+        Raises:
+            ModelError: The extra `plot` is not installed, or the kind does not suit the system.
+
+        Example:
+            >>> import relcompile
+            >>> figure = relcompile.loads("system s = weibull(100, 2)")["s"].plot(t=300)
+            >>> figure.axes[0].get_ylabel()
+            'reliability'
+        """
         from .._present.plots import figure
 
-        return figure(
-            [(each.name, each._subject(values, t)) for each in (self, *others)], kind, log=log
-        )
+        series = [(each.name, each._subject(values, t)) for each in (self, *others)]
+        drawn: Figure = figure(series, kind, log=log)
+        return drawn

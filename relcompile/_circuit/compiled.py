@@ -14,17 +14,20 @@ from .._plan.planner import DEFAULTS, Options, Plan
 from .._plan.steps import BYTES_PER_GATE, NetworkStep
 from .._structure.build import build
 from .._structure.function import Kind, Structure
+from .._wording import command
+from .outputs import FAILS as FAILS
+from .outputs import WORKS as WORKS
+from .outputs import Outputs
 
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
 T = TypeVar("T")
-WORKS, FAILS = 0, 1  # the outputs of a block; those of a state vector are its partitions
 FIRST_INPUT = 2  # slots 0 and 1 hold those numbers; then come p and q of each part
 
 _UNPICKLED = ("plan", "readable_plan", "whole")
-_ADVICE = "`eval` at a single point needs no stored circuit"
+_ADVICE = f"{command('eval')} at a single point needs no stored circuit"
 
 
 class Compiled:
@@ -33,7 +36,8 @@ class Compiled:
     def __init__(self, model: Model, block: Block | States, options: Options = DEFAULTS):
         self.parts = model.parts_of(block)
         self.is_vector = isinstance(block, States)
-        self.poles = block.names if isinstance(block, States) else ()
+        self.outputs = Outputs(block)
+        self.poles = self.outputs.poles
         self.options = options
         self.structure = Structure()
         self.root = build(self.structure, model, block, self.parts)
@@ -68,10 +72,12 @@ class Compiled:
     @cached_property
     def monotone(self) -> bool:
         """Whether no repair can do harm. The form usually shows it; else the BDD decides."""
+        if not self.outputs.pairs:
+            return False  # nothing here works or fails
         if all(sign > 0 for sign in self.polarity):
-            return not self.is_vector
+            return True
         with _budget.task("checking that the structure is monotone") as budget:
-            return not self.is_vector and self.whole.race().build.monotone(budget)
+            return self.whole.race().build.monotone(budget)
 
     @property
     def estimated_gates(self) -> float:
@@ -85,14 +91,10 @@ class Compiled:
         with _budget.task("building the circuit", _ADVICE):
             return circuit, self.plan.lower(circuit, input_slots)
 
-    @property
-    def outputs(self) -> tuple[int, ...]:
-        return tuple(range(len(self._lowered[1])))
-
     def program(
         self, outputs: Sequence[int] | None = None, *, reuse: bool = True
     ) -> _kernel.Program:
-        key = self.outputs if outputs is None else tuple(outputs)
+        key = tuple(range(len(self.outputs)) if outputs is None else outputs)
         if reuse and key in self._programs:
             return self._programs[key]
         circuit, values = self._lowered
@@ -109,10 +111,10 @@ class Compiled:
         else:
             values = self.plan.lower(_kernel.Tally(), lambda i: (inputs[2 * i], inputs[2 * i + 1]))
             values = values if outputs is None else [values[i] for i in outputs]
-        if outputs is None and not self.is_vector:
+        for pair in self.outputs.pairs if outputs is None else ():
             # The smaller has the smaller error, so 1 minus it is the best value for the larger.
-            works, fails = values
-            return [1 - fails, fails] if fails < works else [works, 1 - works]
+            smaller, larger = sorted(pair, key=values.__getitem__)
+            values[larger] = 1 - values[smaller]
         return [min(value, 1.0) for value in values]
 
     def _fits(self) -> bool:

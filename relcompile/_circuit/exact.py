@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from .. import _budget, _kernel
 from .._errors import BudgetError
+from .._wording import option
 from .compiled import fold, plain_gate
 
 _PRIME_BITS = 30  # each prime has more
@@ -27,7 +28,9 @@ def rationals(program: _kernel.Program, p: Sequence[Fraction]) -> list[Fraction]
     bits = sum(count * math.log2(value.denominator) for value, count in counts.items())
     if bits > _MOST_BITS:
         message = f"the exact value could have {int(bits * math.log10(2)):,} digits"
-        raise BudgetError(message, hint="leave out --exact, or give values with fewer digits")
+        raise BudgetError(
+            message, hint=f"leave out {option('--exact')}, or give values with fewer digits"
+        )
     if len(program) < 10 * len(counts) + 100:  # then reducing the inputs would be the larger job
         inputs = [side for value in p for side in (value, 1 - value)]
         return fold(program, Fraction(0), Fraction(1), inputs, plain_gate)

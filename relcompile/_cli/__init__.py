@@ -1,11 +1,12 @@
-"""The command line. Commands import what is slow to load only when they run."""
+"""The command line. It parses options, calls the public interface, and prints."""
 
 from __future__ import annotations
 
 import click
 
-from .. import __version__
-from . import analyses, check, evaluate, formula, outputs, sweep
+from relcompile import __version__
+
+from . import documents, questions, sweep
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -19,19 +20,19 @@ def main() -> None:
 
 
 for _command in (
-    check.check,
-    evaluate.evaluate,
-    formula.formula,
-    outputs.compile_,
-    analyses.paths,
-    analyses.cuts,
-    analyses.bounds,
-    analyses.importance,
-    analyses.simulate,
+    questions.check,
+    questions.evaluate,
+    documents.formula,
+    documents.compile_,
+    questions.paths,
+    questions.cuts,
+    questions.bounds,
+    questions.importance,
+    questions.simulate,
     sweep.sweep,
-    outputs.explain,
-    outputs.plot,
-    outputs.report,
-    outputs.convert,
+    documents.explain,
+    documents.plot,
+    documents.report,
+    documents.convert,
 ):
     main.add_command(_command)

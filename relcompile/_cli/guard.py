@@ -4,25 +4,23 @@ from __future__ import annotations
 
 import gc
 import os
-import signal
 import sys
-import threading
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any
 
 import click
 
-from .. import _budget
-from .._errors import BudgetError, InputWarning, ModelError, RelcompileError, printable
+import relcompile
+from relcompile import BudgetError, InputWarning, ModelError, Note, RelcompileError
 
 _QUIET_SECONDS = 1.0  # shorter work shows no progress
 
 
 @contextmanager
-def guarded(budget: _budget.Budget) -> Iterator[None]:
+def guarded(**limits: Any) -> Iterator[None]:
     sys.set_int_max_str_digits(0)  # exact results are long; input has limits of its own
     gc.set_threshold(1_000_000, 100, 1000)  # a large model is many small objects, and few cycles
     for stream in (sys.stdout, sys.stderr):
@@ -30,16 +28,20 @@ def guarded(budget: _budget.Budget) -> Iterator[None]:
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
         try:
-            with _budget.under(budget), _alarm(budget), _progress(budget), _warnings():
+            with (
+                _progress() as progress,
+                relcompile.limits(**limits, progress=progress, interrupt=True),
+                _warnings(),
+            ):
                 yield
         except MemoryError:
-            raise budget.out_of_memory() from None
+            hint = "lower --max-memory, to see which work needs it"
+            raise BudgetError("the machine's memory limit was reached", hint=hint) from None
         except RecursionError:
-            raise ModelError(
-                "the model is nested past the limit", hint="name some of its inner parts"
-            ) from None
+            hint = "name some of its inner parts"
+            raise ModelError("the model is nested past the limit", hint=hint) from None
     except RelcompileError as error:
-        click.echo(str(error), err=True)
+        click.echo(error.in_shell, err=True)
         sys.exit(3 if isinstance(error, BudgetError) else 2)
     except KeyboardInterrupt:
         click.echo("interrupted", err=True)
@@ -50,31 +52,13 @@ def guarded(budget: _budget.Budget) -> Iterator[None]:
 
 
 @contextmanager
-def _alarm(budget: _budget.Budget) -> Iterator[None]:
-    """The kernel watches the clock itself; this interrupts work in Python."""
-    if (
-        budget.timeout is None
-        or not hasattr(signal, "SIGALRM")
-        or threading.current_thread() is not threading.main_thread()
-    ):
-        yield
-        return
-    previous = signal.signal(signal.SIGALRM, lambda *_: _budget.current().pulse())
-    signal.setitimer(signal.ITIMER_REAL, min(budget.timeout, 1e8), 0.25)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, previous)
-
-
-@contextmanager
-def _progress(budget: _budget.Budget) -> Iterator[None]:
+def _progress() -> Iterator[Callable[[str, float], None] | None]:
+    started = time.monotonic()
     with ExitStack() as stack:
         display: list[Any] = []
 
         def show(task: str, done: float) -> None:
-            if time.monotonic() - budget.started < _QUIET_SECONDS:
+            if time.monotonic() - started < _QUIET_SECONDS:
                 return
             if not display:
                 from rich import console, progress
@@ -97,10 +81,18 @@ def _progress(budget: _budget.Budget) -> Iterator[None]:
             stack.close()
             display.clear()
 
-        if sys.stderr.isatty():
-            budget.progress = show
         click.get_current_context().meta["hide_progress"] = hide
-        yield
+        yield show if sys.stderr.isatty() else None
+
+
+def printable(text: str) -> str:
+    """As a shell's user should see it, with nothing that could steer a terminal."""
+    worded = text.in_shell if isinstance(text, Note) else text
+    return "".join(c if c.isprintable() else " " for c in worded)
+
+
+def was_warned_of(text: str) -> bool:
+    return text in click.get_current_context().meta.get("warned", ())
 
 
 def say(text: str, *, err: bool = False) -> None:
@@ -110,9 +102,12 @@ def say(text: str, *, err: bool = False) -> None:
 
 @contextmanager
 def _warnings() -> Iterator[None]:
+    def show(message: Warning | str, *_: Any, **__: Any) -> None:
+        text = message.args[0] if isinstance(message, InputWarning) else str(message)
+        click.get_current_context().meta.setdefault("warned", set()).add(text)
+        say(f"warning: {printable(text)}\n", err=True)
+
     with warnings.catch_warnings():
         warnings.simplefilter("once", InputWarning)
-        warnings.showwarning = lambda message, *_, **__: say(
-            f"warning: {printable(str(message))}\n", err=True
-        )
+        warnings.showwarning = show
         yield

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 import click
+
+from relcompile import ModelError
 
 Command = Callable[..., None]
 
@@ -65,11 +67,9 @@ def _size(text: str) -> int | None:
 
 def _count(text: str) -> int | None:
     numbers = _numbers(text)
-    return (
-        int(numbers[0])
-        if len(numbers) == 1 and numbers[0].is_integer() and numbers[0] >= 1
-        else None
-    )
+    if len(numbers) != 1 or not numbers[0].is_integer() or numbers[0] < 1:
+        return None
+    return int(numbers[0])
 
 
 def _span(text: str) -> Any:
@@ -97,12 +97,39 @@ span = click.option(
     type=_Converted("T|FROM:TO", "a time, FROM:TO or FROM:TO:POINTS", _span),
     help="The end of the time shown, or its range.",
 )
-seed = click.option(
-    "--seed", type=click.IntRange(0, 2**64 - 1), metavar="S", default=0, show_default=True
-)
+seed = click.option("--seed", type=click.IntRange(0, 2**64 - 1), metavar="S", help="[default: 0]")
 scheduler = click.option(
     "--scheduler", metavar="ADDRESS", help="Share the work over this Dask cluster."
 )
+
+
+def named(texts: Sequence[str], flag: str, example: str) -> dict[str, str]:
+    """The values of a repeated option of the form NAME=VALUE."""
+    found: dict[str, str] = {}
+    for text in texts:
+        name, equals, value = (piece.strip() for piece in text.partition("="))
+        if not (name and equals and value):
+            raise ModelError(f"expected NAME=VALUE, not {text}", hint=f"write {flag} {example}")
+        if name in found:
+            verb = "varied" if flag == "--vary" else "swept"
+            raise ModelError(f"{name} is {verb} twice", hint="give each name once")
+        found[name] = value
+    return found
+
+
+def choices(text: str) -> list[str]:
+    """`1,2` is `1` and `2`. A comma within brackets belongs to its value."""
+    values, depth = [""], 0
+    for character in text:
+        if character in "([":
+            depth += 1
+        elif character in ")]":
+            depth -= 1
+        if character == "," and not depth:
+            values.append("")
+        else:
+            values[-1] += character
+    return [value.strip() for value in values]
 
 
 def output(help: str, *, required: bool = False) -> Callable[[Command], Command]:

@@ -71,7 +71,9 @@ def _describe(subject: Subject, laws: Laws) -> dict[str, Any]:
     prefix = names.distinct(systems, names.c_prefix)[own]
     words = names.distinct(subject.names, names.ascii_word)
     wanted = (
-        {"states": compiled.outputs} if compiled.is_vector else {"works": [WORKS], "fails": [FAILS]}
+        {"states": range(len(compiled.outputs))}
+        if compiled.is_vector
+        else {"works": [WORKS], "fails": [FAILS]}
     )
     routines = [Routine(name, compiled, outputs, words) for name, outputs in wanted.items()]
     gates = max(routine.gates for routine in routines)

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from .._analyses import values
 from .._analyses.intervals import bounds, pair
 from .._analyses.subject import Subject
-from .._circuit.compiled import FAILS, WORKS, Compiled
+from .._circuit.compiled import FAILS, Compiled
 from .._errors import ModelError
 from .._laws.terms import ALPHA, LEVEL, TIME
 
@@ -37,7 +37,7 @@ class Bracket(NamedTuple):
 
 def expectations(subject: Subject) -> dict[str, Any]:
     compiled = subject.compiled
-    main = compiled.outputs if compiled.is_vector else [WORKS]
+    main = [output.number for output in compiled.outputs.side()]
     found: dict[str, Any] = {key: [] for key in ("main", "fails", "slope", "timed", "bounded")}
     found |= {"multiplier": _MULTIPLIER, "increment": _INCREMENT, "shift": _shift(compiled)}
     found["brackets"] = _hardest_brackets(compiled, main)

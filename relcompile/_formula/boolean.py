@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from .._circuit.compiled import Compiled
 from .._circuit.whole import Whole
 from .._laws.terms import ONE, ZERO, Term
+from .._wording import option
 from .algebra import add, complement, multiply, too_large
 from .factored import MOST_GATES
 
@@ -15,8 +16,12 @@ MOST_PRODUCTS = 20_000
 
 def _whole(compiled: Compiled) -> Whole:
     if compiled.estimated_gates > 20 * MOST_GATES:
-        raise too_large(f"about {compiled.estimated_gates:.2g} products", "--equal")
+        raise too_large(f"about {compiled.estimated_gates:.2g} products", _EQUAL)
     return Whole(compiled)
+
+
+_EQUAL = option("--equal", True)
+_FACTORED = f"{option('--form', 'factored')}, or {_EQUAL}"
 
 
 def disjoint_products(compiled: Compiled, *, failing: bool) -> Iterator[list[tuple[int, bool]]]:
@@ -28,7 +33,7 @@ def disjoint_products(compiled: Compiled, *, failing: bool) -> Iterator[list[tup
     if counts[whole.root] > MOST_PRODUCTS:
         digits = counts[whole.root].bit_length() * 0.30103
         size = f"{counts[whole.root]:,}" if digits < 15 else f"about 1e{digits:.0f}"
-        raise too_large(f"{size} disjoint products", "--form factored, or --equal")
+        raise too_large(f"{size} disjoint products", _FACTORED)
     pending: list[tuple[int, list[tuple[int, bool]]]] = [(whole.root, [])]
     while pending:
         node, path = pending.pop()
@@ -56,9 +61,7 @@ def odds(compiled: Compiled, works: Sequence[Term], x: Sequence[Term], *, failin
     whole = _whole(compiled)
     levels = len(whole.parts)
     if len(whole.nodes) > MOST_GATES or len(whole.nodes) * levels > 100 * MOST_GATES:
-        raise too_large(
-            f"{len(whole.nodes):,} nodes over {levels:,} parts", "--form factored, or --equal"
-        )
+        raise too_large(f"{len(whole.nodes):,} nodes over {levels:,} parts", _FACTORED)
     values = [ONE, ZERO] if failing else [ZERO, ONE]
 
     def below(level: int, node: int) -> Term:

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from .. import _budget
 from .._analyses.subject import Subject
-from .._circuit.compiled import FAILS, WORKS, Compiled
+from .._circuit.compiled import Compiled
 from .._circuit.polynomial import Variable, expand, terms_before_collecting
-from .._errors import ModelError
+from .._errors import ModelError, clash
 from .._laws.terms import ONE, Term, number, subterms
 from .._model.blocks import Block, Part, Question, States, under
 from .._model.settings import matching
-from .._partitions import partition_names
+from .._wording import either, option
 from . import boolean, equal, laws
 from .algebra import (
     MOST_SYMBOLS,
@@ -35,11 +35,12 @@ from .factored import factored
 FORMS = ("factored", "expanded", "disjoint", "odds", "power", "counts", "signature")
 EQUAL_FORMS = FORMS[4:]
 _MOST_TERMS = 20_000
+_EQUAL = option("--equal", True)
 
 
 @dataclass(frozen=True)
 class Request:
-    form: str = "factored"
+    form: str | None = None
     equal: bool = False
     unreliability: bool = False
     leading: int | None = None  # so many of the lowest orders in q
@@ -47,25 +48,45 @@ class Request:
     groups: Mapping[str, str] = field(default_factory=dict)  # from a pattern to a symbol
     laws: bool = False
 
+    def settled(self) -> Request:
+        """With its form chosen. Options that would not both count are refused."""
+        form = self.form or ("power" if self.equal else "factored")
+        if form not in FORMS:
+            raise ModelError(f"unknown form {form}", hint=f"choose from {', '.join(FORMS)}")
+        if self.leading is not None and (self.leading < 1 or self.laws):
+            raise ModelError("the leading terms are one or more orders in q, without laws")
+        if self.leading is not None and self.form not in (None, "expanded", "power"):
+            raise clash(option("--leading"), option("--form", form), "the terms are expanded")
+        naming = option("--group") if self.groups else option("--by-type")
+        if (self.groups or self.by_type) and (self.equal or form in EQUAL_FORMS):
+            equal = option("--equal") if self.equal else option("--form", form)
+            hint = "a survival signature, for several types of part, is not offered"
+            raise clash(
+                naming,
+                equal,
+                "every part then has the symbol p",
+                hint if form == "signature" else None,
+            )
+        if (self.groups or self.by_type) and self.laws:
+            raise clash(naming, option("--laws"), "laws take the place of the parts' symbols")
+        return replace(self, form=form)
+
 
 def equal_parts(compiled: Compiled, *, failing: bool = False) -> list[equal.EqualParts]:
     """For a block R in p, or U in q; for a state vector, each state."""
     from .._circuit.exact import coefficients
 
-    outputs = compiled.outputs if compiled.is_vector else [FAILS if failing else WORKS]
+    outputs = [output.number for output in compiled.outputs.side(failing=failing)]
     return list(map(equal.EqualParts, coefficients(compiled.program(outputs), in_q=failing)))
 
 
 def build(subject: Subject, request: Request) -> Formula:
-    if request.form not in FORMS:
-        raise ModelError(f"unknown form {request.form}", hint=f"choose from {', '.join(FORMS)}")
-    if request.leading is not None and (request.leading < 1 or request.laws):
-        raise ModelError("the leading terms are one or more orders in q, without laws")
+    request = request.settled()
     compiled = subject.compiled
     failing = request.unreliability or request.leading is not None
     with _budget.task(f"building the {request.form} form"):
         formula = _Builder(subject, request, failing=failing).formula()
-    labels = partition_names(compiled.poles) if compiled.is_vector else ["U" if failing else "R"]
+    labels = [output.symbol for output in compiled.outputs.side(failing=failing)]
     formula.results = dict(zip(labels, formula.results.values(), strict=True))
     if request.leading is not None:
         formula.notes.append("only the leading terms for small q are shown")
@@ -74,7 +95,7 @@ def build(subject: Subject, request: Request) -> Formula:
         formula = name_shared_parts(formula)
     roots = [*formula.definitions.values(), *formula.results.values()]
     if (size := sum(written_size(subterms(roots), roots))) > MOST_SYMBOLS:
-        raise too_large(f"{size:,.0f} symbols", "--equal, or compile an evaluator")
+        raise too_large(f"{size:,.0f} symbols", f"{_EQUAL}, or compile an evaluator")
     return formula
 
 
@@ -112,6 +133,8 @@ class _Builder:
             return ["p"] * len(parts)
         names: dict[Part, str] = {}
         networks = [x.network for x in under([block]) if isinstance(x, Question | States)]
+        if self._request.by_type and not networks:
+            self._notes.append("there is no network here, so no part is a link or a node")
         for network in networks if self._request.by_type else ():
             for name, blocks in (
                 ("p", [link.block for link in network.links]),
@@ -122,7 +145,7 @@ class _Builder:
             names |= dict.fromkeys(matching(model, pattern), name)
         for part in parts if self._request.by_type else ():
             if part not in names and part.name in ("p", "r") and part.name in names.values():
-                hint = f"give it another with --group {part.name}=SYMBOL"
+                hint = "give it another with " + either(f"--group {part.name}=SYMBOL", "groups=")
                 raise ModelError(
                     f"the part {part.name} has the symbol of a type", part.position, hint
                 )
@@ -135,9 +158,8 @@ class _Builder:
         if form in ("expanded", "power") or self._request.leading is not None:
             terms = [self._expanded(output) for output in self._outputs()]
         elif form == "factored":
-            terms = factored(
-                compiled, self._works, failing=failing and not compiled.is_vector, times=times
-            )
+            other_side = compiled.outputs.side(failing=failing)[0].sense < 0
+            terms = factored(compiled, self._works, failing=other_side, times=times)
         elif form == "counts":
             x = self._variables[0] if self._variables else ONE
             x = complement(x) if failing and not self._in_q else x
@@ -166,8 +188,8 @@ class _Builder:
     def _outputs(self) -> Sequence[int]:
         compiled = self._compiled
         if compiled.estimated_gates > 3e6 and len(set(self._variables)) > 1:
-            raise too_large(f"a circuit of about {compiled.estimated_gates:.2g} gates", "--equal")
-        return compiled.outputs if compiled.is_vector else [FAILS if self._failing else WORKS]
+            raise too_large(f"a circuit of about {compiled.estimated_gates:.2g} gates", _EQUAL)
+        return [output.number for output in compiled.outputs.side(failing=self._failing)]
 
     def _expanded(self, output: int) -> Term:
         place = {x: i for i, x in enumerate(dict.fromkeys(self._variables))}
@@ -176,7 +198,10 @@ class _Builder:
         polynomial = expand(self._compiled, output, variables, _MOST_TERMS, self._request.leading)
         if polynomial is None:
             digits = terms_before_collecting(self._compiled, output, failing=self._in_q)
-            raise too_large(f"up to 1e{digits} terms", "--form factored, --leading 1, or --equal")
+            raise too_large(
+                f"up to 1e{digits} terms",
+                f"{option('--form', 'factored')}, {option('--leading', 1)}, or {_EQUAL}",
+            )
         times = laws.product if self._request.laws else multiply
         return add(
             times([number(coefficient), *(power(bases[v], number(k)) for v, k in powers)])

@@ -18,7 +18,10 @@ from .boolean import disjoint_products
 
 B = TypeVar("B")
 _MOST_NODES = 20_000
-_VARIABLE = re.compile(r"([A-Za-z]\w*(?:\.[A-Za-z]\w*)*)(?:\[(\d+(?:,\d+)*)\])?", re.ASCII)
+_INDEX = "(?:0|[1-9][0-9]{0,17})"  # c[01] is not c[1], but pyeda would take it for that
+_VARIABLE = re.compile(
+    rf"([A-Za-z]\w*(?:\.[A-Za-z]\w*)*)(?:\[({_INDEX}(?:,{_INDEX})*)\])?", re.ASCII
+)
 
 
 def variables(names: list[str]) -> list[Any]:
@@ -101,13 +104,7 @@ def from_pyeda(expression: Any, block: Callable[..., B]) -> B:
 
     for key in order:
         node, xs = known[key], [made[x] for x in operands(key)]
-        match (
-            "const"
-            if isinstance(node, eda.Constant)
-            else "lit"
-            if isinstance(node, eda.Literal)
-            else node.ASTOP
-        ):
+        match _operation(node, eda):
             case "const":
                 made[key] = block("perfect") if node.is_one() else negated(block("perfect"))
             case "lit":
@@ -124,3 +121,9 @@ def from_pyeda(expression: Any, block: Callable[..., B]) -> B:
             case other:
                 made[key] = block({"and": "series", "or": "parallel"}.get(other, other), xs)
     return made[order[-1]]
+
+
+def _operation(node: Any, eda: Any) -> str:
+    if isinstance(node, eda.Constant):
+        return "const"
+    return "lit" if isinstance(node, eda.Literal) else str(node.ASTOP)

@@ -11,10 +11,11 @@ from .._laws.terms import ONE, ZERO, Term
 from .._plan.planner import Plan
 from .._plan.steps import Product, Step
 from .._structure.function import TRUE, Literal
+from .._wording import option
 from .algebra import add, complement, multiply, too_large
 
 MOST_GATES = 40_000
-_INSTEAD = "--equal, or compile an evaluator"
+_INSTEAD = f"{option('--equal', True)}, or compile an evaluator"
 
 Multiply = Callable[[Sequence[Term]], Term]
 
@@ -62,14 +63,14 @@ def factored(
         if isinstance(step, Product):
             keep(complement(times(inputs)) if other_side else times(inputs))
             continue
-        is_vector = compiled.is_vector and module == plan.root
-        program = _program(step, None if is_vector else other_side)
+        gives_all = module == plan.root and not compiled.outputs.pairs
+        program = _program(step, None if gives_all else other_side)
         allowance -= len(program)
         if allowance < 0:
             raise too_large(f"{MOST_GATES - allowance:,} products or more", _INSTEAD)
         sides = [side for p in inputs for side in (p, complement(p))]
         found = fold(program, ZERO, ONE, sides, gate)
-        if is_vector:
+        if gives_all:
             return found
         keep(found[0])
     return [value(plan.root ^ failing)]

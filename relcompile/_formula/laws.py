@@ -11,6 +11,7 @@ from itertools import pairwise
 from .._errors import ModelError
 from .._laws.catalogue import unmarked
 from .._laws.terms import ONE, ZERO, Term, apply, fold, number, rewrite, subterms
+from .._wording import option
 from .algebra import add, complement, multiply, negative, power, quotient, symbol, written_size
 from .text import plain
 
@@ -101,7 +102,7 @@ def _convert(term: Term, args: list[Term]) -> Term:
                 (first, t, add([t, negative(first), multiply([period, add([done, ONE])])]), t),
             )
         case "reserve" | "chebyshev" | "distribution" | "infinity" | "array", _:
-            hint = "leave out --laws, and it is one symbol"
+            hint = f"leave out {option('--laws')}, and it is one symbol"
             what = "scipy distribution" if term.op == "distribution" else "time reserve or a table"
             raise ModelError(f"a {what} has no formula in t", hint=hint)
     return call({"abs": "Abs", "min": "Min", "max": "Max"}.get(term.op, term.op), *args)

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from .._errors import ModelError
 from .._laws.catalogue import LAWS, chances
 from .._laws.terms import Term, apply, subterms, total
-from .._model.blocks import Model, Part, Reserve
+from .._model.blocks import RESERVE_ARGUMENTS, Model, Part, Reserve
 from .._model.settings import with_params
 from .resolve import all_parts
 
@@ -32,13 +33,66 @@ def demands(model: Model, parts: Sequence[Part]) -> list[Demand]:
         if part in model.causes:
             shares += (("a common-cause factor", x) for x in model.causes[part].factors)
         if isinstance(part, Reserve) and part.kind == "standby":
-            shares += zip(("switch", "dormancy"), part.arguments, strict=True)
+            shares += zip(RESERVE_ARGUMENTS[part.kind], part.arguments, strict=True)
     names = [name for name, _ in shares]
     shares = list(zip(names, with_params([x for _, x in shares], model.params), strict=True))
     terms = subterms(law for law in [*stated, *(x for _, x in shares)] if _is_open(law))
     found = [each for term in terms for each in _of_term(term)]
     found += (each for name, share in shares for each in _of_probability(name, share))
     return list({x.margin: x for x in found if _is_open(x.margin)}.values())
+
+
+def check_arrays(model: Model, arrays: Mapping[Term, Any]) -> None:
+    """For all that single values would be checked for, also in parts that are not asked about."""
+    from .._laws.floats import evaluate
+
+    def first_unmet(demand: Demand) -> str | None:
+        margins, values = evaluate([demand.margin, demand.value], arrays)
+        unmet = ~(margins >= 0)
+        return f"{values[unmet].flat[0]:.15g}" if unmet.any() else None
+
+    for demand in _demands_on_arrays(model):
+        if value := first_unmet(demand):
+            raise ModelError(f"{demand.text}, not {value}")
+    for law, part in _laws_with_arrays(model).items():
+        for demand in _of_probability(part.name, _stated(law)):
+            if "array" in demand.value.traits and (value := first_unmet(demand)):
+                raise ModelError(f"the value of {part.name} is {value}, which is outside [0, 1]")
+
+
+def _laws_with_arrays(model: Model) -> dict[Term, Part]:
+    return {given.law: part for part, given in model.laws.items() if "array" in given.law.traits}
+
+
+def _demands_on_arrays(model: Model) -> list[Demand]:
+    reserves = [part for part in model.parts if isinstance(part, Reserve)]
+    laws = _laws_with_arrays(model)
+    found: list[Demand] = []
+    roots = [*laws, *model.params.values()]
+    for group in dict.fromkeys(model.causes.values()):
+        for factor in with_params(group.factors, model.params):
+            found += _of_probability("a common-cause factor", factor)
+            roots.append(factor)
+    for reserve in reserves:
+        arguments = with_params(reserve.arguments, model.params)
+        roots += arguments
+        for name, term in zip(RESERVE_ARGUMENTS[reserve.kind], arguments, strict=True):
+            if reserve.kind == "standby":
+                found += _of_probability(name, term)
+            else:
+                found += (Demand(x, x, f"{name} must be 0 or more") for x in _values(term))
+    for term in subterms(root for root in roots if "array" in root.traits):
+        found += _of_term(term)
+        for divisor in _values(term.args[1]) if term.op == "/" else ():
+            margin = apply("if_less", 0, apply("abs", divisor), 0, -1)
+            found.append(Demand(margin, divisor, "a divisor must be other than 0"))
+    return list({x.margin: x for x in found if "array" in x.margin.traits}.values())
+
+
+def _stated(law: Term) -> Term:
+    while law.op in ("fails", "param"):
+        law = law.args[0]
+    return law
 
 
 def _is_open(term: Term) -> bool:

@@ -10,12 +10,14 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 from .._dag import children_first
 from .._errors import Position
 from .._laws.terms import Term, subterms
-from .._syntax.reading import Reading
+from .._reading import Reading
 
 Order: TypeAlias = tuple[int, ...]  # a place in the declaration order, nested like the scopes
 GateKind: TypeAlias = Literal[
     "series", "parallel", "xor", "not", "atleast", "consecutive", "bridge"
 ]
+ReserveKind: TypeAlias = Literal["standby", "time_reserve"]
+RESERVE_ARGUMENTS = {"standby": ("switch", "dormancy"), "time_reserve": ("repair", "allowed")}
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -31,9 +33,9 @@ class Part:
 class Reserve(Part):
     """A block with memory. It is one part to its surroundings, with a law made of its members'."""
 
-    kind: Literal["standby", "time_reserve"]
+    kind: ReserveKind
     members: tuple[Block, ...]
-    arguments: tuple[Term, ...]  # switch and dormancy, or repair and allowed
+    arguments: tuple[Term, ...]  # as RESERVE_ARGUMENTS names them
 
 
 @dataclass(frozen=True, eq=False, slots=True)

@@ -2,18 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import combinations
 
 from .. import _limits
-from .._errors import ModelError, warn
+from .._errors import ModelError, Position, warn
 from .._laws.terms import ONE, ZERO, Term, total
 from .._laws.validity import check_probability, extremes
-from .arguments import Call
-from .blocks import PERFECT, CommonCause, Gate, GateKind, Part, Reserve
+from .arguments import Argument, Call
+from .blocks import (
+    PERFECT,
+    RESERVE_ARGUMENTS,
+    Block,
+    CommonCause,
+    Gate,
+    GateKind,
+    Part,
+    Reserve,
+    ReserveKind,
+)
 from .scope import Value
 
+_DEFAULTS = {"switch": ONE, "dormancy": ZERO}
 _LARGEST_GROUP = 12  # every subset of a group is an event
 
 
@@ -49,35 +60,39 @@ def _perfect(call: Call) -> Gate:
     return PERFECT
 
 
-def _reserve(call: Call, members: tuple[Value, ...], arguments: tuple[Term, ...]) -> Part:
-    kind = call.syntax.name
-    if any("time" in argument.traits for argument in arguments):
-        raise call.error(f"the arguments of {kind} cannot depend on time")
+def check_reserve(kind: str, arguments: Sequence[Term], positions: Sequence[Position]) -> None:
+    for name, term, position in zip(RESERVE_ARGUMENTS[kind], arguments, positions, strict=True):
+        if "time" in term.traits:
+            raise ModelError(f"the arguments of {kind} cannot depend on time", position)
+        if kind == "standby":
+            check_probability(term, name, position)
+        elif any(value < 0 for value in extremes(term)):
+            raise ModelError(f"{name} must be 0 or more", position)
+
+
+def _reserve(
+    call: Call, kind: ReserveKind, members: tuple[Block, ...], bound: dict[str, Argument]
+) -> Part:
+    at = call.syntax.position
+    names = RESERVE_ARGUMENTS[kind]
+    arguments = tuple(bound[x].term() if x in bound else _DEFAULTS[x] for x in names)
+    check_reserve(kind, arguments, [bound[x].syntax.position if x in bound else at for x in names])
     name, order = call.site.owner.child(call.syntax)
     name = call.site.inventory.free_name(name)
-    reserve = Reserve(name, call.syntax.position, order, kind, members, arguments)  # type: ignore[arg-type]
-    return call.site.inventory.add(reserve)
+    return call.site.inventory.add(Reserve(name, at, order, kind, members, arguments))
 
 
 def _standby(call: Call) -> Part:
-    defaults = {"switch": ONE, "dormancy": ZERO}
-    bound = call.bind(list(defaults), list(defaults), variadic=True)
-    for name, argument in bound.items():
-        check_probability(argument.term(), name, argument.syntax.position)
-        defaults[name] = argument.term()
+    bound = call.bind(list(_DEFAULTS), list(_DEFAULTS), variadic=True)
     members = call.blocks()
     if not members:
         raise call.error("standby needs a main unit", "write standby(main, spare)")
-    return _reserve(call, members, tuple(defaults.values()))
+    return _reserve(call, "standby", members, bound)
 
 
 def _time_reserve(call: Call) -> Part:
-    bound = call.bind(("unit", "repair", "allowed"))
-    for name in ("repair", "allowed"):
-        if any(value < 0 for value in extremes(bound[name].term())):
-            raise ModelError(f"{name} must be 0 or more", bound[name].syntax.position)
-    unit = call.site.block(bound["unit"])
-    return _reserve(call, (unit,), (bound["repair"].term(), bound["allowed"].term()))
+    bound = call.bind(("unit", *RESERVE_ARGUMENTS["time_reserve"]))
+    return _reserve(call, "time_reserve", (call.site.block(bound["unit"]),), bound)
 
 
 def _common_cause(call: Call) -> CommonCause:
@@ -123,13 +138,17 @@ def _factors(call: Call, size: int) -> tuple[Term, ...]:
         example = "beta = 0.1" if least == 1 else f"{names[0]} = [0.95, 0.05]"
         message = f"{kind} of {size} components takes {wanted} factors, not {len(given)}"
         raise call.error(message, f"write {kind}(a, b, {example})")
-    for item in given:
-        check_probability(item.term(), "a common-cause factor", item.syntax.position)
     factors = tuple(item.term() for item in given)
+    check_factors(kind, factors, [item.syntax.position for item in given])
+    return factors
+
+
+def check_factors(kind: str, factors: Sequence[Term], positions: Sequence[Position]) -> None:
+    for factor, position in zip(factors, positions, strict=True):
+        check_probability(factor, "a common-cause factor", position)
     whole = total(factors).exact
     if kind in ("alpha_factor", "phi_factor") and whole is not None and abs(whole - 1) > 0.01:
-        warn(f"{call.syntax.position}: these factors add up to {float(whole):g}, not to 1")
-    return factors
+        warn(f"{positions[0]}: these factors add up to {float(whole):g}, not to 1")
 
 
 BLOCKS: dict[str, Callable[[Call], Value]] = {

@@ -24,7 +24,8 @@ def elaborate(
     """`params` replaces the definitions of the params that it names."""
 
     def settable_param(evaluator: Evaluator, definition: Definition) -> Task[Value]:
-        definition.syntax = params.get(definition.name, definition.syntax)
+        if definition.name in params:
+            definition.syntax = _in_place_of(definition, params[definition.name])
         return _param(evaluator, definition)
 
     evaluator = Evaluator(_MEANINGS | {"param": settable_param})
@@ -33,6 +34,24 @@ def elaborate(
         if definition.value is None:
             run(evaluator.force(definition))
     return _collect(evaluator)
+
+
+def _in_place_of(definition: Definition, expression: tree.Expression) -> tree.Expression:
+    """A param's setting, in which its own name stands for what the model says."""
+    stated: tree.Expression = definition.syntax
+    match expression:
+        case tree.Reference() if expression.bare_name == definition.name:
+            return stated
+        case tree.Arithmetic(position, operands, operators):
+            inner = tuple(_in_place_of(definition, x) for x in operands)
+            return tree.Arithmetic(position, inner, operators)
+        case tree.Items(position, items):
+            return tree.Items(position, tuple(_in_place_of(definition, x) for x in items))
+        case tree.Call(position, name, arguments, keywords):
+            named = tuple((key, _in_place_of(definition, x)) for key, x in keywords)
+            inner = tuple(_in_place_of(definition, x) for x in arguments)
+            return tree.Call(position, name, inner, named)
+    return expression
 
 
 class _Importer:

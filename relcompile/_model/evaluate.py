@@ -9,6 +9,7 @@ from typing import TypeAlias
 from .._errors import ModelError, Position, listing, suggestion
 from .._laws.terms import PI, TIME, Term, number
 from .._syntax import tree
+from .._wording import option
 from .arguments import Argument, Call, Site
 from .blocks import PERFECT, Part
 from .builtin_blocks import BLOCKS, COMMON_CAUSES
@@ -69,7 +70,7 @@ class Evaluator:
         kind, target, value = statement
         segment, *more = target.segments
         if more:
-            hint = "put a name with a dot in `backticks`, or change a value with --set"
+            hint = f"put a name with a dot in `backticks`, or change a value with {option('--set')}"
             raise ModelError("a new name cannot have a dot", target.position, hint)
         if has_span(segment) and kind != "component":
             raise ModelError(f"a {kind} takes no range", target.position, "use a for loop")

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from .._dag import children_first
 from .._errors import listing, warn
+from .._wording import option
 from .blocks import Link, Network, Question
 
 _MOST_TRIED = 50  # one-way links, for whether any could be used backwards
@@ -105,4 +106,5 @@ def warn_of_operation(network: Network, sources: Sequence[int] | None) -> None:
         names = listing([each.name for each in one_way], 3)
         found.append(f"pumps and valves work both ways ({names})")
     if found:
-        warn(f"{', and '.join(found)}; as_operated (--as-operated) reads the network as operated")
+        remedy = f"as_operated ({option('--as-operated', True)}) reads the network as operated"
+        warn(f"{', and '.join(found)}; {remedy}")

@@ -1,4 +1,4 @@
-"""Values given from outside the model: by --set, by --values or through the API."""
+"""Values given from outside the model: as text, in a table, or as Python's objects."""
 
 from __future__ import annotations
 
@@ -8,12 +8,18 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from .._errors import ModelError, Position, suggestion
-from .._laws.terms import Term, param, rewrite
-from .._laws.validity import check_all
+from .._dag import children_first
+from .._errors import ModelError, Position, listing, suggestion
+from .._laws.terms import Term, apply, param, rewrite, subterms
+from .._laws.validity import check_all, check_arguments
+from .._reading import Reading
 from .._syntax import tree
+from .._wording import command, option
 from .blocks import Given, Model, Part, Reserve
+from .builtin_blocks import check_factors, check_reserve
 from .elaborate import elaborate, term_of
+
+FAILING = re.compile(r"fails\((.+)\)")  # the name of a part's probability of failure
 
 
 class Setting(NamedTuple):
@@ -22,10 +28,12 @@ class Setting(NamedTuple):
     position: Position | None
     folder: Path = Path()  # where a curve's file is looked for
     for_parts: bool = False  # a table's heading made a law of a number that a param might mean
+    reading: Reading | None = None  # of that table
 
 
 def build(statements: Sequence[tree.Statement], folder: Path, settings: Sequence[Setting]) -> Model:
     """Elaborates with the settings, of which those for params may change the model's size."""
+    settings = list(map(_plainly_named, settings))
     written = {
         s.pattern: s.value for s in settings if not (isinstance(s.value, Term) or s.for_parts)
     }
@@ -43,38 +51,102 @@ def build(statements: Sequence[tree.Statement], folder: Path, settings: Sequence
 
 
 def with_settings(model: Model, settings: Iterable[Setting]) -> Model:
-    """The same parts and blocks with other values. Later settings win."""
-    laws, params = dict(model.laws), dict[str, Term]()
+    """The same parts and blocks with other values, checked as if the model had stated them.
+
+    Later settings win. A value that uses a param follows that param's own setting.
+    """
+    laws = dict(model.laws)
+    defined: dict[str, Given] = {}
     changed: dict[Given, Part] = {}
-    for setting in settings:
+    for setting in map(_plainly_named, settings):
         names, parts = _targets(model, setting)
-        value = setting.value
-        term = (
-            value
-            if isinstance(value, Term)
-            else term_of(value, model.params, setting.folder).term()
-        )
-        for name in names:
-            if name in model.fixed_params and term.exact != model.params[name].exact:
-                hint = f'load it anew, with --set {name}=... or load(path, {{"{name}": ...}})'
-                raise ModelError(f"{name} sizes the model, so it is fixed", setting.position, hint)
-            params[name] = param(name, term)
+        term = setting.value
+        if not isinstance(term, Term):
+            term = term_of(term, model.params, setting.folder).term()
+        given = Given(term, setting.position)
+        defined |= dict.fromkeys(names, given)
         if parts:
-            given = Given(term, setting.position)
             laws |= dict.fromkeys(parts, given)
             changed[given] = parts[0]
-    if not params and not changed:
+    if not defined and not changed:
         return model
-    if params:
+    params = _resolved(model, defined) if defined else model.params
+    if defined:
         affected = {given: part for part, given in laws.items() if "param" in given.law.traits}
         renewed = with_params([given.law for given in affected], params)
         news = {old: Given(law, old.position) for old, law in zip(affected, renewed, strict=True)}
         laws = {part: news.get(given, given) for part, given in laws.items()}
         changed = {news.get(given, given): part for given, part in (changed | affected).items()}
+        _check_blocks(model, params)
     for given, part in changed.items():
         check_all(given.law, f"the value of {part.name}", given.position)
-    all_params = with_params(list(model.params.values()), params)
-    return replace(model, laws=laws, params=dict(zip(model.params, all_params, strict=True)))
+    return replace(model, laws=laws, params=params)
+
+
+def _plainly_named(setting: Setting) -> Setting:
+    """`fails(pump) = q`, as a column of scenarios is headed, is `pump = fails(q)`."""
+    failing = FAILING.fullmatch(setting.pattern)
+    if failing is None:
+        return setting
+    if isinstance(setting.value, Term):
+        return setting._replace(pattern=failing[1], value=apply("fails", setting.value))
+    value = tree.Call(setting.value.position, "fails", (setting.value,))
+    return setting._replace(pattern=failing[1], value=value)
+
+
+def _resolved(model: Model, defined: Mapping[str, Given]) -> dict[str, Term]:
+    """Every param, with each built on the new values of those that it uses.
+
+    In its own setting, a param stands for what the model says, so `rate = 2 * rate` doubles it.
+    """
+    definitions = {name: term.args[0] for name, term in model.params.items()}
+    for name, given in defined.items():
+        (definitions[name],) = rewrite([given.law], {model.params[name]: definitions[name]}.get)
+
+    def used(name: str) -> list[str]:
+        inner = children_first([definitions[name]], lambda x: () if x.op == "param" else x.args)
+        return [term.data for term in inner if term.op == "param"]
+
+    params: dict[str, Term] = {}
+    for name in children_first(model.params, used):
+        if circle := [other for other in used(name) if other not in params]:
+            hint = f"the circle runs through {listing([name, *circle])}"
+            position = defined[name].position if name in defined else None
+            raise ModelError(f"{circle[0]} is defined in terms of itself", position, hint)
+        if name in defined or any(params[other] is not model.params[other] for other in used(name)):
+            params[name] = param(name, with_params([definitions[name]], params)[0])
+            _check_param(model, params[name], defined[name].position if name in defined else None)
+        else:
+            params[name] = model.params[name]
+    return {name: params[name] for name in model.params}
+
+
+def _check_param(model: Model, new: Term, position: Position | None) -> None:
+    name = new.data
+    if name in model.fixed_params and new.exact != model.params[name].exact:
+        hint = f"give it when loading, with {option('--set')}"
+        raise ModelError(f"{name} sizes the model, so it is fixed", position, hint)
+    for term in subterms([new]):
+        check_arguments(term, position)
+
+
+def _check_blocks(model: Model, params: Mapping[str, Term]) -> None:
+    """The arguments that blocks with memory and common causes hold, under the new params."""
+
+    def renewed(terms: Sequence[Term], position: Position) -> list[Term]:
+        current = with_params(terms, params)
+        for term in subterms(current):
+            check_arguments(term, position)
+        return current
+
+    for part in model.parts:
+        if isinstance(part, Reserve) and any("param" in term.traits for term in part.arguments):
+            arguments = renewed(part.arguments, part.position)
+            check_reserve(part.kind, arguments, [part.position] * len(arguments))
+    for group in dict.fromkeys(model.causes.values()):
+        factors = renewed(group.factors, group.position)
+        if factors != list(group.factors):
+            check_factors(group.kind, factors, [group.position] * len(factors))
 
 
 def with_params(terms: Sequence[Term], params: Mapping[str, Term]) -> list[Term]:
@@ -95,7 +167,7 @@ def _targets(model: Model, setting: Setting) -> tuple[list[str], list[Part]]:
         part = model.part_named[pattern]
         if _is_derived(model, part):
             message = f"{pattern} gets its value from its members"
-            factors = ", or the group's factors" * (part in model.causes)
+            factors = ", or the group's factors" if part in model.causes else ""
             raise ModelError(message, setting.position, f"set those instead{factors}")
         return [], [part]
     if "*" in pattern:
@@ -105,7 +177,9 @@ def _targets(model: Model, setting: Setting) -> tuple[list[str], list[Part]]:
         names = [] if parts or setting.for_parts else names
         if names or parts:
             return names, parts
-    hint = suggestion(pattern, (*model.params, *model.part_named), "`check` lists the names")
+    hint = suggestion(
+        pattern, (*model.params, *model.part_named), f"{command('check')} lists the names"
+    )
     array = pattern.partition("[")[0]
     if (array == pattern or ".." in pattern) and any(
         x.startswith(f"{array}[") for x in model.part_named

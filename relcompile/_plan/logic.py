@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .. import _budget, _kernel
 from .._structure.function import FALSE, TRUE, Kind, Literal, Structure
+from .._wording import command, either, option
 from .frontier import Frontier, plan_frontier
 from .orders import candidates
 from .race import Runner, race
@@ -19,7 +20,10 @@ if TYPE_CHECKING:
 
 _FIRST_ALLOWANCE = 30_000  # nodes
 _SIFTING_WORK = 10**9  # visits to nodes, about a minute
-_ADVICE = "`bounds --pruned 1000` gives guaranteed bounds, and `simulate` an estimate"
+_ADVICE = (
+    f"{either('`bounds --pruned 1000`', 'bounds(pruned=1000)')} gives guaranteed bounds, "
+    f"and {command('simulate')} an estimate"
+)
 _CONNECTIVES = {
     Kind.ALL: _kernel.Connective.ALL,
     Kind.PARITY: _kernel.Connective.PARITY,
@@ -86,7 +90,9 @@ class Logic(Step):
         with _budget.task("finishing a diagram", _ADVICE) as budget:
             diagram = winner.build.diagram(budget)
         if self.minimise:
-            with _budget.task(f"sifting {len(diagram):,} nodes", "leave out --minimise") as budget:
+            with _budget.task(
+                f"sifting {len(diagram):,} nodes", f"leave out {option('--minimise')}"
+            ) as budget:
                 diagram = diagram.sifted(_SIFTING_WORK, budget)
         return Ordered(diagram, winner.order)
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, ClassVar, TypeAlias, TypeVar
 from .. import _budget, _kernel
 from .._errors import BudgetError
 from .._structure.function import Literal
+from .._wording import command, option
 
 if TYPE_CHECKING:
     from .._kernel import Sink
@@ -19,7 +20,7 @@ Chance: TypeAlias = tuple[V, V]
 
 BYTES_PER_GATE = 45  # in the circuit, its program, and the tables that make them
 _BYTES_PER_STATE = 130
-_ADVICE = "`simulate` estimates the answer for a network of any width"
+_ADVICE = f"{command('simulate')} estimates the answer for a network of any width"
 
 
 @dataclass
@@ -80,4 +81,6 @@ class NetworkStep(Step):
         if not self.feasible:
             message = f"{what} is too wide for the {self.method} method, which reaches width"
             raise BudgetError(f"{message} {_kernel.SLOTS}", hint=_ADVICE)
-        return _budget.task(f"solving {what} ({self.method})", f"try another --method; {_ADVICE}")
+        return _budget.task(
+            f"solving {what} ({self.method})", f"try another {option('--method')}; {_ADVICE}"
+        )

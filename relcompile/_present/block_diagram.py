@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from .._analyses.subject import Subject
 from .._errors import BudgetError, printable
 from .._model.blocks import Block, Gate, Part, Question, States
+from .._wording import either
 from .drawings import FILL, INK
 
 _MOST_BOXES, _DEEPEST = 120, 30
@@ -40,7 +41,7 @@ def draw_blocks(axes: Any, subject: Subject) -> None:
         if depth > _DEEPEST or sum(uses.values()) > 2 * _MOST_BOXES:
             raise BudgetError(
                 f"a block diagram takes about {_MOST_BOXES} boxes",
-                hint="draw a named block with --system",
+                hint=f"draw a named block, with {either('--system NAME', 'model[name]')}",
             )
         for operand in block.operands if isinstance(block, Gate) else ():
             visit(operand, depth + 1)

@@ -30,6 +30,7 @@ from .._laws.terms import TIME, Term, fold, number
 from .._model.blocks import Part, Question, Reserve
 from .._plan.steps import Split, Step
 from .._structure.function import FALSE, Kind, Literal, Node
+from .._wording import command, option
 from .document import Heading, Section, Table
 
 MOST_REPLACEMENTS = 200
@@ -81,7 +82,7 @@ class Derivation:
     def minimal_paths(self, limit: int) -> list[tuple[int, ...]]:
         if not self.subject.compiled.monotone:
             raise ModelError(
-                "this method needs a monotone system", hint="use --method states or reduction"
+                "this method needs a monotone system", hint=f"use {option('--method', 'states')}"
             )
         family = Family(self.subject.compiled, cuts=False)
         _within("minimal paths", family.count, limit)
@@ -121,7 +122,10 @@ def evaluate(term: Term, numbers: Mapping[Term, Fraction]) -> Fraction:
 def _within(what: str, count: int, limit: int) -> None:
     if count > limit:
         message = f"this derivation would have {count:,} {what}, and its limit is {limit:,}"
-        raise BudgetError(message, hint="try another --method, or `formula` for the result alone")
+        raise BudgetError(
+            message,
+            hint=f"try another {option('--method')}, or {command('formula')} for the result alone",
+        )
 
 
 def derive(subject: Subject, method: str) -> Derivation:

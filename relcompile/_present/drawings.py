@@ -10,6 +10,7 @@ from .._analyses.subject import Subject
 from .._circuit.whole import Whole
 from .._errors import BudgetError, ModelError, printable
 from .._model.blocks import Network, Part, Question, States, under
+from .._wording import option
 
 INK, _ACCENT, FILL = "#444444", "#d55e00", "#e3eef6"
 _MOST_NODES, _MOST_LABELLED = 3000, 45
@@ -20,7 +21,7 @@ def draw_network(axes: Any, subject: Subject) -> None:
     """The largest network of the system, with the nodes that it asks about marked."""
     asked = [x for x in under([subject.block]) if isinstance(x, Question | States)]
     if not asked:
-        raise ModelError(f"{subject.name} has no network", hint="plot --kind blocks")
+        raise ModelError(f"{subject.name} has no network", hint=f"use {option('--kind', 'blocks')}")
     question = max(asked, key=lambda x: len(x.network.links))
     network = question.network
     if len(network.nodes) > _MOST_NODES:

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
 
 from .._dag import children_first
-from .._errors import printable
+from .._errors import ModelError, printable
+from .._identifiers import distinct
 from .._laws.catalogue import LAWS
-from .._laws.terms import Term, fold
+from .._laws.terms import Term, fold, subterms
 from .._model.blocks import (
+    RESERVE_ARGUMENTS,
     Block,
     CommonCause,
     Gate,
@@ -27,6 +29,7 @@ from .._syntax.numbers import decimal_text
 from .._syntax.spelling import spell_name
 
 _BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "neg": 1, "^": 3}
+_TIGHTEST = 4
 _DEEPEST = 6  # gates within gates, on one line
 
 
@@ -35,7 +38,9 @@ def law_text(law: Term, *, time: str = "t") -> str:
         texts = [text for text, _ in args]
         if term.op == "number":
             text = decimal_text(term.data)
-            return text, 1 if term.data < 0 else 2 if "/" in text else 4
+            if term.data < 0:
+                return text, _BINDING["neg"]
+            return text, _BINDING["/"] if "/" in text else _TIGHTEST
         if term.op in _BINDING:
             own = _BINDING[term.op]
             left, right = (
@@ -45,14 +50,9 @@ def law_text(law: Term, *, time: str = "t") -> str:
                     (args[-1], own + 1),
                 )
             )
-            return (
-                f"-{right}"
-                if term.op == "neg"
-                else f"{left}^{right}"
-                if term.op == "^"
-                else f"{left} {term.op} {right}"
-            ), own
-        return _call_text(term, texts, time), 4
+            forms = {"neg": f"-{right}", "^": f"{left}^{right}"}
+            return forms.get(term.op, f"{left} {term.op} {right}"), own
+        return _call_text(term, texts, time), _TIGHTEST
 
     return fold([law], visit)[0][0]
 
@@ -86,6 +86,16 @@ def model_text(model: Model, systems: Sequence[str]) -> str:
     return "\n".join(filter(None, _Writer(model, systems).paragraphs()))
 
 
+def _without_backticks(name: str) -> str:
+    return printable(name).replace("`", "'")
+
+
+def _distinct(names: Iterable[str], spell: Callable[[str], str]) -> dict[str, str]:
+    """The language cannot write every character, but two names must not become one."""
+    unique = list(dict.fromkeys(names))
+    return dict(zip(unique, distinct(unique, spell, ignore_case=False), strict=True))
+
+
 def _inside(block: Block | States) -> Iterable[Block]:
     return block.members if isinstance(block, Reserve) else operands_of(block)
 
@@ -110,14 +120,20 @@ class _Writer:
         self._systems = {name: model.systems.get(name) or model.blocks[name] for name in systems}
         self._blocks = children_first(self._systems.values(), _inside)
         self._taken = {*model.params, *model.part_named, *model.blocks, *model.systems}
+        causes = (group.name for group in model.causes.values())
+        self._spellings = _distinct([*sorted(self._taken), *causes], _without_backticks)
         self._time = "time()" if "t" in self._taken else "t"
         self._networks: dict[Network, str] = {}
+        self._nodes: dict[Network, list[str]] = {}
         self._names: dict[Block | States, str] = {
             x: x.name for x in model.parts if self._is_defined(x)
         }
         for name, block in (*self._systems.items(), *model.blocks.items()):
             if not isinstance(block, Part):
                 self._names.setdefault(block, name)
+
+    def _spell(self, name: str) -> str:
+        return spell_name(self._spellings.get(name, name))
 
     def _fresh(self, stem: str) -> str:
         name = stem
@@ -131,13 +147,16 @@ class _Writer:
         return isinstance(part, Reserve) or self._systems.get(part.name) is part
 
     def _law(self, law: Term) -> str:
+        if any(term.op == "chance" for term in subterms([law])):
+            hint = "give the part a law such as weibull(scale, shape)"
+            raise ModelError("the language cannot write a scipy distribution", hint=hint)
         return law_text(law, time=self._time)
 
     def paragraphs(self) -> Iterator[str]:
         model = self._model
         yield "".join(f"# Note: {printable(note)}.\n" for note in model.notes)
         yield _lines(
-            f"param {spell_name(name)} = {self._law(term.args[0])}"
+            f"param {self._spell(name)} = {self._law(term.args[0])}"
             for name, term in model.params.items()
         )
         used = {block for block in self._blocks if isinstance(block, Part)}
@@ -168,11 +187,11 @@ class _Writer:
                 name = self._fresh("shared")
             if name is not None:
                 kind = "system" if self._systems.get(name) is block else "block"
-                statements.append(f"{kind} {spell_name(name)} = {written}")
-            text[block] = (written, depth) if name is None else (spell_name(name), 0)
+                statements.append(f"{kind} {self._spell(name)} = {written}")
+            text[block] = (written, depth) if name is None else (self._spell(name), 0)
         for name, block in self._systems.items():
             if name != self._names.get(block):
-                statements.append(f"system {spell_name(name)} = {text[block][0]}")
+                statements.append(f"system {self._spell(name)} = {text[block][0]}")
         yield _lines(statements)
 
     def _components(self, parts: list[Part]) -> Iterator[str]:
@@ -180,7 +199,7 @@ class _Writer:
         for law, group in groupby(parts, lambda part: laws[part].law if part in laws else None):
             value, names = (
                 f" : {self._law(law)}" if law else "",
-                [spell_name(part.name) for part in group],
+                [self._spell(part.name) for part in group],
             )
             count = max(1, 70 // (2 + max(map(len, names))))
             yield from (
@@ -189,14 +208,14 @@ class _Writer:
             )
 
     def _group(self, group: CommonCause) -> str:
-        members = ", ".join(spell_name(member.name) for member in group.members)
+        members = ", ".join(self._spell(member.name) for member in group.members)
         factors = ", ".join(map(self._law, group.factors))
         given = f"beta = {factors}" if group.kind == "beta_factor" else f"factors = [{factors}]"
-        return f"common_cause {spell_name(group.name)} = {group.kind}({members}, {given})"
+        return f"common_cause {self._spell(group.name)} = {group.kind}({members}, {given})"
 
     def _block(self, block: Block | States, inner: list[str]) -> str:
         if isinstance(block, Reserve):
-            names = ("switch", "dormancy") if block.kind == "standby" else ("repair", "allowed")
+            names = RESERVE_ARGUMENTS[block.kind]
             given = (
                 f"{name} = {self._law(x)}" for name, x in zip(names, block.arguments, strict=True)
             )
@@ -205,19 +224,19 @@ class _Writer:
             return (
                 self._law(self._model.laws[block].law)
                 if self._is_defined(block)
-                else spell_name(block.name)
+                else self._spell(block.name)
             )
         if isinstance(block, Gate):
-            counted = [str(block.threshold)] * (block.kind in ("atleast", "consecutive"))
+            counted = [str(block.threshold)] if block.kind in ("atleast", "consecutive") else []
             if not inner:
                 return "not(perfect())" if block.kind in ("parallel", "xor") else "perfect()"
             return f"{block.kind}({', '.join(counted + inner)})"
         network = block.network
 
         def nodes(numbers: Sequence[int]) -> str:
-            return ", ".join(self._node(network.nodes[number]) for number in numbers)
+            return ", ".join(self._nodes[network][number] for number in numbers)
 
-        name = spell_name(self._networks[network])
+        name = self._spell(self._networks[network])
         if isinstance(block, States):
             return f"states({name}, {nodes(block.poles)})"
         everyone = len({*block.targets, *(block.sources or ())}) == len(network.nodes)
@@ -231,11 +250,17 @@ class _Writer:
         plain = spell_name(name) == name and name not in self._model.params
         if plain or re.fullmatch(r"0|[1-9][0-9]{0,15}", name):
             return name
-        return '"' + printable(name).replace('"', "'") + '"'
+        return f"`{name}`" if '"' in name else f'"{name}"'
+
+    def _quotable(self, node: str) -> str:
+        """A node with quotes goes in backticks, unless it has those too, or is a param's name."""
+        unusable = "`" in node or node in self._model.params
+        return printable(node).replace('"', "'") if unusable else printable(node)
 
     def _network(self, network: Network, text: dict[Block | States, tuple[str, int]]) -> str:
         self._networks[network] = self._fresh(network.name or "net")
-        names = list(map(self._node, network.nodes))
+        spelt = _distinct(network.nodes, self._quotable)
+        names = self._nodes[network] = [self._node(spelt[node]) for node in network.nodes]
         linked = {end for link in network.links for end in link[:2]}
         lines = [
             f"node {names[n]}"
@@ -248,7 +273,7 @@ class _Writer:
             for a, b, one_way, x in network.links
         )
         return (
-            f"network {spell_name(self._networks[network])} {{\n"
+            f"network {self._spell(self._networks[network])} {{\n"
             + "".join(f"  {line}\n" for line in lines)
             + "}\n"
         )

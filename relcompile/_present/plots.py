@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import math
 import warnings
+from bisect import bisect
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -14,19 +15,21 @@ import numpy as np
 from .._analyses import search, values
 from .._analyses.importance import importance
 from .._analyses.subject import Subject
-from .._circuit.compiled import FAILS, WORKS
-from .._errors import ModelError, RelcompileError, printable
+from .._circuit.compiled import WORKS
+from .._errors import ModelError, RelcompileError, clash, printable
 from .._extras import optional
 from .._inputs.lifetimes import knots, tests
 from .._laws.floats import Floats
 from .._laws.terms import TIME
-from .._partitions import partition_names
 from .._values import Interval, Vague
+from .._wording import either, option
 from .block_diagram import draw_blocks
 from .drawings import backing, draw_network
 
 Series = Sequence[tuple[str, Subject]]
 
+DRAWINGS = ("network", "blocks")
+_BARS = ("states", "importance")
 _MOST_BARS, _MOST_TESTS = 20, 2000
 _STYLE = {
     "font.size": 10,
@@ -58,8 +61,10 @@ def default_kind(subject: Subject) -> str:
         "time" in traits and (TIME not in subject.variables or subject.assumed_time)
     ):
         return "time"
-    if subject.compiled.is_vector or "vague" in traits:
-        return "states" if subject.compiled.is_vector else "membership"
+    if not subject.is_block:
+        return "states"
+    if "vague" in traits:
+        return "membership"
     return "time" if "time" in traits else "p"
 
 
@@ -68,29 +73,42 @@ def figure(series: Series, kind: str | None = None, *, log: bool = False) -> Any
     kind = kind or default_kind(series[0][1])
     if kind not in KINDS:
         raise ModelError(f"unknown kind of plot {kind}", hint=f"choose from {', '.join(KINDS)}")
+    _refuse_what_is_not_shown(kind, series[0][1], log=log)
     series = [(printable(label), subject) for label, subject in series]
     with _styled():
         drawn = optional("matplotlib.figure", "plot").Figure((6.4, 4.0), layout="constrained")
         axes = drawn.subplots()
-        if log and kind in ("time", "p", "states"):
-            (axes.set_xscale if kind == "states" else axes.set_yscale)("log")
+        if log and kind in _BARS:
+            axes.set_xscale("log")
+        elif log:
+            axes.set_yscale("log")
         KINDS[kind](axes, series)
         for axis in (axes.xaxis, axes.yaxis):
             if axis.get_scale() == "log":
                 axis.set_major_formatter(_power_of_ten)
-                axis.set_minor_formatter(lambda x, _, own=axis: f"{x:.2g}" * _is_narrow(own))
+                axis.set_minor_formatter(lambda x, _, own=axis: _minor_label(x, own))
         handles = [*axes.lines, *axes.collections, *axes.containers]
         named = [handle for handle in handles if getattr(handle, "shown_as", None)]
         if len(named) > 1:
-            drawn.legend(
-                named,
-                [x.shown_as for x in named],
-                loc="outside right upper" if len(named) > 4 else "outside upper center",
-                ncols=1 if len(named) > 4 else 2 if len(named) != 3 else 3,
-            )
+            _add_legend(drawn, named)
         elif not axes.get_title():
             axes.set_title(series[0][0])
     return drawn
+
+
+def _refuse_what_is_not_shown(kind: str, subject: Subject, *, log: bool) -> None:
+    if log and kind not in ("time", "p", *_BARS):
+        raise clash(option("--log"), option("--kind", kind), "it has no scale of probability")
+    if kind in ("p", *DRAWINGS) and TIME in subject.variables and subject.assumed_time is None:
+        raise clash(option("--time"), option("--kind", kind), "it does not use the parts' laws")
+
+
+def _add_legend(drawn: Any, named: Sequence[Any]) -> None:
+    labels = [handle.shown_as for handle in named]
+    if len(named) > 4:
+        drawn.legend(named, labels, loc="outside right upper")
+    else:
+        drawn.legend(named, labels, loc="outside upper center", ncols=3 if len(named) == 3 else 2)
 
 
 def restyle(drawn: Any, inches: Sequence[float] | None, labels: Mapping[str, str]) -> None:
@@ -105,9 +123,10 @@ def _power_of_ten(x: float, _: int) -> str:
     return "10" + f"{math.log10(x):.0f}".translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
 
 
-def _is_narrow(axis: Any) -> bool:
+def _minor_label(x: float, axis: Any) -> str:
+    """Only an axis of less than a decade needs them."""
     low, high = axis.get_view_interval()
-    return bool(high < 10 * low)
+    return f"{x:.2g}" if high < 10 * low else ""
 
 
 def encoded(drawn: Any, format: str) -> bytes:
@@ -137,28 +156,29 @@ def horizon(subject: Subject) -> float:
     try:
         found = values.outputs(subject.at(TIME, t), cuts=2)[-1]
     except RelcompileError:
-        raise ModelError(
-            "cannot choose a range of time", hint="give --time FROM:TO:POINTS"
-        ) from None
-    curve = found.triangle[0] if isinstance(found, Vague) else getattr(found, "lower", found)
+        raise ModelError("cannot choose a range of time", hint=f"give {option('--time')}") from None
+    curve = _ends(found)[0]
     unsettled = np.flatnonzero(np.abs(curve - curve[-1]) > 0.01 * np.ptp(curve))
     end = float(t[min(unsettled[-1] + 1, len(t) - 1)]) if len(unsettled) else 1.0
     unit = 10 ** math.floor(math.log10(end))
     return float(math.ceil(end / unit) * unit)
 
 
+def _ends(value: Any) -> tuple[Any, Any]:
+    """The least and the greatest that a value can be."""
+    if isinstance(value, Vague):
+        return value.triangle[0], value.triangle[2]
+    if isinstance(value, Interval):
+        return value.lower, value.upper
+    return value, value
+
+
 def _curve(axes: Any, x: Floats, value: Any, label: str) -> Any:
-    edges = (
-        value.triangle[::2]
-        if isinstance(value, Vague)
-        else tuple(value)
-        if isinstance(value, Interval)
-        else ()
-    )
-    middle = value.triangle[1] if isinstance(value, Vague) else edges[0] if edges else value
+    edges = _ends(value)
+    middle = value.triangle[1] if isinstance(value, Vague) else edges[0]
     (line,) = axes.plot(x, middle, linewidth=0.9 if isinstance(value, Interval) else 1.7)
     line.shown_as = label
-    if edges:
+    if isinstance(value, Interval | Vague):
         axes.fill_between(x, *edges, color=line.get_color(), alpha=0.2, linewidth=0)
     if isinstance(value, Interval):
         axes.plot(
@@ -168,18 +188,15 @@ def _curve(axes: Any, x: Floats, value: Any, label: str) -> Any:
 
 
 def _curves(axes: Any, x: Floats, subject: Subject, found: Sequence[Any], label: str) -> Any:
-    side = FAILS if axes.get_yscale() == "log" else WORKS
-    axes.set_ylabel(
-        "probability" if subject.compiled.is_vector else ("reliability", "unreliability")[side]
-    )
+    """Returns the curve, if there is only one."""
+    shown = subject.compiled.outputs.side(failing=axes.get_yscale() == "log")
+    axes.set_ylabel(shown[0].name if subject.is_block else "probability")
     axes.set_xlim(x[0], x[-1])
     axes.grid(True)
-    if not subject.compiled.is_vector:
-        return _curve(axes, x, found[side], label)
-    for name, value in list(zip(partition_names(subject.compiled.poles), found, strict=True))[
-        -_MOST_BARS:
-    ]:
-        _curve(axes, x, value, printable(name))
+    if subject.is_block:
+        return _curve(axes, x, found[shown[0].number], label)
+    for output in shown[-_MOST_BARS:]:
+        _curve(axes, x, found[output.number], printable(output.name))
     return None
 
 
@@ -202,11 +219,9 @@ def _time(axes: Any, series: Series) -> None:
     axes.set_xlabel("time")
     for label, subject in series:
         subject = subject.fixing(TIME, 0.0) if not subject.shape else subject.scalar()
-        lowest = (
-            None
-            if subject.compiled.is_vector
-            else search.minimum(subject, float(t.min()), float(t.max()))
-        )
+        lowest = None
+        if subject.is_block:
+            lowest = search.minimum(subject, float(t.min()), float(t.max()))
         own = _with_bends(np.r_[t, lowest.time] if lowest else t, subject)
         line = _curves(axes, own, subject, values.outputs(subject.at(TIME, own), cuts=2), label)
         if lowest and t.min() < lowest.time < t.max():
@@ -228,7 +243,7 @@ def _mark(axes: Any, line: Any, time: float, works: float, fails: float) -> None
         (time, height),
         (0, 7 if failing else -14),
         textcoords="offset points",
-        ha="left" if place < 0.2 else "right" if place > 0.8 else "center",
+        ha=("left", "center", "right")[bisect((0.2, 0.8), place)],
         color=line.get_color(),
         fontsize=9,
         bbox=backing(),
@@ -284,21 +299,7 @@ def _bars(axes: Any, rows: Sequence[tuple[str, dict[str, Any]]], names: Sequence
     height = 0.8 / len(rows)
     for i, (label, own) in enumerate(rows):
         given = [own.get(name, 0.0) for name in names]
-        ends = (
-            np.array(
-                [
-                    x.triangle[::2]
-                    if isinstance(x, Vague)
-                    else tuple(x)
-                    if isinstance(x, Interval)
-                    else (x, x)
-                    for x in given
-                ],
-                float,
-            )
-            .reshape(-1, 2)
-            .T
-        )
+        ends = np.array(list(map(_ends, given)), float).reshape(-1, 2).T
         places = np.arange(len(names)) + (i + 0.5) * height - 0.4
         spread = (ends[1] - ends[0]) / 2
         bars = axes.barh(
@@ -322,32 +323,14 @@ def _states(axes: Any, series: Series) -> None:
     rows = []
     for label, subject in series:
         subject.require_single("a plot of states")
-        if subject.compiled.is_vector:
-            rows.append(
-                (
-                    label,
-                    dict(
-                        zip(
-                            partition_names(subject.compiled.poles),
-                            values.outputs(subject),
-                            strict=True,
-                        )
-                    ),
-                )
-            )
+        if subject.is_block:
+            bars = {f"level {k}": x for k, x in enumerate(values.levels(subject)[0])}
         else:
-            rows.append((label, {f"level {k}": x for k, x in enumerate(values.levels(subject)[0])}))
+            bars = dict(zip(subject.compiled.outputs.names, values.outputs(subject), strict=True))
+        rows.append((label, bars))
     names = list(dict.fromkeys(name for _, own in rows for name in own))
     if len(names) > 3 * _MOST_BARS:
-        size = {
-            name: max(
-                getattr(own.get(name), "upper", 0)
-                if isinstance(own.get(name), Interval | Vague)
-                else own.get(name, 0)
-                for _, own in rows
-            )
-            for name in names
-        }
+        size = {name: max(_ends(own.get(name, 0))[1] for _, own in rows) for name in names}
         names = sorted(names, key=lambda name: -size[name])[:_MOST_BARS]
     _bars(axes, rows, names)
     axes.set_xlabel("probability")
@@ -367,7 +350,10 @@ def _importance(axes: Any, series: Series) -> None:
 def _single(draw: Callable[[Any, Subject], None]) -> Callable[[Any, Series], None]:
     def plot(axes: Any, series: Series) -> None:
         if len(series) > 1:
-            raise ModelError("a drawing shows one system", hint="choose one with --system")
+            raise ModelError(
+                "a drawing shows one system",
+                hint=f"choose one with {either('--system', 'select()')}",
+            )
         draw(axes, series[0][1])
 
     return plot

@@ -14,16 +14,16 @@ from .. import _budget
 from .._analyses import lifetime, search, values
 from .._analyses.families import Family
 from .._analyses.importance import importance
-from .._analyses.results import Importance
+from .._analyses.results import Importance, ranked
 from .._analyses.subject import Subject
 from .._circuit.compiled import FAILS
-from .._errors import BudgetError, ModelError, RelcompileError, listing
+from .._errors import BudgetError, ModelError, listing
 from .._extras import optional
 from .._formula.build import Request, build
 from .._inputs.resolve import all_parts
 from .._laws.terms import TIME, subterms
-from .._model.blocks import Gate, Model, Part, Question, Reserve, States, under
-from .._partitions import partition_names
+from .._model.blocks import RESERVE_ARGUMENTS, Gate, Model, Part, Question, Reserve, States, under
+from .._wording import Note
 from . import plots
 from .document import Heading, Section, Table, as_html
 from .language import law_text
@@ -56,7 +56,7 @@ def _system(subject: Subject) -> Iterator[str]:
     elif subject.shape:
         point = subject.scalar()
     when = f" at t = {period[1]:g}" if period else ""
-    chosen = "No time was given, so this is the end of the curve below; --time sets another."
+    chosen = "No time was given, so this is the end of the curve below."
     remarks = [chosen] if period and TIME not in subject.variables else []
     sections: list[tuple[str, Callable[[], Sequence[Section]]]] = [
         (f"Result{when}", lambda: [*_result(point), *remarks]),
@@ -75,7 +75,7 @@ def _system(subject: Subject) -> Iterator[str]:
     ]
     for heading, make in sections:
         try:
-            with _budget.limits(timeout=_SECONDS_EACH):
+            with _budget.at_most(_SECONDS_EACH):
                 found = make()
         except BudgetError as error:
             found = [f"Left out: {error.message}."]
@@ -95,9 +95,9 @@ def _picture(subject: Subject, kind: str) -> list[Section]:
 
 def _result(subject: Subject) -> list[Section]:
     found = values.outputs(subject)
-    notes = [f"Note: {note}." for note in subject.notes]
-    if subject.compiled.is_vector:
-        rows = list(zip(partition_names(subject.compiled.poles), found, strict=True))
+    notes = [f"Note: {Note(note)}." for note in subject.notes]
+    if not subject.is_block:
+        rows = list(zip(subject.compiled.outputs.names, found, strict=True))
         return [Table(("state", "probability"), rows), *_picture(subject, "states"), *notes]
     shown = [repr(x) if isinstance(x, float) else x for x in found]
     rows = [
@@ -113,7 +113,7 @@ def _result(subject: Subject) -> list[Section]:
 def _over_time(subject: Subject, period: tuple[float, float]) -> list[Section]:
     rows: list[tuple[str, object]] = []
     single = subject.scalar()
-    if not subject.compiled.is_vector:
+    if subject.is_block:
         lowest = search.minimum(single, *map(float, period))
         rows.append(
             (
@@ -131,7 +131,7 @@ def _over_time(subject: Subject, period: tuple[float, float]) -> list[Section]:
                     else life.value,
                 )
             )
-        except RelcompileError as error:
+        except ModelError as error:
             rows.append(("mean time to failure", f"none: {error.message}"))
         if "recovers" in subject.inputs.traits and "uncertain" not in subject.inputs.traits:
             rows.append(("steady-state availability", lifetime.steady_state(single)[0]))
@@ -139,8 +139,9 @@ def _over_time(subject: Subject, period: tuple[float, float]) -> list[Section]:
 
 
 def _structure(subject: Subject) -> list[Section]:
-    kinds = ["blocks"] * isinstance(subject.block, Gate)
-    kinds += ["network"] * any(isinstance(x, Question | States) for x in under([subject.block]))
+    kinds = ["blocks"] if isinstance(subject.block, Gate) else []
+    if any(isinstance(x, Question | States) for x in under([subject.block])):
+        kinds.append("network")
     return [picture for kind in kinds for picture in _picture(subject, kind)]
 
 
@@ -159,9 +160,9 @@ def _equal(subject: Subject) -> list[Section]:
 def _importance(subject: Subject) -> list[Section]:
     ranking, notes = importance(subject)
     table = Table(
-        ("part", *(name.replace("_", "-") for name in Importance._fields)), ranking.ranked()[:_ROWS]
+        ("part", *(name.replace("_", "-") for name in Importance._fields)), ranked(ranking)[:_ROWS]
     )
-    return [*_picture(subject, "importance"), table, *(f"Note: {note}." for note in notes)]
+    return [*_picture(subject, "importance"), table, *(f"Note: {Note(note)}." for note in notes)]
 
 
 def _sets(subject: Subject, *, cuts: bool) -> list[Section]:
@@ -174,16 +175,17 @@ def _sets(subject: Subject, *, cuts: bool) -> list[Section]:
     said = {0: "There are none.", 1: f"There is one, of size {family.smallest}."}.get(
         family.count, f"There are {family.count:,}, and the smallest has size {family.smallest}."
     )
-    return [
-        said + (" These come first:" if family.count > len(rows) > 0 else ""),
-        *[Table(("size", "parts"), rows)] * bool(rows),
-    ]
+    if not rows:
+        return [said]
+    if family.count > len(rows):
+        said += " These come first:"
+    return [said, Table(("size", "parts"), rows)]
 
 
 def _described(model: Model, part: Part) -> str:
     if isinstance(part, Reserve):
         members = [member.name for block in part.members for member in model.parts_of(block)]
-        names = ("switch", "dormancy") if part.kind == "standby" else ("repair", "allowed")
+        names = RESERVE_ARGUMENTS[part.kind]
         given = (f"{name} = {law_text(x)}" for name, x in zip(names, part.arguments, strict=True))
         return f"{part.kind} of {listing(members)}, with {' and '.join(given)}"
     if part in model.laws:
@@ -201,4 +203,7 @@ def _parts(subject: Subject) -> list[Section]:
         text = _described(model, part)
         rows.append((part.name, text if len(text) < 200 else f"{text[:200]}..."))
     params = [(name, law_text(term.args[0])) for name, term in model.params.items()]
-    return [Table(("part", "law"), rows), *[Table(("param", "value"), params)] * bool(params)]
+    sections: list[Section] = [Table(("part", "law"), rows)]
+    if params:
+        sections.append(Table(("param", "value"), params))
+    return sections

@@ -12,8 +12,11 @@ def is_frame(value: object) -> bool:
     return all(hasattr(type(value), name) for name in ("columns", "index", "itertuples", "isna"))
 
 
-def table_of_frame(frame: Any) -> Table:
-    """As in its CSV file, the headings are line 1. An index that only counts rows is left out."""
+def table_of_frame(frame: Any, *, named: bool = False) -> Table:
+    """As in its CSV file, the headings are line 1. An index that only counts rows is left out.
+
+    So are headings that only count columns, unless the user has `named` columns by them.
+    """
     headings = [_text(heading) for heading in frame.columns]
     labels = [each if frame.index.nlevels > 1 else (each,) for each in frame.index]
     only_counts = frame.index.names == [None] and frame.index.dtype.kind in "iu"
@@ -28,7 +31,7 @@ def table_of_frame(frame: Any) -> Table:
     for label, values, missing in zip(labels, _rows(frame), gaps, strict=True):
         cells = ("" if gap else _text(x) for x, gap in zip(values, missing, strict=True))
         rows.append([*map(_text, label), *cells])
-    if numbered and only_counts:
+    if numbered and only_counts and not named:
         rows[0] = []  # pandas numbers the columns of a table that has no headings
     table = table_of_cells(Source("<DataFrame>"), enumerate(rows, 1))
     table.headed = bool(rows[0])

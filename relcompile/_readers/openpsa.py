@@ -11,9 +11,10 @@ from fractions import Fraction
 from pathlib import Path
 
 from .._errors import ModelError, Position, suggestion, warn
+from .._reading import Reading
 from .._syntax import tree
-from .._syntax.reading import Reading
 from .._syntax.tree import Expression, Statement
+from .._wording import Note
 from . import xml
 from .openpsa_expressions import Expressions, Writer, call, number
 from .openpsa_names import Entry, Names, contents
@@ -50,7 +51,7 @@ def read(
     kinds = Counter(entry.kind for entry in (*names.entries, *names.undeclared))
     counts = {plural: kinds[kind] for kind, plural in _COUNTED.items()}
     files = ", ".join(map(str, paths))
-    return statements, houses, Reading(files, "Open-PSA", counts, assumed=tuple(notes))
+    return statements, houses, Reading(files, "Open-PSA", counts, assumed=tuple(map(Note, notes)))
 
 
 def _constant(at: Position, *, occurs: bool) -> Expression:

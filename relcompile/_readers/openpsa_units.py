@@ -16,6 +16,7 @@ MISSION_TIMES = ("system-mission-time", "mission-time")
 _YEAR = 8760
 _TIMES = {"hours": Fraction(1), "years": Fraction(_YEAR)}
 _RATES = {"hours-1": Fraction(1), "years-1": Fraction(1, _YEAR), "fit": Fraction(1, 10**9)}
+_PLAIN = ("", "bool", "int", "float", "demands", "hours", "hours-1")
 # What each argument of a law is. The last is its clock.
 _ARGUMENTS = {
     ("exponential", 2): ("rate", "time"),
@@ -50,7 +51,7 @@ class Units:
         unit = self._unit(reference, owner)
         is_alias = owner.kind == "parameter" and reference.getparent() is owner.element
         passed_on = is_alias and xml.optional(owner.element, "unit") in ("", unit)
-        if unit in ("fit", "years", "years-1") and reference not in self._settled and not passed_on:
+        if unit not in _PLAIN and reference not in self._settled and not passed_on:
             at = owner.source.at_line(xml.line(reference))
             self._unconverted.setdefault(f"{xml.optional(reference, 'name')} ({unit})", at)
 
@@ -69,7 +70,8 @@ class Units:
                 scales[place] = _TIMES[unit] / _TIMES[clock]
             else:
                 continue
-            self._settled.add(argument)
+            if place < len(roles) - 1:  # a clock in years says nothing of a bare rate beside it
+                self._settled.update((argument, arguments[-1]))
             if scales[place] != 1:
                 name = xml.optional(argument, "name") or "the mission time"
                 self._converted[
@@ -96,10 +98,10 @@ class Units:
     def finish(self) -> list[str]:
         """Warns of what was not converted, and returns notes on what was."""
         if self._unconverted:
+            position, names = next(iter(self._unconverted.values())), list(self._unconverted)
             warn(
-                f"{next(iter(self._unconverted.values()))}: units are converted only for the "
-                "arguments of a law whose time has a unit, so these count as the numbers that "
-                f"they are: {listing(list(self._unconverted))}"
+                f"{position}: a unit is converted only if Open-PSA names it, and only in a law "
+                f"whose time has one; these count as the numbers that they are: {listing(names)}"
             )
         notes = []
         if self._converted:

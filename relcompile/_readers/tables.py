@@ -65,8 +65,10 @@ class Table:
 
     def under(self, number: int) -> list[Row]:
         """The rows below a row of headings, without its repeats."""
-        header = self.rows[number]
-        rest = [row for row in self.rows[number + 1 :] if row.cells != header.cells]
+        header, below = self.rows[number], self.rows[number + 1 :]
+        rest = [row for row in below if row.cells != header.cells]
+        if len(rest) < len(below) and set(header.cells) <= {x for row in rest for x in row.cells}:
+            rest = below  # the headings are names too, so a repeat is a row like any other
         for row in rest:
             self.check_width(row, len(header.cells))
         return rest

@@ -1,4 +1,4 @@
-"""Tables of values for params and components, as --values takes them."""
+"""Tables of values for params and components."""
 
 from __future__ import annotations
 
@@ -7,11 +7,12 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from .._errors import ModelError, Position, Source, warn
+from .._reading import Reading
 from .._syntax import tree
 from .._syntax.graph import header_key
 from .._syntax.numbers import refuse_error_cell, under_heading
 from .._syntax.parser import parse_expression
-from .._syntax.reading import Reading
+from .._wording import Note
 from .tables import FAILURE_HEADINGS, Row, Table
 
 _NAMES = (
@@ -96,9 +97,9 @@ def read_values(table: Table) -> Values:
     columns = {"names": header.cell(name) or "1", "values": header.cell(value) or "2"}
     if law == "exponential" and repair is not None:
         columns["repairs"] = header.cell(repair)
-    assumed = (f"each value is {_MEANINGS[law]}",) if law else ()
+    assumed = (Note(f"each value is {_MEANINGS[law]}"),) if law else ()
     if header_key(header.cell(value)) in _MEAN_TIMES:
-        assumed = ("each value is the mean life of an exponential part",)
+        assumed = (Note("each value is the mean life of an exponential part"),)
     reading = Reading(
         table.source.name, "table of values", {"rows": len(rows)}, columns, (), assumed
     )

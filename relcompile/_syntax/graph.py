@@ -56,6 +56,8 @@ class Graph:
     decimal_comma: bool = False
     columns: dict[str, str] = field(default_factory=dict)  # of a table, by what they hold
     assumed: list[str] = field(default_factory=list)
+    if_operated: list[str] = field(default_factory=list)  # what is then assumed besides
+    doubts: list[tuple[str, int]] = field(default_factory=list)  # of attributes, with their lines
     attributes_read: dict[str, None] = field(default_factory=dict)
     _ids: dict[str, str] = field(default_factory=dict)  # by node_key
     _differing: set[str] = field(default_factory=set)  # attributes already warned of
@@ -145,6 +147,8 @@ class Graph:
             hint = suggestion(wanted, known, f"it has {listing(known)}" if known else None)
             raise ModelError(f"{what} has no value for {wanted}", position, hint)
         self.attributes_read[key] = None
+        while self.doubts:
+            self.assume(*self.doubts.pop(0))
         value = item.attributes[key]
         text = str(value)
         if text.casefold() in TRUTHS:

@@ -204,6 +204,10 @@ def test_a_newcomers_slips_get_a_hint(cli, text, hint):
 
 def test_likely_slips_that_have_an_answer_are_pointed_out(cli):
     cli.write("apart.csv", "from,to\nx,y\nY,z\n")
-    assert "fails whatever" in cli.run("eval", "apart.csv", "--links", 0.9).stdout
+    assert "Y, z are cut off" in cli.run("eval", "apart.csv", "--links", 0.9).stderr
+    assert (
+        "fails whatever"
+        in cli.run("eval", cli.write("m.rel", "component a : 0.5; system s = a and not a")).stdout
+    )
     text = "component a, b : 0.9\ncommon_cause c = phi_factor(a, b, phi = [0.9, 0.3])\nsystem s = a"
     assert "add up to 1.2" in cli.run("eval", cli.write("m.rel", text)).stderr

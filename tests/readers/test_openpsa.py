@@ -311,6 +311,14 @@ def test_a_unit_whose_meaning_is_open_is_named(cli):
     assert "numbers that they are: x (fit)" in cli.run("eval", "m.xml").stderr
 
 
+@pytest.mark.parametrize(
+    ("arguments", "unit"), [(floats(1e-5) + X, "years"), (X + TIME, "days-1")], ids=range(2)
+)
+def test_a_unit_that_cannot_be_converted_is_named(cli, arguments, unit):
+    text = model(A, parameter("x", floats(1), unit), a=f"<exponential>{arguments}</exponential>")
+    assert f"x ({unit})" in cli.run("eval", cli.write("m.xml", text)).stderr
+
+
 @pytest.mark.parametrize(("least", "most"), [(2, 1), (4, 5)])
 def test_impossible_cardinalities(cli, least, most):
     text = model(f'<cardinality min="{least}" max="{most}">{A}{B}{C}</cardinality>')

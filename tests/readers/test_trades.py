@@ -58,7 +58,7 @@ def reliability(result):
 def test_a_water_network_as_operated(cli, state, more, expected):
     operated = water(cli, "--as-operated", state=state, more=more)
     assert reliability(operated) == approx(expected)
-    assert not operated.stderr
+    assert ("a control starts" in operated.stderr) == ("OPEN" in more)
     built = water(cli, state=state, more=more)
     assert ("--as-operated" in built.stderr) == (reliability(built) != approx(expected))
 
@@ -167,7 +167,11 @@ def test_a_matpower_case(cli, status, expected):
 
 def test_what_a_matpower_case_computes_is_not_run(cli):
     cli.write("ring.m", GRID.format(status=1, more="mpc.bus(:, PD) = mpc.bus(:, PD) / 1e3;"))
-    assert "ring.m:23: code that changes the bus table" in cli.run("check", "ring.m").stderr
+    assert "not run" not in cli.run("check", "ring.m").stderr
+    said = cli.run("check", "ring.m", "--nodes", 'attribute("demand") / 100').stderr
+    assert "ring.m:23: code that changes the bus table is not run" in said
+    cli.write("ring.m", GRID.format(status=1, more="mpc.branch(2, BR_STATUS) = 0;"))
+    assert "changes the branch table" in cli.run("check", "ring.m").stderr
     cli.write("ring.m", GRID.format(status="", more=""))
     assert "ring.m:19: error: this row has 12 columns" in cli.refusal("check", "ring.m")
     assert "not a MATPOWER case" in cli.refusal("check", cli.write("plot.m", "x = 1:10;"))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from ..._errors import ModelError, listing, suggestion
 from ..._syntax.graph import Graph, header_key, node_key
+from ..._wording import option
 from ..tables import SAMPLE_LINES, Row, Table
 
 ID_HEADINGS = ("id", "name", "link", "edge", "linkid", "edgeid", "line", "branch", "pipe")
@@ -45,7 +46,7 @@ class Layout(NamedTuple):
 def named_layout(table: Table, ends: Sequence[str]) -> Layout:
     """The user has named the columns, by their headings or by their numbers from 1."""
     if len(ends) != 2 or ends[0] == ends[1]:
-        raise ModelError("the ends are two different columns", table.source.at_line(None))
+        raise ModelError("the ends must be two different columns", table.source.at_line(None))
     numbers = [int(end) - 1 for end in ends if end.isascii() and end.isdigit() and len(end) < 9]
     if len(numbers) < 2 or table.headed:
         for number, row in enumerate(table.rows[:SAMPLE_LINES]):
@@ -77,8 +78,9 @@ def headed_layout(table: Table, graph: Graph) -> Layout | None:
             continue
         if not pairs:
             pairs = [(a, b) for a in _STARTS if a in places for b in _ENDS if b in places]
-        if not pairs:
-            continue
+        above = {header_key(cell) for other in table.rows[:number] for cell in other.cells[1:]}
+        if not pairs or not above.isdisjoint(pairs[0]):
+            continue  # in the second case, nodes have those names
         rows = table.under(number)
         layouts = [Layout(row, places[start], places[end], rows) for start, end in pairs]
         plausible = [layout for layout in layouts if _shares_nodes(layout)]
@@ -111,7 +113,7 @@ def _guess(layout: Layout) -> str:
 
 
 def guessed_layout(table: Table, graph: Graph) -> Layout:
-    """The first two columns, after pandas' index and any column of ids."""
+    """The first two neighbouring columns that have a node in common, after any index or ids."""
     header, rows = _any_header(table)
     if not header.line:
         return Layout(header, 0, 1, rows, guessed=True)
@@ -120,10 +122,17 @@ def guessed_layout(table: Table, graph: Graph) -> Layout:
         start = 1
     if len(header.cells) > start + 2 and _has_ids(header, rows, start):
         start += 1
-    layout = Layout(header, start, start + 1, rows, guessed=True)
-    if len(header.cells) > 3:
-        graph.assume(f"{_guess(layout)}; --ends names others")
+    layouts = [Layout(header, i, i + 1, rows, True) for i in range(start, len(header.cells) - 1)]
+    plausible = (x for x in layouts if _shares_nodes(x) and not _has_fractions(table, x))
+    layout = next(plausible, Layout(header, start, start + 1, rows, True))
+    if not header.cell(layout.start).isdigit():  # as pandas numbers columns without names
+        graph.assume(f"{_guess(layout)}; {option('--ends')} names others")
     return layout
+
+
+def _has_fractions(table: Table, layout: Layout) -> bool:
+    values = (table.number(row, layout.end) for row in layout.rows[:SAMPLE_LINES])
+    return any(value is not None and value.denominator != 1 for value in values)
 
 
 def _any_header(table: Table) -> tuple[Row, list[Row]]:
@@ -143,7 +152,7 @@ def _is_header(table: Table, first: Row, rows: list[Row]) -> bool:
     if not rows:
         return False
     keys = set(map(header_key, first.cells))
-    if keys & set(_STARTS) and keys & set(_ENDS):
+    if keys & set(_STARTS) and keys & set(_ENDS) and first is table.rows[0]:
         return True
     numbers = [str(column) for column in range(len(first.cells))]
     if first.cells == ["", *numbers[:-1]]:  # pandas numbers columns that have no names

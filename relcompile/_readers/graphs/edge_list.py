@@ -15,11 +15,26 @@ from .impostors import refuse_impostors
 from .matrix import as_matrix
 from .networkx_list import as_networkx_list
 
-_ONE_WAY = {"directed", "true", "yes", "1"}
-_TWO_WAY = {"undirected", "mutual", "false", "no", "0", ""}
+_YES, _NO = ("true", "yes", "1", "t", "y"), ("false", "no", "0", "f", "n")
+_WORDS = {
+    **dict.fromkeys(("directed", "one-way", "one way", "oneway", "forward"), 1),
+    **dict.fromkeys(("undirected", "mutual", "two-way", "two way", "twoway", "both", ""), 0),
+    **dict.fromkeys(("reverse", "backward"), -1),
+}
+_ONE_WAY = _WORDS | dict.fromkeys(_YES, 1) | dict.fromkeys(_NO, 0)
+_TWO_WAY = _WORDS | dict.fromkeys(_YES, 0) | dict.fromkeys(_NO, 1)
+# The columns that can tell a link's direction, with what each of their words means.
+_DIRECTIONS = {
+    "directed": _ONE_WAY,
+    "oneway": _ONE_WAY | {"-1": -1},  # as OpenStreetMap has it
+    "bidirectional": _TWO_WAY,
+    "twoway": _TWO_WAY,
+    "direction": _WORDS,
+    "type": {"directed": 1},  # Gephi's
+}
 _DASHES = {"-", "--", "–", "—", "<->", "↔"}
 _FORWARD, _BACKWARD = {"->", "-->", "→"}, {"<-", "<--", "←"}
-_MISSING = ("nan", "NaN", "NA", "N/A", "n/a", "<NA>", "None", "null", "NULL")
+_MISSING = ("nan", "NaN", "NA", "N/A", "n/a", "<NA>", "None", "null", "NULL", "-", "–", "—", "?")
 
 
 def read(path: Path, asked_at: Position | None, ends: Sequence[str]) -> Graph:
@@ -29,7 +44,7 @@ def read(path: Path, asked_at: Position | None, ends: Sequence[str]) -> Graph:
     text, comments = preamble.without_comments(found.text)
     if not ends and (graph := as_networkx_list(found, text)):
         return graph
-    table = table_of_text(found, text)
+    table = table_of_text(found, preamble.without_brackets(text))
     preamble.drop_tight_comments(table, comments)
     preamble.restore_headings(table, comments)
     graph = graph_of_table(table, ends, one_way=preamble.declared_one_way(table, comments))
@@ -54,13 +69,16 @@ def graph_of_table(table: Table, ends: Sequence[str], *, one_way: bool = False) 
     graph.columns["ends"] = f"{header.cell(layout.start)}, {header.cell(layout.end)}"
     if name is not None:
         graph.columns["names"] = header.cell(name)
-    arrows |= _directed_rows(table, layout, keys, graph)
+    directions = _directions(table, layout, graph)
     spell = _spellings(table, layout)
     for row in layout.rows:
         start, end = (spell[row.cell(column)] for column in (layout.start, layout.end))
         values = dict(zip(header.cells, row.cells, strict=False))
         link_name = None if name is None else row.cell(name) or None
-        directed = one_way or row.line in arrows
+        direction = directions.get(row.line, 0)
+        if direction < 0:
+            start, end = end, start
+        directed = one_way or row.line in arrows or direction != 0
         graph.add_link(GraphLink(start, end, directed, link_name, values, row.line))
     if layout.guessed:
         refuse_impostors(table, layout, graph)
@@ -119,28 +137,24 @@ def _take_out_marks(table: Table, ends: Sequence[str]) -> set[int]:
     return arrows
 
 
-def _directed_rows(table: Table, layout: Layout, keys: list[str], graph: Graph) -> set[int]:
-    """The lines that a column `directed`, `oneway` or Gephi's `type` makes one-way."""
-    for key in ("directed", "oneway", "type"):
+def _directions(table: Table, layout: Layout, graph: Graph) -> dict[int, int]:
+    """By line: 1 for a link that a column makes one-way, -1 if that is from its end, else 0."""
+    keys = [header_key(cell) for cell in layout.header.cells]
+    for key, meanings in _DIRECTIONS.items():
         if key not in keys:
             continue
         column = keys.index(key)
+        heading = layout.header.cell(column)
         words = {row.line: node_key(row.cell(column).casefold()) for row in layout.rows}
-        if key == "type":
-            lines = {line for line, word in words.items() if word == "directed"}
-            if not lines:
-                continue
-        else:
-            lines = {line for line, word in words.items() if word in _ONE_WAY}
-            odd = next((n for n, word in words.items() if word not in _ONE_WAY | _TWO_WAY), None)
-            if odd is not None and key == "directed":
-                message = f"directed must be true or false, not {words[odd]}"
-                raise ModelError(message, table.source.at_line(odd))
-            if odd is not None:
-                graph.assume(
-                    f"oneway is not true or false but {words[odd]}, so it is not read", odd
-                )
-                continue
-        graph.columns["direction"] = layout.header.cell(column)
-        return lines
-    return set()
+        odd = next((line for line, word in words.items() if word not in meanings), None)
+        if key == "type" and "directed" not in words.values():
+            continue
+        if odd is not None and key == "directed":
+            message = f"directed must be true or false, not {words[odd]}"
+            raise ModelError(message, table.source.at_line(odd))
+        if odd is not None and key != "type":
+            graph.assume(f"the column {heading} is not read, since it holds {words[odd]}", odd)
+            continue
+        graph.columns["direction"] = heading
+        return {line: meanings.get(word, 0) for line, word in words.items()}
+    return {}

@@ -99,7 +99,7 @@ def _add_links(graph: Graph, sections: dict[str, list[Row]]) -> None:
     rows = _in_order(sections, _LINKS)
     statuses = _statuses(graph.source, sections["[STATUS]"], {row.cell(0) for _, row in rows})
     controlled = _opened_by_controls(sections)
-    switched_on = []
+    switched: dict[bool, list[str]] = defaultdict(list)  # by whether it is left out
     for section, row in rows:
         if len(row.cells) < 3:
             raise ModelError("a link needs an id and two nodes", graph.source.at_line(row.line))
@@ -118,16 +118,20 @@ def _add_links(graph: Graph, sections: dict[str, list[Row]]) -> None:
             operation = "closed"
         elif section == "[PUMPS]" or state == "CV" or regulates:
             operation = "one-way"
-        if closed and operation != "closed":
-            switched_on.append(name)
+        if closed and name in controlled:
+            switched[operation == "closed"].append(name)
         values = {"length": "0", "closed": closed, "check_valve": state == "CV"}
         values |= _kind(section, _LINKS)
         values |= zip(_LINKS[section], rest, strict=False)
         link = GraphLink(start, end, False, name, values, row.line, operation)
         graph.add_link(link, declared=True)
-    if switched_on:
-        graph.assumed.append(
-            f"pumps and valves that a control starts are in service: {listing(switched_on)}"
+    if started := listing(switched[False]):
+        graph.if_operated.append(
+            f"pumps and valves that a control starts are in service: {started}"
+        )
+    if opened := listing(switched[True]):
+        graph.if_operated.append(
+            f"closed pipes are left out, though a control opens them: {opened}"
         )
 
 

@@ -6,11 +6,14 @@ import re
 
 from ..._errors import ModelError
 from ..._syntax.graph import Graph
+from ..._wording import option
 from ..tables import SAMPLE_LINES, Row, Table
 from .columns import Layout
 from .summary import count_pieces
 
-_HEAD_THEM = "if it is one, head two columns source and target, or name them with --ends"
+_HEAD_THEM = (
+    f"if it is one, head two columns source and target, or name them with {option('--ends')}"
+)
 _MISSING = ("", "nan", "na", "n/a", "none", "null", "-", "inf")
 
 
@@ -31,7 +34,7 @@ def _refuse_doubtful_headings(table: Table, rows: list[Row]) -> None:
     first, others = rows[0], {cell for row in rows[1:] for cell in row.cells[:2]}
     numbers = (table.number(first, column) for column in range(len(first.cells)))
     if others and others.isdisjoint(first.cells[:2]) and all(x is None for x in numbers):
-        hint = "if these are headings, name them with --ends; if not, add source and target above"
+        hint = f"if these are headings, name them with {option('--ends')}; if not, add some above"
         raise ModelError("this row could be headings or a link", table.at(first), hint)
 
 
@@ -69,6 +72,9 @@ def _prose(table: Table, layout: Layout, graph: Graph) -> tuple[Row, str] | None
             re.fullmatch(r"[-*=•>+{}\[\]]+|.*\w:|=.*", x) for x in ends
         ):
             return row, "this line does not start with two nodes"
+    for row in rows:
+        if any(x.count("(") != x.count(")") or x.count("[") != x.count("]") for x in row.cells[:2]):
+            return row, "its columns would split what stands in brackets"
     worded = [row for row in rows if _has_words(table, row)]
     if not worded:
         return None

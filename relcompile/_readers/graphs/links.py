@@ -6,6 +6,7 @@ from collections import defaultdict
 
 from ..._errors import ModelError, listing, warn
 from ..._syntax.graph import Graph, GraphLink, GraphOptions
+from ..._wording import option
 
 _MOST_COMPARED = 8  # parallel links, for the likest opposite of each
 _PHYSICAL = ("EPANET", "MATPOWER")  # each link of these is a thing of its own
@@ -35,6 +36,8 @@ def _operate(graph: Graph, *, asked: bool) -> None:
     if graph.format not in _PHYSICAL:
         message = f"only EPANET and MATPOWER files say how they are operated, not {graph.format}"
         raise ModelError(message, graph.source.at_line(None))
+    for assumption in graph.if_operated:
+        graph.assume(assumption)
     closed = [link for link in graph.links if link.operation == "closed"]
     graph.links = [
         link._replace(one_way=link.operation == "one-way", operation="open")
@@ -107,5 +110,5 @@ def _warn_of_pairs(graph: Graph) -> None:
         graph.assume(
             f"{len(opposed):,} of the {len(graph.links):,} links have an opposite one, and fail "
             "independently of it; if the two are one street, line or pipe, read the file as "
-            "paired (--paired)"
+            f"paired ({option('--paired', True)})"
         )

@@ -27,6 +27,7 @@ _REFERENCE, _ISOLATED = "3", "4"  # types of bus
 _COMMENT = re.compile(r"('[^'\n]*')|[%#][^\n]*")
 _TABLE = re.compile(r"\s*(?:\w+\.)?(bus|gen|branch|dcline|bus_name)\s*=\s*[\[{]")
 _CHANGE = re.compile(r"\s*(?:\w+\.)?(bus|gen|branch|dcline)\s*\([^=]*\)\s*=[^=]")
+_QUANTITIES = re.compile(r",\s*\[?(\s|,|BR_[RXB]|[PQ](D|MIN|MAX)|RATE_[ABC])+\]?\s*\)")
 _FIELD = re.compile(r"'(?:[^']|'')*'|\.\.\.|[;\]}]|[^\s,;\]}]+")
 
 
@@ -114,15 +115,19 @@ def _tables(graph: Graph) -> dict[str, list[Row]]:
     tables: dict[str, list[Row]] = defaultdict(list)
     rows: list[Row] | None = None
     cells: list[str] = []
-    opened, changed = 0, False
+    opened, changes = 0, set[str]()
     for line, text in _code(graph.source):
         if rows is None and (start := _TABLE.match(text)):
             rows = tables[start[1]] = []
             opened, text = line, text[start.end() :]
         if rows is None:
-            if not changed and (change := _CHANGE.match(text)):
-                changed = True
-                graph.assume(f"code that changes the {change[1]} table is not run", line)
+            if (change := _CHANGE.match(text)) and change[0] not in changes:
+                changes.add(change[0])
+                doubt = f"code that changes the {change[1]} table is not run", line
+                if _QUANTITIES.search(change[0]):
+                    graph.doubts.append(doubt)
+                else:
+                    graph.assume(*doubt)
             continue
         for field in (*_FIELD.findall(text), ";"):
             if field == "...":

@@ -6,13 +6,14 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..._errors import ModelError
+from ..._errors import ModelError, listing
 from ..._syntax.graph import Graph, GraphLink, GraphNode, node_key
 from ..._syntax.numbers import cell_number, read_cell
 from ..tables import Row, Table
 
 _NO_LINK = ("", "0", "0.0", "-", "–", "—", "inf", "∞", "nan", "false", "no")
 _LINK = ("x", "✓", "true", "yes")
+_TOTALS = ("total", "totals", "grand total", "sum", "all", "degree", "summe", "итого")
 _WIDEST_EDGE_LIST = 8  # columns of bare numbers; a larger square of them is a matrix
 
 
@@ -32,11 +33,14 @@ def as_matrix(table: Table) -> Graph | None:
     layout = _named(rows, table) or _square(rows, table, graph)
     if layout is None:
         return None
+    for row in layout.rows:
+        table.check_width(row, layout.first_column + len(layout.ends))
+    layout = _without_totals(layout, graph)
+    if strays := sorted(set(map(node_key, layout.starts)) ^ set(map(node_key, layout.ends))):
+        graph.assume(f"these are nodes, though only a row or a column has each: {listing(strays)}")
     for name in dict.fromkeys((*layout.ends, *layout.starts)):
         if graph.id_of(name) is None:
             graph.add_node(name, GraphNode())
-    for row in layout.rows:
-        table.check_width(row, layout.first_column + len(layout.ends))
     entries = (
         (node_key(start), node_key(end), cell, row.line)
         for start, row in zip(layout.starts, layout.rows, strict=True)
@@ -68,10 +72,17 @@ def _named(rows: list[Row], table: Table) -> _Layout | None:
     if cornerless and set(map(node_key, header.cells)) == keys:
         return _Layout(starts, header.cells, body, 1)
     corner, *ends = header.cells
+    ends = _spelt_as(ends, starts)
     columns = set(map(node_key, ends))
-    if len(columns) < max(len(ends), 2) or node_key(corner) in keys:
+    if ends and ends[-1].casefold() in _TOTALS:
+        columns -= {ends[-1]}
+    keys -= {starts[-1]} if starts[-1].casefold() in _TOTALS else set()
+    if len(set(ends)) < max(len(ends), 2) or node_key(corner) in keys:
         return None
     numbered = table.number(header, 0) is not None  # as a link's first node might be
+    if len(ends) <= 3 and ends == [str(column) for column in range(len(ends))] and not corner:
+        # pandas writes a short list of links under the same numbers.
+        return _Layout(starts, ends, body, 1) if columns == keys and _is_square(body, 1) else None
     if columns == keys and not numbered and (len(ends) > 2 or _all_entries(body, 1)):
         return _Layout(starts, ends, body, 1)
     # A cross-tabulation lacks the rows or columns of nodes that no link leaves or enters.
@@ -87,6 +98,26 @@ def _named(rows: list[Row], table: Table) -> _Layout | None:
     if shared and not corner and not columns <= {"0", "1", "2"} and _all_entries(body, 1):
         return _Layout(starts, ends, body, 1)
     return None
+
+
+def _spelt_as(ends: list[str], starts: list[str]) -> list[str]:
+    """Headings may differ from the names of the rows in case, or by the V or X that R adds."""
+    if [end[1:] for end in ends] == starts and {end[:1] for end in ends} <= {"V", "X"}:
+        return starts
+    exact, folded = set(starts), {start.casefold(): start for start in starts}
+    if len(folded) < len(starts):
+        return ends
+    return [end if end in exact else folded.get(end.casefold(), end) for end in ends]
+
+
+def _without_totals(layout: _Layout, graph: Graph) -> _Layout:
+    starts, ends, rows, first_column = layout
+    has_row, has_column = (names[-1].casefold() in _TOTALS for names in (starts, ends))
+    if has_row or has_column:
+        graph.assume(f"{starts[-1] if has_row else ends[-1]} holds sums, and is not a node")
+    if has_row:
+        starts, rows = starts[:-1], rows[:-1]
+    return _Layout(starts, ends[:-1] if has_column else ends, rows, first_column)
 
 
 def _ends_in_a_fraction(row: Row, table: Table) -> bool:
@@ -127,7 +158,8 @@ def _is_square(rows: list[Row], first_column: int) -> bool:
     binary = all(cell in ("0", "1") for row in cells for cell in row)
     if size == 2:
         return hollow and symmetric
-    return hollow or symmetric or binary
+    even = len({cells[i][i] for i in range(size)}) == 1
+    return hollow or binary or (symmetric and even)
 
 
 def add_entries(

@@ -10,7 +10,7 @@ from ..._errors import ModelError, Position, Source
 from ..._syntax.graph import Graph, GraphLink
 
 _DICT_START = re.compile(r"""([ \t,;|])\{(?=\}|['"]|-?\d)""")
-_TUPLES = re.compile(r"(\([^()]*\))[ \t,;|](\([^()]*\))")
+_TUPLES = re.compile(r"(\([^()]*\))[ \t,;|](\([^()]*\))(?:[ \t,;|]([-+.\deE]+))?")
 
 
 def as_networkx_list(source: Source, text: str) -> Graph | None:
@@ -32,7 +32,9 @@ def _link(text: str, position: Position) -> GraphLink:
         text, values = text[: mark.start()].strip(), _attributes(text[mark.end(1) :], position)
         ends = text.split() if mark[1] == " " else text.split(mark[1])
     if tuples := _TUPLES.fullmatch(text):
-        ends = [each.replace(", ", ",").replace("'", "") for each in tuples.groups()]
+        ends = [each.replace(", ", ",").replace("'", "") for each in tuples.group(1, 2)]
+        if tuples[3]:
+            values = dict.fromkeys(("weight", "3"), tuples[3])
     if len(ends) != 2:
         hint = "where names have spaces, write the list with delimiter='\\t'"
         raise ModelError("expected two nodes before the attributes", position, hint)

@@ -12,6 +12,8 @@ from ..tables import Row, Table
 from .columns import END_HEADINGS
 
 _SURE_COMMENT = re.compile(r"^[ \t]*([#%]|//)(?=[\s#%]|$).*", re.M)
+_BRACKETED = re.compile(r"\s*+[\[(]++([^][()]*+)[\])]++,?\s*")
+_ENDED = re.compile(r"\s*+\[?([-+.\deE]++(?:[ \t]++[-+.\deE]++)++) ?(?:;|\];?)\s*")
 _MARKS = ("#", "%", "//")
 _NOT_COUNTS = "this line is taken for a link; if it holds the counts of nodes and links, remove it"
 
@@ -23,6 +25,17 @@ def without_comments(text: str) -> tuple[str, dict[int, str]]:
     for number in comments:
         lines[number - 1] = ""
     return "\n".join(lines), comments
+
+
+def without_brackets(text: str) -> str:
+    """Rows as Python, NumPy and MATLAB print them: `(1, 2),` or `[[0 1]` or `0 1;`."""
+    lines = text.split("\n")
+    filled = [line for line in lines if line.strip()]
+    for form in (_BRACKETED, _ENDED):
+        if all(map(form.fullmatch, filled)):
+            rows = (form.fullmatch(line) for line in lines)
+            return "\n".join(row[1].replace("'", '"') if row else "" for row in rows)
+    return text
 
 
 def drop_tight_comments(table: Table, comments: dict[int, str]) -> None:
@@ -64,11 +77,13 @@ def _cells(comment: str, delimiter: str | None) -> list[str]:
 
 
 def declared_one_way(table: Table, comments: dict[int, str]) -> bool:
-    """The first comment of a KONECT or Matrix Market file says what kind of graph follows."""
+    """The first comment of a KONECT, SNAP or Matrix Market file says what kind of graph follows."""
     banner = comments.get(1, "").casefold()
     if re.match(r"%\s*bip\b", banner):
         message = "this bipartite graph numbers both of its sides from 1"
         raise ModelError(message, table.source.at_line(1), "give each node a name of its own")
+    if banner.startswith("# directed graph"):
+        return True
     return bool(re.match(r"%\s*asym\b|%+matrixmarket.*\bgeneral$", banner))
 
 
@@ -119,13 +134,10 @@ def take_counts(table: Table, graph: Graph) -> int | None:
 
 
 def _could_be_link(first: Row, rest: list[Row], names: set[str]) -> bool:
-    """It joins known nodes, and does not stand out by running from high to low."""
+    """It joins known nodes, and is not a link of the others written backwards."""
     if len(first.cells) != len(rest[0].cells) or first.cell(1) not in names:
         return False
-    if not all(map(_is_count, names)):
-        return True
-    rising = all(int(row.cell(0)) < int(row.cell(1) or 0) for row in rest)
-    return not rising or len(rest) < 2
+    return all(row.cells[:2] != first.cells[1::-1] for row in rest)
 
 
 def _is_count(cell: str) -> bool:

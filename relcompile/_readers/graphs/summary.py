@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections import defaultdict
 
 from ..._dag import children_first
+from ..._reading import Reading
 from ..._syntax.graph import Graph
-from ..._syntax.reading import Reading
+from ..._wording import Note
 
 
 def reading_of(graph: Graph) -> Reading:
@@ -22,7 +23,7 @@ def reading_of(graph: Graph) -> Reading:
         "loops": sum(link.start == link.end for link in graph.links),
         "pieces": count_pieces(graph),
     }
-    attributes, assumed = tuple(graph.attributes_read), tuple(graph.assumed)
+    attributes, assumed = tuple(graph.attributes_read), tuple(map(Note, graph.assumed))
     return Reading(graph.source.name, graph.format, counts, graph.columns, attributes, assumed)
 
 

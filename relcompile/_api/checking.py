@@ -1,0 +1,120 @@
+"""What a system holds and what solving it would take, without solving it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .. import _budget
+from .._analyses.subject import Subject
+from .._budget import size_text
+from .._errors import listing
+from .._plan.logic import Logic
+from .._plan.steps import NetworkStep
+from .._tabular import text_table
+from .._wording import Note, command
+from .results import Result, as_notes
+
+_MOST_SHOWN = 10
+
+
+class NetworkPlan(NamedTuple):
+    """How one irreducible part of a network is to be solved."""
+
+    links: int
+    method: str
+    width: int
+    estimated_memory: int
+
+
+@dataclass(frozen=True)
+class Check(Result):
+    """A system's sizes, and the cost of solving it. The estimates can be off tenfold or more.
+
+    Example:
+        >>> import relcompile
+        >>> check = relcompile.loads("component a, b\\nsystem s = a or b")["s"].check()
+        >>> check.components, check.method, check.notes
+        (2, 'product', ('no value is given for a, b',))
+    """
+
+    components: int
+    modules: int
+    method: str
+    """That of its hardest network, or else "bdd" or "product"."""
+    width: int
+    estimated_gates: int
+    estimated_memory: int
+    """Bytes to store the circuit, which curves, importance and generated code need."""
+    estimated_memory_streaming: int
+    """Bytes for one number."""
+    networks: tuple[NetworkPlan, ...]
+    """The links, method, width and estimated_memory of each irreducible part, hardest first."""
+    largest_bdd_variables: int
+    names: tuple[str, ...]
+    params: tuple[str, ...]
+    notes: tuple[Note, ...] = ()
+
+    def table(self) -> str:
+        rows = [("components", f"{self.components:,}: {listing(self.names, 8)}")]
+        if self.params:
+            rows.append(("params", listing(self.params, 8)))
+        rows += [("modules", f"{self.modules:,}"), ("method", self.method)]
+        if self.largest_bdd_variables:
+            rows.append(("largest BDD", f"{self.largest_bdd_variables:,} variables"))
+        for links, method, width, memory in self.networks[:_MOST_SHOWN]:
+            size = f"{links:,} links after reduction"
+            rows.append(("network", f"{size}, {method}, width {width}, about {size_text(memory)}"))
+        if len(self.networks) > _MOST_SHOWN:
+            rows.append(("", f"and {len(self.networks) - _MOST_SHOWN:,} smaller ones"))
+        if self.networks:
+            cost = (
+                f"{self.estimated_gates:,} gates; {size_text(self.estimated_memory)} to store, "
+                f"{size_text(self.estimated_memory_streaming)} for one number"
+            )
+            rows.append(("estimated cost", cost))
+        return text_table((), rows)
+
+
+def check(subject: Subject) -> Check:
+    compiled, inputs = subject.compiled, subject.inputs
+    steps = list(compiled.plan.steps.values())
+    logic = [step for step in steps if isinstance(step, Logic)]
+    networks = [step for step in steps if isinstance(step, NetworkStep)]
+    networks += (network for step in logic for network in step.networks.values())
+    networks.sort(key=lambda step: -step.estimate.time)
+    stored = sum(step.stored_bytes for step in networks)
+    gates = sum(step.estimate.operations for step in networks)
+
+    notes = []
+    if inputs.missing:
+        notes.append(f"no value is given for {listing([part.name for part in inputs.missing])}")
+    if not all(step.feasible for step in networks):
+        estimate = f"{command('simulate')} estimates one"
+        notes.append(f"a network is too wide for an exact answer; {estimate}")
+    elif stored > _budget.current().memory:
+        streams = f"{command('eval')} works without storing it"
+        notes.append(f"the circuit would not fit in memory; {streams}")
+    method = "product"
+    if logic:
+        method = "bdd"
+        notes.append(
+            "the size of a BDD for logic shows only in building it, and is not in the estimate"
+        )
+    return Check(
+        components=len(compiled.parts),
+        modules=len(steps),
+        method=networks[0].method if networks else method,
+        width=max((step.estimate.width for step in networks), default=0),
+        estimated_gates=round(gates) + 2 * len(compiled.parts),
+        estimated_memory=round(stored),
+        estimated_memory_streaming=round(max((x.streamed_bytes for x in networks), default=0)),
+        networks=tuple(
+            NetworkPlan(x.links, x.method, x.estimate.width, round(x.stored_bytes))
+            for x in networks
+        ),
+        largest_bdd_variables=max((len(step.inputs) for step in logic), default=0),
+        names=tuple(subject.names),
+        params=tuple(inputs.model.params),
+        notes=as_notes(inputs.notes, subject.cut_off, subject.remarks, notes),
+    )

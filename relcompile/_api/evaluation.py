@@ -1,0 +1,252 @@
+"""Several figures of a system at once, with their notes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from .._analyses import values
+from .._analyses.results import Minimum
+from .._analyses.subject import Subject
+from .._errors import ModelError, clash
+from .._laws.terms import TIME
+from .._model.blocks import under
+from .._tabular import cell, text_table
+from .._values import Interval, Vague
+from .._wording import Note, option
+from .bounds import falling_back
+from .results import Result, as_notes
+
+if TYPE_CHECKING:
+    from .._values import Number, Value
+
+_MOST_BLOCKS = 200  # shown without being asked for
+_CURVES = ("time", "reliability", "unreliability", "density", "hazard")
+_IN_THE_LONG_RUN = {"reliability": "availability", "unreliability": "unavailability"}
+
+
+@dataclass(frozen=True)
+class Evaluation(Result):
+    """The figures that `System.evaluate` was asked for. The others are None.
+
+    Example:
+        >>> import relcompile
+        >>> pump = relcompile.loads("system pump = exponential(1e-3)")["pump"]
+        >>> result = pump.evaluate(t=100, mttf=True)
+        >>> round(result.reliability, 4), result.mttf, result.hazard
+        (0.9048, 1000.0, None)
+    """
+
+    time: Number | None = None
+    reliability: Value | Fraction | None = None
+    unreliability: Value | Fraction | None = None
+    states: dict[str, Value | Fraction] | None = None
+    """For a state vector, by partition."""
+    levels: list[Value | Fraction] | None = None
+    """The probability of each level, from 0 up."""
+    at_least: list[Value | Fraction] | None = None
+    """That of each level or above."""
+    density: Number | None = None
+    hazard: Number | None = None
+    blocks: dict[str, Value | Fraction] | None = None
+    """The reliability of each named block; without a time, its steady-state availability."""
+    mttf: float | Interval | Vague | None = None
+    mttf_error: float | None = None
+    mttf_exact: Fraction | None = None
+    mttf_expression: str | None = None
+    minimum: Minimum | None = None
+    time_to: float | None = None
+    steady_state: dict[str, Value | dict[str, Value]] | None = None
+    """`availability` and `unavailability`, or each partition; and `blocks`, if asked for."""
+    notes: tuple[Note, ...] = ()
+
+    def table(self) -> str:
+        named = {key: getattr(self, key) for key in _CURVES if getattr(self, key) is not None}
+        named |= self.states or {}
+        named |= {f"level {k}": x for k, x in enumerate(self.levels or ())}
+        if self.reliability is not None or self.states:
+            named |= {f"block {name}": x for name, x in (self.blocks or {}).items()}
+        if getattr(self.time, "ndim", 0):
+            return _curves_table(named) + text_table((), self._summary_rows())
+        rows = list(named.items())
+        if isinstance(self.reliability, Vague):
+            cuts = self.reliability.cuts
+            rows += [(f"cut at {x.alpha:.4g}", Interval(x.lower, x.upper)) for x in cuts]
+        return text_table((), rows + self._summary_rows())
+
+    def _summary_rows(self) -> list[tuple[str, Any]]:
+        rows: list[tuple[str, Any]] = []
+        if self.mttf is not None:
+            life = cell(self.mttf)
+            if self.mttf_error:
+                life += f" (estimated error {self.mttf_error:.1g})"
+            formula = self.mttf_expression or ""
+            if 0 < len(formula) < 200 and not formula.isdigit():
+                life += f" = {formula}"
+            rows.append(("mttf", life))
+        if lowest := self.minimum:
+            found = f"{lowest.reliability:.12g} at t = {lowest.time:.8g}"
+            rows.append(("minimum", f"{found}; certainly not below {lowest.lower_bound!r}"))
+        if self.time_to is not None:
+            when = "never" if self.time_to == math.inf else f"at t = {self.time_to:.10g}"
+            rows.append(("falls to the target", when))
+        for name, value in (self.steady_state or {}).items():
+            if isinstance(value, dict):
+                rows += [(f"steady-state block {block}", x) for block, x in value.items()]
+            else:
+                rows.append((f"steady-state {name}", value))
+        return rows
+
+
+def _curves_table(named: dict[str, Any]) -> str:
+    columns = {
+        name + ending: numbers.ravel().tolist()
+        for name, value in named.items()
+        for ending, numbers in values.columns(value).items()
+    }
+    return text_table(list(map(cell, columns)), zip(*columns.values(), strict=True))
+
+
+class Asked(NamedTuple):
+    time_given: bool
+    exact: bool
+    hazard: bool
+    mttf: bool
+    minimum: tuple[float, float] | None
+    time_to: float | None
+    steady_state: bool
+    blocks: bool
+    cuts: int | None
+
+    @property
+    def searches(self) -> bool:
+        return self.minimum is not None or self.time_to is not None
+
+
+def evaluate(subject: Subject, asked: Asked, subject_of: Callable[[str], Subject]) -> Evaluation:
+    """`subject_of` gives a named block, with the same values."""
+    traits = subject.inputs.traits
+    summarises = asked.mttf or asked.searches or asked.steady_state
+    at_a_time = not summarises or asked.time_given or asked.hazard or "time" not in traits
+    if not at_a_time:
+        _refuse_what_needs_a_time(asked)
+    names = _named_blocks(subject, asked=asked.blocks)
+    found: dict[str, Any] = {}
+    notes = subject.inputs.notes + subject.cut_off
+    if at_a_time:
+        notes = subject.notes
+        found |= _at_a_time(subject, asked)
+        if names:
+            each = (_probabilities(subject_of(name), asked)["reliability"] for name in names)
+            found["blocks"] = dict(zip(names, each, strict=True))
+    if summarises:
+        found |= _summaries(subject.scalar(), asked)
+    if asked.exact and not at_a_time and "mttf_exact" not in found:
+        hint = "it is exact for exponential parts outside standby"
+        raise ModelError(f"the MTTF of {subject.name} is not known as a fraction", hint=hint)
+    if asked.steady_state and asked.blocks and names:
+        lasting = {x: _steady_state(subject_of(x).scalar())["availability"] for x in names}
+        found["steady_state"].setdefault("blocks", lasting)
+        found.setdefault("blocks", lasting)
+    remarks = _remarks(subject, asked, found)
+    return Evaluation(**found, notes=as_notes(notes, remarks, subject.remarks))
+
+
+def _refuse_what_needs_a_time(asked: Asked) -> None:
+    """Without a time there are only summaries, and some options would change none of those."""
+    others = {
+        "--mttf": asked.mttf,
+        "--minimum": asked.minimum is not None,
+        "--time-to": asked.time_to is not None,
+        "--steady-state": asked.steady_state,
+    }
+    given = [option(flag) for flag, is_given in others.items() if is_given]
+    if asked.exact and (asked.searches or asked.steady_state):
+        raise clash(option("--exact"), given[-1], "that result is found numerically")
+    if asked.blocks and not asked.steady_state:
+        hint = f"add {option('--time')}, or ask about the block itself"
+        raise clash(option("--blocks"), given[0], "blocks are given at a time", hint)
+    if asked.cuts is not None and not (asked.mttf or asked.steady_state):
+        raise clash(option("--cuts"), given[0], "the search follows the lowest cut")
+
+
+def _named_blocks(subject: Subject, *, asked: bool) -> list[str]:
+    """For vague parts they are shown anyway, if they are few."""
+    if not asked and "vague" not in subject.inputs.traits:
+        return []
+    inside = set(under([subject.block])) - {subject.block}
+    names = [name for name, block in subject.inputs.model.blocks.items() if block in inside]
+    return names if asked or len(names) <= _MOST_BLOCKS else []
+
+
+def _at_a_time(subject: Subject, asked: Asked) -> dict[str, Any]:
+    found = _probabilities(subject, asked)
+    if TIME in subject.variables:
+        time = subject.variables[TIME]
+        found["time"] = time.reshape(subject.shape) if getattr(time, "ndim", 0) else time
+    if asked.hazard:
+        from .._analyses import slopes
+
+        found["density"] = values.shaped(slopes.density(subject), subject)
+        found["hazard"] = values.shaped(slopes.hazard(subject), subject)
+    return found
+
+
+def _probabilities(subject: Subject, asked: Asked) -> dict[str, Any]:
+    if asked.exact:
+        subject.require_single(option("--exact"))
+    with falling_back(subject):
+        results = values.exact(subject) if asked.exact else values.outputs(subject, once=True)
+    named = dict(zip(subject.compiled.outputs.names, results, strict=True))
+    if not subject.is_block:
+        return {"states": named}
+    if "levels" in subject.inputs.traits:
+        named["levels"], named["at_least"] = values.levels(subject, exactly=asked.exact)
+    return named
+
+
+def _summaries(subject: Subject, asked: Asked) -> dict[str, Any]:
+    from .._analyses import lifetime, search
+
+    found: dict[str, Any] = {}
+    if asked.mttf:
+        life = lifetime.mttf(subject)
+        found |= {"mttf": life.value, "mttf_error": life.error}
+        if life.terms:
+            from .._formula.laws import mean_life
+            from .._formula.text import plain
+
+            (expression,) = plain([mean_life(life.terms)], python=True)
+            found |= {"mttf_exact": life.exact, "mttf_expression": expression}
+    if asked.minimum is not None:
+        found["minimum"] = search.minimum(subject, *asked.minimum)
+    if asked.time_to is not None:
+        found["time_to"] = search.time_to(subject, asked.time_to)
+    if asked.steady_state:
+        found["steady_state"] = _steady_state(subject)
+    return found
+
+
+def _steady_state(subject: Subject) -> dict[str, Any]:
+    from .._analyses.lifetime import steady_state
+
+    outputs = subject.compiled.outputs
+    names = (_IN_THE_LONG_RUN[x.name] if x.sense else x.name for x in outputs)
+    return dict(zip(names, steady_state(subject), strict=True))
+
+
+def _remarks(subject: Subject, asked: Asked, found: dict[str, Any]) -> list[str]:
+    traits, remarks = subject.inputs.traits, []
+    if "uncertain" in traits and asked.searches:
+        remarks.append("the search over time follows the lower bound of the reliability")
+    shown = [found.get("reliability"), *found.get("states", {}).values()]
+    if any(isinstance(x, Interval | Vague) and not x.tight for x in shown):
+        remarks.append("these bounds are an enclosure: the true range may be narrower")
+    if asked.blocks and "blocks" not in found:
+        remarks.append("it holds no named block")
+    if asked.cuts is not None and "vague" not in traits:
+        remarks.append("no part is fuzzy or vague, so there are no cuts")
+    return remarks

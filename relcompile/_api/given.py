@@ -1,0 +1,160 @@
+"""Values from Python, from text and from tables, as settings. Every way in passes through here."""
+
+from __future__ import annotations
+
+import numbers
+from collections.abc import Iterator, Mapping, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from .._errors import ModelError, Source
+from .._files import tidy
+from .._laws.catalogue import Chance, as_law
+from .._laws.terms import TIME, Term
+from .._model.settings import Setting
+from .._readers.frames import is_frame, table_of_frame
+from .._readers.tables import TIME_HEADINGS, Table, read_table
+from .._syntax import tree
+from .._syntax.parser import parse_expression
+from .._values import Interval, Vague
+from .._wording import either, option
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+OneSource: TypeAlias = "Mapping[str, Any] | DataFrame | PathLike[str] | str"
+Values: TypeAlias = "OneSource | Sequence[OneSource] | None"
+
+
+def settings_from(values: Values, arrays: dict[Term, Any] | None) -> list[Setting]:
+    """Each array becomes a variable and is put in `arrays`; without that, arrays are refused."""
+    if values is None:
+        return []
+    sources = values if isinstance(values, list | tuple) else [values]
+    return [setting for source in sources for setting in _settings(source, arrays)]
+
+
+def _settings(source: Any, arrays: dict[Term, Any] | None) -> Iterator[Setting]:
+    if isinstance(source, str):
+        yield _of_text(source)
+    elif isinstance(source, PathLike):
+        yield from _of_table(read_table(Path(source), None), Path(source).parent)
+    elif is_frame(source) and (table := _table_of_values(source)):
+        yield from _of_table(table, Path())
+    elif hasattr(source, "items"):
+        for key, value in source.items():
+            name = tidy(str(key))
+            yield Setting(name, _value(name, value, arrays), None)
+    else:
+        hint = 'write {"pump": 0.9}; a time is t=...'
+        raise ModelError("values must map names to values", hint=hint)
+
+
+def _of_text(text: str) -> Setting:
+    name, equals, value = tidy(text).partition("=")
+    source = Source(either("--set", "<values>"), f"{name}{equals}{value}")
+    if not equals or not name.strip():
+        hint = f"write {option('--set', 'pump=0.9')}" + either("", "; give a table as a Path")
+        raise ModelError("expected NAME=VALUE", source.at(len(name)), hint)
+    return Setting(name.strip(), parse_expression(source, start=len(name) + 1), source.at(0))
+
+
+def _of_table(table: Table, folder: Path) -> Iterator[Setting]:
+    from .._readers.values import read_values
+
+    values = read_values(table)
+    return (Setting(*row, folder, values.are_laws, values.reading) for row in values.rows)
+
+
+def _table_of_values(frame: Any) -> Table | None:
+    """A DataFrame with a row for each name. One with a column for each is a mapping."""
+    from .._readers.values import has_values
+
+    if frame.empty or not any(x.kind == "O" for x in (*frame.dtypes, frame.index.dtype)):
+        return None
+    table = table_of_frame(frame)
+    return table if has_values(table) or frame.dtypes.iloc[0].kind == "O" else None
+
+
+def _value(name: str, value: Any, arrays: dict[Term, Any] | None) -> tree.Expression | Term:
+    if is_distribution(value):
+        return _lifetime(name, value)
+    if _is_curve(value):
+        return _curve(name, value)
+    if arrays is not None and (isinstance(value, list | tuple) or getattr(value, "shape", None)):
+        variable = Term("array", (), len(arrays))
+        arrays[variable] = _finite(name, value)
+        return variable
+    return expression(name, value)
+
+
+def _finite(name: str, value: Any) -> Any:
+    import numpy as np
+
+    try:
+        array = np.asarray(value, float)
+    except (TypeError, ValueError) as error:
+        raise ModelError(f"expected numbers, or arrays whose shapes fit: {error}") from None
+    if not np.isfinite(array).all():
+        raise ModelError(f"{name} cannot be {array[~np.isfinite(array)].flat[0]}")
+    return array
+
+
+def is_distribution(value: object) -> bool:
+    return hasattr(value, "sf") and hasattr(value, "cdf")
+
+
+def _lifetime(name: str, distribution: Any) -> Term:
+    hint = "give one with its parameters, such as scipy.stats.weibull_min(2, scale=1000)"
+    try:
+        survives = distribution.sf(1.0)
+        distribution.cdf(1.0)
+    except (TypeError, ValueError, NotImplementedError):
+        raise ModelError(f"the distribution of {name} is no lifetime", hint=hint) from None
+    if getattr(survives, "ndim", 0):
+        raise ModelError(f"the distribution of {name} has arrays as its parameters")
+    if not (isinstance(survives, numbers.Real) and 0 <= float(survives) <= 1):
+        raise ModelError(f"the distribution of {name} has impossible parameters", hint=hint)
+    sides = (Term("distribution", (TIME,), (distribution, method)) for method in ("sf", "cdf"))
+    return as_law(Chance(*sides), ())
+
+
+def _is_curve(value: Any) -> bool:
+    """A DataFrame with a column of times. Any other stands for an array."""
+    headings = (*value.columns, *value.index.names) if is_frame(value) else ()
+    return any(str(heading).casefold() in TIME_HEADINGS for heading in headings)
+
+
+def _curve(name: str, frame: Any) -> tree.Expression:
+    from .._readers.curves import read_curve
+
+    at = Source(f"<{name}>").at_line(None)
+    points = read_curve(table_of_frame(frame), None, at)
+    knots = (tree.Items(row, (tree.Number(row, t), tree.Number(row, x))) for t, x, row in points)
+    return tree.Call(at, "curve", tuple(knots))
+
+
+def expression(name: str, value: Any) -> tree.Expression:
+    """A value from Python as an expression. A float stands for the decimal that it prints as."""
+    at = Source(f"<{name}>").at_line(None)
+    if isinstance(value, str):
+        return parse_expression(Source(f"<{name}>", tidy(value)))
+    if isinstance(value, Interval):
+        return tree.Call(at, "interval", tuple(expression(name, x) for x in value))
+    if isinstance(value, Vague):
+        grades = tree.Items(at, tuple(expression(name, x) for x in value.grades))
+        return tree.Call(at, "vague", (*(expression(name, x) for x in value.triangle), grades))
+    if isinstance(value, numbers.Rational):
+        return tree.Number(at, Fraction(int(value.numerator), int(value.denominator)))
+    try:
+        decimal = value if isinstance(value, Decimal) else repr(float(value))
+        return tree.Number(at, Fraction(decimal))
+    except (TypeError, ValueError, OverflowError):
+        hint = (
+            "give a number, an array, an Interval, a frozen scipy distribution of one variable, "
+            'or a law as text such as "exponential(1e-4)"'
+        )
+        raise ModelError(f"{name} cannot be {repr(value)[:60]}", hint=hint) from None

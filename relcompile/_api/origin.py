@@ -1,0 +1,33 @@
+"""Where a model came from, so that it can be made again with other settings."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple
+
+from .. import _budget, _files
+from .._errors import ModelError
+from .._model import blocks
+from .._model.settings import Setting
+
+
+class Origin(NamedTuple):
+    build: Callable[[Sequence[Setting]], blocks.Model]
+    settings: Sequence[Setting] = ()
+    files: Sequence[Path] = ()
+    encoding: str | None = None
+
+    def model(self) -> blocks.Model:
+        with _budget.task("reading the model"), _files.reading_as(self.encoding):
+            model = self.build(self.settings)
+        tables = {id(x.reading): x.reading for x in self.settings if x.reading}
+        return replace(model, readings=(*model.readings, *tables.values()))
+
+
+def output_path(path: str | PathLike[str], inputs: Sequence[Path]) -> Path:
+    if any(Path(path).resolve() == given.resolve() for given in inputs):
+        raise ModelError(f"{path} is an input, and would be lost", hint="choose another name")
+    return Path(path)

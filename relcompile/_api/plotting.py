@@ -1,0 +1,63 @@
+"""A plot of several systems and their variants."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import product
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from .._analyses.subject import Subject
+from .._errors import ModelError, clash
+from .._present import drawings, plots
+from .._wording import option
+from .system import System
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_VARIANTS = 21
+
+
+class Style(NamedTuple):
+    log: bool
+    title: str | None
+    xlabel: str | None
+    size: tuple[float, float] | None
+
+
+def bdd(
+    subjects: Sequence[Subject], ending: str, style: Style, *, timed: bool, varied: bool
+) -> str:
+    if ending in (".png", ".svg", ".pdf"):
+        hint = "name the file bdd.dot, then run: dot -Tsvg bdd.dot"
+        raise ModelError("the BDD is written as DOT", hint=hint)
+    given = {f"--{name}": value not in (None, False) for name, value in style._asdict().items()}
+    for flag, is_given in (given | {"--time": timed, "--vary": varied}).items():
+        if is_given:
+            raise clash(option(flag), option("--kind", "bdd"), "it is written as DOT")
+    return "".join(map(drawings.bdd_as_dot, subjects))
+
+
+def figure(
+    systems_with: Callable[[Mapping[str, object]], list[System]],
+    kind: str | None,
+    t: Any,
+    vary: Mapping[str, Sequence[object]],
+    style: Style,
+) -> Figure:
+    variants = [dict(zip(vary, values, strict=True)) for values in product(*vary.values())]
+    if not 0 < len(variants) <= _MOST_VARIANTS:
+        raise ModelError(f"a plot compares 1 to {_MOST_VARIANTS} variants, not {len(variants)}")
+    if style.xlabel is not None and kind in plots.DRAWINGS:
+        raise clash(option("--xlabel"), option("--kind", kind), "it has no axes")
+    series = []
+    for variant in variants:
+        systems = systems_with(variant)
+        settings = [f"{name}={value}" for name, value in variant.items()]
+        for system in systems:
+            words = [system.name, *settings] if len(systems) > 1 or not variant else settings
+            series.append((", ".join(words), system._subject(None, t)))
+    drawn: Figure = plots.figure(series, kind, log=style.log)
+    labels = {"title": style.title, "xlabel": style.xlabel}
+    plots.restyle(drawn, style.size, {key: x for key, x in labels.items() if x is not None})
+    return drawn

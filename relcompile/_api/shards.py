@@ -1,0 +1,192 @@
+"""Evaluating systems over a shard of scenarios, here or on another machine."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._analyses import values
+from .._analyses.subject import Subject
+from .._analyses.summary import Summary
+from .._errors import ModelError, Source, listing
+from .._inputs.reserves import NoArraysError
+from .._laws.floats import Floats
+from .._model.settings import FAILING
+from .._wording import both_wordings
+from .base import SystemBase
+from .draws import Draw
+
+SHARD = 1 << 14  # rows. It is fixed, so that a seed gives the same draws on any number of workers.
+
+
+class Shard(NamedTuple):
+    number: int
+    rows: int
+    given: dict[str, Floats]  # the columns of a table of scenarios
+    labels: list[str] | None = None
+    file: str = ""
+    lines: Sequence[int] = ()
+
+
+@dataclass
+class Job:
+    """The name `t` is the time. The last axis of the grid varies fastest."""
+
+    systems: Sequence[SystemBase]
+    time: float | None = None
+    grid: dict[str, Floats] = field(default_factory=dict)
+    draws: dict[str, Draw] = field(default_factory=dict)
+    seed: int = 0
+    with_text: bool = False
+    with_columns: bool = False
+
+    def shards(self, samples: int) -> Iterator[Shard]:
+        rows = math.prod(map(len, self.grid.values())) if self.grid else samples
+        starts = enumerate(range(0, rows, SHARD))
+        return (Shard(number, min(SHARD, rows - start), {}) for number, start in starts)
+
+
+class Done(NamedTuple):
+    header: list[str]
+    text: str
+    columns: list[Any]  # under the header
+    summaries: dict[str, dict[str, Summary]]  # by system and output
+    notes: dict[str, list[str]]  # by system
+
+
+def run_shard(job: Job, shard: Shard) -> Done:
+    inputs = _inputs(job, shard)
+    header, columns = list(inputs), list(inputs.values())
+    summaries, notes = {}, {}
+    for system in job.systems:
+        try:
+            subject, found = _evaluate(system, inputs, job.time)
+        except ModelError as error:
+            raise _at_its_row(error, system, inputs, job.time, shard) from None
+        prefix = f"{system.name}." if len(job.systems) > 1 else ""
+        header += (prefix + name for name in found)
+        columns += found.values()
+        summaries[system.name] = {name: Summary.of(column) for name, column in found.items()}
+        notes[system.name] = subject.notes + _notes_on_events(subject, list(inputs))
+
+    labels = [] if shard.labels is None else [shard.labels]
+    text = ""
+    if job.with_text:
+        cells = [*(map(csv_cell, x) for x in labels), *(map(repr, x.tolist()) for x in columns)]
+        text = "\n".join(map(",".join, zip(*cells, strict=True))) + "\n"
+    kept = [*labels, *columns] if job.with_columns else []
+    return Done(["scenario", *header] if labels else header, text, kept, summaries, notes)
+
+
+def _inputs(job: Job, shard: Shard) -> dict[str, Floats]:
+    columns = dict(shard.given)
+    if job.grid:
+        flat = np.arange(shard.rows) + shard.number * SHARD
+        places = np.unravel_index(flat, [len(axis) for axis in job.grid.values()])
+        for (name, axis), at in zip(job.grid.items(), places, strict=True):
+            columns[name] = axis[at]
+    for place, (name, draw) in enumerate(job.draws.items()):
+        random = np.random.default_rng([job.seed, shard.number, place])
+        columns[name] = draw.sample(random, shard.rows)
+    return columns
+
+
+def _notes_on_events(subject: Subject, names: list[str]) -> list[str]:
+    model = subject.inputs.model
+    plain = [x for x in names if x != "t" and x not in model.params and not FAILING.fullmatch(x)]
+    if not plain or model.origin != "fault tree":
+        return []
+    return [
+        f"the numbers for {plain[0]} are the chance that it does not occur; "
+        f"name them fails({plain[0]}) for its own"
+    ]
+
+
+def _evaluate(
+    system: SystemBase, columns: dict[str, Floats], time: float | None
+) -> tuple[Subject, dict[str, Floats]]:
+    settings = {name: column for name, column in columns.items() if name != "t"}
+    t = columns.get("t", time)
+    try:
+        subject = system._subject(settings, t)
+        return subject, _outputs(subject)
+    except NoArraysError:
+        return _one_by_one(system, settings, t)
+
+
+def _outputs(subject: Subject) -> dict[str, Floats]:
+    named = zip(subject.compiled.outputs.names, values.outputs(subject), strict=True)
+    return {name + end: x for name, value in named for end, x in values.columns(value).items()}
+
+
+def _one_by_one(
+    system: SystemBase, settings: dict[str, Floats], t: Any
+) -> tuple[Subject, dict[str, Floats]]:
+    """For each distinct setting in turn. The subject returned is the least accurate one."""
+    table = np.array(list(settings.values())).T
+    distinct, which = np.unique(table, axis=0, return_inverse=True)
+    found: dict[str, Floats] = defaultdict(lambda: np.empty(len(table)))
+    worst = -1.0
+    for number, row in enumerate(distinct.tolist()):
+        rows = which.ravel() == number
+        times = None if t is None else np.broadcast_to(t, rows.shape)[rows]
+        subject = system._subject(dict(zip(settings, row, strict=True)), times)
+        for name, column in _outputs(subject).items():
+            found[name][rows] = column
+        if (error := sum(x.error for x in subject.inputs.approximations)) > worst:
+            worst, roughest = error, subject
+    return roughest, found
+
+
+def _at_its_row(
+    error: ModelError,
+    system: SystemBase,
+    columns: dict[str, Floats],
+    time: float | None,
+    shard: Shard,
+) -> ModelError:
+    """Finds the first scenario that is refused, by halving."""
+
+    def refusal(start: int, end: int) -> ModelError | None:
+        try:
+            _evaluate(system, {name: x[start:end] for name, x in columns.items()}, time)
+        except ModelError as own:
+            return own
+        return None
+
+    if _is_of_the_headings(system, columns, time):
+        return error
+    start, end = 0, shard.rows
+    while end - start > 1:
+        middle = (start + end) // 2
+        start, end = (start, middle) if refusal(start, middle) else (middle, end)
+    error = refusal(start, end) or error
+    scenario = listing([f"{name} = {x[start]:.15g}" for name, x in columns.items()])
+    position = Source(shard.file).at_line(shard.lines[start]) if shard.lines else None
+    message = f"{both_wordings(error.message)}, in the scenario {scenario}"
+    return ModelError(message, position, error.hint)
+
+
+def _is_of_the_headings(system: SystemBase, columns: dict[str, Floats], time: float | None) -> bool:
+    """Whether there is an error even without a row: an unknown name, or a missing value."""
+    empty = {name: x[:0] for name, x in columns.items()}
+    t = empty.pop("t", time)
+    try:
+        subject = system._subject(empty, t)
+        subject.inputs.require(subject.variables)
+    except NoArraysError:
+        return False
+    except ModelError:
+        return True
+    return False
+
+
+def csv_cell(text: str) -> str:
+    """Text that no spreadsheet takes for a formula."""
+    text = f"'{text}" if text.lstrip()[:1] in ("=", "+", "-", "@") else text
+    return '"' + text.replace('"', '""') + '"' if set(text) & set(',;"\n\r\t') else text

@@ -1,0 +1,170 @@
+"""Any kind of input as a model: text, a graph, or the files of a fault tree."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from .. import _files, _limits
+from .._errors import ModelError, Source, warn
+from .._laws.terms import Term
+from .._model.blocks import Model
+from .._model.settings import Setting, build, with_settings
+from .._readers.graphs.formats import ENDINGS, read_graph, reader_by_content
+from .._readers.graphs.summary import reading_of
+from .._syntax import tree
+from .._syntax.graph import Graph, GraphOptions, node_key
+from .._syntax.parser import parse
+from .._wording import option
+from .given import expression, is_distribution, settings_from
+
+GRAPH_SYSTEM = "network"
+_XML_ENDINGS = (".xml", ".opsa", ".mef")
+_STATEMENT = re.compile(r"^\s*(param|component|block|system|structure|network|import)\s", re.M)
+
+
+class GraphRequest(NamedTuple):
+    """What to ask of a bare graph, and how to read it. The nodes are names."""
+
+    links: object = None
+    nodes: object = None
+    terminals: Sequence[str] = ()
+    sources: Sequence[str] = ()
+    sources_with: Sequence[str] = ()
+    poles: Sequence[str] = ()
+    options: GraphOptions = GraphOptions()
+
+
+def load_files(paths: Sequence[Path], request: GraphRequest, settings: Sequence[Setting]) -> Model:
+    first = paths[0]
+    ending = first.suffix.lower()
+    is_xml = ending in _XML_ENDINGS
+    is_graph = ending in ENDINGS or (is_xml and reader_by_content(first) in ("graphml", "gexf"))
+    if len(paths) > 1 and (is_graph or not is_xml):
+        hint = "to join .rel files, use import"
+        raise ModelError("only an Open-PSA model can be spread over several files", hint=hint)
+    if is_graph:
+        return load_graph(read_graph(first, None, request.options), request, settings)
+    if ending != ".rel" and not is_xml:
+        return _load_other(first, settings, request)
+    if request != GraphRequest():
+        hint = "a model says these things itself"
+        raise ModelError(
+            f"links, nodes and terminals go with a graph file, not {first.name}", hint=hint
+        )
+    if is_xml:
+        return _load_fault_trees(paths, settings)
+    return load_text(_files.read_text(first, None, _limits.MODEL_BYTES), first.parent, settings)
+
+
+def _load_other(path: Path, settings: Sequence[Setting], request: GraphRequest) -> Model:
+    """A model in the language may have any ending. What does not start as one is refused."""
+    _files.read_head(path, 0)
+    hint = f"the known endings are .rel, .xml (Open-PSA), {', '.join(ENDINGS)}"
+    unknown = ModelError(f"cannot tell the format of {path.name}", hint=hint)
+    if request != GraphRequest():
+        raise unknown
+    try:
+        source = _files.read_text(path, None, _limits.MODEL_BYTES)
+    except ModelError:
+        raise unknown from None
+    try:
+        statements = parse(source)
+    except ModelError:
+        if _STATEMENT.search(source.text):
+            raise
+        raise unknown from None
+    return build(statements, path.parent, settings)
+
+
+def _load_fault_trees(paths: Sequence[Path], settings: Sequence[Setting]) -> Model:
+    from .._readers import openpsa
+
+    switches = {s.pattern: s.value for s in settings if not isinstance(s.value, Term)}
+    statements, houses, reading = openpsa.read(paths, switches)
+    settings = [setting for setting in settings if setting.pattern not in houses]
+    model = build(statements, paths[0].parent, settings)
+    if any(isinstance(s.value, tree.Number) and s.pattern not in model.params for s in settings):
+        warn("a plain value is the chance that an event does not occur; write fails(q) for its own")
+    return replace(model, notes=reading.assumed, origin="fault tree", readings=(reading,))
+
+
+def load_text(source: Source, folder: Path, settings: Sequence[Setting]) -> Model:
+    if len(source.text) > _limits.MODEL_BYTES:
+        raise _limits.exceeded("the length of the text", _limits.MODEL_BYTES, source.at_line(None))
+    return build(parse(source), folder, settings)
+
+
+def load_graph(graph: Graph, request: GraphRequest, settings: Sequence[Setting]) -> Model:
+    try:
+        return _ask_of_graph(graph, settings, request)
+    except ModelError as error:
+        error.readings = (reading_of(graph),)
+        raise
+
+
+def _ask_of_graph(graph: Graph, settings: Sequence[Setting], request: GraphRequest) -> Model:
+    """The network has no name, so that its parts go by the file's own ids."""
+    at = graph.source.at_line(None)
+
+    network_name = tree.name(at, "")
+
+    def nodes(names: Iterable[str]) -> list[tree.Expression]:
+        known = {*graph.nodes, *(label for node in graph.nodes.values() for label in node.labels)}
+        known |= set(map(node_key, known))
+        listed = [x for name in names for x in _split_list(name, known)]
+        return [tree.Text(at, name) for name in listed if name]
+
+    sources = nodes(request.sources)
+    if request.sources_with:
+        wanted = (tree.Text(at, x) for name in request.sources_with for x in name.split(","))
+        sources.append(tree.Call(at, "nodes_with", (network_name, *wanted)))
+    has_sources = bool(request.sources or request.sources_with)
+    if request.poles and (request.terminals or has_sources):
+        raise ModelError("give poles, or terminals and sources, but not both")
+    asked = "reaches" if has_sources else "connected"
+    if request.poles:
+        asked = "states"
+    lists = [tree.Items(at, tuple(sources))] if has_sources else []
+    if ends := request.poles or request.terminals:
+        lists.append(tree.Items(at, tuple(nodes(ends))))
+    if not has_sources and any(link.one_way for link in graph.links):
+        hint = (
+            f"add {option('--paired', True)} or {option('--undirected', True)} if they work both "
+            f"ways, or ask what {option('--sources')} reach"
+        )
+        raise ModelError("this graph has one-way links", at, hint)
+    laws = {"links": request.links, "nodes": request.nodes}
+    for kind, law in laws.items():
+        items = graph.links if kind == "links" else graph.nodes.values()
+        name = re.sub(r"attribute\((.*)\)", r"\1", law) if isinstance(law, str) else ""
+        if name[:1].isalpha() and any(name in item.attributes for item in items):
+            raise ModelError(f"{law} is no law", hint=f'write attribute("{name}")')
+    lifetimes = {kind: law for kind, law in laws.items() if is_distribution(law)}
+    laws |= dict.fromkeys(lifetimes, 0.5)  # for now: a distribution has no syntax
+    body = [
+        tree.Default(at, kind, expression(kind, x)) for kind, x in laws.items() if x is not None
+    ]
+    call = tree.Call(at, asked, (network_name, *lists))
+    network = tree.Network(at, "", (), graph, request.options, tuple(body))
+    system = tree.Define("system", tree.name(at, GRAPH_SYSTEM), call)
+    model = replace(build([network, system], Path(), []), origin="graph")
+    given = {
+        part.name: law
+        for kind, law in lifetimes.items()
+        for part in model.parts
+        if part.name.startswith("node.") == (kind == "nodes")
+    }
+    return with_settings(model, [*settings_from(given, None), *settings])
+
+
+def _split_list(text: str, known: Collection[str]) -> list[str]:
+    """`a,b` is two nodes, unless the graph has one of that name."""
+    name = text.partition(":")[2] if text.startswith(("id:", "label:")) else text
+    for spelling in (text, " ".join(text.split()), text.replace(", ", ",")):
+        if node_key(spelling) in known:
+            return [spelling]
+    return [text] if name in known else [piece.strip() for piece in text.split(",")]

@@ -1,0 +1,168 @@
+"""Running a sweep, a shard at a time, in bounded memory."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
+from itertools import chain
+from os import PathLike
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import _budget, _files
+from .._analyses.summary import QUANTILE_ERROR, Summary
+from .._cluster import spreading
+from .._errors import ModelError, clash, printable
+from .._laws.floats import Floats
+from .._model.settings import FAILING
+from .._readers.frames import is_frame, table_of_frame
+from .._readers.scenarios import read_scenarios
+from .._wording import option
+from .base import SystemBase
+from .draws import draw_of
+from .results import as_notes
+from .shards import SHARD, Done, Job, Shard, csv_cell, run_shard
+from .sweep import Statistics, Sweep, SweepSummary
+
+_SAMPLES = 10_000
+_QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
+_COMPLEMENTS = {"reliability": "unreliability", "unreliability": "reliability"}
+
+
+class Cases(NamedTuple):
+    """Where the scenarios come from."""
+
+    scenarios: Any
+    grid: Mapping[str, Any]
+    draws: Mapping[str, str]
+    samples: int | None
+    seed: int | None
+    time: float | None
+
+
+class Delivery(NamedTuple):
+    path: Path | None
+    write: Callable[[str], object] | None
+    keep: bool
+
+
+def sweep(
+    systems: Sequence[SystemBase], cases: Cases, delivery: Delivery, scheduler: str | None
+) -> Sweep:
+    _check(cases)
+    if delivery.path and delivery.path.suffix.lower() in (".xlsx", ".xls"):
+        raise ModelError("sweep writes CSV", hint=f"name the file {delivery.path.stem}.csv")
+    job = Job(
+        systems,
+        cases.time,
+        {name: _axis(name, axis) for name, axis in cases.grid.items()},
+        {name: draw_of(name, text) for name, text in cases.draws.items()},
+        cases.seed or 0,
+        with_text=bool(delivery.path or delivery.write),
+        with_columns=delivery.keep,
+    )
+    if cases.scenarios is None:
+        _check_names([*job.grid, *job.draws], job)
+        shards = job.shards(cases.samples or _SAMPLES)
+    else:
+        shards = _scenarios(cases.scenarios, job)
+    for system in systems if scheduler else ():
+        system._compiled.program()  # so that it is compiled once, not on every worker
+
+    first: Done | None = None
+    kept = []
+    with ExitStack() as stack:
+        file = stack.enter_context(_files.AtomicFile(delivery.path)) if delivery.path else None
+        for done in stack.enter_context(spreading(scheduler))(run_shard, job, shards):
+            _budget.current().pulse()
+            text = done.text
+            if first is None:
+                first, text = done, ",".join(map(csv_cell, done.header)) + "\n" + text
+            else:
+                _absorb(first, done)
+            if file:
+                file.write(text.encode())
+            if delivery.write:
+                delivery.write(text)
+            kept += [done.columns] if delivery.keep else []
+        if first is None:
+            raise ModelError("the table has no scenarios")
+    columns = dict(zip(first.header, map(_joined, zip(*kept, strict=True)), strict=False))
+    return Sweep(columns, {name: _summary(job, first, name, delivery) for name in first.summaries})
+
+
+def _check(cases: Cases) -> None:
+    if sum((cases.scenarios is not None, bool(cases.grid), bool(cases.draws))) != 1:
+        choices = f"{option('--scenarios')}, {option('--grid')} and {option('--draw')}"
+        raise ModelError(f"give one of {choices}")
+    for flag, value in (("--samples", cases.samples), ("--seed", cases.seed)):
+        if value is not None and not cases.draws:
+            other = option("--grid") if cases.grid else option("--scenarios")
+            raise clash(option(flag), other, "nothing is drawn")
+    if (cases.samples is not None and cases.samples < 1) or (cases.seed or 0) < 0:
+        raise ModelError("samples start at 1, and seeds at 0")
+    if cases.time is not None and np.ndim(cases.time):
+        raise ModelError("a sweep takes one time", hint='for several, sweep the name "t"')
+
+
+def _check_names(names: Sequence[str], job: Job) -> None:
+    if "t" in names and job.time is not None:
+        raise clash(option("--time"), "sweeping t", "each scenario has its own time")
+    plain = [match[1] if (match := FAILING.fullmatch(name)) else name for name in names]
+    if repeated := [name for name in plain if plain.count(name) > 1]:
+        raise ModelError(f"{printable(repeated[0])} is swept twice", hint="give each name once")
+
+
+def _axis(name: str, given: Any) -> Floats:
+    try:
+        axis = np.atleast_1d(np.asarray(given, float))
+    except (TypeError, ValueError):
+        axis = np.empty(0)
+    if axis.ndim > 1 or not len(axis):
+        raise ModelError(f"the axis of {name} must be a list of numbers")
+    return axis
+
+
+def _scenarios(given: Any, job: Job) -> Iterator[Shard]:
+    if not is_frame(given) and not isinstance(given, str | PathLike):
+        raise ModelError(f"scenarios are a file or a DataFrame, not {type(given).__name__}")
+    model = job.systems[0]._model
+    table = table_of_frame(given) if is_frame(given) else Path(given)
+    for number, rows in enumerate(read_scenarios(table, {*model.params, *model.part_named}, SHARD)):
+        if not number:
+            _check_names(list(rows.columns), job)
+        columns = {name: np.array(column) for name, column in rows.columns.items()}
+        yield Shard(number, len(rows.lines), columns, rows.labels, rows.source.name, rows.lines)
+
+
+def _absorb(total: Done, done: Done) -> None:
+    for system, summaries in done.summaries.items():
+        for name, summary in summaries.items():
+            total.summaries[system][name].absorb(summary)
+
+
+def _joined(pieces: Sequence[Any]) -> Floats | list[str]:
+    return list(chain(*pieces)) if isinstance(pieces[0], list) else np.concatenate(pieces)
+
+
+def _summary(job: Job, total: Done, system: str, delivery: Delivery) -> SweepSummary:
+    own, notes = total.summaries[system], total.notes[system]
+    outputs = {name: _statistics(job, own, name) for name in own}
+    if job.draws:
+        error = f"to a relative error of {QUANTILE_ERROR:.0e}"
+        notes = [*notes, f"quantiles are those of the sample, {error}"]
+    files = (str(delivery.path),) if delivery.path else ()
+    return SweepSummary(next(iter(own.values())).count, files, outputs, as_notes(notes))
+
+
+def _statistics(job: Job, summaries: Mapping[str, Summary], name: str) -> Statistics:
+    summary = summaries[name]
+    if not job.draws:
+        return Statistics(summary.mean, summary.least, summary.greatest)
+    complement = summaries.get(_COMPLEMENTS.get(name, ""))
+    quantiles = {f"{share:g}": summary.quantile(share, complement) for share in _QUANTILES}
+    return Statistics(
+        summary.mean, summary.least, summary.greatest, summary.standard_error, quantiles
+    )

@@ -1,0 +1,49 @@
+"""What a compiled system gives, by name. Passes loop over these, whatever the kind of system."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import NamedTuple
+
+from .._model.blocks import Block, States
+from .._partitions import partition_names
+
+WORKS, FAILS = 0, 1  # the numbers of a block's outputs
+
+
+class Output(NamedTuple):
+    number: int  # its place among the circuit's results
+    name: str
+    symbol: str  # in a formula
+    sense: int  # 1 if it is the chance that the structure holds, -1 that it does not, else 0
+
+
+class Outputs:
+    """A block has its reliability and unreliability, and a state vector each partition."""
+
+    def __init__(self, block: Block | States):
+        self.poles = block.names if isinstance(block, States) else ()
+        # Pairs that add up to 1: the chances that something works and that it fails.
+        self.pairs = [] if self.poles else [(WORKS, FAILS)]
+
+    @cached_property
+    def _all(self) -> list[Output]:
+        if self.poles:
+            return [Output(i, name, name, 0) for i, name in enumerate(partition_names(self.poles))]
+        return [Output(WORKS, "reliability", "R", 1), Output(FAILS, "unreliability", "U", -1)]
+
+    def __iter__(self) -> Iterator[Output]:
+        return iter(self._all)
+
+    def __len__(self) -> int:
+        return len(self._all)
+
+    @property
+    def names(self) -> list[str]:
+        return [output.name for output in self]
+
+    def side(self, *, failing: bool = False) -> list[Output]:
+        """One of each pair, and those that have no complement: all that a formula need show."""
+        other = 1 if failing else -1
+        return [output for output in self if output.sense != other]

@@ -1,0 +1,166 @@
+"""The commands that make one text, picture or set of files of all the systems."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from relcompile import ModelError
+
+from . import parameters
+from .commands import command
+from .guard import printable, say
+from .session import Session, noted
+
+_FORMS = ("factored", "expanded", "disjoint", "odds", "power", "counts", "signature")
+
+
+@command("formula")
+@click.option(
+    "--form",
+    type=click.Choice((*_FORMS, "boolean", "espresso")),
+    help="[default: factored; with --equal, power]",
+)
+@click.option(
+    "--format",
+    type=click.Choice(("text", "latex", "sympy", "mathml")),
+    help="[default: text; latex for -o FILE.tex]",
+)
+@click.option("--equal", is_flag=True, help="Every part has the probability p.")
+@click.option("--unreliability", is_flag=True, help="The formula for failing, in each part's q.")
+@click.option(
+    "--leading", metavar="N", type=click.IntRange(1, 1000), help="Its N lowest orders for small q."
+)
+@click.option("--by-type", is_flag=True, help="Every link is p, and every node r.")
+@click.option(
+    "--group",
+    "groups",
+    metavar="PATTERN=SYMBOL",
+    multiple=True,
+    help="One symbol for the matching parts.",
+)
+@click.option("--laws", is_flag=True, help="Put in the laws, giving R(t).")
+@click.option("--standalone", is_flag=True, help="LaTeX as a whole document.")
+@click.option(
+    "--width",
+    metavar="POINTS",
+    type=click.FloatRange(150),
+    help="The width of LaTeX's lines. [default: 330]",
+)
+@parameters.output("Write the formulas to a file.")
+def formula(session: Session, groups: tuple[str, ...], output: Path | None, **options: Any) -> None:
+    """Print the reliability polynomial in one of its forms."""
+    if not all("=" in group.strip("=") for group in groups):
+        raise ModelError("expected PATTERN=SYMBOL", hint="write --group 'pump*=p'")
+    if options["standalone"] and session.as_json and not output:
+        raise ModelError("--standalone does not go with --json", hint="add -o FILE.tex")
+    named = {pattern: name for pattern, _, name in (group.rpartition("=") for group in groups)}
+    formulas = session.model.formulas(groups=named, path=output, **options)
+    if session.as_json:
+        details = formulas.details().items()
+        session.print_json({name: noted(keys, formulas.notes[name]) for name, keys in details})
+    elif not output:
+        say(formulas.text)
+
+
+@command("compile")
+@click.option("--target", type=click.Choice(("python", "c")), default="python", show_default=True)
+@click.option(
+    "-o",
+    "--output",
+    metavar="DIR",
+    type=click.Path(file_okay=False, path_type=Path),
+    default=".",
+    help="The folder to write to.",
+)
+@click.option("--self-test", is_flag=True, help="Add a program that checks the code on its target.")
+@click.option("--check", is_flag=True, help="Write nothing; exit with 1 if the files are stale.")
+def compile_(session: Session, target: str, output: Path, **options: bool) -> None:
+    """Write a standalone evaluator for each system."""
+    generated = session.model.emit(target, output, **options)
+    if not session.as_json:
+        say("".join(files.table() for files in generated.values()))
+    session.print_json({name: files.as_dict() for name, files in generated.items()})
+    if any(files.stale for files in generated.values()):
+        say("error: generated files are stale\n", err=True)
+        say("hint: run the same command without --check\n", err=True)
+        sys.exit(1)
+
+
+@command("explain", own_method=True)
+@click.option(
+    "--method",
+    type=click.Choice(("reduction", "states", "paths", "logic")),
+    default="reduction",
+    show_default=True,
+)
+@click.option(
+    "--format",
+    type=click.Choice(("markdown", "latex")),
+    help="[default: by the ending of -o, or markdown]",
+)
+@parameters.one_time
+@parameters.output("The file to write. [default: print it]")
+def explain(
+    session: Session, method: str, format: str | None, time: float | None, output: Path | None
+) -> None:
+    """Work through a classical method, step by step."""
+    _deliver(session, output, session.model.explain(method, time, format=format, path=output))
+
+
+@command("plot")
+@click.option(
+    "--kind",
+    type=click.Choice(
+        ("time", "p", "membership", "states", "importance", "network", "blocks", "bdd")
+    ),
+    help="[default: what suits the model]",
+)
+@parameters.span
+@click.option(
+    "--vary",
+    metavar="NAME=A,B,...",
+    multiple=True,
+    help="Compare these settings of a param or part.",
+)
+@click.option("--log", is_flag=True, help="Show the unreliability, on a logarithmic scale.")
+@click.option("--title", metavar="TEXT", help="In place of the system's name; it may be empty.")
+@click.option("--xlabel", metavar="TEXT", help="Such as 'time, hours'.")
+@click.option("--size", type=parameters.INCHES, help="The width and height, in inches.")
+@parameters.output("A .png, .svg or .pdf file; .dot for the BDD.", required=True)
+def plot(
+    session: Session, kind: str | None, time: Any, vary: tuple[str, ...], output: Path, **style: Any
+) -> None:
+    """Draw curves, states, importance or the structure. Systems and variants share one plot."""
+    if kind is None and output.suffix.lower() in (".dot", ".gv"):
+        kind = "bdd"
+    listed = parameters.named(vary, "--vary", "rate=1e-4,2e-4")
+    variants = {name: parameters.choices(text) for name, text in listed.items()}
+    session.model.plot(kind, time, vary=variants, path=output, **style)
+    _deliver(session, output, "")
+
+
+@command("report")
+@parameters.span
+@parameters.output("The HTML file to write. [default: print it]")
+def report(session: Session, time: Any, output: Path | None) -> None:
+    """Write one self-contained HTML page with all that applies to the model."""
+    _deliver(session, output, session.model.report(time, path=output))
+
+
+@command("convert", solves=False)
+@parameters.output("The .rel file to write. [default: print it]")
+def convert(session: Session, output: Path | None) -> None:
+    """Write any input as one self-contained .rel file that gives the same results."""
+    _deliver(session, output, session.model.convert(output))
+
+
+def _deliver(session: Session, output: Path | None, text: str) -> None:
+    """Says which file was written, or else prints the text."""
+    if not session.as_json:
+        say(f"wrote {printable(str(output))}\n" if output else text)
+    result = {"files": [str(output)]} if output else {"text": text}
+    session.print_json(dict.fromkeys(session.model, result))

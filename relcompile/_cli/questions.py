@@ -1,0 +1,133 @@
+"""The commands that print an answer for each system."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import click
+
+from relcompile import ModelError, Ranking, Reading, System
+
+from . import parameters
+from .commands import command
+from .guard import printable, say
+from .session import Session
+
+
+@command("check")
+def check(session: Session) -> None:
+    """Validate a model, and show what was read, its sizes, and the cost of solving it."""
+    try:
+        readings = session.whole_model.readings
+    except ModelError as error:
+        _show(session, error.readings)
+        raise
+    _show(session, readings)
+    if not session.chosen and not session.whole_model:
+        say("{}\n" if session.as_json else "The file is sound. It has no system.\n")
+        return
+    read = [x._asdict() | {"assumed": [note.in_shell for note in x.assumed]} for x in readings]
+    session.answer(System.check, more={"read": read} if read else {})
+
+
+def _show(session: Session, readings: Sequence[Reading]) -> None:
+    for reading in () if session.as_json else readings:
+        rows = [
+            (name.replace("_way", "-way").replace("_", " "), f"{count:,}")
+            for name, count in reading.counts.items()
+        ]
+        rows += [(f"{role} from", column) for role, column in reading.columns.items()]
+        if reading.attributes:
+            rows.append(("attributes read", ", ".join(reading.attributes)))
+        rows += [("assumed", assumption) for assumption in reading.assumed]
+        width = max(len(name) for name, _ in rows)
+        say(f"{printable(reading.file)}, read as {reading.format}\n")
+        say("".join(f"  {name:{width}}  {printable(text)}\n" for name, text in rows))
+
+
+@command("eval")
+@parameters.times
+@click.option("--exact", is_flag=True, help="Give fractions in lowest terms.")
+@click.option("--hazard", is_flag=True, help="Add the density and the hazard rate.")
+@click.option("--mttf", is_flag=True, help="The mean time to failure.")
+@click.option("--minimum", type=parameters.PERIOD, help="The lowest reliability in a period.")
+@click.option("--time-to", metavar="R", type=float, help="When reliability first falls to R.")
+@click.option("--steady-state", is_flag=True, help="The availability in the long run.")
+@click.option("--blocks", is_flag=True, help="Add each named block. [default for vague inputs]")
+@click.option("--cuts", metavar="N", type=int, help="Alpha-cuts of a vague result. [default: 11]")
+def evaluate(session: Session, time: Any, **options: Any) -> None:
+    """Compute reliability and unreliability, state probabilities, or measures over time."""
+    session.answer(lambda system: system.evaluate(None, time, **options))
+
+
+def _set_options(function: Callable[..., None]) -> Callable[..., None]:
+    for option in (
+        click.option("--time", type=parameters.TIME, help="Give each set's probability then."),
+        click.option(
+            "--top",
+            metavar="N",
+            type=click.IntRange(0, 1_000_000),
+            help="List the N most probable; without values, the N smallest.",
+        ),
+        click.option(
+            "--max-size", metavar="K", type=click.IntRange(0), help="Only sets of up to K parts."
+        ),
+        click.option("--count", is_flag=True, help="Count the sets without listing them."),
+    ):
+        function = option(function)
+    return function
+
+
+@command("paths")
+@_set_options
+def paths(session: Session, time: float | None, max_size: int | None, **options: Any) -> None:
+    """List or count the minimal sets of parts whose working makes the system work."""
+    session.answer(lambda system: system.paths(None, time, max_size=max_size).listing(**options))
+
+
+@command("cuts")
+@_set_options
+def cuts(session: Session, time: float | None, max_size: int | None, **options: Any) -> None:
+    """List or count the minimal sets of parts whose failure fails the system."""
+    session.answer(lambda system: system.cuts(None, time, max_size=max_size).listing(**options))
+
+
+@command("bounds")
+@parameters.one_time
+@click.option(
+    "--pruned",
+    metavar="WIDTH",
+    type=click.IntRange(1, 10**7),
+    help="Bound any logic by diagrams with so many nodes a level.",
+)
+def bounds(session: Session, time: float | None, pruned: int | None) -> None:
+    """Bound the reliability from the minimal cuts and paths (Esary-Proschan)."""
+    session.answer(lambda system: system.bounds(None, time, pruned=pruned))
+
+
+@command("importance")
+@parameters.one_time
+@click.option("--top", metavar="N", type=click.IntRange(1), help="Only the N most critical parts.")
+def importance(session: Session, time: float | None, top: int | None) -> None:
+    """Rank parts by Birnbaum, criticality, Fussell-Vesely, RAW, RRW and structural importance."""
+
+    def ranking(system: System) -> Ranking:
+        whole = system.importance(None, time)
+        return whole if top is None else whole.top(top)
+
+    session.answer(ranking, with_notes=False)  # every key of its JSON is a part
+
+
+@command("simulate", solves=False)
+@parameters.one_time
+@click.option("--samples", type=parameters.COUNT, default=1_000_000, show_default=True)
+@parameters.seed
+@click.option(
+    "--rare", is_flag=True, help="Stratify by the number of failed parts, for rare failures."
+)
+@click.option("--confidence", type=float, default=0.95, show_default=True)
+@parameters.scheduler
+def simulate(session: Session, time: float | None, seed: int | None, **options: Any) -> None:
+    """Estimate by Monte Carlo, straight on the structure, with a confidence interval."""
+    session.answer(lambda system: system.simulate(None, time, seed=seed or 0, **options))
