@@ -67,7 +67,7 @@ def test_pruned_bounds_narrow_with_the_width():
 
 def test_when_the_budget_runs_out_there_are_labelled_bounds(cli):
     cli.write("m.rel", tangle(120, 300))
-    result = cli.run("eval", "m.rel", "--timeout", "2", "--json", status=3)
+    result = cli.run("eval", "m.rel", "--max-memory", "10MB", "--json", status=3)
     assert "guaranteed bounds" in result.stderr
     assert '"bounds": true' in result.stdout
     with pytest.raises(BudgetError, match="memory limit"), relcompile.limits(max_memory=30_000_000):

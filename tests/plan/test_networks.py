@@ -162,7 +162,7 @@ def test_a_number_needs_no_stored_circuit():
             system.gradient()
 
 
-@pytest.mark.parametrize("limit", [("--timeout", "0.5"), ("--max-memory", "20MB")])
+@pytest.mark.parametrize("limit", [("--timeout", "1e-9"), ("--max-memory", "20MB")])
 def test_a_budget_ends_the_work_with_status_3(cli, limit):
     cli.write("m.rel", grid(14))
     message = cli.refusal("eval", "m.rel", "--system", "corners", *limit, status=3)

@@ -11,7 +11,6 @@ from pytest import approx
 from scipy.linalg import expm
 
 import relcompile
-from relcompile import ModelError
 
 Q = {"a": 0.1, "b": 0.3, "c": 0.6}
 A, B, C = (f'<basic-event name="{name}"/>' for name in Q)
@@ -199,7 +198,10 @@ def test_refusals(cli, text, words):
 
 def scram_models():
     for path in sorted(SCRAM_MODELS.glob("**/*.xml")):
-        if "<define-gate" in path.read_text():
+        text = path.read_text()
+        if "<define-gate" in text and not re.search(
+            "<define-(event-tree|substitution|alignment)", text
+        ):
             data = path.with_name(f"{path.stem}-basic-events.xml")
             yield pytest.param([path, *[data] * data.exists()], id=path.stem)
 
@@ -207,20 +209,15 @@ def scram_models():
 @pytest.mark.skipif(not shutil.which("scram"), reason="needs Debian's scram")
 @pytest.mark.parametrize("paths", list(scram_models()))
 def test_agreement_with_scram(paths):
-    try:
-        ours = {
-            name.split(".")[-1]: system.unreliability()
-            for name, system in relcompile.load(paths).items()
-        }
-    except ModelError as error:
-        assert re.search(r"(event trees|substitutions|alignments).* not supported", error.message)
-        return
+    systems = relcompile.load(paths).items()
+    ours = {name.split(".")[-1]: system.unreliability() for name, system in systems}
     report = subprocess.check_output(
         ["scram", "--bdd", "--probability", "1", "--ccf", "1", "-l", "1", *paths], text=True
     )
     theirs = re.findall(
         r'<sum-of-products name="(?:[^"]*\.)?([^"]*)"[^>]* probability="([^"]*)"', report
     )
+    assert ours
     assert ours == approx({name: float(value) for name, value in theirs}, rel=6e-6)
 
 
