@@ -65,7 +65,13 @@ def law_bounds(subject: Subject, over_spans: list[Term] | None = None) -> Floats
         nearest = np.clip(0.5, table[0::2], table[1::2])
         inputs.checked(nearest, subject.variables)
     table[0::2], table[1::2] = np.fmax(table[0::2], 0), np.fmin(table[1::2], 1)
-    return np.clip(table, 0, 1)
+    table = np.clip(table, 0, 1)
+    # p and q add up to 1, so each is bounded by the other too. Their formulas differ, and one may
+    # repeat an uncertain value that the other holds once.
+    for low, other_high in ((table[0::4], table[3::4]), (table[2::4], table[1::4])):
+        np.maximum(low, np.nextafter(1 - other_high, 0), out=low)
+        np.minimum(other_high, np.nextafter(1 - low, 1), out=other_high)
+    return table
 
 
 def _rational_ends(subject: Subject) -> list[tuple[Fraction, Fraction] | None]:

@@ -1,86 +1,45 @@
 """Searches over time that cannot step over a dip: the minimum, and the first fall to a target.
 
-Interval arithmetic bounds the reliability over a whole span of time, and spans are halved until
+Interval arithmetic bounds the reliability over a whole span of time, and spans are divided until
 the bounds rule them out.
 """
 
 from __future__ import annotations
 
+import heapq
 import math
-from dataclasses import replace
+from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from .. import _budget
-from .._circuit.compiled import FAILS, WORKS
 from .._errors import BudgetError, ModelError
 from .._inputs.lifetimes import knots, tests
-from .._laws.enclosure import Range
+from .._laws import spans
 from .._laws.floats import Floats
-from .._laws.terms import ALPHA, LEVEL, TIME, Term
-from .intervals import law_bounds
+from .curve import Curve
 from .results import Minimum
+from .steady import steady_state
 from .subject import Subject
 
 _GAP = 1e-9  # relative, between the minimum found and its guaranteed bound
 _MOST_SPANS = 1 << 15
+_MANY_SPANS = 256  # from so many on, the closer bounds repay their cost
 _MOST_WORK = 3e9  # gates times points
-_START, _END = Term("array", (), "start"), Term("array", (), "end")
+_MOST_DIVISIONS = 20_000  # in the search for a target
+_MOST_CYCLE_SPANS = 80  # in the search for a minimum
+_SCALES = np.r_[0, 10.0 ** np.r_[-300:-20:40, -20:20, 20:301:40]]
 
 
-class _Curve:
-    """Reliability over time, or with uncertain parts its lower envelope.
-
-    Heights are log(R/U), which orders values near 0 and near 1 alike.
-    """
-
-    def __init__(self, subject: Subject, purpose: str):
-        subject.require_block(purpose)
-        subject.require_single(purpose)
-        subject.inputs.require_values()
-        self._subject = subject.fixing(ALPHA, 0.0).fixing(LEVEL, 1.0)
-        self._over_spans = subject.inputs.enclosed({TIME: Range(_START, _END)})
-        self.gates = len(subject.compiled.program()) + 50 * len(subject.inputs.distinct)
-
-    def values(self, t: Floats) -> Floats:
-        subject = self._subject.at(TIME, t)
-        if "uncertain" not in subject.inputs.traits:
-            return subject.table()
-        return self._worst(law_bounds(subject))
-
-    def bounds(self, start: Floats, end: Floats) -> Floats:
-        """The least R and the greatest U that each span can have."""
-        subject = self._subject.at(_START, start).at(_END, end).at(TIME, end)
-        chunks = subject.inputs.chunks(subject.variables, subject.points)
-        pieces = (replace(subject, variables=v, shape=(n,), points=n) for v, n in chunks)
-        return np.hstack([self._worst(law_bounds(piece, self._over_spans)) for piece in pieces])
-
-    def _worst(self, table: Floats) -> Floats:
-        compiled, rows = self._subject.compiled, []
-        laws = list(zip(self._subject.inputs.law_numbers, compiled.polarity, strict=True))
-        for output, two_way in ((WORKS, (0, 2)), (FAILS, (1, 3))):
-            ends = {1: (0, 3), -1: (1, 2), 0: two_way}
-            picked = [4 * law + row for law, sign in laws for row in ends[sign]]
-            rows.append(compiled.batch(table, picked, [output])[0])
-        return np.array(rows)
-
-    def edges(self, start: float, end: float) -> Floats:
-        """Where curves bend and tests fall."""
-        laws = self._subject.inputs.distinct
-        found = [np.linspace(start, end, 65), np.array(knots(laws))]
-        for schedule in tests(self._subject.inputs.chances):
-            period, first = (float(x or 0) for x in schedule)
-            if period and (end - start) / period < _MOST_SPANS:
-                counts = np.arange(max(0, (start - first) // period), (end - first) / period + 1)
-                found.append(first + period * counts)
-        every = np.unique(np.concatenate(found))
-        return every[(start <= every) & (every <= end)]
+class _Point(NamedTuple):
+    height: float
+    time: float
 
 
-def _height(values: Floats) -> Floats:
-    with np.errstate(divide="ignore", invalid="ignore"):
-        height: Floats = np.log(values[WORKS]) - np.log(values[FAILS])
-    return np.nan_to_num(height, nan=-np.inf, posinf=np.inf, neginf=-np.inf)
+class _Lowest(NamedTuple):
+    point: _Point
+    floor: float  # no height is below it
 
 
 def minimum(subject: Subject, start: float, end: float) -> Minimum:
@@ -88,48 +47,96 @@ def minimum(subject: Subject, start: float, end: float) -> Minimum:
         raise ModelError(
             f"a period runs forwards from time 0 or later, not from {start:g} to {end:g}"
         )
-    curve = _Curve(subject, "minimum")
-    t = curve.edges(start, end)
-    heights = _height(curve.values(t))
-    best = min(zip(heights.tolist(), t.tolist(), strict=True))
-    starts, ends, floor, work = t[:-1], t[1:], best[0], 0.0
-    reach = (end - start) / 64
-    with _budget.task("searching for the minimum") as budget:
-        while len(starts):
-            work += 4 * len(starts) * curve.gates
-            budget.pulse(work / _MOST_WORK)
-            middles = (starts + ends) / 2
-            heights = _height(curve.values(middles))
-            lowest = int(np.argmin(heights))
-            if heights[lowest] < best[0]:
-                best = float(heights[lowest]), float(middles[lowest])
-                reach = float(ends[lowest] - starts[lowest])
-            floors = _height(curve.bounds(starts, ends))
-            open_ = (floors < best[0] - _GAP) & (starts < middles) & (middles < ends)
-            # When there are too many, those that could hide the deepest dips go on.
-            room = _MOST_SPANS // 2 if work < _MOST_WORK else 16 if work < 1.5 * _MOST_WORK else 0
-            open_[np.argsort(floors, kind="stable")[room:]] = False
-            floor = min(floor, float(floors[~open_].min(initial=math.inf)))
-            starts, ends = np.r_[starts[open_], middles[open_]], np.r_[middles[open_], ends[open_]]
-            if len(starts) == _MOST_SPANS:
-                work += _MOST_WORK / 4
-    time = _polish(curve, best, reach, start, end)
-    works, fails = curve.values(np.array([time]))[:, 0].tolist()
+    curve = Curve(subject, "minimum")
+    bends = np.array(knots(subject.inputs.distinct, end))
+    cycle = curve.cycle
+    with _budget.task("searching for the minimum"):
+        if cycle and (end - max(start, cycle.origin)) / cycle.length > max(8, 4096 / cycle.tests):
+            best, floor = _lowest_over_cycles(curve, bends, start, end)
+        else:
+            best, floor = _lowest(curve, bends, start, end)
+    works, fails = curve.values(np.array([best.time]))[:, 0].tolist()
     guaranteed = 1 / (1 + math.exp(min(-floor, 709))) if floor > -709 else 0.0
-    return Minimum(time, works, fails, min(guaranteed, works))
+    return Minimum(best.time, works, fails, min(guaranteed * (1 - 2.0**-51), works))
 
 
-def _polish(
-    curve: _Curve, best: tuple[float, float], reach: float, start: float, end: float
-) -> float:
-    for _ in range(12):
-        t = np.clip(best[1] + np.linspace(-reach, reach, 33), start, end)
-        heights = _height(curve.values(t))
+def _edges(curve: Curve, bends: Floats, start: float, end: float) -> Floats:
+    """Where curves bend and tests fall."""
+    found = [np.linspace(start, end, 65), bends]
+    for schedule in tests(curve.subject.inputs.chances):
+        period, first = (float(x or 0) for x in schedule)
+        if period and (end - max(start, first)) / period < _MOST_SPANS:
+            counts = np.arange(max(0, (start - first) // period), (end - first) / period + 1)
+            found.append(first + period * counts)
+    every = np.unique(np.concatenate(found))
+    return every[(start <= every) & (every <= end)]
+
+
+def _lowest(curve: Curve, bends: Floats, start: float, end: float) -> _Lowest:
+    t = _edges(curve, bends, start, end)
+    best = min(map(_Point, curve.heights(t).tolist(), t.tolist()))
+    starts, ends, floor, work = t[:-1], t[1:], best.height, 0.0
+    reach = (end - start) / 64
+    while len(starts):
+        work += 4 * len(starts) * curve.gates
+        _budget.current().pulse(work / _MOST_WORK)
+        middles = (starts + ends) / 2
+        heights = curve.heights(middles)
         lowest = int(np.argmin(heights))
-        if heights[lowest] < best[0] - 1e-15 * abs(best[0]):
-            best = float(heights[lowest]), float(t[lowest])
+        if heights[lowest] < best.height:
+            best = _Point(float(heights[lowest]), float(middles[lowest]))
+            reach = float(ends[lowest] - starts[lowest])
+        floors = curve.floors(starts, ends)
+        low = floors < best.height - _GAP
+        if low.sum() > _MANY_SPANS:
+            floors[low] = np.maximum(floors[low], curve.closer_floors(starts[low], ends[low]))
+        open_ = (floors < best.height - _GAP) & (starts < middles) & (middles < ends)
+        # When there are too many, those that could hide the deepest dips go on.
+        room = _MOST_SPANS // 2 if work < _MOST_WORK else 16 if work < 1.5 * _MOST_WORK else 0
+        open_[np.argsort(floors, kind="stable")[room:]] = False
+        floor = min(floor, float(floors[~open_].min(initial=math.inf)))
+        starts, ends = np.r_[starts[open_], middles[open_]], np.r_[middles[open_], ends[open_]]
+        if len(starts) == _MOST_SPANS:
+            work += _MOST_WORK / 4
+    return _Lowest(_polish(curve, best, reach, start, end), floor)
+
+
+def _polish(curve: Curve, best: _Point, reach: float, start: float, end: float) -> _Point:
+    for _ in range(12):
+        t = np.clip(best.time + np.linspace(-reach, reach, 33), start, end)
+        heights = curve.heights(t)
+        lowest = int(np.argmin(heights))
+        if heights[lowest] < best.height - 1e-15 * abs(best.height):
+            best = _Point(float(heights[lowest]), float(t[lowest]))
         reach /= 16
-    return float(best[1])
+    return best
+
+
+def _lowest_over_cycles(curve: Curve, bends: Floats, start: float, end: float) -> _Lowest:
+    """The first and last cycles are searched, and those between that the bounds leave in doubt."""
+    assert curve.cycle
+    length = curve.cycle.length
+    settled = max(start, curve.cycle.origin) + 2 * length
+    found = [_lowest(curve, bends, start, settled), _lowest(curve, bends, end - length, end)]
+    best, floor = min(x.point for x in found), min(x.floor for x in found)
+
+    edges = [settled, *(x for x in bends.tolist() if settled < x < end - length), end - length]
+    doubts = [(-math.inf, *span) for span in zip(edges, edges[1:], strict=False)]
+    for _ in range(_MOST_CYCLE_SPANS + len(doubts)):
+        if not doubts or doubts[0][0] >= best.height - _GAP:
+            break
+        known, first, last = heapq.heappop(doubts)
+        if not curve.spans_cycles(first, last):
+            point, own = _lowest(curve, bends, first, last)
+            best, floor = min(best, point), min(floor, own)
+            continue
+        middle = (first + last) / 2
+        if known > -math.inf:
+            t = _edges(curve, bends, middle, middle + length)
+            best = min(best, *map(_Point, curve.heights(t).tolist(), t.tolist()))
+        for half in ((first, middle), (middle, last)):
+            heapq.heappush(doubts, (curve.floor_over_cycles(*half, best.height - _GAP), *half))
+    return _Lowest(best, min(floor, doubts[0][0]) if doubts else floor)
 
 
 def time_to(subject: Subject, target: float) -> float:
@@ -138,28 +145,134 @@ def time_to(subject: Subject, target: float) -> float:
         raise ModelError("the target must be one number", hint="call once for each target")
     if not 0 < target < 1:
         raise ModelError(f"the target must lie between 0 and 1, not {target:g}")
-    curve = _Curve(subject, "time to a target")
-    wanted = math.log(target) - math.log1p(-target)
-    if _height(curve.values(np.zeros(1)))[0] <= wanted:
-        return 0.0
-    # Spans are taken from the earliest, so that nothing is asked of a law after the answer.
-    scales = np.r_[0, 10.0 ** np.r_[-300:-20:40, -20:20, 20:301:40]]
-    edges = np.unique(np.r_[scales, [knot for knot in knots(subject.inputs.distinct) if knot > 0]])
-    pending = list(zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True))[::-1]
-    with _budget.task("searching for the first fall to the target") as budget:
-        for _ in range(20_000):
-            if not pending:
-                return math.inf
-            budget.pulse()
+    curve = Curve(subject, "time to a target")
+    with _budget.task("searching for the first fall to the target"):
+        return _Fall(curve, target).time()
+
+
+class _Fall:
+    def __init__(self, curve: Curve, target: float):
+        self._curve, self._target = curve, target
+        # The complement of 0.999999 is taken in decimals, as the target was written.
+        self._wanted = math.log(target) - math.log(1 - Fraction(repr(float(target))))
+        inputs = curve.subject.inputs
+        self._slack = 1e-9 + 10 * sum(each.error for each in inputs.approximations)
+        after_tests = [curve.cycle.origin + curve.cycle.length] if curve.cycle else []
+        self._edges = np.unique(np.r_[_SCALES, knots(inputs.distinct, most=1), after_tests])
+
+    def time(self) -> float:
+        curve, wanted = self._curve, self._wanted
+        if curve.heights(np.zeros(1))[0] <= wanted + 1e-15:
+            return 0.0
+        near = self._first_doubt(0.0, wanted + 1e-15 * (1 + abs(wanted)))
+        if near == math.inf:
+            return self._beyond_reach()
+        if curve.spans_cycles(near, near * (1 + 1e-11)):
+            return near
+        crossed = self._plain_crossing(near)
+        if crossed is not None:
+            return crossed
+
+        from .touching import Approach
+
+        approach = Approach(curve, self._target)
+        touched = approach.touch(near)
+        if touched is not None:
+            return touched
+        below = self._first_doubt(near, wanted - 4 * self._noise(np.array([near]))[0])
+        crossed = self._plain_crossing(below) if below < math.inf else None
+        found = approach.crossing(near, below if crossed is None else crossed * (1 + 1e-9))
+        if found == math.inf:
+            return self._beyond_reach()
+        return found
+
+    def _noise(self, t: Floats) -> Floats:
+        """How far rounding may have moved the heights."""
+        with np.errstate(invalid="ignore"):
+            below = np.nan_to_num(self._curve.heights(t) - self._curve.floors(t, t))
+        return np.clip(below, 0, self._slack) + 2e-14 * (1 + abs(self._wanted))
+
+    def _plain_crossing(self, near: float) -> float | None:
+        """None unless the curve is clearly below the target straight after this time."""
+        large = self._curve.gates > 5000
+        for reach in (2.0**-49, 1e-12, 1e-9, 1e-6)[: 4 if large else 3]:
+            start, end = near * (1 - 2.0**-49), near * (1 + reach)
+            t = np.linspace(start, end, 33)
+            if np.any(self._curve.heights(t) < self._wanted - self._noise(t)):
+                break
+        else:
+            return None
+        while True:
+            first = int(np.argmax(self._curve.heights(t) <= self._wanted))
+            if first == 0 or t[first] - t[first - 1] <= math.ulp(t[first]):
+                return float(t[first])
+            t = np.linspace(t[first - 1], t[first], 33)
+
+    def _beyond_reach(self) -> float:
+        """No double is late enough, so the limit decides."""
+        if "periodic" not in self._curve.subject.inputs.traits and not self._curve.uncertain:
+            try:
+                limit = steady_state(self._curve.subject)[0]
+            except ModelError:
+                return math.inf  # it oscillates within the bounds that held for the latest spans
+            if limit < self._target * (1 - self._slack):
+                raise ModelError(
+                    f"reliability falls to {self._target:g} only after t = {_SCALES[-1]:g}",
+                    hint="use a larger unit of time, or a higher target",
+                )
+        return math.inf
+
+    def _first_doubt(self, start: float, level: float) -> float:
+        """The first time at which the bounds cannot keep the curve above the level.
+
+        Spans are taken from the earliest, so that nothing is asked of a law after the answer.
+        """
+        curve = self._curve
+        edges = np.r_[start, self._edges[self._edges > start]]
+        pending = self._suspects(edges[:-1], edges[1:], level)[::-1]
+        divisions = 0
+        while pending:
+            _budget.current().pulse()
             start, end = pending.pop()
-            if end - start <= 1e-13 * end + 1e-300:
-                if _height(curve.values(np.array([start, end]))).min() <= wanted + 1e-9:
-                    return float(end)
-                continue
-            t = np.linspace(start, end, 65)
-            suspects = np.flatnonzero(_height(curve.bounds(t[:-1], t[1:])) <= wanted)
-            pending += [(float(t[i]), float(t[i + 1])) for i in suspects[::-1]]
-    raise BudgetError(
-        f"reliability stays above {target:g} until t = {start:g}, and the search got no further",
-        hint="the curve runs close to the target there; plot it, or ask for the --minimum",
-    )
+            divisions += 1
+            if divisions > _MOST_DIVISIONS:
+                raise BudgetError(
+                    f"reliability stays above {self._target:g} until t = {start:g}, "
+                    "and the search got no further",
+                    hint="the curve runs close to the target there; plot it, or ask for the --minimum",
+                )
+            if curve.spans_cycles(start, end):
+                divisions += 10
+                if curve.floor_over_cycles(start, end, level) > level:
+                    continue
+                if end - start <= 1e-12 * end:
+                    return end
+                halves = spans.divided(np.array([start]), np.array([end]), 2)
+                pending += list(zip(*(x.tolist() for x in halves), strict=True))[::-1]
+            elif end - start <= 2.0**-50 * end + 1e-300:
+                t = np.linspace(start, end, 9)
+                close = curve.heights(t) <= level + self._slack
+                if close.any():
+                    return float(t[np.argmax(close)])
+            else:
+                # A search that goes on for long takes many spans at a time.
+                batch = [(start, end)]
+                while pending and len(batch) < min(divisions // 32, 256) and _is_like(pending[-1], end - start):
+                    batch.append(pending.pop())
+                divisions += len(batch) - 1
+                t = np.linspace(*np.array(batch).T, 65, axis=1)
+                starts, ends = t[:, :-1].ravel(), t[:, 1:].ravel()
+                pending += self._suspects(starts, ends, level, closely=divisions > 24)[::-1]
+        return math.inf
+
+    def _suspects(
+        self, starts: Floats, ends: Floats, level: float, *, closely: bool = False
+    ) -> list[tuple[float, float]]:
+        low = (self._curve.floors(starts, ends) <= level) & (starts < ends)
+        if closely and low.any():
+            low[low] = self._curve.closer_floors(starts[low], ends[low]) <= level
+        return list(zip(starts[low].tolist(), ends[low].tolist(), strict=True))
+
+
+def _is_like(span: tuple[float, float], width: float) -> bool:
+    return span[1] - span[0] < 1.5 * width

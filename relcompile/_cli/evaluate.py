@@ -117,6 +117,7 @@ def _summaries(subject: Subject, asked: dict[str, Any], notes: list[str]) -> Res
     if "mttf" in asked:
         life = lifetime.mttf(subject)
         result |= {"mttf": life.value, "mttf_error": life.error}
+        notes += life.notes
         if life.terms:
             from .._formula.laws import mean_life
             from .._formula.text import plain

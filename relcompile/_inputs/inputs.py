@@ -198,6 +198,10 @@ class Inputs:
             yield part, min(size, points - start)
 
 
+def point_of(variables: Variables, index: int) -> dict[Term, float]:
+    return {v: float(x[index] if getattr(x, "ndim", 0) else x) for v, x in variables.items()}
+
+
 def rows_of(terms: Sequence[Term], variables: Variables, points: int) -> Floats:
     import numpy as np
 

@@ -1,38 +1,32 @@
-"""Whether a part, once failed, stays failed."""
+"""When laws switch, and whether a part, once failed, stays failed."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
+from typing import NamedTuple
 
 from .._laws.catalogue import LAWS, Chance, chances
-from .._laws.enclosure import Encloser
-from .._laws.terms import ALPHA, LEVEL, TIME, Term, subterms, to_float
+from .._laws.enclosure import Encloser, Range
+from .._laws.terms import ALPHA, LEVEL, Term, subterms
+
+_WIDEST = {ALPHA: 0.0, LEVEL: 1.0}
 
 
-def knots(laws: Sequence[Term]) -> list[float]:
-    """The times at which curves bend, and at which expressions switch."""
-    found: set[float] = set()
-    for term in subterms(law for law in laws if "time" in law.traits):
-        if term.op in ("curve", "line"):
-            found.update(map(to_float, term.data))
-        elif term.op in ("if_less", "min", "max") and TIME in term.args[:2]:
-            found.update(to_float(x.exact) for x in term.args[:2] if x.exact is not None)
-        elif term.op == "reserve" and (allowed := term.args[3].exact) is not None:
-            found.update(to_float(k * allowed) for k in range(1, 5))
-        elif term.op == "chebyshev":
-            found.update(term.data.knots)
-        elif term.op == "distribution":
-            start, end = term.data[0].support()
-            steps = range(1000) if hasattr(term.data[0], "pmf") else [0]
-            found.update(
-                float(x)
-                for x in (end, *(start + k for k in steps))
-                if 0 < x <= end and x < math.inf
-            )
-    return sorted(found)
+class Recovery(NamedTuple):
+    seen: bool
+    excluded_until: float = math.inf  # if none is seen
+
+
+def knots(laws: Sequence[Term], end: float = 1e300, most: int = 1000, constants: Mapping[Term, float] = _WIDEST) -> list[float]:
+    """The times at which curves bend and expressions switch; of a staircase, the first `most`."""
+    from .._laws.switches import switches
+
+    timed = [law for law in laws if "time" in law.traits and not _is_catalogued(law)]
+    sides = [chance.p for chance in chances(timed)]
+    return switches([x for side in sides for x in _envelopes(side)], constants, end, most)
 
 
 def tests(laws: Sequence[Chance]) -> set[tuple[Fraction | None, Fraction | None]]:
@@ -41,28 +35,37 @@ def tests(laws: Sequence[Chance]) -> set[tuple[Fraction | None, Fraction | None]
     return {(term.args[1].exact, term.args[2].exact) for term in terms if term.op == "since_test"}
 
 
-def recovers(law: Term) -> bool:
-    """Known laws answer by their kind. An expression is sampled at every scale of time."""
+def recovery(law: Term) -> Recovery:
+    """Known laws answer by their kind, and expressions by bounds on their slope."""
     if "time" not in law.traits or law.op == "chance":
-        return False
-    if law.op in LAWS and not any("time" in argument.traits for argument in law.args):
+        return Recovery(False)
+    if _is_catalogued(law):
         if law.op == "repairable":
-            return law.args[0].exact != 0 and law.args[1].exact != 0
-        return "recovers" in law.traits
+            return Recovery(law.args[0].exact != 0 and law.args[1].exact != 0)
+        return Recovery("recovers" in law.traits and law.args[0].exact != 0)
     values = [value.exact for value in law.args if value.exact is not None]
     if law.op == "curve" and len(values) == len(law.args):
-        return any(a < b for a, b in pairwise(values))
+        return Recovery(any(a < b for a, b in pairwise(values)))
     if "recovers" in law.traits or "array" in law.traits:
-        return "recovers" in law.traits
+        return Recovery("recovers" in law.traits)
 
-    import numpy as np
+    from .._laws.rises import first_doubt
 
-    from .._laws.floats import evaluate
+    doubts = [first_doubt(p, _WIDEST) for p in _envelopes(chances([law])[0].p)]
+    return Recovery(any(x.rises for x in doubts), min(x.time for x in doubts))
 
-    t = np.sort(np.r_[0, np.logspace(-15, 18, 20_000), [k for k in knots([law]) if k > 0]])
-    bounds = Encloser(rounded=False).enclose([chances([law])[0].p])[0]
-    for p in evaluate(bounds, {TIME: t, ALPHA: 0.0, LEVEL: 1.0}):
-        p = np.broadcast_to(p, t.shape)
-        if np.any(p > np.fmin.accumulate(p) * (1 + 1e-9) + 1e-15):
-            return True
-    return False
+
+def _is_catalogued(law: Term) -> bool:
+    return law.op in LAWS and not any("time" in argument.traits for argument in law.args)
+
+
+def _envelopes(p: Term) -> list[Term]:
+    if "uncertain" not in p.traits:
+        return [p]
+    return list(dict.fromkeys(exact_encloser([p]).enclose([p])[0]))
+
+
+def exact_encloser(terms: Sequence[Term]) -> Encloser:
+    """One that covers the uncertain values alone, and neither rounding nor a table's error."""
+    certain = (term for term in subterms(terms) if "uncertain" not in term.traits)
+    return Encloser({term: Range(term, term) for term in certain if term.args}, rounded=False)

@@ -15,7 +15,7 @@ from .._model.blocks import Block, CommonCause, Gate, Model, Part, Reserve, unde
 from .._model.settings import with_params
 from . import reserves
 from .common_cause import share
-from .lifetimes import recovers
+from .lifetimes import recovery
 
 _LARGEST_MEMBER = 20_000  # gates
 
@@ -96,7 +96,7 @@ class Resolver:
         if len(laws) < len(compiled.parts):
             return None
         for part, law in zip(compiled.parts, laws, strict=True):
-            if "levels" in law.traits or recovers(law):
+            if "levels" in law.traits or recovery(law).seen:
                 cause = "has levels" if "levels" in law.traits else "recovers after failing"
                 message = f"{part.name} {cause}, so it has no lifetime for {reserve.kind} to use"
                 raise ModelError(message, reserve.position)

@@ -65,16 +65,27 @@ def _periodic_repair(t: Term, rate: Term, repair: Term, period: Term, first: Ter
 
     since = apply("since_test", t, period, first)
     tests = apply("floor", apply("max", t - first - since, 0) / period + Fraction(1, 2))
-    whole, now = from_hazard(rate * period), from_hazard(rate * since)
-    ratio = whole.p - back(period)
-    size = apply("abs", ratio) ** tests
-    sign = apply("if_less", ratio, 0, 1 - 2 * (tests - 2 * apply("floor", tests / 2)), 1)
-    settled = apply("if_less", 0, whole.q, whole.q / (whole.q + back(period)), 0)
-    drift = (from_hazard(rate * first).q - settled) * apply("if_less", 0, size, sign * size, 0)
-    down = apply("if_less", first, t, settled + drift, 0)
-    return Chance(
-        (1 - down) * now.p + down * back(since), (1 - down) * now.q + down * (1 - back(since))
-    )
+    whole, now, initial = (from_hazard(rate * span) for span in (period, since, first))
+    # Each test takes the share this much of the way from its first value to its settled one.
+    step = whole.q + back(period)
+    kept, moved = _powers(Chance(whole.p - back(period), step), tests)
+    up = apply("if_less", 0, step, back(period) / step, 1) * moved + initial.p * kept
+    down = apply("if_less", 0, step, whole.q / step, 0) * moved + initial.q * kept
+    up, down = apply("if_less", first, t, up, 1), apply("if_less", first, t, down, 0)
+    failed_again = apply("chain", since, repair, rate, 0, repair, rate)
+    not_back = from_hazard(repair * since).p + failed_again
+    return Chance(up * now.p + down * back(since), up * now.q + down * not_back)
+
+
+def _powers(ratio: Chance, count: Term) -> Chance:
+    """ratio.p ^ count, and 1 minus that. The ratio may be negative, or all but 1."""
+    slow = from_hazard(apply("if_less", 0, ratio.q, -count * apply("log1p", -ratio.q), 0))
+    size = apply("abs", ratio.p) ** count
+    odd = apply("max", apply("min", count - 2 * apply("floor", count / 2), 1), 0)
+    sign = apply("if_less", ratio.p, 0, 1 - 2 * odd, 1)
+    fast = apply("if_less", 0, size, sign * size, 0)
+    sides = zip(slow, (fast, 1 - fast), strict=True)
+    return Chance(*(apply("if_less", ratio.q, Fraction(1, 2), *pair) for pair in sides))
 
 
 LAWS = {

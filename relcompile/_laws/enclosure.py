@@ -13,7 +13,7 @@ from itertools import product
 from typing import NamedTuple
 
 from .table import TAIL
-from .terms import ALPHA, INFINITY, ONE, TIME, ZERO, Term, apply, number, rewrite, subterms
+from .terms import ALPHA, INFINITY, ONE, TIME, ZERO, Term, apply, modulus, number, rewrite, subterms
 
 _ULP = 2.0**-52
 # IEEE 754 guarantees the default of one. The others are what maths libraries keep, with room.
@@ -109,6 +109,8 @@ class Encloser:
         if op == "if_less":
             return _choice(*args)
         low, high = self._bounds(term, args)
+        if self._spans_time and (divisor := modulus(term)):
+            low, high = apply("max", low, 0), apply("min", high, divisor)
         if op == "reserve" and not term.data and self._rounded:
             # With next to no repairs, p cancels, and only its absolute error is small.
             slack = apply("if_less", 1000 * args[2].low, args[1].high, Fraction(1, 2**40), 0)

@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .._errors import ModelError
 from . import runtime
 from .terms import TIME, Term, fold, to_float
 
 Floats = NDArray[np.float64]
+_LONGEST_SUM = 10**7
 
 
 def evaluate(terms: Sequence[Term], variables: Mapping[Term, ArrayLike]) -> list[Floats]:
@@ -23,12 +25,17 @@ def evaluate(terms: Sequence[Term], variables: Mapping[Term, ArrayLike]) -> list
             return np.asarray(variables[term], float)
         if term.exact is not None:
             return np.float64(to_float(term.exact))
-        if term.op in _PLAIN:
-            return _PLAIN[term.op](*args)
-        return _WITH_DATA[term.op](term.data, *args)
+        return operate(term, args)
 
     with np.errstate(all="ignore"):
         return [np.asarray(value) for value in fold(terms, visit)]
+
+
+def operate(term: Term, args: Sequence[Any]) -> Any:
+    """The term's operation, on these values of its arguments."""
+    if term.op in _PLAIN:
+        return _PLAIN[term.op](*args)
+    return _WITH_DATA[term.op](term.data, *args)
 
 
 def at_time(term: Term, t: float) -> float:
@@ -101,10 +108,31 @@ def _chebyshev(table: Any, t: Any) -> Any:
 
 def _distribution(method: tuple[Any, str], t: Any) -> Any:
     """Some of scipy's give NaN far out in the tail, where nothing is left."""
+    if _is_summed(method[0]) and np.any((t > _LONGEST_SUM) & (t < np.inf)):
+        return _summed(method, t)
     value = getattr(*method)(t)
     if np.isnan(value).any():
         return np.where(np.isnan(value) & (t > method[0].isf(1e-15)), method[1] == "cdf", value)
     return value
+
+
+def _is_summed(life: Any) -> bool:
+    """Whether scipy has no formula for it, and adds up the probability of every step until t."""
+    from scipy.stats import rv_discrete
+
+    own = getattr(type(getattr(life, "dist", life)), "_cdf", None)
+    return own is rv_discrete._cdf and bool(life.support()[1] > _LONGEST_SUM)
+
+
+def _summed(method: tuple[Any, str], t: Any) -> Any:
+    life, name = method
+    if life.pmf(life.support()[0] + _LONGEST_SUM) > 0:
+        raise ModelError(
+            f"scipy cannot evaluate this discrete distribution after t = {_LONGEST_SUM:g}",
+            hint="write its survival function as an expression in floor(t)",
+        )
+    late = t > _LONGEST_SUM
+    return np.where(late, name == "cdf", getattr(life, name)(np.where(late, 0, t)))
 
 
 _PLAIN: dict[str, Callable[..., Any]] = {

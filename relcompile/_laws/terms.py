@@ -210,6 +210,17 @@ def total(terms: Iterable[Term]) -> Term:
     return sum(terms, ZERO)
 
 
+def modulus(term: Term) -> Fraction | None:
+    """y, if the term is what mod(x, y) stands for and y is a positive number."""
+    if term.op != "-":
+        return None
+    x, multiple = term.args
+    y, count = multiple.args if multiple.op == "*" else (ONE, multiple)
+    if count.op != "floor" or y.exact is None or y.exact <= 0:
+        return None
+    return y.exact if count.args[0] is x / y else None
+
+
 def to_float(value: Fraction) -> float:
     try:
         return float(value)

@@ -1,0 +1,145 @@
+"""The steady state: each law's limit, and the average over periodic tests."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._errors import BudgetError, ModelError
+from .._inputs.cycle import Cycle, clocks, common_cycle
+from .._inputs.inputs import Variables, point_of, rows_of
+from .._laws import panels
+from .._laws.catalogue import LAWS, chances
+from .._laws.floats import Floats, evaluate
+from .._laws.terms import LEVEL, TIME, Term, subterms
+from . import intervals, values
+from .subject import Subject
+
+_TOLERANCE = 1e-11
+_WORST_ERROR = 1e-8  # relative, of an average that is still given
+_MOST_TESTS = 200_000
+# Where a law has only these, its value at t = infinity is its limit, or else NaN.
+_CONTINUOUS = {*LAWS, "curve", "fails", "param", "interval", "vague", "+", "-", "*", "min", "max"}
+_HINT = "use --time with a late time, or --minimum over a late period"
+
+
+def steady_state(subject: Subject) -> list[Any]:
+    """The outputs in the long run. With periodic tests, their average over the common period."""
+    inputs = subject.inputs
+    inputs.require_values()
+    if "periodic" in inputs.traits and clocks(inputs.chances):
+        inputs.require_plain("an average over tests")
+        subject.require_single("an average over tests")
+        return _average(subject)
+    subject = subject.fixing(TIME, math.inf)
+    if "levels" in inputs.traits and LEVEL not in subject.variables:
+        values.require_monotone_levels(subject)
+        subject = subject.fixing(LEVEL, 1.0)
+    if "uncertain" in inputs.traits:
+        return values.uncertain(subject, lambda cut: intervals.bounds(_settled(cut, inputs.bounds)))
+    return values.outputs(_settled(subject, [side for law in inputs.chances for side in law]))
+
+
+def _settled(subject: Subject, terms: Sequence[Term]) -> Subject:
+    """With the limits of the terms as their values. Each law has equally many of them."""
+    inputs = subject.inputs
+    if "time" not in inputs.traits:
+        return subject
+    inputs.require(subject.variables)
+    each = len(terms) // len(inputs.distinct)
+    undefined = np.isnan(rows_of(terms, subject.variables, subject.points)).any(axis=1)
+    variables = dict(subject.variables)
+    for number, law in enumerate(inputs.distinct):
+        own = slice(each * number, each * (number + 1))
+        if "time" in law.traits and (undefined[own].any() or not _is_continuous(law)):
+            found = _limits(terms[own], subject)
+            if np.isnan(found).any():
+                raise _no_limit(subject, number)
+            variables.update(zip(terms[own], found if subject.shape else found[:, 0], strict=True))
+    return replace(subject, variables=variables)
+
+
+def _is_continuous(law: Term) -> bool:
+    return all(term.op in _CONTINUOUS for term in subterms([law]) if "time" in term.traits)
+
+
+def _limits(terms: Sequence[Term], subject: Subject) -> Floats:
+    """A row for each term, and a column for each point."""
+    from .._laws.asymptotes import limits
+
+    if not any("array" in term.traits for term in terms):
+        column = np.array(limits(terms, point_of(subject.variables, 0)))
+        return np.repeat(column[:, None], subject.points, axis=1)
+    return np.array([limits(terms, point_of(subject.variables, i)) for i in range(subject.points)]).T
+
+
+def _no_limit(subject: Subject, law: int) -> ModelError:
+    part = subject.inputs.part_with(law)
+    message = f"the value of {part.name} has no limit, or none that can be established"
+    return ModelError(message, subject.inputs.position(part), _HINT)
+
+
+def _average(subject: Subject) -> list[float]:
+    inputs = subject.inputs
+    cycle = common_cycle(inputs.chances)
+    if cycle is None:
+        raise ModelError("an average over tests needs periods that are plain numbers")
+    if cycle.tests > _MOST_TESTS:
+        hint = "round the periods, so that they have a shorter common multiple"
+        raise BudgetError(f"the tests repeat only after a time of {cycle.length:g}", hint=hint)
+    settled = _between_tests(subject, cycle)
+
+    def integrand(since: Floats, stretch: NDArray[np.intp]) -> Floats:
+        found = []
+        for ages, points in inputs.chunks(cycle.ages(stretch, since), len(since)):
+            table = rows_of(cycle.sides, {**settled, **ages}, points)
+            table = inputs.checked(table, {TIME: math.inf})
+            found.append(subject.compiled.batch(table, inputs.rows))
+        return np.hstack(found)
+
+    # What follows a test can be over in a moment, so panels shrink towards it down to that scale.
+    widths, briefest = cycle.stretches.widths, _briefest(subject, settled)
+    depths = np.ceil(np.log(np.maximum(widths / briefest, 1)) / math.log(4)).astype(np.intp)
+    stretch = np.repeat(np.arange(len(widths)), depths + 1)
+    depth = np.arange(len(stretch)) - np.searchsorted(stretch, stretch)
+    ends = widths[stretch] * 0.25**depth
+    starts = np.where(depth == depths[stretch], 0.0, ends / 4)
+    areas, errors = panels.integrate(integrand, starts, ends, stretch, _TOLERANCE)
+    if np.any(errors > _WORST_ERROR * areas + 1e-15 * cycle.length):
+        message = f"{subject.name} is too rough between tests to be averaged accurately"
+        raise ModelError(message, hint=_HINT)
+    return [min(float(area) / cycle.length, 1.0) for area in areas]
+
+
+def _between_tests(subject: Subject, cycle: Cycle) -> Variables:
+    """Tested parts keep their clocks. Whatever else depends on time takes its limit."""
+    settled: dict[Term, Any] = {TIME: math.inf}
+    for number, law in enumerate(subject.inputs.distinct):
+        if _is_continuous(law) and not _has_zero_rate(law):
+            continue
+        sides = cycle.sides[2 * number : 2 * number + 2]
+        clocked = [term for term in subterms(sides) if "array" in term.traits]
+        beside = dict.fromkeys([*sides, *(arg for term in clocked for arg in term.args)])
+        ageing = [x for x in beside if x.traits & {"time", "array"} == {"time"}]
+        found = _limits(ageing, subject)[:, 0]
+        if np.isnan(found).any():
+            raise _no_limit(subject, number)
+        settled.update(zip(ageing, found, strict=True))
+    return settled
+
+
+def _has_zero_rate(law: Term) -> bool:
+    return any(term.exact == 0 and term.op == "param" for term in subterms([law]))
+
+
+def _briefest(subject: Subject, settled: Variables) -> float:
+    """The shortest mean time of a tested part's failure or repair."""
+    tested = [x for x in subterms(subject.inputs.distinct) if x.op.startswith("periodic_")]
+    rates = [rate for law in tested for rate in law.args[:-2]]
+    fastest = float(np.max(evaluate([law.p for law in chances(rates)], settled)))
+    return 4 / fastest if 0 < fastest < math.inf else math.inf

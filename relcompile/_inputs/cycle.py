@@ -1,0 +1,83 @@
+"""The common cycle of periodic tests, cut at every test."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._laws.catalogue import Chance
+from .._laws.floats import Floats
+from .._laws.terms import Term, rewrite, subterms, to_float
+
+
+class Schedule(NamedTuple):
+    period: Fraction
+    first: Fraction
+
+
+class Stretches(NamedTuple):
+    """From each test in a cycle to the next."""
+
+    widths: Floats
+    ages: dict[Term, Floats]  # at their starts
+
+
+class Cycle:
+    """It repeats from `origin`, by when every part has had its first test.
+
+    In `sides`, the p and q of each law, the time since each test is a variable of its own.
+    """
+
+    def __init__(self, laws: Sequence[Chance], schedules: dict[Term, Schedule]):
+        variables = {since: Term("array", (), each) for since, each in schedules.items()}
+        self.sides = rewrite([side for law in laws for side in law], variables.get)
+        self.clocks = {variable: variable.data for variable in variables.values()}
+        periods = [each.period for each in self.clocks.values()]
+        self._length = Fraction(
+            math.lcm(*(x.numerator for x in periods)), math.gcd(*(x.denominator for x in periods))
+        )
+        self._origin = max(each.first for each in self.clocks.values())
+        self.length, self.origin = to_float(self._length), to_float(self._origin)
+        self.tests = sum(int(self._length / period) for period in periods)
+
+    @cached_property
+    def stretches(self) -> Stretches:
+        """Worked out in whole ticks, so that tests which coincide are seen to."""
+        ticks = math.lcm(*(x.denominator for each in self.clocks.values() for x in each))
+        origin, length = int(self._origin * ticks), int(self._length * ticks)
+        counted = {v: [int(x * ticks) for x in each] for v, each in self.clocks.items()}
+        moments = {length}
+        for period, first in counted.values():
+            moments.update(range((first - origin) % period, length, period))
+        edges = np.array(sorted(moments), object)
+        ages = {
+            variable: ((origin + edges[:-1] - first) % period / ticks).astype(float)
+            for variable, (period, first) in counted.items()
+        }
+        return Stretches((np.diff(edges) / ticks).astype(float), ages)
+
+    def ages(self, stretch: NDArray[np.intp], since: Floats) -> dict[Term, Floats]:
+        """The variables, a time after the start of each given stretch."""
+        return {clock: ages[stretch] + since for clock, ages in self.stretches.ages.items()}
+
+
+def clocks(laws: Sequence[Chance]) -> list[Term]:
+    terms = subterms(side for law in laws for side in law)
+    return [term for term in terms if term.op == "since_test"]
+
+
+def common_cycle(laws: Sequence[Chance]) -> Cycle | None:
+    """None without tests, or if the times of one are not plain numbers."""
+    schedules = {}
+    for since in clocks(laws):
+        period, first = (argument.exact for argument in since.args[1:])
+        if not period or first is None:
+            return None
+        schedules[since] = Schedule(period, first)
+    return Cycle(laws, schedules) if schedules else None

@@ -1,0 +1,273 @@
+"""How terms behave at the two ends of time: as series in x = t late on, or x = 1/t at the start."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from . import precise, series, spans
+from .floats import at_time
+from .precise import Real, mp, real
+from .series import BOUNDED, CONSTANT, ONE, VANISHING, Order, Series, UndecidedError, constant
+from .table import TAIL
+from .terms import TIME, Term, subterms
+
+_LATE = 1e300
+_ENDLESS = Series(ONE.terms, None, series.monomial(Order(10**6)).terms)  # stands for infinity
+
+
+def expansions(
+    terms: Sequence[Term], constants: Mapping[Term, float], *, late: bool
+) -> list[Series | None]:
+    """None for a term whose series is not known."""
+    every = subterms(terms)
+    fixed = [term for term in every if "time" not in term.traits]
+    found: dict[Term, Series | None] = {TIME: series.monomial(Order(1 if late else -1))}
+    for term, value in zip(fixed, precise.evaluate(fixed, constants), strict=True):
+        if mp.isinf(value):
+            found[term] = _ENDLESS if value > 0 else -_ENDLESS
+        else:
+            found[term] = None if mp.isnan(value) else constant(value)
+    for term in every:
+        if term not in found:
+            try:
+                found[term] = _expand(term, [found[arg] for arg in term.args], late=late)
+            except UndecidedError:
+                found[term] = None
+    return [found[term] for term in terms]
+
+
+def limits(terms: Sequence[Term], constants: Mapping[Term, float]) -> list[float]:
+    """As time grows; NaN where there is none, or none can be shown."""
+    found = expansions(terms, constants, late=True)
+    return [limit(term, x, constants) for term, x in zip(terms, found, strict=True)]
+
+
+def limit(term: Term, expansion: Series | None, constants: Mapping[Term, float]) -> float:
+    if expansion and (expansion.terms or expansion.order < CONSTANT):
+        return float(expansion.limit)
+    # Bounds over all late time may still close in, as for exp(-t * (2 + sin(t))).
+    (span,) = spans.over([term], np.array([_LATE]), np.array([math.inf]), constants)
+    low, high = (float(np.ravel(end)[0]) for end in span.value)
+    return low if low == high else math.nan
+
+
+def _expand(term: Term, given: list[Series | None], *, late: bool) -> Series:
+    if term.op == "if_less":
+        return _choice(*given)
+    if term.op in ("sin", "cos") and (not given[0] or given[0].order >= CONSTANT):
+        settles = given[0] and given[0].terms and given[0].order == CONSTANT
+        if not settles:
+            return BOUNDED
+    args = [_known(arg) for arg in given]
+    x, y = args[0], args[-1]
+    match term.op:
+        case "param" | "slot" | "monotone":
+            return x
+        case "nonnegative" if x.sign >= 0:
+            return x
+        case "down" | "up":
+            outwards = term.data if term.op == "up" else -term.data
+            return x * constant(1 + mp.mpf(outwards) * x.sign) if x.terms else x
+        case "+":
+            return x + y
+        case "-":
+            return x - y
+        case "neg":
+            return -x
+        case "*":
+            return x * y
+        case "/":
+            return x * series.power(y, Fraction(-1))
+        case "^" if "time" not in term.args[1].traits:
+            return series.power(x, series.rational(y.limit))
+        case "^":
+            return x if x.is_zero and y.sign > 0 else series.exp(y * series.log(x))
+        case "sqrt":
+            return series.power(x, Fraction(1, 2))
+        case "exp":
+            return series.exp(x)
+        case "expm1":
+            return series.expm1(x) if x.order < CONSTANT else series.exp(x) - ONE
+        case "log":
+            return series.log(x)
+        case "log1p":
+            return series.log1p(x) if x.order < CONSTANT else series.log(ONE + x)
+        case "abs":
+            return -x if x.terms and x.sign < 0 else x
+        case "min":
+            return _choice(x, y, x, y)
+        case "max":
+            return _choice(x, y, y, x)
+        case "floor":
+            return _floor(x)
+        case "sin" | "cos":
+            return _smooth(getattr(mp, term.op), x)
+        case "atan" if x.order > CONSTANT:
+            return constant(x.sign * mp.pi / 2) - _smooth(mp.atan, series.power(x, Fraction(-1)))
+        case "atan":
+            return _smooth(mp.atan, x)
+        case "erfc":
+            return _erfc(x)
+        case "gamma_p" | "gamma_q" if "time" not in term.args[0].traits:
+            return _gamma(x.limit, y, upper=term.op == "gamma_q")
+        case "line":
+            return _line(term.data, x, args[1:], late=late)
+        case "since_test":
+            return BOUNDED if late or y.is_zero else x
+        case "chain" if not any("time" in arg.traits for arg in term.args[1:]):
+            return _chain(x, [rate.limit for rate in args[1:]])
+        case "reserve" if not any("time" in arg.traits for arg in term.args[1:]):
+            return _reserve(x, *(arg.limit for arg in args[1:]), failed=bool(term.data))
+        case "chebyshev":
+            return _table(term, late=late)
+        case "distribution":
+            small = _tail(term.data[0]) if late else _onset(term.data[0])
+            return small if late == (term.data[1] == "sf") else ONE - small
+    raise UndecidedError
+
+
+def _known(x: Series | None) -> Series:
+    if x is None:
+        raise UndecidedError
+    return x
+
+
+def _choice(*given: Series | None) -> Series:
+    a, b, then, otherwise = given
+    gap = _known(a) - _known(b)
+    if gap.terms or gap.is_zero:
+        return _known(then if gap.sign < 0 else otherwise)
+    # Either may hold, so only what they have in common is known.
+    return _known(then) + (_known(otherwise) - _known(then)) * BOUNDED
+
+
+def _floor(x: Series) -> Series:
+    if x.order > CONSTANT or (x.order == CONSTANT and not x.terms):
+        return x + BOUNDED
+    whole = mp.floor(x.limit)
+    from_below = (x - constant(whole)).sign < 0
+    return constant(whole - 1 if from_below else whole)
+
+
+def _smooth(function: Any, x: Series) -> Series:
+    coefficients = mp.taylor(function, x.limit, series.TERMS)
+    return series.taylor(coefficients.__getitem__, x - constant(x.limit))
+
+
+def _erfc(x: Series) -> Series:
+    if x.order <= CONSTANT:
+        return _smooth(mp.erfc, x)
+    tail = _gamma(mp.mpf(0.5), x * x, upper=True)
+    return tail if x.sign > 0 else constant(2) - tail
+
+
+def _gamma(shape: Real, x: Series, *, upper: bool) -> Series:
+    if x.order == CONSTANT:
+        return _smooth(lambda z: mp.gammainc(shape, *((z,) if upper else (0, z)), regularized=True), x)
+    front = series.power(x, series.rational(shape)) * constant(1 / mp.gamma(shape))
+    if x.order < CONSTANT:
+        lower = front * series.taylor(lambda k: (-1) ** k / (mp.factorial(k) * (shape + k)), x)
+        return ONE - lower if upper else lower
+    inverse = series.power(x, Fraction(-1))
+    tail = front * inverse * series.exp(-x) * series.taylor(lambda k: mp.ff(shape - 1, k), inverse)
+    return tail if upper else ONE - tail
+
+
+def _line(times: Sequence[Fraction], t: Series, values: list[Series], *, late: bool) -> Series:
+    after = len(times) if late else sum(time <= 0 for time in times)
+    if after in (0, len(times)):
+        return values[max(after - 1, 0)]
+    start, end = real(times[after - 1]), real(times[after])
+    share = (t - constant(start)) * constant(1 / (end - start))
+    return values[after - 1] + (values[after] - values[after - 1]) * share
+
+
+def _chain(t: Series, rates: list[Real]) -> Series:
+    states = (len(rates) + 1) // 2
+    exits, moves = rates[:states], rates[states:]
+    if not all(moves):
+        return Series()
+    if t.order < CONSTANT:
+        front = constant(mp.fprod(moves) / mp.factorial(states - 1))
+        onset = ONE - t * constant(mp.fsum(exits) / states) + t * t * BOUNDED
+        return front * series.power(t, Fraction(states - 1)) * onset
+    if t.order == CONSTANT or not all(exits[:-1]):
+        raise UndecidedError
+    if exits[-1]:
+        return VANISHING
+    return constant(mp.fprod(moves) / mp.fprod(exits[:-1])) + VANISHING
+
+
+def _reserve(t: Series, rate: Real, _repair: Real, allowed: Real, *, failed: bool) -> Series:
+    if rate == 0 or (t.order < CONSTANT and allowed > 0):
+        return Series() if failed else ONE
+    works = series.exp(-t * constant(rate)) if allowed == 0 else VANISHING
+    return ONE - works if failed else works
+
+
+def _table(term: Term, *, late: bool) -> Series:
+    """Beyond its pieces, a table is a straight line in log t."""
+    edge = term.data.edges[-2 if late else 1]
+    outwards = 1 if late else -1
+    near, far = (at_time(term, math.exp(edge + outwards * step)) for step in (0.001, 1.001))
+    if abs(far - near) < 1e-6:
+        if abs(near) < TAIL - 5:
+            return constant(near)
+        return series.monomial(Order(1), near)  # p or q has run out
+    slope = real(_simplest(far - near, 1e-7))
+    at_one = near - slope * (outwards * edge + 0.001)
+    return series.monomial(series.LOGARITHM, slope) + constant(at_one)
+
+
+def _simplest(power: float, error: float) -> Fraction:
+    """A measured power. Whether it is exactly 1 decides between finite and infinite results."""
+    simple = Fraction(power).limit_denominator(1000)
+    return simple if abs(simple - power) <= error * abs(power) else Fraction(power)
+
+
+def _power_law(life: Any, logs: list[float]) -> tuple[Real, Fraction] | None:
+    """c and a, if the density is c * t^a at the times exp(logs); None if it falls faster."""
+    density = life.logpdf if hasattr(life, "logpdf") else life.logpmf
+    with np.errstate(all="ignore"):
+        times = np.exp(logs) if hasattr(life, "logpdf") else np.round(np.exp(logs))
+        heights = density(times)
+        near, far = np.diff(heights) / np.diff(logs)
+    if not np.isfinite(far) or abs(far) > abs(near) + 1e-3:
+        return None
+    if abs(far - near) > 1e-11 * (1 + abs(far)):
+        raise UndecidedError
+    power = _simplest(far + 1, 1e-12) - 1
+    return mp.exp(heights[1] - real(power) * logs[1]), power
+
+
+def _tail(life: Any) -> Series:
+    if life.support()[1] < math.inf:
+        return Series()
+    middle = math.log(max(float(life.median()), 1e-100))
+    law = _power_law(life, [middle + 40, middle + 70, middle + 100])
+    if law is None:
+        return VANISHING
+    return _integral(law[0], law[1] + 1, late=True)
+
+
+def _onset(life: Any) -> Series:
+    at_start = constant(float(life.cdf(0)))
+    start = life.support()[0]
+    if start > 0 or not hasattr(life, "pdf"):
+        return at_start
+    middle = math.log(max(float(life.median()), 1e-100))
+    law = _power_law(life, [middle - 100, middle - 150, middle - 200])
+    return at_start + (_integral(law[0], law[1] + 1, late=False) if law else VANISHING)
+
+
+def _integral(coefficient: Real, power: Fraction, *, late: bool) -> Series:
+    if (power < 0) != late or power == 0:
+        raise UndecidedError
+    order = Order(-abs(power))
+    lead = series.monomial(order, coefficient / real(abs(power)))
+    return lead + Series((), order.times(Order(Fraction(-1, 100))))

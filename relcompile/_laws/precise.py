@@ -1,0 +1,189 @@
+"""Evaluating primitive terms to a hundred digits, with exponents that cannot underflow.
+
+It is slow, and serves the few points at which doubles cannot decide. Tables, time reserves and
+scipy's distributions gain range here, but no digits.
+"""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any, TypeAlias
+
+import mpmath
+import numpy as np
+
+from . import runtime
+from .floats import operate
+from .terms import Term, fold
+
+DIGITS = 100
+mp = mpmath.mp.clone()  # the caller's own precision is left alone
+mp.dps = DIGITS
+Real: TypeAlias = Any
+
+_VAST = mp.mpf(10) ** 60  # an exponent that is taken as infinite
+
+
+def real(value: Fraction | float) -> Real:
+    if isinstance(value, Fraction):
+        return mp.mpf(value.numerator) / value.denominator
+    return mp.mpf(float(value))
+
+
+def evaluate(terms: Sequence[Term], variables: Mapping[Term, Real]) -> list[Real]:
+    def visit(term: Term, args: list[Real]) -> Real:
+        if term in variables:
+            return mp.mpf(variables[term])
+        return applied(term, args) if term.exact is None else real(term.exact)
+
+    return fold(terms, visit)
+
+
+def applied(term: Term, args: Sequence[Real]) -> Real:
+    """What is undefined comes out as NaN."""
+    if term.op not in ("if_less", "times") and any(map(mp.isnan, args)):
+        return mp.nan
+    try:
+        if term.op in _PLAIN:
+            value = _PLAIN[term.op](*args)
+        elif term.op in _WITH_DATA:
+            value = _WITH_DATA[term.op](term.data, *args)
+        else:
+            with np.errstate(all="ignore"):
+                value = float(operate(term, [np.float64(arg) for arg in args]))
+    except (ArithmeticError, ValueError, mpmath.libmp.NoConvergence):
+        return mp.nan
+    return mp.nan if isinstance(value, mp.mpc) else mp.mpf(value)
+
+
+def _exp(x: Real) -> Real:
+    return mp.exp(x * mp.inf if abs(x) > _VAST else x)
+
+
+def _divide(x: Real, y: Real) -> Real:
+    return x / y if y else x * mp.inf
+
+
+def _power(x: Real, y: Real) -> Real:
+    return mp.inf if x == 0 and y < 0 else x**y
+
+
+def _if_less(a: Real, b: Real, then: Real, otherwise: Real) -> Real:
+    if mp.isnan(a) or mp.isnan(b):
+        return mp.nan
+    return then if a < b else otherwise
+
+
+def _gamma_density(shape: Real, x: Real) -> Real:
+    return _power(x, shape - 1) * _exp(-x) / mp.gamma(shape)
+
+
+def _since_test(t: Real, period: Real, first: Real) -> Real:
+    """As in runtime, the moment of a test includes the rounding of t."""
+    phase, rounding = (t - first) % period, t / 2**50
+    if t - first <= rounding:
+        return t
+    return period if phase <= rounding else phase
+
+
+def _line(times: Sequence[Fraction], t: Real, *values: Real) -> Real:
+    return runtime._line(t, list(map(real, times)), values)
+
+
+@lru_cache(maxsize=1024)
+def _chain(t: Real, *rates: Real) -> Real:
+    """A divided difference of exp. Equal rates are moved apart, and the digits lost are added."""
+    states = (len(rates) + 1) // 2
+    with mp.workdps(DIGITS * (states + 1)):
+        apart = mp.mpf(10) ** -DIGITS
+        nodes = [rate * t + i * apart for i, rate in enumerate(rates[:states])]
+        total = mp.fsum(
+            _exp(-x) / mp.fprod(y - x for j, y in enumerate(nodes) if j != i)
+            for i, x in enumerate(nodes)
+        )
+        return total * mp.fprod(move * t for move in rates[states:])
+
+
+def _reserve(output: int, t: Real, *arguments: Real) -> Real:
+    """Long before p underflows, it falls at a settled rate."""
+    rate, repair, allowed = map(float, arguments)
+    early, late = 0.0, float(t)
+    sides = runtime._reserve(late, rate, repair, allowed)
+    if not sides[0] < 1e-280:
+        return sides[output]
+    for _ in range(1100):
+        middle = (early + late) / 2
+        p, _, density = runtime._reserve(middle, rate, repair, allowed)
+        if 1e-280 < p < 1e-200:
+            break
+        early, late = (middle, late) if p > 1e-280 else (early, middle)
+    hazard = density / p
+    left = p * _exp(-hazard * (t - middle))
+    return (left, 1 - left, hazard * left)[output]
+
+
+def _distribution(method: tuple[Any, str], t: Real) -> Real:
+    life, name = method
+    with np.errstate(all="ignore"):
+        value = float(getattr(life, name)(float(t)))
+        if value > 1e-290 or not hasattr(life, f"log{name}"):
+            return value
+        logarithm = float(getattr(life, f"log{name}")(float(t)))
+    if logarithm == -math.inf and name == "sf" and hasattr(life, "pdf") and t < life.support()[1]:
+        return _far_tail(life, float(t))
+    return mp.exp(logarithm)
+
+
+def _far_tail(life: Any, t: float) -> Real:
+    """Where scipy's sf underflows, as the integral of the density relative to its value at t."""
+    from scipy.integrate import quad
+
+    with np.errstate(all="ignore"):
+        here = float(life.logpdf(t))
+        scale = 1e-6 * t / (here - float(life.logpdf(t * (1 + 1e-6))) or math.nan)
+        if not 0 < scale < math.inf:
+            return mp.zero
+
+        def relative(x: float) -> float:
+            return math.exp(life.logpdf(t + scale * x) - here)
+
+        area = quad(relative, 0, math.inf, epsabs=0, epsrel=1e-11, full_output=True)[0]
+    return mp.exp(here) * scale * area
+
+
+_PLAIN: dict[str, Callable[..., Real]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": _divide,
+    "^": _power,
+    "neg": operator.neg,
+    "min": min,
+    "max": max,
+    "abs": abs,
+    "exp": _exp,
+    "expm1": lambda x: mp.expm1(x) if abs(x) < 1 else _exp(x) - 1,
+    **{n: getattr(mp, n) for n in ("log", "log1p", "sqrt", "sin", "cos", "atan", "floor")},
+    "erfc": lambda x: mp.erfc(x * mp.inf if abs(x) > _VAST else x),
+    "gamma_p": lambda shape, x: mp.gammainc(shape, 0, x, regularized=True),
+    "gamma_q": lambda shape, x: mp.gammainc(shape, x, mp.inf, regularized=True),
+    "gamma_density": _gamma_density,
+    "pi": lambda: +mp.pi,
+    "if_less": _if_less,
+    "nonnegative": lambda x: x if x >= 0 else mp.nan,
+    "times": lambda x, y: mp.zero if x == 0 or y == 0 else x * y,
+    "since_test": _since_test,
+    "chain": _chain,
+    **dict.fromkeys(("param", "slot", "monotone"), lambda x, *_: x),
+}
+_WITH_DATA: dict[str, Callable[..., Real]] = {
+    "down": lambda error, x: x - abs(x) * error if mp.isfinite(x) else x,
+    "up": lambda error, x: x + abs(x) * error if mp.isfinite(x) else x,
+    "line": _line,
+    "reserve": _reserve,
+    "distribution": _distribution,
+}
