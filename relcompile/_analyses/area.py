@@ -69,14 +69,15 @@ class Lifetime:
             variable: value for variable, value in subject.variables.items() if variable is not TIME
         }
 
+    @np.errstate(all="ignore")
     def area(self) -> Area:
         forms = self._late_forms()
         if self._works_with(self._lasting(forms)):
-            return Area(math.inf, 0.0)
+            return self._infinite()
         decay = self._decay(forms)
         form = self._late_form(forms, decay)
         if form and form.terms and form.order >= Order(-1, -1):
-            return Area(math.inf, 0.0)
+            return self._infinite()
 
         survey = self._survey()
         tail = self._heavy_tail(survey, form) if form and form.terms else None
@@ -93,6 +94,10 @@ class Lifetime:
                 raise self._refusal("has a tail that is out of the reach of floating point")
             raise self._refusal("is too rough to be integrated accurately")
         return Area(value, error + value * tabulated)
+
+    def _infinite(self) -> Area:
+        self._curve(_SCALES[0])  # a law that leaves [0, 1] is an error
+        return Area(math.inf, 0.0)
 
     def _refusal(self, cause: str) -> ModelError:
         hint = "end the life with a factor if_less(t, limit, 1, 0), or ask for --time-to a target"
@@ -183,11 +188,10 @@ class Lifetime:
             return None
         t, value, low, high = (row[usable] for row in survey)
         logs = np.log(t)
-        with np.errstate(all="ignore"):
-            expected = sum(
-                int(mp.sign(c)) * np.exp(float(mp.log(abs(c))) + float(a) * logs) * logs ** float(b)
-                for (a, b), c in form.terms
-            )
+        expected = sum(
+            int(mp.sign(c)) * np.exp(float(mp.log(abs(c))) + float(a) * logs) * logs ** float(b)
+            for (a, b), c in form.terms
+        )
         slowness = 1 / (-float(form.order.power) - 1) if form.order.power < -1 else logs
         # Some of scipy's distributions take sf as 1 - cdf, so that its error is absolute.
         for absolute in (0.0, 1e-15):
@@ -214,7 +218,9 @@ class Lifetime:
         late = max(late, early + 1)
         bracketed = np.r_[:early, late : last + 1]
 
-        bends = np.array(knots([law.p for law in self._laws], t[late], _MOST_STEPS, self._constants))
+        bends = np.array(
+            knots([law.p for law in self._laws], t[late], _MOST_STEPS, self._constants)
+        )
         edges = np.unique(np.r_[t[early : late + 1], bends[bends > t[early]]])
         labels = np.zeros(len(edges) - 1, np.intp)
         area, error = panels.integrate(self._curve, edges[:-1], edges[1:], labels, _TOLERANCE)

@@ -17,7 +17,7 @@ from .._inputs.resolve import shared_as
 from .._laws.catalogue import chances
 from .._laws.enclosure import cut
 from .._laws.floats import Floats
-from .._laws.terms import Term, rewrite, subterms
+from .._laws.terms import TIME, Term, rewrite, subterms
 from .subject import Subject
 
 _MOST_VALUES = 8  # uncertain ones in a law
@@ -76,6 +76,8 @@ def _reaches(
         return np.zeros((2, len(picks), subject.points), bool)
     sides = [side for chance in chances(corners) for side in chance]
     table = rows_of(sides, subject.variables, subject.points)
+    if np.all(subject.variables.get(TIME) == np.inf) and np.isnan(table).any():
+        return np.zeros((2, len(picks), subject.points), bool)  # it has only a limit there
     subject.inputs.checked(table, subject.variables, only_law=number)
     p, q = table[0::2], table[1::2]
     p_low, p_high, q_low, q_high = bounds[4 * number : 4 * number + 4]

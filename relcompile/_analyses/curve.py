@@ -45,7 +45,7 @@ class Curve:
         self.uncertain = "uncertain" in inputs.traits
         self._over_spans = inputs.enclosed({TIME: Range(_START, _END)})
         self.gates = len(subject.compiled.program()) + 50 * len(inputs.distinct)
-        cycle = common_cycle(inputs.chances) if "periodic" in inputs.traits else None
+        cycle = common_cycle(inputs.chances, with_mod=True)
         self.cycle = cycle if cycle and cycle.tests <= _MOST_TESTS else None
 
     def values(self, t: Floats) -> Floats:
@@ -112,10 +112,17 @@ class Curve:
             if not low.any():
                 return cleared
             stretch, early, late = stretch[low], early[low], late[low]
-            if len(late) > max(_MOST_PHASES, cycle.tests) or floors(stretch, late, late).min() <= enough:
+            if (
+                len(late) > max(_MOST_PHASES, cycle.tests)
+                or floors(stretch, late, late).min() <= enough
+            ):
                 break
             edges = np.linspace(early, late, 9, axis=1)
-            stretch, early, late = np.repeat(stretch, 8), edges[:, :-1].ravel(), edges[:, 1:].ravel()
+            stretch, early, late = (
+                np.repeat(stretch, 8),
+                edges[:, :-1].ravel(),
+                edges[:, 1:].ravel(),
+            )
         return float(found.min())
 
     @cached_property

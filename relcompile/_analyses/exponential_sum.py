@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from fractions import Fraction
 
 from .._circuit.compiled import WORKS
-from .._circuit.polynomial import Variable, expand
+from .._circuit.polynomial import Polynomial, Variable, expand
 from .._laws.catalogue import chances
 from .._laws.terms import ZERO, Term, total
+from .._model.blocks import Gate
 from .subject import Subject
 
 _MOST_TERMS = 2000
+# Expanding takes gates times parts squared, which past both of these is many seconds.
+_MOST_PARTS, _DENSE = 700, 100  # the latter in gates a part
 
 
 def exponential_sum(subject: Subject) -> list[tuple[Term, Term]] | None:
@@ -21,8 +25,7 @@ def exponential_sum(subject: Subject) -> list[tuple[Term, Term]] | None:
             laws[i] = law = law.args[0]
         if (law.args[0] if law.op == "exponential" else law).exact is None:
             return None
-    variables = [Variable(law, False) for law in subject.inputs.law_numbers]
-    polynomial = expand(subject.compiled, WORKS, variables, _MOST_TERMS)
+    polynomial = _polynomial(subject)
     if polynomial is None:
         return None
     ageing = [law.op == "exponential" for law in laws]
@@ -37,6 +40,22 @@ def exponential_sum(subject: Subject) -> list[tuple[Term, Term]] | None:
         rate = total(power * values[law] for law, power in powers if ageing[law])
         by_rate[rate] = by_rate.get(rate, ZERO) + weight
     return [(weight, rate) for rate, weight in by_rate.items() if weight is not ZERO]
+
+
+def _polynomial(subject: Subject) -> Polynomial | None:
+    """In the p of each distinct law."""
+    block, laws = subject.block, subject.inputs.law_numbers
+    n = len(laws)
+    if isinstance(block, Gate) and block.kind == "atleast" and set(laws) == {0}:
+        k = block.threshold
+        if block.operands == tuple(subject.compiled.parts) and 0 < k <= n < k + _MOST_TERMS:
+            return [
+                (((0, j),), (-1) ** (j - k) * math.comb(j - 1, k - 1) * math.comb(n, j))
+                for j in range(k, n + 1)
+            ]
+    if n > _MOST_PARTS and len(subject.compiled.program([WORKS])) > _DENSE * n:
+        return None
+    return expand(subject.compiled, WORKS, [Variable(law, False) for law in laws], _MOST_TERMS)
 
 
 def integral(terms: list[tuple[Term, Term]]) -> Fraction | float | None:

@@ -90,7 +90,12 @@ def _lowest(curve: Curve, bends: Floats, start: float, end: float) -> _Lowest:
         low = floors < best.height - _GAP
         if low.sum() > _MANY_SPANS:
             floors[low] = np.maximum(floors[low], curve.closer_floors(starts[low], ends[low]))
-        open_ = (floors < best.height - _GAP) & (starts < middles) & (middles < ends)
+        # Around a test, bounds mix before with after. Between adjacent doubles, the ends tell.
+        adjacent = (starts == middles) | (middles == ends)
+        if adjacent.any():
+            at_ends = np.minimum(curve.heights(starts[adjacent]), curve.heights(ends[adjacent]))
+            floors[adjacent] = np.maximum(floors[adjacent], at_ends - _GAP)
+        open_ = (floors < best.height - _GAP) & ~adjacent
         # When there are too many, those that could hide the deepest dips go on.
         room = _MOST_SPANS // 2 if work < _MOST_WORK else 16 if work < 1.5 * _MOST_WORK else 0
         open_[np.argsort(floors, kind="stable")[room:]] = False
@@ -252,18 +257,27 @@ class _Fall:
             elif end - start <= 2.0**-50 * end + 1e-300:
                 t = np.linspace(start, end, 9)
                 close = curve.heights(t) <= level + self._slack
-                if close.any():
+                if close.any() and not self._is_blur(start, end, level):
                     return float(t[np.argmax(close)])
             else:
                 # A search that goes on for long takes many spans at a time.
                 batch = [(start, end)]
-                while pending and len(batch) < min(divisions // 32, 256) and _is_like(pending[-1], end - start):
+                while (
+                    pending
+                    and len(batch) < min(divisions // 32, 256)
+                    and _is_like(pending[-1], end - start)
+                ):
                     batch.append(pending.pop())
                 divisions += len(batch) - 1
                 t = np.linspace(*np.array(batch).T, 65, axis=1)
                 starts, ends = t[:, :-1].ravel(), t[:, 1:].ravel()
                 pending += self._suspects(starts, ends, level, closely=divisions > 24)[::-1]
         return math.inf
+
+    def _is_blur(self, start: float, end: float, level: float) -> bool:
+        """After many cycles, the rounding of t blurs the moment of a test. Its phase is sharp."""
+        late = self._curve.spans_cycles(start / 100, start)
+        return late and self._curve.floor_over_cycles(start, end, level) > level
 
     def _suspects(
         self, starts: Floats, ends: Floats, level: float, *, closely: bool = False

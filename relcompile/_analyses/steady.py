@@ -75,7 +75,9 @@ def _limits(terms: Sequence[Term], subject: Subject) -> Floats:
     if not any("array" in term.traits for term in terms):
         column = np.array(limits(terms, point_of(subject.variables, 0)))
         return np.repeat(column[:, None], subject.points, axis=1)
-    return np.array([limits(terms, point_of(subject.variables, i)) for i in range(subject.points)]).T
+    return np.array(
+        [limits(terms, point_of(subject.variables, i)) for i in range(subject.points)]
+    ).T
 
 
 def _no_limit(subject: Subject, law: int) -> ModelError:

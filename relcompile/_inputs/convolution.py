@@ -7,6 +7,7 @@ also jump, as at a life limit; the probability of each jump is carried beside th
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -24,7 +25,7 @@ from .._laws.fitting import FAR, TOLERANCE, extent, fit
 from .._laws.floats import Floats, at_time
 from .._laws.quadrature import integrate
 from .._laws.table import TAIL, Table, from_log_odds
-from .._laws.terms import TIME, ZERO, Term, apply, number, subterms
+from .._laws.terms import TIME, ZERO, Term, apply, number, rewrite, subterms
 from .lifetimes import knots
 
 # Panels in log(u / (t - u)), which resolves both ends of the range at every scale.
@@ -54,12 +55,29 @@ class _Stage:
 def tabulate(members: Sequence[Chance], switch: float, dormancy: float) -> tuple[Chance, Table]:
     (main, *spares), relative, absolute = zip(*map(_quick, members), strict=True)
     stage = _Stage(main, by_time([main.q])[0], _jumps(main), ZERO, _knots(main), sum(relative))
+    steps = []
     for count, spare in enumerate(spares, 2):
         step = _Step(stage, spare, switch, dormancy)
+        steps.append(step)
         chance, table = step.chance()
         if count < len(members):
             stage = step.next_stage(chance, table)
-    return chance, replace(table, absolute_error=table.absolute_error + sum(absolute))
+    nested = any(term.op == "chebyshev" for term in subterms(x.p for x in (main, *spares)))
+    least = math.exp(-TAIL) if nested or len(spares) > 1 else 1e-280
+    solved = replace(table, solver=partial(_solve, steps, least))
+    working, failing = rewrite(
+        chance, lambda x: Term(x.op, x.args, solved) if x.data is table else None
+    )
+    absolute_error = table.absolute_error + sum(absolute)
+    return Chance(working, failing), replace(table, absolute_error=absolute_error)
+
+
+def _solve(steps: Sequence[_Step], least: float, t: Floats) -> tuple[Floats, Floats]:
+    """log(q/p) and its slope by log t, without the last table. p is known down to `least`."""
+    p, q, _, density = steps[-1].values(np.log(t), _DENSITY + 1)
+    density = density + sum(step.losing(t) for step in steps)
+    with np.errstate(all="ignore"):
+        return np.where(p > least, np.log(q) - np.log(p), np.nan), t * density / (p * q)
 
 
 def _quick(member: Chance) -> tuple[Chance, float, float]:
@@ -147,7 +165,7 @@ class _Step:
         found = [s * p_now, (1 - s) * q_then + s * q_now + lost, lost, *(s * f for f in density)]
         return np.array([np.broadcast_to(row, age_now.shape) for row in found])
 
-    def _values(self, x: Floats, rows: int = 3) -> Floats:
+    def values(self, x: Floats, rows: int = 3) -> Floats:
         stage, d, t = self._stage, self._dormancy, np.exp(x)
 
         def integrand(z: Floats, which: NDArray[np.intp]) -> Floats:
@@ -185,12 +203,18 @@ class _Step:
         self._error = max(self._error, float(np.max(np.abs(sums[0] + sums[1] - 1))))
         return sums
 
+    def losing(self, t: Floats) -> Floats:
+        """The density of failing at this takeover."""
+        (running_out,) = floats.evaluate([self._stage.density], {TIME: t})
+        (alive,) = floats.evaluate([self._spare.p], {TIME: self._dormancy * t})
+        return (1 - self._switch) * running_out * alive
+
     def chance(self) -> tuple[Chance, Table]:
-        low, high = _span(self._values)
+        low, high = _span(self.values)
         self._error = 0.0
-        self._values(np.r_[high, high + 1])  # probability that went missing shows most here
+        self.values(np.r_[high, high + 1])  # probability that went missing shows most here
         table = _odds_table(
-            self._values, (low, high), self._knots, lambda: self._stage.error + self._error
+            self.values, (low, high), self._knots, lambda: self._stage.error + self._error
         )
         stage, zero = self._stage, np.zeros(1)
         p, q, _ = stage.jumps.get(0, 0) * self._after_takeover(zero, zero, 3)[:, 0]
@@ -210,7 +234,7 @@ class _Step:
             def size(x: Floats, y: Floats) -> Floats:
                 return np.exp(y + x * (row == _DENSITY))
 
-            fitted = fit(lambda x: _log(self._values(x, row + 1)[row]), size, edges, float)
+            fitted = fit(lambda x: _log(self.values(x, row + 1)[row]), size, edges, float)
             return apply("exp", Term("chebyshev", (TIME,), fitted))
 
         stage, s = self._stage, self._switch

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from .._laws.catalogue import Chance
 from .._laws.floats import Floats
-from .._laws.terms import Term, rewrite, subterms, to_float
+from .._laws.terms import TIME, Term, modulus, rewrite, subterms, to_float
 
 
 class Schedule(NamedTuple):
@@ -72,12 +72,31 @@ def clocks(laws: Sequence[Chance]) -> list[Term]:
     return [term for term in terms if term.op == "since_test"]
 
 
-def common_cycle(laws: Sequence[Chance]) -> Cycle | None:
-    """None without tests, or if the times of one are not plain numbers."""
+def common_cycle(laws: Sequence[Chance], *, with_mod: bool = False) -> Cycle | None:
+    """None without tests, or if the times of one are not plain numbers.
+
+    `with_mod` counts each mod(t + shift, period) as the time since a test.
+    """
     schedules = {}
     for since in clocks(laws):
         period, first = (argument.exact for argument in since.args[1:])
         if not period or first is None:
             return None
         schedules[since] = Schedule(period, first)
+    for term in subterms(side for law in laws for side in law) if with_mod else ():
+        period = modulus(term)
+        if period and (shift := _shift(term.args[0])) is not None:
+            schedules[term] = Schedule(period, -shift % period)
     return Cycle(laws, schedules) if schedules else None
+
+
+def _shift(term: Term) -> Fraction | None:
+    """c, if the term is t + c."""
+    match term.op, term.args:
+        case "t", _:
+            return Fraction(0)
+        case "+", (x, y) if TIME in (x, y):
+            return y.exact if x is TIME else x.exact
+        case "-", (x, y) if x is TIME and y.exact is not None:
+            return -y.exact
+    return None

@@ -20,7 +20,12 @@ class Recovery(NamedTuple):
     excluded_until: float = math.inf  # if none is seen
 
 
-def knots(laws: Sequence[Term], end: float = 1e300, most: int = 1000, constants: Mapping[Term, float] = _WIDEST) -> list[float]:
+def knots(
+    laws: Sequence[Term],
+    end: float = 1e300,
+    most: int = 1000,
+    constants: Mapping[Term, float] = _WIDEST,
+) -> list[float]:
     """The times at which curves bend and expressions switch; of a staircase, the first `most`."""
     from .._laws.switches import switches
 

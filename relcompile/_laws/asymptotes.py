@@ -13,7 +13,7 @@ from . import precise, series, spans
 from .floats import at_time
 from .precise import Real, mp, real
 from .series import BOUNDED, CONSTANT, ONE, VANISHING, Order, Series, UndecidedError, constant
-from .table import TAIL
+from .table import TAIL, Table
 from .terms import TIME, Term, subterms
 
 _LATE = 1e300
@@ -168,7 +168,9 @@ def _erfc(x: Series) -> Series:
 
 def _gamma(shape: Real, x: Series, *, upper: bool) -> Series:
     if x.order == CONSTANT:
-        return _smooth(lambda z: mp.gammainc(shape, *((z,) if upper else (0, z)), regularized=True), x)
+        return _smooth(
+            lambda z: mp.gammainc(shape, *((z,) if upper else (0, z)), regularized=True), x
+        )
     front = series.power(x, series.rational(shape)) * constant(1 / mp.gamma(shape))
     if x.order < CONSTANT:
         lower = front * series.taylor(lambda k: (-1) ** k / (mp.factorial(k) * (shape + k)), x)
@@ -217,11 +219,24 @@ def _table(term: Term, *, late: bool) -> Series:
     near, far = (at_time(term, math.exp(edge + outwards * step)) for step in (0.001, 1.001))
     if abs(far - near) < 1e-6:
         if abs(near) < TAIL - 5:
-            return constant(near)
+            return constant(near) if late else constant(near) + _first_change(term.data)
         return series.monomial(Order(1), near)  # p or q has run out
     slope = real(_simplest(far - near, 1e-7))
     at_one = near - slope * (outwards * edge + 0.001)
     return series.monomial(series.LOGARITHM, slope) + constant(at_one)
+
+
+def _first_change(table: Table) -> Series:
+    """How a table leaves its value at the start, which is too slight for its pieces to show."""
+    if table.solver is None:
+        raise UndecidedError
+    logs = table.edges[1] - np.array([40.0, 50.0])
+    slopes = table.solver(np.exp(logs))[1]
+    if not np.all(slopes > 0):
+        return VANISHING
+    power = _simplest(math.log(slopes[0] / slopes[1]) / 10, 1e-7)
+    coefficient = slopes[0] * mp.exp(-real(power) * logs[0]) / real(power)
+    return series.monomial(Order(-power), coefficient) + Series((), Order(-power, -1))
 
 
 def _simplest(power: float, error: float) -> Fraction:

@@ -5,11 +5,31 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from .catalogue import unmarked
-from .terms import ONE, PI, TIME, ZERO, Term, apply, fold
+from .terms import INFINITY, ONE, PI, TIME, ZERO, Term, apply, fold
 
 
 def by_time(terms: Sequence[Term]) -> list[Term]:
     return fold(unmarked(terms), _derive)
+
+
+def magnitudes(terms: Sequence[Term]) -> list[Term]:
+    """What each would be if nothing in it cancelled. Its rounding error is in proportion."""
+
+    def visit(term: Term, sizes: list[Term]) -> Term:
+        match term.op:
+            case "+" | "-":
+                return sizes[0] + sizes[1]
+            case "neg":
+                return sizes[0]
+            case "*" | "times":
+                return _times(*sizes)
+            case "/":
+                return sizes[0] / apply("abs", term.args[1])
+            case "if_less":
+                return apply("if_less", *term.args[:2], *sizes[2:])
+        return apply("abs", term)
+
+    return fold(terms, visit)
 
 
 def _times(x: Term, y: Term) -> Term:
@@ -35,10 +55,16 @@ def _derive(term: Term, slopes: list[Term]) -> Term:
             )
         case "^":
             return _times(y * x ** (y - 1), dx) + _times(_times(term, apply("log", x)), dy)
-        case "min" | "max":
-            return apply("if_less", x, y, *((dx, dy) if term.op == "min" else (dy, dx)))
-        case "if_less":
+        case "min":
+            return _compared(x, y, dx, apply("min", dx, dy), dy)
+        case "max":
+            return _compared(x, y, dy, apply("max", dx, dy), dx)
+        case "abs":
+            return _compared(x, ZERO, -dx, apply("abs", dx), dx)
+        case "if_less" if {ZERO, INFINITY} & set(term.args[:2]):  # such as a law's own guards
             return apply("if_less", *term.args[:2], *slopes[2:])
+        case "if_less":
+            return _compared(x, term.args[1], slopes[2], apply("if_less", *slopes), slopes[3])
         case "gamma_p" | "gamma_q" if dx is ZERO:
             density = _times(apply("gamma_density", x, y), dy)
             return density if term.op == "gamma_p" else -density
@@ -66,6 +92,10 @@ def _derive(term: Term, slopes: list[Term]) -> Term:
     return _times(_outer_slope(term, x), dx)
 
 
+def _compared(x: Term, y: Term, less: Term, equal: Term, greater: Term) -> Term:
+    return apply("if_less", x, y, less, apply("if_less", y, x, greater, equal))
+
+
 def _outer_slope(term: Term, x: Term) -> Term:
     match term.op:
         case "exp" | "expm1":
@@ -80,8 +110,6 @@ def _outer_slope(term: Term, x: Term) -> Term:
             return -apply("sin", x)
         case "atan":
             return 1 / (1 + x * x)
-        case "abs":
-            return apply("if_less", x, 0, -1, 1)
         case "erfc":
             return -2 / apply("sqrt", PI) * apply("exp", -x * x)
         case "floor":

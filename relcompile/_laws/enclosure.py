@@ -160,6 +160,9 @@ class Encloser:
                     _hull(Range(*[same(t, *values)] * 2) for t in times) for values in sides
                 )
                 return Range(low.low, high.high)
+            case "since_test" if not self._spans_time and "uncertain" not in term.traits:
+                blur = x.high / 2**49 if self._rounded else ZERO  # the rounding of the test's time
+                return Range(apply("max", term - blur, 0), term + blur)
             case "since_test":
                 return self._since_test(*args)
             case "chain":

@@ -108,12 +108,21 @@ def _chebyshev(table: Any, t: Any) -> Any:
 
 def _distribution(method: tuple[Any, str], t: Any) -> Any:
     """Some of scipy's give NaN far out in the tail, where nothing is left."""
+    t = _last_step(method[0], t)
     if _is_summed(method[0]) and np.any((t > _LONGEST_SUM) & (t < np.inf)):
         return _summed(method, t)
     value = getattr(*method)(t)
     if np.isnan(value).any():
         return np.where(np.isnan(value) & (t > method[0].isf(1e-15)), method[1] == "cdf", value)
     return value
+
+
+def _last_step(life: Any, t: Any) -> Any:
+    """Some of scipy's discrete distributions interpolate between their steps."""
+    if not hasattr(life, "pmf") or hasattr(getattr(life, "dist", life), "xk"):
+        return t
+    offset = float(np.nan_to_num(life.support()[0], neginf=0)) % 1
+    return offset + np.floor(t - offset)
 
 
 def _is_summed(life: Any) -> bool:

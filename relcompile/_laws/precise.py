@@ -25,7 +25,7 @@ mp = mpmath.mp.clone()  # the caller's own precision is left alone
 mp.dps = DIGITS
 Real: TypeAlias = Any
 
-_VAST = mp.mpf(10) ** 60  # an exponent that is taken as infinite
+_VAST = mp.mpf(10) ** 330  # an exponent that is taken as infinite
 
 
 def real(value: Fraction | float) -> Real:
@@ -129,7 +129,7 @@ def _reserve(output: int, t: Real, *arguments: Real) -> Real:
 def _distribution(method: tuple[Any, str], t: Real) -> Real:
     life, name = method
     with np.errstate(all="ignore"):
-        value = float(getattr(life, name)(float(t)))
+        value = float(operate(Term("distribution", (), method), [np.float64(t)]))
         if value > 1e-290 or not hasattr(life, f"log{name}"):
             return value
         logarithm = float(getattr(life, f"log{name}")(float(t)))

@@ -86,7 +86,8 @@ def _rule(term: Term, args: list[Span]) -> tuple[Pair, Pair]:
         return x.value, x.slope
     if op in _SLOPES:
         points = (*x.value, np.clip(0, *x.value))
-        return _ANY, _times(_around(*map(_SLOPES[op], points)), x.slope)
+        value = _around(*(operate(term, [end]) for end in x.value))
+        return value, _times(_around(*map(_SLOPES[op], points)), x.slope)
     match op:
         case "+":
             return _plus(x.value, y.value), _plus(x.slope, y.slope)
@@ -100,6 +101,8 @@ def _rule(term: Term, args: list[Span]) -> tuple[Pair, Pair]:
         case "/":
             inverse = _inverse(y.value)
             value = _times(x.value, inverse)
+            if (rest := _rest_of_share(term)) is not None:
+                return value, _times(_times(x.slope, Pair(rest, rest)), _raised(inverse, 2))
             return value, _times(_plus(x.slope, _minus(_times(value, y.slope))), inverse)
         case "^":
             return _power(x, y, steady="time" not in term.args[1].traits)
@@ -109,7 +112,9 @@ def _rule(term: Term, args: list[Span]) -> tuple[Pair, Pair]:
         case "min" | "max":
             lesser, greater = (x, y) if op == "min" else (y, x)
             slope = _either(x, y, lesser.slope, greater.slope, _around(*x.slope, *y.slope))
-            return Pair(*(operate(term, ends) for ends in zip(x.value, y.value, strict=True))), slope
+            return Pair(
+                *(operate(term, ends) for ends in zip(x.value, y.value, strict=True))
+            ), slope
         case "if_less":
             return _choice(*args)
         case "since_test":
@@ -170,6 +175,15 @@ def _chain_slopes(term: Term, args: list[Span]) -> Pair:
     return Pair(-last_exit.first, last_move.first)
 
 
+def _rest_of_share(term: Term) -> float | None:
+    """c, if the term is x / (c + x). The usual rule for its slope would cancel."""
+    share, whole = term.args
+    others = [x.exact for x in whole.args if x is not share]
+    if whole.op != "+" or len(others) != 1 or others[0] is None:
+        return None
+    return to_float(others[0])
+
+
 def _difference(term: Term, x: Span, y: Span) -> Pair:
     value = _plus(x.value, _minus(y.value))
     divisor = modulus(term)
@@ -221,7 +235,9 @@ def _sine(x: Pair, shift: float) -> Pair:
         return ~((first == last) & np.isfinite(first))
 
     ends = _around(*(np.sin(end + shift) for end in x))
-    return Pair(np.where(passes(-np.pi / 2), -1, ends.low), np.where(passes(np.pi / 2), 1, ends.high))
+    return Pair(
+        np.where(passes(-np.pi / 2), -1, ends.low), np.where(passes(np.pi / 2), 1, ends.high)
+    )
 
 
 def _where(condition: Any, x: Pair, y: Pair) -> Pair:

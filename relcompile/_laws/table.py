@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 from .catalogue import Chance
 from .terms import INFINITY, TIME, Term, apply
@@ -23,6 +25,8 @@ class Table:
     relative_error: float
     absolute_error: float
     knots: tuple[float, ...] = ()  # the times at which it may bend or jump
+    # From times, the function and its slope by log t, worked out anew. NaN where that fails.
+    solver: Callable[[Any], tuple[Any, Any]] | None = None
 
     @cached_property
     def error(self) -> Table:
