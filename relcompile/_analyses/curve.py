@@ -15,6 +15,7 @@ from .. import _budget
 from .._circuit.compiled import FAILS, WORKS
 from .._inputs.cycle import common_cycle
 from .._inputs.inputs import Variables
+from .._inputs.lifetimes import tests
 from .._laws import spans
 from .._laws.enclosure import Encloser, Range
 from .._laws.floats import Floats
@@ -45,6 +46,9 @@ class Curve:
         self.uncertain = "uncertain" in inputs.traits
         self._over_spans = inputs.enclosed({TIME: Range(_START, _END)})
         self.gates = len(subject.compiled.program()) + 50 * len(inputs.distinct)
+        self.schedules = [
+            (float(period), float(first or 0)) for period, first in tests(inputs.chances) if period
+        ]
         cycle = common_cycle(inputs.chances, with_mod=True)
         self.cycle = cycle if cycle and cycle.tests <= _MOST_TESTS else None
 

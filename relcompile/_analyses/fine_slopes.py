@@ -1,4 +1,4 @@
-"""The slope of reliability at one point where doubles underflow, cancel, or meet 0 times infinity."""
+"""The slope of reliability at a point where doubles underflow, cancel or meet 0 times infinity."""
 
 from __future__ import annotations
 

@@ -9,13 +9,14 @@ from __future__ import annotations
 import heapq
 import math
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from .. import _budget
 from .._errors import BudgetError, ModelError
-from .._inputs.lifetimes import knots, tests
+from .._inputs.lifetimes import knots
 from .._laws import spans
 from .._laws.floats import Floats
 from .curve import Curve
@@ -27,8 +28,11 @@ _GAP = 1e-9  # relative, between the minimum found and its guaranteed bound
 _MOST_SPANS = 1 << 15
 _MANY_SPANS = 256  # from so many on, the closer bounds repay their cost
 _MOST_WORK = 3e9  # gates times points
+_LARGE_CIRCUIT = 5000  # gates; past this, a hundred digits are kept for real doubts
 _MOST_DIVISIONS = 20_000  # in the search for a target
 _MOST_CYCLE_SPANS = 80  # in the search for a minimum
+# Over a span that holds a jump, bounds mix before with after. One so short is judged by its points.
+_INSTANT, _INSTANT_POINTS = 2.0**-46, 65
 _SCALES = np.r_[0, 10.0 ** np.r_[-300:-20:40, -20:20, 20:301:40]]
 
 
@@ -60,20 +64,19 @@ def minimum(subject: Subject, start: float, end: float) -> Minimum:
     return Minimum(best.time, works, fails, min(guaranteed * (1 - 2.0**-51), works))
 
 
-def _edges(curve: Curve, bends: Floats, start: float, end: float) -> Floats:
-    """Where curves bend and tests fall."""
+def _edges(curve: Curve, bends: Floats, start: float, end: float, most: int) -> Floats:
+    """Where curves bend, and, if there are no more than `most`, around each test."""
     found = [np.linspace(start, end, 65), bends]
-    for schedule in tests(curve.subject.inputs.chances):
-        period, first = (float(x or 0) for x in schedule)
-        if period and (end - max(start, first)) / period < _MOST_SPANS:
+    for period, first in curve.schedules:
+        if (end - max(start, first)) / period < most:
             counts = np.arange(max(0, (start - first) // period), (end - first) / period + 1)
-            found.append(first + period * counts)
+            found += [(first + period * counts) * (1 + side * _INSTANT / 3) for side in (-1, 0, 1)]
     every = np.unique(np.concatenate(found))
     return every[(start <= every) & (every <= end)]
 
 
 def _lowest(curve: Curve, bends: Floats, start: float, end: float) -> _Lowest:
-    t = _edges(curve, bends, start, end)
+    t = _edges(curve, bends, start, end, _MOST_SPANS)
     best = min(map(_Point, curve.heights(t).tolist(), t.tolist()))
     starts, ends, floor, work = t[:-1], t[1:], best.height, 0.0
     reach = (end - start) / 64
@@ -90,12 +93,14 @@ def _lowest(curve: Curve, bends: Floats, start: float, end: float) -> _Lowest:
         low = floors < best.height - _GAP
         if low.sum() > _MANY_SPANS:
             floors[low] = np.maximum(floors[low], curve.closer_floors(starts[low], ends[low]))
-        # Around a test, bounds mix before with after. Between adjacent doubles, the ends tell.
-        adjacent = (starts == middles) | (middles == ends)
-        if adjacent.any():
-            at_ends = np.minimum(curve.heights(starts[adjacent]), curve.heights(ends[adjacent]))
-            floors[adjacent] = np.maximum(floors[adjacent], at_ends - _GAP)
-        open_ = (floors < best.height - _GAP) & ~adjacent
+        instant = (ends - starts <= _INSTANT * ends + 1e-300) & (floors < best.height - _GAP)
+        if instant.any():
+            t = np.linspace(starts[instant], ends[instant], _INSTANT_POINTS, axis=1)
+            heights = curve.heights(t.ravel())
+            floors[instant] = heights.reshape(t.shape).min(axis=1) - _GAP
+            if heights.min() < best.height - _GAP:
+                best = _Point(float(heights.min()), float(t.flat[heights.argmin()]))
+        open_ = (floors < best.height - _GAP) & ~instant
         # When there are too many, those that could hide the deepest dips go on.
         room = _MOST_SPANS // 2 if work < _MOST_WORK else 16 if work < 1.5 * _MOST_WORK else 0
         open_[np.argsort(floors, kind="stable")[room:]] = False
@@ -126,7 +131,7 @@ def _lowest_over_cycles(curve: Curve, bends: Floats, start: float, end: float) -
     best, floor = min(x.point for x in found), min(x.floor for x in found)
 
     edges = [settled, *(x for x in bends.tolist() if settled < x < end - length), end - length]
-    doubts = [(-math.inf, *span) for span in zip(edges, edges[1:], strict=False)]
+    doubts = [(-math.inf, *span) for span in pairwise(edges)]
     for _ in range(_MOST_CYCLE_SPANS + len(doubts)):
         if not doubts or doubts[0][0] >= best.height - _GAP:
             break
@@ -137,7 +142,7 @@ def _lowest_over_cycles(curve: Curve, bends: Floats, start: float, end: float) -
             continue
         middle = (first + last) / 2
         if known > -math.inf:
-            t = _edges(curve, bends, middle, middle + length)
+            t = _edges(curve, bends, middle, middle + length, _MOST_SPANS)
             best = min(best, *map(_Point, curve.heights(t).tolist(), t.tolist()))
         for half in ((first, middle), (middle, last)):
             heapq.heappush(doubts, (curve.floor_over_cycles(*half, best.height - _GAP), *half))
@@ -184,26 +189,27 @@ class _Fall:
         touched = approach.touch(near)
         if touched is not None:
             return touched
-        below = self._first_doubt(near, wanted - 4 * self._noise(np.array([near]))[0])
+        below = self._first_doubt(near, wanted - 4 * self._noise(near))
         crossed = self._plain_crossing(below) if below < math.inf else None
         found = approach.crossing(near, below if crossed is None else crossed * (1 + 1e-9))
         if found == math.inf:
             return self._beyond_reach()
         return found
 
-    def _noise(self, t: Floats) -> Floats:
-        """How far rounding may have moved the heights."""
+    def _noise(self, time: float) -> float:
+        """How far rounding may have moved the heights there, apart from any jump."""
+        t = time * (1 + _INSTANT * np.array([-4.0, 0.0, 4.0]))
         with np.errstate(invalid="ignore"):
             below = np.nan_to_num(self._curve.heights(t) - self._curve.floors(t, t))
-        return np.clip(below, 0, self._slack) + 2e-14 * (1 + abs(self._wanted))
+        return float(np.clip(below.min(), 0, 10)) + 2e-14 * (1 + abs(self._wanted))
 
     def _plain_crossing(self, near: float) -> float | None:
         """None unless the curve is clearly below the target straight after this time."""
-        large = self._curve.gates > 5000
-        for reach in (2.0**-49, 1e-12, 1e-9, 1e-6)[: 4 if large else 3]:
+        noise, large = self._noise(near), self._curve.gates > _LARGE_CIRCUIT
+        for reach in (_INSTANT, 1e-12, 1e-9, 1e-6)[: 4 if large else 3]:
             start, end = near * (1 - 2.0**-49), near * (1 + reach)
             t = np.linspace(start, end, 33)
-            if np.any(self._curve.heights(t) < self._wanted - self._noise(t)):
+            if np.any(self._curve.heights(t) < self._wanted - noise):
                 break
         else:
             return None
@@ -244,7 +250,7 @@ class _Fall:
                 raise BudgetError(
                     f"reliability stays above {self._target:g} until t = {start:g}, "
                     "and the search got no further",
-                    hint="the curve runs close to the target there; plot it, or ask for the --minimum",
+                    hint="the curve runs close to the target; plot it, or ask for the --minimum",
                 )
             if curve.spans_cycles(start, end):
                 divisions += 10
@@ -254,9 +260,9 @@ class _Fall:
                     return end
                 halves = spans.divided(np.array([start]), np.array([end]), 2)
                 pending += list(zip(*(x.tolist() for x in halves), strict=True))[::-1]
-            elif end - start <= 2.0**-50 * end + 1e-300:
-                t = np.linspace(start, end, 9)
-                close = curve.heights(t) <= level + self._slack
+            elif end - start <= _INSTANT * end + 1e-300:
+                t = np.linspace(start, end, _INSTANT_POINTS)
+                close = curve.heights(t) <= level + self._slack + 2 * self._noise(end)
                 if close.any() and not self._is_blur(start, end, level):
                     return float(t[np.argmax(close)])
             else:
@@ -269,8 +275,8 @@ class _Fall:
                 ):
                     batch.append(pending.pop())
                 divisions += len(batch) - 1
-                t = np.linspace(*np.array(batch).T, 65, axis=1)
-                starts, ends = t[:, :-1].ravel(), t[:, 1:].ravel()
+                cuts = [_edges(curve, np.empty(0), *span, 64) for span in batch]
+                starts, ends = np.hstack([x[:-1] for x in cuts]), np.hstack([x[1:] for x in cuts])
                 pending += self._suspects(starts, ends, level, closely=divisions > 24)[::-1]
         return math.inf
 

@@ -59,7 +59,7 @@ class Approach:
         return (self._arrival(start, just_before) if resting else None) or below
 
     def _is_met(self, t: float) -> bool:
-        """The target is a double, so the lowest point of a curve meets it to within its rounding."""
+        """The target is a double, so a lowest point within its rounding meets it."""
         return bool(self._gap(t) * self._scale <= 2.0**-51 * self._target)
 
     def _arrival(self, start: float, end: float) -> float | None:

@@ -118,7 +118,7 @@ def _tabulated(
         chance, table = _convolve(tuple(unmarked(terms)))
         if table.relative_error > _WORST_ERROR:
             message = f"the lifetimes in {reserve.name} are too rough to be convolved accurately"
-            hint = "write each jump of a law as if_less(t, time, before, after)"
+            hint = "use fewer jumps, and write a life that hardly varies as if_less(t, time, 1, 0)"
             raise ModelError(message, reserve.position, hint)
         tables.append(table)
         return chance

@@ -172,7 +172,14 @@ def _line_slopes(term: Term, args: list[Span]) -> Pair:
 def _chain_slopes(term: Term, args: list[Span]) -> Pair:
     """The last state is entered no faster than its move, and left no faster than its exit."""
     last_exit, last_move = args[len(term.args) // 2], args[-1]
-    return Pair(-last_exit.first, last_move.first)
+    if len(term.args) != 4:
+        return Pair(-last_exit.first, last_move.first)
+    # With two states the inflow only falls, and the chance rises and then falls.
+    t, rates = args[0].value, [arg.first for arg in args[1:]]
+    most, least = (last_move.first * np.exp(-rates[0] * end) for end in t)
+    first, last = (operate(term, [end, *rates]) for end in t)
+    lowest, highest = np.minimum(first, last), np.minimum(first + most * (t.high - t.low), 1)
+    return Pair(least - last_exit.first * highest, most - last_exit.first * lowest)
 
 
 def _rest_of_share(term: Term) -> float | None:

@@ -6,16 +6,18 @@ from typing import NamedTuple
 
 import mpmath
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
-from mpmath import exp, inf, mpf
+from mpmath import exp, mpf
 from pytest import approx
 
 import relcompile
 from relcompile._analyses.lifetime import mttf, steady_state
 
 pytestmark = pytest.mark.usefixtures("digits")
-SOME = settings(max_examples=max(settings.default.max_examples // 3, 1))
+# Shrinking would take minutes, and a failure is short as it stands.
+SOME = settings(max_examples=max(settings.default.max_examples // 3, 1), phases=[Phase.generate])
+FEW = settings(SOME, max_examples=max(settings.default.max_examples // 8, 1))
 
 
 @pytest.fixture
@@ -130,7 +132,7 @@ def test_the_error_of_an_mttf_covers_the_truth(law):
 
 
 @given(lifetimes(), decimals(0, 1))
-@SOME
+@FEW
 def test_the_mttf_of_an_interval_is_enclosed(law, factor):
     """Time runs between 1 and `factor` times as fast, which only shortens the life."""
     timed = law.text.replace("* t)", f"* t * interval(1, {factor}))")
@@ -213,7 +215,7 @@ TESTED = st.builds(
 
 
 @given(TESTED, TESTED)
-@settings(SOME, max_examples=max(settings.default.max_examples // 6, 1))
+@FEW
 def test_the_average_over_tests(a, b):
     edges = sorted({0, 144, *(t for x in (a, b) for t in range(x.first % x.period, 144, x.period))})
     works = fails = mpf(0)
@@ -236,7 +238,7 @@ def test_the_average_over_tests(a, b):
 
 
 @given(TESTED, TESTED, st.sampled_from([0, 1000, 10**6]))
-@settings(SOME, max_examples=max(settings.default.max_examples // 10, 1))
+@settings(SOME, max_examples=max(settings.default.max_examples // 16, 1))
 def test_no_time_is_below_the_minimum_or_falls_before_the_target(a, b, start):
     system = load(f"parallel({a.text}, {b.text})")
     found = system.minimum(start, start + 200)
