@@ -51,7 +51,7 @@ class _Survey(NamedTuple):
     def noise(self) -> Floats:
         """What rounding may do to the area up to each time."""
         gap = self.high - self.low
-        return np.r_[0, np.cumsum(np.maximum(gap[:-1], gap[1:]) * np.diff(self.t))]
+        return np.append(0.0, np.cumsum(np.maximum(gap[:-1], gap[1:]) * np.diff(self.t)))
 
 
 class _Tail(NamedTuple):

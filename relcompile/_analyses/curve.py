@@ -10,6 +10,7 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _budget
 from .._circuit.compiled import FAILS, WORKS
@@ -100,10 +101,10 @@ class Curve:
         late = cycle.stretches.widths
         stretch, early = np.arange(len(late)), np.zeros(len(late))
 
-        def floors(stretch: Floats, early: Floats, late: Floats) -> Floats:
+        def floors(stretch: NDArray[np.intp], early: Floats, late: Floats) -> Floats:
             variables: dict[Term, object] = {_START: start, _END: end}
             for side, since in enumerate((early, late)):
-                for clock, ages in cycle.ages(stretch.astype(np.intp), since).items():
+                for clock, ages in cycle.ages(stretch, since).items():
                     variables[self._ages[clock][side]] = ages * (1 + (2 * side - 1) * 2.0**-51)
             return height(self._bounds(self._over_cycles, variables, len(stretch)))
 

@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _budget
 from .._circuit.compiled import FAILS, WORKS, Compiled
@@ -27,7 +28,7 @@ _LARGE_CIRCUIT = 20_000  # gates; past this, cancellation alone is not worth a h
 
 class _Solved(NamedTuple):
     subject: Subject
-    unknown: dict[Term, Floats]  # for a table, the points that are too late for it
+    unknown: dict[Term, NDArray[np.bool_]]  # for a table, the points that are too late for it
 
 
 def _gradient(compiled: Compiled, inputs: Sequence[float]) -> Floats:
@@ -95,7 +96,7 @@ def _slope(subject: Subject, *, relative: bool) -> Floats:
 
     fine = FineSlopes(subject)
     with _budget.task("differentiating to more digits") as budget:
-        for index in np.flatnonzero(doubtful):
+        for index in np.flatnonzero(doubtful).tolist():
             budget.pulse(index / subject.points)
             point = point_of(subject.variables, index)
             slope = fine.at_start(point) if at_start[index] else fine.at(point)

@@ -52,7 +52,7 @@ def _settled(subject: Subject, terms: Sequence[Term]) -> Subject:
         return subject
     inputs.require(subject.variables)
     each = len(terms) // len(inputs.distinct)
-    undefined = np.isnan(rows_of(terms, subject.variables, subject.points)).any(axis=1)
+    undefined = np.isnan(rows_of(terms, subject.variables, subject.points))
     variables = dict(subject.variables)
     for number, law in enumerate(inputs.distinct):
         own = slice(each * number, each * (number + 1))

@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 
 from .._laws.terms import ONE, ZERO, Term, total
+from .._laws.validity import extremes
 
 
 def share(kind: str, factors: Sequence[Term], members: int, struck: int) -> Term:
@@ -17,6 +18,11 @@ def share(kind: str, factors: Sequence[Term], members: int, struck: int) -> Term
         letters = [ONE, *factors, ZERO]
         return math.prod(letters[:struck], start=ONE) * (1 - letters[struck]) / ways
     if kind == "alpha_factor":
-        weighted = total(k * alpha for k, alpha in enumerate(factors, 1))
-        return struck * factors[struck - 1] / weighted / ways
+        weighted = [k * alpha for k, alpha in enumerate(factors, 1)]
+        own = weighted[struck - 1]
+        if "uncertain" in own.traits and min(extremes(factors[struck - 1]), default=0) > 0:
+            # Written with each factor once, the share has exact bounds.
+            others = total(weighted[: struck - 1] + weighted[struck:])
+            return 1 / (1 + others / own) / ways
+        return own / total(weighted) / ways
     return factors[struck - 1]

@@ -6,7 +6,7 @@ bounds of enclosure.py they ignore rounding, and no generated code needs them.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
 from typing import Any, NamedTuple
 
@@ -32,7 +32,7 @@ _FLAT, _ANY = Pair(0.0, 0.0), Pair(-np.inf, np.inf)
 _RISES, _FALLS = Pair(0.0, np.inf), Pair(-np.inf, 0.0)
 _PASSING = ("param", "slot", "monotone", "nonnegative", "down", "up")
 # The slopes of functions that never turn, and whose slopes turn only at 0.
-_SLOPES = {
+_SLOPES: dict[str, Callable[[Any], Any]] = {
     "exp": np.exp,
     "expm1": np.exp,
     "log": lambda x: 1 / np.maximum(x, 0),

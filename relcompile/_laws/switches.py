@@ -90,7 +90,7 @@ def _crossings(
     known = known[(known > 0) & (known < end)]
     edges = np.unique(np.r_[_SCALES[end > _SCALES], end, known, known * (1 - _SAME)])
     starts, ends = edges[:-1], edges[1:]
-    settled = []
+    settled: list[Floats] = []
     while len(starts):
         (span,) = spans.over([decider], starts, ends, constants)
         first, last = (np.broadcast_to(x, starts.shape) for x in (span.first, span.last))

@@ -238,7 +238,7 @@ def test_uncertain_members(block):
         ("standby(a, parallel(a, b))", "also used elsewhere"),
         ("standby(a, repairable(1, 2))", "recovers"),
         ("standby(a, curve(0: 0.5, 1: 0.9))", "recovers"),
-        ("standby(if_less(2 * t, 1, 1, 0), a)", "too rough"),
+        ("standby(0.95^floor(t), a)", "too rough"),
         ("standby(a, not b)", "not monotone"),
         ("time_reserve(weibull(1, 2), 1, 1)", "must be exponential"),
     ],
