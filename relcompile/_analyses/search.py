@@ -177,6 +177,8 @@ class _Fall:
         near = self._first_doubt(0.0, wanted + 1e-15 * (1 + abs(wanted)))
         if near == math.inf:
             return self._beyond_reach()
+        if near <= _SCALES[1]:  # it drops straight after the start
+            return 0.0
         if curve.spans_cycles(near, near * (1 + 1e-11)):
             return near
         crossed = self._plain_crossing(near)

@@ -12,7 +12,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,7 @@ from .lifetimes import knots
 _HALF = np.array([0.7, 1.5, 3, 5, 8, 12, 17, 23, 30, 40, 60, 100, 200, 400, 700])
 _PANELS = np.r_[-_HALF[::-1], 0, _HALF]
 _MOST_KNOTS = 60
+_FAR_TAIL = 630  # -log(p) at the end of the tables behind a late hazard rate
 _LOST, _DENSITY = 2, 3  # the rows that follow p and q
 _INSTANT = 2e-14  # relative; log t still tells such times apart
 _MARGIN = 1e-3  # in log t, so that a table has a piece on each side of a jump at its end
@@ -55,16 +56,9 @@ class _Stage:
 def tabulate(members: Sequence[Chance], switch: float, dormancy: float) -> tuple[Chance, Table]:
     (main, *spares), relative, absolute = zip(*map(_quick, members), strict=True)
     stage = _Stage(main, by_time([main.q])[0], _jumps(main), ZERO, _knots(main), sum(relative))
-    steps = []
-    for count, spare in enumerate(spares, 2):
-        step = _Step(stage, spare, switch, dormancy)
-        steps.append(step)
-        chance, table = step.chance()
-        if count < len(members):
-            stage = step.next_stage(chance, table)
-    nested = any(term.op == "chebyshev" for term in subterms(x.p for x in (main, *spares)))
-    least = math.exp(-TAIL) if nested or len(spares) > 1 else 1e-280
-    solved = replace(table, solver=partial(_solve, steps, least))
+    block = _Block(stage, spares, switch, dormancy)
+    chance, table = block.steps[-1].chance()
+    solved = replace(table, solver=block.solve)
     working, failing = rewrite(
         chance, lambda x: Term(x.op, x.args, solved) if x.data is table else None
     )
@@ -72,12 +66,40 @@ def tabulate(members: Sequence[Chance], switch: float, dormancy: float) -> tuple
     return Chance(working, failing), replace(table, absolute_error=absolute_error)
 
 
-def _solve(steps: Sequence[_Step], least: float, t: Floats) -> tuple[Floats, Floats]:
-    """log(q/p) and its slope by log t, without the last table. p is known down to `least`."""
-    p, q, _, density = steps[-1].values(np.log(t), _DENSITY + 1)
-    density = density + sum(step.losing(t) for step in steps)
-    with np.errstate(all="ignore"):
-        return np.where(p > least, np.log(q) - np.log(p), np.nan), t * density / (p * q)
+@dataclass
+class _Block:
+    main: _Stage
+    spares: Sequence[Chance]
+    switch: float
+    dormancy: float
+
+    @cached_property
+    def steps(self) -> list[_Step]:
+        return self._steps(TAIL)
+
+    @cached_property
+    def _far_steps(self) -> list[_Step]:
+        return self._steps(_FAR_TAIL)
+
+    def _steps(self, tail: float) -> list[_Step]:
+        """One for each spare. The tables between them end where p is exp(-tail)."""
+        steps: list[_Step] = []
+        for spare in self.spares:
+            stage = steps[-1].next_stage(*steps[-1].chance(tail)) if steps else self.main
+            steps.append(_Step(stage, spare, self.switch, self.dormancy))
+        return steps
+
+    def solve(self, t: Floats) -> tuple[Floats, Floats]:
+        """log(q/p) and its slope by log t, without the last table; NaN where p is too small."""
+        members = subterms(law.p for law in (self.main.chance, *self.spares))
+        steps, least = self.steps, math.exp(-TAIL)
+        p, q, _, density = steps[-1].values(np.log(t), _DENSITY + 1)
+        if p.min() <= least and all(term.op != "chebyshev" for term in members):
+            steps, least = self._far_steps, math.exp(30 - _FAR_TAIL)
+            p, q, _, density = steps[-1].values(np.log(t), _DENSITY + 1)
+        density = density + sum(step.losing(t) for step in steps)
+        with np.errstate(all="ignore"):
+            return np.where(p > least, np.log(q) - np.log(p), np.nan), t * density / (p * q)
 
 
 def _quick(member: Chance) -> tuple[Chance, float, float]:
@@ -101,8 +123,8 @@ def _log_odds(sides: _Sides, x: Floats) -> Floats:
     return np.where(p > 0, np.where(q > 0, _log(q) - _log(p), -FAR), FAR)
 
 
-def _span(sides: _Sides) -> tuple[float, float]:
-    low, high = extent(partial(_log_odds, sides))
+def _span(sides: _Sides, tail: float = TAIL) -> tuple[float, float]:
+    low, high = extent(partial(_log_odds, sides), tail)
     return low - _MARGIN, high + _MARGIN
 
 
@@ -209,8 +231,8 @@ class _Step:
         (alive,) = floats.evaluate([self._spare.p], {TIME: self._dormancy * t})
         return (1 - self._switch) * running_out * alive
 
-    def chance(self) -> tuple[Chance, Table]:
-        low, high = _span(self.values)
+    def chance(self, tail: float = TAIL) -> tuple[Chance, Table]:
+        low, high = _span(self.values, tail)
         self._error = 0.0
         self.values(np.r_[high, high + 1])  # probability that went missing shows most here
         table = _odds_table(

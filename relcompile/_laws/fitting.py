@@ -41,16 +41,16 @@ class _Piece(NamedTuple):
         )
 
 
-def extent(log_odds: Function) -> tuple[float, float]:
+def extent(log_odds: Function, late_tail: float = TAIL) -> tuple[float, float]:
     """The range outside which the function is in its tails, or has settled."""
     x = np.r_[-680:-60:40, -60:60:3, 60:690:40].astype(float)
     y = log_odds(x)
     ends = []
-    for side in (-1, 1):
+    for side, tail in ((-1, TAIL), (1, late_tail)):
         grid, values = x[::-side], y[::-side]
         limit = values[0]
         for _ in range(4):
-            outside = (side * values > TAIL) | (np.abs(values - limit) < TOLERANCE)
+            outside = (side * values > tail) | (np.abs(values - limit) < TOLERANCE)
             if outside.all():
                 return -1.0, 1.0
             last = max(int(np.argmin(outside)), 1) - 1

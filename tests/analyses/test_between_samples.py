@@ -209,6 +209,7 @@ def test_searches_with_an_uncertain_common_cause(group):
         ("standby(weibull(1, 0.5), weibull(1, 0.5))", 0, pi / 4),
         ("standby(0.9 * weibull(1, 1), 0.5 * weibull(1, 1))", 0, 0.5 / 0.95),
         (TWO_LIVES, 200, 200 / 201),
+        ("standby(weibull(1, 1), weibull(1, 1), weibull(1, 1))", 200, 20000 / 20201),
         (f"{TWO_LIVES} or exponential(1e-3)", 2000, 1e-3),
     ],
 )
