@@ -33,7 +33,8 @@ _MOST_DIVISIONS = 20_000  # in the search for a target
 _MOST_CYCLE_SPANS = 80  # in the search for a minimum
 # Over a span that holds a jump, bounds mix before with after. One so short is judged by its points.
 _INSTANT, _INSTANT_POINTS = 2.0**-46, 65
-_SCALES = np.r_[0, 10.0 ** np.r_[-300:-20:40, -20:20, 20:301:40]]
+_REMOTE = 1e19
+_SCALES = np.r_[0, 10.0 ** np.r_[-300:-20:40, -20:19], _REMOTE, 10.0 ** np.r_[20:301:40]]
 
 
 class _Point(NamedTuple):
@@ -242,7 +243,9 @@ class _Fall:
         """
         curve = self._curve
         edges = np.r_[start, self._edges[self._edges > start]]
-        pending = self._suspects(edges[:-1], edges[1:], level)[::-1]
+        usual, remote = edges[edges <= _REMOTE], edges[edges >= _REMOTE].tolist()
+        pending = self._suspects(usual[:-1], usual[1:], level) if len(usual) > 1 else []
+        pending = [*pending, *pairwise(remote)][::-1]  # some laws are slow at remote times
         divisions = 0
         while pending:
             _budget.current().pulse()

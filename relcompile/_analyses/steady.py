@@ -24,7 +24,10 @@ _TOLERANCE = 1e-11
 _WORST_ERROR = 1e-8  # relative, of an average that is still given
 _MOST_TESTS = 200_000
 # Where a law has only these, its value at t = infinity is its limit, or else NaN.
-_CONTINUOUS = {*LAWS, "curve", "fails", "param", "interval", "vague", "+", "-", "*", "min", "max"}
+_CONTINUOUS = {
+    *("t", "curve", "fails", "param", "interval", "vague"),
+    *("+", "-", "*", "neg", "min", "max", "exp"),
+}
 _HINT = "use --time with a late time, or --minimum over a late period"
 
 
@@ -65,7 +68,16 @@ def _settled(subject: Subject, terms: Sequence[Term]) -> Subject:
 
 
 def _is_continuous(law: Term) -> bool:
-    return all(term.op in _CONTINUOUS for term in subterms([law]) if "time" in term.traits)
+    for term in subterms([law]):
+        if term.op in LAWS:
+            continuous = not any("time" in argument.traits for argument in term.args)
+        elif term.op in ("/", "^"):
+            continuous = "time" not in term.args[1].traits
+        else:
+            continuous = term.op in _CONTINUOUS
+        if "time" in term.traits and not continuous:
+            return False
+    return True
 
 
 def _limits(terms: Sequence[Term], subject: Subject) -> Floats:
@@ -122,9 +134,10 @@ def _between_tests(subject: Subject, cycle: Cycle) -> Variables:
     """Tested parts keep their clocks. Whatever else depends on time takes its limit."""
     settled: dict[Term, Any] = {TIME: math.inf}
     for number, law in enumerate(subject.inputs.distinct):
-        if _is_continuous(law) and not _has_zero_rate(law):
-            continue
         sides = cycle.sides[2 * number : 2 * number + 2]
+        at_a_test = evaluate(sides, {TIME: math.inf, **dict.fromkeys(cycle.clocks, 0.0)})
+        if _is_continuous(law) and not np.isnan(at_a_test).any():
+            continue
         clocked = [term for term in subterms(sides) if "array" in term.traits]
         beside = dict.fromkeys([*sides, *(arg for term in clocked for arg in term.args)])
         ageing = [x for x in beside if x.traits & {"time", "array"} == {"time"}]
@@ -133,10 +146,6 @@ def _between_tests(subject: Subject, cycle: Cycle) -> Variables:
             raise _no_limit(subject, number)
         settled.update(zip(ageing, found, strict=True))
     return settled
-
-
-def _has_zero_rate(law: Term) -> bool:
-    return any(term.exact == 0 and term.op == "param" for term in subterms([law]))
 
 
 def _briefest(subject: Subject, settled: Variables) -> float:
