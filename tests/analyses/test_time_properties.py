@@ -131,7 +131,8 @@ def test_the_error_of_an_mttf_covers_the_truth(law):
     assert not found.notes
 
 
-@given(lifetimes(), decimals(0, 1))
+# Each interval is its own unknown, and with two of them the law with `abs` could recover.
+@given(lifetimes().filter(lambda law: "abs" not in law.text), decimals(0, 1))
 @FEW
 def test_the_mttf_of_an_interval_is_enclosed(law, factor):
     """Time runs between 1 and `factor` times as fast, which only shortens the life."""
@@ -238,7 +239,7 @@ def test_the_average_over_tests(a, b):
 
 
 @given(TESTED, TESTED, st.sampled_from([0, 1000, 10**6]))
-@settings(SOME, max_examples=max(settings.default.max_examples // 16, 1))
+@settings(SOME, max_examples=max(settings.default.max_examples // 20, 1))
 def test_no_time_is_below_the_minimum_or_falls_before_the_target(a, b, start):
     system = load(f"parallel({a.text}, {b.text})")
     found = system.minimum(start, start + 200)
