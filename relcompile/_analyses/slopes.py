@@ -83,6 +83,7 @@ def _slope(subject: Subject, *, relative: bool) -> Floats:
     doubtful = ~np.isfinite(total)
     if len(subject.compiled.program()) < _LARGE_CIRCUIT:
         doubtful |= terms > _MOST_CANCELLED * len(inputs.parts) * np.abs(total)
+        doubtful |= _has_cancelled_law(subject)
     if relative:
         doubtful |= np.any([works < _FAINT, *unknown.values()], axis=0)
     # In an expression, a slope of 0 at the start may hide 0 times infinity.
@@ -117,6 +118,18 @@ def _rates(subject: Subject) -> tuple[Floats, Floats]:
     values, sizes = np.split(table, 2)
     from_p = (sizes[0::2] < sizes[1::2]) | np.isnan(sizes[1::2])
     return np.where(from_p, -values[0::2], values[1::2]), np.where(from_p, sizes[0::2], sizes[1::2])
+
+
+def _has_cancelled_law(subject: Subject) -> NDArray[np.bool_]:
+    """For each point, whether a p or q has lost its digits, as 1 - p does."""
+    inputs = subject.inputs
+    written = zip(inputs.distinct, inputs.chances, strict=True)
+    sides = [
+        side for law, x in written if "time" in law.traits and law.op not in LAWS for side in x
+    ]
+    table = rows_of([*sides, *magnitudes(sides)], subject.variables, subject.points)
+    values, sizes = np.split(table, 2)
+    return np.asarray(np.any(sizes > _MOST_CANCELLED * values, axis=0))
 
 
 def _with_tables_solved(subject: Subject) -> _Solved:

@@ -71,7 +71,9 @@ def _periodic_repair(t: Term, rate: Term, repair: Term, period: Term, first: Ter
     kept, moved = _powers(Chance(whole.p - back(period), step), tests)
     up = apply("if_less", 0, step, back(period) / step, 1) * moved + initial.p * kept
     down = apply("if_less", 0, step, whole.q / step, 0) * moved + initial.q * kept
-    up, down = apply("if_less", first, t, up, 1), apply("if_less", first, t, down, 0)
+    # As for `since`, the moment of the first test includes the rounding of t.
+    tested = apply("min", t / 2**50, first), t - first
+    up, down = apply("if_less", *tested, up, 1), apply("if_less", *tested, down, 0)
     failed_again = apply("if_less", 0, repair, now.q - rate * back(since) / repair, 0)
     not_back = from_hazard(repair * since).p + failed_again
     return Chance(up * now.p + down * back(since), up * now.q + down * not_back)

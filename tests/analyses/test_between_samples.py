@@ -162,6 +162,11 @@ def test_time_to_a_target(block, target, expected):
     assert system(block).time_to(target) == approx(expected, rel=1e-9, abs=0)
 
 
+def test_the_first_test_has_not_counted_within_rounding_of_its_time():
+    found = system("periodic_repair(1e-3, 1, 72, 70)").unreliability(t=math.nextafter(70, 71))
+    assert found == approx(-math.expm1(-0.07))
+
+
 def test_a_search_that_cannot_end_is_refused():
     with pytest.raises(ModelError, match="only after"):
         system("1 / log(t + 3)").time_to(1e-3)

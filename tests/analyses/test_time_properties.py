@@ -143,7 +143,7 @@ def test_the_mttf_of_an_interval_is_enclosed(law, factor):
     lower, upper = load(text).mttf()
     assert lower <= shortest < true <= upper
     if timed.count("interval") <= 1:
-        assert (lower, upper) == approx((float(shortest), float(true)), rel=1e-8)
+        assert (lower, upper) == approx((float(shortest), float(true)), rel=1e-8, abs=0)
 
 
 @given(systems(), st.sampled_from(["0.999999", "0.91", "0.43", "0.0017", "3e-14"]))
@@ -253,13 +253,13 @@ def test_no_time_is_below_the_minimum_or_falls_before_the_target(a, b, start):
         reached = max(fails(t) for t in (found.time, found.time * (1 - 2.0**-49)))
         assert found.lower_bound <= 1 - worst + mpf(10) ** -40
     assert found.unreliability >= worst * (1 - 1e-8)
-    assert found.unreliability == approx(float(reached), rel=1e-7)
+    assert found.unreliability == approx(float(reached), rel=1e-7, abs=0)
 
     target = round(1 - float(worst) / 2, 15)
     if target < 1:
         time = system.time_to(target)
         with mpmath.workdps(70):
             wanted = 1 - mpf(repr(target))
-            assert max(fails(time * x) for x in (1 - 1e-12, 1)) == approx(wanted, rel=1e-7)
+            assert max(fails(time * x) for x in (1 - 1e-12, 1)) == approx(wanted, rel=1e-7, abs=0)
             earlier = {*range(min(int(time), 200)), *range(max(int(time) - 200, 0), int(time))}
             assert all(fails(t) < wanted for t in earlier)
