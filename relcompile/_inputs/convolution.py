@@ -7,11 +7,12 @@ also jump, as at a life limit; the probability of each jump is carried beside th
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -24,13 +25,14 @@ from .._laws.fitting import FAR, TOLERANCE, extent, fit
 from .._laws.floats import Floats, at_time
 from .._laws.quadrature import integrate
 from .._laws.table import TAIL, Table, from_log_odds
-from .._laws.terms import TIME, ZERO, Term, apply, number, subterms
+from .._laws.terms import TIME, ZERO, Term, apply, number, rewrite, subterms
 from .lifetimes import knots
 
 # Panels in log(u / (t - u)), which resolves both ends of the range at every scale.
 _HALF = np.array([0.7, 1.5, 3, 5, 8, 12, 17, 23, 30, 40, 60, 100, 200, 400, 700])
 _PANELS = np.r_[-_HALF[::-1], 0, _HALF]
 _MOST_KNOTS = 60
+_FAR_TAIL = 630  # -log(p) at the end of the tables behind a late hazard rate
 _LOST, _DENSITY = 2, 3  # the rows that follow p and q
 _INSTANT = 2e-14  # relative; log t still tells such times apart
 _MARGIN = 1e-3  # in log t, so that a table has a piece on each side of a jump at its end
@@ -54,12 +56,50 @@ class _Stage:
 def tabulate(members: Sequence[Chance], switch: float, dormancy: float) -> tuple[Chance, Table]:
     (main, *spares), relative, absolute = zip(*map(_quick, members), strict=True)
     stage = _Stage(main, by_time([main.q])[0], _jumps(main), ZERO, _knots(main), sum(relative))
-    for count, spare in enumerate(spares, 2):
-        step = _Step(stage, spare, switch, dormancy)
-        chance, table = step.chance()
-        if count < len(members):
-            stage = step.next_stage(chance, table)
-    return chance, replace(table, absolute_error=table.absolute_error + sum(absolute))
+    block = _Block(stage, spares, switch, dormancy)
+    chance, table = block.steps[-1].chance()
+    solved = replace(table, solver=block.solve)
+    working, failing = rewrite(
+        chance, lambda x: Term(x.op, x.args, solved) if x.data is table else None
+    )
+    absolute_error = table.absolute_error + sum(absolute)
+    return Chance(working, failing), replace(table, absolute_error=absolute_error)
+
+
+@dataclass
+class _Block:
+    main: _Stage
+    spares: Sequence[Chance]
+    switch: float
+    dormancy: float
+
+    @cached_property
+    def steps(self) -> list[_Step]:
+        return self._steps(TAIL)
+
+    @cached_property
+    def _far_steps(self) -> list[_Step]:
+        return self._steps(_FAR_TAIL)
+
+    def _steps(self, tail: float) -> list[_Step]:
+        """One for each spare. The tables between them end where p is exp(-tail)."""
+        steps: list[_Step] = []
+        for spare in self.spares:
+            stage = steps[-1].next_stage(*steps[-1].chance(tail)) if steps else self.main
+            steps.append(_Step(stage, spare, self.switch, self.dormancy))
+        return steps
+
+    def solve(self, t: Floats) -> tuple[Floats, Floats]:
+        """log(q/p) and its slope by log t, without the last table; NaN where p is too small."""
+        members = subterms(law.p for law in (self.main.chance, *self.spares))
+        steps, least = self.steps, math.exp(-TAIL)
+        p, q, _, density = steps[-1].values(np.log(t), _DENSITY + 1)
+        if p.min() <= least and all(term.op != "chebyshev" for term in members):
+            steps, least = self._far_steps, math.exp(30 - _FAR_TAIL)
+            p, q, _, density = steps[-1].values(np.log(t), _DENSITY + 1)
+        density = density + sum(step.losing(t) for step in steps)
+        with np.errstate(all="ignore"):
+            return np.where(p > least, np.log(q) - np.log(p), np.nan), t * density / (p * q)
 
 
 def _quick(member: Chance) -> tuple[Chance, float, float]:
@@ -83,8 +123,8 @@ def _log_odds(sides: _Sides, x: Floats) -> Floats:
     return np.where(p > 0, np.where(q > 0, _log(q) - _log(p), -FAR), FAR)
 
 
-def _span(sides: _Sides) -> tuple[float, float]:
-    low, high = extent(partial(_log_odds, sides))
+def _span(sides: _Sides, tail: float = TAIL) -> tuple[float, float]:
+    low, high = extent(partial(_log_odds, sides), tail)
     return low - _MARGIN, high + _MARGIN
 
 
@@ -147,7 +187,7 @@ class _Step:
         found = [s * p_now, (1 - s) * q_then + s * q_now + lost, lost, *(s * f for f in density)]
         return np.array([np.broadcast_to(row, age_now.shape) for row in found])
 
-    def _values(self, x: Floats, rows: int = 3) -> Floats:
+    def values(self, x: Floats, rows: int = 3) -> Floats:
         stage, d, t = self._stage, self._dormancy, np.exp(x)
 
         def integrand(z: Floats, which: NDArray[np.intp]) -> Floats:
@@ -185,12 +225,18 @@ class _Step:
         self._error = max(self._error, float(np.max(np.abs(sums[0] + sums[1] - 1))))
         return sums
 
-    def chance(self) -> tuple[Chance, Table]:
-        low, high = _span(self._values)
+    def losing(self, t: Floats) -> Floats:
+        """The density of failing at this takeover."""
+        (running_out,) = floats.evaluate([self._stage.density], {TIME: t})
+        (alive,) = floats.evaluate([self._spare.p], {TIME: self._dormancy * t})
+        return (1 - self._switch) * running_out * alive
+
+    def chance(self, tail: float = TAIL) -> tuple[Chance, Table]:
+        low, high = _span(self.values, tail)
         self._error = 0.0
-        self._values(np.r_[high, high + 1])  # probability that went missing shows most here
+        self.values(np.r_[high, high + 1])  # probability that went missing shows most here
         table = _odds_table(
-            self._values, (low, high), self._knots, lambda: self._stage.error + self._error
+            self.values, (low, high), self._knots, lambda: self._stage.error + self._error
         )
         stage, zero = self._stage, np.zeros(1)
         p, q, _ = stage.jumps.get(0, 0) * self._after_takeover(zero, zero, 3)[:, 0]
@@ -210,7 +256,7 @@ class _Step:
             def size(x: Floats, y: Floats) -> Floats:
                 return np.exp(y + x * (row == _DENSITY))
 
-            fitted = fit(lambda x: _log(self._values(x, row + 1)[row]), size, edges, float)
+            fitted = fit(lambda x: _log(self.values(x, row + 1)[row]), size, edges, float)
             return apply("exp", Term("chebyshev", (TIME,), fitted))
 
         stage, s = self._stage, self._switch
