@@ -31,7 +31,7 @@ class Budget:
     timeout: float | None = None
     threads: int = field(default_factory=_machine.cores)
     progress: Callable[[str, float], None] | None = None
-    started: float = field(default_factory=time.monotonic)
+    started: float = field(default_factory=lambda: time.monotonic())
     task: str = "working on the model"
     advice: str | None = None
 

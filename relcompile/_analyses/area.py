@@ -19,6 +19,7 @@ from .._laws.floats import Floats
 from .._laws.precise import mp, real
 from .._laws.series import Order, Series
 from .._laws.terms import TIME, Term
+from .._wording import option
 from .subject import Subject
 
 _TOLERANCE = 1e-11
@@ -100,7 +101,7 @@ class Lifetime:
         return Area(math.inf, 0.0)
 
     def _refusal(self, cause: str) -> ModelError:
-        hint = "end the life with a factor if_less(t, limit, 1, 0), or ask for --time-to a target"
+        hint = f"end the life with a factor if_less(t, limit, 1, 0), or use {option('--time-to')}"
         return ModelError(f"the reliability of {self._subject.name} {cause}", hint=hint)
 
     def _late_forms(self) -> list[Series | None]:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
+from functools import cache
 from itertools import product
 from typing import NamedTuple
 
@@ -107,16 +108,12 @@ class _Corners:
         self._searched = two_way if len(two_way) <= MOST_CORNER_PARTS else []
 
     def bounds(self) -> tuple[list[float], list[float]]:
-        if self._compiled.is_vector:
-            lower, upper = (
-                self._extremes(better=False, larger=False),
-                self._extremes(better=True, larger=True),
-            )
-        else:
-            worst, best = (
-                [self._extremes(better=b, larger=x) for x in (False, True)] for b in (False, True)
-            )
-            lower, upper = [worst[0][0], best[0][1]], [best[1][0], worst[1][1]]
+        extremes = cache(self._extremes)
+        lower, upper = [], []
+        for output in self._compiled.outputs:
+            rises = output.sense >= 0  # when a part that can only help gets better
+            lower.append(extremes(better=not rises, larger=False)[output.number])
+            upper.append(extremes(better=rises, larger=True)[output.number])
         # The outputs add up to 1, so each is bounded by the others too.
         spare, excess = 1 - sum(lower), sum(upper) - 1
         both = list(zip(lower, upper, strict=True))
@@ -144,9 +141,15 @@ class _Corners:
             possible = fold(self._program, False, True, generous, lambda a, b, c, d: a & b | c & d)
         sums = (Fraction(high) + Fraction(low) for high, low in values)
         return [
-            x + (1 if larger else -1) * (x * self._error + _UNDERFLOW * some)
+            self._widened(x, upwards=larger, may_underflow=some)
             for x, some in zip(sums, possible, strict=True)
         ]
+
+    def _widened(self, value: Fraction, *, upwards: bool, may_underflow: bool) -> Fraction:
+        slack = value * self._error
+        if may_underflow:
+            slack += _UNDERFLOW
+        return value + slack if upwards else value - slack
 
 
 def _rounded(value: Fraction, towards: float) -> float:

@@ -13,6 +13,7 @@ from .._inputs.lifetimes import exact_encloser, recovery
 from .._laws.catalogue import Chance
 from .._laws.enclosure import clipped
 from .._laws.terms import Term, to_float
+from .._wording import option
 from . import values
 from .exponential_sum import exponential_sum, integral
 from .intervals import Bounds
@@ -57,7 +58,7 @@ def _require_lifetime(subject: Subject) -> tuple[str, ...]:
         hint = "give them lifetimes, such as exponential(rate = 1e-4)"
         raise ModelError(f"no part of {subject.name} depends on time, so it has no MTTF", hint=hint)
     reason = "so the MTTF is not the integral of the curve"
-    hint = "ask for --steady-state, or for --time-to a target"
+    hint = f"ask for {option('--steady-state', True)}, or for {option('--time-to')} a target"
     notes = []
     for number, law in enumerate(inputs.distinct):
         seen, excluded_until = recovery(law)

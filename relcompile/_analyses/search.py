@@ -19,11 +19,13 @@ from .._errors import BudgetError, ModelError
 from .._inputs.lifetimes import knots
 from .._laws import spans
 from .._laws.floats import Floats
+from .._wording import option
 from .curve import Curve
 from .results import Minimum
 from .steady import steady_state
 from .subject import Subject
 
+_PLOT_IT = f"the curve runs close to the target; plot it, or ask for {option('--minimum')}"
 _GAP = 1e-9  # relative, between the minimum found and its guaranteed bound
 _MOST_SPANS = 1 << 15
 _MANY_SPANS = 256  # from so many on, the closer bounds repay their cost
@@ -255,7 +257,7 @@ class _Fall:
                 raise BudgetError(
                     f"reliability stays above {self._target:g} until t = {start:g}, "
                     "and the search got no further",
-                    hint="the curve runs close to the target; plot it, or ask for the --minimum",
+                    hint=_PLOT_IT,
                 )
             if curve.spans_cycles(start, end):
                 divisions += 10

@@ -17,6 +17,7 @@ from .._laws import panels
 from .._laws.catalogue import LAWS, chances
 from .._laws.floats import Floats, evaluate
 from .._laws.terms import LEVEL, TIME, Term, subterms
+from .._wording import option
 from . import intervals, values
 from .subject import Subject
 
@@ -28,7 +29,7 @@ _CONTINUOUS = {
     *("t", "curve", "fails", "param", "interval", "vague"),
     *("+", "-", "*", "neg", "min", "max", "exp"),
 }
-_HINT = "use --time with a late time, or --minimum over a late period"
+_HINT = f"use {option('--time')} with a late time, or {option('--minimum')} over a late period"
 
 
 def steady_state(subject: Subject) -> list[Any]:

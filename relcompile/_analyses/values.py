@@ -8,21 +8,19 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from .._circuit.compiled import FAILS, WORKS
-from .._errors import ModelError
 from .._laws.catalogue import least_grades, top_level
 from .._laws.terms import ALPHA, LEVEL
 from .._values import Cut, Interval, Vague
+from .subject import CUTS as CUTS
 from .subject import Subject
 
 if TYPE_CHECKING:
     from .._laws.floats import Floats
     from .intervals import Bounds
 
-CUTS = 11
-
 
 def outputs(
-    subject: Subject, wanted: Sequence[int] | None = None, *, once: bool = False, cuts: int = CUTS
+    subject: Subject, wanted: Sequence[int] | None = None, *, once: bool = False
 ) -> list[Any]:
     """Numbers or arrays, Intervals or Vagues. With levels, working means level 1 or above."""
     if "levels" in subject.inputs.traits and LEVEL not in subject.variables:
@@ -31,7 +29,7 @@ def outputs(
     if "uncertain" in subject.inputs.traits:
         from .intervals import bounds
 
-        found = uncertain(subject, bounds, cuts)
+        found = uncertain(subject, bounds)
     elif subject.shape:
         return [shaped(row, subject) for row in subject.table(wanted)]
     else:
@@ -47,11 +45,9 @@ def columns(value: Any) -> dict[str, Any]:
     """The numbers of a value, by the endings that a table's headings get."""
     if isinstance(value, Vague):
         return dict(zip((".lower", ".peak", ".upper"), value.triangle, strict=True))
-    return (
-        {".lower": value.lower, ".upper": value.upper}
-        if isinstance(value, Interval)
-        else {"": value}
-    )
+    if isinstance(value, Interval):
+        return {".lower": value.lower, ".upper": value.upper}
+    return {"": value}
 
 
 def exact(subject: Subject, level: int = 1) -> list[Fraction]:
@@ -62,7 +58,7 @@ def exact(subject: Subject, level: int = 1) -> list[Fraction]:
     return rationals(subject.compiled.program(), subject.inputs.exact(level))
 
 
-def uncertain(subject: Subject, bound: Callable[[Subject], Bounds], cuts: int = CUTS) -> list[Any]:
+def uncertain(subject: Subject, bound: Callable[[Subject], Bounds]) -> list[Any]:
     """An Interval for each row that `bound` gives, or with vague parts a Vague from its cuts."""
     import numpy as np
 
@@ -70,9 +66,7 @@ def uncertain(subject: Subject, bound: Callable[[Subject], Bounds], cuts: int = 
         lower, upper, tight = bound(subject)
         ends = zip(lower, upper, strict=True)
         return [Interval(shaped(low, subject), shaped(high, subject), tight) for low, high in ends]
-    if cuts < 2:
-        raise ModelError("a membership function needs at least two cuts")
-    alphas = [step / (cuts - 1) for step in range(cuts)]
+    alphas = [step / (subject.cuts - 1) for step in range(subject.cuts)]
     found = [bound(subject.fixing(ALPHA, alpha)) for alpha in alphas]
     # Widening a cut to hold those above it keeps it a bound, and makes the cuts nest.
     lowers = np.minimum.accumulate([each.lower for each in found[::-1]])[::-1].swapaxes(0, 1)
@@ -93,7 +87,7 @@ def grades(subject: Subject) -> tuple[float, float]:
 
 def require_monotone_levels(subject: Subject) -> None:
     compiled = subject.compiled
-    if "levels" in subject.inputs.traits and not compiled.is_vector and not compiled.monotone:
+    if "levels" in subject.inputs.traits and subject.is_block and not compiled.monotone:
         subject.inputs.refuse("levels", f"has levels, which need {subject.name} to be monotone")
 
 

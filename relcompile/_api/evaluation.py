@@ -143,7 +143,7 @@ def evaluate(subject: Subject, asked: Asked, subject_of: Callable[[str], Subject
             each = (_probabilities(subject_of(name), asked)["reliability"] for name in names)
             found["blocks"] = dict(zip(names, each, strict=True))
     if summarises:
-        found |= _summaries(subject.scalar(), asked)
+        found |= _summaries(subject.scalar(), asked, notes)
     if asked.exact and not at_a_time and "mttf_exact" not in found:
         hint = "it is exact for exponential parts outside standby"
         raise ModelError(f"the MTTF of {subject.name} is not known as a fraction", hint=hint)
@@ -208,13 +208,15 @@ def _probabilities(subject: Subject, asked: Asked) -> dict[str, Any]:
     return named
 
 
-def _summaries(subject: Subject, asked: Asked) -> dict[str, Any]:
+def _summaries(subject: Subject, asked: Asked, notes: list[str]) -> dict[str, Any]:
+    """Adds to the notes."""
     from .._analyses import lifetime, search
 
     found: dict[str, Any] = {}
     if asked.mttf:
         life = lifetime.mttf(subject)
         found |= {"mttf": life.value, "mttf_error": life.error}
+        notes += life.notes
         if life.terms:
             from .._formula.laws import mean_life
             from .._formula.text import plain

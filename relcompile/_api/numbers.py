@@ -11,7 +11,7 @@ from .._analyses import values as analysis
 from .._analyses.results import Minimum
 from .._analyses.subject import Subject
 from .._circuit.compiled import FAILS, WORKS
-from .._errors import ModelError
+from .._errors import ModelError, warn
 from .._values import Interval, Vague
 from .base import SystemBase
 from .evaluation import Asked, Evaluation, evaluate
@@ -340,8 +340,11 @@ class Numbers(SystemBase):
         """
         from .._analyses.lifetime import mttf
 
-        life: float | Interval | Vague = mttf(self._subject(values)).value
-        return life
+        life = mttf(self._subject(values))
+        for assumption in life.notes:
+            warn(assumption)
+        value: float | Interval | Vague = life.value
+        return value
 
     def steady_state(self, values: Values = None) -> Value | StateVector:
         """The availability in the long run, averaged over any periodic tests.

@@ -19,7 +19,19 @@ class Ranking(dict[str, Importance], Result):
     """
 
     def top(self, count: int) -> Ranking:
-        """So many of the most critical parts, the most critical first."""
+        """The most critical parts.
+
+        Args:
+            count: How many.
+
+        Returns:
+            Their ranking, with the most critical first.
+
+        Example:
+            >>> import relcompile
+            >>> list(relcompile.loads("system s = 0.99 and 0.9 and 0.5")["s"].importance().top(2))
+            ['s.3', 's.2']
+        """
         kept = Ranking((str(name), self[str(name)]) for name, *_ in self.ranked()[:count])
         kept.notes = self.notes
         return kept

@@ -12,6 +12,7 @@ from .._laws.catalogue import Chance, chances
 from .._laws.enclosure import Encloser, Range
 from .._laws.terms import LEVEL, TIME, Term, number, rewrite, subterms, to_float
 from .._model.blocks import CommonCause, Model, Part
+from .._wording import either, option
 from .ranges import Demand, demands
 from .resolve import Resolver, all_parts, tagged
 
@@ -66,11 +67,8 @@ class Inputs:
             "common causes split the probability of failure, as in Open-PSA, not the rate: "
             "that suits only times at which the probability is small"
         )
-        return [
-            *self.model.notes,
-            *map(str, self.approximations),
-            *[split] * bool(self.ageing_causes),
-        ]
+        notes = [*self.model.notes, *map(str, self.approximations)]
+        return [*notes, split] if self.ageing_causes else notes
 
     @cached_property
     def ageing_causes(self) -> list[CommonCause]:
@@ -98,11 +96,7 @@ class Inputs:
     def require_values(self) -> None:
         if self.missing:
             names = [part.name for part in self.missing]
-            hint = {
-                "text": f"give it one in the model, or with --set {names[0]}=0.9",
-                "graph": "give --links 0.9, --links 'attribute(\"p\")' or --values FILE",
-                "fault tree": f"define the event, or give --set '{names[0]}=fails(0.01)'",
-            }[self.model.origin]
+            hint = _how_to_give(names[0], self.model.origin)
             verb = "has" if len(names) == 1 else "have"
             raise ModelError(f"{listing(names)} {verb} no value", self.missing[0].position, hint)
 
@@ -110,30 +104,19 @@ class Inputs:
         """For what works on one number a part, or without `values` on a symbol."""
         if values:
             self.require_values()
-        hint = "give it a plain value with --set"
+        hint = f"give it a plain value with {option('--set')}"
         self.refuse("uncertain", f"is an interval or vague, but {purpose} needs plain values", hint)
         self.refuse("levels", f"has levels, but {purpose} needs parts that work or fail", hint)
 
     def require(self, variables: Variables) -> None:
         self.require_values()
         if TIME not in variables:
-            self.refuse(
-                "time", "depends on time, but no time is given", "add --time T, or t=... in Python"
-            )
-        if "array" in self.traits:
-            self._check_arrays(variables)
+            hint = f"add {either('--time T', 't=...')}"
+            self.refuse("time", "depends on time, but no time is given", hint)
 
     @cached_property
     def demands(self) -> list[Demand]:
         return demands(self.model, self.parts)
-
-    def _check_arrays(self, variables: Variables) -> None:
-        from .._laws.floats import evaluate
-
-        for margin, value, text in self.demands:
-            margins, values = evaluate([margin, value], variables)
-            if (unmet := ~(margins >= 0)).any():
-                raise ModelError(f"{text}, not {values[unmet].flat[0]:g}")
 
     def exact(self, level: int = 1) -> list[Fraction]:
         """The p of each part, which must be a rational number."""
@@ -200,6 +183,17 @@ class Inputs:
 
 def point_of(variables: Variables, index: int) -> dict[Term, float]:
     return {v: float(x[index] if getattr(x, "ndim", 0) else x) for v, x in variables.items()}
+
+
+def _how_to_give(name: str, origin: str) -> str:
+    if origin == "graph":
+        by_attribute = either("--links 'attribute(\"p\")'", "links='attribute(\"p\")'")
+        return f"give {option('--links', 0.9)}, {by_attribute} or {option('--values')}"
+    if origin == "fault tree":
+        setting = either(f"--set '{name}=fails(0.01)'", f'values={{"{name}": "fails(0.01)"}}')
+        return f"define the event, or give {setting}"
+    setting = either(f"--set {name}=0.9", f'values={{"{name}": 0.9}}')
+    return f"give it one in the model, or with {setting}"
 
 
 def rows_of(terms: Sequence[Term], variables: Variables, points: int) -> Floats:

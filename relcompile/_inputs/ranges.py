@@ -44,10 +44,12 @@ def demands(model: Model, parts: Sequence[Part]) -> list[Demand]:
 
 def check_arrays(model: Model, arrays: Mapping[Term, Any]) -> None:
     """For all that single values would be checked for, also in parts that are not asked about."""
+    import numpy as np
+
     from .._laws.floats import evaluate
 
     def first_unmet(demand: Demand) -> str | None:
-        margins, values = evaluate([demand.margin, demand.value], arrays)
+        margins, values = np.broadcast_arrays(*evaluate([demand.margin, demand.value], arrays))
         unmet = ~(margins >= 0)
         return f"{values[unmet].flat[0]:.15g}" if unmet.any() else None
 

@@ -8,6 +8,7 @@ import warnings
 from bisect import bisect
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -154,7 +155,7 @@ def horizon(subject: Subject) -> float:
         return subject.assumed_time or max([*periods, *knots(subject.inputs.distinct)]) or 1.0
     t = np.logspace(-6, 12, 181)
     try:
-        found = values.outputs(subject.at(TIME, t), cuts=2)[-1]
+        found = values.outputs(replace(subject.at(TIME, t), cuts=2))[-1]
     except RelcompileError:
         raise ModelError("cannot choose a range of time", hint=f"give {option('--time')}") from None
     curve = _ends(found)[0]
@@ -223,7 +224,8 @@ def _time(axes: Any, series: Series) -> None:
         if subject.is_block:
             lowest = search.minimum(subject, float(t.min()), float(t.max()))
         own = _with_bends(np.r_[t, lowest.time] if lowest else t, subject)
-        line = _curves(axes, own, subject, values.outputs(subject.at(TIME, own), cuts=2), label)
+        found = values.outputs(replace(subject.at(TIME, own), cuts=2))
+        line = _curves(axes, own, subject, found, label)
         if lowest and t.min() < lowest.time < t.max():
             _mark(axes, line, lowest.time, lowest.reliability, lowest.unreliability)
 
@@ -271,7 +273,7 @@ def _membership(axes: Any, series: Series) -> None:
     for label, subject in series:
         subject.require_block("membership function")
         subject.require_single("a membership function")
-        value = values.outputs(subject, [WORKS], cuts=41)[0]
+        value = values.outputs(replace(subject, cuts=41), [WORKS])[0]
         if not isinstance(value, Vague):
             raise ModelError(f"{subject.name} has no fuzzy or vague part")
         alpha, lower, upper = np.array(value.cuts).T

@@ -112,6 +112,7 @@ def _result(subject: Subject) -> list[Section]:
 
 def _over_time(subject: Subject, period: tuple[float, float]) -> list[Section]:
     rows: list[tuple[str, object]] = []
+    notes: list[str] = []
     single = subject.scalar()
     if subject.is_block:
         lowest = search.minimum(single, *map(float, period))
@@ -123,19 +124,15 @@ def _over_time(subject: Subject, period: tuple[float, float]) -> list[Section]:
         )
         try:
             life = lifetime.mttf(single)
-            rows.append(
-                (
-                    "mean time to failure",
-                    f"{life.value:.9g} (estimated error {life.error:.1g})"
-                    if life.error
-                    else life.value,
-                )
-            )
         except ModelError as error:
             rows.append(("mean time to failure", f"none: {error.message}"))
+        else:
+            estimate = f"{life.value:.9g} (estimated error {life.error:.1g})" if life.error else ""
+            rows.append(("mean time to failure", estimate or life.value))
+            notes += (f"Note: {note}." for note in life.notes)
         if "recovers" in subject.inputs.traits and "uncertain" not in subject.inputs.traits:
             rows.append(("steady-state availability", lifetime.steady_state(single)[0]))
-    return [*_picture(subject, "time"), Table((), rows)]
+    return [*_picture(subject, "time"), Table((), rows), *notes]
 
 
 def _structure(subject: Subject) -> list[Section]:

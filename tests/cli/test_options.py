@@ -15,7 +15,7 @@ component a, b : exponential(rate)
 component c : exponential(0.002)
 network n { links : exponential(0.003); x -- y; x -- y }
 block pair = a or b
-system s = pair and c and connected(n)"""
+system s = pair and c and connected(n) or b and a"""
 MODELS = {
     "lasting": LASTING,
     "fixed": re.sub(r"exponential\((.*?)\)", r"fails(\1)", LASTING),
@@ -132,6 +132,7 @@ IMPLIED = {
     ("--form counts", "--equal"),
     ("--form signature", "--equal"),
     ("--mttf", "--exact"),
+    ("--equal", "--form expanded"),
 }
 ELSEWHERE = {"--output", "--scheduler", "--help", "report --time"}  # each has a test of its own
 
@@ -171,7 +172,7 @@ def test_every_pair_of_options(cli, command, case):
         for kept, added in ((one, other), (other, one)):
             if both is not None and both == alone[kept] and (kept, added) not in IMPLIED:
                 ignored.append((kept, added))
-    assert ignored == []
+    assert not ignored, ignored
     assert plain is not None or any(alone.values())
 
 
