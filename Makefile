@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint wheel from-git bench papers sanitize clean
+.PHONY: demo test lint docs wheel from-git bench papers sanitize clean
 .PHONY: portability portability-x86 portability-arm portability-kernel portability-oldest
 
 demo: .venv/built
@@ -38,6 +38,10 @@ build/peers/ready: benchmarks/requirements.txt
 	build/peers/bin/pip install -q -r $<
 	command -v scram || (apt-get update -qq && apt-get install -y -qq scram) || echo "SCRAM is left out"
 	touch $@
+
+# The API reference, from the docstrings.
+docs: .venv/dev
+	$(BIN)/python docs/reference.py build/docs
 
 papers: .venv/dev
 	$(BIN)/python examples/papers/reproduce.py build/papers

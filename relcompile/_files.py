@@ -135,7 +135,10 @@ def decode(data: bytes, name: str, declared: str | None = None) -> str:
 
 
 def _guess_code_page(data: bytes, name: str) -> str:
-    """Cyrillic words are high bytes throughout; Western ones have them among ASCII letters."""
+    """Cyrillic words are high bytes throughout; Western ones have them among ASCII letters.
+
+    charset-normalizer needs more text than a short table has, and then mostly guesses wrong.
+    """
     as_utf8 = data.decode("utf-8", "replace")
     if len(re.findall("[^\0-\x7f\ufffd]", as_utf8)) > as_utf8.count("\ufffd"):
         return "utf-8"  # with a stray byte, whose line the caller then names

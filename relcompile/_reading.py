@@ -1,7 +1,5 @@
 """How a file was understood."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import NamedTuple
 

@@ -21,7 +21,8 @@ def cell(value: object, digits: int = 12) -> str:
 
 
 def text_table(header: Sequence[str], rows: Iterable[Sequence[object]], digits: int = 12) -> str:
-    lines = [[cell(value, digits) for value in row] for row in (*[header] * bool(header), *rows)]
+    every = (header, *rows) if header else rows
+    lines = [[cell(value, digits) for value in row] for row in every]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     return "".join(f"  {'  '.join(map(str.ljust, line, widths)).rstrip()}\n" for line in lines)
 

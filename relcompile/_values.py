@@ -5,17 +5,13 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from ._errors import ModelError
+from ._foreign import FloatArray
 from ._tabular import cell, html_table
 
-if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
-
-Number: TypeAlias = "float | NDArray[np.float64]"
-Value: TypeAlias = "Number | Interval | Vague"
+Number: TypeAlias = float | FloatArray
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,6 +127,9 @@ class Vague:
 
     __radd__ = __add__
     __rmul__ = __mul__
+
+
+Value: TypeAlias = Number | Interval | Vague
 
 
 def _as_vague(value: Vague | float) -> Vague:

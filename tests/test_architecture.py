@@ -7,7 +7,7 @@ import relcompile
 PACKAGE = Path(relcompile.__file__).parent
 # From the bottom up. A module may import from its own layer and from those before it.
 LAYERS = [
-    "_wording _reading _machine _errors"
+    "_foreign _wording _reading _machine _errors"
     " _dag _partitions _identifiers _limits _budget _kernel _files _extras _cluster",
     "_syntax",
     "_tabular _values _laws",

@@ -1,8 +1,10 @@
 """The examples in the README and the docs do what they show."""
 
 import doctest
+import json
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -41,13 +43,36 @@ def test_examples(page, cli):
             assert doctest.OutputChecker().check_output(shown, run.stdout, doctest.ELLIPSIS), (
                 f"{command}\n{run.stdout}{run.stderr}"
             )
-    assert not doctest.testfile(str(page), module_relative=False, encoding="utf-8").failed
+    assert not doctest.testfile(
+        str(page), module_relative=False, encoding="utf-8", optionflags=doctest.ELLIPSIS
+    ).failed
+
+
+def test_the_notebook_does_what_the_tutorial_does(cli):
+    cells = json.loads((ROOT / "examples/tutorial.ipynb").read_text("utf-8"))["cells"]
+    names, shown = {}, []
+    for cell in (each for each in cells if each["cell_type"] == "code"):
+        *statements, last = "".join(cell["source"]).split("\n")
+        exec("\n".join(statements), names)
+        shown.append(str(eval(last, names)))
+    tutorial = (ROOT / "docs/tutorial.md").read_text("utf-8")
+    figures = set(re.findall(r"\b\d\.\d{4,}", tutorial.partition("## Code")[0]))
+    assert len(figures) > 15
+    assert [figure for figure in figures if figure not in "".join(shown)] == []
+    assert all(map(os.path.exists, ("plant.html", "derivation.tex", "out/plant.c")))
+
+
+def test_the_reference_has_every_public_name():
+    page = runpy.run_path(str(ROOT / "docs/reference.py"))["page"]()
+    methods = [f"System.{name}" for name in dir(relcompile.System) if not name.startswith("_")]
+    assert [name for name in (*relcompile.__all__, *methods) if f'id="{name}"' not in page] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links(page):
     for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
-        assert (page.parent / target).exists()
+        path = page.parent / target if target else page
+        assert path.exists()
         if anchor:
-            headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text("utf-8"), re.M)
+            headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.M)
             assert anchor in [heading.lower().replace(" ", "-") for heading in headings]

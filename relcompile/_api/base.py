@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .._analyses.subject import Subject
 from .._circuit.compiled import Compiled
 from .._errors import ModelError
+from .._foreign import ArrayLike
 from .._inputs.inputs import Inputs
 from .._inputs.ranges import check_arrays
 from .._laws.terms import TIME, Term, to_float
@@ -18,9 +19,6 @@ from .._plan.planner import Options
 from .._wording import Note
 from .given import Values, settings_from
 from .results import as_notes
-
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
 
 
 class SystemBase:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from .._analyses import values
 from .._analyses.results import Minimum
@@ -15,13 +15,10 @@ from .._errors import ModelError, clash
 from .._laws.terms import TIME
 from .._model.blocks import under
 from .._tabular import cell, text_table
-from .._values import Interval, Vague
+from .._values import Interval, Number, Vague, Value
 from .._wording import Note, option
 from .bounds import falling_back
 from .results import Result, as_notes
-
-if TYPE_CHECKING:
-    from .._values import Number, Value
 
 _MOST_BLOCKS = 200  # shown without being asked for
 _CURVES = ("time", "reliability", "unreliability", "density", "hazard")

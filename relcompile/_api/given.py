@@ -8,10 +8,11 @@ from decimal import Decimal
 from fractions import Fraction
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 from .._errors import ModelError, Source
 from .._files import tidy
+from .._foreign import DataFrame
 from .._laws.catalogue import Chance, as_law
 from .._laws.terms import TIME, Term
 from .._model.settings import Setting
@@ -22,11 +23,8 @@ from .._syntax.parser import parse_expression
 from .._values import Interval, Vague
 from .._wording import either, option
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
-
-OneSource: TypeAlias = "Mapping[str, Any] | DataFrame | PathLike[str] | str"
-Values: TypeAlias = "OneSource | Sequence[OneSource] | None"
+OneSource: TypeAlias = Mapping[str, Any] | DataFrame | PathLike[str] | str
+Values: TypeAlias = OneSource | Sequence[OneSource] | None
 
 
 def settings_from(values: Values, arrays: dict[Term, Any] | None) -> list[Setting]:

@@ -7,10 +7,11 @@ from collections.abc import Iterable
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .._errors import ModelError, Source, warn
 from .._files import reading_as, tidy
+from .._foreign import BooleanExpression, DataFrame, NetworkXGraph
 from .._model import blocks
 from .._model.routes import cut_off
 from .._plan.planner import Options
@@ -23,11 +24,6 @@ from .given import Values, settings_from
 from .model import Model
 from .origin import Origin
 from .sources import GRAPH_SYSTEM, GraphRequest, load_files, load_graph, load_text
-
-if TYPE_CHECKING:
-    import networkx
-    from pandas import DataFrame
-    from pyeda.boolalg.expr import Expression
 
 
 def load(
@@ -135,7 +131,7 @@ def loads(
 
 
 def from_networkx(
-    graph: networkx.Graph,
+    graph: NetworkXGraph,
     *,
     links: object = None,
     nodes: object = None,
@@ -181,7 +177,9 @@ def from_networkx(
     return _warning_of_pieces(Model(origin, Options(method)))
 
 
-def from_pyeda(expression: Expression, values: Values = None, *, name: str = "system") -> Model:
+def from_pyeda(
+    expression: BooleanExpression, values: Values = None, *, name: str = "system"
+) -> Model:
     """A model of a Boolean expression, whose variables are the parts.
 
     Args:

@@ -7,11 +7,12 @@ from copy import copy
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, TypeAlias, overload
+from typing import Literal, TypeAlias, overload
 
 from .. import _files
 from .._analyses.subject import Subject
 from .._errors import ModelError, Source, UnknownNameError, listing, printable, suggestion
+from .._foreign import ArrayLike, DataFrame, Figure
 from .._plan.planner import Options
 from .._readers.graphs.formats import ENDINGS
 from .._reading import Reading
@@ -21,11 +22,6 @@ from .origin import Origin, output_path
 from .results import Result
 from .sweep import Sweep
 from .system import System
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from numpy.typing import ArrayLike
-    from pandas import DataFrame
 
 Destination: TypeAlias = str | PathLike[str] | None
 

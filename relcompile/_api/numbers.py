@@ -5,27 +5,22 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Literal, TypeAlias, overload
+from typing import Any, Literal, TypeAlias, overload
 
 from .._analyses import values as analysis
 from .._analyses.results import Minimum
 from .._analyses.subject import Subject
 from .._circuit.compiled import FAILS, WORKS
 from .._errors import ModelError, warn
-from .._values import Interval, Vague
+from .._foreign import ArrayLike, FloatArray
+from .._values import Interval, Number, Vague, Value
 from .base import SystemBase
 from .evaluation import Asked, Evaluation, evaluate
 from .given import Values
 from .state_vector import StateVector
 
-if TYPE_CHECKING:
-    from numpy.typing import ArrayLike
-
-    from .._laws.floats import Floats
-    from .._values import Number, Value
-
 Singles: TypeAlias = Mapping[str, float | Fraction | str | Interval | Vague] | None
-Times: TypeAlias = "Sequence[float] | Floats"
+Times: TypeAlias = Sequence[float] | FloatArray
 _MOST_CUTS = 1001
 
 
@@ -41,7 +36,7 @@ class Numbers(SystemBase):
     @overload
     def reliability(
         self, values: Values = ..., *, t: Times, exact: Literal[False] = ...
-    ) -> Floats | Interval | Vague: ...
+    ) -> FloatArray | Interval | Vague: ...
     @overload
     def reliability(
         self, values: Values = ..., t: ArrayLike | None = ..., *, exact: bool = ...
@@ -82,7 +77,7 @@ class Numbers(SystemBase):
     @overload
     def unreliability(
         self, values: Values = ..., *, t: Times, exact: Literal[False] = ...
-    ) -> Floats | Interval | Vague: ...
+    ) -> FloatArray | Interval | Vague: ...
     @overload
     def unreliability(
         self, values: Values = ..., t: ArrayLike | None = ..., *, exact: bool = ...
@@ -263,7 +258,7 @@ class Numbers(SystemBase):
     @overload
     def density(self, values: Singles = ..., t: float | None = ...) -> float: ...
     @overload
-    def density(self, values: Values = ..., *, t: Times) -> Floats: ...
+    def density(self, values: Values = ..., *, t: Times) -> FloatArray: ...
     @overload
     def density(self, values: Values = ..., t: ArrayLike | None = ...) -> Number: ...
     def density(self, values: Values = None, t: ArrayLike | None = None) -> Number:
@@ -293,7 +288,7 @@ class Numbers(SystemBase):
     @overload
     def hazard(self, values: Singles = ..., t: float | None = ...) -> float: ...
     @overload
-    def hazard(self, values: Values = ..., *, t: Times) -> Floats: ...
+    def hazard(self, values: Values = ..., *, t: Times) -> FloatArray: ...
     @overload
     def hazard(self, values: Values = ..., t: ArrayLike | None = ...) -> Number: ...
     def hazard(self, values: Values = None, t: ArrayLike | None = None) -> Number:

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from itertools import product
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from .._analyses.subject import Subject
 from .._errors import ModelError, clash
+from .._foreign import Figure
 from .._present import drawings, plots
 from .._wording import option
 from .system import System
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _MOST_VARIANTS = 21
 

@@ -14,7 +14,7 @@ from .._syntax.numbers import fraction_text
 from .._values import Interval, Vague
 from .._wording import Note
 
-Json: TypeAlias = "dict[str, Json] | list[Json] | str | float | int | bool | None"
+Json: TypeAlias = dict[str, "Json"] | list["Json"] | str | float | int | bool | None
 
 
 class Result:

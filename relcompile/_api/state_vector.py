@@ -5,19 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from .. import _budget, _kernel, _limits
 from .._circuit.compiled import fold, input_slots, plain_gate
 from .._errors import ModelError, UnknownNameError, listing, suggestion
+from .._foreign import Expr
 from .._partitions import partition_names, partitions
 from .._tabular import html_table
-from .._values import Interval, Vague
-
-if TYPE_CHECKING:
-    import sympy
-
-    from .._values import Value
+from .._values import Interval, Vague, Value
 
 _SUM_TOLERANCE = 1e-5  # printed tables are rounded
 
@@ -127,7 +123,7 @@ class StateVector(Mapping[str, Any]):
         """
         return _compose([self], poles)
 
-    def connected(self, *poles: str) -> Value | Fraction | sympy.Expr:
+    def connected(self, *poles: str) -> Value | Fraction | Expr:
         """The probability that some poles are joined.
 
         Args:

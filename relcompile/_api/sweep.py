@@ -4,15 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from .._errors import printable
+from .._foreign import FloatArray
 from .._tabular import text_table
 from .._wording import Note
 from .results import Json, Result, plain_mapping
-
-if TYPE_CHECKING:
-    from .._laws.floats import Floats
 
 
 class Statistics(NamedTuple):
@@ -72,7 +70,7 @@ class Sweep:
         1  0.5         0.75           0.25
     """
 
-    columns: Mapping[str, Floats | list[str]]
+    columns: Mapping[str, FloatArray | list[str]]
     """The inputs and outputs, as in the CSV file. It is empty if the rows were not kept."""
     summaries: Mapping[str, SweepSummary]
     """By system."""

@@ -8,19 +8,17 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Literal, TypeAlias, overload
 
 from .._errors import RelcompileError, warn
+from .._foreign import BooleanExpression, Expr, Poly, Symbol
 from .._tabular import html_table
 from .given import Values
 from .numbers import Numbers
 from .state_vector import StateVector
 
 if TYPE_CHECKING:
-    import sympy
-    from pyeda.boolalg.expr import Expression
-
     from .._formula.algebra import Formula
 
-ClosedForm: TypeAlias = "sympy.Expr | StateVector"
-WithDefinitions: TypeAlias = "tuple[list[tuple[sympy.Symbol, sympy.Expr]], ClosedForm]"
+ClosedForm: TypeAlias = Expr | StateVector
+WithDefinitions: TypeAlias = tuple[list[tuple[Symbol, Expr]], ClosedForm]
 
 
 class Symbolic(Numbers):
@@ -134,7 +132,7 @@ class Symbolic(Numbers):
         result = self._shaped(to_sympy(list(formula.results.values())))
         return list(zip(names, meanings, strict=True)), result
 
-    def polynomial(self) -> sympy.Poly | StateVector:
+    def polynomial(self) -> Poly | StateVector:
         """The reliability polynomial: the reliability when every part works with probability p.
 
         Returns:
@@ -189,7 +187,7 @@ class Symbolic(Numbers):
 
         return required_signature(self._subject())
 
-    def to_pyeda(self, *, minimise: bool = False) -> Expression:
+    def to_pyeda(self, *, minimise: bool = False) -> BooleanExpression:
         """The structure function, in which a variable is true when its part works.
 
         Args:

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from .._errors import clash
+from .._foreign import ArrayLike, Figure
 from .._wording import option
 from .bounds import Bounds, bounds
 from .checking import Check, check
@@ -16,10 +16,6 @@ from .ranking import Estimate, Ranking
 from .results import as_notes
 from .sets import Sets
 from .symbolic import Symbolic
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-    from numpy.typing import ArrayLike
 
 _FEW_FAILURES = 10
 

@@ -114,7 +114,7 @@ class Call:
     ) -> dict[str, Argument]:
         """Matches arguments to names. If `variadic`, the names can only be given as keywords."""
         callee = self.syntax.name
-        usage = f"{callee}({', '.join(['...'] * variadic + list(names))})"
+        usage = f"{callee}({', '.join(['...', *names] if variadic else names)})"
         given = [] if variadic else self.positional
         if len(given) > len(names):
             raise self.error(f"{callee} takes {len(names)} arguments, not {len(given)}", usage)

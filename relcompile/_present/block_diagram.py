@@ -93,7 +93,9 @@ def _gate(gate: Gate, inner: list[_Box]) -> _Box:
         "atleast": f"{gate.threshold} of {len(inner)}",
         "consecutive": f"no {gate.threshold} in a row",
     }.get(gate.kind, gate.kind)
-    width = max(x.width for x in inner) + 2 * _RAIL + (0.9 + 0.25 * len(text)) * bool(text)
+    width = max(x.width for x in inner) + 2 * _RAIL
+    if text:
+        width += 0.9 + 0.25 * len(text)
     return _Box(width, sum(x.height for x in inner) + _GAP * (len(inner) - 1), text, tuple(inner))
 
 
@@ -123,7 +125,7 @@ def _draw(axes: Any, box: _Box, x: float, y: float) -> None:
         _draw_bridge(axes, box, x, y)
     elif box.layout == "row":
         for i, inner in enumerate(box.inner):
-            _wire(axes, [x - _GAP * bool(i), x], [y, y])
+            _wire(axes, [x - _GAP if i else x, x], [y, y])
             _draw(axes, inner, x, y)
             x += inner.width + _GAP
     else:

@@ -69,10 +69,10 @@ class Derivation:
         )
 
     def listed(self, product: Product) -> str:
-        return (
-            ", ".join("not " * (not up) + self.names[i] for i, up in sorted(product.items()))
-            or "none"
+        words = (
+            self.names[i] if up else f"not {self.names[i]}" for i, up in sorted(product.items())
         )
+        return ", ".join(words) or "none"
 
     def table(self, header: tuple[str, ...], rows: Iterable[tuple[object, ...]]) -> None:
         """The last column holds values, and is left out if there are none."""
@@ -106,16 +106,13 @@ def evaluate(term: Term, numbers: Mapping[Term, Fraction]) -> Fraction:
         "product": math.prod,
         "power": lambda x: x[0] ** x[1],
     }
-    (value,) = fold(
-        [term],
-        lambda t, args: (
-            operations[t.op](args)
-            if args
-            else numbers.get(t, 0)
-            if t.op == "symbol"
-            else Fraction(t.data)
-        ),
-    )
+
+    def visit(inner: Term, args: list[Fraction]) -> Fraction:
+        if args:
+            return Fraction(operations[inner.op](args))
+        return Fraction(numbers.get(inner, 0) if inner.op == "symbol" else inner.data)
+
+    (value,) = fold([term], visit)
     return Fraction(value)
 
 

@@ -37,7 +37,7 @@ def draw_network(axes: Any, subject: Subject) -> None:
 
     for node, (x, y) in enumerate(place):
         special = node in marked | sources
-        fill = _ACCENT if special else FILL if node in network.node_blocks else "white"
+        fill = FILL if node in network.node_blocks else "white"
         size = 9 if labelled or special else 3
         axes.plot(
             x,
@@ -45,7 +45,7 @@ def draw_network(axes: Any, subject: Subject) -> None:
             "s" if node in sources else "o",
             markersize=size,
             color=INK,
-            markerfacecolor=fill,
+            markerfacecolor=_ACCENT if special else fill,
             markeredgewidth=0.8,
             zorder=3,
         )
@@ -87,7 +87,8 @@ def _layout(network: Network) -> Any:
     place = np.random.default_rng(0).normal(0, 0.05, (len(distance), 2))
     place[:, : len(sizes)] += (axes * np.sqrt(sizes.clip(0)))[:, ::-1][:, :2]
     weight = np.divide(1, distance**2, np.zeros_like(distance), where=distance > 0)
-    for _ in range(min(300, 10**8 // len(distance) ** 2) * (len(distance) > 1)):
+    rounds = min(300, 10**8 // len(distance) ** 2) if len(distance) > 1 else 0
+    for _ in range(rounds):
         apart = np.hypot(*(place[:, None] - place).transpose(2, 0, 1)) + 1e-9
         push = weight * distance / apart
         target = (weight @ place + push.sum(axis=1)[:, None] * place - push @ place) / weight.sum(

@@ -7,6 +7,7 @@ import re
 import shutil
 import subprocess
 import sys
+import typing
 from pathlib import Path
 
 import pytest
@@ -43,7 +44,7 @@ def test_documentation(name, cli):
         signature = inspect.signature(member)
         arguments = [each for each in signature.parameters if each != "self"]
         assert [each for each in arguments if f"\n    {each}: " not in text] == []
-        assert not re.search(r"\bAny\b", signature.return_annotation)
+        assert not re.search(r"\bAny\b", str(typing.get_type_hints(member)["return"]))
     if arguments or "." not in name:
         assert "Example:" in text
     if arguments and name != "limits":

@@ -55,7 +55,7 @@ COMMANDS = {
             ],
         ),
         ("fixed", "", ["--exact", "--blocks", "--steady-state"]),
-        ("vague", "", ["--time 50", "--cuts 3", "--minimum 0:9", "--steady-state"]),
+        ("vague", "--json", ["--time 50", "--cuts 3", "--minimum 0:9", "--steady-state"]),
     ],
     "formula": [
         (
@@ -71,7 +71,7 @@ COMMANDS = {
                 "--format latex",
                 "--equal",
                 "--unreliability",
-                "--leading 1",
+                "--leading 2",
                 "--by-type",
                 "--group a=z",
                 "--laws",
@@ -81,7 +81,7 @@ COMMANDS = {
         ),
     ],
     "paths": [("dated", "", ["--count", "--max-size 2", "--top 1", "--time 5"])],
-    "cuts": [("dated", "", ["--count", "--max-size 1", "--top 2", "--time 5"])],
+    "cuts": [("dated", "", ["--count", "--max-size 2", "--top 1", "--time 5"])],
     "bounds": [("dated", "", ["--time 5", "--pruned 3"])],
     "importance": [("dated", "", ["--time 5", "--top 2"])],
     "simulate": [
@@ -127,8 +127,8 @@ COMMANDS = {
 }
 # The first option says what the second does already.
 IMPLIED = {
-    ("--leading 1", "--unreliability"),
-    ("--leading 1", "--form expanded"),
+    ("--leading 2", "--unreliability"),
+    ("--leading 2", "--form expanded"),
     ("--form counts", "--equal"),
     ("--form signature", "--equal"),
     ("--mttf", "--exact"),
