@@ -1,7 +1,8 @@
-"""Walking acyclic graphs of any depth without recursion."""
+"""Walking graphs of any depth without recursion."""
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable
 from typing import TypeVar
 
@@ -26,3 +27,25 @@ def children_first(roots: Iterable[Node], children: Callable[[Node], Iterable[No
             if path:
                 order.append(path.pop())
     return order
+
+
+def pieces(nodes: Iterable[Node], links: Iterable[tuple[Node, Node]]) -> list[list[Node]]:
+    """The connected sets that hold the nodes, whichever way the links run."""
+    neighbours: dict[Node, list[Node]] = defaultdict(list)
+    for start, end in links:
+        neighbours[start].append(end)
+        neighbours[end].append(start)
+    seen: set[Node] = set()
+    found = []
+    for first in nodes:
+        if first in seen:
+            continue
+        seen.add(first)
+        piece = [first]
+        for node in piece:  # it grows meanwhile
+            for other in neighbours[node]:
+                if other not in seen:
+                    seen.add(other)
+                    piece.append(other)
+        found.append(piece)
+    return found

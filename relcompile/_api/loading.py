@@ -218,8 +218,11 @@ def _paths(given: Any) -> list[Path]:
 def _warning_of_pieces(model: Model) -> Model:
     """A bare graph is loaded with its question, so an answer of 0 is known already."""
     inner = model._model
-    question = inner.systems[GRAPH_SYSTEM] if inner.origin == "graph" else None
-    if isinstance(question, blocks.Question) and (reason := cut_off(question)):
+    if inner.origin != "graph":
+        return model
+    question, counts = inner.systems[GRAPH_SYSTEM], inner.readings[0].counts
+    all_joined = counts["pieces"] == 1 and not counts["one_way"]
+    if not all_joined and isinstance(question, blocks.Question) and (reason := cut_off(question)):
         warn(reason)
     return model
 

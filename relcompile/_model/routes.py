@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
-from .._dag import children_first
+from .._dag import children_first, pieces
 from .._errors import listing, warn
 from .._wording import option
 from .blocks import Link, Network, Question
@@ -41,18 +41,9 @@ def cut_off(question: Question) -> str | None:
 
 def _best_joined(network: Network, targets: Sequence[int]) -> int:
     """A target in the piece that holds the most of them, or else the most nodes."""
-    neighbours: dict[int, list[int]] = defaultdict(list)
-    for link in network.links:
-        neighbours[link.start].append(link.end)
-        neighbours[link.end].append(link.start)
-    waiting = set(targets)
-    sizes = {}
-    for target in targets:
-        if target in waiting:
-            piece = set(children_first([target], neighbours.__getitem__))
-            sizes[target] = len(piece & waiting), len(piece)
-            waiting -= piece
-    return max(sizes, key=sizes.__getitem__)
+    wanted = set(targets)
+    found = pieces(targets, (link[:2] for link in network.links))
+    return max(found, key=lambda piece: (len(wanted.intersection(piece)), len(piece)))[0]
 
 
 def around_zones(network: Network, sources: Sequence[int] | None, ends: Sequence[int]) -> Network:

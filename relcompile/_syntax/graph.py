@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from typing import Literal, NamedTuple, TypeAlias
 
 from .._errors import ModelError, Position, Source, listing, suggestion, warn
@@ -34,6 +35,9 @@ class GraphNode(NamedTuple):
     attributes: Mapping[str, object] = {}
     line: int | None = None
     passable: bool = True  # else routes only start or end here
+
+
+_UNLISTED = GraphNode()
 
 
 class GraphLink(NamedTuple):
@@ -81,18 +85,19 @@ class Graph:
 
     def add_link(self, link: GraphLink, *, declared: bool = False) -> None:
         """With `declared`, the format lists its nodes, and a link to any other is a mistake."""
-        if link.start not in self.nodes or link.end not in self.nodes:
-            start = self._end(link.start, link, declared=declared)
-            link = link._replace(start=start, end=self._end(link.end, link, declared=declared))
-        self.links.append(link)
+        ends = self._end(link.start, link, declared), self._end(link.end, link, declared)
+        self.links.append(link if ends == link[:2] else link._replace(start=ends[0], end=ends[1]))
 
-    def _end(self, name: str, link: GraphLink, *, declared: bool) -> str:
-        known = self.id_of(name)
+    def _end(self, name: str, link: GraphLink, declared: bool) -> str:
+        if name in self.nodes:
+            return name
+        key = node_key(name)
+        known = self._ids.get(key)
         if known is None and declared:
             message = f"a link ends at {name}, which is not a node"
             raise ModelError(message, self.source.at_line(link.line), suggestion(name, self.nodes))
         if known is None:
-            self.add_node(name, GraphNode())
+            self._ids[key], self.nodes[name] = name, _UNLISTED
         return name if known is None else known
 
     def nodes_with(self, wanted: Sequence[str], asked_at: Position) -> list[str]:
@@ -185,7 +190,7 @@ def node_key(name: str) -> str:
     """The same for all spellings of a name: `2` and `2.0`, composed and decomposed accents."""
     if not name.isascii():
         return unicodedata.normalize("NFC", name)
-    if len(name) < 40 and _FLOATED.fullmatch(name):
+    if ("." in name or "+" in name) and len(name) < 40 and _FLOATED.fullmatch(name):
         value = Decimal(name)
         if value == math.floor(value):
             return str(int(value))
@@ -200,6 +205,7 @@ def labels_of(attributes: Mapping[str, object], *others: str | None) -> tuple[st
     return tuple(dict.fromkeys(unicodedata.normalize("NFC", text) for text in texts if text))
 
 
+@lru_cache(maxsize=4096)
 def header_key(text: str) -> str:
     """A column's or attribute's name without its case and spacing."""
     return "".join(c for c in unicodedata.normalize("NFC", text).casefold() if c.isalnum())

@@ -71,6 +71,7 @@ def _column(row: Row, name: str) -> int | None:
 
 def headed_layout(table: Table, graph: Graph) -> Layout | None:
     """From headings such as `from` and `to`. A stray `source` may be that of the data."""
+    above: set[str] = set()
     for number, row in enumerate(table.rows[:SAMPLE_LINES]):
         places = {header_key(cell): i for i, cell in reversed(list(enumerate(row.cells)))}
         pairs = [pair for pair in _PAIRS if pair[0] in places and pair[1] in places]
@@ -78,9 +79,10 @@ def headed_layout(table: Table, graph: Graph) -> Layout | None:
             continue
         if not pairs:
             pairs = [(a, b) for a in _STARTS if a in places for b in _ENDS if b in places]
-        above = {header_key(cell) for other in table.rows[:number] for cell in other.cells[1:]}
-        if not pairs or not above.isdisjoint(pairs[0]):
-            continue  # in the second case, nodes have those names
+        names_nodes = pairs and not above.isdisjoint(pairs[0])
+        above.update(key for key, place in places.items() if place)
+        if not pairs or names_nodes:
+            continue
         rows = table.under(number)
         layouts = [Layout(row, places[start], places[end], rows) for start, end in pairs]
         plausible = [layout for layout in layouts if _shares_nodes(layout)]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ..._errors import ModelError, Position, warn
 from ..._syntax.graph import Graph, GraphLink, header_key, node_key
-from ..._syntax.numbers import refuse_error_cell
+from ..._syntax.numbers import is_error_cell, refuse_error_cell
 from ..tables import Row, Table, read_sheet_or_text, table_of_text
 from . import columns, preamble
 from .columns import Layout
@@ -82,8 +82,9 @@ def graph_of_table(table: Table, ends: Sequence[str], *, one_way: bool = False) 
         graph.add_link(GraphLink(start, end, directed, link_name, values, row.line))
     if layout.guessed:
         refuse_impostors(table, layout, graph)
-    for row in layout.rows:
-        _check_ends(table, layout, row)
+    if any(not name or is_error_cell(name) for name in spell):
+        for row in layout.rows:
+            _check_ends(table, layout, row)
     if counted is not None:
         preamble.add_counted_nodes(graph, counted)
     _warn_of_odd_names(graph)

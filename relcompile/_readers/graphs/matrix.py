@@ -41,10 +41,11 @@ def as_matrix(table: Table) -> Graph | None:
     for name in dict.fromkeys((*layout.ends, *layout.starts)):
         if graph.id_of(name) is None:
             graph.add_node(name, GraphNode())
+    starts, ends = (list(map(node_key, names)) for names in (layout.starts, layout.ends))
     entries = (
-        (node_key(start), node_key(end), cell, row.line)
-        for start, row in zip(layout.starts, layout.rows, strict=True)
-        for end, cell in zip(layout.ends, row.cells[layout.first_column :], strict=False)
+        (start, end, cell, row.line)
+        for start, row in zip(starts, layout.rows, strict=True)
+        for end, cell in zip(ends, row.cells[layout.first_column :], strict=False)
     )
     add_entries(graph, entries)
     return graph

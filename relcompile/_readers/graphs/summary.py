@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-
-from ..._dag import children_first
+from ..._dag import pieces
 from ..._reading import Reading
 from ..._syntax.graph import Graph
 from ..._wording import Note
@@ -29,14 +27,4 @@ def reading_of(graph: Graph) -> Reading:
 
 def count_pieces(graph: Graph) -> int:
     """How many sets of nodes no link joins, whichever way it runs."""
-    neighbours: dict[str, list[str]] = defaultdict(list)
-    for link in graph.links:
-        neighbours[link.start].append(link.end)
-        neighbours[link.end].append(link.start)
-    seen: set[str] = set()
-    pieces = 0
-    for node in graph.nodes:
-        if node not in seen:
-            seen.update(children_first([node], neighbours.__getitem__))
-            pieces += 1
-    return pieces
+    return len(pieces(graph.nodes, (link[:2] for link in graph.links)))
