@@ -12,7 +12,7 @@ Modules with a leading underscore are private.
 
 from ._analyses.results import Importance, Minimum
 from ._api.bounds import BoundedError, Bounds
-from ._api.building import Block, atleast, build, component, consecutive, parallel, series
+from ._api.building import Block, atleast, build, capacity, component, consecutive, parallel, series
 from ._api.checking import Check
 from ._api.evaluation import Evaluation
 from ._api.formulas import Formulas
@@ -62,6 +62,7 @@ __all__ = [
     "Vague",
     "atleast",
     "build",
+    "capacity",
     "component",
     "consecutive",
     "from_networkx",

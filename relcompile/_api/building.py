@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from fractions import Fraction
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -13,7 +12,7 @@ from .._errors import ModelError, Source
 from .._model import settings
 from .._plan.planner import Options
 from .._syntax import tree
-from .given import Values, settings_from
+from .given import Values, expression, settings_from
 from .model import Model
 from .origin import Origin
 
@@ -169,6 +168,30 @@ def consecutive(k: int, *blocks: Block) -> Block:
     return Block("consecutive", blocks, k)
 
 
+def capacity(demand: float, sizes: Mapping[Block, float]) -> Block:
+    """A block that works when the sizes of its working members add up to a demand.
+
+    Args:
+        demand: What must be met.
+        sizes: The size of each member.
+
+    Returns:
+        The block.
+
+    Raises:
+        ModelError: A member is no block.
+
+    Example:
+        >>> from relcompile import build, capacity, component
+        >>> a, b, c = (component(name, 0.5) for name in "abc")
+        >>> build({"s": capacity(100, {a: 100, b: 50, c: 50})})["s"].reliability()
+        0.625
+    """
+    if not isinstance(sizes, Mapping):
+        raise ModelError("each member needs a size", hint="write capacity(150, {a: 100, b: 50})")
+    return Block("capacity", sizes, (demand, *sizes.values()))
+
+
 def build(
     systems: Mapping[str, Block],
     values: Values = None,
@@ -214,8 +237,7 @@ def build(
     statements += (tree.Define("component", tree.name(at, name), None) for name in laws)
     for block in blocks:
         if block._kind != "component":
-            k = [] if block._detail is None else [tree.Number(at, Fraction(str(block._detail)))]
-            call = tree.Call(at, block._kind, (*k, *map(reference, block._operands)))
+            call = tree.Call(at, block._kind, _arguments(block, map(reference, block._operands)))
             statements.append(tree.Define("block", reference(block), call))
     statements += (
         tree.Define("system", tree.name(at, name), reference(x)) for name, x in systems.items()
@@ -223,3 +245,13 @@ def build(
     given = (params, {name: law for name, law in laws.items() if law is not None}, values)
     stated = [setting for each in given for setting in settings_from(each, None)]
     return Model(Origin(partial(settings.build, statements, Path()), stated), Options())
+
+
+def _arguments(block: Block, operands: Iterable[tree.Reference]) -> tuple[tree.Expression, ...]:
+    if block._detail is None:
+        return tuple(operands)
+    if not isinstance(block._detail, tuple):
+        return expression("k", block._detail), *operands
+    demand, *sizes = (expression("size", each) for each in block._detail)
+    sized = zip(operands, sizes, strict=True)
+    return demand, *(tree.Items(size.position, (member, size)) for member, size in sized)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeAlias
 
@@ -14,7 +15,7 @@ from .._reading import Reading
 
 Order: TypeAlias = tuple[int, ...]  # a place in the declaration order, nested like the scopes
 GateKind: TypeAlias = Literal[
-    "series", "parallel", "xor", "not", "atleast", "consecutive", "bridge"
+    "series", "parallel", "xor", "not", "atleast", "consecutive", "bridge", "capacity"
 ]
 ReserveKind: TypeAlias = Literal["standby", "time_reserve"]
 RESERVE_ARGUMENTS = {"standby": ("switch", "dormancy"), "time_reserve": ("repair", "allowed")}
@@ -43,6 +44,8 @@ class Gate:
     kind: GateKind
     operands: tuple[Block, ...]
     threshold: int = 0
+    demand: Fraction = Fraction(0)  # of a capacity, with the size of each operand
+    sizes: tuple[Fraction, ...] = ()
 
 
 class Link(NamedTuple):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from functools import partial
 from itertools import combinations
 
@@ -10,6 +11,7 @@ from .. import _limits
 from .._errors import ModelError, Position, warn
 from .._laws.terms import ONE, ZERO, Term, total
 from .._laws.validity import check_probability, extremes
+from .._syntax import tree
 from .arguments import Argument, Call
 from .blocks import (
     PERFECT,
@@ -53,6 +55,33 @@ def _counted(kind: GateKind, call: Call) -> Gate:
         )
         raise ModelError(message, count.syntax.position)
     return Gate(kind, operands, threshold)
+
+
+def _capacity(call: Call) -> Gate:
+    usage = "write capacity(150, a: 100, b: 50, c: 50)"
+    named = call.bind(["demand"], ["demand"], variadic=True)
+    given = [*named.values(), *call.positional]
+    if len(given) < 2 or isinstance(given[0].value, list):
+        raise call.error("capacity needs a demand, and members with their sizes", usage)
+    demand, *pairs = given
+    members, sizes = [], []
+    for pair in pairs:
+        if not isinstance(pair.syntax, tree.Items) or len(pair.syntax.items) != 2:
+            raise ModelError("expected members and their size", pair.syntax.position, usage)
+        *blocks, size = pair.flattened()
+        members += [call.site.block(Argument(x.value, pair.syntax.items[0])) for x in blocks]
+        sizes += [_amount(call, Argument(size.value, pair.syntax.items[1]))] * len(blocks)
+    call.site.inventory.spend(len(members) // 8, call.syntax.position)
+    return Gate("capacity", tuple(members), demand=_amount(call, demand), sizes=tuple(sizes))
+
+
+def _amount(call: Call, argument: Argument) -> Fraction:
+    """A demand or a size. It shapes the logic, so a param in it sizes the model."""
+    term = argument.term()
+    if term.exact is None or term.exact < 0:
+        raise ModelError("expected a plain number, 0 or more", argument.syntax.position)
+    call.site.indexer.fix(term)
+    return term.exact
 
 
 def _perfect(call: Call) -> Gate:
@@ -161,6 +190,7 @@ BLOCKS: dict[str, Callable[[Call], Value]] = {
     "bridge": partial(_gate, "bridge", count=5),
     "atleast": partial(_counted, "atleast"),
     "consecutive": partial(_counted, "consecutive"),
+    "capacity": _capacity,
     "perfect": _perfect,
     "standby": _standby,
     "time_reserve": _time_reserve,

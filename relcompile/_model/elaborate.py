@@ -30,9 +30,12 @@ def elaborate(
 
     evaluator = Evaluator(_MEANINGS | {"param": settable_param})
     _Importer(evaluator).enter(statements, Scope("", (), folder))
-    for definition in evaluator.definitions:  # the list grows as structures are called
-        if definition.value is None:
-            run(evaluator.force(definition))
+    try:
+        for definition in evaluator.definitions:  # the list grows as structures are called
+            if definition.value is None:
+                run(evaluator.force(definition))
+    except ModelError as error:
+        raise evaluator.at_users_call(error) from None
     return _collect(evaluator)
 
 

@@ -9,7 +9,7 @@ from typing import TypeAlias
 from .._errors import ModelError, Position, listing, suggestion
 from .._laws.terms import PI, TIME, Term, number
 from .._syntax import tree
-from .._wording import option
+from .._wording import both_wordings, option
 from .arguments import Argument, Call, Site
 from .blocks import PERFECT, Part
 from .builtin_blocks import BLOCKS, COMMON_CAUSES
@@ -19,6 +19,7 @@ from .questions import QUESTIONS, ask
 from .scope import Definition, Instance, Inventory, Owner, Scope, Task, Template, Value, passed, run
 
 BANK = Path(__file__).parent.parent / "bank"
+_BANK_FILE = str(BANK / "bank.rel")
 _BUILTINS = BLOCKS | COMMON_CAUSES | VALUES
 _CONSTANTS: dict[str, Value] = {"t": TIME, "pi": PI, "perfect": PERFECT}
 _CALL_COST = 16  # elements
@@ -39,6 +40,7 @@ class Evaluator:
         self._meanings = meanings
         self._literals: dict[int, tuple[tree.Number, Term]] = {}
         self._waiting: dict[Definition, None] = {}
+        self._entered: list[Scope] = []  # the calls of structures that are under way
 
     def site(self, scope: Scope, owner: Owner) -> Site:
         return Site(scope, owner, self.inventory, self.indexer)
@@ -209,6 +211,9 @@ class Evaluator:
         bound = call.bind(list(formals), [name for name in formals if formals[name].default])
         name, order = call.site.owner.child(call.syntax)
         scope = template.scope.inner(name, order, call.site.scope.depth + 1, position)
+        if structure.position.source.name == _BANK_FILE:
+            scope.call = call.site.scope.call or call.syntax
+        self._entered.append(scope)
         for formal in structure.formals:
             given = bound.get(_formal_name(formal))
             at = given.syntax.position if given else formal.target.position
@@ -218,7 +223,19 @@ class Evaluator:
         if "" not in scope.names:
             hint = "end it with a line such as: works series(a, b)"
             raise ModelError(f"{structure.name} never says when it works", structure.position, hint)
-        return Instance((yield self.force(scope.names[""])), scope)
+        block = yield self.force(scope.names[""])
+        self._entered.pop()
+        return Instance(block, scope)
+
+    def at_users_call(self, error: ModelError) -> ModelError:
+        """An error inside the bank is one of the arguments that the user gave it."""
+        scopes = (*(definition.scope for definition in self._waiting), *self._entered)
+        call = next((scope.call for scope in reversed(scopes) if scope.call), None)
+        if call is None or error.file != _BANK_FILE:
+            return error
+        where = f"it showed at line {error.line} of the bank"
+        hint = f"{both_wordings(error.hint)}; {where}" if error.hint else where
+        return ModelError(f"in {call.name}: {both_wordings(error.message)}", call.position, hint)
 
 
 def _is_not_param(statement: tree.Statement) -> bool:

@@ -121,17 +121,20 @@ class Scope:
     imported: dict[str, list[Definition]] = field(default_factory=dict)
     counters: dict[str, int] = field(default_factory=dict)
     outside_loop: Scope | None = None
+    call: tree.Call | None = None  # the user's call that led here, if this is inside the bank
 
     def inner(self, name: str, order: Order, depth: int, position: Position) -> Scope:
         if depth > _limits.NESTING:
             raise _limits.exceeded("the nesting of structures", _limits.NESTING, position)
         prefix = f"{name}." if name else ""
-        return Scope(prefix, order, self.folder, self, depth, counters=self.counters)
+        return Scope(
+            prefix, order, self.folder, self, depth, counters=self.counters, call=self.call
+        )
 
     def in_loop(self, variable: str, value: int) -> Scope:
         shared = self.parent, self.depth, self.names, self.arrays, self.imported
         counters = self.counters | {variable: value}
-        return Scope(self.prefix, self.order, self.folder, *shared, counters, self)
+        return Scope(self.prefix, self.order, self.folder, *shared, counters, self, self.call)
 
     def passes(self) -> Iterator[Scope]:
         """This pass of a loop, those of the loops around it, and last the body that holds them."""

@@ -92,6 +92,7 @@ def _gate(gate: Gate, inner: list[_Box]) -> _Box:
         "parallel": "",
         "atleast": f"{gate.threshold} of {len(inner)}",
         "consecutive": f"no {gate.threshold} in a row",
+        "capacity": f"{float(gate.demand):g} of {float(sum(gate.sizes)):g}",
     }.get(gate.kind, gate.kind)
     width = max(x.width for x in inner) + 2 * _RAIL
     if text:

@@ -226,10 +226,14 @@ class _Writer:
                 if self._is_defined(block)
                 else self._spell(block.name)
             )
+        if isinstance(block, Gate) and block.kind == "capacity" and inner:
+            sized = (f"{x}: {decimal_text(n)}" for x, n in zip(inner, block.sizes, strict=True))
+            return f"capacity({decimal_text(block.demand)}, {', '.join(sized)})"
         if isinstance(block, Gate):
             counted = [str(block.threshold)] if block.kind in ("atleast", "consecutive") else []
             if not inner:
-                return "not(perfect())" if block.kind in ("parallel", "xor") else "perfect()"
+                never = block.kind in ("parallel", "xor") or block.demand
+                return "not(perfect())" if never else "perfect()"
             return f"{block.kind}({', '.join(counted + inner)})"
         network = block.network
 

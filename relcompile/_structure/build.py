@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from .._model.blocks import Block, Gate, Model, Network, Part, Question, States, under
+from .capacity import capacity
 from .connectivity import connectivity, state_vector
 from .function import TRUE, Literal, Structure
 from .reduction import Edge
@@ -53,6 +54,8 @@ def _gate(structure: Structure, gate: Gate, operands: list[Literal]) -> Literal:
             return structure.at_least(gate.threshold, operands)
         case "consecutive":
             return structure.consecutive(gate.threshold, operands)
+        case "capacity":
+            return capacity(structure, gate.demand, gate.sizes, operands)
         case "bridge":
             edges = [Edge(*ends, False, x) for ends, x in zip(_BRIDGE, operands, strict=True)]
             return connectivity(structure, edges, [TRUE] * 4, None, (0, 1))

@@ -223,3 +223,14 @@ def test_nothing_recurses_on_the_size_of_a_model():
     assert system.reliability({f"c[{n}]": 0}) == approx(both)
     assert system.cuts(max_size=1).count <= n + 1
     assert system.formula(format="text").count("\n") > 1
+
+
+@pytest.mark.parametrize(
+    "call",
+    ["KOutOfN(4, 3, 0.9)", "KOutOfN(1, 2.5, 0.9)", "Spares(0, 0.9)", "Mine(5)", "TMR([1, 1])"],
+)
+def test_an_error_in_the_bank_points_at_the_users_line(call):
+    mine = "structure Mine(k) { works Voting(k, [0.9, 0.9]) }"
+    with pytest.raises(relcompile.ModelError) as caught:
+        relcompile.loads(f'import "bank.rel"\n{mine}\nsystem s = 0.5 and {call}')
+    assert (caught.value.file, caught.value.line) == ("<text>", 2 if "Mine" in call else 3)
