@@ -121,7 +121,7 @@ class Scope:
     imported: dict[str, list[Definition]] = field(default_factory=dict)
     counters: dict[str, int] = field(default_factory=dict)
     outside_loop: Scope | None = None
-    call: tree.Call | None = None  # the user's call that led here, if this is inside the bank
+    call: tree.Call | None = None  # inside the bank: the user's call that led here
 
     def inner(self, name: str, order: Order, depth: int, position: Position) -> Scope:
         if depth > _limits.NESTING:
