@@ -15,7 +15,7 @@ from oracle import cases, network_cases, state_cases
 from pytest import approx
 
 import relcompile
-from relcompile._emit import generate
+from relcompile._emit import description
 
 FEW = settings(max_examples=settings().max_examples // 4)
 
@@ -93,7 +93,7 @@ def test_pyeda(case, minimise):
 
 
 def in_style(tables):
-    return mock.patch.object(generate, "STRAIGHT_GATES", -1 if tables else 600)
+    return mock.patch.object(description, "STRAIGHT_GATES", -1 if tables else 600)
 
 
 @given(cases(), st.booleans())

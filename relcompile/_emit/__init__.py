@@ -1,1 +1,1 @@
-"""Standalone evaluators in Python and C, from one neutral description."""
+"""Standalone evaluators: one neutral description, and a file in `targets` for each language."""

@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-import inspect
-import re
-import textwrap
-from collections.abc import Iterable
+import importlib
+import pkgutil
 from functools import cache
 from itertools import count
 from pathlib import Path
-from typing import Any
+from types import ModuleType
 
 import jinja2
 
@@ -17,40 +15,44 @@ from .. import _budget, _files
 from .. import _identifiers as names
 from .._analyses.intervals import MOST_CORNER_PARTS
 from .._analyses.subject import Subject
-from .._analyses.values import CUTS, grades, require_monotone_levels
-from .._circuit.compiled import FAILS, WORKS
+from .._analyses.values import CUTS, require_monotone_levels
 from .._errors import ModelError, warn
 from .._inputs.inputs import SLACK
-from .._inputs.standby import MOST_STATES
-from .._laws import runtime
-from .._partitions import partition_names
-from . import formulas
-from .laws import Laws
-from .routines import STRAIGHT_GATES, STRAIGHT_PARTS, Routine, rows
+from . import layout, targets
+from .description import describe
+from .printing import LawCode, RoutineCode
 from .self_test import expectations
+from .target import Target
 
-TARGETS = {
-    "python": (formulas.PYTHON, "math.nan", ["module.py"], "self_test.py"),
-    "c": (formulas.C, "NAN", ["header.h", "source.c"], "self_test.c"),
-}
-_LANES = 16
+
+def target_names() -> list[str]:
+    return sorted(module.name for module in pkgutil.iter_modules(targets.__path__))
 
 
 def generate(subject: Subject, target: str, *, self_test: bool = False) -> dict[str, str]:
     """The text of each file, by its name."""
-    if target not in TARGETS:
-        raise ModelError(f"unknown target {target}", hint=f"choose from {', '.join(TARGETS)}")
-    dialect, nan, templates, test_template = TARGETS[target]
+    if target not in target_names():
+        hint = f"choose from {', '.join(target_names())}"
+        raise ModelError(f"unknown target {target}", hint=hint)
+    module = importlib.import_module(f"{targets.__name__}.{target}")
+    chosen: Target = module.TARGET
     require_monotone_levels(subject)
     with _budget.task("generating code"):
-        context = _describe(subject, Laws(subject.inputs, dialect, nan))
-        files = {f"{context['stem']}.{name.split('.')[1]}": name for name in templates}
+        system = describe(subject)
+        laws = LawCode(system.laws, chosen.spelling)
+
+        stem = system.own_name(chosen.stem)
+        words = names.distinct(system.components, chosen.spelling.identifier)
+        code = {each.name: RoutineCode(each, words, chosen.spelling) for each in system.routines}
+        context = {"system": system, "laws": laws, "code": code, "words": words, "stem": stem}
+        context |= chosen.context(system)
+        files = dict(chosen.files)
         if self_test:
-            context["expected"] = expectations(subject)
-            files[f"{context['stem']}-test.{test_template.split('.')[1]}"] = test_template
+            context["expected"] = expectations(subject, system)
+            files |= chosen.self_test_files
         return {
-            file: _templates().get_template(f"{name}.jinja").render(context)
-            for file, name in files.items()
+            stem + ending: _templates(module).get_template(template).render(context)
+            for ending, template in files.items()
         }
 
 
@@ -64,104 +66,17 @@ def write(path: Path, text: str) -> None:
     _files.write_atomically(path, text)
 
 
-def _describe(subject: Subject, laws: Laws) -> dict[str, Any]:
-    compiled, systems = subject.compiled, list(subject.inputs.model.systems)
-    systems = systems if subject.name in systems else [*systems, subject.name]
-    own = systems.index(subject.name)
-    prefix = names.distinct(systems, names.c_prefix)[own]
-    words = names.distinct(subject.names, names.ascii_word)
-    wanted = (
-        {"states": range(len(compiled.outputs))}
-        if compiled.is_vector
-        else {"works": [WORKS], "fails": [FAILS]}
-    )
-    routines = [Routine(name, compiled, outputs, words) for name, outputs in wanted.items()]
-    gates = max(routine.gates for routine in routines)
-    straight = gates <= STRAIGHT_GATES and len(words) <= STRAIGHT_PARTS
-    outputs = len(routines[0].wanted)
-    slots = 2 + 2 * len(words) if straight else max(routine.slots for routine in routines)
-
-    # The scratch space of each C function, in doubles.
-    point = slots + 2 * laws.count
-    interval = 2 * slots + 2 * len(words) + 2 * laws.count + 2 * outputs
-    batch = _LANES * (slots * (not straight) + outputs + len(words))
-    gradient = 0 if straight or compiled.is_vector else slots + max(x.tape for x in routines)
-    return {
-        "name": subject.name,
-        "stem": names.distinct(systems, names.file_stem)[own],
-        "prefix": prefix,
-        "macro": prefix.upper(),
-        "kind": "states" if compiled.is_vector else "reliability",
-        "components": subject.names,
-        "words": words,
-        "states": partition_names(compiled.poles) if compiled.is_vector else [],
-        "outputs": outputs,
-        "polarity": compiled.polarity,
-        "always_tight": compiled.polarity.count(0) <= MOST_CORNER_PARTS,
-        "routines": routines,
-        "straight": straight,
-        "slots": slots,
-        "work": {"point": point, "batch": batch, "any": max(point, interval, batch, gradient)},
-        "laws": laws,
-        "grades": grades(subject),
-        "notes": _notes(subject, laws),
-    }
-
-
-def _notes(subject: Subject, laws: Laws) -> list[str]:
-    params = subject.inputs.model.params
-
-    def with_values(held: list[str]) -> str:
-        exact = ((name, params[name].exact if name in params else None) for name in held)
-        return ", ".join(name if x is None else f"{name} = {float(x):g}" for name, x in exact)
-
-    notes = [f"Note: {note}." for note in subject.inputs.notes]
-    if laws.frozen:
-        notes.append(f"Params frozen into the tables: {with_values(laws.frozen)}.")
-    if laws.fixed:
-        notes.append(f"Params fixed because they size the model: {with_values(laws.fixed)}.")
-    return notes
-
-
-def _python_helpers(calls: Iterable[str]) -> list[str]:
-    """The source of the runtime functions that are called, and of those that they call."""
-    known = {
-        name: inspect.getsource(f) for name, f in vars(runtime).items() if re.match("_[a-z]", name)
-    }
-    needed = [name for name in known if name in calls]
-    for name in needed:
-        needed += [other for other in known if other not in needed and f"{other}(" in known[name]]
-    return [known[name] for name in known if name in needed]
-
-
 @cache
-def _templates() -> jinja2.Environment:
+def _templates(module: ModuleType) -> jinja2.Environment:
+    source = Path(str(module.__file__))
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader(__package__),
+        loader=jinja2.FileSystemLoader(source.parent / "templates" / source.stem),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters |= {
-        "rows": rows,
-        "repr": repr,
-        "c_string": names.c_string,
-        "comment": names.comment,
-        "paragraph": lambda text, lead: textwrap.fill(
-            names.comment(text), 96, initial_indent=lead, subsequent_indent=lead
-        ),
-        "python_helpers": _python_helpers,
-        "prefixed": lambda word, prefix: prefix + word,
-        "longest_in_bytes": lambda texts: max(
-            (len(x.encode(errors="replace")) for x in texts), default=0
-        ),
-    }
-    environment.globals |= {
-        "lanes": _LANES,
-        "most_corner_parts": MOST_CORNER_PARTS,
-        "most_states": MOST_STATES,
-        "slack": SLACK,
-        "cuts": CUTS,
-    }
+    environment.filters |= {"rows": layout.rows, "paragraph": layout.paragraph}
+    environment.filters |= module.TARGET.filters
+    environment.globals |= {"most_corner_parts": MOST_CORNER_PARTS, "slack": SLACK, "cuts": CUTS}
     return environment

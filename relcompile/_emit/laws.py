@@ -1,111 +1,110 @@
-"""The laws of a system's parts, as generated code needs them."""
+"""The laws of a system's parts, as the tables of terms that generated code fills."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import partial, reduce
+from fractions import Fraction
+from functools import cached_property, partial, reduce
 from typing import NamedTuple
 
-from .. import _identifiers as names
 from .._inputs.inputs import Inputs
-from .._laws.catalogue import is_independent, least_grades, top_level, unmarked
+from .._laws.catalogue import is_independent, least_grades, top_level
 from .._laws.enclosure import Encloser
-from .._laws.terms import ALPHA, LEVEL, TIME, Term, apply, rewrite, subterms
+from .._laws.terms import Term, apply, rewrite
 from .._model.blocks import MISSION_TIME
-from .formulas import Dialect, Printer
 
 
 class Param(NamedTuple):
+    term: Term
     name: str
-    word: str
-    value: str
+    value: float
 
 
-@dataclass
-class Function:
-    """Fills a table with a row for each law: constants first, then what is computed."""
-
-    constants: list[str]
-    lines: list[tuple[str, str]]
-    results: list[str]
-    params: list[tuple[str, int]]  # those that it reads, with their places
+class Grades(NamedTuple):
+    truth: float
+    possible: float  # 1 minus the falsity
 
 
-def _is_constant(chance: tuple[Term, Term]) -> bool:
-    return all(side.op == "number" for side in chance)
+class Chance(NamedTuple):
+    p: Term
+    q: Term
+
+    @property
+    def is_constant(self) -> bool:
+        return self.p.op == self.q.op == "number"
+
+
+class Entries(NamedTuple):
+    """Two numbers for each law in turn. NaN and None stand for what a law does not have."""
+
+    constants: list[float]
+    computed: Sequence[Term | None]
 
 
 class Laws:
-    """Law 0 stands for a missing value."""
+    """Law 0 stands for a missing value. The constant laws follow it, and then the others."""
 
-    def __init__(self, inputs: Inputs, dialect: Dialect, nan: str):
+    def __init__(self, inputs: Inputs):
         from .._laws.floats import evaluate
 
         model = inputs.model
         self.frozen = list(dict.fromkeys(n for each in inputs.approximations for n in each.frozen))
         self.fixed = [name for name in model.params if name in model.fixed_params]
         held = {*self.frozen, *self.fixed, MISSION_TIME}
-        self._free = [
-            t for name, t in model.params.items() if is_independent(t) and name not in held
-        ]
-        words = names.distinct((term.data for term in self._free), names.ascii_word)
-        variables = {term: f"param_{word}" for term, word in zip(self._free, words, strict=True)}
-        self.printer = Printer(dialect, variables | {TIME: "t", ALPHA: "alpha", LEVEL: "level"})
+        free = [t for name, t in model.params.items() if is_independent(t) and name not in held]
         self.params = [
-            Param(term.data, word, self.printer.number(float(value)))
-            for term, word, value in zip(self._free, words, evaluate(self._free, {}), strict=True)
+            Param(term, term.data, float(value))
+            for term, value in zip(free, evaluate(free, {}), strict=True)
         ]
         self.levels = top_level(inputs.distinct)
-        self._nan = nan
+        arguments = set(free)
 
         def hold(term: Term) -> Term | None:
-            return term.args[0] if term.op == "param" and term not in variables else None
+            return term.args[0] if term.op == "param" and term not in arguments else None
 
         sides = rewrite([side for chance in inputs.chances for side in chance], hold)
-        chances = list(zip(sides[::2], sides[1::2], strict=True))
-        order = sorted(range(len(chances)), key=lambda i: not _is_constant(chances[i]))
+        chances = list(map(Chance, sides[::2], sides[1::2]))
+        self._constant = [chance for chance in chances if chance.is_constant]
+        self._computed = [chance for chance in chances if not chance.is_constant]
+
+        order = sorted(range(len(chances)), key=lambda i: not chances[i].is_constant)
         place = {law: i + 1 for i, law in enumerate(order)} | {-1: 0}
+        placed = {place[i]: inputs.distinct[i] for i in order}
         self.count = len(order) + 1
         self.law_of = [place[law] for law in inputs.law_numbers]
-        self.timed = [place[i] for i in order if "time" in inputs.distinct[i].traits]
-        self.bounded = [place[i] for i in order if "uncertain" in inputs.distinct[i].traits]
-        self.grades = {
-            place[i]: g for i in order if (g := least_grades([inputs.distinct[i]])) != (1, 1)
-        }
-        self._chances = [chances[i] for i in order]
-        self._constant = sum(map(_is_constant, chances))
+        self.timed = [i for i, law in placed.items() if "time" in law.traits]
+        self.uncertain = [i for i, law in placed.items() if "uncertain" in law.traits]
+        grades = {i: Grades(*least_grades([law])) for i, law in placed.items()}
+        self.grades = {i: own for i, own in grades.items() if own != Grades(1, 1)}
 
-        plain = [side for pair in self._chances for side in pair]
-        self.values = self._function([None if "uncertain" in x.traits else x for x in plain])
-        self.bounds = self._bounds()
-        margins = [x for x in rewrite([x.margin for x in inputs.demands], hold) if x.traits]
         # The least margin tells whether the params are within the ranges of all their laws.
-        self.margin = margins and self._printed([reduce(partial(apply, "min"), margins)])
+        margins = [x for x in rewrite([x.margin for x in inputs.demands], hold) if x.traits]
+        self.margin = reduce(partial(apply, "min"), margins) if margins else None
 
-    def _bounds(self) -> Function:
-        ranges = Encloser().enclose([p for p, _ in self._chances])
-        computed = [end for bounds in ranges[self._constant :] for end in bounds]
-        function = self._function([*[None] * 2 * self._constant, *computed])
-        for i, (p, _) in enumerate(self._chances[: self._constant], 1):
-            ends = (
-                math.nextafter(float(p.data), x) if float(p.data) != p.data else float(p.data)
-                for x in (0, 1)
-            )
-            function.constants[2 * i : 2 * i + 2] = map(self.printer.number, ends)
-        return function
+    @property
+    def values(self) -> Entries:
+        """p and q of each law."""
+        constants = [float(side.data) for chance in self._constant for side in chance]
+        sides = [side for chance in self._computed for side in chance]
+        computed = [None if "uncertain" in side.traits else side for side in sides]
+        return Entries([math.nan, math.nan, *constants], computed)
 
-    def _function(self, sides: Sequence[Term | None]) -> Function:
-        fixed, rest = sides[: 2 * self._constant], sides[2 * self._constant :]
-        constants = [self._nan] * 2 + [repr(float(x.data)) if x else self._nan for x in fixed]
-        function = self._printed([term for term in rest if term])
-        printed = iter(function.results)
-        results = [next(printed) if x else self._nan for x in rest]
-        return replace(function, constants=constants, results=results)
+    @cached_property
+    def bounds(self) -> Entries:
+        """The least and the greatest p of each law."""
+        constants = [end for chance in self._constant for end in _around(chance.p.data)]
+        ranges = Encloser().enclose([chance.p for chance in self._computed])
+        return Entries([math.nan, math.nan, *constants], [end for ends in ranges for end in ends])
 
-    def _printed(self, terms: Sequence[Term]) -> Function:
-        terms = unmarked(terms)
-        read = set(subterms(terms))
-        params = [(self.printer.variables[t], i) for i, t in enumerate(self._free) if t in read]
-        return Function([], *self.printer.statements(terms), params)
+    @property
+    def terms(self) -> list[Term]:
+        """All that `values` and `bounds` are computed from."""
+        return [side for chance in self._computed for side in chance]
+
+
+def _around(probability: Fraction) -> list[float]:
+    nearest = float(probability)
+    if nearest == probability:
+        return [nearest, nearest]
+    return [math.nextafter(nearest, 0), math.nextafter(nearest, 1)]

@@ -9,15 +9,17 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from .._analyses import values
 from .._analyses.intervals import bounds, pair
 from .._analyses.subject import Subject
-from .._circuit.compiled import FAILS, Compiled
+from .._circuit.compiled import Compiled
 from .._errors import ModelError
 from .._laws.terms import ALPHA, LEVEL, TIME
+from .description import Description, Pair
 
 _POINTS = 3
 _TIMES = (0.7, 31.3, 2017.9)
@@ -27,36 +29,83 @@ _MOST_CANDIDATES, _MOST_BRACKETS = 512, 48
 _GATES_TO_SPEND, _NUMBERS_TO_STORE = 2_000_000, 512
 
 
+class Ends(NamedTuple):
+    lower: float
+    upper: float
+
+
+class Complement(NamedTuple):
+    """What a pair gives at a point."""
+
+    pair: Pair
+    works: float
+    fails: float  # from the q
+    slope: float  # the sum of the gradient
+
+
+class Point(NamedTuple):
+    seed: int
+    values: list[float]
+    complements: list[Complement]
+
+
 class Bracket(NamedTuple):
     """For each output at a point, the doubles next below and above its true value."""
 
     seed: int
-    ends: list[tuple[float, float]]
+    ends: list[Ends]
     nearness: float  # of some true value to a double, in ulps
 
 
-def expectations(subject: Subject) -> dict[str, Any]:
-    compiled = subject.compiled
-    main = [output.number for output in compiled.outputs.side()]
-    found: dict[str, Any] = {key: [] for key in ("main", "fails", "slope", "timed", "bounded")}
-    found |= {"multiplier": _MULTIPLIER, "increment": _INCREMENT, "shift": _shift(compiled)}
-    found["brackets"] = _hardest_brackets(compiled, main)
+class Timed(NamedTuple):
+    t: float
+    values: list[float]
+
+
+class Bounded(NamedTuple):
+    t: float
+    ends: list[Ends]
+
+
+@dataclass(frozen=True)
+class Expectations:
+    """Values and ends are those of the main function's outputs."""
+
+    points: list[Point]
+    brackets: list[Bracket]
+    timed: list[Timed]
+    bounded: list[Bounded]
+    shift: int
+    multiplier: int = _MULTIPLIER
+    increment: int = _INCREMENT
+
+
+def expectations(subject: Subject, system: Description) -> Expectations:
+    compiled, main = subject.compiled, system.main.routine.outputs
+    points = []
     for seed in range(_POINTS):
         inputs = [side for p in _point(compiled, seed) for side in (p, 1 - p)]
-        found["main"].append(compiled.point(inputs, main))
-        if not compiled.is_vector:
-            from_q = [side for q in inputs[1::2] for side in (1 - q, q)]
-            found["fails"] += compiled.point(from_q, [FAILS])
-            _, slopes = compiled.program([FAILS]).differentiate(inputs)
-            found["slope"].append(sum(slopes[1::2]) - sum(slopes[::2]))
+        complements = [_complement(compiled, each, inputs) for each in system.pairs]
+        points.append(Point(seed, compiled.point(inputs, main), complements))
+    timed, bounded = [], []
     for t in _TIMES:
         with suppress(ModelError):  # a part has no value, or none at this time
             at = subject.fixing(TIME, t)
             if "uncertain" not in subject.inputs.traits:
-                found["timed"].append((t, values.outputs(at, main)))
+                timed.append(Timed(t, values.outputs(at, main)))
             lower, upper, _ = bounds(at.fixing(ALPHA, 0.0).fixing(LEVEL, 1.0))
-            found["bounded"].append((t, [(float(lower[s, 0]), float(upper[s, 0])) for s in main]))
-    return found
+            ends = [Ends(float(lower[output, 0]), float(upper[output, 0])) for output in main]
+            bounded.append(Bounded(t, ends))
+    return Expectations(points, _hardest_brackets(compiled, main), timed, bounded, _shift(compiled))
+
+
+def _complement(compiled: Compiled, both: Pair, inputs: Sequence[float]) -> Complement:
+    from_q = [side for q in inputs[1::2] for side in (1 - q, q)]
+    (works,) = compiled.point(inputs, both.works.routine.outputs)
+    (fails,) = compiled.point(from_q, both.fails.routine.outputs)
+    _, slopes = both.fails.routine.program.differentiate(inputs)
+    by_p, by_q = slopes[::2], slopes[1::2]
+    return Complement(both, works, fails, sum(by_q) - sum(by_p))
 
 
 def _shift(compiled: Compiled) -> int:
@@ -93,8 +142,10 @@ def _hardest_brackets(compiled: Compiled, outputs: Sequence[int]) -> list[Bracke
     return sorted(found, key=lambda bracket: bracket.nearness)[:count]
 
 
-def _around(high: float, low: float, error: Fraction) -> tuple[float, float]:
+def _around(high: float, low: float, error: Fraction) -> Ends:
     """Where the kernel's own error hides the side that the truth is on, both ends are `high`."""
     if high < 1e-280 or abs(low) <= error * Fraction(high):
-        return high, high
-    return (high, math.nextafter(high, 2)) if low > 0 else (math.nextafter(high, 0), high)
+        return Ends(high, high)
+    if low > 0:
+        return Ends(high, math.nextafter(high, 2))
+    return Ends(math.nextafter(high, 0), high)

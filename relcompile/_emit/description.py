@@ -1,0 +1,154 @@
+"""The functions that a system's evaluator has, in no language."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .. import _identifiers as names
+from .._analyses.intervals import MOST_CORNER_PARTS
+from .._analyses.subject import Subject
+from .._analyses.values import grades
+from .._circuit.compiled import Compiled
+from .._circuit.outputs import Output
+from .laws import Grades, Laws
+from .routines import Routine
+
+STRAIGHT_GATES = 600  # beyond this, lines are no more readable than tables, and build far slower
+STRAIGHT_PARTS = 200
+
+_ROUTINE_NAMES = {"reliability": "works", "unreliability": "fails"}
+
+
+class Function(NamedTuple):
+    """Gives outputs from a probability for each part, or from the laws at a time."""
+
+    name: str
+    title: str
+    routine: Routine
+    side: str  # what it takes: "p", the chances that the parts work, or "q", that they fail
+    labels: list[str]  # the names of its results; none if it returns a plain number
+
+
+class Pair(NamedTuple):
+    """Two functions that add up to 1. Slopes and levels take the smaller, which is more precise."""
+
+    works: Function
+    fails: Function
+    prefix: str  # tells its gradient and levels from those of the first pair, which has none
+
+
+@dataclass(frozen=True)
+class Description:
+    name: str
+    systems: list[str]  # all of the model's, whose files and symbols must not collide
+    components: list[str]
+    pairs: list[Pair]
+    groups: list[Function]  # for the outputs that have no complement
+    polarity: list[int]
+    laws: Laws
+    grades: Grades
+    notes: list[str]
+
+    @property
+    def paired(self) -> list[Function]:
+        return [function for pair in self.pairs for function in (pair.works, pair.fails)]
+
+    @property
+    def functions(self) -> list[Function]:
+        return self.paired + self.groups
+
+    @property
+    def main(self) -> Function:
+        """The function that also comes for batches, intervals and vague values."""
+        return self.functions[0]
+
+    @property
+    def routines(self) -> list[Routine]:
+        return [function.routine for function in self.functions]
+
+    @property
+    def straight(self) -> bool:
+        """Whether the circuit is small enough to be written as a line for each gate."""
+        gates = max(routine.gates for routine in self.routines)
+        return gates <= STRAIGHT_GATES and len(self.components) <= STRAIGHT_PARTS
+
+    @property
+    def slots(self) -> int:
+        """The most numbers that a routine's tables refer to."""
+        return max(routine.slots for routine in self.routines)
+
+    @property
+    def always_tight(self) -> bool:
+        """Whether bounds can try every corner of the parts that act both ways."""
+        return self.polarity.count(0) <= MOST_CORNER_PARTS
+
+    def own_name(self, spell: Callable[[str], str]) -> str:
+        """The system's name in a spelling, numbered if another system's would be the same."""
+        return names.distinct(self.systems, spell)[self.systems.index(self.name)]
+
+
+def describe(subject: Subject) -> Description:
+    """Builds no circuit yet: a routine does that when it is first asked for its gates."""
+    compiled = subject.compiled
+    systems = list(subject.inputs.model.systems)
+    if subject.name not in systems:
+        systems.append(subject.name)
+    laws = Laws(subject.inputs)
+    return Description(
+        name=subject.name,
+        systems=systems,
+        components=subject.names,
+        pairs=_pairs(compiled),
+        groups=_groups(compiled),
+        polarity=compiled.polarity,
+        laws=laws,
+        grades=Grades(*grades(subject)),
+        notes=_notes(subject, laws),
+    )
+
+
+def _pairs(compiled: Compiled) -> list[Pair]:
+    outputs = list(compiled.outputs)
+    words = names.distinct(compiled.outputs.names, names.ascii_word)
+
+    def function(output: Output) -> Function:
+        word = words[output.number]
+        routine = Routine(_ROUTINE_NAMES.get(word, f"of_{word}"), compiled, [output.number])
+        side = "q" if output.sense < 0 else "p"
+        return Function(word, word.capitalize(), routine, side, labels=[])
+
+    pairs: list[Pair] = []
+    for works, fails in compiled.outputs.pairs:
+        prefix = f"{words[works]}_" if pairs else ""
+        pairs.append(Pair(function(outputs[works]), function(outputs[fails]), prefix))
+    return pairs
+
+
+def _groups(compiled: Compiled) -> list[Function]:
+    """Outputs without a complement share most of their gates, so one function gives them all."""
+    paired = {number for pair in compiled.outputs.pairs for number in pair}
+    rest = [output for output in compiled.outputs if output.number not in paired]
+    if not rest:
+        return []
+    routine = Routine("states", compiled, [output.number for output in rest])
+    labels = [output.name for output in rest]
+    return [Function("states", "State probabilities", routine, "p", labels)]
+
+
+def _notes(subject: Subject, laws: Laws) -> list[str]:
+    params = subject.inputs.model.params
+
+    def with_value(name: str) -> str:
+        value = params[name].exact if name in params else None
+        return name if value is None else f"{name} = {float(value):g}"
+
+    notes = [f"Note: {note}." for note in subject.inputs.notes]
+    if laws.frozen:
+        frozen = ", ".join(map(with_value, laws.frozen))
+        notes.append(f"Params frozen into the tables: {frozen}.")
+    if laws.fixed:
+        fixed = ", ".join(map(with_value, laws.fixed))
+        notes.append(f"Params fixed because they size the model: {fixed}.")
+    return notes

@@ -1,0 +1,289 @@
+"""Terms and gates as statements, in the spelling that a target gives."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from .. import _identifiers as names
+from .._circuit.compiled import input_slots
+from .._errors import ModelError
+from .._laws.catalogue import unmarked
+from .._laws.terms import ALPHA, LEVEL, TIME, Term, subterms, to_float
+from .laws import Entries, Laws
+from .routines import ONE_SLOT, ZERO_SLOT, Listing, Routine, Share
+
+_LONGEST_INLINE = 50
+
+
+class Names(NamedTuple):
+    """What the variables are called. `{}` is a number, or an identifier for a name."""
+
+    zero: str  # the circuit's constants
+    one: str
+    p: str
+    q: str
+    gate: str
+    slope: str  # from the name of the gate that it is by
+    param: str
+    time: str
+    alpha: str
+    level: str
+    temporary: str  # within a law
+    table: str
+
+
+@dataclass(frozen=True)
+class Spelling:
+    # By the operation's name. `{0}` and so on are its arguments, `{data}` is the term's own datum,
+    # and `{count}` and `{size}` measure its tables. An operation that is not here is refused.
+    operations: Mapping[str, str]
+    names: Names
+    identifier: Callable[[str], str]  # from a name in the model
+    number: Callable[[float], str]  # also infinities and NaN
+    exact_number: Callable[[float], str]  # where the last bit matters
+    operand: Callable[[float], str]  # an exact number within an expression
+    array: Callable[[Sequence[str]], str]
+    # An expression where the usual precedence needs no brackets around it.
+    bare: Callable[[str], str]
+    # The function that an entry of `operations` calls, whose arguments are then bare.
+    callee: Callable[[str], str | None]
+
+    def form(self, operation: str) -> str:
+        if operation in self.operations:
+            return self.operations[operation]
+        if operation == "distribution":
+            hint = "give the part one of the language's laws"
+            raise ModelError("a scipy distribution cannot go into generated code", hint=hint)
+        raise ModelError(f"this target has no code for the operation `{operation}`")
+
+
+class Line(NamedTuple):
+    target: str
+    value: str
+
+
+# Laws
+
+
+class ParamCode(NamedTuple):
+    place: int
+    name: str
+    word: str  # the name as an identifier
+    variable: str
+    value: str
+
+
+class Body(NamedTuple):
+    """Of a function that gives its constants, and then its results."""
+
+    params: list[ParamCode]  # those that it reads
+    lines: list[Line]
+    constants: list[str]
+    results: list[str]
+
+
+class LawCode:
+    """The functions of the laws, with the constant tables and the helpers that they need."""
+
+    def __init__(self, laws: Laws, spelling: Spelling):
+        self._spelling = spelling
+        self.tables: dict[tuple[str, ...], str] = {}  # each one's name, by its items
+        self.calls: set[str] = set()
+
+        own = spelling.names
+        words = names.distinct((param.name for param in laws.params), spelling.identifier)
+        self._variables = {TIME: own.time, ALPHA: own.alpha, LEVEL: own.level}
+        self._params: dict[Term, ParamCode] = {}
+        for place, (param, word) in enumerate(zip(laws.params, words, strict=True)):
+            variable = self._variables[param.term] = own.param.format(word)
+            value = spelling.exact_number(param.value)
+            self._params[param.term] = ParamCode(place, param.name, word, variable, value)
+        self.params = list(self._params.values())
+
+        self.values = self._body(laws.values, spelling.number)
+        self.bounds = self._body(laws.bounds, spelling.exact_number)
+        self.margin = None
+        if laws.margin:
+            self.margin = self._body(Entries([], [laws.margin]), spelling.number)
+
+    def _body(self, entries: Entries, number: Callable[[float], str]) -> Body:
+        spelling = self._spelling
+        roots = unmarked([term for term in entries.computed if term])
+        terms = subterms(roots)
+        uses = Counter([*roots, *(arg for term in terms for arg in term.args)])
+        text: dict[Term, str] = {}
+        lines: list[Line] = []
+        for term in terms:
+            text[term] = self._expression(term, [text[arg] for arg in term.args])
+            compound = term.args and term.op != "param"
+            if compound and (uses[term] > 1 or len(text[term]) > _LONGEST_INLINE):
+                temporary = spelling.names.temporary.format(len(lines) + 1)
+                lines.append(Line(temporary, spelling.bare(text[term])))
+                text[term] = temporary
+        printed = (spelling.bare(text[root]) for root in roots)
+        return Body(
+            params=[param for term, param in self._params.items() if term in text],
+            lines=lines,
+            constants=list(map(number, entries.constants)),
+            results=[next(printed) if term else number(math.nan) for term in entries.computed],
+        )
+
+    def _expression(self, term: Term, args: list[str]) -> str:
+        spelling = self._spelling
+        if term in self._variables:
+            return self._variables[term]
+        if term.op == "number":
+            return spelling.operand(to_float(term.data))
+        form = spelling.form(term.op)
+
+        # Three operations take lists.
+        sizes = {}
+        if term.op == "line":
+            time, *values = args
+            times = self._table(spelling.exact_number(to_float(x)) for x in term.data)
+            constant = all(value.op == "number" for value in term.args[1:])
+            args = [time, times, self._table(values) if constant else self._array(values)]
+            sizes = {"count": len(term.data)}
+        elif term.op == "chain":
+            time, *rates = args
+            count = len(args) // 2
+            args = [time, self._array(rates[:count]), self._array(rates[count:])]
+            sizes = {"count": count}
+        elif term.op == "chebyshev":
+            edges = self._table(map(spelling.exact_number, term.data.edges))
+            series = self._table(map(spelling.exact_number, term.data.series))
+            args = [args[0], edges, series]
+            count = len(term.data.edges) - 1
+            sizes = {"count": count, "size": len(term.data.series) // count}
+
+        if callee := spelling.callee(form):
+            self.calls.add(callee)
+            args = list(map(spelling.bare, args))
+        return form.format(*args, data=term.data, **sizes)
+
+    def _array(self, items: Sequence[str]) -> str:
+        return self._spelling.array(list(map(self._spelling.bare, items)))
+
+    def _table(self, items: Iterable[str]) -> str:
+        name = self._spelling.names.table.format(len(self.tables) + 1)
+        return self.tables.setdefault(tuple(items), name)
+
+
+# Gates
+
+
+class Input(NamedTuple):
+    variable: str
+    side: str  # "p" or "q"
+    part: int
+
+
+class Straight(NamedTuple):
+    """A routine as a line for each gate."""
+
+    inputs: list[Input]  # those that it reads
+    lines: list[Line]
+    operands: list[list[str]]  # the names of each gate's target, a, b, c and d
+    results: list[str]
+
+
+class Slope(NamedTuple):
+    """The slope by a part is `by_p`, less `by_q` if there is one."""
+
+    by_p: str
+    by_q: str | None
+
+
+class Reverse(NamedTuple):
+    """The pass back, which follows the lines that assign each variable once."""
+
+    lines: list[Line]
+    slopes: list[Slope]
+
+
+@dataclass
+class RoutineCode:
+    routine: Routine
+    words: Sequence[str]  # an identifier for each part
+    spelling: Spelling
+
+    @cached_property
+    def once(self) -> Straight:
+        """With every variable assigned once."""
+        return self._straight(self.routine.listing(reuse=False))
+
+    @cached_property
+    def reusing(self) -> Straight:
+        """With as few variables as may be."""
+        return self._straight(self.routine.listing(reuse=True))
+
+    @cached_property
+    def reverse(self) -> Reverse:
+        listing, shares = self.routine.listing(reuse=False), self.routine.shares()
+        variables, spelling = self._variables(listing), self.spelling
+
+        def factors(share: Share) -> list[str]:
+            found = []
+            if share.through is not None:
+                found.append(spelling.names.slope.format(variables[share.through]))
+            if share.less is not None:
+                operands = variables[share.factor], variables[share.less]
+                found.append(spelling.form("-").format(*operands))
+            elif share.factor != ONE_SLOT:
+                found.append(variables[share.factor])
+            return found
+
+        def products(slot: int) -> list[list[str]]:
+            return [factors(x) for x in shares[slot] if x.factor != ZERO_SLOT or x.less is not None]
+
+        lines = []
+        for gate in reversed(listing.gates):
+            slope = spelling.names.slope.format(variables[gate.target])
+            lines.append(Line(slope, self._sum(products(gate.target))))
+        slopes = []
+        for p, q in map(input_slots, range(len(self.words))):
+            by_q = self._sum(products(q)) if products(q) else None
+            slopes.append(Slope(self._sum(products(p)), by_q))
+        return Reverse(lines, slopes)
+
+    def _variables(self, listing: Listing) -> list[str]:
+        """The name of each slot."""
+        own = self.spelling.names
+        variables = [own.zero, own.one]
+        for word in self.words:
+            variables += [own.p.format(word), own.q.format(word)]
+        return variables + [own.gate.format(i + 1) for i in range(listing.slots - len(variables))]
+
+    def _straight(self, listing: Listing) -> Straight:
+        variables = self._variables(listing)
+        lines, read = [], set(listing.results)
+        for target, a, b, c, d in listing.gates:
+            pairs = [pair for pair in ((a, b), (c, d)) if ZERO_SLOT not in pair]
+            products = [[variables[slot] for slot in pair if slot != ONE_SLOT] for pair in pairs]
+            lines.append(Line(variables[target], self._sum(products)))
+            read |= {a, b, c, d}
+        inputs = [
+            Input(variables[slot], side, part)
+            for part in range(len(self.words))
+            for side, slot in zip("pq", input_slots(part), strict=True)
+            if slot in read
+        ]
+        operands = [[variables[slot] for slot in gate] for gate in listing.gates]
+        return Straight(inputs, lines, operands, [variables[slot] for slot in listing.results])
+
+    def _sum(self, products: Sequence[Sequence[str]]) -> str:
+        terms = [self._joined("*", factors, neutral=1.0) for factors in products]
+        return self._joined("+", terms, neutral=0.0)
+
+    def _joined(self, operation: str, operands: Sequence[str], neutral: float) -> str:
+        if not operands:
+            return self.spelling.number(neutral)
+        text, *others = operands
+        for other in others:
+            text = self.spelling.bare(self.spelling.form(operation).format(text, other))
+        return text

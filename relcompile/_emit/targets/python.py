@@ -1,0 +1,132 @@
+"""A Python module that needs only the standard library."""
+
+from __future__ import annotations
+
+import inspect
+import math
+import re
+from collections.abc import Collection, Sequence
+
+from ... import _identifiers as names
+from ..._laws import runtime
+from ..description import Description
+from ..printing import Names, Spelling
+from ..target import Target
+
+# The functions that begin with an underscore are copied from _laws/runtime.py.
+OPERATIONS = {
+    "pi": repr(math.pi),
+    "infinity": "math.inf",
+    "+": "({0} + {1})",
+    "-": "({0} - {1})",
+    "*": "({0} * {1})",
+    "/": "_divide({0}, {1})",
+    "^": "_power({0}, {1})",
+    "neg": "(-{0})",
+    "abs": "abs({0})",
+    "min": "_least({0}, {1})",
+    "max": "_greatest({0}, {1})",
+    "floor": "_checked(math.floor, {0})",
+    "sqrt": "_checked(math.sqrt, {0})",
+    "sin": "_checked(math.sin, {0})",
+    "cos": "_checked(math.cos, {0})",
+    "atan": "_checked(math.atan, {0})",
+    "exp": "_exp({0})",
+    "expm1": "_expm1({0})",
+    "log": "_log({0})",
+    "log1p": "_log1p({0})",
+    "erfc": "math.erfc({0})",
+    "gamma_p": "_gamma({0}, {1})[0]",
+    "gamma_q": "_gamma({0}, {1})[1]",
+    "if_less": "_if_less({0}, {1}, {2}, {3})",
+    "nonnegative": "_if_less({0}, 0.0, math.nan, {0})",
+    "down": "_down({0}, {data})",
+    "up": "_up({0}, {data})",
+    "since_test": "_since_test({0}, {1}, {2})",
+    "reserve": "_reserve({0}, {1}, {2}, {3})[{data}]",
+    "line": "_line({0}, {1}, {2})",
+    "chain": "_chain(min({0}, 1e280), {1}, {2})",
+    "chebyshev": "_chebyshev({0}, {1}, {2})",
+}
+NAMES = Names(
+    zero="0",
+    one="1",
+    p="p_{}",
+    q="q_{}",
+    gate="t{}",
+    slope="d_{}",
+    param="param_{}",
+    time="t",
+    alpha="alpha",
+    level="level",
+    temporary="x{}",
+    table="TABLE_{}",
+)
+
+
+def _number(value: float) -> str:
+    if math.isnan(value):
+        return "math.nan"
+    if math.isinf(value):
+        return "math.inf" if value > 0 else "-math.inf"
+    return repr(value)
+
+
+def _operand(value: float) -> str:
+    written = _number(value)
+    return f"({written})" if written.startswith("-") else written
+
+
+def _array(items: Sequence[str]) -> str:
+    return f"({', '.join(items)},)"
+
+
+def _bare(expression: str) -> str:
+    is_tuple = expression.endswith(",)")
+    return expression[1:-1] if expression.startswith("(") and not is_tuple else expression
+
+
+def _callee(form: str) -> str | None:
+    call = re.match(r"(\w+)\(", form)
+    return call[1] if call else None
+
+
+def _helpers(calls: Collection[str]) -> list[str]:
+    """The source of the runtime functions that are called, and of those that they call."""
+    known = {
+        name: inspect.getsource(f) for name, f in vars(runtime).items() if re.match("_[a-z]", name)
+    }
+    needed = [name for name in known if name in calls]
+    for name in needed:
+        needed += [other for other in known if other not in needed and f"{other}(" in known[name]]
+    return [known[name] for name in known if name in needed]
+
+
+def _prefixed(word: str, prefix: str) -> str:
+    return prefix + word
+
+
+def _context(system: Description) -> dict[str, object]:
+    # A self-test reports under the same name in every language.
+    return {"label": system.own_name(names.c_prefix)}
+
+
+TARGET = Target(
+    Spelling(
+        OPERATIONS,
+        NAMES,
+        identifier=names.ascii_word,
+        number=_number,
+        exact_number=_number,
+        operand=_operand,
+        array=_array,
+        bare=_bare,
+        callee=_callee,
+    ),
+    stem=names.file_stem,
+    files={".py": "module.py.jinja"},
+    self_test_files={"-test.py": "self_test.py.jinja"},
+    bytes_per_gate=64,
+    context=_context,
+    filters={"repr": repr, "comment": names.comment, "helpers": _helpers, "prefixed": _prefixed},
+)
