@@ -18,7 +18,7 @@ from .._analyses.subject import Subject
 from .._analyses.values import CUTS, require_monotone_levels
 from .._errors import ModelError, warn
 from .._inputs.inputs import SLACK
-from . import layout, targets
+from . import layout, memory, targets
 from .description import describe
 from .printing import LawCode, RoutineCode
 from .self_test import expectations
@@ -37,9 +37,12 @@ def generate(subject: Subject, target: str, *, self_test: bool = False) -> dict[
     module = importlib.import_module(f"{targets.__name__}.{target}")
     chosen: Target = module.TARGET
     require_monotone_levels(subject)
-    with _budget.task("generating code"):
+    with _budget.task("generating code") as budget:
         system = describe(subject)
-        laws = LawCode(system.laws, chosen.spelling)
+        needed = memory.for_laws(system)
+        budget.require(needed)
+        laws = LawCode(system.laws, chosen.spelling)  # may refuse, so before the circuit is built
+        budget.require(needed + memory.for_circuit(system, chosen))
 
         stem = system.own_name(chosen.stem)
         words = names.distinct(system.components, chosen.spelling.identifier)

@@ -172,7 +172,7 @@ TARGET = Target(
     stem=names.file_stem,
     files={".h": "header.h.jinja", ".c": "source.c.jinja"},
     self_test_files={"-test.c": "self_test.c.jinja"},
-    bytes_per_gate=64,
+    bytes_per_gate=64,  # 35 to 48 on grids of up to two million gates
     context=_context,
     filters={
         "c_string": names.c_string,

@@ -126,7 +126,7 @@ TARGET = Target(
     stem=names.file_stem,
     files={".py": "module.py.jinja"},
     self_test_files={"-test.py": "self_test.py.jinja"},
-    bytes_per_gate=64,
+    bytes_per_gate=48,  # 31 to 35 on grids of up to two million gates
     context=_context,
     filters={"repr": repr, "comment": names.comment, "helpers": _helpers, "prefixed": _prefixed},
 )
