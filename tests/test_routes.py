@@ -38,12 +38,18 @@ def test_kernel(case, method, minimise):
     assert pickle.loads(pickle.dumps(system)).reliability() == close(works)
 
 
+def slopes(case, names):
+    """A probability is linear in each part, so its slope is a difference of two enumerations."""
+    exact = (case.probability(**{name: 1}) - case.probability(**{name: 0}) for name in names)
+    return approx(list(map(float, exact)), abs=1e-14)
+
+
 @given(cases())
 def test_gradient(case):
-    gradient = relcompile.loads(case.text)["s"].gradient()
-    for name in list(gradient)[:3]:
-        slope = case.probability(**{name: 1}) - case.probability(**{name: 0})
-        assert gradient[name] == approx(float(slope), abs=1e-14)
+    system = relcompile.loads(case.text)["s"]
+    gradient = system.gradient()
+    assert tuple(gradient) == system.components
+    assert list(gradient.values()) == slopes(case, gradient)
 
 
 @given(network_cases(monotone=True), st.sampled_from(["frontier", "poles"]))
@@ -85,7 +91,7 @@ def test_equal_parts(case):
 def test_pyeda(case, minimise):
     pytest.importorskip("pyeda")
     function = relcompile.loads(case.text)["s"].to_pyeda(minimise=minimise)
-    for state, holds in case.truth()[::3]:
+    for state, holds in case.truth():
         point = {variable: int(state[str(variable)]) for variable in function.support}
         assert function.restrict(point).is_one() == bool(holds)
     back = relcompile.from_pyeda(function, {str(v): case.p[str(v)] for v in function.support})
@@ -101,12 +107,14 @@ def test_generated_python(case, tables):
     system = relcompile.loads(case.text)["s"]
     with in_style(tables):
         module = python_module(system)
+    assert hasattr(module, "_TABLES") == tables
     p, works = [float(case.p[name]) for name in module.COMPONENTS], case.probability()
     assert system.components == module.COMPONENTS
     assert module.reliability() == module.reliability_at(3) == close(works)
     assert module.unreliability([1 - x for x in p]) == close(1 - works)
-    assert np.all(module.reliability([np.full(3, x) for x in p]) == module.reliability(p))
-    assert module.gradient() == approx(list(system.gradient().values()), abs=1e-14)
+    at_three = module.reliability([np.full(3, x) for x in p])
+    assert list(np.broadcast_to(at_three, 3)) == [close(works)] * 3
+    assert module.gradient() == slopes(case, system.components)
     lower, upper = module.reliability_interval()
     assert lower <= works <= upper < lower + 1e-14
 
@@ -123,10 +131,11 @@ def test_generated_c(case, tables):
     assert module.call("unreliability", [1 - x for x in p]) == close(1 - works)
     assert list(module.batch([[x] * 19 for x in p], 19)) == [close(works)] * 19
     gradient = module.call("gradient", p, out=len(p))
-    assert list(gradient) == approx(list(system.gradient().values()), abs=1e-14)
+    assert list(gradient) == slopes(case, system.components)
     lower, upper = module.call("reliability_interval_at", 0, None, out=2)
     assert lower <= works <= upper < lower + 1e-14
-    assert not p or math.isnan(module.call("reliability", [1.5, *p[1:]]))
+    for i in range(len(p)):
+        assert math.isnan(module.call("reliability", [*p[:i], 1.5, *p[i + 1 :]]))
 
 
 @given(state_cases(), st.booleans())
@@ -135,6 +144,7 @@ def test_generated_states(case, tables):
     system = relcompile.loads(case.text)["s"]
     with in_style(tables):
         python, c = python_module(system), CModule(system)
+    assert sum(case.probability(key) for key in python.STATES) == 1  # none is left out
     expected = [close(case.probability(key)) for key in python.STATES]
     p = [float(case.p[name]) for name in system.components]
     assert list(python.states().values()) == expected

@@ -1,15 +1,18 @@
 import ctypes
 import math
 import os
+import re
 import shutil
 import subprocess
 import sys
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
 import pytest
 from generated import STRICT, CModule, python_module
 from oracle import BRIDGE, grid
+from portability.cases import bridge
 from pytest import approx
 
 import relcompile
@@ -60,10 +63,11 @@ def test_systems_with_similar_names_link_together(cli):
     for target in ("python", "c"):
         files = [
             x
-            for each in cli.json("compile", "m.rel", "--target", target, "-o", target).values()
-            for x in each["files"]
+            for made in cli.json("compile", "m.rel", "--target", target, "-o", target).values()
+            for x in made["files"]
         ]
-        assert len({file.lower() for file in files}) == len(files)
+        each = {"python": 1, "c": 2}[target]
+        assert len({file.lower() for file in files}) == each * len(names)
     assert {"python/math_.py", "python/class_.py", "python/насос.py"} <= set(
         map(str, Path("python").iterdir())
     )
@@ -93,15 +97,17 @@ def test_self_tests_pass_alone_and_notice_damage(cli, model):
     def outcomes():
         subprocess.run([*STRICT, "-O2", "s.c", "s-test.c", "-lm", "-o", "test"], check=True)
         # Without site-packages, neither relcompile nor NumPy can be imported.
-        return [
-            subprocess.run(x, capture_output=True).returncode
-            for x in (["./test"], [sys.executable, "-SEB", "s-test.py"])
-        ]
+        commands = ["./test"], [sys.executable, "-SEB", "s-test.py"]
+        return [subprocess.run(x, capture_output=True, text=True) for x in commands]
 
-    assert outcomes() == [0, 0]
+    for run in outcomes():
+        assert run.returncode == 0
+        assert re.fullmatch(r"s: ([1-9]\d+) of \1 checks hold\n", run.stdout)
     Path("s.c").write_text(Path("s.c").read_text().replace("= 1 - x[i]", "= 1.001 - x[i]"))
     Path("s.py").write_text(Path("s.py").read_text().replace("(x, 1 - x)", "(x, 1.001 - x)"))
-    assert outcomes() == [1, 1]
+    for run in outcomes():  # a crash would have the same status
+        assert run.returncode == 1
+        assert "point: got" in run.stdout
 
 
 @pytest.mark.skipif(not shutil.which("nm"), reason="needs nm")
@@ -113,6 +119,7 @@ def test_c_has_no_heap_no_mutable_globals_and_only_libm(cli):
         line.split()[-2:]
         for line in subprocess.check_output(["nm", "whole.o"], text=True).splitlines()
     ]
+    assert ["T", "whole_reliability"] in [[kind, name.lstrip("_")] for kind, name in symbols]
     assert not [name for kind, name in symbols if kind in "BbDdC"]
     allowed = {
         "exp",
@@ -135,6 +142,10 @@ def test_a_large_circuit_reuses_its_scratch_space():
     system = relcompile.loads(grid(7))["corners"]
     c = CModule(system, "-O2")
     assert c.macro("WORK_POINT") < len(system._compiled.program([0])) / 8
+    # Two links at either corner cut it.
+    q = 2.0**-20
+    failing = 1 - c.call("reliability", [1 - q] * 84, work="WORK_POINT")
+    assert failing == approx(2 * q**2, rel=1e-2, abs=0)
     assert c.call("reliability", [0.9] * 84, work="WORK_POINT") == approx(
         system.reliability(), rel=1e-13
     )
@@ -164,25 +175,16 @@ def test_inputs_outside_the_unit_range():
 
 def test_output_is_the_same_in_every_process(cli):
     cli.write("m.rel", "param a = 1; param b = 2\n" + grid(6, "repairable(a, b)"))
-    for seed in ("1", "2"):
-        command = [
-            sys.executable,
-            "-m",
-            "relcompile",
-            "compile",
-            "m.rel",
-            "--target",
-            "c",
-            "--method",
-            "poles",
-            "--threads",
-            seed,
-        ]
-        subprocess.run(
-            [*command, *["--check"] * (seed == "2")],
-            env=os.environ | {"PYTHONHASHSEED": seed},
-            check=True,
-        )
+    command = [sys.executable, "-m", "relcompile", "compile", "m.rel", "--method", "poles"]
+    for target in ("python", "c"):
+        made = []
+        for seed in ("1", "2"):
+            folder = Path(target + seed)
+            options = ["--target", target, "--threads", seed, "-o", folder]
+            environment = os.environ | {"PYTHONHASHSEED": seed}
+            subprocess.run([*command, *options], env=environment, check=True)
+            made.append({path.name: path.read_bytes() for path in folder.iterdir()})
+        assert made[0] and made[0] == made[1]
 
 
 def test_check_finds_stale_files(cli):
@@ -215,6 +217,27 @@ def test_gradients_of_likely_and_unlikely_systems(parts, p):
     assert list(CModule(system).call("gradient", [p] * parts, out=parts)) == expected
 
 
+@pytest.mark.parametrize("bridges", [1, 41], ids=["straight", "tables"])
+@pytest.mark.parametrize("least", [0.05, 0.9])
+def test_gradients_of_bridges_in_series(bridges, least):
+    """Every part has a slope of its own, and the system mostly fails or mostly works."""
+    blocks = (", ".join(f"c[{5 * k + i}]" for i in range(1, 6)) for k in range(bridges))
+    text = f"component c[1..{5 * bridges}]\nsystem s = " + " and ".join(
+        f"bridge({parts})" for parts in blocks
+    )
+    system = relcompile.loads(text)["s"]
+    p = list(np.linspace(least, least + 0.09, 5 * bridges))
+
+    def exactly(part, state):
+        x = list(map(Fraction, [*p[:part], state, *p[part + 1 :]]))
+        return math.prod(bridge(x[i : i + 5])[0] for i in range(0, len(x), 5))
+
+    slopes = [float(exactly(i, 1) - exactly(i, 0)) for i in range(len(p))]
+    expected = approx(slopes, rel=1e-11, abs=0)
+    assert python_module(system).gradient(p) == expected
+    assert list(CModule(system).call("gradient", p, out=len(p))) == expected
+
+
 def test_small_levels_keep_their_precision():
     text = "component c[1..6] : levels(0.001, 0.009, 0.99)\nsystem s = parallel(c)"
     module = python_module(relcompile.loads(text)["s"])
@@ -241,14 +264,16 @@ def test_small_levels_keep_their_precision():
 def test_a_param_outside_its_range_gives_no_number(block, wrong):
     system = relcompile.loads(f"param x = 0.5\nsystem s = {block}")["s"]
     python, c = python_module(system), CModule(system)
-    right = approx(python.reliability_interval_at(2), rel=1e-12)
+    lower, upper = python.reliability_interval_at(2)
+    assert 0 < lower <= upper < 1
+    right = approx((lower, upper), rel=1e-12)
     assert python.reliability_interval_at(2, x=0.5) == right
     assert tuple(c.call("reliability_interval_at", 2, [0.5], out=2)) == right
     with pytest.raises(ValueError, match="outside"):
         python.reliability_interval_at(2, x=wrong)
     assert np.isnan(c.call("reliability_interval_at", 2, [wrong], out=2)).all()
     assert math.isnan(c.call("reliability_at", 2, [wrong]))
-    with pytest.raises(relcompile.ModelError, match=r"must|outside"):
+    with pytest.raises(relcompile.ModelError, match=r"must|outside|cannot be nan"):
         system.reliability({"x": [0.5, wrong]}, t=2)
 
 
@@ -268,8 +293,10 @@ def test_laws_at_awkward_times(block, t, expected):
     found = [system.reliability(t=t), python.reliability_at(t), c.call("reliability_at", t, None)]
     assert found == approx([expected] * 3, rel=1e-12, abs=0)
     if t < math.inf:
-        lower, upper = python.reliability_interval_at(t)
-        assert lower <= expected <= upper
+        in_c = c.call("reliability_interval_at", t, None, out=2)
+        for lower, upper in (python.reliability_interval_at(t), in_c):
+            assert lower <= expected <= upper
+            assert upper - lower < 0.1  # at the moment of a test, they cover the jump
 
 
 def test_a_param_that_python_spells_otherwise():

@@ -47,7 +47,10 @@ def run(tmp_path_factory):
     def run(name, toolchain, fault=str, program=None):
         require(toolchain.compiler.split()[0])
         folder, programs = written(name)
-        source = fault((folder / "s.c").read_text())
+        sound = (folder / "s.c").read_text()
+        source = fault(sound)
+        assert programs
+        assert fault is str or source != sound
         return toolchain.run(folder, [program] if program else programs, source)
 
     return run
