@@ -1,5 +1,7 @@
 """Generating keeps within the memory limit. Allocations are counted, so speed plays no part."""
 
+import subprocess
+import sys
 import tracemalloc
 from pathlib import Path
 
@@ -48,9 +50,16 @@ def test_the_least_limit_that_is_accepted_holds(model, target, tmp_path):
 @pytest.mark.parametrize("target", TARGETS)
 def test_a_circuit_that_fits_is_refused_if_its_text_would_not(cli, target):
     cli.write("m.rel", "component c[1..600] : 0.5\nsystem s = atleast(300, c)")
-    command = ["compile", "m.rel", "--system", "s", "--target", target, "-o", "out", "--max-memory"]
-    refusal = cli.refusal(*command, "15MB", status=3)
-    assert "while generating code" in refusal
-    assert "raise --max-memory" in refusal
+
+    def compile_within(limit):
+        """In a process of its own, since the kernel counts the circuits that other tests hold."""
+        command = [sys.executable, "-m", "relcompile", "compile", "m.rel", "--target", target]
+        options = ["-o", "out", "--max-memory", limit]
+        return subprocess.run([*command, *options], capture_output=True, text=True)
+
+    refusal = compile_within("15MB")
+    assert refusal.returncode == 3
+    assert "while generating code" in refusal.stderr
+    assert "raise --max-memory" in refusal.stderr
     assert not Path("out").exists()
-    cli.run(*command, "100MB")
+    assert compile_within("100MB").returncode == 0
