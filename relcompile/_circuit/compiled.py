@@ -35,9 +35,7 @@ class Compiled:
 
     def __init__(self, model: Model, block: Block | States, options: Options = DEFAULTS):
         self.parts = model.parts_of(block)
-        self.is_vector = isinstance(block, States)
         self.outputs = Outputs(block)
-        self.poles = self.outputs.poles
         self.options = options
         self.structure = Structure()
         self.root = build(self.structure, model, block, self.parts)

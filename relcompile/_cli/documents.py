@@ -67,7 +67,7 @@ def formula(session: Session, groups: tuple[str, ...], output: Path | None, **op
 
 
 @command("compile")
-@click.option("--target", type=click.Choice(("python", "c")), default="python", show_default=True)
+@click.option("--target", metavar="NAME", default="python", help="python or c. [default: python]")
 @click.option(
     "-o",
     "--output",
