@@ -16,6 +16,7 @@ LAYERS = [
     "_structure",
     "_plan",
     "_circuit",
+    "_memory",
     "_inputs",
     "_analyses _loading",
     "_emit _formula",

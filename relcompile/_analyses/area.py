@@ -11,11 +11,11 @@ import numpy as np
 from .._circuit.compiled import WORKS, fold, plain_gate
 from .._errors import ModelError
 from .._inputs.inputs import rows_of
-from .._inputs.lifetimes import knots
 from .._laws import asymptotes, panels, series
 from .._laws.catalogue import Chance
 from .._laws.enclosure import Encloser
 from .._laws.floats import Floats
+from .._laws.lifetimes import knots
 from .._laws.precise import mp, real
 from .._laws.series import Order, Series
 from .._laws.terms import TIME, Term

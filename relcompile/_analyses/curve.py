@@ -16,10 +16,10 @@ from .. import _budget
 from .._circuit.compiled import FAILS, WORKS
 from .._inputs.cycle import common_cycle
 from .._inputs.inputs import Variables
-from .._inputs.lifetimes import tests
 from .._laws import spans
 from .._laws.enclosure import Encloser, Range
 from .._laws.floats import Floats
+from .._laws.lifetimes import tests
 from .._laws.terms import ALPHA, LEVEL, TIME, Term
 from .intervals import law_bounds
 from .subject import Subject

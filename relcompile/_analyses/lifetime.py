@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._errors import ModelError
-from .._inputs.lifetimes import exact_encloser, recovery
 from .._laws.catalogue import Chance
 from .._laws.enclosure import clipped
+from .._laws.lifetimes import exact_encloser, recovery
 from .._laws.terms import Term, to_float
 from .._wording import option
 from . import values

@@ -16,9 +16,9 @@ import numpy as np
 
 from .. import _budget
 from .._errors import BudgetError, ModelError
-from .._inputs.lifetimes import knots
 from .._laws import spans
 from .._laws.floats import Floats
+from .._laws.lifetimes import knots
 from .._wording import option
 from .curve import Curve
 from .results import Minimum

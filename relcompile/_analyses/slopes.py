@@ -17,7 +17,7 @@ from .._inputs.inputs import point_of, rows_of
 from .._laws.catalogue import LAWS
 from .._laws.derivative import by_time, magnitudes
 from .._laws.floats import Floats, evaluate
-from .._laws.table import TAIL
+from .._laws.tabulation import TAIL
 from .._laws.terms import TIME, Term, apply, subterms
 from .subject import Subject
 

@@ -13,8 +13,8 @@ from functools import cache
 import numpy as np
 
 from .._circuit.compiled import FAILS, WORKS, fold, plain_gate
-from .._inputs.lifetimes import exact_encloser
 from .._laws import precise
+from .._laws.lifetimes import exact_encloser
 from .._laws.precise import Real, mp
 from .._laws.terms import TIME
 from .curve import Curve

@@ -5,19 +5,16 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Sequence
 
-from .. import _limits
-from .._circuit.compiled import Compiled, fold, plain_gate
+from .._circuit.compiled import Compiled
 from .._dag import children_first
 from .._errors import ModelError
-from .._laws.catalogue import Chance, as_law, chances
-from .._laws.terms import ONE, ZERO, Term, apply, param, rewrite, total
-from .._model.blocks import Block, CommonCause, Gate, Model, Part, Reserve, under
+from .._laws.catalogue import as_law, chances
+from .._laws.terms import Term, apply, param, rewrite
+from .._memory import reserves
+from .._memory.members import Member, member_of
+from .._model.blocks import Block, CommonCause, Model, Part, Reserve
 from .._model.settings import with_params
-from . import reserves
 from .common_cause import share
-from .lifetimes import recovery
-
-_LARGEST_MEMBER = 20_000  # gates
 
 
 class Resolver:
@@ -90,49 +87,12 @@ class Resolver:
             self.approximations.append(approximation)
         return as_law(chance, sources)
 
-    def _member(self, block: Block, reserve: Reserve) -> reserves.Member | None:
+    def _member(self, block: Block, reserve: Reserve) -> Member | None:
         compiled = Compiled(self._model, block)
         laws = tagged([law for law in map(self._law, compiled.parts) if law])
         if len(laws) < len(compiled.parts):
             return None
-        for part, law in zip(compiled.parts, laws, strict=True):
-            if "levels" in law.traits or recovery(law).seen:
-                cause = "has levels" if "levels" in law.traits else "recovers after failing"
-                message = f"{part.name} {cause}, so it has no lifetime for {reserve.kind} to use"
-                raise ModelError(message, reserve.position)
-        if not compiled.monotone:
-            message = f"a member of {reserve.name} is not monotone, so it has no lifetime"
-            raise ModelError(message, reserve.position)
-        program = compiled.program()
-        if len(program) > _LARGEST_MEMBER:
-            raise _limits.exceeded("the circuit of a member", _LARGEST_MEMBER, reserve.position)
-
-        def combine(parts: Sequence[Chance]) -> Chance:
-            inputs = [side for chance in parts for side in chance]
-            return Chance(*fold(program, ZERO, ONE, inputs, plain_gate))
-
-        gamma = _as_gamma(block, [_unnamed(law) for law in laws])
-        return reserves.Member(chances(laws), combine, gamma)
-
-
-def _unnamed(law: Term) -> Term:
-    while law.op == "param":
-        law = law.args[0]
-    return law
-
-
-def _as_gamma(block: Block, laws: list[Term]) -> tuple[Term, Term] | None:
-    in_series = all(
-        isinstance(x, Part) or (isinstance(x, Gate) and x.kind == "series") for x in under([block])
-    )
-    if not in_series or any("time" in argument.traits for law in laws for argument in law.args):
-        return None
-    if all(law.op == "exponential" for law in laws):
-        return ONE, total(chance.p for chance in chances([law.args[0] for law in laws]))
-    if len(laws) == 1 and laws[0].op == "gamma":
-        shape, rate = chances(laws[0].args)
-        return shape.p, rate.p
-    return None
+        return member_of(reserve, block, compiled, laws)
 
 
 def tagged(laws: Sequence[Term]) -> list[Term]:

@@ -13,7 +13,7 @@ from . import precise, series, spans
 from .floats import at_time
 from .precise import Real, mp, real
 from .series import BOUNDED, CONSTANT, ONE, VANISHING, Order, Series, UndecidedError, constant
-from .table import TAIL, Table
+from .tabulation import TAIL, Tabulation
 from .terms import TIME, Term, subterms
 
 _LATE = 1e300
@@ -226,7 +226,7 @@ def _table(term: Term, *, late: bool) -> Series:
     return series.monomial(series.LOGARITHM, slope) + constant(at_one)
 
 
-def _first_change(table: Table) -> Series:
+def _first_change(table: Tabulation) -> Series:
     """How a table leaves its value at the start, which is too slight for its pieces to show."""
     if table.solver is None:
         raise UndecidedError

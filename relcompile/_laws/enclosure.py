@@ -12,7 +12,7 @@ from functools import partial, reduce
 from itertools import product
 from typing import NamedTuple
 
-from .table import TAIL
+from .tabulation import TAIL
 from .terms import ALPHA, INFINITY, ONE, TIME, ZERO, Term, apply, modulus, number, rewrite, subterms
 
 _ULP = 2.0**-52

@@ -19,8 +19,8 @@ from .._analyses.subject import Subject
 from .._circuit.compiled import WORKS
 from .._errors import ModelError, RelcompileError, clash, printable
 from .._extras import optional
-from .._inputs.lifetimes import knots, tests
 from .._laws.floats import Floats
+from .._laws.lifetimes import knots, tests
 from .._laws.terms import TIME
 from .._values import Interval, Vague
 from .._wording import either, option

@@ -8,9 +8,9 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from .._laws.catalogue import LAWS, Chance, chances
-from .._laws.enclosure import Encloser, Range
-from .._laws.terms import ALPHA, LEVEL, Term, subterms
+from .catalogue import LAWS, Chance, chances
+from .enclosure import Encloser, Range
+from .terms import ALPHA, LEVEL, Term, subterms
 
 _WIDEST = {ALPHA: 0.0, LEVEL: 1.0}
 
@@ -27,7 +27,7 @@ def knots(
     constants: Mapping[Term, float] = _WIDEST,
 ) -> list[float]:
     """The times at which curves bend and expressions switch; of a staircase, the first `most`."""
-    from .._laws.switches import switches
+    from .switches import switches
 
     timed = [law for law in laws if "time" in law.traits and not _is_catalogued(law)]
     sides = [chance.p for chance in chances(timed)]
@@ -54,7 +54,7 @@ def recovery(law: Term) -> Recovery:
     if "recovers" in law.traits or "array" in law.traits:
         return Recovery("recovers" in law.traits)
 
-    from .._laws.rises import first_doubt
+    from .rises import first_doubt
 
     doubts = [first_doubt(p, _WIDEST) for p in _envelopes(chances([law])[0].p)]
     return Recovery(any(x.rises for x in doubts), min(x.time for x in doubts))

@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 from .._errors import ModelError
 from .._laws.catalogue import Chance, nonnegative, unmarked
 from .._laws.enclosure import Encloser, Range
-from .._laws.table import Table
+from .._laws.tabulation import Tabulation
 from .._laws.terms import ALPHA, ONE, TIME, ZERO, Term, apply, number, subterms
 from .._model.blocks import Reserve
 from . import standby
+from .members import Member
 
 _CUTS = 10  # a vague member is tabulated at so many steps of height
 _LONGEST_RESERVE = 700  # in mean times between events; runtime._reserve reaches no further
@@ -24,25 +24,6 @@ _WORST_ERROR = 1e-3  # of a table that is still used
 
 class NoArraysError(ModelError):
     """A table is made for one value of each param."""
-
-
-@dataclass
-class Member:
-    parts: Sequence[Chance]
-    combine: Callable[[Sequence[Chance]], Chance]  # its structure, which is monotone
-    gamma: tuple[Term, Term] | None  # its shape and rate, if it has that law or is exponential
-
-    @cached_property
-    def chance(self) -> Chance:
-        return self.combine(self.parts)
-
-    def extremes(self, encloser: Encloser) -> tuple[Chance, Chance]:
-        """With all its parts at their worst, and at their best."""
-        ranges = [encloser.enclose(part) for part in self.parts]
-        return (
-            self.combine([_complementary(p.low, q.high) for p, q in ranges]),
-            self.combine([_complementary(p.high, q.low) for p, q in ranges]),
-        )
 
 
 class Approximation(NamedTuple):
@@ -67,10 +48,10 @@ class Approximation(NamedTuple):
 
 
 def time_reserve(reserve: Reserve, unit: Member, repair: Term, allowed: Term) -> Chance:
-    if not unit.gamma or unit.gamma[0] is not ONE:
+    if not unit.gamma or unit.gamma.shape is not ONE:
         hint = "give it exponential(rate), or make it a series of such parts"
         raise ModelError("the unit of a time reserve must be exponential", reserve.position, hint)
-    rate = unit.gamma[1]
+    rate = unit.gamma.rate
     known = [term.exact for term in (rate, repair, allowed) if term.exact is not None]
     if (
         len(known) == 3
@@ -112,7 +93,7 @@ def _tabulated(
         raise NoArraysError(
             f"{reserve.name} is tabulated, so it takes no arrays", reserve.position, hint
         )
-    tables: list[Table] = []
+    tables: list[Tabulation] = []
 
     def solve(terms: Sequence[Term]) -> Chance:
         chance, table = _convolve(tuple(unmarked(terms)))
@@ -160,18 +141,8 @@ def _tabulated(
     )
 
 
-def _complementary(p: Term, q: Term) -> Chance:
-    """Bounds on p and q may be loose by different amounts, but a lifetime's must sum to 1."""
-    import numpy as np
-
-    from .._laws.floats import evaluate
-
-    (whole,) = evaluate([p + q], {TIME: np.r_[0, np.logspace(-15, 18, 200)]})
-    return Chance(p, 1 - p if np.any(abs(whole - 1) > 1e-13) else q)
-
-
 @lru_cache(maxsize=256)
-def _convolve(terms: tuple[Term, ...]) -> tuple[Chance, Table]:
+def _convolve(terms: tuple[Term, ...]) -> tuple[Chance, Tabulation]:
     from .._laws.floats import evaluate
     from .convolution import tabulate
 

@@ -15,7 +15,7 @@ TAIL = 92
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class Tabulation:
     """A function of log t: between each two edges, a Chebyshev series of equal length."""
 
     edges: tuple[float, ...]
@@ -29,11 +29,11 @@ class Table:
     solver: Callable[[Any], tuple[Any, Any]] | None = None
 
     @cached_property
-    def error(self) -> Table:
+    def error(self) -> Tabulation:
         return replace(self, series=self.errors)
 
     @cached_property
-    def slope(self) -> Table:
+    def slope(self) -> Tabulation:
         """The derivative by log t."""
         import numpy as np
 
@@ -42,7 +42,7 @@ class Table:
         return replace(self, series=tuple(derived.ravel().tolist()))
 
 
-def from_log_odds(table: Table, at_start: Chance, at_end: Chance) -> Chance:
+def from_log_odds(table: Tabulation, at_start: Chance, at_end: Chance) -> Chance:
     """p and q from a table of log(q/p), with their exact values at the two ends of time."""
     odds = Term("chebyshev", (TIME,), table)
     inside = 1 / (1 + apply("exp", odds)), 1 / (1 + apply("exp", -odds))

@@ -21,12 +21,12 @@ from numpy.typing import NDArray
 from .._laws import floats
 from .._laws.catalogue import Chance
 from .._laws.derivative import by_time
-from .._laws.fitting import FAR, TOLERANCE, extent, fit
 from .._laws.floats import Floats, at_time
-from .._laws.quadrature import integrate
-from .._laws.table import TAIL, Table, from_log_odds
+from .._laws.lifetimes import knots
+from .._laws.tabulation import TAIL, Tabulation, from_log_odds
 from .._laws.terms import TIME, ZERO, Term, apply, number, rewrite, subterms
-from .lifetimes import knots
+from .fitting import FAR, TOLERANCE, extent, fit
+from .quadrature import integrate
 
 # Panels in log(u / (t - u)), which resolves both ends of the range at every scale.
 _HALF = np.array([0.7, 1.5, 3, 5, 8, 12, 17, 23, 30, 40, 60, 100, 200, 400, 700])
@@ -53,7 +53,9 @@ class _Stage:
     error: float = 0.0
 
 
-def tabulate(members: Sequence[Chance], switch: float, dormancy: float) -> tuple[Chance, Table]:
+def tabulate(
+    members: Sequence[Chance], switch: float, dormancy: float
+) -> tuple[Chance, Tabulation]:
     (main, *spares), relative, absolute = zip(*map(_quick, members), strict=True)
     stage = _Stage(main, by_time([main.q])[0], _jumps(main), ZERO, _knots(main), sum(relative))
     block = _Block(stage, spares, switch, dormancy)
@@ -130,7 +132,7 @@ def _span(sides: _Sides, tail: float = TAIL) -> tuple[float, float]:
 
 def _odds_table(
     sides: _Sides, span: tuple[float, float], knots: Floats, inherited: Callable[[], float]
-) -> Table:
+) -> Tabulation:
     edges = _edges(knots, *span)
     table = fit(partial(_log_odds, sides), lambda _, y: np.exp(-np.abs(y)), edges, inherited)
     return replace(table, knots=tuple(knots.tolist()))
@@ -231,7 +233,7 @@ class _Step:
         (alive,) = floats.evaluate([self._spare.p], {TIME: self._dormancy * t})
         return (1 - self._switch) * running_out * alive
 
-    def chance(self, tail: float = TAIL) -> tuple[Chance, Table]:
+    def chance(self, tail: float = TAIL) -> tuple[Chance, Tabulation]:
         low, high = _span(self.values, tail)
         self._error = 0.0
         self.values(np.r_[high, high + 1])  # probability that went missing shows most here
@@ -249,7 +251,7 @@ class _Step:
         )
         return from_log_odds(table, first, last), table
 
-    def next_stage(self, chance: Chance, table: Table) -> _Stage:
+    def next_stage(self, chance: Chance, table: Tabulation) -> _Stage:
         edges = _edges(self._knots, table.edges[1], table.edges[-2])
 
         def tabulated(row: int) -> Term:

@@ -1,4 +1,4 @@
-"""Fitting a Table to the logarithm of something, as a function of log t."""
+"""Fitting a Tabulation to the logarithm of something, as a function of log t."""
 
 from __future__ import annotations
 
@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from .floats import Floats
-from .table import TAIL, Table
+from .._laws.floats import Floats
+from .._laws.tabulation import TAIL, Tabulation
 
 TOLERANCE = 1e-10
 _NEGLIGIBLE = 1e-13  # an absolute error that will do where the logarithm has a singularity
@@ -65,7 +65,7 @@ def fit(
     size: Callable[[Floats, Floats], Floats],
     edges: Floats,
     inherited: Callable[[], float],
-) -> Table:
+) -> Tabulation:
     """Halves the worst pieces until all are good enough, and continues both ends as straight lines.
 
     `size` gives, from log t and the function, the number whose relative error the function's is.
@@ -92,7 +92,7 @@ def fit(
     found.sort(key=lambda piece: piece.start)
     found = [_tail(found[0], -1), *found, _tail(found[-1], 1)]
     base = max(inherited(), TOLERANCE)
-    return Table(
+    return Tabulation(
         (*(piece.start for piece in found), FAR),
         tuple(np.concatenate([piece.series for piece in found]).tolist()),
         tuple(piece.error + base for piece in found),

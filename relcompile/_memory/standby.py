@@ -1,0 +1,108 @@
+"""Closed forms for standby blocks.
+
+Spares take over in order. One that has failed while waiting is passed over, without a takeover.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+from .._laws.catalogue import Chance, monotone, nonnegative
+from .._laws.derivative import chain
+from .._laws.terms import ONE, TIME, ZERO, Term, apply, total
+
+MOST_STATES = 24  # of a chain; generated C has room for so many
+_MOST_PATHS = 200
+
+# The rate of the working member, or None once the block has failed, and those of the live spares.
+_State = tuple[Term | None, tuple[Term, ...]]
+_FAILED: _State = None, ()
+
+
+def is_monotone(members: int, switch: Term, dormancy: Term, *, known_at_start: bool = True) -> bool:
+    """Otherwise a spare that is dead when its turn comes can help, by saving a risky takeover."""
+    return members <= 2 or switch is ONE or (dormancy is ZERO and known_at_start)
+
+
+def exponential(rates: Sequence[Term], switch: Term, dormancy: Term) -> Chance | None:
+    """The sum over the paths of the Markov chain; None if there are too many."""
+    if len(rates) >= MOST_STATES or not _paths(rates, switch, dormancy):
+        return None
+    distinct = list(dict.fromkeys(rates))
+
+    def formula(t: Term, switch: Term, dormancy: Term, *slots: Term) -> Chance:
+        slot_of = dict(zip(distinct, slots, strict=True))
+        paths = _paths([slot_of[rate] for rate in rates], switch, dormancy)
+        working, failed = ([chain(t, *path[1:]) for path in paths if path[0] == x] for x in (0, 1))
+        return Chance(total(working), total(failed))
+
+    arguments = TIME, switch, dormancy, *map(nonnegative, distinct)
+    if is_monotone(len(rates), switch, dormancy):
+        return monotone(formula, *arguments)
+    return formula(*arguments)
+
+
+def _paths(
+    rates: Sequence[Term], switch: Term, dormancy: Term
+) -> list[tuple[bool, tuple[Term, ...], tuple[Term, ...]]]:
+    """For each path: whether it ends in failure, its states' exit rates, and its moves' rates."""
+    paths = []
+    pending: list[tuple[_State, tuple[Term, ...], tuple[Term, ...]]] = [
+        ((rates[0], tuple(rates[1:])), (), ())
+    ]
+    while pending:
+        (active, spares), exits, moves = pending.pop()
+        exits += (ZERO if active is None else active + dormancy * total(spares),)
+        paths.append((active is None, exits, moves))
+        if len(paths) > _MOST_PATHS:
+            return []
+        if active is None:
+            continue
+        onward: defaultdict[_State, Term] = defaultdict(lambda: ZERO)
+        onward[_FAILED] = (1 - switch) * active if spares else active
+        if spares:
+            onward[spares[0], spares[1:]] = switch * active
+        for i, spare in enumerate(spares):
+            onward[active, spares[:i] + spares[i + 1 :]] += dormancy * spare
+        pending += [
+            (state, exits, (*moves, rate)) for state, rate in onward.items() if rate is not ZERO
+        ]
+    return paths
+
+
+def cold_gamma(shapes: Sequence[Term], rate: Term, switch: Term) -> Chance:
+    """Gamma lifetimes with one rate add up to a gamma lifetime."""
+
+    def formula(t: Term, rate: Term, switch: Term, *shapes: Term) -> Chance:
+        # The block ends with member k, after k takeovers and a failed one, or with the last.
+        weights = [
+            switch**k * (1 - switch if k + 1 < len(shapes) else 1) for k in range(len(shapes))
+        ]
+        sides = (
+            total(w * apply(op, total(shapes[: k + 1]), rate * t) for k, w in enumerate(weights))
+            for op in ("gamma_q", "gamma_p")
+        )
+        return Chance(*sides)
+
+    return monotone(formula, TIME, nonnegative(rate), switch, *shapes)
+
+
+def on_demand(members: Sequence[Chance], switch: Term) -> Chance:
+    """Members that do not age: the first that works takes over, if that is not the main one."""
+    spares = hot(members[1:])
+    main = members[0]
+    return Chance(
+        main.p + main.q * switch * spares.p, main.q * (spares.q + (1 - switch) * spares.p)
+    )
+
+
+def hot(members: Sequence[Chance]) -> Chance:
+    """With a perfect switch, hot standby is a parallel connection."""
+
+    def all_failed(count: int) -> Term:
+        return math.prod((member.q for member in members[:count]), start=ONE)
+
+    p = total(all_failed(k) * member.p for k, member in enumerate(members))
+    return Chance(p, all_failed(len(members)))
