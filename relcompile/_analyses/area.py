@@ -12,7 +12,7 @@ from .._circuit.compiled import WORKS, fold, plain_gate
 from .._errors import ModelError
 from .._inputs.inputs import rows_of
 from .._laws import asymptotes, panels, series
-from .._laws.catalogue import Chance
+from .._laws.catalogue import LAWS, Chance
 from .._laws.enclosure import Encloser
 from .._laws.floats import Floats
 from .._laws.lifetimes import knots
@@ -32,7 +32,6 @@ _SCALES = [
     1.0123456789 * 4.0**powers
     for powers in (np.r_[-500:-40:20, -40:44], *np.array_split(np.arange(44, 506), 6))
 ]
-_LIFETIMES = ("exponential", "weibull", "lognormal", "gamma")
 
 
 class Area(NamedTuple):
@@ -107,7 +106,7 @@ class Lifetime:
     def _late_forms(self) -> list[Series | None]:
         """The series of each law's p. The usual lifetimes need no working out."""
         stated = self._subject.inputs.distinct
-        usual = [law.op in _LIFETIMES and all(x.exact for x in law.args) for law in stated]
+        usual = list(map(_has_light_tail, stated))
         others = [law.p for law, known in zip(self._laws, usual, strict=True) if not known]
         found = iter(asymptotes.expansions(others, self._constants, late=True))
         return [series.VANISHING if known else next(found) for known in usual]
@@ -229,6 +228,10 @@ class Lifetime:
             float(area[0] + least[bracketed].sum()),
             float(error[0] + np.abs(most - least)[bracketed].sum()),
         )
+
+
+def _has_light_tail(law: Term) -> bool:
+    return law.op in LAWS and LAWS[law.op].light_tail and all(x.exact for x in law.args)
 
 
 def _integral(form: Series, log_start: float) -> float:

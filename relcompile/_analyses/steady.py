@@ -14,7 +14,7 @@ from .._errors import BudgetError, ModelError
 from .._inputs.cycle import Cycle, clocks, common_cycle
 from .._inputs.inputs import Variables, point_of, rows_of
 from .._laws import panels
-from .._laws.catalogue import LAWS, chances
+from .._laws.catalogue import LAWS, arguments_named, chances
 from .._laws.floats import Floats, evaluate
 from .._laws.terms import LEVEL, TIME, Term, subterms
 from .._wording import option
@@ -151,7 +151,7 @@ def _between_tests(subject: Subject, cycle: Cycle) -> Variables:
 
 def _briefest(subject: Subject, settled: Variables) -> float:
     """The shortest mean time of a tested part's failure or repair."""
-    tested = [x for x in subterms(subject.inputs.distinct) if x.op.startswith("periodic_")]
-    rates = [rate for law in tested for rate in law.args[:-2]]
-    fastest = float(np.max(evaluate([law.p for law in chances(rates)], settled)))
+    laws = [term for term in subterms(subject.inputs.distinct) if term.op in LAWS]
+    rates = [rate for law in laws for rate in arguments_named(law, LAWS[law.op].rates_after_test)]
+    fastest = float(np.max(evaluate([law.p for law in chances(rates)], settled), initial=0))
     return 4 / fastest if 0 < fastest < math.inf else math.inf

@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import count
+from typing import Any, NamedTuple
 
 from .._errors import BudgetError
 from .._laws.terms import ONE, ZERO, Term, number, subterms
@@ -96,6 +97,23 @@ def complement(term: Term) -> Term:
     if term.op == "sum" and len(term.args) == 2 and term.args[0] is ONE and signed(term.args[1])[0]:
         return signed(term.args[1])[1]
     return Term("sum", (ONE, negative(term)))
+
+
+class Case(NamedTuple):
+    """The value where a < b."""
+
+    a: Any
+    b: Any
+    value: Any
+
+
+def cases_of(args: Sequence[Any]) -> list[Case]:
+    """From the arguments of "cases", in any form. The last holds otherwise, and is left out."""
+    return [Case(*args[i : i + 3]) for i in range(0, len(args) - 1, 3)]
+
+
+def unwritten(term: Term) -> NotImplementedError:
+    return NotImplementedError(f"{term.op!r} has no written form")
 
 
 @dataclass

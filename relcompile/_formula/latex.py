@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from .._laws.terms import Term, fold
 from .._syntax.numbers import decimal_text, fraction_text
-from .algebra import Formula
+from .algebra import Formula, unwritten
 from .text import ATOM, POWER, PRODUCT, binding
 
 WIDTH = 330.0  # points; the text of LaTeX's article class is 345 wide
@@ -220,7 +220,9 @@ class Writer:
                 return _joined([base, _bracket(args[1])], r"\uparrow ", 11, "{}")
             case "cases":
                 return _cases(args)
-        return _call(term.data, args)
+            case "call":
+                return _call(term.data, args)
+        raise unwritten(term)
 
 
 def _number(term: Term) -> Row:

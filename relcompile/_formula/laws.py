@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
 from .._errors import ModelError
 from .._laws.catalogue import unmarked
+from .._laws.operations.entry import Named, NoFormula, required
+from .._laws.operations.table import OPERATIONS
 from .._laws.terms import ONE, ZERO, Term, apply, fold, number, rewrite, subterms
 from .._wording import option
 from .algebra import add, complement, multiply, negative, power, quotient, symbol, written_size
@@ -56,56 +58,39 @@ def call(name: str, *args: Term) -> Term:
 
 
 def _convert(term: Term, args: list[Term]) -> Term:
-    match term.op, args:
-        case "number", _:
-            return term
-        case "t", _:
-            return T
-        case "pi", _:
-            return call("pi")
-        case "param", _:
-            return named(term.data)
-        case "+", _:
-            return add(args)
-        case "-", [x, y]:
-            return complement(y) if x is ONE else _difference(x, y)
-        case "neg", [x]:
-            return complement(x.args[0]) if term.args[0].op == "expm1" else negative(x)
-        case "*", [x, y] if x.op == "number" and y.op == "sum" and all(map(_is_scaled, y.args)):
-            return add(multiply([x, each]) for each in y.args)
-        case "*", _:
-            return product(args)
-        case "/", [x, y]:
-            return quotient(x, y)
-        case "^", [x, y]:
-            return power(x, y)
-        case "expm1", [x]:
-            return Term("sum", (call("exp", x), number(-1)))
-        case "log1p", [x]:
-            return call("log", add([ONE, x]))
-        case "gamma_p" | "gamma_q", [a, x] if a.op == "number" and a.data in range(1, 9):
-            series = (_over_factorial(power(x, number(k)), k) for k in range(int(a.data)))
-            erlang = multiply([add(series), call("exp", negative(x))])
-            return erlang if term.op == "gamma_q" else complement(erlang)
-        case "gamma_p" | "gamma_q", [a, x]:
-            return quotient(
-                call("lowergamma" if term.op == "gamma_p" else "uppergamma", a, x), call("gamma", a)
-            )
-        case "if_less", _:
-            return Term("cases", tuple(args))
-        case "line", [t, *values]:
-            return _line(t, [number(time) for time in term.data], values)
-        case "since_test", [t, period, first]:
-            done = call("floor", quotient(add([first, negative(t)]), period))
-            return Term(
-                "cases",
-                (first, t, add([t, negative(first), multiply([period, add([done, ONE])])]), t),
-            )
-        case "reserve" | "chebyshev" | "distribution" | "infinity" | "array", _:
-            hint = f"leave out {option('--laws')}, and it is one symbol"
-            what = "scipy distribution" if term.op == "distribution" else "time reserve or a table"
-            raise ModelError(f"a {what} has no formula in t", hint=hint)
-    return call({"abs": "Abs", "min": "Min", "max": "Max"}.get(term.op, term.op), *args)
+    form = OPERATIONS[term.op].formula
+    if isinstance(form, Named):
+        return call(form.function, *args)
+    if isinstance(form, NoFormula):
+        hint = f"leave out {option('--laws')}, and it is one symbol"
+        raise ModelError(f"a {form.what} has no formula in t", hint=hint)
+    required(form, term.op, "formula")
+    return RULES[term.op](term, *args)
+
+
+def _negated(term: Term, x: Term) -> Term:
+    return complement(x.args[0]) if term.args[0].op == "expm1" else negative(x)
+
+
+def _multiplied(_term: Term, x: Term, y: Term) -> Term:
+    if x.op == "number" and y.op == "sum" and all(map(_is_scaled, y.args)):
+        return add(multiply([x, each]) for each in y.args)
+    return product([x, y])
+
+
+def _incomplete_gamma(term: Term, shape: Term, x: Term) -> Term:
+    upper = term.op == "gamma_q"
+    if shape.op == "number" and shape.data in range(1, 9):
+        series = (_over_factorial(power(x, number(k)), k) for k in range(int(shape.data)))
+        erlang = multiply([add(series), call("exp", negative(x))])
+        return erlang if upper else complement(erlang)
+    return quotient(call("uppergamma" if upper else "lowergamma", shape, x), call("gamma", shape))
+
+
+def _since_test(_term: Term, t: Term, period: Term, first: Term) -> Term:
+    done = call("floor", quotient(add([first, negative(t)]), period))
+    since = add([t, negative(first), multiply([period, add([done, ONE])])])
+    return Term("cases", (first, t, since, t))
 
 
 def _is_scaled(term: Term) -> bool:
@@ -148,8 +133,9 @@ def _collected(exponents: list[Term]) -> Term:
     )
 
 
-def _line(t: Term, times: list[Term], values: list[Term]) -> Term:
+def _line(term: Term, t: Term, *values: Term) -> Term:
     """One flat list of cases: t < knot gives the piece before it."""
+    times = [number(time) for time in term.data]
     cases = [t, times[0], values[0]]
     for (start, first), (end, second) in pairwise(zip(times, values, strict=True)):
         rise = (
@@ -207,3 +193,24 @@ def _over(top: Term, bottom: Term) -> Term:
     if top.op != "number":
         return quotient(top, bottom)
     return quotient(number(top.data.numerator), multiply([number(top.data.denominator), bottom]))
+
+
+# For each operation whose formula is `Reshaped`: from the term and its arguments' formulas.
+RULES: dict[str, Callable[..., Term]] = {
+    "number": lambda term: term,
+    "t": lambda _: T,
+    "param": lambda term, _: named(term.data),
+    "+": lambda _, x, y: add([x, y]),
+    "-": lambda _, x, y: complement(y) if x is ONE else _difference(x, y),
+    "*": _multiplied,
+    "/": lambda _, x, y: quotient(x, y),
+    "^": lambda _, x, y: power(x, y),
+    "neg": _negated,
+    "if_less": lambda _, *args: Term("cases", args),
+    "expm1": lambda _, x: Term("sum", (call("exp", x), number(-1))),
+    "log1p": lambda _, x: call("log", add([ONE, x])),
+    "gamma_p": _incomplete_gamma,
+    "gamma_q": _incomplete_gamma,
+    "since_test": _since_test,
+    "line": _line,
+}

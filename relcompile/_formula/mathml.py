@@ -7,7 +7,7 @@ from html import escape
 from .._errors import printable
 from .._laws.terms import Term, fold
 from .._syntax.numbers import decimal_text, fraction_text
-from .algebra import Formula
+from .algebra import Formula, cases_of, unwritten
 from .latex import GREEK, is_word, split_name
 from .text import ATOM, PRODUCT, binding
 
@@ -79,12 +79,13 @@ def _visit(term: Term, args: list[str]) -> str:
         case "power":
             return _tag("msup", _tag("mrow", within(0, ATOM)), _tag("mrow", args[1]))
         case "cases":
-            cases = [
-                (x, f"{a}<mo>&lt;</mo>{b}") for a, b, x in zip(*[iter(args)] * 3, strict=False)
-            ]
+            cases = [(x, f"{a}<mo>&lt;</mo>{b}") for a, b, x in cases_of(args)]
             cases.append((args[-1], "<mtext>otherwise</mtext>"))
             rows = (_tag("mtr", _tag("mtd", x), _tag("mtd", when)) for x, when in cases)
             return _tag("mrow", "<mo>{</mo>", _tag("mtable", *rows))
-    if term.data == "exp":
-        return _tag("msup", "<mi>e</mi>", _tag("mrow", args[0]))
-    return _identifier(term.data.lower()) + (_bracket("<mo>,</mo>".join(args)) if args else "")
+        case "call" if term.data == "exp":
+            return _tag("msup", "<mi>e</mi>", _tag("mrow", args[0]))
+        case "call":
+            name = _identifier(term.data.lower())
+            return name + _bracket("<mo>,</mo>".join(args)) if args else name
+    raise unwritten(term)

@@ -2,37 +2,46 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import sympy
 
 from .._laws.terms import Term, fold
-from .algebra import Formula, symbol_name, too_large
+from .algebra import Formula, cases_of, symbol_name, too_large
 
 _MOST_INLINED = 2_000_000  # symbols
 _DEEPEST_INLINED = 200  # sympy recurses
 
 
+def _piecewise(_term: Term, *args: Any) -> Any:
+    cases = ((case.value, case.a < case.b) for case in cases_of(args))
+    return sympy.Piecewise(*cases, (args[-1], True))
+
+
+def _call(term: Term, *args: Any) -> Any:
+    function = getattr(sympy, term.data)
+    return function(*args) if args else function
+
+
+# For numbers and each written operation: from the term and its arguments in sympy.
+RULES: dict[str, Callable[..., Any]] = {
+    "number": lambda term: sympy.Rational(term.data.numerator, term.data.denominator),
+    "symbol": lambda term: sympy.Symbol(symbol_name(term)),
+    "sum": lambda _, *args: sympy.Add(*args),
+    "product": lambda _, *args: sympy.Mul(*args),
+    "quotient": lambda _, top, bottom: top / bottom,
+    "power": lambda _, base, exponent: base**exponent,
+    "cases": _piecewise,
+    "call": _call,
+}
+
+
 def to_sympy(terms: list[Term], known: dict[Term, Any] | None = None) -> list[Any]:
+    """`known` has what some of the symbols stand for."""
+
     def visit(term: Term, args: list[Any]) -> Any:
-        match term.op:
-            case "number":
-                return sympy.Rational(term.data.numerator, term.data.denominator)
-            case "symbol":
-                return known[term] if known and term in known else sympy.Symbol(symbol_name(term))
-            case "sum":
-                return sympy.Add(*args)
-            case "product":
-                return sympy.Mul(*args)
-            case "quotient":
-                return args[0] / args[1]
-            case "power":
-                return args[0] ** args[1]
-            case "cases":
-                cases = ((x, a < b) for a, b, x in zip(*[iter(args)] * 3, strict=False))
-                return sympy.Piecewise(*cases, (args[-1], True))
-        function = getattr(sympy, term.data)
-        return function(*args) if args else function
+        return known[term] if known and term in known else RULES[term.op](term, *args)
 
     return fold(terms, visit)
 

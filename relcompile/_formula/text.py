@@ -11,7 +11,7 @@ from typing import NamedTuple
 from .._laws.terms import Term, fold
 from .._syntax.numbers import decimal_text, fraction_text
 from .._syntax.spelling import spell_symbol
-from .algebra import signed, symbol_name
+from .algebra import cases_of, signed, symbol_name, unwritten
 
 SUM, PRODUCT, POWER, ATOM = range(4)
 _LONGEST_CHAIN = 300  # Python's parser recurses on longer ones
@@ -70,7 +70,7 @@ def _write(term: Term, args: list[_Written], python: bool) -> str:
         case "power":
             return f"{args[0].within(ATOM)}{'**' if python else '^'}{args[1].within(ATOM)}"
         case "cases":
-            cases = list(zip(*[iter(texts)] * 3, strict=False))
+            cases = cases_of(texts)
             if python:
                 pieces = "".join(f"({x}, {a} < {b}), " for a, b, x in cases)
                 return f"Piecewise({pieces}({texts[-1]}, True))"
@@ -79,8 +79,10 @@ def _write(term: Term, args: list[_Written], python: bool) -> str:
                 + texts[-1]
                 + ")" * len(cases)
             )
-    name = str(term.data if python else term.data.lower())
-    return f"{name}({', '.join(texts)})" if args else name
+        case "call":
+            name = str(term.data if python else term.data.lower())
+            return f"{name}({', '.join(texts)})" if args else name
+    raise unwritten(term)
 
 
 def python_name(name: str) -> str:

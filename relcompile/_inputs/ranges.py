@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, assert_never
 
 from .._errors import ModelError
 from .._laws.catalogue import LAWS, chances
+from .._laws.operations.entry import Domain
+from .._laws.operations.table import OPERATIONS
 from .._laws.terms import Term, apply, subterms, total
 from .._model.blocks import RESERVE_ARGUMENTS, Model, Part, Reserve
 from .._model.settings import with_params
@@ -85,9 +87,10 @@ def _demands_on_arrays(model: Model) -> list[Demand]:
                 found += (Demand(x, x, f"{name} must be 0 or more") for x in _values(term))
     for term in subterms(root for root in roots if "array" in root.traits):
         found += _of_term(term)
-        for divisor in _values(term.args[1]) if term.op == "/" else ():
-            margin = apply("if_less", 0, apply("abs", divisor), 0, -1)
-            found.append(Demand(margin, divisor, "a divisor must be other than 0"))
+        if OPERATIONS[term.op].domain is Domain.DIVISOR:
+            for divisor in _values(term.args[1]):
+                margin = apply("if_less", 0, apply("abs", divisor), 0, -1)
+                found.append(Demand(margin, divisor, "a divisor must be other than 0"))
     return list({x.margin: x for x in found if "array" in x.margin.traits}.values())
 
 
@@ -114,20 +117,39 @@ def _of_probability(name: str, term: Term) -> Iterator[Demand]:
 
 
 def _of_term(term: Term) -> Iterator[Demand]:
-    if term.op in LAWS:
-        law = LAWS[term.op]
-        for name, argument in zip(law.arguments, term.args, strict=True):
-            for value in _values(argument) if name not in law.signed else ():
-                text = f"the {name} of {term.op} must be"
-                if name in law.positive:
-                    yield Demand(apply("if_less", 0, value, 0, -1), value, f"{text} greater than 0")
-                else:
-                    yield Demand(value, value, f"{text} 0 or more")
-    elif term.op in ("interval", "vague"):
-        for low, high in pairwise(_values(term)):
-            yield Demand(high - low, high, "a bound must be at least the one before it")
-    elif term.op in ("levels", "curve"):
-        for share in term.args:
-            yield from _of_probability(f"a value of {term.op}", share)
-        for whole in _values(total(term.args)) if term.op == "levels" else ():
-            yield Demand(_ROUNDING - apply("abs", whole - 1), whole, "levels must add up to 1")
+    match domain := OPERATIONS[term.op].domain:
+        case Domain.ANY:
+            pass
+        case Domain.DIVISOR:
+            pass  # it is demanded of arrays only
+        case Domain.ORDERED:
+            for low, high in pairwise(_values(term)):
+                yield Demand(high - low, high, "a bound must be at least the one before it")
+        case Domain.PROBABILITIES:
+            yield from _of_probabilities(term)
+        case Domain.SHARES:
+            yield from _of_probabilities(term)
+            for whole in _values(total(term.args)):
+                yield Demand(_ROUNDING - apply("abs", whole - 1), whole, "levels must add up to 1")
+        case Domain.LAW:
+            yield from _of_law(term)
+        case _:
+            assert_never(domain)
+
+
+def _of_probabilities(term: Term) -> Iterator[Demand]:
+    for share in term.args:
+        yield from _of_probability(f"a value of {term.op}", share)
+
+
+def _of_law(term: Term) -> Iterator[Demand]:
+    law = LAWS[term.op]
+    for name, argument in zip(law.arguments, term.args, strict=True):
+        if name in law.signed:
+            continue
+        text = f"the {name} of {term.op} must be"
+        for value in _values(argument):
+            if name in law.positive:
+                yield Demand(apply("if_less", 0, value, 0, -1), value, f"{text} greater than 0")
+            else:
+                yield Demand(value, value, f"{text} 0 or more")

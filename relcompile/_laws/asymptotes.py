@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+import operator
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import precise, series, spans
 from .floats import at_time
+from .operations.entry import Unsupported, required
+from .operations.table import OF_SLOPES
 from .precise import Real, mp, real
 from .series import BOUNDED, CONSTANT, ONE, VANISHING, Order, Series, UndecidedError, constant
 from .tabulation import TAIL, Tabulation
@@ -34,8 +37,9 @@ def expansions(
             found[term] = None if mp.isnan(value) else constant(value)
     for term in every:
         if term not in found:
+            rule = required(RULES[term.op], term.op, "series")
             try:
-                found[term] = _expand(term, [found[arg] for arg in term.args], late=late)
+                found[term] = rule(_Step(term, [found[arg] for arg in term.args], late))
             except UndecidedError:
                 found[term] = None
     return [found[term] for term in terms]
@@ -56,79 +60,79 @@ def limit(term: Term, expansion: Series | None, constants: Mapping[Term, float])
     return low if low == high else math.nan
 
 
-def _expand(term: Term, given: list[Series | None], *, late: bool) -> Series:
-    if term.op == "if_less":
-        return _choice(*given)
-    if term.op in ("sin", "cos") and (not given[0] or given[0].order >= CONSTANT):
-        settles = given[0] and given[0].terms and given[0].order == CONSTANT
-        if not settles:
-            return BOUNDED
-    args = [_known(arg) for arg in given]
-    x, y = args[0], args[-1]
-    match term.op:
-        case "param" | "slot" | "monotone":
-            return x
-        case "nonnegative" if x.sign >= 0:
-            return x
-        case "down" | "up":
-            outwards = term.data if term.op == "up" else -term.data
-            return x * constant(1 + mp.mpf(outwards) * x.sign) if x.terms else x
-        case "+":
-            return x + y
-        case "-":
-            return x - y
-        case "neg":
-            return -x
-        case "*":
-            return x * y
-        case "/":
-            return x * series.power(y, Fraction(-1))
-        case "^" if "time" not in term.args[1].traits:
-            return series.power(x, series.rational(y.limit))
-        case "^":
-            return x if x.is_zero and y.sign > 0 else series.exp(y * series.log(x))
-        case "sqrt":
-            return series.power(x, Fraction(1, 2))
-        case "exp":
-            return series.exp(x)
-        case "expm1":
-            return series.expm1(x) if x.order < CONSTANT else series.exp(x) - ONE
-        case "log":
-            return series.log(x)
-        case "log1p":
-            return series.log1p(x) if x.order < CONSTANT else series.log(ONE + x)
-        case "abs":
-            return -x if x.terms and x.sign < 0 else x
-        case "min":
-            return _choice(x, y, x, y)
-        case "max":
-            return _choice(x, y, y, x)
-        case "floor":
-            return _floor(x)
-        case "sin" | "cos":
-            return _smooth(getattr(mp, term.op), x)
-        case "atan" if x.order > CONSTANT:
-            return constant(x.sign * mp.pi / 2) - _smooth(mp.atan, series.power(x, Fraction(-1)))
-        case "atan":
-            return _smooth(mp.atan, x)
-        case "erfc":
-            return _erfc(x)
-        case "gamma_p" | "gamma_q" if "time" not in term.args[0].traits:
-            return _gamma(x.limit, y, upper=term.op == "gamma_q")
-        case "line":
-            return _line(term.data, x, args[1:], late=late)
-        case "since_test":
-            return BOUNDED if late or y.is_zero else x
-        case "chain" if not any("time" in arg.traits for arg in term.args[1:]):
-            return _chain(x, [rate.limit for rate in args[1:]])
-        case "reserve" if not any("time" in arg.traits for arg in term.args[1:]):
-            return _reserve(x, *(arg.limit for arg in args[1:]), failed=bool(term.data))
-        case "chebyshev":
-            return _table(term, late=late)
-        case "distribution":
-            small = _tail(term.data[0]) if late else _onset(term.data[0])
-            return small if late == (term.data[1] == "sf") else ONE - small
-    raise UndecidedError
+class _Step(NamedTuple):
+    """A term, and the series of its arguments. Asking for one that is not known is undecided."""
+
+    term: Term
+    given: list[Series | None]
+    late: bool
+
+    @property
+    def args(self) -> list[Series]:
+        return [_known(arg) for arg in self.given]
+
+    def constants(self) -> list[Real]:
+        """The arguments after the first, which must not depend on time."""
+        if any("time" in arg.traits for arg in self.term.args[1:]):
+            raise UndecidedError
+        return [arg.limit for arg in self.args[1:]]
+
+
+_Rule = Callable[[_Step], Series]
+
+
+def _plain(function: Callable[..., Series]) -> _Rule:
+    return lambda step: function(*step.args)
+
+
+def _nonnegative(x: Series) -> Series:
+    if x.sign < 0:
+        raise UndecidedError
+    return x
+
+
+def _rounded(step: _Step) -> Series:
+    (x,), error = step.args, step.term.data
+    outwards = error if step.term.op == "up" else -error
+    return x * constant(1 + mp.mpf(outwards) * x.sign) if x.terms else x
+
+
+def _power(step: _Step) -> Series:
+    x, y = step.args
+    if "time" not in step.term.args[1].traits:
+        return series.power(x, series.rational(y.limit))
+    return x if x.is_zero and y.sign > 0 else series.exp(y * series.log(x))
+
+
+def _wave(step: _Step) -> Series:
+    (x,) = step.given
+    if x and (x.order < CONSTANT or (x.terms and x.order == CONSTANT)):  # it settles
+        return _smooth(getattr(mp, step.term.op), x)
+    return BOUNDED
+
+
+def _atan(x: Series) -> Series:
+    if x.order > CONSTANT:
+        return constant(x.sign * mp.pi / 2) - _smooth(mp.atan, series.power(x, Fraction(-1)))
+    return _smooth(mp.atan, x)
+
+
+def _incomplete_gamma(step: _Step) -> Series:
+    shape, x = step.args
+    if "time" in step.term.args[0].traits:
+        raise UndecidedError
+    return _gamma(shape.limit, x, upper=step.term.op == "gamma_q")
+
+
+def _since_test(step: _Step) -> Series:
+    t, _, first = step.args
+    return BOUNDED if step.late or first.is_zero else t
+
+
+def _distribution(step: _Step) -> Series:
+    life, method = step.term.data
+    small = _tail(life) if step.late else _onset(life)
+    return small if step.late == (method == "sf") else ONE - small
 
 
 def _known(x: Series | None) -> Series:
@@ -180,8 +184,10 @@ def _gamma(shape: Real, x: Series, *, upper: bool) -> Series:
     return tail if upper else ONE - tail
 
 
-def _line(times: Sequence[Fraction], t: Series, values: list[Series], *, late: bool) -> Series:
-    after = len(times) if late else sum(time <= 0 for time in times)
+def _line(step: _Step) -> Series:
+    times: Sequence[Fraction] = step.term.data
+    t, *values = step.args
+    after = len(times) if step.late else sum(time <= 0 for time in times)
     if after in (0, len(times)):
         return values[max(after - 1, 0)]
     start, end = real(times[after - 1]), real(times[after])
@@ -189,7 +195,8 @@ def _line(times: Sequence[Fraction], t: Series, values: list[Series], *, late: b
     return values[after - 1] + (values[after] - values[after - 1]) * share
 
 
-def _chain(t: Series, rates: list[Real]) -> Series:
+def _chain(step: _Step) -> Series:
+    t, rates = step.args[0], step.constants()
     states = (len(rates) + 1) // 2
     exits, moves = rates[:states], rates[states:]
     if not all(moves):
@@ -205,7 +212,9 @@ def _chain(t: Series, rates: list[Real]) -> Series:
     return constant(mp.fprod(moves) / mp.fprod(exits[:-1])) + VANISHING
 
 
-def _reserve(t: Series, rate: Real, _repair: Real, allowed: Real, *, failed: bool) -> Series:
+def _reserve(step: _Step) -> Series:
+    t, failed = step.args[0], bool(step.term.data)
+    rate, _, allowed = step.constants()
     if rate == 0 or (t.order < CONSTANT and allowed > 0):
         return Series() if failed else ONE
     works = series.exp(-t * constant(rate)) if allowed == 0 else VANISHING
@@ -245,8 +254,15 @@ def _simplest(power: float, error: float) -> Fraction:
     return simple if abs(simple - power) <= error * abs(power) else Fraction(power)
 
 
-def _power_law(life: Any, logs: list[float]) -> tuple[Real, Fraction] | None:
-    """c and a, if the density is c * t^a at the times exp(logs); None if it falls faster."""
+class _PowerLaw(NamedTuple):
+    """coefficient * t^power"""
+
+    coefficient: Real
+    power: Fraction
+
+
+def _power_law(life: Any, logs: list[float]) -> _PowerLaw | None:
+    """The density at the times exp(logs); None if it falls faster than a power."""
     density = life.logpdf if hasattr(life, "logpdf") else life.logpmf
     with np.errstate(all="ignore"):
         times = np.exp(logs) if hasattr(life, "logpdf") else np.round(np.exp(logs))
@@ -257,7 +273,7 @@ def _power_law(life: Any, logs: list[float]) -> tuple[Real, Fraction] | None:
     if abs(far - near) > 1e-11 * (1 + abs(far)):
         raise UndecidedError
     power = _simplest(far + 1, 1e-12) - 1
-    return mp.exp(heights[1] - real(power) * logs[1]), power
+    return _PowerLaw(mp.exp(heights[1] - real(power) * logs[1]), power)
 
 
 def _tail(life: Any) -> Series:
@@ -267,7 +283,7 @@ def _tail(life: Any) -> Series:
     law = _power_law(life, [middle + 40, middle + 70, middle + 100])
     if law is None:
         return VANISHING
-    return _integral(law[0], law[1] + 1, late=True)
+    return _integral(law.coefficient, law.power + 1, late=True)
 
 
 def _onset(life: Any) -> Series:
@@ -277,7 +293,7 @@ def _onset(life: Any) -> Series:
         return at_start
     middle = math.log(max(float(life.median()), 1e-100))
     law = _power_law(life, [middle - 100, middle - 150, middle - 200])
-    return at_start + (_integral(law[0], law[1] + 1, late=False) if law else VANISHING)
+    return at_start + (_integral(law.coefficient, law.power + 1, late=False) if law else VANISHING)
 
 
 def _integral(coefficient: Real, power: Fraction, *, late: bool) -> Series:
@@ -286,3 +302,41 @@ def _integral(coefficient: Real, power: Fraction, *, late: bool) -> Series:
     order = Order(-abs(power))
     lead = series.monomial(order, coefficient / real(abs(power)))
     return lead + Series((), order.times(Order(Fraction(-1, 100))))
+
+
+# For each computed operation that takes arguments.
+RULES: dict[str, _Rule | Unsupported] = {
+    "+": _plain(operator.add),
+    "-": _plain(operator.sub),
+    "*": _plain(operator.mul),
+    "/": _plain(lambda x, y: x * series.power(y, Fraction(-1))),
+    "^": _power,
+    "neg": _plain(operator.neg),
+    "abs": _plain(lambda x: -x if x.terms and x.sign < 0 else x),
+    "min": _plain(lambda x, y: _choice(x, y, x, y)),
+    "max": _plain(lambda x, y: _choice(x, y, y, x)),
+    "floor": _plain(_floor),
+    "if_less": lambda step: _choice(*step.given),
+    "exp": _plain(series.exp),
+    "expm1": _plain(lambda x: series.expm1(x) if x.order < CONSTANT else series.exp(x) - ONE),
+    "log": _plain(series.log),
+    "log1p": _plain(lambda x: series.log1p(x) if x.order < CONSTANT else series.log(ONE + x)),
+    "sqrt": _plain(lambda x: series.power(x, Fraction(1, 2))),
+    "sin": _wave,
+    "cos": _wave,
+    "atan": _plain(_atan),
+    "erfc": _plain(_erfc),
+    "gamma_p": _incomplete_gamma,
+    "gamma_q": _incomplete_gamma,
+    "since_test": _since_test,
+    "line": _line,
+    "chain": _chain,
+    "reserve": _reserve,
+    "chebyshev": lambda step: _table(step.term, late=step.late),
+    "distribution": _distribution,
+    "nonnegative": _plain(_nonnegative),
+    "down": _rounded,
+    "up": _rounded,
+    **dict.fromkeys(("param", "slot", "monotone"), _plain(lambda x, *_: x)),
+    **dict.fromkeys(("times", "gamma_density", "line_slope"), OF_SLOPES),
+}

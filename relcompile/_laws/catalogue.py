@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
+from .operations.entry import Domain
+from .operations.table import declare, stated, takes
 from .terms import LEVEL, ONE, TIME, ZERO, Term, apply, fold, number, rewrite, subterms, total
 
 
@@ -16,18 +19,31 @@ class Chance(NamedTuple):
     q: Term
 
 
-class Law(NamedTuple):
-    """`chance` takes the time and then the arguments.
+# The traits of a law.
+LIFETIME = ("time",)
+RECOVERING = ("time", "recovers")
+TESTED = ("time", "recovers", "periodic")
 
+
+@dataclass(frozen=True)
+class Law:
+    """All that is known of a law. `chance` takes the time and then the arguments.
+
+    It must be smooth in time, except at the tests of `since_test`.
     With `corners`, the formula repeats an argument but is monotone in each, so bounds come from
     the corners of their intervals.
     """
 
     arguments: tuple[str, ...]
     chance: Callable[..., Chance]
+    traits: tuple[str, ...]
     positive: tuple[str, ...] = ()  # the others may also be 0
     signed: tuple[str, ...] = ()  # these may be anything
+    defaults: Mapping[str, str] = field(default_factory=dict)  # left out, one equals the other
     corners: bool = False
+    light_tail: bool = False  # unless an argument is 0, p falls faster than any power of t
+    recovery_needs: tuple[str, ...] = ()  # it never recovers if one of these is 0
+    rates_after_test: tuple[str, ...] = ()  # these tell how fast it can change after a test
 
 
 def from_hazard(cumulative: Term) -> Chance:
@@ -91,20 +107,47 @@ def _powers(ratio: Chance, count: Term) -> Chance:
 
 
 LAWS = {
-    "exponential": Law(("rate",), lambda t, rate: from_hazard(rate * t)),
+    "exponential": Law(("rate",), lambda t, rate: from_hazard(rate * t), LIFETIME, light_tail=True),
     "weibull": Law(
         ("scale", "shape"),
         lambda t, scale, shape: from_hazard((t / scale) ** shape),
+        LIFETIME,
         positive=("scale", "shape"),
+        light_tail=True,
     ),
-    "lognormal": Law(("mu", "sigma"), _lognormal, positive=("sigma",), signed=("mu",)),
-    "gamma": Law(("shape", "rate"), _gamma, positive=("shape",)),
-    "repairable": Law(("rate", "repair"), _repairable, corners=True),
-    "periodic_test": Law(("rate", "period", "first"), _periodic_test, positive=("period",)),
+    "lognormal": Law(
+        ("mu", "sigma"), _lognormal, LIFETIME, positive=("sigma",), signed=("mu",), light_tail=True
+    ),
+    "gamma": Law(("shape", "rate"), _gamma, LIFETIME, positive=("shape",), light_tail=True),
+    "repairable": Law(
+        ("rate", "repair"), _repairable, RECOVERING, corners=True, recovery_needs=("rate", "repair")
+    ),
+    "periodic_test": Law(
+        ("rate", "period", "first"),
+        _periodic_test,
+        TESTED,
+        positive=("period",),
+        defaults={"first": "period"},
+        recovery_needs=("rate",),
+        rates_after_test=("rate",),
+    ),
     "periodic_repair": Law(
-        ("rate", "repair", "period", "first"), _periodic_repair, positive=("period",)
+        ("rate", "repair", "period", "first"),
+        _periodic_repair,
+        TESTED,
+        positive=("period",),
+        defaults={"first": "period"},
+        recovery_needs=("rate",),
+        rates_after_test=("rate", "repair"),
     ),
 }
+for _name, _law in LAWS.items():
+    declare(_name, stated(takes(len(_law.arguments), *_law.traits, exact=None), Domain.LAW))
+
+
+def arguments_named(law: Term, names: Sequence[str]) -> list[Term]:
+    """Of a law from the catalogue."""
+    return [law.args[LAWS[law.op].arguments.index(name)] for name in names]
 
 
 def chances(laws: Sequence[Term]) -> list[Chance]:
@@ -152,7 +195,7 @@ def _expand(term: Term, parts: list[Chance]) -> Chance:
             return Chance(value, -apply("expm1", exponent.p * apply("log1p", -base.q)))
         case "min" | "max", _:
             return Chance(value, apply("max" if term.op == "min" else "min", *rests))
-    return Chance(value, 1 - value)
+    return Chance(value, 1 - value)  # true of any value; the cases above only keep more digits
 
 
 def is_independent(param: Term) -> bool:

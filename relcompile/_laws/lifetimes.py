@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from .catalogue import LAWS, Chance, chances
+from .catalogue import LAWS, Chance, arguments_named, chances
 from .enclosure import Encloser, Range
 from .terms import ALPHA, LEVEL, Term, subterms
 
@@ -45,9 +45,8 @@ def recovery(law: Term) -> Recovery:
     if "time" not in law.traits or law.op == "chance":
         return Recovery(False)
     if _is_catalogued(law):
-        if law.op == "repairable":
-            return Recovery(law.args[0].exact != 0 and law.args[1].exact != 0)
-        return Recovery("recovers" in law.traits and law.args[0].exact != 0)
+        needed = arguments_named(law, LAWS[law.op].recovery_needs)
+        return Recovery("recovers" in law.traits and all(x.exact != 0 for x in needed))
     values = [value.exact for value in law.args if value.exact is not None]
     if law.op == "curve" and len(values) == len(law.args):
         return Recovery(any(a < b for a, b in pairwise(values)))

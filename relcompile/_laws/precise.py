@@ -48,13 +48,7 @@ def applied(term: Term, args: Sequence[Real]) -> Real:
     if term.op not in ("if_less", "times") and any(map(mp.isnan, args)):
         return mp.nan
     try:
-        if term.op in _PLAIN:
-            value = _PLAIN[term.op](*args)
-        elif term.op in _WITH_DATA:
-            value = _WITH_DATA[term.op](term.data, *args)
-        else:
-            with np.errstate(all="ignore"):
-                value = float(operate(term, [np.float64(arg) for arg in args]))
+        value = RULES[term.op](term, *args)
     except (ArithmeticError, ValueError, mpmath.libmp.NoConvergence):
         return mp.nan
     return mp.nan if isinstance(value, mp.mpc) else mp.mpf(value)
@@ -126,10 +120,10 @@ def _reserve(output: int, t: Real, *arguments: Real) -> Real:
     return (left, 1 - left, hazard * left)[output]
 
 
-def _distribution(method: tuple[Any, str], t: Real) -> Real:
-    life, name = method
+def _distribution(term: Term, t: Real) -> Real:
+    life, name = term.data
     with np.errstate(all="ignore"):
-        value = float(operate(Term("distribution", (), method), [np.float64(t)]))
+        value = float(operate(term, [np.float64(t)]))
         if value > 1e-290 or not hasattr(life, f"log{name}"):
             return value
         logarithm = float(getattr(life, f"log{name}")(float(t)))
@@ -155,35 +149,51 @@ def _far_tail(life: Any, t: float) -> Real:
     return mp.exp(here) * scale * area
 
 
-_PLAIN: dict[str, Callable[..., Real]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": _divide,
-    "^": _power,
-    "neg": operator.neg,
-    "min": min,
-    "max": max,
-    "abs": abs,
-    "exp": _exp,
-    "expm1": lambda x: mp.expm1(x) if abs(x) < 1 else _exp(x) - 1,
-    **{n: getattr(mp, n) for n in ("log", "log1p", "sqrt", "sin", "cos", "atan", "floor")},
-    "erfc": lambda x: mp.erfc(x * mp.inf if abs(x) > _VAST else x),
-    "gamma_p": lambda shape, x: mp.gammainc(shape, 0, x, regularized=True),
-    "gamma_q": lambda shape, x: mp.gammainc(shape, x, mp.inf, regularized=True),
-    "gamma_density": _gamma_density,
-    "pi": lambda: +mp.pi,
-    "if_less": _if_less,
-    "nonnegative": lambda x: x if x >= 0 else mp.nan,
-    "times": lambda x, y: mp.zero if x == 0 or y == 0 else x * y,
-    "since_test": _since_test,
-    "chain": _chain,
-    **dict.fromkeys(("param", "slot", "monotone"), lambda x, *_: x),
-}
-_WITH_DATA: dict[str, Callable[..., Real]] = {
-    "down": lambda error, x: x - abs(x) * error if mp.isfinite(x) else x,
-    "up": lambda error, x: x + abs(x) * error if mp.isfinite(x) else x,
-    "line": _line,
-    "reserve": _reserve,
+def _in_doubles(term: Term, *args: Real) -> Real:
+    with np.errstate(all="ignore"):
+        return float(operate(term, [np.float64(arg) for arg in args]))
+
+
+def _plain(function: Callable[..., Real]) -> Callable[..., Real]:
+    return lambda _term, *args: function(*args)
+
+
+def _with_data(function: Callable[..., Real]) -> Callable[..., Real]:
+    return lambda term, *args: function(term.data, *args)
+
+
+# For each operation that has a value: from the term and the values of its arguments.
+RULES: dict[str, Callable[..., Real]] = {
+    "pi": _plain(lambda: +mp.pi),
+    "infinity": _plain(lambda: mp.inf),
+    "+": _plain(operator.add),
+    "-": _plain(operator.sub),
+    "*": _plain(operator.mul),
+    "/": _plain(_divide),
+    "^": _plain(_power),
+    "neg": _plain(operator.neg),
+    "min": _plain(min),
+    "max": _plain(max),
+    "abs": _plain(abs),
+    "floor": _plain(mp.floor),
+    "if_less": _plain(_if_less),
+    "exp": _plain(_exp),
+    "expm1": _plain(lambda x: mp.expm1(x) if abs(x) < 1 else _exp(x) - 1),
+    **{name: _plain(getattr(mp, name)) for name in ("log", "log1p", "sqrt", "sin", "cos", "atan")},
+    "erfc": _plain(lambda x: mp.erfc(x * mp.inf if abs(x) > _VAST else x)),
+    "gamma_p": _plain(lambda shape, x: mp.gammainc(shape, 0, x, regularized=True)),
+    "gamma_q": _plain(lambda shape, x: mp.gammainc(shape, x, mp.inf, regularized=True)),
+    "since_test": _plain(_since_test),
+    "line": _with_data(_line),
+    "chain": _plain(_chain),
+    "reserve": _with_data(_reserve),
+    "chebyshev": _in_doubles,
     "distribution": _distribution,
+    "times": _plain(lambda x, y: mp.zero if x == 0 or y == 0 else x * y),
+    "gamma_density": _plain(_gamma_density),
+    "line_slope": _in_doubles,
+    "nonnegative": _plain(lambda x: x if x >= 0 else mp.nan),
+    "down": _with_data(lambda error, x: x - abs(x) * error if mp.isfinite(x) else x),
+    "up": _with_data(lambda error, x: x + abs(x) * error if mp.isfinite(x) else x),
+    **dict.fromkeys(("param", "slot", "monotone"), _plain(lambda x, *_: x)),
 }

@@ -13,6 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .floats import Floats, evaluate, operate
+from .operations.arrays import gamma_density
+from .operations.entry import Unsupported, required
+from .operations.table import OF_SLOPES
 from .terms import TIME, Term, modulus, subterms, to_float
 
 
@@ -29,18 +32,17 @@ class Span(NamedTuple):
 
 
 _FLAT, _ANY = Pair(0.0, 0.0), Pair(-np.inf, np.inf)
+_PROBABILITY = Pair(0.0, 1.0)
 _RISES, _FALLS = Pair(0.0, np.inf), Pair(-np.inf, 0.0)
-_PASSING = ("param", "slot", "monotone", "nonnegative", "down", "up")
-# The slopes of functions that never turn, and whose slopes turn only at 0.
-_SLOPES: dict[str, Callable[[Any], Any]] = {
-    "exp": np.exp,
-    "expm1": np.exp,
-    "log": lambda x: 1 / np.maximum(x, 0),
-    "log1p": lambda x: 1 / np.maximum(1 + x, 0),
-    "sqrt": lambda x: 0.5 / np.sqrt(np.maximum(x, 0)),
-    "atan": lambda x: 1 / (1 + x * x),
-    "erfc": lambda x: -2 / np.sqrt(np.pi) * np.exp(-x * x),
-}
+
+
+class _Bounds(NamedTuple):
+    value: Pair
+    slope: Pair
+
+
+_Rule = Callable[[Term, list[Span]], _Bounds]
+_OuterSlope = Callable[[Term, list[Span]], Pair]
 
 
 def over(
@@ -68,9 +70,10 @@ def divided(start: Floats, end: Floats, pieces: int) -> tuple[Floats, Floats]:
 
 
 def _span(term: Term, args: list[Span], width: Floats) -> Span:
+    rule = required(RULES[term.op], term.op, "bounds over a span")
     first = operate(term, [arg.first for arg in args])
     last = operate(term, [arg.last for arg in args])
-    value, slope = (_defined(pair) for pair in _rule(term, args))
+    value, slope = (_defined(pair) for pair in rule(term, args))
     # The slope bounds the value too, and exactly so where it keeps its sign.
     rise, fall = np.maximum(slope.high, 0) * width, np.maximum(-slope.low, 0) * width
     low = np.fmax(value.low, np.fmax(first - fall, last - rise))
@@ -79,85 +82,99 @@ def _span(term: Term, args: list[Span], width: Floats) -> Span:
     return Span(first, last, held, slope)
 
 
-def _rule(term: Term, args: list[Span]) -> tuple[Pair, Pair]:
-    """Bounds on the value and on the slope."""
-    op, x, y = term.op, args[0], args[-1]
-    if op in _PASSING:
-        return x.value, x.slope
-    if op in _SLOPES:
+def _passing(_term: Term, args: list[Span]) -> _Bounds:
+    return _Bounds(args[0].value, args[0].slope)
+
+
+def _never_turning(derivative: Callable[[Any], Any]) -> _Rule:
+    """For a function that never turns, and whose derivative turns only at 0."""
+
+    def rule(term: Term, args: list[Span]) -> _Bounds:
+        (x,) = args
         points = (*x.value, np.clip(0, *x.value))
         value = _around(*(operate(term, [end]) for end in x.value))
-        return value, _times(_around(*map(_SLOPES[op], points)), x.slope)
-    match op:
-        case "+":
-            return _plus(x.value, y.value), _plus(x.slope, y.slope)
-        case "-":
-            return _difference(term, x, y), _plus(x.slope, _minus(y.slope))
-        case "neg":
-            return _minus(x.value), _minus(x.slope)
-        case "*":
-            slope = _plus(_times(x.slope, y.value), _times(x.value, y.slope))
-            return _times(x.value, y.value), slope
-        case "/":
-            inverse = _inverse(y.value)
-            value = _times(x.value, inverse)
-            if (rest := _rest_of_share(term)) is not None:
-                return value, _times(_times(x.slope, Pair(rest, rest)), _raised(inverse, 2))
-            return value, _times(_plus(x.slope, _minus(_times(value, y.slope))), inverse)
-        case "^":
-            return _power(x, y, steady="time" not in term.args[1].traits)
-        case "abs":
-            sign = Pair(np.where(x.value.low < 0, -1, 1), np.where(x.value.high > 0, 1, -1))
-            return _magnitude(x.value), _times(sign, x.slope)
-        case "min" | "max":
-            lesser, greater = (x, y) if op == "min" else (y, x)
-            slope = _either(x, y, lesser.slope, greater.slope, _around(*x.slope, *y.slope))
-            return Pair(
-                *(operate(term, ends) for ends in zip(x.value, y.value, strict=True))
-            ), slope
-        case "if_less":
-            return _choice(*args)
-        case "since_test":
-            period, first = args[1].value.low, y.value
-            untested = (x.last < first.low) | (x.first > first.high)
-            since = [operate(term, [t, period, first.low]) for t in (x.first, x.last)]
-            untested &= (x.last - x.first < period) & (since[0] <= since[1])
-            fixed = not any("time" in arg.traits for arg in term.args[1:])
-            return Pair(0.0, x.last), _where(untested & fixed, x.slope, _ANY)
-        case "floor":
-            value = Pair(*map(np.floor, x.value))
-            return value, _where(value.low == value.high, _FLAT, _times(_RISES, x.slope))
-        case "sin" | "cos":
-            shift = np.pi / 2 if op == "cos" else 0.0
-            return _sine(x.value, shift), _times(_sine(x.value, shift + np.pi / 2), x.slope)
-    return Pair(0.0, 1.0) if op != "chebyshev" else _ANY, _slope_of_law(term, args)
+        return _Bounds(value, _times(_around(*map(derivative, points)), x.slope))
+
+    return rule
 
 
-def _slope_of_law(term: Term, args: list[Span]) -> Pair:
-    """For the primitives that only laws use."""
-    moving = [i for i, arg in enumerate(term.args) if "time" in arg.traits]
-    clock = 1 if term.op in ("gamma_p", "gamma_q") else 0
-    if moving != [clock]:
-        return _ANY
-    match term.op:
-        case "gamma_p" | "gamma_q":
-            shape, x = args[0].first, args[1].value
-            points = (*x, np.clip(shape - 1, *x))
-            density = _around(*(operate(Term("gamma_density"), [shape, at]) for at in points))
-            outer = density if term.op == "gamma_p" else _minus(density)
-        case "line":
-            outer = _line_slopes(term, args)
-        case "chain":
-            outer = _chain_slopes(term, args)
-        case "distribution":
-            outer = _RISES if term.data[1] == "cdf" else _FALLS
-        case "reserve":
-            outer = _RISES if term.data else _FALLS
-        case "chebyshev":
-            outer = _RISES
-        case _:
-            outer = _ANY
-    return _times(outer, args[clock].slope)
+def _sum(_term: Term, args: list[Span]) -> _Bounds:
+    x, y = args
+    return _Bounds(_plus(x.value, y.value), _plus(x.slope, y.slope))
+
+
+def _negative(_term: Term, args: list[Span]) -> _Bounds:
+    (x,) = args
+    return _Bounds(_minus(x.value), _minus(x.slope))
+
+
+def _product(_term: Term, args: list[Span]) -> _Bounds:
+    x, y = args
+    slope = _plus(_times(x.slope, y.value), _times(x.value, y.slope))
+    return _Bounds(_times(x.value, y.value), slope)
+
+
+def _quotient(term: Term, args: list[Span]) -> _Bounds:
+    x, y = args
+    inverse = _inverse(y.value)
+    value = _times(x.value, inverse)
+    if (rest := _rest_of_share(term)) is not None:
+        return _Bounds(value, _times(_times(x.slope, Pair(rest, rest)), _raised(inverse, 2)))
+    return _Bounds(value, _times(_plus(x.slope, _minus(_times(value, y.slope))), inverse))
+
+
+def _absolute(_term: Term, args: list[Span]) -> _Bounds:
+    (x,) = args
+    sign = Pair(np.where(x.value.low < 0, -1, 1), np.where(x.value.high > 0, 1, -1))
+    return _Bounds(_magnitude(x.value), _times(sign, x.slope))
+
+
+def _extreme(term: Term, args: list[Span]) -> _Bounds:
+    x, y = args
+    lesser, greater = (x, y) if term.op == "min" else (y, x)
+    slope = _either(x, y, lesser.slope, greater.slope, _around(*x.slope, *y.slope))
+    value = Pair(*(operate(term, ends) for ends in zip(x.value, y.value, strict=True)))
+    return _Bounds(value, slope)
+
+
+def _since_test(term: Term, args: list[Span]) -> _Bounds:
+    x, period, first = args[0], args[1].value.low, args[2].value
+    untested = (x.last < first.low) | (x.first > first.high)
+    before, after = (operate(term, [t, period, first.low]) for t in (x.first, x.last))
+    untested &= (x.last - x.first < period) & (before <= after)
+    fixed = not any("time" in arg.traits for arg in term.args[1:])
+    return _Bounds(Pair(0.0, x.last), _where(untested & fixed, x.slope, _ANY))
+
+
+def _floor(_term: Term, args: list[Span]) -> _Bounds:
+    (x,) = args
+    value = Pair(*map(np.floor, x.value))
+    return _Bounds(value, _where(value.low == value.high, _FLAT, _times(_RISES, x.slope)))
+
+
+def _wave(term: Term, args: list[Span]) -> _Bounds:
+    (x,) = args
+    shift = np.pi / 2 if term.op == "cos" else 0.0
+    return _Bounds(_sine(x.value, shift), _times(_sine(x.value, shift + np.pi / 2), x.slope))
+
+
+def _of_law(value: Pair, outer: _OuterSlope, *, clock: int = 0) -> _Rule:
+    """For a primitive whose slope is known only if no argument but its clock moves."""
+
+    def rule(term: Term, args: list[Span]) -> _Bounds:
+        moving = [i for i, arg in enumerate(term.args) if "time" in arg.traits]
+        if moving != [clock]:
+            return _Bounds(value, _ANY)
+        return _Bounds(value, _times(outer(term, args), args[clock].slope))
+
+    return rule
+
+
+def _gamma_slopes(term: Term, args: list[Span]) -> Pair:
+    shape, x = args[0].first, args[1].value
+    points = (*x, np.clip(shape - 1, *x))
+    density = _around(*(gamma_density(shape, at) for at in points))
+    return density if term.op == "gamma_p" else _minus(density)
 
 
 def _line_slopes(term: Term, args: list[Span]) -> Pair:
@@ -191,24 +208,25 @@ def _rest_of_share(term: Term) -> float | None:
     return to_float(others[0])
 
 
-def _difference(term: Term, x: Span, y: Span) -> Pair:
+def _difference(term: Term, args: list[Span]) -> _Bounds:
+    x, y = args
     value = _plus(x.value, _minus(y.value))
-    divisor = modulus(term)
-    if divisor is None:
-        return value
-    return Pair(np.fmax(value.low, 0), np.fmin(value.high, to_float(divisor)))
+    if (divisor := modulus(term)) is not None:
+        value = Pair(np.fmax(value.low, 0), np.fmin(value.high, to_float(divisor)))
+    return _Bounds(value, _plus(x.slope, _minus(y.slope)))
 
 
-def _power(x: Span, y: Span, *, steady: bool) -> tuple[Pair, Pair]:
-    if steady:
+def _power(term: Term, args: list[Span]) -> _Bounds:
+    x, y = args
+    if "time" not in term.args[1].traits:
         exponent = float(y.first)
         outer = _times(y.value, _raised(x.value, exponent - 1))
-        return _raised(x.value, exponent), _times(outer, x.slope)
+        return _Bounds(_raised(x.value, exponent), _times(outer, x.slope))
     base = Pair(*(np.maximum(end, 0) for end in x.value))
     value = _around(*(a**b for a in base for b in y.value))
     by_base = _times(y.value, _times(x.slope, _inverse(base)))
     by_exponent = _times(Pair(*map(np.log, base)), y.slope)
-    return value, _times(value, _plus(by_base, by_exponent))
+    return _Bounds(value, _times(value, _plus(by_base, by_exponent)))
 
 
 def _raised(x: Pair, exponent: float) -> Pair:
@@ -220,12 +238,13 @@ def _raised(x: Pair, exponent: float) -> Pair:
     return raised if exponent >= 0 else _inverse(raised)
 
 
-def _choice(a: Span, b: Span, then: Span, otherwise: Span) -> tuple[Pair, Pair]:
+def _choice(_term: Term, args: list[Span]) -> _Bounds:
+    a, b, then, otherwise = args
     # A jump is from `then` to `otherwise` where a gains on b, and back where it loses.
     gain = _plus(a.slope, _minus(b.slope))
     jump = _times(_times(_RISES, gain), _plus(otherwise.value, _minus(then.value)))
     slope = _plus(_around(*then.slope, *otherwise.slope), jump)
-    return (
+    return _Bounds(
         _either(a, b, then.value, otherwise.value, _around(*then.value, *otherwise.value)),
         _either(a, b, then.slope, otherwise.slope, slope),
     )
@@ -278,3 +297,40 @@ def _inverse(x: Pair) -> Pair:
 
 def _magnitude(x: Pair) -> Pair:
     return Pair(np.maximum(np.maximum(x.low, -x.high), 0), np.maximum(-x.low, x.high))
+
+
+# For each computed operation that takes arguments.
+RULES: dict[str, _Rule | Unsupported] = {
+    "+": _sum,
+    "-": _difference,
+    "*": _product,
+    "/": _quotient,
+    "^": _power,
+    "neg": _negative,
+    "abs": _absolute,
+    "min": _extreme,
+    "max": _extreme,
+    "floor": _floor,
+    "if_less": _choice,
+    "exp": _never_turning(np.exp),
+    "expm1": _never_turning(np.exp),
+    "log": _never_turning(lambda x: 1 / np.maximum(x, 0)),
+    "log1p": _never_turning(lambda x: 1 / np.maximum(1 + x, 0)),
+    "sqrt": _never_turning(lambda x: 0.5 / np.sqrt(np.maximum(x, 0))),
+    "atan": _never_turning(lambda x: 1 / (1 + x * x)),
+    "erfc": _never_turning(lambda x: -2 / np.sqrt(np.pi) * np.exp(-x * x)),
+    "sin": _wave,
+    "cos": _wave,
+    "gamma_p": _of_law(_PROBABILITY, _gamma_slopes, clock=1),
+    "gamma_q": _of_law(_PROBABILITY, _gamma_slopes, clock=1),
+    "since_test": _since_test,
+    "line": _of_law(_PROBABILITY, _line_slopes),
+    "chain": _of_law(_PROBABILITY, _chain_slopes),
+    "reserve": _of_law(_PROBABILITY, lambda term, _: _RISES if term.data else _FALLS),
+    "chebyshev": _of_law(_ANY, lambda *_: _RISES),
+    "distribution": _of_law(
+        _PROBABILITY, lambda term, _: _RISES if term.data[1] == "cdf" else _FALLS
+    ),
+    **dict.fromkeys(("param", "slot", "monotone", "nonnegative", "down", "up"), _passing),
+    **dict.fromkeys(("times", "gamma_density", "line_slope"), OF_SLOPES),
+}

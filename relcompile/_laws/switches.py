@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from . import spans
 from .floats import Floats, evaluate
+from .operations.entry import Unsupported, required
+from .operations.table import OF_SLOPES
 from .terms import TIME, Term, subterms, to_float
 
 _MOST_SPANS = 1 << 13
 _SAME = 2.0**-48  # times so close, relatively, are one switch
 # No round number is among these, so no switch falls on the edge between two spans.
 _SCALES = np.r_[0, np.exp(np.r_[-690:-60:70, -60.5:70:2, 130:691:70])]
+
+_Times = list[float] | None  # None if they must be searched for
 
 
 def switches(
@@ -25,13 +29,13 @@ def switches(
     found: dict[Term, Floats] = {}
     tested: set[Term] = set()
     for term in subterms(terms):
-        if "time" not in term.traits:
+        if "time" not in term.traits or term is TIME:
             continue
         if term.op == "since_test" or tested.intersection(term.args):
             tested.add(term)
         inner = [found[arg] for arg in term.args if arg in found]
         known = np.unique(np.concatenate([[], *inner])) if inner else np.empty(0)
-        own = _stated(term, most)
+        own: _Times | Floats = required(RULES[term.op], term.op, "switches")(term, most)
         if own is None:
             # The switches of tests recur for ever, and those of arrays differ from point to point.
             searchable = "array" not in term.traits and term not in tested
@@ -44,28 +48,32 @@ def switches(
     return list(times[distinct].tolist())
 
 
-def _stated(term: Term, most: int) -> Sequence[float] | Floats | None:
-    """None if the times must be searched for."""
-    match term.op:
-        case "line":
-            return list(map(to_float, term.data))
-        case "reserve" if (allowed := term.args[3].exact) is not None:
-            return [to_float(k * allowed) for k in range(1, 5)]
-        case "chebyshev":
-            return list(term.data.knots)
-        case "distribution":
-            return _of_distribution(term.data[0], most)
-        case "if_less" | "min" | "max" if TIME in term.args[:2]:
-            other = term.args[1] if term.args[0] is TIME else term.args[0]
-            if other.op == "infinity":
-                return []
-            return None if other.exact is None else [to_float(other.exact)]
-        case "if_less" | "min" | "max" | "abs" | "floor":
-            return None if any("time" in arg.traits for arg in term.args[:2]) else []
+def _smooth(_term: Term, _most: int) -> _Times:
     return []
 
 
-def _of_distribution(life: Any, most: int) -> list[float]:
+def _searched(term: Term, _most: int) -> _Times:
+    return None if any("time" in arg.traits for arg in term.args[:2]) else []
+
+
+def _of_comparison(term: Term, most: int) -> _Times:
+    a, b = term.args[:2]
+    if TIME not in (a, b):
+        return _searched(term, most)
+    other = b if a is TIME else a
+    if other.op == "infinity":
+        return []
+    return None if other.exact is None else [to_float(other.exact)]
+
+
+def _of_reserve(term: Term, _most: int) -> _Times:
+    """It is smoother at each further multiple of the time allowed."""
+    allowed = term.args[3].exact
+    return [] if allowed is None else [to_float(k * allowed) for k in range(1, 5)]
+
+
+def _of_distribution(term: Term, most: int) -> _Times:
+    life, _ = term.data
     start, end = map(float, life.support())
     times = [start, end]
     if hasattr(getattr(life, "dist", life), "xk"):  # it is given by a list of values
@@ -125,3 +133,19 @@ def _crossings(
         low, high = np.where(there, low, middle), np.where(there, middle, high)
     times: Floats = high.view(np.float64)
     return times[times > 1e-290]
+
+
+# For each computed operation that takes arguments: the switches that it adds to theirs.
+RULES: dict[str, Callable[[Term, int], _Times] | Unsupported] = {
+    **dict.fromkeys(("+", "-", "*", "/", "^", "neg", "exp", "expm1", "log", "log1p"), _smooth),
+    **dict.fromkeys(("sqrt", "sin", "cos", "atan", "erfc", "gamma_p", "gamma_q", "chain"), _smooth),
+    **dict.fromkeys(("param", "slot", "monotone", "nonnegative", "down", "up"), _smooth),
+    **dict.fromkeys(("if_less", "min", "max"), _of_comparison),
+    **dict.fromkeys(("abs", "floor"), _searched),
+    "since_test": _smooth,  # tests recur for ever, so the callers take them from the schedules
+    "line": lambda term, _: list(map(to_float, term.data)),
+    "reserve": _of_reserve,
+    "chebyshev": lambda term, _: list(term.data.knots),
+    "distribution": _of_distribution,
+    **dict.fromkeys(("times", "gamma_density", "line_slope"), OF_SLOPES),
+}

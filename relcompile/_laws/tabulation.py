@@ -8,10 +8,8 @@ from functools import cached_property
 from typing import Any
 
 from .catalogue import Chance
+from .operations.bounds import TAIL as TAIL
 from .terms import INFINITY, TIME, Term, apply
-
-# A table ends where q or p falls below exp(-TAIL), about 1e-40.
-TAIL = 92
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-import operator
+import sys
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from fractions import Fraction
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 from weakref import WeakValueDictionary
 
 from .._dag import children_first
@@ -17,9 +17,45 @@ T = TypeVar("T")
 _EXACT_BITS = 1 << 16  # arithmetic on longer rationals is left to floating point
 _interned: WeakValueDictionary[Hashable, Term] = WeakValueDictionary()
 
+Rational: TypeAlias = Callable[..., Fraction | None]
+
+
+class Signature(NamedTuple):
+    """The part of an operation's entry that making a term needs."""
+
+    arity: range
+    traits: frozenset[str]  # besides those of its arguments
+    exact: Rational | None  # its value from rational arguments, where that is rational too
+
+
+def exactly(count: int) -> range:
+    return range(count, count + 1)
+
+
+def at_least(count: int) -> range:
+    return range(count, sys.maxsize)
+
+
+def _leaf(*traits: str) -> Signature:
+    return Signature(exactly(0), frozenset(traits), None)
+
+
+# The table's rules are written with these terms, so their signatures come before it.
+LEAVES = {
+    "number": _leaf(),
+    "pi": _leaf(),
+    "infinity": _leaf(),
+    "t": _leaf("time"),
+    "alpha": _leaf("alpha"),
+    "level": _leaf("levels"),
+}
+SIGNATURES = dict(LEAVES)  # `declare` in operations/table.py adds the others
+
 
 class Term:
     """`op` applied to `args`. `data` holds what is not a term: a number, a name or a table.
+
+    `op` is a name in operations/table.py, or that of a law in catalogue.py.
 
     `exact` is the value where that is a rational number, with params as the model gives them.
     `traits` names the variables and uncertain values that the term depends on.
@@ -36,10 +72,18 @@ class Term:
         key = op, args, data
         term = _interned.get(key)
         if term is None:
+            if op not in SIGNATURES:
+                raise TypeError(f"{op!r} is not an operation")
+            arity, traits, rational = SIGNATURES[op]
+            if len(args) not in arity:
+                raise TypeError(f"{op!r} does not take {len(args)} arguments")
             term = super().__new__(cls)
             term.op, term.args, term.data = key
-            term.exact = _exact(term)
-            term.traits = _TRAITS.get(op, _NONE)
+            if op == "number":
+                term.exact = term.data
+            else:
+                term.exact = _exact(term, rational) if rational else None
+            term.traits = traits
             for arg in args:
                 if not arg.traits <= term.traits:
                     term.traits = term.traits | arg.traits
@@ -83,62 +127,24 @@ class Term:
         return apply("neg", self)
 
 
-_NONE: frozenset[str] = frozenset()
-_TIMED = ("t", "exponential", "weibull", "lognormal", "gamma", "curve")
-_TRAITS = {
-    **{op: frozenset({"time"}) for op in _TIMED},
-    "repairable": frozenset({"time", "recovers"}),
-    "periodic_test": frozenset({"time", "recovers", "periodic"}),
-    "periodic_repair": frozenset({"time", "recovers", "periodic"}),
-    "interval": frozenset({"uncertain"}),
-    "vague": frozenset({"uncertain", "vague"}),
-    "levels": frozenset({"levels"}),
-    "level": frozenset({"levels"}),
-    "param": frozenset({"param"}),
-    "array": frozenset({"array"}),
-    "alpha": frozenset({"alpha"}),
-}
-
-
-def _power(base: Fraction, exponent: Fraction) -> Fraction | None:
-    whole = exponent.denominator == 1
-    return base**exponent.numerator if whole and abs(exponent) * _bits(base) < _EXACT_BITS else None
-
-
 def _bits(value: Fraction) -> int:
     return value.numerator.bit_length() + value.denominator.bit_length()
 
 
-_RATIONAL: dict[str, Callable[..., Fraction | None]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.truediv,
-    "^": _power,
-    "neg": operator.neg,
-    "abs": abs,
-    "min": min,
-    "max": max,
-    "floor": lambda x: Fraction(math.floor(x)),
-    "if_less": lambda a, b, then, otherwise: then if a < b else otherwise,
-    "param": lambda x: x,
-    "nonnegative": lambda x: x if x >= 0 else None,
-    "fails": lambda q: 1 - q,
-}
-
-
-def _exact(term: Term) -> Fraction | None:
-    if term.op == "number":
-        value: Fraction = term.data
-        return value
+def _exact(term: Term, rule: Rational) -> Fraction | None:
     values = [arg.exact for arg in term.args]
-    if term.op not in _RATIONAL or any(value is None for value in values):
+    if any(value is None for value in values):
         return None
     try:
-        result = _RATIONAL[term.op](*values)
+        result = rule(*values)
     except ZeroDivisionError:
         return None
     return result if result is None or _bits(result) < _EXACT_BITS else None
+
+
+def exact_power(base: Fraction, exponent: Fraction) -> Fraction | None:
+    whole = exponent.denominator == 1
+    return base**exponent.numerator if whole and abs(exponent) * _bits(base) < _EXACT_BITS else None
 
 
 def number(value: Operand) -> Term:
@@ -171,8 +177,10 @@ def apply(op: str, *operands: Operand, data: Hashable = None) -> Term:
             return x.args[0]
         case "min" | "max", (x, y) if x is y:
             return x
-        case "if_less", (x, y, then, otherwise) if x.op == y.op == "number" or then is otherwise:
-            return then if then is otherwise or x.data < y.data else otherwise
+        case "if_less", (_, _, then, otherwise) if then is otherwise:
+            return then
+        case "if_less", (x, y, then, otherwise) if x.op == y.op == "number":
+            return then if x.data < y.data else otherwise
     term = Term(op, args, data)
     foldable = term.exact is not None and not term.traits and op != "fails"
     return number(term.exact) if term.exact is not None and foldable else term
@@ -180,6 +188,11 @@ def apply(op: str, *operands: Operand, data: Hashable = None) -> Term:
 
 def param(name: str, definition: Term) -> Term:
     return Term("param", (definition,), name)
+
+
+def chain(t: Term, exits: Sequence[Term], moves: Sequence[Term]) -> Term:
+    """The term for runtime._chain."""
+    return apply("chain", t, *exits, *moves) if moves else apply("exp", -(exits[0] * t))
 
 
 def subterms(roots: Iterable[Term]) -> list[Term]:

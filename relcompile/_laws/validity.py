@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from fractions import Fraction
 from itertools import pairwise
+from typing import assert_never
 
 from .._errors import ModelError, Position
 from .._syntax.numbers import decimal_text
 from .catalogue import LAWS
+from .operations.entry import Domain
+from .operations.table import OPERATIONS
 from .terms import Term, subterms, total
 
 _SUM_TOLERANCE = Fraction(1, 10**12)  # for shares that went through floating point
@@ -43,22 +46,39 @@ def check_all(law: Term, what: str, position: Position | None) -> None:
 
 def check_arguments(term: Term, position: Position | None) -> None:
     """Checks the top of a term; its subterms are checked as they are made."""
+    match domain := OPERATIONS[term.op].domain:
+        case Domain.ANY:
+            pass
+        case Domain.PROBABILITIES:
+            pass  # a curve's values are checked as they are read, each at its own position
+        case Domain.DIVISOR:
+            if term.args[1].exact == 0:
+                raise ModelError("division by zero", position)
+        case Domain.ORDERED:
+            _check_order(term, position)
+        case Domain.SHARES:
+            _check_shares(term, position)
+        case Domain.LAW:
+            _check_law(term, position)
+        case _:
+            assert_never(domain)
+
+
+def _check_order(term: Term, position: Position | None) -> None:
     values = [arg.exact for arg in term.args if arg.exact is not None]
-    if term.op in LAWS:
-        _check_law(term, position)
-    elif term.op == "/" and term.args[1].exact == 0:
-        raise ModelError("division by zero", position)
-    elif term.op in ("interval", "vague") and any(a > b for a, b in pairwise(values)):
+    if any(a > b for a, b in pairwise(values)):
         written = ", ".join(map(_short, values))
         raise ModelError(f"the bounds {written} are out of order", position, "put the lowest first")
-    elif term.op == "levels":
-        check_probability(term, "a level's probability", position)
-        if "uncertain" in term.traits:
-            hint = "they must add up to 1, which bounds on each cannot express"
-            raise ModelError("the probabilities of levels must be plain values", position, hint)
-        whole = total(term.args).exact
-        if whole is not None and abs(whole - 1) > _SUM_TOLERANCE:
-            raise ModelError(f"the levels add up to {_short(whole)}, not to 1", position)
+
+
+def _check_shares(term: Term, position: Position | None) -> None:
+    check_probability(term, "a level's probability", position)
+    if "uncertain" in term.traits:
+        hint = "they must add up to 1, which bounds on each cannot express"
+        raise ModelError("the probabilities of levels must be plain values", position, hint)
+    whole = total(term.args).exact
+    if whole is not None and abs(whole - 1) > _SUM_TOLERANCE:
+        raise ModelError(f"the levels add up to {_short(whole)}, not to 1", position)
 
 
 def _check_law(term: Term, position: Position | None) -> None:

@@ -10,8 +10,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from .._laws.catalogue import Chance, monotone, nonnegative
-from .._laws.derivative import chain
-from .._laws.terms import ONE, TIME, ZERO, Term, apply, total
+from .._laws.terms import ONE, TIME, ZERO, Term, apply, chain, total
 
 MOST_STATES = 24  # of a chain; generated C has room for so many
 _MOST_PATHS = 200

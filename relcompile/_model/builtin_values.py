@@ -6,14 +6,22 @@ from collections.abc import Callable
 from fractions import Fraction
 from functools import partial, reduce
 from itertools import pairwise
+from typing import NamedTuple
 
 from .._errors import ModelError, Position
 from .._laws.catalogue import LAWS
+from .._laws.operations.table import OPERATIONS
 from .._laws.terms import TIME, Term, apply, number
 from .._laws.validity import check_arguments, check_probability
 from .._syntax.numbers import decimal_text
 from .arguments import Argument, Call
 from .scope import Value
+
+
+class _Knot(NamedTuple):
+    time: Fraction
+    value: Term
+    position: Position
 
 
 def checked(op: str, *args: Term, position: Position, data: object = None) -> Term:
@@ -23,10 +31,11 @@ def checked(op: str, *args: Term, position: Position, data: object = None) -> Te
 
 
 def _law(call: Call) -> Term:
-    names = LAWS[call.syntax.name].arguments
-    bound = call.bind(names, optional=["first"])
-    terms = [bound.get(name, bound.get("period")) for name in names]
-    arguments = [argument.term() for argument in terms if argument]
+    law = LAWS[call.syntax.name]
+    bound = call.bind(law.arguments, optional=list(law.defaults))
+    for name, other in law.defaults.items():
+        bound.setdefault(name, bound[other])
+    arguments = [bound[name].term() for name in law.arguments]
     return checked(call.syntax.name, *arguments, position=call.syntax.position)
 
 
@@ -68,7 +77,7 @@ def _constant(call: Call, argument: Argument) -> Fraction:
 
 def _vague(call: Call) -> Term:
     graded = call.syntax.name == "vague"
-    bound = call.bind(("a", "b", "c", "grades")[: 3 + graded])
+    bound = call.bind(("a", "b", "c", "grades") if graded else ("a", "b", "c"))
     grades = [Fraction(1), Fraction(1)]
     if graded:
         grades = [_constant(call, item) for item in bound["grades"].flattened()]
@@ -90,15 +99,15 @@ def _curve(call: Call) -> Term:
         column = bound["column"].text() if "column" in bound else None
         path = call.site.scope.folder / bound["file"].text()
         points = read_curve(read_table(path, call.syntax.position), column, call.syntax.position)
-        knots = [(t, number(value), at) for t, value, at in points]
+        knots = [_Knot(t, number(value), at) for t, value, at in points]
     else:
         call.bind((), variadic=True)
         knots = []
-        for knot in call.positional:
-            pair = list(knot.flattened())
+        for given in call.positional:
+            pair = list(given.flattened())
             if len(pair) != 2:
-                raise knot.mismatch("time: value")
-            knots.append((_constant(call, pair[0]), pair[1].term(), knot.syntax.position))
+                raise given.mismatch("time: value")
+            knots.append(_Knot(_constant(call, pair[0]), pair[1].term(), given.syntax.position))
     if not knots:
         raise call.error("a curve needs at least one point", "write curve(0: 1, 10: 0.5)")
     for (before, _, _), (time, _, position) in pairwise(knots):
@@ -107,7 +116,7 @@ def _curve(call: Call) -> Term:
             raise ModelError(f"a curve's times must rise, but {order}", position)
     for _, value, position in knots:
         check_probability(value, "the curve's value", position)
-    return apply("curve", *(knot[1] for knot in knots), data=tuple(knot[0] for knot in knots))
+    return apply("curve", *(knot.value for knot in knots), data=tuple(knot.time for knot in knots))
 
 
 def _attribute(call: Call) -> Term:
@@ -133,14 +142,9 @@ def _size(call: Call) -> Term:
     return number(len(list(call.bind(["list"])["list"].flattened())))
 
 
-_ONE_ARGUMENT = ("exp", "log", "sqrt", "sin", "cos", "atan", "abs", "floor", "erfc")
-
 VALUES: dict[str, Callable[[Call], Value]] = {
     **dict.fromkeys(LAWS, _law),
-    **dict.fromkeys(_ONE_ARGUMENT, partial(_function, ("x",))),
-    "fails": partial(_function, ("q",)),
-    "interval": partial(_function, ("lo", "hi")),
-    "if_less": partial(_function, ("a", "b", "then", "otherwise")),
+    **{name: partial(_function, op.keywords) for name, op in OPERATIONS.items() if op.keywords},
     "fuzzy": _vague,
     "vague": _vague,
     "levels": _levels,

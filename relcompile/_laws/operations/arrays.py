@@ -1,0 +1,153 @@
+"""The values of the operations that NumPy and scipy do not have, on arrays."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..._errors import ModelError
+from .. import runtime
+from ..terms import to_float
+
+_LONGEST_SUM = 10**7
+
+
+class _Segments(NamedTuple):
+    """For each time, its segment of a curve."""
+
+    t: Any  # clipped to the curve
+    start: Any
+    end: Any
+    first: Any  # the values at the two ends
+    second: Any
+
+
+def pi() -> float:
+    return np.pi
+
+
+def infinity() -> float:
+    return np.inf
+
+
+def first(x: Any, *_others: Any) -> Any:
+    return x
+
+
+def if_less(a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    return np.where(a < b, then, np.where(a >= b, otherwise, np.nan))
+
+
+def nonnegative(x: Any) -> Any:
+    return np.where(x >= 0, x, np.nan)
+
+
+def times(x: Any, y: Any) -> Any:
+    return np.where((x == 0) | (y == 0), 0.0, x * y)
+
+
+def down(error: float, x: Any) -> Any:
+    return x * np.where(x > 0, 1 - error, 1 + error)
+
+
+def up(error: float, x: Any) -> Any:
+    return x * np.where(x > 0, 1 + error, 1 - error)
+
+
+def gamma_density(shape: Any, x: Any) -> Any:
+    from scipy.special import gammaln, xlogy
+
+    return np.exp(xlogy(shape - 1, x) - x - gammaln(shape))
+
+
+def since_test(t: Any, period: Any, first: Any) -> Any:
+    phase, rounding = np.mod(t - first, period), 2.0**-50 * t
+    return np.where(t - first <= rounding, t, np.where(phase <= rounding, period, phase))
+
+
+def _segments(times: Sequence[Any], t: Any, values: Sequence[Any]) -> _Segments:
+    knots = np.array([to_float(time) for time in times])
+    t, *columns = np.broadcast_arrays(t, *values) if any(map(np.ndim, values)) else (t, *values)
+    table = np.array(columns)
+    i = np.clip(np.searchsorted(knots, t, side="right"), 1, len(knots) - 1)
+    low, high = (
+        np.take_along_axis(table, j[None], 0)[0] if table.ndim > 1 else table[j] for j in (i - 1, i)
+    )
+    return _Segments(np.clip(t, knots[0], knots[-1]), knots[i - 1], knots[i], low, high)
+
+
+def line(times: Sequence[Any], t: Any, *values: Any) -> Any:
+    if len(values) == 1:
+        return values[0]
+    t, start, end, first, second = _segments(times, t, values)
+    return (first * (end - t) + second * (t - start)) / (end - start)
+
+
+def line_slope(times: Sequence[Any], t: Any, *values: Any) -> Any:
+    if len(values) == 1:
+        return 0.0
+    clipped, start, end, first, second = _segments(times, t, values)
+    return np.where((clipped == t) & (t < end), (second - first) / (end - start), 0.0)
+
+
+def chain(t: Any, *rates: Any) -> Any:
+    states = (len(rates) + 1) // 2
+    if not all(np.all(np.isfinite(rate)) for rate in rates):
+        return np.nan * sum(rates)
+    return runtime._chain(np.minimum(t, 1e280), rates[:states], rates[states:])
+
+
+def reserve(output: int, *args: Any) -> Any:
+    return np.vectorize(lambda *point: runtime._reserve(*map(float, point))[output], "d")(*args)
+
+
+def chebyshev(table: Any, t: Any) -> Any:
+    edges = np.array(table.edges)
+    series = np.array(table.series).reshape(len(edges) - 1, -1)
+    x = np.clip(np.log(t), edges[0], edges[-1])
+    piece = np.clip(np.searchsorted(edges, x, side="right") - 1, 0, len(series) - 1)
+    u = (2 * x - edges[piece] - edges[piece + 1]) / (edges[piece + 1] - edges[piece])
+    current = previous = np.zeros_like(u)
+    for column in series.T[::-1]:
+        current, previous = column[piece] + 2 * u * current - previous, current
+    return current - u * previous
+
+
+def distribution(method: tuple[Any, str], t: Any) -> Any:
+    """Some of scipy's give NaN far out in the tail, where nothing is left."""
+    life, name = method
+    t = _last_step(life, t)
+    if _is_summed(life) and np.any((t > _LONGEST_SUM) & (t < np.inf)):
+        return _summed(life, name, t)
+    value = getattr(life, name)(t)
+    if np.isnan(value).any():
+        return np.where(np.isnan(value) & (t > life.isf(1e-15)), name == "cdf", value)
+    return value
+
+
+def _last_step(life: Any, t: Any) -> Any:
+    """Some of scipy's discrete distributions interpolate between their steps."""
+    if not hasattr(life, "pmf") or hasattr(getattr(life, "dist", life), "xk"):
+        return t
+    offset = float(np.nan_to_num(life.support()[0], neginf=0)) % 1
+    return offset + np.floor(t - offset)
+
+
+def _is_summed(life: Any) -> bool:
+    """Whether scipy has no formula for it, and adds up the probability of every step until t."""
+    from scipy.stats import rv_discrete
+
+    own = getattr(type(getattr(life, "dist", life)), "_cdf", None)
+    return own is rv_discrete._cdf and bool(life.support()[1] > _LONGEST_SUM)
+
+
+def _summed(life: Any, name: str, t: Any) -> Any:
+    if life.pmf(life.support()[0] + _LONGEST_SUM) > 0:
+        raise ModelError(
+            f"scipy cannot evaluate this discrete distribution after t = {_LONGEST_SUM:g}",
+            hint="write its survival function as an expression in floor(t)",
+        )
+    late = t > _LONGEST_SUM
+    return np.where(late, name == "cdf", getattr(life, name)(np.where(late, 0, t)))
