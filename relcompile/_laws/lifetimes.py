@@ -8,9 +8,9 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from .._laws.catalogue import LAWS, Chance, chances
-from .._laws.enclosure import Encloser, Range
-from .._laws.terms import ALPHA, LEVEL, Term, subterms
+from .catalogue import LAWS, Chance, arguments_named, chances
+from .enclosure import Encloser, Range
+from .terms import ALPHA, LEVEL, Term, subterms
 
 _WIDEST = {ALPHA: 0.0, LEVEL: 1.0}
 
@@ -27,7 +27,7 @@ def knots(
     constants: Mapping[Term, float] = _WIDEST,
 ) -> list[float]:
     """The times at which curves bend and expressions switch; of a staircase, the first `most`."""
-    from .._laws.switches import switches
+    from .switches import switches
 
     timed = [law for law in laws if "time" in law.traits and not _is_catalogued(law)]
     sides = [chance.p for chance in chances(timed)]
@@ -45,16 +45,15 @@ def recovery(law: Term) -> Recovery:
     if "time" not in law.traits or law.op == "chance":
         return Recovery(False)
     if _is_catalogued(law):
-        if law.op == "repairable":
-            return Recovery(law.args[0].exact != 0 and law.args[1].exact != 0)
-        return Recovery("recovers" in law.traits and law.args[0].exact != 0)
+        needed = arguments_named(law, LAWS[law.op].recovery_needs)
+        return Recovery("recovers" in law.traits and all(x.exact != 0 for x in needed))
     values = [value.exact for value in law.args if value.exact is not None]
     if law.op == "curve" and len(values) == len(law.args):
         return Recovery(any(a < b for a, b in pairwise(values)))
     if "recovers" in law.traits or "array" in law.traits:
         return Recovery("recovers" in law.traits)
 
-    from .._laws.rises import first_doubt
+    from .rises import first_doubt
 
     doubts = [first_doubt(p, _WIDEST) for p in _envelopes(chances([law])[0].p)]
     return Recovery(any(x.rises for x in doubts), min(x.time for x in doubts))

@@ -8,14 +8,12 @@ from functools import cached_property
 from typing import Any
 
 from .catalogue import Chance
+from .operations.bounds import TAIL as TAIL
 from .terms import INFINITY, TIME, Term, apply
-
-# A table ends where q or p falls below exp(-TAIL), about 1e-40.
-TAIL = 92
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class Tabulation:
     """A function of log t: between each two edges, a Chebyshev series of equal length."""
 
     edges: tuple[float, ...]
@@ -29,11 +27,11 @@ class Table:
     solver: Callable[[Any], tuple[Any, Any]] | None = None
 
     @cached_property
-    def error(self) -> Table:
+    def error(self) -> Tabulation:
         return replace(self, series=self.errors)
 
     @cached_property
-    def slope(self) -> Table:
+    def slope(self) -> Tabulation:
         """The derivative by log t."""
         import numpy as np
 
@@ -42,7 +40,7 @@ class Table:
         return replace(self, series=tuple(derived.ravel().tolist()))
 
 
-def from_log_odds(table: Table, at_start: Chance, at_end: Chance) -> Chance:
+def from_log_odds(table: Tabulation, at_start: Chance, at_end: Chance) -> Chance:
     """p and q from a table of log(q/p), with their exact values at the two ends of time."""
     odds = Term("chebyshev", (TIME,), table)
     inside = 1 / (1 + apply("exp", odds)), 1 / (1 + apply("exp", -odds))
