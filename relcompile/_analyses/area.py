@@ -11,7 +11,7 @@ import numpy as np
 from .._circuit.compiled import WORKS, fold, plain_gate
 from .._errors import ModelError
 from .._inputs.inputs import rows_of
-from .._laws import asymptotes, panels, series
+from .._laws import asymptotes, quadrature, series
 from .._laws.catalogue import LAWS, Chance
 from .._laws.enclosure import Encloser
 from .._laws.floats import Floats
@@ -223,7 +223,7 @@ class Lifetime:
         )
         edges = np.unique(np.r_[t[early : late + 1], bends[bends > t[early]]])
         labels = np.zeros(len(edges) - 1, np.intp)
-        area, error = panels.integrate(self._curve, edges[:-1], edges[1:], labels, _TOLERANCE)
+        area, error = quadrature.integrate(self._curve, edges[:-1], edges[1:], labels, _TOLERANCE)
         return Area(
             float(area[0] + least[bracketed].sum()),
             float(error[0] + np.abs(most - least)[bracketed].sum()),

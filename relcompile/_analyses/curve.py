@@ -103,9 +103,10 @@ class Curve:
 
         def floors(stretch: NDArray[np.intp], early: Floats, late: Floats) -> Floats:
             variables: dict[Term, object] = {_START: start, _END: end}
-            for side, since in enumerate((early, late)):
-                for clock, ages in cycle.ages(stretch, since).items():
-                    variables[self._ages[clock][side]] = ages * (1 + (2 * side - 1) * 2.0**-51)
+            for clock, ages in cycle.ages(stretch, early).items():
+                variables[self._ages[clock].low] = ages * (1 - 2.0**-51)
+            for clock, ages in cycle.ages(stretch, late).items():
+                variables[self._ages[clock].high] = ages * (1 + 2.0**-51)
             return height(self._bounds(self._over_cycles, variables, len(stretch)))
 
         cleared = math.inf

@@ -69,7 +69,10 @@ def _log_none(family: Whole, chances: Sequence[float], complements: Sequence[flo
         if scale * heaviest[node] <= _LIGHT:
             total -= float(np.sum(scale**_POWERS * sums[node] / _POWERS)) if scale else 0.0
         elif node == 1:
-            total += math.log1p(-scale) if scale < 0.5 else math.log(rest) if rest else -math.inf
+            if scale < 0.5:
+                total += math.log1p(-scale)
+            else:
+                total += math.log(rest) if rest else -math.inf
         else:
             part = family.parts[level[node]]
             taken = high[node], scale * chances[part], rest + scale * complements[part]

@@ -36,7 +36,8 @@ def exponential_sum(subject: Subject) -> list[tuple[Term, Term]] | None:
     for powers, coefficient in polynomial:
         weight = ZERO + coefficient
         for i, power in powers:
-            weight = weight if ageing[i] else weight * values[i] ** power
+            if not ageing[i]:
+                weight *= values[i] ** power
         rate = total(power * values[law] for law, power in powers if ageing[law])
         by_rate[rate] = by_rate.get(rate, ZERO) + weight
     return [(weight, rate) for rate, weight in by_rate.items() if weight is not ZERO]

@@ -12,7 +12,7 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import count
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import _budget
 from .._circuit.compiled import Compiled
@@ -84,6 +84,13 @@ class Family:
             yield tuple(sorted(self.zdd.parts[level] for level in found))
 
 
+class _Turn(NamedTuple):
+    total: int  # the least cost of a set that takes it
+    order: int  # which breaks ties
+    node: int
+    chosen: Any  # the levels so far, as nested pairs (level, earlier ones)
+
+
 def _cheapest_first(
     nodes: Sequence[tuple[int, ...]], root: int, costs: list[int]
 ) -> Iterator[list[int]]:
@@ -93,7 +100,7 @@ def _cheapest_first(
         taken = best[high] + costs[level]
         best.append(min(best[low], taken) if low else taken)
     order = count()
-    queue: list[tuple[int, int, int, Any]] = [(best[root], 0, root, None)] if root else []
+    queue = [_Turn(best[root], 0, root, None)] if root else []
     budget = _budget.current()
     while queue:
         total, _, node, chosen = heapq.heappop(queue)
@@ -102,10 +109,10 @@ def _cheapest_first(
             base, taken = total - best[node], best[high] + costs[level]
             if best[node] == taken:
                 if low:
-                    heapq.heappush(queue, (base + best[low], next(order), low, chosen))
+                    heapq.heappush(queue, _Turn(base + best[low], next(order), low, chosen))
                 node, chosen = high, (level, chosen)
             else:
-                heapq.heappush(queue, (base + taken, next(order), high, (level, chosen)))
+                heapq.heappush(queue, _Turn(base + taken, next(order), high, (level, chosen)))
                 node = low
         levels = []
         while chosen:

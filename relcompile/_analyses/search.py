@@ -44,6 +44,14 @@ class _Point(NamedTuple):
     time: float
 
 
+class _Doubt(NamedTuple):
+    """A span that is still to be searched."""
+
+    floor: float
+    start: float
+    end: float
+
+
 class _Lowest(NamedTuple):
     point: _Point
     floor: float  # no height is below it
@@ -105,13 +113,19 @@ def _lowest(curve: Curve, bends: Floats, start: float, end: float) -> _Lowest:
                 best = _Point(float(heights.min()), float(t.flat[heights.argmin()]))
         open_ = (floors < best.height - _GAP) & ~instant
         # When there are too many, those that could hide the deepest dips go on.
-        room = _MOST_SPANS // 2 if work < _MOST_WORK else 16 if work < 1.5 * _MOST_WORK else 0
-        open_[np.argsort(floors, kind="stable")[room:]] = False
+        open_[np.argsort(floors, kind="stable")[_room(work) :]] = False
         floor = min(floor, float(floors[~open_].min(initial=math.inf)))
         starts, ends = np.r_[starts[open_], middles[open_]], np.r_[middles[open_], ends[open_]]
         if len(starts) == _MOST_SPANS:
             work += _MOST_WORK / 4
     return _Lowest(_polish(curve, best, reach, start, end), floor)
+
+
+def _room(work: float) -> int:
+    """How many spans may stay open after so much work."""
+    if work < _MOST_WORK:
+        return _MOST_SPANS // 2
+    return 16 if work < 1.5 * _MOST_WORK else 0
 
 
 def _polish(curve: Curve, best: _Point, reach: float, start: float, end: float) -> _Point:
@@ -134,9 +148,9 @@ def _lowest_over_cycles(curve: Curve, bends: Floats, start: float, end: float) -
     best, floor = min(x.point for x in found), min(x.floor for x in found)
 
     edges = [settled, *(x for x in bends.tolist() if settled < x < end - length), end - length]
-    doubts = [(-math.inf, *span) for span in pairwise(edges)]
+    doubts = [_Doubt(-math.inf, *span) for span in pairwise(edges)]
     for _ in range(_MOST_CYCLE_SPANS + len(doubts)):
-        if not doubts or doubts[0][0] >= best.height - _GAP:
+        if not doubts or doubts[0].floor >= best.height - _GAP:
             break
         known, first, last = heapq.heappop(doubts)
         if not curve.spans_cycles(first, last):
@@ -148,8 +162,9 @@ def _lowest_over_cycles(curve: Curve, bends: Floats, start: float, end: float) -
             t = _edges(curve, bends, middle, middle + length, _MOST_SPANS)
             best = min(best, *map(_Point, curve.heights(t).tolist(), t.tolist()))
         for half in ((first, middle), (middle, last)):
-            heapq.heappush(doubts, (curve.floor_over_cycles(*half, best.height - _GAP), *half))
-    return _Lowest(best, min(floor, doubts[0][0]) if doubts else floor)
+            least = curve.floor_over_cycles(*half, best.height - _GAP)
+            heapq.heappush(doubts, _Doubt(least, *half))
+    return _Lowest(best, min(floor, doubts[0].floor) if doubts else floor)
 
 
 def time_to(subject: Subject, target: float) -> float:
@@ -211,7 +226,10 @@ class _Fall:
     def _plain_crossing(self, near: float) -> float | None:
         """None unless the curve is clearly below the target straight after this time."""
         noise, large = self._noise(near), self._curve.gates > _LARGE_CIRCUIT
-        for reach in (_INSTANT, 1e-12, 1e-9, 1e-6)[: 4 if large else 3]:
+        reaches = [_INSTANT, 1e-12, 1e-9]
+        if large:
+            reaches.append(1e-6)
+        for reach in reaches:
             start, end = near * (1 - 2.0**-49), near * (1 + reach)
             t = np.linspace(start, end, 33)
             if np.any(self._curve.heights(t) < self._wanted - noise):
@@ -302,4 +320,5 @@ class _Fall:
 
 
 def _is_like(span: tuple[float, float], width: float) -> bool:
-    return span[1] - span[0] < 1.5 * width
+    start, end = span
+    return end - start < 1.5 * width

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from .._errors import BudgetError, ModelError
 from .._inputs.cycle import Cycle, clocks, common_cycle
 from .._inputs.inputs import Variables, point_of, rows_of
-from .._laws import panels
+from .._laws import quadrature
 from .._laws.catalogue import LAWS, arguments_named, chances
 from .._laws.floats import Floats, evaluate
 from .._laws.terms import LEVEL, TIME, Term, subterms
@@ -124,7 +124,7 @@ def _average(subject: Subject) -> list[float]:
     depth = np.arange(len(stretch)) - np.searchsorted(stretch, stretch)
     ends = widths[stretch] * 0.25**depth
     starts = np.where(depth == depths[stretch], 0.0, ends / 4)
-    areas, errors = panels.integrate(integrand, starts, ends, stretch, _TOLERANCE)
+    areas, errors = quadrature.integrate(integrand, starts, ends, stretch, _TOLERANCE)
     if np.any(errors > _WORST_ERROR * areas + 1e-15 * cycle.length):
         message = f"{subject.name} is too rough between tests to be averaged accurately"
         raise ModelError(message, hint=_HINT)

@@ -88,8 +88,9 @@ class Approach:
             return mp.nan
         table = []
         for p_low, p_high, q_low, q_high in zip(*[iter(bounds)] * 4, strict=True):
-            worst, best = _least(p_low, q_high), _least(q_low, p_high)
-            table += [worst[0], best[1], best[0], worst[1]]
+            least_p, greatest_q = _least(p_low, q_high)
+            least_q, greatest_p = _least(q_low, p_high)
+            table += [least_p, greatest_p, least_q, greatest_q]
         output = WORKS if self._target < 0.5 else FAILS
         sides = [table[row] for row in self._curve.worst_rows(output)]
         (value,) = fold(subject.compiled.program([output]), mp.zero, mp.one, sides, plain_gate)

@@ -62,9 +62,8 @@ def coefficients(program: _kernel.Program, *, in_q: bool = False) -> list[list[i
     moduli = np.array(primes)
     x = np.repeat(np.arange(1, points + 1), len(primes))
     every = np.tile(moduli, points)
-    values = _run(
-        program, np.array([x, (1 - x) % every]), [int(in_q), 1 - in_q] * n, every.tolist()
-    )
+    rows = [1, 0] if in_q else [0, 1]
+    values = _run(program, np.array([x, (1 - x) % every]), rows * n, every.tolist())
     # Dividing by p^lowest leaves a polynomial that these points determine.
     unscale = np.array(
         [pow(a, -lowest, m) for a, m in zip(x.tolist(), every.tolist(), strict=True)]
@@ -152,7 +151,11 @@ def _interpolate(values: Residues, moduli: Residues) -> Residues:
 
 
 def _reassemble(residues: Residues, primes: list[int]) -> list[int]:
-    """For each row, the integer nearest to 0 with those residues."""
+    """For each row, the integer nearest to 0 with those residues.
+
+    sympy's `crt2` takes longer to import than it saves, is slower on long integers, and cannot be
+    stopped by the budget.
+    """
     totals, product = [0] * len(residues), 1
     for column, prime in zip(residues.T.tolist(), primes, strict=True):
         inverse = pow(product % prime, -1, prime)

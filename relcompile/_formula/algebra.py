@@ -37,9 +37,9 @@ def add(terms: Iterable[Term]) -> Term:
     alike: dict[frozenset[Term], list[Term]] = {}
     for term in terms:
         for x in term.args if term.op == "sum" else [term]:
-            alike.setdefault(frozenset(_split(x)[1]), []).append(x)
+            alike.setdefault(frozenset(_split(x).factors), []).append(x)
     gathered = (
-        multiply([number(sum(_split(x)[0] for x in group)), *_split(group[0])[1]])
+        multiply([number(sum(_split(x).coefficient for x in group)), *_split(group[0]).factors])
         if group[1:]
         else group[0]
         for group in alike.values()
@@ -48,10 +48,16 @@ def add(terms: Iterable[Term]) -> Term:
     return Term("sum", tuple(flat)) if len(flat) > 1 else next(iter(flat), ZERO)
 
 
-def _split(term: Term) -> tuple[Fraction, Sequence[Term]]:
-    """A term's coefficient, and its other factors."""
+class _Split(NamedTuple):
+    coefficient: Fraction
+    factors: Sequence[Term]  # the others
+
+
+def _split(term: Term) -> _Split:
     factors = term.args if term.op == "product" else (term,)
-    return (factors[0].data, factors[1:]) if factors[0].op == "number" else (Fraction(1), factors)
+    if factors[0].op == "number":
+        return _Split(factors[0].data, factors[1:])
+    return _Split(Fraction(1), factors)
 
 
 def multiply(terms: Iterable[Term]) -> Term:
@@ -71,7 +77,9 @@ def multiply(terms: Iterable[Term]) -> Term:
 
 
 def power(base: Term, exponent: Term) -> Term:
-    return base if exponent is ONE else ONE if exponent is ZERO else Term("power", (base, exponent))
+    if exponent is ZERO:
+        return ONE
+    return base if exponent is ONE else Term("power", (base, exponent))
 
 
 def negative(term: Term) -> Term:
@@ -79,23 +87,33 @@ def negative(term: Term) -> Term:
 
 
 def quotient(top: Term, bottom: Term) -> Term:
-    if bottom is ONE or top is ZERO or (top.op == bottom.op == "number" and bottom.data):
-        return top if top.op != "number" or top is ZERO else number(top.data / bottom.data)
+    if bottom is ONE or top is ZERO:
+        return top
+    if top.op == bottom.op == "number" and bottom.data:
+        return number(top.data / bottom.data)
     negated, top = signed(top)
     return negative(Term("quotient", (top, bottom))) if negated else Term("quotient", (top, bottom))
 
 
-def signed(term: Term) -> tuple[bool, Term]:
-    """Whether a term is written with a minus, and what follows that."""
+class Signed(NamedTuple):
+    minus: bool  # whether a term is written with one
+    rest: Term  # what follows that
+
+
+def signed(term: Term) -> Signed:
     first = term.args[0] if term.op == "product" else term
-    return (True, negative(term)) if first.op == "number" and first.data < 0 else (False, term)
+    if first.op == "number" and first.data < 0:
+        return Signed(True, negative(term))
+    return Signed(False, term)
 
 
 def complement(term: Term) -> Term:
     if term.op == "number":
         return number(1 - term.data)
-    if term.op == "sum" and len(term.args) == 2 and term.args[0] is ONE and signed(term.args[1])[0]:
-        return signed(term.args[1])[1]
+    if term.op == "sum" and len(term.args) == 2 and term.args[0] is ONE:
+        minus, rest = signed(term.args[1])
+        if minus:
+            return rest
     return Term("sum", (ONE, negative(term)))
 
 
@@ -140,6 +158,12 @@ def too_large(size: str, instead: str) -> BudgetError:
     return BudgetError(f"this form is too large to print: {size}", hint=f"ask for {instead}")
 
 
+class _Measured(NamedTuple):
+    term: Term
+    size: int
+    depth: int
+
+
 def name_shared_parts(formula: Formula) -> Formula:
     """Names what is repeated, and what would otherwise nest too deeply to read or to parse."""
     roots = list(formula.results.values())
@@ -149,17 +173,19 @@ def name_shared_parts(formula: Formula) -> Formula:
     uses = Counter([*roots, *(arg for term in terms for arg in term.args)])
     names = fresh_symbols("DFG", (term.data[0] for term in formula.terms() if term.op == "symbol"))
     definitions = dict(formula.definitions)
-    new: dict[Term, tuple[Term, int, int]] = {}  # with its size and depth
+    new: dict[Term, _Measured] = {}
     for term in terms:
         parts = [new[arg] for arg in term.args]
-        rebuilt = Term(term.op, tuple(part[0] for part in parts), term.data)
-        size = sum(part[1] for part in parts) or 1
-        depth = 1 + max((part[2] for part in parts), default=0)
-        if not signed(term)[0] and (depth > _DEEPEST or (uses[term] > 1 and size >= _WORTH_NAMING)):
+        rebuilt = Term(term.op, tuple(part.term for part in parts), term.data)
+        size = sum(part.size for part in parts) or 1
+        depth = 1 + max((part.depth for part in parts), default=0)
+        if not signed(term).minus and (
+            depth > _DEEPEST or (uses[term] > 1 and size >= _WORTH_NAMING)
+        ):
             name = next(names)
             definitions[name], rebuilt, size, depth = rebuilt, name, 1, 1
-        new[term] = rebuilt, size, depth
-    results = {label: new[term][0] for label, term in formula.results.items()}
+        new[term] = _Measured(rebuilt, size, depth)
+    results = {label: new[term].term for label, term in formula.results.items()}
     return Formula(results, definitions, formula.notes)
 
 

@@ -135,16 +135,16 @@ class _Builder:
         networks = [x.network for x in under([block]) if isinstance(x, Question | States)]
         if self._request.by_type and not networks:
             self._notes.append("there is no network here, so no part is a link or a node")
-        for network in networks if self._request.by_type else ():
-            for name, blocks in (
-                ("p", [link.block for link in network.links]),
-                ("r", network.node_blocks.values()),
-            ):
-                names |= {x: name for x in under(blocks) if isinstance(x, Part)}
+        if self._request.by_type:
+            for network in networks:
+                links = [link.block for link in network.links]
+                for name, blocks in (("p", links), ("r", network.node_blocks.values())):
+                    names |= {x: name for x in under(blocks) if isinstance(x, Part)}
         for pattern, name in self._request.groups.items():
             names |= dict.fromkeys(matching(model, pattern), name)
-        for part in parts if self._request.by_type else ():
-            if part not in names and part.name in ("p", "r") and part.name in names.values():
+        typed = {"p", "r"}.intersection(names.values()) if self._request.by_type else set()
+        for part in parts:
+            if part not in names and part.name in typed:
                 hint = "give it another with " + either(f"--group {part.name}=SYMBOL", "groups=")
                 raise ModelError(
                     f"the part {part.name} has the symbol of a type", part.position, hint

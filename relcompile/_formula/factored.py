@@ -80,7 +80,9 @@ def _signs(plan: Plan, failing: bool) -> dict[Literal, int]:
     """For each module, whether it helps or harms what is asked for, as far as its form shows."""
     signs = plan.structure.polarities(plan.root ^ failing)
     for module, step in reversed(plan.steps.items()):
-        for case in step.inputs if module in signs else ():
+        if module not in signs:
+            continue
+        for case in step.inputs:
             if case & ~1 not in signs:
                 for node, sign in plan.structure.polarities(case ^ (signs[module] < 0)).items():
                     signs.setdefault(node, sign)

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from .._laws.terms import Term, fold
 from .._syntax.numbers import decimal_text, fraction_text
-from .algebra import Formula, unwritten
+from .algebra import Formula, cases_of, unwritten
 from .text import ATOM, POWER, PRODUCT, binding
 
 WIDTH = 330.0  # points; the text of LaTeX's article class is 345 wide
@@ -74,10 +74,14 @@ def document(body: str) -> str:
     return PREAMBLE % {"fonts": fonts} + body + "\\end{document}\n"
 
 
+def _letter_width(letter: str) -> float:
+    if letter in "mwMW@%" or not letter.isascii():
+        return 10.5
+    return 8.0 if letter.isupper() else 5.6
+
+
 def _text_width(text: str) -> float:
-    return sum(
-        10.5 if c in "mwMW@%" or not c.isascii() else 8.0 if c.isupper() else 5.6 for c in text
-    ) + 30 * escape(text).count("U+")
+    return sum(map(_letter_width, text)) + 30 * escape(text).count("U+")
 
 
 def words(text: str, size: int = 22) -> Row:
@@ -227,7 +231,8 @@ class Writer:
 
 def _number(term: Term) -> Row:
     value = term.data
-    sign, size = "-" * (value < 0), abs(value)
+    sign = "-" if value < 0 else ""
+    size = abs(value)
     decimal = decimal_text(size) if size.denominator > 1 else fraction_text(size)
     if short := re.fullmatch(r"([\d.]{1,7})e(-\d+)", decimal):
         mantissa = "" if short[1] == "1" else rf"{short[1]}\cdot "
@@ -272,7 +277,7 @@ def _cases(args: list[Row]) -> Row:
     """In line, as [x if a < b; y otherwise], so that it can break like the rest."""
     cases = [
         _joined([x, _joined([a, b], "<", 13.5, "{}")], r"\text{ if }", 15, "{}")
-        for a, b, x in zip(*[iter(args)] * 3, strict=False)
+        for a, b, x in cases_of(args)
     ]
     last = [*args[-1], Token(r"\text{ otherwise}", 47)]
     return _bracket(_joined(map(_deeper, [*cases, last]), r";\ ", 8, "{}"), r"\{", r"\}")

@@ -162,7 +162,9 @@ def _partial_fractions(term: Term) -> Term:
     for rate, order in poles:
         series = [ONE] + [ZERO] * (order - 1)  # of the other poles' factors, around this one
         for other, times in poles:
-            for _ in range(times if other is not rate else 0):
+            if other is rate:
+                continue
+            for _ in range(times):
                 for k in range(order):
                     series[k] = (series[k] - (series[k - 1] if k else 0)) / (other - rate)
         powers = (
@@ -178,12 +180,12 @@ def mean_life(terms: Sequence[tuple[Term, Term]]) -> Term:
     by_rate: dict[Term, Term] = {}
     weights, rates = (readable(side) for side in zip(*terms, strict=True))
     for weight, rate in zip(weights, rates, strict=True):
-        scale, unit = (
-            (rate.args[0], multiply(rate.args[1:]))
-            if rate.op == "product" and rate.args[0].op == "number"
-            else (ONE, rate)
-        )
-        scale, unit = (rate, ONE) if rate.op == "number" else (scale, unit)
+        if rate.op == "number":
+            scale, unit = rate, ONE
+        elif rate.op == "product" and rate.args[0].op == "number":
+            scale, unit = rate.args[0], multiply(rate.args[1:])
+        else:
+            scale, unit = ONE, rate
         share, known = quotient(weight, scale), by_rate.get(unit, ZERO)
         by_rate[unit] = share + known if share.op == known.op == "number" else add([known, share])
     return add(_over(top, unit) for unit, top in by_rate.items())

@@ -24,9 +24,7 @@ def render(formula: Formula, format: str, width: float | None = None) -> str:
         raise ModelError(f"unknown format {format}", hint=f"choose from {', '.join(FORMATS)}")
     python = format == "sympy"
     names = plain(list(formula.definitions), python=python)
-    labels = [
-        x if x in ("R", "U") else f"P[{x!r}]" if python else f"P({x})" for x in formula.results
-    ]
+    labels = [_label(result, python) for result in formula.results]
     definitions = list(
         zip(names, plain(list(formula.definitions.values()), python=python), strict=True)
     )
@@ -48,3 +46,9 @@ def as_json(formula: Formula) -> dict[str, Any]:
     single = results.get("R", results.get("U"))
     main = {"states": results} if single is None else {"expression": single}
     return {**main, "definitions": definitions}
+
+
+def _label(result: str, python: bool) -> str:
+    if result in ("R", "U"):
+        return result
+    return f"P[{result!r}]" if python else f"P({result})"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy
 
@@ -46,14 +46,20 @@ def to_sympy(terms: list[Term], known: dict[Term, Any] | None = None) -> list[An
     return fold(terms, visit)
 
 
+class _Extent(NamedTuple):
+    size: float
+    depth: int
+
+
 def inlined(formula: Formula) -> list[Any]:
     """The results, with each definition in its place."""
-    extent: dict[Term, tuple[float, int]] = {}
+    extent: dict[Term, _Extent] = {}
     known: dict[Term, Any] = {}
 
-    def measure(term: Term, args: list[tuple[float, int]]) -> tuple[float, int]:
-        own = sum(size for size, _ in args) or 1.0, 1 + max((depth for _, depth in args), default=0)
-        return extent.get(term, own)
+    def measure(term: Term, args: list[_Extent]) -> _Extent:
+        size = sum(arg.size for arg in args) or 1.0
+        depth = 1 + max((arg.depth for arg in args), default=0)
+        return extent.get(term, _Extent(size, depth))
 
     for name, term in formula.definitions.items():
         extent[name] = fold([term], measure)[0]

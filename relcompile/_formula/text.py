@@ -21,7 +21,7 @@ _SURELY_FREE = re.compile(r"[a-z]|[a-zA-DF-Z]_?\d+|q_[a-z]\d*")
 
 def binding(term: Term) -> int:
     """How tightly a term holds together as it is written."""
-    if term.op == "sum" or signed(term)[0]:
+    if term.op == "sum" or signed(term).minus:
         return SUM
     if term.op in ("product", "quotient") or (term.op == "number" and term.data.denominator > 1):
         return PRODUCT

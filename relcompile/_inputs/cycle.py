@@ -83,10 +83,11 @@ def common_cycle(laws: Sequence[Chance], *, with_mod: bool = False) -> Cycle | N
         if not period or first is None:
             return None
         schedules[since] = Schedule(period, first)
-    for term in subterms(side for law in laws for side in law) if with_mod else ():
-        period = modulus(term)
-        if period and (shift := _shift(term.args[0])) is not None:
-            schedules[term] = Schedule(period, -shift % period)
+    if with_mod:
+        for term in subterms(side for law in laws for side in law):
+            period = modulus(term)
+            if period and (shift := _shift(term.args[0])) is not None:
+                schedules[term] = Schedule(period, -shift % period)
     return Cycle(laws, schedules) if schedules else None
 
 

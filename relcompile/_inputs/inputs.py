@@ -89,7 +89,9 @@ class Inputs:
 
     def refuse(self, trait: str, reason: str, hint: str | None = None) -> None:
         """Raises an error about the first part that has the trait, if any has."""
-        for law, part in self._first_part.items() if trait in self.traits else ():
+        if trait not in self.traits:
+            return
+        for law, part in self._first_part.items():
             if trait in law.traits:
                 raise ModelError(f"{part.name} {reason}", self.position(part), hint)
 

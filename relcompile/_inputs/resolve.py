@@ -53,9 +53,8 @@ class Resolver:
         if first is None or None in laws:
             return None
         for member, law in zip(group.members[1:], others, strict=True):
-            if law is not first and (
-                first.exact is None or law is None or law.exact != first.exact
-            ):
+            same_number = law is not None and law.exact is not None and law.exact == first.exact
+            if law is not first and not same_number:
                 raise ModelError(
                     f"{group.members[0].name} and {member.name} share a cause but not a value",
                     group.position,

@@ -283,5 +283,6 @@ def top_level(laws: Sequence[Term]) -> int:
 def least_grades(laws: Sequence[Term]) -> tuple[float, float]:
     """The least truth and 1 - falsity among the vague values in the laws. Crisp ones have 1."""
     given = [term.data for term in subterms(laws) if term.op == "vague"]
-    truth, possible = (float(min((each[i] for each in given), default=1)) for i in (0, 1))
-    return truth, possible
+    least_truth = min((truth for truth, *_ in given), default=1)
+    least_possible = min((possible for _, possible, *_ in given), default=1)
+    return float(least_truth), float(least_possible)

@@ -13,7 +13,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,10 +23,10 @@ from .._laws.catalogue import Chance
 from .._laws.derivative import by_time
 from .._laws.floats import Floats, at_time
 from .._laws.lifetimes import knots
+from .._laws.quadrature import integrate_each
 from .._laws.tabulation import TAIL, Tabulation, from_log_odds
 from .._laws.terms import TIME, ZERO, Term, apply, number, rewrite, subterms
 from .fitting import FAR, TOLERANCE, extent, fit
-from .quadrature import integrate
 
 # Panels in log(u / (t - u)), which resolves both ends of the range at every scale.
 _HALF = np.array([0.7, 1.5, 3, 5, 8, 12, 17, 23, 30, 40, 60, 100, 200, 400, 700])
@@ -41,6 +41,19 @@ _Sides = Callable[[Floats], Any]  # p and q, from log t
 _Jumps = dict[float, float]  # the probability at each time
 
 
+class Tabulated(NamedTuple):
+    chance: Chance
+    table: Tabulation
+
+
+class _Quick(NamedTuple):
+    """A member in a form that is quick to evaluate, and the errors of that form."""
+
+    chance: Chance
+    relative_error: float = 0.0
+    absolute_error: float = 0.0
+
+
 @dataclass
 class _Stage:
     """The block so far."""
@@ -53,9 +66,7 @@ class _Stage:
     error: float = 0.0
 
 
-def tabulate(
-    members: Sequence[Chance], switch: float, dormancy: float
-) -> tuple[Chance, Tabulation]:
+def tabulate(members: Sequence[Chance], switch: float, dormancy: float) -> Tabulated:
     (main, *spares), relative, absolute = zip(*map(_quick, members), strict=True)
     stage = _Stage(main, by_time([main.q])[0], _jumps(main), ZERO, _knots(main), sum(relative))
     block = _Block(stage, spares, switch, dormancy)
@@ -65,7 +76,7 @@ def tabulate(
         chance, lambda x: Term(x.op, x.args, solved) if x.data is table else None
     )
     absolute_error = table.absolute_error + sum(absolute)
-    return Chance(working, failing), replace(table, absolute_error=absolute_error)
+    return Tabulated(Chance(working, failing), replace(table, absolute_error=absolute_error))
 
 
 @dataclass
@@ -104,20 +115,17 @@ class _Block:
             return np.where(p > least, np.log(q) - np.log(p), np.nan), t * density / (p * q)
 
 
-def _quick(member: Chance) -> tuple[Chance, float, float]:
-    """A time reserve is too slow to evaluate inside an integral, so it becomes a table first.
-
-    Also returns the relative and the absolute error of that.
-    """
+def _quick(member: Chance) -> _Quick:
+    """A time reserve is too slow to evaluate inside an integral, so it becomes a table first."""
     if all(term.op != "reserve" for term in subterms(member)):
-        return member, 0.0, 0.0
+        return _Quick(member)
     first, last = (Chance(*(_fixed(side, t) for side in member)) for t in (0.0, np.inf))
 
     def sides(x: Floats) -> list[Floats]:
         return floats.evaluate(member, {TIME: np.exp(x)})
 
     table = _odds_table(sides, _span(sides), _knots(member), float)
-    return from_log_odds(table, first, last), table.relative_error, table.absolute_error
+    return _Quick(from_log_odds(table, first, last), table.relative_error, table.absolute_error)
 
 
 def _log_odds(sides: _Sides, x: Floats) -> Floats:
@@ -174,9 +182,8 @@ class _Step:
         self._spare_knots = own = _knots(spare)
         self._spare_jumps = {age: chance for age, chance in _jumps(spare).items() if age}
         sums = ((1 - dormancy) * np.r_[0, stage.knots][:, None] + own).ravel()
-        self._knots = np.unique(np.r_[stage.knots, sums, own / dormancy if dormancy else []])[
-            :_MOST_KNOTS
-        ]
+        while_waiting = own / dormancy if dormancy else np.empty(0)
+        self._knots = np.unique(np.r_[stage.knots, sums, while_waiting])[:_MOST_KNOTS]
         self._error = 0.0
 
     def _after_takeover(self, age_then: Floats, age_now: Floats, rows: int) -> Floats:
@@ -206,7 +213,7 @@ class _Step:
             shares = np.hstack([stage.knots / t[:, None], ages / d, (1 - ages) / (1 - d)])
             kinks = np.nan_to_num(np.log(shares / (1 - shares)), posinf=0, neginf=0)
             edges = np.sort(np.hstack([np.tile(_PANELS, (len(t), 1)), kinks]))
-            sums, _ = integrate(integrand, edges, TOLERANCE / 10)
+            sums = integrate_each(integrand, edges, TOLERANCE / 10).values
             for u, chance in stage.jumps.items():
                 since = np.maximum(t - u, 0)
                 found = self._after_takeover(np.full_like(t, d * u), d * u + since, rows)
@@ -233,7 +240,7 @@ class _Step:
         (alive,) = floats.evaluate([self._spare.p], {TIME: self._dormancy * t})
         return (1 - self._switch) * running_out * alive
 
-    def chance(self, tail: float = TAIL) -> tuple[Chance, Tabulation]:
+    def chance(self, tail: float = TAIL) -> Tabulated:
         low, high = _span(self.values, tail)
         self._error = 0.0
         self.values(np.r_[high, high + 1])  # probability that went missing shows most here
@@ -249,14 +256,14 @@ class _Step:
         first, last = (
             Chance(number(Fraction(p)), number(Fraction(q))) for p, q in (at_start, at_end)
         )
-        return from_log_odds(table, first, last), table
+        return Tabulated(from_log_odds(table, first, last), table)
 
     def next_stage(self, chance: Chance, table: Tabulation) -> _Stage:
         edges = _edges(self._knots, table.edges[1], table.edges[-2])
 
         def tabulated(row: int) -> Term:
             def size(x: Floats, y: Floats) -> Floats:
-                return np.exp(y + x * (row == _DENSITY))
+                return np.exp(y + x) if row == _DENSITY else np.exp(y)  # a density counts times t
 
             fitted = fit(lambda x: _log(self.values(x, row + 1)[row]), size, edges, float)
             return apply("exp", Term("chebyshev", (TIME,), fitted))

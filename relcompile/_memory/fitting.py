@@ -33,12 +33,12 @@ class _Piece(NamedTuple):
     @property
     def badness(self) -> float:
         relative = self.error / TOLERANCE
-        narrow = self.end - self.start < _NARROW
-        return (
-            min(relative, self.absolute / _NEGLIGIBLE) * (self.end - self.start > 1e-12)
-            if narrow
-            else relative
-        )
+        width = self.end - self.start
+        if width >= _NARROW:
+            return relative
+        if width <= 1e-12:  # it cannot be halved any further
+            return 0.0
+        return min(relative, self.absolute / _NEGLIGIBLE)
 
 
 def extent(log_odds: Function, late_tail: float = TAIL) -> tuple[float, float]:
@@ -85,7 +85,7 @@ def fit(
     while len(found) < _MOST_PIECES and any(piece.badness > 1 for piece in found):
         found.sort(key=lambda piece: -piece.badness)
         count = min(8, sum(piece.badness > 1 for piece in found))
-        starts, ends = np.array([piece[:2] for piece in found[:count]]).T
+        starts, ends = np.array([(piece.start, piece.end) for piece in found[:count]]).T
         middles = (starts + ends) / 2
         found[:count] = pieces(np.r_[starts, middles], np.r_[middles, ends])
 
@@ -107,9 +107,8 @@ def _tail(last: _Piece, side: int) -> _Piece:
     slope = (
         float(chebyshev.chebval(side, chebyshev.chebder(last.series))) * 2 / (last.end - last.start)
     )
-    if (
-        last.error > TOLERANCE and last.absolute < TOLERANCE
-    ):  # the function runs off to infinity here
+    runs_off_to_infinity = last.error > TOLERANCE and last.absolute < TOLERANCE
+    if runs_off_to_infinity:
         value, slope = FAR * np.sign(value), 0.0
     rise = 0.0 if abs(slope) < 1e-6 else slope * (FAR - side * edge) / 2
     series = np.r_[value + side * rise, rise, np.zeros(_DEGREE - 2)]

@@ -37,9 +37,9 @@ class Approximation(NamedTuple):
 
     def __str__(self) -> str:
         start, end = self.times
-        floor = f", or its absolute error below {self.absolute_error:g}," * bool(
-            self.absolute_error
-        )
+        floor = ""
+        if self.absolute_error:
+            floor = f", or its absolute error below {self.absolute_error:g},"
         return (
             f"{self.part} has no closed form and is tabulated: its estimated relative error is "
             f"below {self.error:g}{floor} for t from {start:.3g} to {end:.3g}; outside that "
@@ -52,15 +52,20 @@ def time_reserve(reserve: Reserve, unit: Member, repair: Term, allowed: Term) ->
         hint = "give it exponential(rate), or make it a series of such parts"
         raise ModelError("the unit of a time reserve must be exponential", reserve.position, hint)
     rate = unit.gamma.rate
-    known = [term.exact for term in (rate, repair, allowed) if term.exact is not None]
-    if (
-        len(known) == 3
-        and known[1] * known[2] <= 650 < _LONGEST_RESERVE < sum(known[:2]) * known[2]
-    ):
+    if _is_out_of_reach(rate.exact, repair.exact, allowed.exact):
         message = f"(rate + repair) * allowed is over the limit of {_LONGEST_RESERVE}"
         raise ModelError(message, reserve.position, "check that they use the same unit of time")
     arguments = TIME, *map(nonnegative, (rate, repair, allowed))
     return Chance(apply("reserve", *arguments, data=0), apply("reserve", *arguments, data=1))
+
+
+def _is_out_of_reach(
+    rate: Fraction | None, repair: Fraction | None, allowed: Fraction | None
+) -> bool:
+    if rate is None or repair is None or allowed is None:
+        return False
+    never_fails = repair * allowed > 650  # no repair takes so long
+    return not never_fails and (rate + repair) * allowed > _LONGEST_RESERVE
 
 
 def standby_block(
@@ -125,20 +130,18 @@ def _tabulated(
             worst, best = with_takeovers(len(members) - 1, low), with_takeovers(1, high)
         return Chance(apply("interval", worst.p, best.p), apply("interval", best.q, worst.q))
 
-    if "uncertain" not in traits:
-        chance = solve(terms)
-    else:
-        chance = bounded(Fraction(0))
-        for step in range(1, _CUTS + 1) if "vague" in traits else ():
+    chance = bounded(Fraction(0)) if "uncertain" in traits else solve(terms)
+    if "vague" in traits:
+        for step in range(1, _CUTS + 1):
             pairs = zip(chance, bounded(Fraction(step, _CUTS)), strict=True)
             height = Fraction(step, _CUTS) - Fraction(1, 2**40)
             chance = Chance(*(apply("if_less", ALPHA, height, *pair) for pair in pairs))
     frozen = tuple(dict.fromkeys(term.data for term in subterms(terms) if term.op == "param"))
-    times = min(table.edges[1] for table in tables), max(table.edges[-2] for table in tables)
-    errors = max(x.relative_error for x in tables), max(x.absolute_error for x in tables)
-    return chance, Approximation(
-        reserve.name, *errors, (math.exp(times[0]), math.exp(times[1])), frozen
-    )
+    start = math.exp(min(table.edges[1] for table in tables))
+    end = math.exp(max(table.edges[-2] for table in tables))
+    relative = max(table.relative_error for table in tables)
+    absolute = max(table.absolute_error for table in tables)
+    return chance, Approximation(reserve.name, relative, absolute, (start, end), frozen)
 
 
 @lru_cache(maxsize=256)

@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from .._laws.catalogue import Chance, monotone, nonnegative
 from .._laws.terms import ONE, TIME, ZERO, Term, apply, chain, total
@@ -15,9 +16,21 @@ from .._laws.terms import ONE, TIME, ZERO, Term, apply, chain, total
 MOST_STATES = 24  # of a chain; generated C has room for so many
 _MOST_PATHS = 200
 
-# The rate of the working member, or None once the block has failed, and those of the live spares.
-_State = tuple[Term | None, tuple[Term, ...]]
-_FAILED: _State = None, ()
+
+class _State(NamedTuple):
+    active: Term | None  # the rate of the working member, or None once the block has failed
+    spares: tuple[Term, ...]  # the rates of those that are still alive
+
+
+class _Path(NamedTuple):
+    """Through the Markov chain, from its start."""
+
+    end: _State
+    exits: tuple[Term, ...]  # the rate at which each state is left
+    moves: tuple[Term, ...]  # the rate from each state to the next
+
+
+_FAILED = _State(None, ())
 
 
 def is_monotone(members: int, switch: Term, dormancy: Term, *, known_at_start: bool = True) -> bool:
@@ -34,7 +47,8 @@ def exponential(rates: Sequence[Term], switch: Term, dormancy: Term) -> Chance |
     def formula(t: Term, switch: Term, dormancy: Term, *slots: Term) -> Chance:
         slot_of = dict(zip(distinct, slots, strict=True))
         paths = _paths([slot_of[rate] for rate in rates], switch, dormancy)
-        working, failed = ([chain(t, *path[1:]) for path in paths if path[0] == x] for x in (0, 1))
+        working = [chain(t, path.exits, path.moves) for path in paths if path.end != _FAILED]
+        failed = [chain(t, path.exits, path.moves) for path in paths if path.end == _FAILED]
         return Chance(total(working), total(failed))
 
     arguments = TIME, switch, dormancy, *map(nonnegative, distinct)
@@ -43,18 +57,16 @@ def exponential(rates: Sequence[Term], switch: Term, dormancy: Term) -> Chance |
     return formula(*arguments)
 
 
-def _paths(
-    rates: Sequence[Term], switch: Term, dormancy: Term
-) -> list[tuple[bool, tuple[Term, ...], tuple[Term, ...]]]:
-    """For each path: whether it ends in failure, its states' exit rates, and its moves' rates."""
+def _paths(rates: Sequence[Term], switch: Term, dormancy: Term) -> list[_Path]:
+    """All the paths, to every state; none if there are too many."""
     paths = []
-    pending: list[tuple[_State, tuple[Term, ...], tuple[Term, ...]]] = [
-        ((rates[0], tuple(rates[1:])), (), ())
-    ]
+    # A pending path still lacks the exit from its last state.
+    pending = [_Path(_State(rates[0], tuple(rates[1:])), (), ())]
     while pending:
-        (active, spares), exits, moves = pending.pop()
+        end, exits, moves = pending.pop()
+        active, spares = end
         exits += (ZERO if active is None else active + dormancy * total(spares),)
-        paths.append((active is None, exits, moves))
+        paths.append(_Path(end, exits, moves))
         if len(paths) > _MOST_PATHS:
             return []
         if active is None:
@@ -62,11 +74,13 @@ def _paths(
         onward: defaultdict[_State, Term] = defaultdict(lambda: ZERO)
         onward[_FAILED] = (1 - switch) * active if spares else active
         if spares:
-            onward[spares[0], spares[1:]] = switch * active
+            onward[_State(spares[0], spares[1:])] = switch * active
         for i, spare in enumerate(spares):
-            onward[active, spares[:i] + spares[i + 1 :]] += dormancy * spare
+            onward[_State(active, spares[:i] + spares[i + 1 :])] += dormancy * spare
         pending += [
-            (state, exits, (*moves, rate)) for state, rate in onward.items() if rate is not ZERO
+            _Path(state, exits, (*moves, rate))
+            for state, rate in onward.items()
+            if rate is not ZERO
         ]
     return paths
 
