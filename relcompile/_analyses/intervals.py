@@ -125,10 +125,13 @@ class _Corners:
     def _extremes(self, *, better: bool, larger: bool) -> list[Fraction]:
         """A bound on each output, with every part that acts one way at its better or worse end."""
         # Nothing is subtracted, so for any other part, p and q both at one extreme give a bound.
-        chosen = [
-            ends[better == (sign > 0)] if sign else (ends[larger][0], ends[not larger][1])
-            for ends, sign in zip(self._ends, self._compiled.polarity, strict=True)
-        ]
+        chosen = []
+        for (lowest, highest), sign in zip(self._ends, self._compiled.polarity, strict=True):
+            (least_p, greatest_q), (greatest_p, least_q) = lowest, highest
+            if sign:
+                chosen.append(highest if better == (sign > 0) else lowest)
+            else:
+                chosen.append((greatest_p, greatest_q) if larger else (least_p, least_q))
         generous = [side[0] > 0 for chance in chosen for side in chance]
         results = []
         for picks in product((0, 1), repeat=len(self._searched)):

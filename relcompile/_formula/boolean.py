@@ -39,12 +39,15 @@ def disjoint_products(compiled: Compiled, *, failing: bool) -> Iterator[list[tup
         node, path = pending.pop()
         if node >= 2 and counts[node]:
             level, low, high = whole.nodes[node]
-            branches = [(low, False), (high, True)][:: -1 if failing else 1]
-            live = [(child, works) for child, works in branches if counts[child]]
-            for child, works in live[:-1]:
+            branches = [(low, False), (high, True)]
+            if failing:
+                branches.reverse()
+            *others, last = [(child, works) for child, works in branches if counts[child]]
+            for child, works in others:
                 pending.append((child, [*path, (whole.parts[level], works)]))
-            path.append((whole.parts[level], live[-1][1]))
-            pending.append((live[-1][0], path))
+            child, works = last  # which can have the path itself, and not a copy
+            path.append((whole.parts[level], works))
+            pending.append((child, path))
         elif counts[node]:
             yield sorted(path)
 

@@ -238,7 +238,7 @@ _LEAVES = {
         slope=slopes.flat,
         enclosure=Enclosure(bounds.point, _EXACT),
         formula=_TABULATED,
-        code=Code.ATOM,
+        code=Code.SPELT,
     ),
     "t": _variable(LEAVES["t"], slope=slopes.unit, formula=Reshaped(), code=Code.ATOM),
     "alpha": _variable(LEAVES["alpha"], slope=slopes.flat, formula=_OF_BOUNDS, code=Code.ATOM),
