@@ -6,7 +6,7 @@ import mpmath
 import numpy as np
 import pytest
 from generated import CModule, python_module
-from hypothesis import given, settings
+from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 from oracle import BRIDGE, cases, grid, state_cases
 from pytest import approx
@@ -31,8 +31,11 @@ def test_bounds_hold_every_point_and_are_reached(case, bounds, share):
     ranges = dict(zip(case.p, bounds, strict=False))
     model = relcompile.loads(case.text, {name: Interval(*pair) for name, pair in ranges.items()})
     found = model["s"].reliability()
-    if not isinstance(found, Interval):
-        return  # the system does not use those parts
+    if not ranges.keys() & set(model["s"].components):
+        assert found == approx(float(case.probability()), rel=1e-14, abs=0)
+        assert set(corners(case, ranges)) == {case.probability()}
+        reject()  # so that it does not count among the examples
+    assert isinstance(found, Interval)
     inside = case.probability(**{name: a + share * (b - a) for name, (a, b) in ranges.items()})
     values = corners(case, ranges)
     assert found.lower <= min(values) <= inside <= max(values) <= found.upper
@@ -54,7 +57,12 @@ def test_bounds_on_states(case, first, second):
     c = CModule(system).call("states_interval_at", 0, None, out=2 * len(python)).reshape(-1, 2)
     for (key, own), in_c in zip(system.states().items(), c, strict=True):
         values = corners(case, ranges, key)
-        for lower, upper in (python[key], in_c, *[own] * isinstance(own, Interval)):
+        found = [python[key], in_c]
+        if isinstance(own, Interval):
+            found.append(own)
+        else:
+            assert values == approx([own] * len(values), rel=1e-14, abs=0)
+        for lower, upper in found:
             assert min(values) - 1e-14 <= lower <= min(values)
             assert max(values) <= upper <= max(values) + 1e-14
 
@@ -154,9 +162,13 @@ def test_an_interval_that_leaves_the_unit_range_is_an_error():
 @settings(max_examples=30)
 def test_cuts_nest_and_are_the_intervals_of_their_height(case, triangle):
     a, b, c = (Fraction(x, 20) for x in triangle)
-    found = relcompile.loads(case.text, {"x0": Vague((a, b, c), (0.4, 0.7))})["s"].reliability()
-    if not isinstance(found, Vague):
-        return
+    system = relcompile.loads(case.text, {"x0": Vague((a, b, c), (0.4, 0.7))})["s"]
+    found = system.reliability()
+    if "x0" not in system.components:
+        assert found == approx(float(case.probability()), rel=1e-14, abs=0)
+        assert case.probability(x0=0) == case.probability(x0=1)
+        reject()  # so that it does not count among the examples
+    assert isinstance(found, Vague)
     assert found.grades == (0.4, 0.7)
     assert found.triangle[1] == approx(case.probability(x0=b))
     for outer, inner in pairwise(found.cuts):

@@ -107,7 +107,10 @@ def test_simulation_covers_the_exact_value(case, rare):
         samples=60 if rare else 20_000, seed=5, rare=rare, confidence=1 - 1e-7
     )
     assert found.lower <= case.probability(False) <= found.upper
-    assert rare or found.upper - found.lower < 0.05
+    if rare:  # an interval of [0, 1] would cover anything
+        assert found.upper - found.lower < 1
+    else:
+        assert found.upper - found.lower < 0.05
 
 
 def test_simulation_does_not_depend_on_the_threads():

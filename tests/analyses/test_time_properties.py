@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import mpmath
 import pytest
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
 from mpmath import exp, mpf
 from pytest import approx
@@ -167,8 +167,8 @@ def test_the_hazard_is_the_slope_of_the_logarithm(law, data):
         density = (p - later) / step
         hazard = float(density / p) if p else math.nan
     assert system.density(t=t) == approx(float(density), rel=1e-8, abs=1e-290)
-    if p == 0 or p > exp(-(10**8)) or "weibull" not in law.text:
-        assert system.hazard(t=t) == approx(hazard, rel=1e-8, abs=1e-290, nan_ok=True)
+    assume(p == 0 or p > exp(-(10**8)) or "weibull" not in law.text)
+    assert system.hazard(t=t) == approx(hazard, rel=1e-8, abs=1e-290, nan_ok=True)
 
 
 class Tested(NamedTuple):
@@ -256,10 +256,10 @@ def test_no_time_is_below_the_minimum_or_falls_before_the_target(a, b, start):
     assert found.unreliability == approx(float(reached), rel=1e-7, abs=0)
 
     target = round(1 - float(worst) / 2, 15)
-    if target < 1:
-        time = system.time_to(target)
-        with mpmath.workdps(70):
-            wanted = 1 - mpf(repr(target))
-            assert max(fails(time * x) for x in (1 - 1e-12, 1)) == approx(wanted, rel=1e-7, abs=0)
-            earlier = {*range(min(int(time), 200)), *range(max(int(time) - 200, 0), int(time))}
-            assert all(fails(t) < wanted for t in earlier)
+    assume(target < 1)
+    time = system.time_to(target)
+    with mpmath.workdps(70):
+        wanted = 1 - mpf(repr(target))
+        assert max(fails(time * x) for x in (1 - 1e-12, 1)) == approx(wanted, rel=1e-7, abs=0)
+        earlier = {*range(min(int(time), 200)), *range(max(int(time) - 200, 0), int(time))}
+        assert all(fails(t) < wanted for t in earlier)
