@@ -8,16 +8,16 @@ from typing import Any
 
 from .._analyses.subject import Subject
 from .._circuit.compiled import Compiled
-from .._errors import ModelError
+from .._errors import ModelError, warn
 from .._foreign import ArrayLike
 from .._inputs.inputs import Inputs
 from .._inputs.ranges import check_arrays
-from .._laws.terms import TIME, Term, to_float
+from .._laws.terms import TIME, Term, subterms, to_float
 from .._model.blocks import MISSION_TIME, Block, Model, States
 from .._model.settings import with_settings
 from .._plan.planner import Options
 from .._wording import Note
-from .given import Values, settings_from
+from .given import Values, as_floats, settings_from
 from .results import as_notes
 
 
@@ -85,6 +85,8 @@ class SystemBase:
         shape = _flatten(variables)
         if t is not None and not _all(variables[TIME] >= 0):
             raise ModelError("a time must be 0 or more")
+        if t is not None and not _all(variables[TIME] < math.inf):
+            _check_infinite_time(inputs)
         return Subject(
             self.name,
             self._block,
@@ -97,6 +99,15 @@ class SystemBase:
         )
 
 
+def _check_infinite_time(inputs: Inputs) -> None:
+    advice = "steady_state() gives the long run"
+    if "periodic" in inputs.traits:
+        raise ModelError("a tested part has no value at an infinite time", hint=advice)
+    stated = (given.law for given in inputs.model.laws.values())
+    if any(TIME in term.args and term.op != "distribution" for term in subterms(stated)):
+        warn(f"at an infinite time an expression in t need not give its limit; {advice}")
+
+
 def _all(condition: Any) -> bool:
     return bool(condition.all() if hasattr(condition, "all") else condition)
 
@@ -107,10 +118,10 @@ def _flatten(variables: dict[Term, Any]) -> tuple[int, ...]:
         return ()
     import numpy as np
 
+    arrays = {variable: as_floats(value) for variable, value in variables.items()}
     try:
-        arrays = {variable: np.asarray(value, float) for variable, value in variables.items()}
         shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
-    except (TypeError, ValueError) as error:
+    except ValueError as error:
         raise ModelError(f"expected numbers, or arrays whose shapes fit: {error}") from None
     for variable, array in arrays.items():
         variables[variable] = np.broadcast_to(array, shape).ravel() if array.ndim else float(array)

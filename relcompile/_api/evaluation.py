@@ -161,7 +161,7 @@ def _refuse_what_needs_a_time(asked: Asked) -> None:
         "--steady-state": asked.steady_state,
     }
     given = [option(flag) for flag, is_given in others.items() if is_given]
-    if asked.exact and (asked.searches or asked.steady_state):
+    if asked.exact and not asked.mttf:
         raise clash(option("--exact"), given[-1], "that result is found numerically")
     if asked.blocks and not asked.steady_state:
         hint = f"add {option('--time')}, or ask about the block itself"

@@ -8,7 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, cast
 
 from .._errors import ModelError, Source
 from .._files import tidy
@@ -84,21 +84,36 @@ def _value(name: str, value: Any, arrays: dict[Term, Any] | None) -> tree.Expres
         return _curve(name, value)
     if arrays is not None and (isinstance(value, list | tuple) or getattr(value, "shape", None)):
         variable = Term("array", (), len(arrays))
-        arrays[variable] = _finite(name, value)
+        arrays[variable] = _numbers(name, value)
         return variable
     return expression(name, value)
 
 
-def _finite(name: str, value: Any) -> Any:
+def _numbers(name: str, value: Any) -> Any:
+    array = as_floats(value)
+    if (array != array).any():
+        raise ModelError(f"{name} cannot be nan")
+    return array
+
+
+def as_floats(value: Any) -> Any:
+    """NumPy would turn dates and durations into counts of some unit that it does not tell."""
     import numpy as np
 
     try:
-        array = np.asarray(value, float)
+        if np.asarray(value).dtype.kind not in "mM":
+            return np.asarray(value, float)
     except (TypeError, ValueError) as error:
         raise ModelError(f"expected numbers, or arrays whose shapes fit: {error}") from None
-    if not np.isfinite(array).all():
-        raise ModelError(f"{name} cannot be {array[~np.isfinite(array)].flat[0]}")
-    return array
+    hint = 'divide a duration by the unit of the model, as in t / numpy.timedelta64(1, "h")'
+    raise ModelError("expected numbers, not dates or durations", hint=hint)
+
+
+def whole_number(name: str, value: Any) -> int:
+    """1e6 counts as one."""
+    if not isinstance(value, numbers.Real) or value % 1 != 0:
+        raise ModelError(f"{name} must be a whole number, not {repr(value)[:60]}")
+    return int(cast(float, value))
 
 
 def is_distribution(value: object) -> bool:

@@ -124,6 +124,8 @@ def loads(
         >>> relcompile.loads(text, {"n": 3})["s"].reliability()
         0.875
     """
+    if not isinstance(text, str):
+        raise ModelError("loads takes the text of a model", hint="load takes a file")
     with reading_as(encoding):
         settings = settings_from(values, None)
     make = partial(load_text, Source("<text>", tidy(text)), Path(folder))

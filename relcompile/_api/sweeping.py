@@ -14,7 +14,7 @@ import numpy as np
 from .. import _budget, _files
 from .._analyses.summary import QUANTILE_ERROR, Summary
 from .._cluster import spreading
-from .._errors import ModelError, clash, printable
+from .._errors import ModelError, Source, clash, printable
 from .._laws.floats import Floats
 from .._model.settings import FAILING
 from .._readers.frames import is_frame, table_of_frame
@@ -22,6 +22,7 @@ from .._readers.scenarios import read_scenarios
 from .._wording import option
 from .base import SystemBase
 from .draws import draw_of
+from .given import as_floats, whole_number
 from .results import as_notes
 from .shards import SHARD, Done, Job, Shard, csv_cell, run_shard
 from .sweep import Statistics, Sweep, SweepSummary
@@ -59,13 +60,13 @@ def sweep(
         cases.time,
         {name: _axis(name, axis) for name, axis in cases.grid.items()},
         {name: draw_of(name, text) for name, text in cases.draws.items()},
-        cases.seed or 0,
+        whole_number("seed", cases.seed or 0),
         with_text=bool(delivery.path or delivery.write),
         with_columns=delivery.keep,
     )
     if cases.scenarios is None:
         _check_names([*job.grid, *job.draws], job)
-        shards = job.shards(cases.samples or _SAMPLES)
+        shards = job.shards(whole_number("samples", cases.samples or _SAMPLES))
     else:
         shards = _scenarios(cases.scenarios, job)
     for system in systems if scheduler else ():
@@ -117,8 +118,8 @@ def _check_names(names: Sequence[str], job: Job) -> None:
 
 def _axis(name: str, given: Any) -> Floats:
     try:
-        axis = np.atleast_1d(np.asarray(given, float))
-    except (TypeError, ValueError):
+        axis = np.atleast_1d(as_floats(given))
+    except ModelError:
         axis = np.empty(0)
     if axis.ndim > 1 or not len(axis):
         raise ModelError(f"the axis of {name} must be a list of numbers")
@@ -128,6 +129,9 @@ def _axis(name: str, given: Any) -> Floats:
 def _scenarios(given: Any, job: Job) -> Iterator[Shard]:
     if not is_frame(given) and not isinstance(given, str | PathLike):
         raise ModelError(f"scenarios are a file or a DataFrame, not {type(given).__name__}")
+    if is_frame(given) and len(empty := np.flatnonzero(np.all(given.isna(), axis=1))):
+        position = Source("<DataFrame>").at_line(int(empty[0]) + 2)
+        raise ModelError("this scenario has no values", position, "drop it with dropna()")
     model = job.systems[0]._model
     table = table_of_frame(given) if is_frame(given) else Path(given)
     for number, rows in enumerate(read_scenarios(table, {*model.params, *model.part_named}, SHARD)):

@@ -11,7 +11,7 @@ from .._foreign import ArrayLike, Figure
 from .._wording import option
 from .bounds import Bounds, bounds
 from .checking import Check, check
-from .given import Values
+from .given import Values, whole_number
 from .ranking import Estimate, Ranking
 from .results import as_notes
 from .sets import Sets
@@ -191,6 +191,7 @@ class System(Symbolic):
         from .._analyses.simulation import check_request, simulate
         from .._cluster import spreading
 
+        samples, seed = whole_number("samples", samples), whole_number("seed", seed)
         check_request(samples, seed, confidence)
         if rare and scheduler:
             raise clash(option("--rare"), option("--scheduler"), "it always runs on this machine")

@@ -193,9 +193,34 @@ def _expand(term: Term, parts: list[Chance]) -> Chance:
             return Chance(value, mixture)
         case "^", [base, exponent] if _is_probability(term.args[0]) and _rises(term.args[1]):
             return Chance(value, -apply("expm1", exponent.p * apply("log1p", -base.q)))
+        case "^", [base, exponent] if _is_nearly_sure(base) and exponent.p.exact is None:
+            return _per_cycle(value, base, exponent.p)
+        case "if_less", [a, b, then, otherwise]:
+            return Chance(value, apply("if_less", a.p, b.p, then.q, otherwise.q))
+        case "array", _:
+            return Chance(value, _decimal_complement(value))
         case "min" | "max", _:
             return Chance(value, apply("max" if term.op == "min" else "min", *rests))
     return Chance(value, 1 - value)  # true of any value; the cases above only keep more digits
+
+
+def _is_nearly_sure(chance: Chance) -> bool:
+    return chance.q.exact is not None and 0 < chance.q.exact < Fraction(1, 1000)
+
+
+def _per_cycle(plain: Term, base: Chance, cycles: Term) -> Chance:
+    """base ^ cycles, without rounding the base. A param may be given any value later."""
+    p, q = from_hazard(-apply("log1p", -base.q) * cycles)
+    if not base.q.traits:
+        return Chance(p, q)
+    return Chance(plain, apply("if_less", base.q, 1, q, 1 - plain))
+
+
+def _decimal_complement(p: Term) -> Term:
+    """A float of up to 15 decimals stands for that decimal, in an array as it does alone."""
+    scale = 10**15
+    digits = apply("floor", p * scale + Fraction(1, 2))
+    return apply("if_less", 0, apply("abs", digits / scale - p), 1 - p, (scale - digits) / scale)
 
 
 def is_independent(param: Term) -> bool:
@@ -238,6 +263,8 @@ def _is_probability(term: Term) -> bool:
 def _is_factor(term: Term) -> bool:
     if term.exact is not None:
         return 0 <= term.exact <= 1
+    if term.op == "if_less":
+        return all(map(_is_factor, term.args[2:]))
     if term.op in ("param", "-") and term.args[0].op != "param":
         return term.args[0] is ONE or (term.op == "param" and _is_probability(term.args[0]))
     return term.op in LAWS or term.op in ("fails", "curve", "exp", "interval", "vague", "chance")

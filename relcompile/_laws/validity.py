@@ -6,8 +6,9 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import assert_never
 
-from .._errors import ModelError, Position
+from .._errors import ModelError, Position, warn
 from .._syntax.numbers import decimal_text
+from .._wording import option
 from .catalogue import LAWS
 from .operations.entry import Domain
 from .operations.table import OPERATIONS
@@ -84,6 +85,11 @@ def _check_shares(term: Term, position: Position | None) -> None:
 def _check_law(term: Term, position: Position | None) -> None:
     law = LAWS[term.op]
     for name, argument in zip(law.arguments, term.args, strict=True):
+        if argument.op == "param" and _is_lifetime(argument.args[0]):
+            warn(
+                f"the {name} of {term.op} is {argument.data}, which is read as a survival curve "
+                f"over time; for an uncertain {name}, sweep it with {option('--draw')}"
+            )
         for value in extremes(argument):
             if name in law.signed or value > 0 or (value == 0 and name not in law.positive):
                 continue
@@ -91,6 +97,10 @@ def _check_law(term: Term, position: Position | None) -> None:
             raise ModelError(
                 f"the {name} of {term.op} must be {need}, not {_short(value)}", position
             )
+
+
+def _is_lifetime(term: Term) -> bool:
+    return term.op in LAWS or (term.op == "chance" and term.args[0].op == "distribution")
 
 
 def _short(value: Fraction) -> str:
