@@ -26,9 +26,9 @@ from ._api.sweep import Sweep, SweepSummary
 from ._api.system import System
 from ._budget import limits
 from ._errors import BudgetError, InputWarning, ModelError, RelcompileError
-from ._reading import Reading
+from ._errors.reading import Reading
+from ._errors.wording import Note
 from ._values import Interval, Vague
-from ._wording import Note
 
 __version__ = "0.1.0"
 

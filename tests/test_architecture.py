@@ -9,10 +9,10 @@ import relcompile
 PACKAGE = Path(relcompile.__file__).parent
 # From the bottom up. A module may import from its own layer and from those before it.
 LAYERS = [
-    "_foreign _wording _reading _machine _errors"
-    " _dag _partitions _identifiers _limits _budget _kernel _files _extras _cluster",
+    "_errors _discrete",
+    "_files _budget _kernel",
     "_syntax",
-    "_tabular _values _laws",
+    "_values _laws",
     "_readers",
     "_model",
     "_structure",
@@ -20,11 +20,11 @@ LAYERS = [
     "_circuit",
     "_memory",
     "_inputs",
-    "_analyses _loading",
+    "_analyses",
     "_emit _formula",
     "_present",
     "_api",
-    "_sweep __init__",
+    "__init__",
     "_cli __main__",
 ]
 HEIGHT = {name: height for height, layer in enumerate(LAYERS) for name in layer.split()}

@@ -10,6 +10,7 @@ import numpy as np
 
 from .._circuit.compiled import WORKS, fold, plain_gate
 from .._errors import ModelError
+from .._errors.wording import option
 from .._inputs.inputs import rows_of
 from .._laws import asymptotes, quadrature, series
 from .._laws.catalogue import LAWS, Chance
@@ -19,7 +20,6 @@ from .._laws.lifetimes import knots
 from .._laws.precise import mp, real
 from .._laws.series import Order, Series
 from .._laws.terms import TIME, Term
-from .._wording import option
 from .subject import Subject
 
 _TOLERANCE = 1e-11

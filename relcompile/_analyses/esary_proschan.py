@@ -10,8 +10,8 @@ import numpy as np
 from .. import _budget
 from .._circuit.whole import Whole
 from .._errors import ModelError
+from .._errors.wording import command, option
 from .._values import Interval
-from .._wording import command, option
 from .families import Family
 from .subject import Subject
 

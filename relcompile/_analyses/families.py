@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 from .. import _budget
 from .._circuit.compiled import Compiled
 from .._circuit.whole import Whole
-from .._wording import command
+from .._errors.wording import command
 
 _ADVICE = (
     f"the sets need the BDD of the whole system; {command('eval')}, {command('importance')} "

@@ -29,7 +29,7 @@ _UNDERFLOW = Fraction(1, 10**300)
 Pair = tuple[float, float]
 
 
-class Bounds(NamedTuple):
+class OutputBounds(NamedTuple):
     """A row for each output and a column for each point."""
 
     lower: Floats
@@ -37,7 +37,7 @@ class Bounds(NamedTuple):
     tight: bool
 
 
-def bounds(subject: Subject) -> Bounds:
+def bounds(subject: Subject) -> OutputBounds:
     compiled, inputs = subject.compiled, subject.inputs
     inputs.require(subject.variables)
     uncertain = [i for i, law in enumerate(inputs.laws) if law and "uncertain" in law.traits]
@@ -54,7 +54,7 @@ def bounds(subject: Subject) -> Bounds:
         np.array(found).reshape(subject.points, 2, len(compiled.outputs)).transpose(1, 2, 0)
     )
     searched = len(two_way) <= MOST_CORNER_PARTS
-    return Bounds(lower, upper, searched and attained(subject, table))
+    return OutputBounds(lower, upper, searched and attained(subject, table))
 
 
 def law_bounds(subject: Subject, over_spans: list[Term] | None = None) -> Floats:

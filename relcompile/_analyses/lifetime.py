@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._errors import ModelError
+from .._errors.wording import option
 from .._laws.catalogue import Chance
 from .._laws.enclosure import clipped
 from .._laws.lifetimes import exact_encloser, recovery
 from .._laws.terms import Term, to_float
-from .._wording import option
 from . import values
 from .exponential_sum import exponential_sum, integral
-from .intervals import Bounds
+from .intervals import OutputBounds
 from .steady import steady_state
 from .subject import Subject
 
@@ -81,7 +81,7 @@ def _require_lifetime(subject: Subject) -> tuple[str, ...]:
     return tuple(notes)
 
 
-def _mean_life_bounds(subject: Subject) -> Bounds:
+def _mean_life_bounds(subject: Subject) -> OutputBounds:
     """The areas under the lower and the upper curve, widened by their errors."""
     from .area import Lifetime
 
@@ -92,4 +92,4 @@ def _mean_life_bounds(subject: Subject) -> Bounds:
         for side in zip(*ranges, strict=True)
     )
     lower, upper = max(low.value - low.error, 0.0), high.value + high.error
-    return Bounds(np.array([[lower]]), np.array([[upper]]), False)
+    return OutputBounds(np.array([[lower]]), np.array([[upper]]), False)

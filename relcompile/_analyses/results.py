@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from .._tabular import html_table
+from .._values.tabular import html_table
 
 
 class Minimum(NamedTuple):

@@ -16,10 +16,10 @@ import numpy as np
 
 from .. import _budget
 from .._errors import BudgetError, ModelError
+from .._errors.wording import option
 from .._laws import spans
 from .._laws.floats import Floats
 from .._laws.lifetimes import knots
-from .._wording import option
 from .curve import Curve
 from .results import Minimum
 from .steady import steady_state

@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._errors import BudgetError, ModelError
+from .._errors.wording import option
 from .._inputs.cycle import Cycle, clocks, common_cycle
 from .._inputs.inputs import Variables, point_of, rows_of
 from .._laws import quadrature
 from .._laws.catalogue import LAWS, arguments_named, chances
 from .._laws.floats import Floats, evaluate
 from .._laws.terms import LEVEL, TIME, Term, subterms
-from .._wording import option
 from . import intervals, values
 from .subject import Subject
 

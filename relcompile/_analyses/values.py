@@ -16,7 +16,7 @@ from .subject import Subject
 
 if TYPE_CHECKING:
     from .._laws.floats import Floats
-    from .intervals import Bounds
+    from .intervals import OutputBounds
 
 
 def outputs(
@@ -58,7 +58,7 @@ def exact(subject: Subject, level: int = 1) -> list[Fraction]:
     return rationals(subject.compiled.program(), subject.inputs.exact(level))
 
 
-def uncertain(subject: Subject, bound: Callable[[Subject], Bounds]) -> list[Any]:
+def uncertain(subject: Subject, bound: Callable[[Subject], OutputBounds]) -> list[Any]:
     """An Interval for each row that `bound` gives, or with vague parts a Vague from its cuts."""
     import numpy as np
 
@@ -120,11 +120,11 @@ def levels(subject: Subject, *, exactly: bool = False) -> tuple[list[Any], list[
     ]
 
 
-def _level_bounds(subject: Subject, heights: range) -> Bounds:
+def _level_bounds(subject: Subject, heights: range) -> OutputBounds:
     """Rows for each level, which as differences are only enclosed, then for each level or above."""
     import numpy as np
 
-    from .intervals import Bounds, bounds
+    from .intervals import OutputBounds, bounds
 
     found = [bounds(subject.fixing(LEVEL, float(level))) for level in heights]
     ones = np.ones((1, subject.points))
@@ -133,4 +133,4 @@ def _level_bounds(subject: Subject, heights: range) -> Bounds:
     least = np.nextafter(low[:-1] - high[1:], -1).clip(0, 1)
     most = np.nextafter(high[:-1] - low[1:], 2).clip(0, 1)
     least[0], most[0] = found[0].lower[FAILS], found[0].upper[FAILS]
-    return Bounds(np.vstack([least, low[:-1]]), np.vstack([most, high[:-1]]), False)
+    return OutputBounds(np.vstack([least, low[:-1]]), np.vstack([most, high[:-1]]), False)

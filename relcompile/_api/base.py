@@ -9,14 +9,14 @@ from typing import Any
 from .._analyses.subject import Subject
 from .._circuit.compiled import Compiled
 from .._errors import ModelError, warn
-from .._foreign import ArrayLike
+from .._errors.wording import Note
 from .._inputs.inputs import Inputs
 from .._inputs.ranges import check_arrays
 from .._laws.terms import TIME, Term, subterms, to_float
-from .._model.blocks import MISSION_TIME, Block, Model, States
+from .._model.blocks import MISSION_TIME, Block, ResolvedModel, States
 from .._model.settings import with_settings
 from .._plan.planner import Options
-from .._wording import Note
+from .._values.foreign import ArrayLike
 from .given import Values, as_floats, settings_from
 from .results import as_notes
 
@@ -25,7 +25,7 @@ class SystemBase:
     name: str
     """Its name in the model."""
 
-    def __init__(self, name: str, model: Model, block: Block | States, options: Options):
+    def __init__(self, name: str, model: ResolvedModel, block: Block | States, options: Options):
         self.name = name
         self._model, self._block, self._options = model, block, options
 

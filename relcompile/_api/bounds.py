@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 
 from .._analyses.subject import Subject
 from .._errors import BudgetError
-from .._tabular import text_table
+from .._errors.wording import Note, both_wordings
 from .._values import Interval
-from .._wording import Note, both_wordings
+from .._values.tabular import text_table
 from .results import Json, Result, as_notes, plain_mapping
 
 

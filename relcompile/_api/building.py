@@ -7,7 +7,7 @@ from functools import partial
 from itertools import count
 from pathlib import Path
 
-from .._dag import children_first
+from .._discrete.dag import children_first
 from .._errors import ModelError, Source
 from .._model import settings
 from .._plan.planner import Options

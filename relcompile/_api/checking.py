@@ -9,10 +9,10 @@ from .. import _budget
 from .._analyses.subject import Subject
 from .._budget import size_text
 from .._errors import listing
+from .._errors.wording import Note, command
 from .._plan.logic import Logic
 from .._plan.steps import NetworkStep
-from .._tabular import text_table
-from .._wording import Note, command
+from .._values.tabular import text_table
 from .results import Result, as_notes
 
 _MOST_SHOWN = 10

@@ -12,11 +12,11 @@ from .._analyses import values
 from .._analyses.results import Minimum
 from .._analyses.subject import Subject
 from .._errors import ModelError, clash
+from .._errors.wording import Note, option
 from .._laws.terms import TIME
 from .._model.blocks import under
-from .._tabular import cell, text_table
 from .._values import Interval, Number, Vague, Value
-from .._wording import Note, option
+from .._values.tabular import cell, text_table
 from .bounds import falling_back
 from .results import Result, as_notes
 

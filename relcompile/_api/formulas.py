@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._analyses.subject import Subject
 from .._errors import ModelError, printable
-from .._wording import Note, option
+from .._errors.wording import Note, option
 from .results import Json, as_notes, plain_mapping
 
 if TYPE_CHECKING:

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any, TypeAlias, cast
 
 from .._errors import ModelError, Source
+from .._errors.wording import either, option
 from .._files import tidy
-from .._foreign import DataFrame
 from .._laws.catalogue import Chance, as_law
 from .._laws.terms import TIME, Term
 from .._model.settings import Setting
@@ -21,7 +21,7 @@ from .._readers.tables import TIME_HEADINGS, Table, read_table
 from .._syntax import tree
 from .._syntax.parser import parse_expression
 from .._values import Interval, Vague
-from .._wording import either, option
+from .._values.foreign import DataFrame
 
 OneSource: TypeAlias = Mapping[str, Any] | DataFrame | PathLike[str] | str
 Values: TypeAlias = OneSource | Sequence[OneSource] | None

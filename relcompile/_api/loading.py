@@ -11,7 +11,6 @@ from typing import Any
 
 from .._errors import ModelError, Source, warn
 from .._files import reading_as, tidy
-from .._foreign import BooleanExpression, DataFrame, NetworkXGraph
 from .._model import blocks
 from .._model.routes import cut_off
 from .._plan.planner import Options
@@ -19,6 +18,7 @@ from .._readers.frames import is_frame, table_of_frame
 from .._readers.graphs.links import interpret
 from .._readers.graphs.networkx_graph import convert, node_name
 from .._syntax.graph import GraphOptions
+from .._values.foreign import BooleanExpression, DataFrame, NetworkXGraph
 from .building import Block, build
 from .given import Values, settings_from
 from .model import Model

@@ -12,11 +12,11 @@ from typing import Literal, TypeAlias, overload
 from .. import _files
 from .._analyses.subject import Subject
 from .._errors import ModelError, Source, UnknownNameError, listing, printable, suggestion
-from .._foreign import ArrayLike, DataFrame, Figure
+from .._errors.reading import Reading
 from .._plan.planner import Options
 from .._readers.graphs.formats import ENDINGS
-from .._reading import Reading
-from .._tabular import html_table
+from .._values.foreign import ArrayLike, DataFrame, Figure
+from .._values.tabular import html_table
 from .formulas import Formulas, formulas
 from .origin import Origin, output_path
 from .results import Result

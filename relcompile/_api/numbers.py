@@ -12,8 +12,8 @@ from .._analyses.results import Minimum
 from .._analyses.subject import Subject
 from .._circuit.compiled import FAILS, WORKS
 from .._errors import ModelError, warn
-from .._foreign import ArrayLike, FloatArray
 from .._values import Interval, Number, Vague, Value
+from .._values.foreign import ArrayLike, FloatArray
 from .base import SystemBase
 from .evaluation import Asked, Evaluation, evaluate
 from .given import Values

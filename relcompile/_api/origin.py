@@ -15,12 +15,12 @@ from .._model.settings import Setting
 
 
 class Origin(NamedTuple):
-    build: Callable[[Sequence[Setting]], blocks.Model]
+    build: Callable[[Sequence[Setting]], blocks.ResolvedModel]
     settings: Sequence[Setting] = ()
     files: Sequence[Path] = ()
     encoding: str | None = None
 
-    def model(self) -> blocks.Model:
+    def model(self) -> blocks.ResolvedModel:
         with _budget.task("reading the model"), _files.reading_as(self.encoding):
             model = self.build(self.settings)
         tables = {id(x.reading): x.reading for x in self.settings if x.reading}

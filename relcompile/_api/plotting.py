@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 from .._analyses.subject import Subject
 from .._errors import ModelError, clash
-from .._foreign import Figure
+from .._errors.wording import option
 from .._present import drawings, plots
-from .._wording import option
+from .._values.foreign import Figure
 from .system import System
 
 _MOST_VARIANTS = 21

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from .._analyses.results import Importance, Sample, ranked
-from .._tabular import html_table, text_table
-from .._wording import Note
+from .._errors.wording import Note
+from .._values.tabular import html_table, text_table
 from .results import Json, Result, plain_mapping
 
 

@@ -10,9 +10,9 @@ from html import escape
 from typing import TypeAlias
 
 from .._errors import printable
+from .._errors.wording import Note
 from .._syntax.numbers import fraction_text
 from .._values import Interval, Vague
-from .._wording import Note
 
 Json: TypeAlias = dict[str, "Json"] | list["Json"] | str | float | int | bool | None
 

@@ -10,9 +10,9 @@ from itertools import islice
 from .._analyses.families import Family
 from .._analyses.subject import Subject
 from .._errors import BudgetError, ModelError, clash
+from .._errors.wording import Note, option
 from .._laws.terms import TIME
-from .._tabular import html_table, text_table
-from .._wording import Note, option
+from .._values.tabular import html_table, text_table
 from .results import Json, Result, as_notes
 
 _MOST_LISTED = 1_000_000

@@ -14,10 +14,10 @@ from .._analyses import values
 from .._analyses.subject import Subject
 from .._analyses.summary import Summary
 from .._errors import ModelError, Source, listing
+from .._errors.wording import both_wordings
 from .._laws.floats import Floats
 from .._memory.reserves import NoArraysError
 from .._model.settings import FAILING
-from .._wording import both_wordings
 from .base import SystemBase
 from .draws import Draw
 

@@ -8,17 +8,17 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from .. import _files, _limits
-from .._errors import ModelError, Source, warn
+from .. import _files
+from .._errors import ModelError, Source, limits, warn
+from .._errors.wording import option
 from .._laws.terms import Term
-from .._model.blocks import Model
+from .._model.blocks import ResolvedModel
 from .._model.settings import Setting, build, with_settings
 from .._readers.graphs.formats import ENDINGS, read_graph, reader_by_content
 from .._readers.graphs.summary import reading_of
 from .._syntax import tree
 from .._syntax.graph import Graph, GraphOptions, node_key
 from .._syntax.parser import parse
-from .._wording import option
 from .given import expression, is_distribution, settings_from
 
 GRAPH_SYSTEM = "network"
@@ -38,7 +38,9 @@ class GraphRequest(NamedTuple):
     options: GraphOptions = GraphOptions()
 
 
-def load_files(paths: Sequence[Path], request: GraphRequest, settings: Sequence[Setting]) -> Model:
+def load_files(
+    paths: Sequence[Path], request: GraphRequest, settings: Sequence[Setting]
+) -> ResolvedModel:
     first = paths[0]
     ending = first.suffix.lower()
     is_xml = ending in _XML_ENDINGS
@@ -57,10 +59,10 @@ def load_files(paths: Sequence[Path], request: GraphRequest, settings: Sequence[
         )
     if is_xml:
         return _load_fault_trees(paths, settings)
-    return load_text(_files.read_text(first, None, _limits.MODEL_BYTES), first.parent, settings)
+    return load_text(_files.read_text(first, None, limits.MODEL_BYTES), first.parent, settings)
 
 
-def _load_other(path: Path, settings: Sequence[Setting], request: GraphRequest) -> Model:
+def _load_other(path: Path, settings: Sequence[Setting], request: GraphRequest) -> ResolvedModel:
     """A model in the language may have any ending. What does not start as one is refused."""
     _files.read_head(path, 0)
     hint = f"the known endings are .rel, .xml (Open-PSA), {', '.join(ENDINGS)}"
@@ -68,7 +70,7 @@ def _load_other(path: Path, settings: Sequence[Setting], request: GraphRequest) 
     if request != GraphRequest():
         raise unknown
     try:
-        source = _files.read_text(path, None, _limits.MODEL_BYTES)
+        source = _files.read_text(path, None, limits.MODEL_BYTES)
     except ModelError:
         raise unknown from None
     try:
@@ -80,7 +82,7 @@ def _load_other(path: Path, settings: Sequence[Setting], request: GraphRequest) 
     return build(statements, path.parent, settings)
 
 
-def _load_fault_trees(paths: Sequence[Path], settings: Sequence[Setting]) -> Model:
+def _load_fault_trees(paths: Sequence[Path], settings: Sequence[Setting]) -> ResolvedModel:
     from .._readers import openpsa
 
     switches = {s.pattern: s.value for s in settings if not isinstance(s.value, Term)}
@@ -92,13 +94,13 @@ def _load_fault_trees(paths: Sequence[Path], settings: Sequence[Setting]) -> Mod
     return replace(model, notes=reading.assumed, origin="fault tree", readings=(reading,))
 
 
-def load_text(source: Source, folder: Path, settings: Sequence[Setting]) -> Model:
-    if len(source.text) > _limits.MODEL_BYTES:
-        raise _limits.exceeded("the length of the text", _limits.MODEL_BYTES, source.at_line(None))
+def load_text(source: Source, folder: Path, settings: Sequence[Setting]) -> ResolvedModel:
+    if len(source.text) > limits.MODEL_BYTES:
+        raise limits.exceeded("the length of the text", limits.MODEL_BYTES, source.at_line(None))
     return build(parse(source), folder, settings)
 
 
-def load_graph(graph: Graph, request: GraphRequest, settings: Sequence[Setting]) -> Model:
+def load_graph(graph: Graph, request: GraphRequest, settings: Sequence[Setting]) -> ResolvedModel:
     try:
         return _ask_of_graph(graph, settings, request)
     except ModelError as error:
@@ -106,7 +108,9 @@ def load_graph(graph: Graph, request: GraphRequest, settings: Sequence[Setting])
         raise
 
 
-def _ask_of_graph(graph: Graph, settings: Sequence[Setting], request: GraphRequest) -> Model:
+def _ask_of_graph(
+    graph: Graph, settings: Sequence[Setting], request: GraphRequest
+) -> ResolvedModel:
     """The network has no name, so that its parts go by the file's own ids."""
     at = graph.source.at_line(None)
 
@@ -149,7 +153,7 @@ def _ask_of_graph(graph: Graph, settings: Sequence[Setting], request: GraphReque
         tree.Default(at, kind, expression(kind, x)) for kind, x in laws.items() if x is not None
     ]
     call = tree.Call(at, asked, (network_name, *lists))
-    network = tree.Network(at, "", (), graph, request.options, tuple(body))
+    network = tree.DefineNetwork(at, "", (), graph, request.options, tuple(body))
     system = tree.Define("system", tree.name(at, GRAPH_SYSTEM), call)
     model = replace(build([network, system], Path(), []), origin="graph")
     given = {

@@ -7,13 +7,13 @@ from fractions import Fraction
 from itertools import combinations
 from typing import Any
 
-from .. import _budget, _kernel, _limits
+from .. import _budget, _kernel
 from .._circuit.compiled import fold, input_slots, plain_gate
-from .._errors import ModelError, UnknownNameError, listing, suggestion
-from .._foreign import Expr
-from .._partitions import partition_names, partitions
-from .._tabular import html_table
+from .._discrete.partitions import partition_names, partitions
+from .._errors import ModelError, UnknownNameError, limits, listing, suggestion
 from .._values import Interval, Vague, Value
+from .._values.foreign import Expr
+from .._values.tabular import html_table
 
 _SUM_TOLERANCE = 1e-5  # printed tables are rounded
 
@@ -42,8 +42,8 @@ class StateVector(Mapping[str, Any]):
 
     def __init__(self, poles: Iterable[object], probabilities: Mapping[str, Any]):
         self.poles = tuple(map(str, poles))
-        if not 0 < len(set(self.poles)) == len(self.poles) <= _limits.POLES:
-            raise ModelError(f"a state vector has from 1 to {_limits.POLES} poles, all different")
+        if not 0 < len(set(self.poles)) == len(self.poles) <= limits.POLES:
+            raise ModelError(f"a state vector has from 1 to {limits.POLES} poles, all different")
         self._values: dict[str, Any] = dict.fromkeys(partition_names(self.poles), 0)
         given = {self._key(key): value for key, value in probabilities.items()}
         if len(given) < len(probabilities):
@@ -195,9 +195,9 @@ def _compose(vectors: Sequence[StateVector], kept: Sequence[str]) -> StateVector
     every = [pole for vector in vectors for pole in vector.poles]
     _require(kept, every)
     number = {pole: i for i, pole in enumerate(dict.fromkeys((*kept, *every)))}
-    if len(number) > _kernel.SLOTS or not 0 < len(set(kept)) == len(kept) <= _limits.POLES:
+    if len(number) > _kernel.SLOTS or not 0 < len(set(kept)) == len(kept) <= limits.POLES:
         message = (
-            f"a join takes up to {_kernel.SLOTS} poles, and keeps 1 to {_limits.POLES}, each once"
+            f"a join takes up to {_kernel.SLOTS} poles, and keeps 1 to {limits.POLES}, each once"
         )
         raise ModelError(message)
     values: list[Any] = []

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from .._errors import printable
-from .._foreign import FloatArray
-from .._tabular import text_table
-from .._wording import Note
+from .._errors.wording import Note
+from .._values.foreign import FloatArray
+from .._values.tabular import text_table
 from .results import Json, Result, plain_mapping
 
 

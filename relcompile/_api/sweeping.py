@@ -13,13 +13,13 @@ import numpy as np
 
 from .. import _budget, _files
 from .._analyses.summary import QUANTILE_ERROR, Summary
-from .._cluster import spreading
+from .._budget.cluster import spreading
 from .._errors import ModelError, Source, clash, printable
+from .._errors.wording import option
 from .._laws.floats import Floats
 from .._model.settings import FAILING
 from .._readers.frames import is_frame, table_of_frame
 from .._readers.scenarios import read_scenarios
-from .._wording import option
 from .base import SystemBase
 from .draws import draw_of
 from .given import as_floats, whole_number

@@ -8,8 +8,8 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Literal, TypeAlias, overload
 
 from .._errors import RelcompileError, warn
-from .._foreign import BooleanExpression, Expr, Poly, Symbol
-from .._tabular import html_table
+from .._values.foreign import BooleanExpression, Expr, Poly, Symbol
+from .._values.tabular import html_table
 from .given import Values
 from .numbers import Numbers
 from .state_vector import StateVector

@@ -7,8 +7,8 @@ from os import PathLike
 from pathlib import Path
 
 from .._errors import clash
-from .._foreign import ArrayLike, Figure
-from .._wording import option
+from .._errors.wording import option
+from .._values.foreign import ArrayLike, Figure
 from .bounds import Bounds, bounds
 from .checking import Check, check
 from .given import Values, whole_number
@@ -189,7 +189,7 @@ class System(Symbolic):
             0.99
         """
         from .._analyses.simulation import check_request, simulate
-        from .._cluster import spreading
+        from .._budget.cluster import spreading
 
         samples, seed = whole_number("samples", samples), whole_number("seed", seed)
         check_request(samples, seed, confidence)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .. import _budget, _kernel
 from .._errors import BudgetError
-from .._wording import option
+from .._errors.wording import option
 from .compiled import fold, plain_gate
 
 _PRIME_BITS = 30  # each prime has more

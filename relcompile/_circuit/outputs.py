@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+from .._discrete.partitions import partition_names
 from .._model.blocks import Block, States
-from .._partitions import partition_names
 
 WORKS, FAILS = 0, 1  # the numbers of a block's outputs
 

@@ -6,12 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .. import _identifiers as names
 from .._analyses.intervals import MOST_CORNER_PARTS
 from .._analyses.subject import Subject
 from .._analyses.values import grades
 from .._circuit.compiled import Compiled
 from .._circuit.outputs import Output
+from .._syntax import identifiers as names
 from .laws import Grades, Laws
 from .routines import Routine
 

@@ -12,12 +12,12 @@ from types import ModuleType
 import jinja2
 
 from .. import _budget, _files
-from .. import _identifiers as names
 from .._analyses.intervals import MOST_CORNER_PARTS
 from .._analyses.subject import Subject
 from .._analyses.values import CUTS, require_monotone_levels
 from .._errors import ModelError, warn
 from .._inputs.inputs import SLACK
+from .._syntax import identifiers as names
 from . import layout, memory, targets
 from .description import describe
 from .printing import LawCode, RoutineCode

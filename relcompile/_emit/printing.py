@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from .. import _identifiers as names
 from .._circuit.compiled import input_slots
 from .._errors import ModelError
 from .._laws.catalogue import unmarked
 from .._laws.terms import ALPHA, LEVEL, TIME, Term, subterms, to_float
+from .._syntax import identifiers as names
 from .laws import Entries, Laws
 from .routines import ONE_SLOT, ZERO_SLOT, Listing, Routine, Share
 

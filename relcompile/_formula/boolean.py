@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 
 from .._circuit.compiled import Compiled
 from .._circuit.whole import Whole
+from .._errors.wording import option
 from .._laws.terms import ONE, ZERO, Term
-from .._wording import option
 from .algebra import add, complement, multiply, too_large
 from .factored import MOST_GATES
 

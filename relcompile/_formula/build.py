@@ -11,10 +11,10 @@ from .._analyses.subject import Subject
 from .._circuit.compiled import Compiled
 from .._circuit.polynomial import Variable, expand, terms_before_collecting
 from .._errors import ModelError, clash
+from .._errors.wording import either, option
 from .._laws.terms import ONE, Term, number, subterms
 from .._model.blocks import Block, Part, Question, States, under
 from .._model.settings import matching
-from .._wording import either, option
 from . import boolean, equal, laws
 from .algebra import (
     MOST_SYMBOLS,

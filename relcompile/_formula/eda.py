@@ -8,11 +8,11 @@ from typing import Any, TypeVar
 
 from .._analyses.subject import Subject
 from .._circuit.whole import Whole
-from .._dag import children_first
+from .._discrete.dag import children_first
 from .._errors import ModelError
-from .._extras import optional
-from .._identifiers import ascii_word, distinct
+from .._errors.extras import optional
 from .._structure.function import Kind
+from .._syntax.identifiers import ascii_word, distinct
 from .algebra import too_large
 from .boolean import disjoint_products
 

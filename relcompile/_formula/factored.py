@@ -7,11 +7,11 @@ from collections.abc import Callable, Sequence
 from .. import _kernel
 from .._budget import current
 from .._circuit.compiled import Compiled, fold, input_slots
+from .._errors.wording import option
 from .._laws.terms import ONE, ZERO, Term
 from .._plan.planner import Plan
 from .._plan.steps import Product, Step
 from .._structure.function import TRUE, Literal
-from .._wording import option
 from .algebra import add, complement, multiply, too_large
 
 MOST_GATES = 40_000

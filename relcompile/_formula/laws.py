@@ -9,11 +9,11 @@ from fractions import Fraction
 from itertools import pairwise
 
 from .._errors import ModelError
+from .._errors.wording import option
 from .._laws.catalogue import unmarked
 from .._laws.operations.entry import Named, NoFormula, required
 from .._laws.operations.table import OPERATIONS
 from .._laws.terms import ONE, ZERO, Term, apply, fold, number, rewrite, subterms
-from .._wording import option
 from .algebra import add, complement, multiply, negative, power, quotient, symbol, written_size
 from .text import plain
 

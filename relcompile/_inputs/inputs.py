@@ -8,11 +8,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from .._errors import ModelError, Position, listing
+from .._errors.wording import either, option
 from .._laws.catalogue import Chance, chances
 from .._laws.enclosure import Encloser, Range
 from .._laws.terms import LEVEL, TIME, Term, number, rewrite, subterms, to_float
-from .._model.blocks import CommonCause, Model, Part
-from .._wording import either, option
+from .._model.blocks import CommonCause, Part, ResolvedModel
 from .ranges import Demand, demands
 from .resolve import Resolver, all_parts, tagged
 
@@ -28,7 +28,7 @@ _CHUNK_DOUBLES = 1 << 22
 class Inputs:
     """Parts often share a law, so everything is worked out for `distinct` laws only."""
 
-    def __init__(self, model: Model, parts: Sequence[Part]):
+    def __init__(self, model: ResolvedModel, parts: Sequence[Part]):
         self.model, self.parts = model, parts
         resolver = Resolver(model)
         self.laws = resolver.laws(parts)

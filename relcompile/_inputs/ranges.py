@@ -12,7 +12,7 @@ from .._laws.catalogue import LAWS, chances
 from .._laws.operations.entry import Domain
 from .._laws.operations.table import OPERATIONS
 from .._laws.terms import Term, apply, subterms, total
-from .._model.blocks import RESERVE_ARGUMENTS, Model, Part, Reserve
+from .._model.blocks import RESERVE_ARGUMENTS, Part, Reserve, ResolvedModel
 from .._model.settings import with_params
 from .resolve import all_parts
 
@@ -25,7 +25,7 @@ class Demand(NamedTuple):
     text: str
 
 
-def demands(model: Model, parts: Sequence[Part]) -> list[Demand]:
+def demands(model: ResolvedModel, parts: Sequence[Part]) -> list[Demand]:
     """The checks of _laws/validity.py, as terms."""
     stated = []
     shares: list[tuple[str, Term]] = []
@@ -44,7 +44,7 @@ def demands(model: Model, parts: Sequence[Part]) -> list[Demand]:
     return list({x.margin: x for x in found if _is_open(x.margin)}.values())
 
 
-def check_arrays(model: Model, arrays: Mapping[Term, Any]) -> None:
+def check_arrays(model: ResolvedModel, arrays: Mapping[Term, Any]) -> None:
     """For all that single values would be checked for, also in parts that are not asked about."""
     import numpy as np
 
@@ -64,11 +64,11 @@ def check_arrays(model: Model, arrays: Mapping[Term, Any]) -> None:
                 raise ModelError(f"the value of {part.name} is {value}, which is outside [0, 1]")
 
 
-def _laws_with_arrays(model: Model) -> dict[Term, Part]:
+def _laws_with_arrays(model: ResolvedModel) -> dict[Term, Part]:
     return {given.law: part for part, given in model.laws.items() if "array" in given.law.traits}
 
 
-def _demands_on_arrays(model: Model) -> list[Demand]:
+def _demands_on_arrays(model: ResolvedModel) -> list[Demand]:
     reserves = [part for part in model.parts if isinstance(part, Reserve)]
     laws = _laws_with_arrays(model)
     found: list[Demand] = []

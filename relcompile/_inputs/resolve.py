@@ -6,19 +6,19 @@ from collections import Counter
 from collections.abc import Sequence
 
 from .._circuit.compiled import Compiled
-from .._dag import children_first
+from .._discrete.dag import children_first
 from .._errors import ModelError
 from .._laws.catalogue import as_law, chances
 from .._laws.terms import Term, apply, param, rewrite
 from .._memory import reserves
 from .._memory.members import Member, member_of
-from .._model.blocks import Block, CommonCause, Model, Part, Reserve
+from .._model.blocks import Block, CommonCause, Part, Reserve, ResolvedModel
 from .._model.settings import with_params
 from .common_cause import share
 
 
 class Resolver:
-    def __init__(self, model: Model):
+    def __init__(self, model: ResolvedModel):
         self._model = model
         self._reserves: dict[Part, Term | None] = {}
         self.approximations: list[reserves.Approximation] = []
@@ -116,7 +116,7 @@ def shared_as(uncertain: Term) -> str | None:
     return uncertain.data[-1] if uncertain.data and isinstance(uncertain.data[-1], str) else None
 
 
-def all_parts(model: Model, parts: Sequence[Part]) -> list[Part]:
+def all_parts(model: ResolvedModel, parts: Sequence[Part]) -> list[Part]:
     """The parts, and the members of blocks with memory, members first. None may occur twice."""
     if not any(isinstance(part, Reserve) for part in parts):
         return list(parts)

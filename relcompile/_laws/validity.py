@@ -7,8 +7,8 @@ from itertools import pairwise
 from typing import assert_never
 
 from .._errors import ModelError, Position, warn
+from .._errors.wording import option
 from .._syntax.numbers import decimal_text
-from .._wording import option
 from .catalogue import LAWS
 from .operations.entry import Domain
 from .operations.table import OPERATIONS

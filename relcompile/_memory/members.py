@@ -7,9 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from .. import _limits
 from .._circuit.compiled import Compiled, fold, plain_gate
-from .._errors import ModelError
+from .._errors import ModelError, limits
 from .._laws.catalogue import Chance, chances
 from .._laws.enclosure import Encloser
 from .._laws.lifetimes import recovery
@@ -57,7 +56,7 @@ def member_of(reserve: Reserve, block: Block, compiled: Compiled, laws: Sequence
         raise ModelError(message, reserve.position)
     program = compiled.program()
     if len(program) > _LARGEST_MEMBER:
-        raise _limits.exceeded("the circuit of a member", _LARGEST_MEMBER, reserve.position)
+        raise limits.exceeded("the circuit of a member", _LARGEST_MEMBER, reserve.position)
 
     def combine(parts: Sequence[Chance]) -> Chance:
         inputs = [side for chance in parts for side in chance]

@@ -98,7 +98,7 @@ class Site:
 
 
 @dataclass(slots=True)
-class Call:
+class Invocation:
     """A call whose arguments have been evaluated."""
 
     syntax: tree.Call

@@ -8,10 +8,10 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, Literal, NamedTuple, TypeAlias
 
-from .._dag import children_first
+from .._discrete.dag import children_first
 from .._errors import Position
+from .._errors.reading import Reading
 from .._laws.terms import Term, subterms
-from .._reading import Reading
 
 Order: TypeAlias = tuple[int, ...]  # a place in the declaration order, nested like the scopes
 GateKind: TypeAlias = Literal[
@@ -132,7 +132,7 @@ class Given(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class ResolvedModel:
     systems: Mapping[str, Block | States]
     blocks: Mapping[str, Block]  # those with names
     parts: tuple[Part, ...]  # in declaration order
@@ -169,8 +169,8 @@ class Model:
         return sorted(parts, key=lambda part: part.order)
 
 
-def _restore(_terms: object, _blocks: object, values: list[Any]) -> Model:
-    return Model(*values)
+def _restore(_terms: object, _blocks: object, values: list[Any]) -> ResolvedModel:
+    return ResolvedModel(*values)
 
 
 def operands_of(block: Block | States) -> Iterable[Block]:

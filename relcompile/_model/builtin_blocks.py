@@ -7,12 +7,11 @@ from fractions import Fraction
 from functools import partial
 from itertools import combinations
 
-from .. import _limits
-from .._errors import ModelError, Position, warn
+from .._errors import ModelError, Position, limits, warn
 from .._laws.terms import ONE, ZERO, Term, total
 from .._laws.validity import check_probability, extremes
 from .._syntax import tree
-from .arguments import Argument, Call
+from .arguments import Argument, Invocation
 from .blocks import (
     PERFECT,
     RESERVE_ARGUMENTS,
@@ -30,7 +29,7 @@ _DEFAULTS = {"switch": ONE, "dormancy": ZERO}
 _LARGEST_GROUP = 12  # every subset of a group is an event
 
 
-def _gate(kind: GateKind, call: Call, count: int | None = None) -> Gate:
+def _gate(kind: GateKind, call: Invocation, count: int | None = None) -> Gate:
     call.bind((), variadic=True)
     operands = call.blocks()
     if count is not None and len(operands) != count:
@@ -40,7 +39,7 @@ def _gate(kind: GateKind, call: Call, count: int | None = None) -> Gate:
     return Gate(kind, operands)
 
 
-def _counted(kind: GateKind, call: Call) -> Gate:
+def _counted(kind: GateKind, call: Invocation) -> Gate:
     count = call.bind(["k"], ["k"], variadic=True).get("k")
     skip = count is None
     if len(call.positional) <= skip:
@@ -57,7 +56,7 @@ def _counted(kind: GateKind, call: Call) -> Gate:
     return Gate(kind, operands, threshold)
 
 
-def _capacity(call: Call) -> Gate:
+def _capacity(call: Invocation) -> Gate:
     usage = "write capacity(150, a: 100, b: 50, c: 50)"
     named = call.bind(["demand"], ["demand"], variadic=True)
     given = [*named.values(), *call.positional]
@@ -75,7 +74,7 @@ def _capacity(call: Call) -> Gate:
     return Gate("capacity", tuple(members), demand=_amount(call, demand), sizes=tuple(sizes))
 
 
-def _amount(call: Call, argument: Argument) -> Fraction:
+def _amount(call: Invocation, argument: Argument) -> Fraction:
     """A demand or a size. It shapes the logic, so a param in it sizes the model."""
     term = argument.term()
     if term.exact is None or term.exact < 0:
@@ -84,7 +83,7 @@ def _amount(call: Call, argument: Argument) -> Fraction:
     return term.exact
 
 
-def _perfect(call: Call) -> Gate:
+def _perfect(call: Invocation) -> Gate:
     call.bind(())
     return PERFECT
 
@@ -100,7 +99,7 @@ def check_reserve(kind: str, arguments: Sequence[Term], positions: Sequence[Posi
 
 
 def _reserve(
-    call: Call, kind: ReserveKind, members: tuple[Block, ...], bound: dict[str, Argument]
+    call: Invocation, kind: ReserveKind, members: tuple[Block, ...], bound: dict[str, Argument]
 ) -> Part:
     at = call.syntax.position
     names = RESERVE_ARGUMENTS[kind]
@@ -111,7 +110,7 @@ def _reserve(
     return call.site.inventory.add(Reserve(name, at, order, kind, members, arguments))
 
 
-def _standby(call: Call) -> Part:
+def _standby(call: Invocation) -> Part:
     bound = call.bind(list(_DEFAULTS), list(_DEFAULTS), variadic=True)
     members = call.blocks()
     if not members:
@@ -119,12 +118,12 @@ def _standby(call: Call) -> Part:
     return _reserve(call, "standby", members, bound)
 
 
-def _time_reserve(call: Call) -> Part:
+def _time_reserve(call: Invocation) -> Part:
     bound = call.bind(("unit", *RESERVE_ARGUMENTS["time_reserve"]))
     return _reserve(call, "time_reserve", (call.site.block(bound["unit"]),), bound)
 
 
-def _common_cause(call: Call) -> CommonCause:
+def _common_cause(call: Invocation) -> CommonCause:
     kind, owner = call.syntax.name, call.site.owner
     members = []
     for item in call.items():
@@ -141,7 +140,7 @@ def _common_cause(call: Call) -> CommonCause:
     if kind != "beta_factor":
         sizes = sizes[: len(factors) - (kind != "mgl")]
         if len(members) > _LARGEST_GROUP:
-            raise _limits.exceeded("the size of this group", _LARGEST_GROUP, call.syntax.position)
+            raise limits.exceeded("the size of this group", _LARGEST_GROUP, call.syntax.position)
     events = {}
     for struck in (subset for size in sizes for subset in combinations(members, size)):
         listed = f"[{','.join(part.name for part in struck)}]" if kind != "beta_factor" else ""
@@ -153,7 +152,7 @@ def _common_cause(call: Call) -> CommonCause:
     return CommonCause(owner.name, call.syntax.position, kind, tuple(members), factors, events)
 
 
-def _factors(call: Call, size: int) -> tuple[Term, ...]:
+def _factors(call: Invocation, size: int) -> tuple[Term, ...]:
     kind = call.syntax.name
     spelt = {"beta_factor": ["beta"], "mgl": ["beta", "gamma", "delta"], "alpha_factor": ["alpha"]}
     names = [*spelt.get(kind, ["phi"]), "factors"]
@@ -180,7 +179,7 @@ def check_factors(kind: str, factors: Sequence[Term], positions: Sequence[Positi
         warn(f"{positions[0]}: these factors add up to {float(whole):g}, not to 1")
 
 
-BLOCKS: dict[str, Callable[[Call], Value]] = {
+BLOCKS: dict[str, Callable[[Invocation], Value]] = {
     "series": partial(_gate, "series"),
     "and": partial(_gate, "series"),
     "parallel": partial(_gate, "parallel"),

@@ -14,7 +14,7 @@ from .._laws.operations.table import OPERATIONS
 from .._laws.terms import TIME, Term, apply, number
 from .._laws.validity import check_arguments, check_probability
 from .._syntax.numbers import decimal_text
-from .arguments import Argument, Call
+from .arguments import Argument, Invocation
 from .scope import Value
 
 
@@ -30,7 +30,7 @@ def checked(op: str, *args: Term, position: Position, data: object = None) -> Te
     return term
 
 
-def _law(call: Call) -> Term:
+def _law(call: Invocation) -> Term:
     law = LAWS[call.syntax.name]
     bound = call.bind(law.arguments, optional=list(law.defaults))
     for name, other in law.defaults.items():
@@ -39,13 +39,13 @@ def _law(call: Call) -> Term:
     return checked(call.syntax.name, *arguments, position=call.syntax.position)
 
 
-def _function(names: tuple[str, ...], call: Call) -> Term:
+def _function(names: tuple[str, ...], call: Invocation) -> Term:
     bound = call.bind(names)
     arguments = (bound[name].term() for name in names)
     return checked(call.syntax.name, *arguments, position=call.syntax.position)
 
 
-def _terms(call: Call, least: int) -> list[Term]:
+def _terms(call: Invocation, least: int) -> list[Term]:
     call.bind((), variadic=True)
     terms = [item.term() for item in call.items()]
     if len(terms) < least:
@@ -53,21 +53,21 @@ def _terms(call: Call, least: int) -> list[Term]:
     return terms
 
 
-def _extreme(call: Call) -> Term:
+def _extreme(call: Invocation) -> Term:
     return reduce(partial(apply, call.syntax.name), _terms(call, 1))
 
 
-def _modulo(call: Call) -> Term:
+def _modulo(call: Invocation) -> Term:
     bound = call.bind(("x", "y"))
     x, y = bound["x"].term(), bound["y"].term()
     return x - y * apply("floor", checked("/", x, y, position=call.syntax.position))
 
 
-def _levels(call: Call) -> Term:
+def _levels(call: Invocation) -> Term:
     return checked("levels", *_terms(call, 2), position=call.syntax.position)
 
 
-def _constant(call: Call, argument: Argument) -> Fraction:
+def _constant(call: Invocation, argument: Argument) -> Fraction:
     term = argument.term()
     if term.exact is None:
         raise ModelError("expected a plain number", argument.syntax.position)
@@ -75,7 +75,7 @@ def _constant(call: Call, argument: Argument) -> Fraction:
     return term.exact
 
 
-def _vague(call: Call) -> Term:
+def _vague(call: Invocation) -> Term:
     graded = call.syntax.name == "vague"
     bound = call.bind(("a", "b", "c", "grades") if graded else ("a", "b", "c"))
     grades = [Fraction(1), Fraction(1)]
@@ -90,7 +90,7 @@ def _vague(call: Call) -> Term:
     return checked("vague", *corners, position=call.syntax.position, data=tuple(grades))
 
 
-def _curve(call: Call) -> Term:
+def _curve(call: Invocation) -> Term:
     if call.positional and isinstance(call.positional[0].value, str):
         from .._readers.curves import read_curve
         from .._readers.tables import read_table
@@ -119,7 +119,7 @@ def _curve(call: Call) -> Term:
     return apply("curve", *(knot.value for knot in knots), data=tuple(knot.time for knot in knots))
 
 
-def _attribute(call: Call) -> Term:
+def _attribute(call: Invocation) -> Term:
     name = call.bind(["name"])["name"].text()
     if call.site.owner.attributes is None:
         hint = 'use it after `links :` or `nodes :` in a network from "a file"'
@@ -127,22 +127,22 @@ def _attribute(call: Call) -> Term:
     return number(call.site.owner.attributes(name, call.syntax.position))
 
 
-def _nodes_with(call: Call) -> Term:
+def _nodes_with(call: Invocation) -> Term:
     hint = 'use it where nodes are named, as in reaches(net, nodes_with(net, "tank"))'
     raise call.error("nodes_with gives nodes, not a value", hint)
 
 
-def _time(call: Call) -> Term:
+def _time(call: Invocation) -> Term:
     """`t`, for a model that has given that name to something else."""
     call.bind(())
     return TIME
 
 
-def _size(call: Call) -> Term:
+def _size(call: Invocation) -> Term:
     return number(len(list(call.bind(["list"])["list"].flattened())))
 
 
-VALUES: dict[str, Callable[[Call], Value]] = {
+VALUES: dict[str, Callable[[Invocation], Value]] = {
     **dict.fromkeys(LAWS, _law),
     **{name: partial(_function, op.keywords) for name, op in OPERATIONS.items() if op.keywords},
     "fuzzy": _vague,

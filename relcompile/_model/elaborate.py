@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from .. import _files, _limits
-from .._errors import ModelError, Position, Source
+from .. import _files
+from .._errors import ModelError, Position, Source, limits
 from .._laws.terms import Term, param
 from .._readers.graphs.summary import reading_of
 from .._syntax import tree
 from .._syntax.parser import parse
 from .arguments import Argument, Site
-from .blocks import Block, CommonCause, Model, Part, States
+from .blocks import Block, CommonCause, Part, ResolvedModel, States
 from .evaluate import BANK, Evaluator, Meaning
 from .scope import Definition, Instance, Owner, Scope, Task, Template, Value, passed, run
 from .wiring import Wiring
@@ -20,7 +20,7 @@ from .wiring import Wiring
 
 def elaborate(
     statements: Sequence[tree.Statement], folder: Path, params: Mapping[str, tree.Expression]
-) -> Model:
+) -> ResolvedModel:
     """`params` replaces the definitions of the params that it names."""
 
     def settable_param(evaluator: Evaluator, definition: Definition) -> Task[Value]:
@@ -76,14 +76,14 @@ class _Importer:
         path = importer.folder / written.value
         if not path.exists() and Path(written.value).name == written.value:
             path = BANK / written.value if (BANK / written.value).is_file() else path
-        source = _files.read_text(path, written.position, _limits.MODEL_BYTES)
+        source = _files.read_text(path, written.position, limits.MODEL_BYTES)
         key = path.resolve()
         if key in self._open:
             circle = ", ".join(other.name for other in self._open[self._open.index(key) :])
             hint = f"the circle is {circle}, and back to {key.name}"
             raise ModelError(f"{path.name} imports itself", written.position, hint)
-        if len(self._open) >= _limits.NESTING:
-            raise _limits.exceeded("the nesting of imports", _limits.NESTING, written.position)
+        if len(self._open) >= limits.NESTING:
+            raise limits.exceeded("the nesting of imports", limits.NESTING, written.position)
         if key not in self._scopes:
             scope = Scope(f"{path.stem}.", (-1, len(self._scopes)), path.parent)
             self._scopes[key] = scope
@@ -120,8 +120,8 @@ def _refuse_misplaced(body: Sequence[tree.Statement], *, top: bool, in_structure
                 )
             if statement.kind == "system" and in_structure:
                 raise ModelError("a structure cannot hold a system", position, "write works ...")
-        elif isinstance(statement, tree.Loop | tree.Structure):
-            inside = in_structure or isinstance(statement, tree.Structure)
+        elif isinstance(statement, tree.Loop | tree.DefineStructure):
+            inside = in_structure or isinstance(statement, tree.DefineStructure)
             _refuse_misplaced(statement.body, top=False, in_structure=inside)
 
 
@@ -201,7 +201,7 @@ _MEANINGS: dict[str, Meaning] = {
 }
 
 
-def _collect(evaluator: Evaluator) -> Model:
+def _collect(evaluator: Evaluator) -> ResolvedModel:
     systems: dict[str, Block | States] = {}
     blocks: dict[str, Block] = {}
     for definition in evaluator.definitions:
@@ -217,7 +217,7 @@ def _collect(evaluator: Evaluator) -> Model:
     params = {definition.name: inventory.params[definition] for definition in declared}
     fixed = frozenset(inventory.fixed_params)
     readings = tuple(map(reading_of, inventory.graphs.values()))
-    return Model(
+    return ResolvedModel(
         systems, blocks, parts, inventory.laws, params, fixed, inventory.causes, readings=readings
     )
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import TypeAlias
 
 from .._errors import ModelError, Position, listing, suggestion
+from .._errors.wording import both_wordings, option
 from .._laws.terms import PI, TIME, Term, number
 from .._syntax import tree
-from .._wording import both_wordings, option
-from .arguments import Argument, Call, Site
+from .arguments import Argument, Invocation, Site
 from .blocks import PERFECT, Part
 from .builtin_blocks import BLOCKS, COMMON_CAUSES
 from .builtin_values import VALUES, checked
@@ -55,8 +55,8 @@ class Evaluator:
         others: list[tuple[tree.Statement, Scope]] = []
         # Params size the loops and arrays, wherever they stand.
         for statement, at in self.indexer.unroll(sorted(body, key=_is_not_param), scope):
-            if isinstance(statement, tree.Structure | tree.Network):
-                kind = "structure" if isinstance(statement, tree.Structure) else "network"
+            if isinstance(statement, tree.DefineStructure | tree.DefineNetwork):
+                kind = "structure" if isinstance(statement, tree.DefineStructure) else "network"
                 self.definitions.append(
                     at.define(kind, statement.name, statement.position, statement)
                 )
@@ -112,7 +112,7 @@ class Evaluator:
                 return (yield from self._look_up(expression, site.scope))
             case tree.Call():
                 return (yield from self._call(expression, site))
-            case tree.Span():
+            case tree.Range():
                 return list(map(number, self.indexer.values(expression, site.scope)))
             case tree.Items(position, items):
                 values: list[Value] = []
@@ -192,7 +192,7 @@ class Evaluator:
                 return ask(syntax, network, site)
             if syntax.name not in _BUILTINS:
                 raise _not_callable(syntax, own, site.scope)
-        call = Call(syntax, site, [], {})
+        call = Invocation(syntax, site, [], {})
         for expression in syntax.arguments:
             call.positional.append(Argument((yield self.evaluate(expression, site)), expression))
         for name, expression in syntax.keywords:
@@ -203,9 +203,9 @@ class Evaluator:
             return (yield from self._instantiate(callee, call))
         return _BUILTINS[syntax.name](call)
 
-    def _instantiate(self, template: Template, call: Call) -> Task[Value]:
+    def _instantiate(self, template: Template, call: Invocation) -> Task[Value]:
         structure, position = template.syntax, call.syntax.position
-        assert isinstance(structure, tree.Structure)
+        assert isinstance(structure, tree.DefineStructure)
         self.inventory.spend(_CALL_COST, position)
         formals = {_formal_name(formal): formal for formal in structure.formals}
         bound = call.bind(list(formals), [name for name in formals if formals[name].default])

@@ -6,8 +6,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 
-from .. import _limits
-from .._errors import ModelError, Position
+from .._errors import ModelError, Position, limits
 from .._laws.terms import Term, subterms
 from .._syntax import tree
 from .._syntax.numbers import decimal_text
@@ -34,7 +33,7 @@ class Indexer:
             found = "" if exact is None else f", not {decimal_text(exact)[:40]}"
             raise ModelError(f"expected a whole number{found}", position)
         if abs(exact) > _LARGEST:
-            raise _limits.exceeded("this number", _LARGEST, position)
+            raise limits.exceeded("this number", _LARGEST, position)
         self.fix(term)
         return exact.numerator
 
@@ -46,12 +45,12 @@ class Indexer:
 
     def values(self, index: tree.Expression, scope: Scope) -> range:
         """The values of one index: a span's, or a single one."""
-        if not isinstance(index, tree.Span):
+        if not isinstance(index, tree.Range):
             value = self.integer(index, scope)
             return range(value, value + 1)
         span = range(self.integer(index.first, scope), self.integer(index.last, scope) + 1)
-        if len(span) > _limits.ELEMENTS:
-            raise _limits.exceeded(f"a range of {len(span):,}", _limits.ELEMENTS, index.position)
+        if len(span) > limits.ELEMENTS:
+            raise limits.exceeded(f"a range of {len(span):,}", limits.ELEMENTS, index.position)
         return span
 
     def names(self, segment: tree.Segment, scope: Scope) -> Sequence[str]:
@@ -60,9 +59,9 @@ class Indexer:
             return (segment.name,)
         axes = [self.values(index, scope) for index in segment.indices]
         size = math.prod(map(len, axes))
-        if size > _limits.ELEMENTS:
+        if size > limits.ELEMENTS:
             position = segment.indices[0].position
-            raise _limits.exceeded(f"an array of {size:,}", _limits.ELEMENTS, position)
+            raise limits.exceeded(f"an array of {size:,}", limits.ELEMENTS, position)
         return [f"{segment.name}[{','.join(map(str, at))}]" for at in product(*axes)]
 
     def unroll(
@@ -80,7 +79,7 @@ class Indexer:
 
 
 def has_span(segment: tree.Segment) -> bool:
-    return any(isinstance(index, tree.Span) for index in segment.indices)
+    return any(isinstance(index, tree.Range) for index in segment.indices)
 
 
 def _quick_integer(expression: tree.Expression, scope: Scope) -> int | None:

@@ -105,7 +105,7 @@ def _nodes_with(call: tree.Call, site: Site, scope: Scope) -> list[str]:
 
 def graph_of(definition: Definition, inventory: Inventory) -> Graph | None:
     """The file that a network comes from, if it has one. It is read once."""
-    syntax: tree.Network = definition.syntax
+    syntax: tree.DefineNetwork = definition.syntax
     if syntax.origin is not None and definition not in inventory.graphs:
         if isinstance(syntax.origin, Graph):
             inventory.graphs[definition] = syntax.origin

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from .. import _limits
-from .._errors import ModelError
+from .._errors import ModelError, limits
 from .._syntax import tree
-from .arguments import Argument, Call, Site
+from .arguments import Argument, Invocation, Site
 from .blocks import Network, Question, States
 from .nodes import Directory, node_names
 from .routes import around_zones, warn_of_operation
@@ -36,7 +35,7 @@ def ask(syntax: tree.Call, first: Argument, site: Site) -> Question | States:
     # Nodes are not evaluated; the call only matches them to their roles.
     places = syntax.arguments[1:]
     keywords = {name: Argument("", place) for name, place in syntax.keywords}
-    call = Call(syntax, site, [Argument("", place) for place in places], keywords)
+    call = Invocation(syntax, site, [Argument("", place) for place in places], keywords)
     everyone = range(len(network.nodes))
     if syntax.name == "reaches":
         bound = call.bind(("sources", "targets"), optional=["targets"])
@@ -62,8 +61,8 @@ def ask(syntax: tree.Call, first: Argument, site: Site) -> Question | States:
     poles = nodes(*places)
     if not poles or len(dict(poles)) < len(poles):
         raise call.error("states needs one or more poles, all different", "write states(net, a, b)")
-    if len(poles) > _limits.POLES:
-        message = f"{len(poles)} poles are over the limit of {_limits.POLES}"
+    if len(poles) > limits.POLES:
+        message = f"{len(poles)} poles are over the limit of {limits.POLES}"
         raise call.error(message, "every partition of them would have to be listed")
     numbers, names = zip(*poles, strict=True)
     return States(around_zones(network, None, numbers), numbers, tuple(map(str, names)))

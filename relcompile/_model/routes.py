@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
-from .._dag import children_first, pieces
+from .._discrete.dag import children_first, pieces
 from .._errors import listing, warn
-from .._wording import option
+from .._errors.wording import option
 from .blocks import Link, Network, Question
 
 _MOST_TRIED = 50  # one-way links, for whether any could be used backwards

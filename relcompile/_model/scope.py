@@ -8,8 +8,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
-from .. import _limits
-from .._errors import ModelError, Position
+from .._errors import ModelError, Position, limits
 from .._laws.terms import Term
 from .._syntax import tree
 from .._syntax.graph import Graph
@@ -46,7 +45,7 @@ class Instance(NamedTuple):
 class Template(NamedTuple):
     """A structure or a network as written, with the scope that it was written in."""
 
-    syntax: tree.Structure | tree.Network
+    syntax: tree.DefineStructure | tree.DefineNetwork
     scope: Scope
 
 
@@ -124,8 +123,8 @@ class Scope:
     call: tree.Call | None = None  # inside the bank: the user's call that led here
 
     def inner(self, name: str, order: Order, depth: int, position: Position) -> Scope:
-        if depth > _limits.NESTING:
-            raise _limits.exceeded("the nesting of structures", _limits.NESTING, position)
+        if depth > limits.NESTING:
+            raise limits.exceeded("the nesting of structures", limits.NESTING, position)
         prefix = f"{name}." if name else ""
         return Scope(
             prefix, order, self.folder, self, depth, counters=self.counters, call=self.call
@@ -199,9 +198,9 @@ class Inventory:
 
     def spend(self, count: int, position: Position) -> None:
         self.elements += count
-        if self.elements > _limits.ELEMENTS:
+        if self.elements > limits.ELEMENTS:
             what = "the number of parts, blocks, links and loop passes"
-            raise _limits.exceeded(what, _limits.ELEMENTS, position)
+            raise limits.exceeded(what, limits.ELEMENTS, position)
 
     def free_name(self, name: str) -> str:
         """Parallel links would share a name; the later ones get `.2`, `.3` and so on."""

@@ -8,14 +8,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from .._dag import children_first
+from .._discrete.dag import children_first
 from .._errors import ModelError, Position, listing, suggestion
+from .._errors.reading import Reading
+from .._errors.wording import command, option
 from .._laws.terms import Term, apply, param, rewrite, subterms
 from .._laws.validity import check_all, check_arguments
-from .._reading import Reading
 from .._syntax import tree
-from .._wording import command, option
-from .blocks import Given, Model, Part, Reserve
+from .blocks import Given, Part, Reserve, ResolvedModel
 from .builtin_blocks import check_factors, check_reserve
 from .elaborate import elaborate, term_of
 
@@ -31,7 +31,9 @@ class Setting(NamedTuple):
     reading: Reading | None = None  # of that table
 
 
-def build(statements: Sequence[tree.Statement], folder: Path, settings: Sequence[Setting]) -> Model:
+def build(
+    statements: Sequence[tree.Statement], folder: Path, settings: Sequence[Setting]
+) -> ResolvedModel:
     """Elaborates with the settings, of which those for params may change the model's size."""
     settings = list(map(_plainly_named, settings))
     written = {
@@ -50,7 +52,7 @@ def build(statements: Sequence[tree.Statement], folder: Path, settings: Sequence
     return with_settings(model, left)
 
 
-def with_settings(model: Model, settings: Iterable[Setting]) -> Model:
+def with_settings(model: ResolvedModel, settings: Iterable[Setting]) -> ResolvedModel:
     """The same parts and blocks with other values, checked as if the model had stated them.
 
     Later settings win. A value that uses a param follows that param's own setting.
@@ -94,7 +96,7 @@ def _plainly_named(setting: Setting) -> Setting:
     return setting._replace(pattern=failing[1], value=value)
 
 
-def _resolved(model: Model, defined: Mapping[str, Given]) -> dict[str, Term]:
+def _resolved(model: ResolvedModel, defined: Mapping[str, Given]) -> dict[str, Term]:
     """Every param, with each built on the new values of those that it uses.
 
     In its own setting, a param stands for what the model says, so `rate = 2 * rate` doubles it.
@@ -121,7 +123,7 @@ def _resolved(model: Model, defined: Mapping[str, Given]) -> dict[str, Term]:
     return {name: params[name] for name in model.params}
 
 
-def _check_param(model: Model, new: Term, position: Position | None) -> None:
+def _check_param(model: ResolvedModel, new: Term, position: Position | None) -> None:
     name = new.data
     if name in model.fixed_params and new.exact != model.params[name].exact:
         hint = f"give it when loading, with {option('--set')}"
@@ -130,7 +132,7 @@ def _check_param(model: Model, new: Term, position: Position | None) -> None:
         check_arguments(term, position)
 
 
-def _check_blocks(model: Model, params: Mapping[str, Term]) -> None:
+def _check_blocks(model: ResolvedModel, params: Mapping[str, Term]) -> None:
     """The arguments that blocks with memory and common causes hold, under the new params."""
 
     def renewed(terms: Sequence[Term], position: Position) -> list[Term]:
@@ -153,7 +155,7 @@ def with_params(terms: Sequence[Term], params: Mapping[str, Term]) -> list[Term]
     return rewrite(terms, lambda term: params.get(term.data) if term.op == "param" else None)
 
 
-def _targets(model: Model, setting: Setting) -> tuple[list[str], list[Part]]:
+def _targets(model: ResolvedModel, setting: Setting) -> tuple[list[str], list[Part]]:
     """The params or the parts that a setting names. A wildcard prefers parts."""
     pattern = setting.pattern
     if pattern in model.params and setting.for_parts:
@@ -188,7 +190,7 @@ def _targets(model: Model, setting: Setting) -> tuple[list[str], list[Part]]:
     raise ModelError(f"{pattern} matches no param or component", setting.position, hint)
 
 
-def matching(model: Model, pattern: str) -> list[Part]:
+def matching(model: ResolvedModel, pattern: str) -> list[Part]:
     """The parts that a name or a pattern with `*` stands for."""
     pieces = pattern.split("*")
     found = [
@@ -201,7 +203,7 @@ def matching(model: Model, pattern: str) -> list[Part]:
     return found
 
 
-def _is_derived(model: Model, part: Part) -> bool:
+def _is_derived(model: ResolvedModel, part: Part) -> bool:
     return isinstance(part, Reserve) or (part in model.causes and part in model.causes[part].events)
 
 

@@ -63,7 +63,7 @@ class Wiring:
 
     def build(self) -> Task[Network]:
         definition = self._definition
-        syntax: tree.Network = definition.syntax
+        syntax: tree.DefineNetwork = definition.syntax
         scope = definition.scope
         scope = scope.inner(definition.name, definition.order, scope.depth + 1, syntax.position)
         yield self._wire(syntax, _Cell("", scope, {}, syntax.options.undirected, {}), self._graph)
@@ -92,7 +92,9 @@ class Wiring:
     def _site(self, scope: Scope) -> Site:
         return self._evaluator.site(scope, Owner("", scope.order, None))
 
-    def _wire(self, syntax: tree.Network, cell: _Cell, graph: Graph | None = None) -> Task[None]:
+    def _wire(
+        self, syntax: tree.DefineNetwork, cell: _Cell, graph: Graph | None = None
+    ) -> Task[None]:
         statements = self._evaluator.declare(syntax.body, cell.scope)
         # A default holds for the whole body, or within a loop for that loop's links.
         stated: dict[tuple[Scope, str], _Label] = {}
@@ -119,7 +121,7 @@ class Wiring:
             default = next(filter(None, near), cell.defaults.get("links"))
             if isinstance(statement, tree.Chain):
                 yield from self._chain(statement, cell, scope, default)
-            elif isinstance(statement, tree.Node):
+            elif isinstance(statement, tree.LabelNodes):
                 yield from self._node(statement, cell, scope)
             elif isinstance(statement, tree.Define):
                 yield from self._use(statement, cell, scope, default)
@@ -138,7 +140,7 @@ class Wiring:
                 if pole in cell.poles:
                     cell.poles[ids[found]] = cell.poles[pole]
 
-    def _pole_names(self, syntax: tree.Network, scope: Scope) -> list[str]:
+    def _pole_names(self, syntax: tree.DefineNetwork, scope: Scope) -> list[str]:
         names: list[str] = []
         for pole in syntax.poles:
             if pole.default or len(pole.target.segments) > 1:
@@ -241,7 +243,7 @@ class Wiring:
                     block = yield self._block(name, label, position, own=not chain.label)
                     self._links.append(Link(*numbers, one_way, block))
 
-    def _node(self, statement: tree.Node, cell: _Cell, scope: Scope) -> Task[None]:
+    def _node(self, statement: tree.LabelNodes, cell: _Cell, scope: Scope) -> Task[None]:
         for place in statement.places:
             for name in node_names(place, self._site(scope)):
                 if self._graph and not cell.path and not self._knows(name, place.position):

@@ -8,8 +8,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .. import _budget, _kernel
+from .._errors.wording import command, either, option
 from .._structure.function import FALSE, TRUE, Kind, Literal, Structure
-from .._wording import command, either, option
 from .frontier import Frontier, plan_frontier
 from .orders import candidates
 from .race import Runner, race

@@ -6,7 +6,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
-from .._dag import children_first
+from .._discrete.dag import children_first
 from .._structure.function import Literal
 
 _MOST_SUPPORT_BITS = 10**9

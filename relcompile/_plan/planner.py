@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
-from .._dag import children_first
+from .._discrete.dag import children_first
 from .._errors import ModelError
 from .._structure.connectivity import connectivity
 from .._structure.function import FALSE, TRUE, Kind, Literal, Structure

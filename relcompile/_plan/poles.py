@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from .. import _budget, _kernel
-from .._partitions import partitions
+from .._discrete.partitions import partitions
 from .._structure.function import FALSE, TRUE, Literal, Structure, Topology
 from .._structure.reduction import Edge
 from .steps import Chance, NetworkStep, V

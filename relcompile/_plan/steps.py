@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, ClassVar, TypeAlias, TypeVar
 
 from .. import _budget, _kernel
 from .._errors import BudgetError
+from .._errors.wording import command, option
 from .._structure.function import Literal
-from .._wording import command, option
 
 if TYPE_CHECKING:
     from .._kernel import Sink

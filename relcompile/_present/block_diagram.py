@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 from .._analyses.subject import Subject
 from .._errors import BudgetError, printable
+from .._errors.wording import either
 from .._model.blocks import Block, Gate, Part, Question, States
-from .._wording import either
 from .drawings import FILL, INK
 
 _MOST_BOXES, _DEEPEST = 120, 30

@@ -13,6 +13,7 @@ from typing import Any
 from .._analyses.families import Family
 from .._analyses.subject import Subject
 from .._errors import BudgetError, ModelError, listing
+from .._errors.wording import command, option
 from .._formula.algebra import (
     Formula,
     add,
@@ -30,8 +31,7 @@ from .._laws.terms import TIME, Term, fold, number
 from .._model.blocks import Part, Question, Reserve
 from .._plan.steps import Split, Step
 from .._structure.function import FALSE, Kind, Literal, Node
-from .._wording import command, option
-from .document import Heading, Section, Table
+from .document import Heading, PrintedTable, Section
 
 MOST_REPLACEMENTS = 200
 MOST_STATE_PARTS = 12
@@ -77,7 +77,7 @@ class Derivation:
     def table(self, header: tuple[str, ...], rows: Iterable[tuple[object, ...]]) -> None:
         """The last column holds values, and is left out if there are none."""
         end = None if self.numbers else -1
-        self.sections.append(Table(header[:end], [row[:end] for row in rows]))
+        self.sections.append(PrintedTable(header[:end], [row[:end] for row in rows]))
 
     def minimal_paths(self, limit: int) -> list[tuple[int, ...]]:
         if not self.subject.compiled.monotone:

@@ -11,7 +11,7 @@ from .._errors import ModelError, printable
 from .._formula import latex
 from .._formula.algebra import Formula
 from .._formula.mathml import mathml
-from .._tabular import cell, html_table
+from .._values.tabular import cell, html_table
 
 
 class Heading(NamedTuple):
@@ -19,12 +19,12 @@ class Heading(NamedTuple):
     level: int = 2
 
 
-class Table(NamedTuple):
+class PrintedTable(NamedTuple):
     header: Sequence[str]
     rows: Sequence[Sequence[object]]
 
 
-Section: TypeAlias = Heading | Table | Formula | str
+Section: TypeAlias = Heading | PrintedTable | Formula | str
 
 
 def render(sections: Sequence[Section], format: str) -> str:
@@ -42,7 +42,7 @@ def _markdown(section: Section) -> str:
     match section:
         case Heading(text, level):
             return f"{'#' * level} {plain(text)}\n"
-        case Table(header, rows):
+        case PrintedTable(header, rows):
             lines = [list(map(plain, row)) for row in (header, *rows)]
             lines.insert(1, ["---"] * len(header))
             return "".join(f"| {' | '.join(line)} |\n" for line in lines)
@@ -66,7 +66,7 @@ def _latex(section: Section) -> str:
     match section:
         case Heading(text, level):
             return f"\\{'sub' * (level - 1)}section*{{\\raggedright {plain(text, 12)}}}\n"
-        case Table(header, rows):
+        case PrintedTable(header, rows):
             longest = [
                 min(60, max(len(cell(x, 9)) for x in column)) + 2
                 for column in zip(header, *rows, strict=True)
@@ -96,7 +96,7 @@ def as_html(section: Section) -> str:
     match section:
         case Heading(text, level):
             return f"<h{level + 1}>{html.escape(printable(text))}</h{level + 1}>\n"
-        case Table(header, rows):
+        case PrintedTable(header, rows):
             return f'<div class="wide">{html_table(header, rows, 7)}</div>\n'
         case Formula():
             return f'<div class="wide">{mathml(section)}</div>\n'

@@ -9,8 +9,8 @@ from typing import Any
 from .._analyses.subject import Subject
 from .._circuit.whole import Whole
 from .._errors import BudgetError, ModelError, printable
+from .._errors.wording import option
 from .._model.blocks import Network, Part, Question, States, under
-from .._wording import option
 
 INK, _ACCENT, FILL = "#444444", "#d55e00", "#e3eef6"
 _MOST_NODES, _MOST_LABELLED = 3000, 45

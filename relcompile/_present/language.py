@@ -7,9 +7,8 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
 
-from .._dag import children_first
+from .._discrete.dag import children_first
 from .._errors import ModelError, printable
-from .._identifiers import distinct
 from .._laws.catalogue import LAWS
 from .._laws.terms import Term, fold, subterms
 from .._model.blocks import (
@@ -17,14 +16,15 @@ from .._model.blocks import (
     Block,
     CommonCause,
     Gate,
-    Model,
     Network,
     Part,
     Question,
     Reserve,
+    ResolvedModel,
     States,
     operands_of,
 )
+from .._syntax.identifiers import distinct
 from .._syntax.numbers import decimal_text
 from .._syntax.spelling import spell_name
 
@@ -82,7 +82,7 @@ def _call_text(term: Term, args: list[str], time: str) -> str:
     return f"{term.op}({', '.join(args)})"
 
 
-def model_text(model: Model, systems: Sequence[str]) -> str:
+def model_text(model: ResolvedModel, systems: Sequence[str]) -> str:
     return "\n".join(filter(None, _Writer(model, systems).paragraphs()))
 
 
@@ -115,7 +115,7 @@ def _lines(lines: Iterable[str]) -> str:
 
 
 class _Writer:
-    def __init__(self, model: Model, systems: Sequence[str]):
+    def __init__(self, model: ResolvedModel, systems: Sequence[str]):
         self._model = model
         self._systems = {name: model.systems.get(name) or model.blocks[name] for name in systems}
         self._blocks = children_first(self._systems.values(), _inside)

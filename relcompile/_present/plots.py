@@ -18,12 +18,12 @@ from .._analyses.importance import importance
 from .._analyses.subject import Subject
 from .._circuit.compiled import WORKS
 from .._errors import ModelError, RelcompileError, clash, printable
-from .._extras import optional
+from .._errors.extras import optional
+from .._errors.wording import either, option
 from .._laws.floats import Floats
 from .._laws.lifetimes import knots, tests
 from .._laws.terms import TIME
 from .._values import Interval, Vague
-from .._wording import either, option
 from .block_diagram import draw_blocks
 from .drawings import backing, draw_network
 

@@ -18,14 +18,23 @@ from .._analyses.results import Importance, ranked
 from .._analyses.subject import Subject
 from .._circuit.compiled import FAILS
 from .._errors import BudgetError, ModelError, listing
-from .._extras import optional
+from .._errors.extras import optional
+from .._errors.wording import Note
 from .._formula.build import Request, build
 from .._inputs.resolve import all_parts
 from .._laws.terms import TIME, subterms
-from .._model.blocks import RESERVE_ARGUMENTS, Gate, Model, Part, Question, Reserve, States, under
-from .._wording import Note
+from .._model.blocks import (
+    RESERVE_ARGUMENTS,
+    Gate,
+    Part,
+    Question,
+    Reserve,
+    ResolvedModel,
+    States,
+    under,
+)
 from . import plots
-from .document import Heading, Section, Table, as_html
+from .document import Heading, PrintedTable, Section, as_html
 from .language import law_text
 
 _SECONDS_EACH = 20
@@ -98,7 +107,7 @@ def _result(subject: Subject) -> list[Section]:
     notes = [f"Note: {Note(note)}." for note in subject.notes]
     if not subject.is_block:
         rows = list(zip(subject.compiled.outputs.names, found, strict=True))
-        return [Table(("state", "probability"), rows), *_picture(subject, "states"), *notes]
+        return [PrintedTable(("state", "probability"), rows), *_picture(subject, "states"), *notes]
     shown = [repr(x) if isinstance(x, float) else x for x in found]
     rows = [
         ("reliability", shown[0]),
@@ -107,7 +116,7 @@ def _result(subject: Subject) -> list[Section]:
     ]
     if "levels" in subject.inputs.traits:
         rows += [(f"level {k}", x) for k, x in enumerate(values.levels(subject)[0])]
-    return [Table((), rows), *notes]
+    return [PrintedTable((), rows), *notes]
 
 
 def _over_time(subject: Subject, period: tuple[float, float]) -> list[Section]:
@@ -132,7 +141,7 @@ def _over_time(subject: Subject, period: tuple[float, float]) -> list[Section]:
             notes += (f"Note: {note}." for note in life.notes)
         if "recovers" in subject.inputs.traits and "uncertain" not in subject.inputs.traits:
             rows.append(("steady-state availability", lifetime.steady_state(single)[0]))
-    return [*_picture(subject, "time"), Table((), rows), *notes]
+    return [*_picture(subject, "time"), PrintedTable((), rows), *notes]
 
 
 def _structure(subject: Subject) -> list[Section]:
@@ -156,7 +165,7 @@ def _equal(subject: Subject) -> list[Section]:
 
 def _importance(subject: Subject) -> list[Section]:
     ranking, notes = importance(subject)
-    table = Table(
+    table = PrintedTable(
         ("part", *(name.replace("_", "-") for name in Importance._fields)), ranked(ranking)[:_ROWS]
     )
     return [*_picture(subject, "importance"), table, *(f"Note: {Note(note)}." for note in notes)]
@@ -176,10 +185,10 @@ def _sets(subject: Subject, *, cuts: bool) -> list[Section]:
         return [said]
     if family.count > len(rows):
         said += " These come first:"
-    return [said, Table(("size", "parts"), rows)]
+    return [said, PrintedTable(("size", "parts"), rows)]
 
 
-def _described(model: Model, part: Part) -> str:
+def _described(model: ResolvedModel, part: Part) -> str:
     if isinstance(part, Reserve):
         members = [member.name for block in part.members for member in model.parts_of(block)]
         names = RESERVE_ARGUMENTS[part.kind]
@@ -200,7 +209,7 @@ def _parts(subject: Subject) -> list[Section]:
         text = _described(model, part)
         rows.append((part.name, text if len(text) < 200 else f"{text[:200]}..."))
     params = [(name, law_text(term.args[0])) for name, term in model.params.items()]
-    sections: list[Section] = [Table(("part", "law"), rows)]
+    sections: list[Section] = [PrintedTable(("part", "law"), rows)]
     if params:
-        sections.append(Table(("param", "value"), params))
+        sections.append(PrintedTable(("param", "value"), params))
     return sections

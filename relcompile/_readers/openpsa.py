@@ -11,12 +11,12 @@ from fractions import Fraction
 from pathlib import Path
 
 from .._errors import ModelError, Position, suggestion, warn
-from .._reading import Reading
+from .._errors.reading import Reading
+from .._errors.wording import Note
 from .._syntax import tree
 from .._syntax.tree import Expression, Statement
-from .._wording import Note
 from . import xml
-from .openpsa_expressions import Expressions, Writer, call, number
+from .openpsa_expressions import ExpressionReader, Expressions, call, number
 from .openpsa_names import Entry, Names, contents
 
 _EVENTS = ("event", "gate", "basic-event", "house-event")
@@ -61,7 +61,7 @@ def _constant(at: Position, *, occurs: bool) -> Expression:
 class _Translator:
     def __init__(self, names: Names):
         self._names = names
-        self._writer = Writer(names)
+        self._writer = ExpressionReader(names)
         self._expressions = Expressions(names, self._writer)
         self._referenced: set[str] = set()
 

@@ -77,7 +77,7 @@ def number(at: Position, value: int) -> tree.Number:
     return tree.Number(at, Fraction(value))
 
 
-class Writer:
+class ExpressionReader:
     def __init__(self, names: Names):
         self._names = names
         self.statements: list[tree.Define] = []
@@ -95,7 +95,7 @@ class Writer:
 
 
 class Expressions:
-    def __init__(self, names: Names, writer: Writer):
+    def __init__(self, names: Names, writer: ExpressionReader):
         self._names, self._writer = names, writer
         self.units = Units(names)
         self.deviates = 0

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from .. import _limits
-from .._errors import ModelError, Position, Source, suggestion, warn
+from .._errors import ModelError, Position, Source, limits, suggestion, warn
 from . import xml
 
 _DEFINITIONS = ("gate", "basic-event", "house-event", "parameter", "CCF-group")
@@ -63,8 +62,8 @@ class Names:
         return name
 
     def _read(self, path: Path, asked_at: Position | None, depth: int) -> None:
-        if depth > _limits.NESTING:
-            raise _limits.exceeded("the nesting of included files", _limits.NESTING, asked_at)
+        if depth > limits.NESTING:
+            raise limits.exceeded("the nesting of included files", limits.NESTING, asked_at)
         root, source = xml.read_xml(path, asked_at)
         if path.resolve() in self._files:
             return

@@ -7,12 +7,12 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from .._errors import ModelError, Position, Source, warn
-from .._reading import Reading
+from .._errors.reading import Reading
+from .._errors.wording import Note
 from .._syntax import tree
 from .._syntax.graph import header_key
 from .._syntax.numbers import refuse_error_cell, under_heading
 from .._syntax.parser import parse_expression
-from .._wording import Note
 from .tables import FAILURE_HEADINGS, Row, Table
 
 _NAMES = (

@@ -9,8 +9,7 @@ import zipfile
 from itertools import chain
 from typing import Any, NamedTuple
 
-from .. import _limits
-from .._errors import InputWarning, ModelError, RelcompileError, Source, warn
+from .._errors import InputWarning, ModelError, RelcompileError, Source, limits, warn
 from .._syntax.numbers import UNCOMPUTED
 
 _MOST_COLUMNS = 1000
@@ -52,8 +51,8 @@ def read_sheet(data: bytes, source: Source) -> list[tuple[int, list[str]]]:
 
 def _unpack(data: bytes, source: Source) -> dict[str, bytes]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(member.file_size for member in archive.infolist()) > _limits.DATA_BYTES:
-            raise _limits.exceeded("the unpacked size", _limits.DATA_BYTES, source.at_line(None))
+        if sum(member.file_size for member in archive.infolist()) > limits.DATA_BYTES:
+            raise limits.exceeded("the unpacked size", limits.DATA_BYTES, source.at_line(None))
         members = {member.filename: archive.read(member) for member in archive.infolist()}
     if any(b"<!ENTITY" in content.replace(b"\0", b"") for content in members.values()):
         raise ModelError("XML entities are never expanded", source.at_line(None))
@@ -124,8 +123,8 @@ def _fill_merged(rows: list[list[object]], xml: bytes, source: Source) -> None:
         right = left if isinstance(value, str) else min(right, _MOST_COLUMNS)
         for number in range(top - 1, min(bottom, len(rows))):
             covered += right
-            if covered > _limits.DATA_BYTES:
-                raise _limits.exceeded("the merged area", _limits.DATA_BYTES, source.at_line(top))
+            if covered > limits.DATA_BYTES:
+                raise limits.exceeded("the merged area", limits.DATA_BYTES, source.at_line(top))
             if filled[number]:
                 row = rows[number]
                 row += [None] * (right - len(row))
@@ -142,8 +141,8 @@ def _rows(sheet: Any, source: Source) -> list[Any]:
     rows = []
     for row in sheet.iter_rows():
         rows.append([_shown(cell) for cell in row[:_MOST_COLUMNS]])
-        if len(rows) > _limits.ELEMENTS:
-            raise _limits.exceeded("the number of rows", _limits.ELEMENTS, source.at_line(None))
+        if len(rows) > limits.ELEMENTS:
+            raise limits.exceeded("the number of rows", limits.ELEMENTS, source.at_line(None))
     return rows
 
 

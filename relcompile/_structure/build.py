@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from .._model.blocks import Block, Gate, Model, Network, Part, Question, States, under
+from .._model.blocks import Block, Gate, Network, Part, Question, ResolvedModel, States, under
 from .capacity import capacity
 from .connectivity import connectivity, state_vector
 from .function import TRUE, Literal, Structure
@@ -15,7 +15,7 @@ _BRIDGE = ((0, 2), (0, 3), (2, 3), (2, 1), (3, 1))
 
 
 def build(
-    structure: Structure, model: Model, root: Block | States, parts: Sequence[Part]
+    structure: Structure, model: ResolvedModel, root: Block | States, parts: Sequence[Part]
 ) -> Literal:
     variable = {part: structure.part(number) for number, part in enumerate(parts)}
     literals: dict[Block | States, Literal] = {}

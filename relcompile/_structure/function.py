@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from enum import Enum, auto
 from typing import Any, NamedTuple, TypeAlias
 
-from .._dag import children_first
+from .._discrete.dag import children_first
 
 # Twice a node's number, plus one if it is negated. So `literal ^ 1` negates, and `literal & ~1`,
 # the plain literal, stands for the node.

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import re
 
-from .. import _limits
-from .._errors import ModelError, Source
+from .._errors import ModelError, Source, limits
 
 _QUOTES = '"“”„«»″'
 _APOSTROPHES = "'‘’"
@@ -44,8 +43,8 @@ def clean(source: Source, *, expression: bool = False) -> str:
             return ("->" if text.endswith(">") else "--").ljust(len(text))
         if text in _CLOSERS:
             brackets.append((text, match.start()))
-            if len(brackets) > _limits.NESTING:
-                raise _limits.exceeded("the nesting", _limits.NESTING, source.at(match.start()))
+            if len(brackets) > limits.NESTING:
+                raise limits.exceeded("the nesting", limits.NESTING, source.at(match.start()))
         elif brackets and text == _CLOSERS[brackets[-1][0]]:
             brackets.pop()
         elif text in ")]}" and brackets:

@@ -147,12 +147,12 @@ class _Builder(Transformer[Token, Any]):
         return tree.Define("works", tree.name(_at(keyword), ""), value)
 
     def structure(self, name: Token, formals: Any, body: Any) -> Statement:
-        return tree.Structure(_at(name), _name(name), formals or (), body)
+        return tree.DefineStructure(_at(name), _name(name), formals or (), body)
 
     def import_file(self, path: Token) -> Statement:
         return tree.Import(self.string(path))
 
-    def loop(self, variable: Token, span: tree.Span, body: Any) -> Statement:
+    def loop(self, variable: Token, span: tree.Range, body: Any) -> Statement:
         return tree.Loop(_at(variable), _name(variable), span, body)
 
     def formals(self, *formals: tree.Formal) -> tuple[tree.Formal, ...]:
@@ -169,7 +169,7 @@ class _Builder(Transformer[Token, Any]):
                 hint = f'write: network {_name(name)} from "file" {word}'
                 raise ModelError(f"{word} says how to read a file", _at(word), hint)
             options = options._replace(**{str(word): value})
-        return tree.Network(_at(name), _name(name), poles or (), origin, options, body or ())
+        return tree.DefineNetwork(_at(name), _name(name), poles or (), origin, options, body or ())
 
     def flag(self, word: Token) -> tuple[Token, bool]:
         return word, True
@@ -182,7 +182,7 @@ class _Builder(Transformer[Token, Any]):
         return tree.Chain(parts[:-1:2], arrows, parts[-1])
 
     def node(self, *parts: Any) -> Statement:
-        return tree.Node(parts[:-1], parts[-1])
+        return tree.LabelNodes(parts[:-1], parts[-1])
 
     def default(self, kind: Token, label: Expression) -> Statement:
         return tree.Default(_at(kind), str(kind), label)
@@ -220,7 +220,7 @@ class _Builder(Transformer[Token, Any]):
         return tree.Reference(_at(parts[0][0]), tuple(segment for _, segment in parts))
 
     def span(self, first: Expression, last: Expression) -> Expression:
-        return tree.Span(first.position, first, last)
+        return tree.Range(first.position, first, last)
 
     def items(self, bracket: Token, *items: Expression) -> Expression:
         return tree.Items(_at(bracket), items)

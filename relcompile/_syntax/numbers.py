@@ -7,8 +7,7 @@ import unicodedata
 from decimal import Decimal
 from fractions import Fraction
 
-from .. import _limits
-from .._errors import ModelError, Position
+from .._errors import ModelError, Position, limits
 
 _NUMBER = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))(?:[eE]([+-]?[0-9]+))?\s*(%)?")
 _POWER_OF_TEN = re.compile(
@@ -31,8 +30,8 @@ def read_number(text: str, position: Position | None) -> Fraction | None:
     if not match:
         return None
     digits, exponent, percent = match.groups()
-    if len(text) > _limits.NUMBER_DIGITS or abs(int(exponent or 0)) > _limits.NUMBER_DIGITS:
-        raise _limits.exceeded("this number's length or exponent", _limits.NUMBER_DIGITS, position)
+    if len(text) > limits.NUMBER_DIGITS or abs(int(exponent or 0)) > limits.NUMBER_DIGITS:
+        raise limits.exceeded("this number's length or exponent", limits.NUMBER_DIGITS, position)
     return Fraction(Decimal(f"{digits}e{int(exponent or 0) - (2 if percent else 0)}"))
 
 

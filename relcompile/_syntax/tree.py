@@ -37,7 +37,7 @@ class Reference(NamedTuple):
         return None if first.indices or len(self.segments) > 1 else first.name
 
 
-class Span(NamedTuple):
+class Range(NamedTuple):
     """`first..last`, with both ends included."""
 
     position: Position
@@ -69,7 +69,7 @@ class Call(NamedTuple):
     keywords: tuple[tuple[str, Expression], ...] = ()
 
 
-Expression: TypeAlias = Number | Text | Reference | Span | Items | Arithmetic | Call
+Expression: TypeAlias = Number | Text | Reference | Range | Items | Arithmetic | Call
 
 
 class Formal(NamedTuple):
@@ -85,14 +85,14 @@ class Define(NamedTuple):
     value: Expression | None
 
 
-class Structure(NamedTuple):
+class DefineStructure(NamedTuple):
     position: Position
     name: str
     formals: tuple[Formal, ...]
     body: tuple[Statement, ...]
 
 
-class Network(NamedTuple):
+class DefineNetwork(NamedTuple):
     position: Position
     name: str
     poles: tuple[Formal, ...]
@@ -108,7 +108,7 @@ class Import(NamedTuple):
 class Loop(NamedTuple):
     position: Position
     variable: str
-    span: Span
+    span: Range
     body: tuple[Statement, ...]
 
 
@@ -120,7 +120,7 @@ class Chain(NamedTuple):
     label: Expression | None
 
 
-class Node(NamedTuple):
+class LabelNodes(NamedTuple):
     places: tuple[Expression, ...]
     label: Expression | None
 
@@ -133,7 +133,9 @@ class Default(NamedTuple):
     label: Expression
 
 
-Statement: TypeAlias = Define | Structure | Network | Import | Loop | Chain | Node | Default
+Statement: TypeAlias = (
+    Define | DefineStructure | DefineNetwork | Import | Loop | Chain | LabelNodes | Default
+)
 
 
 def name(position: Position, text: str) -> Reference:

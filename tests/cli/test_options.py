@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from oracle import grid
 
-from relcompile import _budget, _machine
+from relcompile._budget import machine, work
 from relcompile._cli import main
 
 LASTING = """param rate = 0.01
@@ -221,8 +221,8 @@ def clock(monkeypatch):
             self.now += 1
             return self.now
 
-    monkeypatch.setattr(_budget, "time", made := Clock())
-    monkeypatch.setattr(_budget, "_alarm", lambda _: _budget.nullcontext())
+    monkeypatch.setattr(work, "time", made := Clock())
+    monkeypatch.setattr(work, "_alarm", lambda _: work.nullcontext())
     return made
 
 
@@ -269,4 +269,4 @@ def test_the_memory_of_a_container(tmp_path, groups, files, limits):
     ):
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(f"{text}\n")
-    assert list(_machine.container_limits(tmp_path)) == limits
+    assert list(machine.container_limits(tmp_path)) == limits

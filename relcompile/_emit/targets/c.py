@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ... import _identifiers as names
 from ..._circuit.compiled import FIRST_INPUT
 from ..._inputs.standby import MOST_STATES
+from ..._syntax import identifiers as names
 from ..description import Description
 from ..printing import Names, Spelling
 from ..routines import Routine

@@ -7,8 +7,8 @@ import math
 import re
 from collections.abc import Collection, Sequence
 
-from ... import _identifiers as names
 from ..._laws import runtime
+from ..._syntax import identifiers as names
 from ..description import Description
 from ..printing import Names, Spelling
 from ..target import Target

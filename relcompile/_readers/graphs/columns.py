@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..._errors import ModelError, listing, suggestion
+from ..._errors.wording import option
 from ..._syntax.graph import Graph, header_key, node_key
-from ..._wording import option
 from ..tables import SAMPLE_LINES, Row, Table
 
 ID_HEADINGS = ("id", "name", "link", "edge", "linkid", "edgeid", "line", "branch", "pipe")

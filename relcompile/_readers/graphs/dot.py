@@ -8,8 +8,8 @@ from itertools import pairwise, product
 from pathlib import Path
 from typing import NamedTuple
 
-from ... import _files, _limits
-from ..._errors import ModelError, Position, Source
+from ... import _files
+from ..._errors import ModelError, Position, Source, limits
 from ..._syntax.graph import Graph, GraphLink, GraphNode, labels_of
 
 _TOKEN = re.compile(
@@ -132,9 +132,9 @@ class _Parser:
 
     def _body(self, outer: dict[str, _Attributes], depth: int) -> dict[str, None]:
         """Returns the nodes that it mentions."""
-        if depth > _limits.NESTING:
+        if depth > limits.NESTING:
             position = self._source.at_line(self._next.line)
-            raise _limits.exceeded("the nesting of subgraphs", _limits.NESTING, position)
+            raise limits.exceeded("the nesting of subgraphs", limits.NESTING, position)
         defaults = dict(outer)
         mentioned: dict[str, None] = {}
         self._expect("{", "{")
@@ -160,9 +160,9 @@ class _Parser:
             for name in places[0]:
                 self.nodes[name][0].update(own)
         for starts, ends in pairwise(places):
-            if len(self.edges) + len(starts) * len(ends) > _limits.ELEMENTS:
+            if len(self.edges) + len(starts) * len(ends) > limits.ELEMENTS:
                 position = self._source.at_line(line)
-                raise _limits.exceeded("the number of links", _limits.ELEMENTS, position)
+                raise limits.exceeded("the number of links", limits.ELEMENTS, position)
             for start, end in product(starts, ends):
                 self._edge(_Edge(start, end, defaults["edge"] | own, line), own)
         return [name for place in places for name in place]

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 
 from ..._errors import ModelError
+from ..._errors.wording import option
 from ..._syntax.graph import Graph
-from ..._wording import option
 from ..tables import SAMPLE_LINES, Row, Table
 from .columns import Layout
 from .summary import count_pieces

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 
 from ..._errors import ModelError, listing, warn
+from ..._errors.wording import option
 from ..._syntax.graph import Graph, GraphLink, GraphOptions
-from ..._wording import option
 
 _MOST_COMPARED = 8  # parallel links, for the likest opposite of each
 _PHYSICAL = ("EPANET", "MATPOWER")  # each link of these is a thing of its own

@@ -6,8 +6,8 @@ import html
 import re
 from pathlib import Path
 
-from ... import _files, _limits
-from ..._errors import ModelError, Position, Source
+from ... import _files
+from ..._errors import ModelError, Position, Source, limits
 from ..._syntax.graph import Graph, GraphLink, GraphNode, labels_of
 from ..._syntax.numbers import read_cell, read_number
 from ..tables import Row
@@ -64,8 +64,8 @@ def _count(text: str, position: Position) -> int:
     value = read_cell(text, position, decimal_comma=False)
     if value.denominator != 1 or value < 0:
         raise ModelError(f"expected a whole number, not {text[:40]}", position)
-    if value > _limits.ELEMENTS:
-        raise _limits.exceeded("the number of vertices", _limits.ELEMENTS, position)
+    if value > limits.ELEMENTS:
+        raise limits.exceeded("the number of vertices", limits.ELEMENTS, position)
     return int(value)
 
 

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import re
 
-from ... import _limits
-from ..._errors import ModelError
+from ..._errors import ModelError, limits
 from ..._syntax.graph import Graph, GraphNode, header_key
 from ..._syntax.numbers import is_error_cell
 from ..tables import Row, Table
@@ -146,8 +145,8 @@ def _is_count(cell: str) -> bool:
 
 def add_counted_nodes(graph: Graph, count: int) -> None:
     """A node that the counts include, but no link, is there all the same."""
-    if count > _limits.ELEMENTS:
-        raise _limits.exceeded("the number of nodes", _limits.ELEMENTS, graph.source.at_line(None))
+    if count > limits.ELEMENTS:
+        raise limits.exceeded("the number of nodes", limits.ELEMENTS, graph.source.at_line(None))
     first = 0 if "0" in graph.nodes else 1
     for name in map(str, range(first, first + count)):
         if len(graph.nodes) < count and graph.id_of(name) is None:

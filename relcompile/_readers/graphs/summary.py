@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from ..._dag import pieces
-from ..._reading import Reading
+from ..._discrete.dag import pieces
+from ..._errors.reading import Reading
+from ..._errors.wording import Note
 from ..._syntax.graph import Graph
-from ..._wording import Note
 
 
 def reading_of(graph: Graph) -> Reading:

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from html import escape
 
-from ._errors import printable
-from ._syntax.numbers import fraction_text
+from .._errors import printable
+from .._syntax.numbers import fraction_text
 
 _MOST_HTML_ROWS = 200
 

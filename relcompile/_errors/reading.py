@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ._wording import Note
+from .wording import Note
 
 
 class Reading(NamedTuple):

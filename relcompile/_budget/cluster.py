@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeAlias
 
-from . import _budget
-from ._errors import ModelError
-from ._extras import optional
+from .._errors import ModelError
+from .._errors.extras import optional
+from . import work
 
 # spread(function, job, shards) gives function(job, shard) for each shard, in order.
 Spread: TypeAlias = Callable[[Callable[[Any, Any], Any], Any, Iterable[Any]], Iterator[Any]]
@@ -47,7 +47,7 @@ def spreading(address: str | None) -> Iterator[Spread]:
         yield from map(result, pending)
 
     def result(future: Any) -> Any:
-        with _budget.task(f"waiting for the workers of {address}") as budget:
+        with work.task(f"waiting for the workers of {address}") as budget:
             while True:
                 try:
                     return future.result(timeout=0.5)
@@ -68,5 +68,5 @@ class _Opaque:
 
 
 def _on_one_thread(function: Callable[[Any, Any], Any], job: Any, wrapped: _Opaque) -> Any:
-    with _budget.limits(threads=1):
+    with work.limits(threads=1):
         return function(job, wrapped.shard)

@@ -1,9 +1,8 @@
-"""Reading files as people save them, and writing files whole or not at all."""
+"""Reading files as people save them: any encoding, any line ending."""
 
 from __future__ import annotations
 
 import codecs
-import os
 import re
 import unicodedata
 from collections.abc import Iterator
@@ -12,9 +11,8 @@ from contextvars import ContextVar
 from itertools import islice
 from pathlib import Path
 
-from . import _limits
-from ._errors import ModelError, Position, Source, suggestion, warn
-from ._wording import option
+from .._errors import ModelError, Position, Source, limits, suggestion, warn
+from .._errors.wording import option
 
 # The code page that the user has named for files that are not Unicode.
 _code_page: ContextVar[str | None] = ContextVar("code_page", default=None)
@@ -40,10 +38,10 @@ def read_head(path: Path, size: int, asked_at: Position | None = None) -> bytes:
         raise ModelError(f"cannot read {path}: {reason}", asked_at, hint) from None
 
 
-def read_bytes(path: Path, asked_at: Position | None, limit: int = _limits.DATA_BYTES) -> bytes:
+def read_bytes(path: Path, asked_at: Position | None, limit: int = limits.DATA_BYTES) -> bytes:
     data = read_head(path, limit + 1, asked_at)
     if len(data) > limit:
-        raise _limits.exceeded(f"the size of {path} in bytes", limit, asked_at)
+        raise limits.exceeded(f"the size of {path} in bytes", limit, asked_at)
     return data
 
 
@@ -54,7 +52,7 @@ def _neighbours(path: Path) -> list[str]:
         return []
 
 
-def read_text(path: Path, asked_at: Position | None, limit: int = _limits.DATA_BYTES) -> Source:
+def read_text(path: Path, asked_at: Position | None, limit: int = limits.DATA_BYTES) -> Source:
     return Source(str(path), tidy(decode(read_bytes(path, asked_at, limit), str(path))))
 
 
@@ -147,48 +145,3 @@ def _guess_code_page(data: bytes, name: str) -> str:
     guess = "cp1251" if cyrillic > western else "cp1252"
     warn(f"{name} is not Unicode and was read as {guess}; {option('--encoding')} names another")
     return guess
-
-
-def write_atomically(path: Path, content: str | bytes) -> None:
-    data = content.encode("utf-8") if isinstance(content, str) else content
-    with AtomicFile(path) as file:
-        file.write(data)
-
-
-class AtomicFile:
-    """A file that takes the place of `path` only when its `with` block ends without an error."""
-
-    def __init__(self, path: Path):
-        self._path = path
-        self._in_place = path.exists() and not path.is_file()  # such as a pipe or a device
-        self._target = path if self._in_place else path.resolve()
-        draft = self._target.parent / f".relcompile-{os.urandom(6).hex()}.tmp"
-        self._draft = path if self._in_place else draft
-
-    def __enter__(self) -> AtomicFile:
-        try:
-            self._draft.parent.mkdir(parents=True, exist_ok=True)
-            self._file = self._draft.open("wb")
-        except OSError as error:
-            raise self._failure(error) from None
-        return self
-
-    def write(self, data: bytes) -> None:
-        try:
-            self._file.write(data)
-        except OSError as error:
-            raise self._failure(error) from None
-
-    def __exit__(self, raised: type[BaseException] | None, *_: object) -> None:
-        try:
-            self._file.close()
-            if not raised and not self._in_place:
-                self._draft.replace(self._target)
-        except OSError as error:
-            raise self._failure(error) from None
-        finally:
-            if not self._in_place:
-                self._draft.unlink(missing_ok=True)
-
-    def _failure(self, error: OSError) -> ModelError:
-        return ModelError(f"cannot write {self._path}: {error.strerror or error}")

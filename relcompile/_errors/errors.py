@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from ._reading import Reading
-from ._wording import Note, both_wordings
+from .reading import Reading
+from .wording import Note, both_wordings
 
 _EXCERPT_WIDTH = 100
 

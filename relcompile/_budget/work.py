@@ -8,9 +8,9 @@ from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 
-from . import _machine
-from ._errors import BudgetError, ModelError
-from ._wording import option
+from .._errors import BudgetError, ModelError
+from .._errors.wording import option
+from . import machine
 
 _DEFAULT_SHARE = 0.7
 
@@ -27,9 +27,9 @@ def size_text(size: float) -> str:
 class Budget:
     """The kernel reads `memory`, and calls `pulse` a few times a second."""
 
-    memory: int = field(default_factory=lambda: int(_DEFAULT_SHARE * _machine.memory()))
+    memory: int = field(default_factory=lambda: int(_DEFAULT_SHARE * machine.memory()))
     timeout: float | None = None
-    threads: int = field(default_factory=_machine.cores)
+    threads: int = field(default_factory=machine.cores)
     progress: Callable[[str, float], None] | None = None
     started: float = field(default_factory=lambda: time.monotonic())
     task: str = "working on the model"

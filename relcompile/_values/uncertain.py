@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
-from ._errors import ModelError
-from ._foreign import FloatArray
-from ._tabular import cell, html_table
+from .._errors import ModelError
+from .foreign import FloatArray
+from .tabular import cell, html_table
 
 Number: TypeAlias = float | FloatArray
 

@@ -1,0 +1,1 @@
+"""Graph walks and partitions, which know nothing of models."""
