@@ -41,7 +41,8 @@ def imports():
             if isinstance(node, ast.ImportFrom) and node.level:
                 base = (*module[: -node.level], *filter(None, (node.module or "").split(".")))
                 for alias in node.names:
-                    options = (*base, alias.name), base, (*base, "__init__")
+                    named = (*base, alias.name)
+                    options = named, (*named, "__init__"), base, (*base, "__init__")
                     found.add(next((x for x in options if x in modules or x == ("_kernel",)), None))
         yield module, found
 

@@ -31,7 +31,7 @@ class Function(NamedTuple):
     labels: list[str]  # the names of its results; none if it returns a plain number
 
 
-class Pair(NamedTuple):
+class Complements(NamedTuple):
     """Two functions that add up to 1. Slopes and levels take the smaller, which is more precise."""
 
     works: Function
@@ -44,7 +44,7 @@ class Description:
     name: str
     systems: list[str]  # all of the model's, whose files and symbols must not collide
     components: list[str]
-    pairs: list[Pair]
+    pairs: list[Complements]
     groups: list[Function]  # for the outputs that have no complement
     polarity: list[int]
     laws: Laws
@@ -109,7 +109,7 @@ def describe(subject: Subject) -> Description:
     )
 
 
-def _pairs(compiled: Compiled) -> list[Pair]:
+def _pairs(compiled: Compiled) -> list[Complements]:
     outputs = list(compiled.outputs)
     words = names.distinct(compiled.outputs.names, names.ascii_word)
 
@@ -119,10 +119,10 @@ def _pairs(compiled: Compiled) -> list[Pair]:
         side = "q" if output.sense < 0 else "p"
         return Function(word, word.capitalize(), routine, side, labels=[])
 
-    pairs: list[Pair] = []
+    pairs: list[Complements] = []
     for works, fails in compiled.outputs.pairs:
         prefix = f"{words[works]}_" if pairs else ""
-        pairs.append(Pair(function(outputs[works]), function(outputs[fails]), prefix))
+        pairs.append(Complements(function(outputs[works]), function(outputs[fails]), prefix))
     return pairs
 
 

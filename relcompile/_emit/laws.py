@@ -26,7 +26,7 @@ class Grades(NamedTuple):
     possible: float  # 1 minus the falsity
 
 
-class Chance(NamedTuple):
+class Sides(NamedTuple):
     p: Term
     q: Term
 
@@ -64,7 +64,7 @@ class Laws:
             return term.args[0] if term.op == "param" and term not in arguments else None
 
         sides = rewrite([side for chance in inputs.chances for side in chance], hold)
-        chances = list(map(Chance, sides[::2], sides[1::2]))
+        chances = list(map(Sides, sides[::2], sides[1::2]))
         self._constant = [chance for chance in chances if chance.is_constant]
         self._computed = [chance for chance in chances if not chance.is_constant]
 

@@ -15,12 +15,12 @@ from .._laws.catalogue import unmarked
 from .._laws.terms import ALPHA, LEVEL, TIME, Term, subterms, to_float
 from .._syntax import identifiers as names
 from .laws import Entries, Laws
-from .routines import ONE_SLOT, ZERO_SLOT, Listing, Routine, Share
+from .routines import ONE_SLOT, ZERO_SLOT, Routine, Schedule, Share
 
 _LONGEST_INLINE = 50
 
 
-class Names(NamedTuple):
+class VariableNames(NamedTuple):
     """What the variables are called. `{}` is a number, or an identifier for a name."""
 
     zero: str  # the circuit's constants
@@ -42,7 +42,7 @@ class Spelling:
     # By the operation's name. `{0}` and so on are its arguments, `{data}` is the term's own datum,
     # and `{count}` and `{size}` measure its tables. An operation that is not here is refused.
     operations: Mapping[str, str]
-    names: Names
+    names: VariableNames
     identifier: Callable[[str], str]  # from a name in the model
     number: Callable[[float], str]  # also infinities and NaN
     exact_number: Callable[[float], str]  # where the last bit matters
@@ -192,7 +192,7 @@ class Straight(NamedTuple):
     results: list[str]
 
 
-class Slope(NamedTuple):
+class PartSlope(NamedTuple):
     """The slope by a part is `by_p`, less `by_q` if there is one."""
 
     by_p: str
@@ -203,7 +203,7 @@ class Reverse(NamedTuple):
     """The pass back, which follows the lines that assign each variable once."""
 
     lines: list[Line]
-    slopes: list[Slope]
+    slopes: list[PartSlope]
 
 
 @dataclass
@@ -248,10 +248,10 @@ class RoutineCode:
         slopes = []
         for p, q in map(input_slots, range(len(self.words))):
             by_q = self._sum(products(q)) if products(q) else None
-            slopes.append(Slope(self._sum(products(p)), by_q))
+            slopes.append(PartSlope(self._sum(products(p)), by_q))
         return Reverse(lines, slopes)
 
-    def _variables(self, listing: Listing) -> list[str]:
+    def _variables(self, listing: Schedule) -> list[str]:
         """The name of each slot."""
         own = self.spelling.names
         variables = [own.zero, own.one]
@@ -259,7 +259,7 @@ class RoutineCode:
             variables += [own.p.format(word), own.q.format(word)]
         return variables + [own.gate.format(i + 1) for i in range(listing.slots - len(variables))]
 
-    def _straight(self, listing: Listing) -> Straight:
+    def _straight(self, listing: Schedule) -> Straight:
         variables = self._variables(listing)
         lines, read = [], set(listing.results)
         for target, a, b, c, d in listing.gates:

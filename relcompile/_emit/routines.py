@@ -17,7 +17,7 @@ from .._kernel import Program
 ZERO_SLOT, ONE_SLOT = 0, 1
 
 
-class Gate(NamedTuple):
+class Instruction(NamedTuple):
     """The slot `target` becomes a*b + c*d."""
 
     target: int
@@ -27,8 +27,8 @@ class Gate(NamedTuple):
     d: int
 
 
-class Listing(NamedTuple):
-    gates: list[Gate]
+class Schedule(NamedTuple):
+    gates: list[Instruction]
     results: list[int]
     slots: int
 
@@ -88,10 +88,12 @@ class Routine:
 
     # Straight lines, with the slots as the circuit numbers them.
 
-    def listing(self, *, reuse: bool) -> Listing:
+    def listing(self, *, reuse: bool) -> Schedule:
         """Without `reuse`, every slot is assigned once."""
         program = self.compiled.program(self.outputs, reuse=reuse)
-        return Listing([Gate(*gate) for gate in gates(program)], program.outputs, program.slots)
+        return Schedule(
+            [Instruction(*gate) for gate in gates(program)], program.outputs, program.slots
+        )
 
     def shares(self) -> defaultdict[int, list[Share]]:
         """For each slot of the listing without reuse, the terms of the output's slope by it."""

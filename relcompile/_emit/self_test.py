@@ -19,7 +19,7 @@ from .._analyses.subject import Subject
 from .._circuit.compiled import Compiled
 from .._errors import ModelError
 from .._laws.terms import ALPHA, LEVEL, TIME
-from .description import Description, Pair
+from .description import Complements, Description
 
 _POINTS = 3
 _TIMES = (0.7, 31.3, 2017.9)
@@ -37,7 +37,7 @@ class Ends(NamedTuple):
 class Complement(NamedTuple):
     """What a pair gives at a point."""
 
-    pair: Pair
+    pair: Complements
     works: float
     fails: float  # from the q
     slope: float  # the sum of the gradient
@@ -99,7 +99,7 @@ def expectations(subject: Subject, system: Description) -> Expectations:
     return Expectations(points, _hardest_brackets(compiled, main), timed, bounded, _shift(compiled))
 
 
-def _complement(compiled: Compiled, both: Pair, inputs: Sequence[float]) -> Complement:
+def _complement(compiled: Compiled, both: Complements, inputs: Sequence[float]) -> Complement:
     from_q = [side for q in inputs[1::2] for side in (1 - q, q)]
     (works,) = compiled.point(inputs, both.works.routine.outputs)
     (fails,) = compiled.point(from_q, both.fails.routine.outputs)

@@ -1,6 +1,6 @@
 """Primitives that no maths library has. Generated Python carries copies of these very functions.
 
-They use the standard library alone. _emit/templates/runtime.c.jinja has their counterparts in C.
+They use the standard library alone. The C target has their counterparts in runtime.c.jinja.
 """
 
 from __future__ import annotations

@@ -112,7 +112,7 @@ class Evaluator:
                 return (yield from self._look_up(expression, site.scope))
             case tree.Call():
                 return (yield from self._call(expression, site))
-            case tree.Range():
+            case tree.IndexRange():
                 return list(map(number, self.indexer.values(expression, site.scope)))
             case tree.Items(position, items):
                 values: list[Value] = []

@@ -45,7 +45,7 @@ class Indexer:
 
     def values(self, index: tree.Expression, scope: Scope) -> range:
         """The values of one index: a span's, or a single one."""
-        if not isinstance(index, tree.Range):
+        if not isinstance(index, tree.IndexRange):
             value = self.integer(index, scope)
             return range(value, value + 1)
         span = range(self.integer(index.first, scope), self.integer(index.last, scope) + 1)
@@ -79,7 +79,7 @@ class Indexer:
 
 
 def has_span(segment: tree.Segment) -> bool:
-    return any(isinstance(index, tree.Range) for index in segment.indices)
+    return any(isinstance(index, tree.IndexRange) for index in segment.indices)
 
 
 def _quick_integer(expression: tree.Expression, scope: Scope) -> int | None:

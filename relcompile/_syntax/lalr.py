@@ -152,7 +152,7 @@ class _Builder(Transformer[Token, Any]):
     def import_file(self, path: Token) -> Statement:
         return tree.Import(self.string(path))
 
-    def loop(self, variable: Token, span: tree.Range, body: Any) -> Statement:
+    def loop(self, variable: Token, span: tree.IndexRange, body: Any) -> Statement:
         return tree.Loop(_at(variable), _name(variable), span, body)
 
     def formals(self, *formals: tree.Formal) -> tuple[tree.Formal, ...]:
@@ -220,7 +220,7 @@ class _Builder(Transformer[Token, Any]):
         return tree.Reference(_at(parts[0][0]), tuple(segment for _, segment in parts))
 
     def span(self, first: Expression, last: Expression) -> Expression:
-        return tree.Range(first.position, first, last)
+        return tree.IndexRange(first.position, first, last)
 
     def items(self, bracket: Token, *items: Expression) -> Expression:
         return tree.Items(_at(bracket), items)

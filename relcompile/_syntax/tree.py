@@ -37,7 +37,7 @@ class Reference(NamedTuple):
         return None if first.indices or len(self.segments) > 1 else first.name
 
 
-class Range(NamedTuple):
+class IndexRange(NamedTuple):
     """`first..last`, with both ends included."""
 
     position: Position
@@ -69,7 +69,7 @@ class Call(NamedTuple):
     keywords: tuple[tuple[str, Expression], ...] = ()
 
 
-Expression: TypeAlias = Number | Text | Reference | Range | Items | Arithmetic | Call
+Expression: TypeAlias = Number | Text | Reference | IndexRange | Items | Arithmetic | Call
 
 
 class Formal(NamedTuple):
@@ -108,7 +108,7 @@ class Import(NamedTuple):
 class Loop(NamedTuple):
     position: Position
     variable: str
-    span: Range
+    span: IndexRange
     body: tuple[Statement, ...]
 
 

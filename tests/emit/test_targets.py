@@ -22,7 +22,7 @@ EMIT = Path(description.__file__).parent
 
 # A stack language, which shares no operator, number or name with Python and C.
 POSTFIX = """
-from relcompile._emit.printing import Names, Spelling
+from relcompile._emit.printing import VariableNames, Spelling
 from relcompile._emit.target import Target
 
 def number(value):
@@ -31,7 +31,7 @@ def number(value):
 TARGET = Target(
     Spelling(
         {"+": "{0} {1} add", "-": "{0} {1} sub", "*": "{0} {1} mul"},
-        Names("#0", "#1", *(f"${field}:{{}}" for field in Names._fields[2:])),
+        VariableNames("#0", "#1", *(f"${field}:{{}}" for field in VariableNames._fields[2:])),
         identifier=str,
         number=number,
         exact_number=number,

@@ -14,7 +14,7 @@ from ..._circuit.compiled import FIRST_INPUT
 from ..._inputs.standby import MOST_STATES
 from ..._syntax import identifiers as names
 from ..description import Description
-from ..printing import Names, Spelling
+from ..printing import Spelling, VariableNames
 from ..routines import Routine
 from ..target import Target
 
@@ -55,7 +55,7 @@ OPERATIONS = {
     "chain": "chain({0}, {1}, {2}, {count})",
     "chebyshev": "chebyshev({0}, {1}, {2}, {count}, {size})",
 }
-NAMES = Names(
+NAMES = VariableNames(
     zero="0",
     one="1",
     p="p_{}",

@@ -10,7 +10,7 @@ from collections.abc import Collection, Sequence
 from ..._laws import runtime
 from ..._syntax import identifiers as names
 from ..description import Description
-from ..printing import Names, Spelling
+from ..printing import Spelling, VariableNames
 from ..target import Target
 
 # The functions that begin with an underscore are copied from _laws/runtime.py.
@@ -48,7 +48,7 @@ OPERATIONS = {
     "chain": "_chain(min({0}, 1e280), {1}, {2})",
     "chebyshev": "_chebyshev({0}, {1}, {2})",
 }
-NAMES = Names(
+NAMES = VariableNames(
     zero="0",
     one="1",
     p="p_{}",
