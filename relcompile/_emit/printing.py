@@ -15,7 +15,7 @@ from .._laws.catalogue import unmarked
 from .._laws.terms import ALPHA, LEVEL, TIME, Term, subterms, to_float
 from .._syntax import identifiers as names
 from .laws import Entries, Laws
-from .routines import ONE_SLOT, ZERO_SLOT, Routine, Schedule, Share
+from .routines import ONE_SLOT, ZERO_SLOT, Routine, Instructions, Share
 
 _LONGEST_INLINE = 50
 
@@ -251,7 +251,7 @@ class RoutineCode:
             slopes.append(PartSlope(self._sum(products(p)), by_q))
         return Reverse(lines, slopes)
 
-    def _variables(self, listing: Schedule) -> list[str]:
+    def _variables(self, listing: Instructions) -> list[str]:
         """The name of each slot."""
         own = self.spelling.names
         variables = [own.zero, own.one]
@@ -259,7 +259,7 @@ class RoutineCode:
             variables += [own.p.format(word), own.q.format(word)]
         return variables + [own.gate.format(i + 1) for i in range(listing.slots - len(variables))]
 
-    def _straight(self, listing: Schedule) -> Straight:
+    def _straight(self, listing: Instructions) -> Straight:
         variables = self._variables(listing)
         lines, read = [], set(listing.results)
         for target, a, b, c, d in listing.gates:

@@ -27,7 +27,7 @@ class Instruction(NamedTuple):
     d: int
 
 
-class Schedule(NamedTuple):
+class Instructions(NamedTuple):
     gates: list[Instruction]
     results: list[int]
     slots: int
@@ -88,10 +88,10 @@ class Routine:
 
     # Straight lines, with the slots as the circuit numbers them.
 
-    def listing(self, *, reuse: bool) -> Schedule:
+    def listing(self, *, reuse: bool) -> Instructions:
         """Without `reuse`, every slot is assigned once."""
         program = self.compiled.program(self.outputs, reuse=reuse)
-        return Schedule(
+        return Instructions(
             [Instruction(*gate) for gate in gates(program)], program.outputs, program.slots
         )
 
