@@ -24,6 +24,7 @@ from ._api.sets import Listing, Sets
 from ._api.state_vector import StateVector
 from ._api.sweep import Sweep, SweepSummary
 from ._api.system import System
+from ._api.units import hours
 from ._budget import limits
 from ._errors import BudgetError, InputWarning, ModelError, RelcompileError
 from ._errors.reading import Reading
@@ -67,6 +68,7 @@ __all__ = [
     "consecutive",
     "from_networkx",
     "from_pyeda",
+    "hours",
     "limits",
     "load",
     "loads",

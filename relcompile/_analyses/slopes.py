@@ -14,7 +14,7 @@ from .. import _budget
 from .._circuit.compiled import FAILS, WORKS, Compiled
 from .._errors import ModelError
 from .._inputs.inputs import point_of, rows_of
-from .._laws.catalogue import LAWS
+from .._laws.catalogue import is_smooth_law
 from .._laws.derivative import by_time, magnitudes
 from .._laws.floats import Floats, evaluate
 from .._laws.tabulation import TAIL
@@ -88,7 +88,7 @@ def _slope(subject: Subject, *, relative: bool) -> Floats:
         doubtful |= np.any([works < _FAINT, *unknown.values()], axis=0)
     # In an expression, a slope of 0 at the start may hide 0 times infinity.
     at_start = np.broadcast_to(subject.variables.get(TIME, math.nan) == 0, found.shape)
-    if any("time" in law.traits and law.op not in LAWS for law in inputs.distinct):
+    if any("time" in law.traits and not is_smooth_law(law) for law in inputs.distinct):
         doubtful |= at_start
     if not doubtful.any():
         return found
@@ -125,7 +125,7 @@ def _has_cancelled_law(subject: Subject) -> NDArray[np.bool_]:
     inputs = subject.inputs
     written = zip(inputs.distinct, inputs.chances, strict=True)
     sides = [
-        side for law, x in written if "time" in law.traits and law.op not in LAWS for side in x
+        side for law, x in written if "time" in law.traits and not is_smooth_law(law) for side in x
     ]
     table = rows_of([*sides, *magnitudes(sides)], subject.variables, subject.points)
     values, sizes = np.split(table, 2)

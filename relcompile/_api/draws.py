@@ -57,7 +57,7 @@ def draw_of(name: str, text: Any) -> Draw:
     names = _DISTRIBUTIONS[call.name].arguments
     keywords = dict(call.keywords)
     by_name = [keywords.pop(key) for key in names[len(call.arguments) :] if key in keywords]
-    terms = [term_of(x, {}, Path()).term() for x in (*call.arguments, *by_name)]
+    terms = [term_of(x, {}, Path()).term for x in (*call.arguments, *by_name)]
     plain = not keywords and not any(term.traits or term.op == "fails" for term in terms)
     draw = Draw(call.name, tuple(map(float, evaluate(terms, {}))) if plain else ())
     try:

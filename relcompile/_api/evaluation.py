@@ -59,9 +59,14 @@ class Evaluation(Result):
     steady_state: dict[str, Value | dict[str, Value]] | None = None
     """`availability` and `unavailability`, or each partition; and `blocks`, if asked for."""
     notes: tuple[Note, ...] = ()
+    time_unit: str | None = None
+    """`h` if the model has units and the figures have times or rates."""
 
     def table(self) -> str:
         named = {key: getattr(self, key) for key in _CURVES if getattr(self, key) is not None}
+        if unit := self.time_unit:
+            units = {"time": f" ({unit})", "density": f" (1/{unit})", "hazard": f" (1/{unit})"}
+            named = {key + units.get(key, ""): x for key, x in named.items()}
         named |= self.states or {}
         named |= {f"level {k}": x for k, x in enumerate(self.levels or ())}
         if self.reliability is not None or self.states:
@@ -76,8 +81,9 @@ class Evaluation(Result):
 
     def _summary_rows(self) -> list[tuple[str, Any]]:
         rows: list[tuple[str, Any]] = []
+        unit = f" {self.time_unit}" if self.time_unit else ""
         if self.mttf is not None:
-            life = cell(self.mttf)
+            life = cell(self.mttf) + unit
             if self.mttf_error:
                 life += f" (estimated error {self.mttf_error:.1g})"
             formula = self.mttf_expression or ""
@@ -85,10 +91,10 @@ class Evaluation(Result):
                 life += f" = {formula}"
             rows.append(("mttf", life))
         if lowest := self.minimum:
-            found = f"{lowest.reliability:.12g} at t = {lowest.time:.8g}"
+            found = f"{lowest.reliability:.12g} at t = {lowest.time:.8g}{unit}"
             rows.append(("minimum", f"{found}; certainly not below {lowest.lower_bound!r}"))
         if self.time_to is not None:
-            when = "never" if self.time_to == math.inf else f"at t = {self.time_to:.10g}"
+            when = "never" if self.time_to == math.inf else f"at t = {self.time_to:.10g}{unit}"
             rows.append(("falls to the target", when))
         for name, value in (self.steady_state or {}).items():
             if isinstance(value, dict):
@@ -148,6 +154,8 @@ def evaluate(subject: Subject, asked: Asked, subject_of: Callable[[str], Subject
         lasting = {x: _steady_state(subject_of(x).scalar())["availability"] for x in names}
         found["steady_state"].setdefault("blocks", lasting)
         found.setdefault("blocks", lasting)
+    if subject.inputs.model.has_units and found.keys() & {"time", "mttf", "minimum", "time_to"}:
+        found["time_unit"] = "h"
     remarks = _remarks(subject, asked, found)
     return Evaluation(**found, notes=as_notes(notes, remarks, subject.remarks))
 

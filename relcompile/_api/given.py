@@ -64,7 +64,9 @@ def _of_table(table: Table, folder: Path) -> Iterator[Setting]:
     from .._readers.values import read_values
 
     values = read_values(table)
-    return (Setting(*row, folder, values.are_laws, values.reading) for row in values.rows)
+    return (
+        Setting(x.name, x.value, x.position, folder, x.is_law, values.reading) for x in values.rows
+    )
 
 
 def _table_of_values(frame: Any) -> Table | None:

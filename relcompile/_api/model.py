@@ -93,6 +93,11 @@ class Model(Mapping[str, System]):
         return tuple(self._model.params)
 
     @property
+    def time_unit(self) -> str | None:
+        """`h` if it or its settings use units. Otherwise any unit will do, and this is None."""
+        return "h" if self._model.has_units else None
+
+    @property
     def readings(self) -> tuple[Reading, ...]:
         """How each of its graphs, fault trees and tables of values was understood."""
         return self._model.readings

@@ -10,29 +10,45 @@ from typing import Any
 
 import click
 
-from relcompile import ModelError
+from relcompile import ModelError, hours
 
 Command = Callable[..., None]
 
 _MOST_POINTS = 10_000_000
 
 
-def _numbers(text: str) -> list[float]:
+TIME_HAS_UNIT = "time_has_unit"  # a key of click's `meta`
+
+
+def _time(text: str) -> float:
     try:
-        numbers = [float(part) for part in text.split(":")]
+        return float(text)
+    except ValueError:
+        time = hours(text)
+    click.get_current_context().meta[TIME_HAS_UNIT] = True
+    return time
+
+
+def _times(text: str) -> list[float]:
+    return _numbers(text, _time)
+
+
+def _numbers(text: str, read: Callable[[str], float] = float) -> list[float]:
+    try:
+        numbers = [read(part) for part in text.split(":")]
     except ValueError:
         return []
     return numbers if all(map(math.isfinite, numbers)) else []
 
 
-def axis(text: str) -> Any:
+def axis(text: str, *, of_time: bool = True) -> Any:
     """A number, the points FROM:TO:POINTS, several of these between commas, or else None."""
     if "," in text:
         import numpy as np
 
-        pieces = list(map(axis, text.split(",")))
+        pieces = [axis(piece, of_time=of_time) for piece in text.split(",")]
         return None if any(piece is None for piece in pieces) else np.hstack(pieces)
-    match _numbers(text):
+    match _times(text) if of_time else _numbers(text):
         case [value]:
             return value
         case [first, last, points] if points.is_integer() and 1 <= points <= _MOST_POINTS:
@@ -84,11 +100,11 @@ def _inches(text: str) -> list[float] | None:
 INCHES = _Converted("WxH", "inches from 1.5 to 50, such as 3.5x2.5", _inches)
 SIZE = _Converted("SIZE", "a size such as 500MB or 8GB", _size)
 COUNT = _Converted("N", "a whole number such as 1000 or 1e6", _count)
-PERIOD = _Converted("FROM:TO", "FROM:TO", lambda x: _numbers(x) if len(_numbers(x)) == 2 else None)
+PERIOD = _Converted("FROM:TO", "FROM:TO", lambda x: _times(x) if len(_times(x)) == 2 else None)
 TIMES = _Converted(
     "T|FROM:TO:POINTS", f"a time, A,B,C or FROM:TO:POINTS with up to {_MOST_POINTS:,} points", axis
 )
-TIME = _Converted("T", "one time", lambda x: _numbers(x)[0] if len(_numbers(x)) == 1 else None)
+TIME = _Converted("T", "one time", lambda x: _times(x)[0] if len(_times(x)) == 1 else None)
 
 one_time = click.option("--time", type=TIME, help="The time at which to take the laws.")
 times = click.option("--time", type=TIMES, help="A time, a list A,B,C, or evenly spaced times.")

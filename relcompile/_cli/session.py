@@ -15,6 +15,7 @@ import relcompile
 from relcompile import BoundedError, BudgetError, Model, Note, Result, System
 
 from .guard import printable, say, was_warned_of
+from .parameters import TIME_HAS_UNIT
 
 
 @dataclass
@@ -45,7 +46,10 @@ class Session:
 
     @cached_property
     def whole_model(self) -> Model:
-        return relcompile.load(self.files, self.values, **self.loading)
+        model = relcompile.load(self.files, self.values, **self.loading)
+        if click.get_current_context().meta.get(TIME_HAS_UNIT) and not model.time_unit:
+            say("warning: the model has no units, so it is taken to count in hours\n", err=True)
+        return model
 
     @cached_property
     def model(self) -> Model:

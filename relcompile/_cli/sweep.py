@@ -54,8 +54,9 @@ def sweep(
     """Evaluate a table of scenarios, a grid of params, or random draws, in bounded memory."""
     axes = parameters.named(grids, "--grid", "rate=1e-4:1e-3:10")
     prints_rows = not (output or draws or session.as_json)
+    grid = {name: _axis(name, text) for name, text in axes.items()}
     summaries = session.model.sweep(
-        grid={name: _axis(name, text) for name, text in axes.items()},
+        grid=grid,
         draws=parameters.named(draws, "--draw", "'rate=lognormal(-9, 0.5)'"),
         t=time,
         path=output,
@@ -71,8 +72,8 @@ def sweep(
 
 
 def _axis(name: str, text: str) -> Any:
-    values = parameters.axis(text)
+    values = parameters.axis(text, of_time=name == "t")
     if values is None:
-        hint = "write NAME=FROM:TO:POINTS or NAME=A,B,C"
+        hint = "write NAME=FROM:TO:POINTS or NAME=A,B,C; only t takes units"
         raise ModelError(f"cannot read the axis {name}={text}", hint=hint)
     return values

@@ -15,7 +15,7 @@ from .._laws.catalogue import unmarked
 from .._laws.terms import ALPHA, LEVEL, TIME, Term, subterms, to_float
 from .._syntax import identifiers as names
 from .laws import Entries, Laws
-from .routines import ONE_SLOT, ZERO_SLOT, Routine, Instructions, Share
+from .routines import ONE_SLOT, ZERO_SLOT, Instructions, Routine, Share
 
 _LONGEST_INLINE = 50
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple, assert_never
 
 from .._errors import ModelError
-from .._laws.catalogue import LAWS, chances
+from .._laws.catalogue import LAWS, chances, name_of
 from .._laws.operations.entry import Domain
 from .._laws.operations.table import OPERATIONS
 from .._laws.terms import Term, apply, subterms, total
@@ -147,7 +147,7 @@ def _of_law(term: Term) -> Iterator[Demand]:
     for name, argument in zip(law.arguments, term.args, strict=True):
         if name in law.signed:
             continue
-        text = f"the {name} of {term.op} must be"
+        text = f"the {name} of {name_of(term.op)} must be"
         for value in _values(argument):
             if name in law.positive:
                 yield Demand(apply("if_less", 0, value, 0, -1), value, f"{text} greater than 0")

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
+from .._syntax import units
 from .operations.entry import Domain
 from .operations.table import declare, stated, takes
 from .terms import LEVEL, ONE, TIME, ZERO, Term, apply, fold, number, rewrite, subterms, total
@@ -29,7 +30,7 @@ TESTED = ("time", "recovers", "periodic")
 class Law:
     """All that is known of a law. `chance` takes the time and then the arguments.
 
-    It must be smooth in time, except at the tests of `since_test`.
+    Unless it `bends`, it must be smooth in time, except at the tests of `since_test`.
     With `corners`, the formula repeats an argument but is monotone in each, so bounds come from
     the corners of their intervals.
     """
@@ -44,6 +45,17 @@ class Law:
     light_tail: bool = False  # unless an argument is 0, p falls faster than any power of t
     recovery_needs: tuple[str, ...] = ()  # it never recovers if one of these is 0
     rates_after_test: tuple[str, ...] = ()  # these tell how fast it can change after a test
+    rates: tuple[str, ...] = ()
+    times: tuple[str, ...] = ()  # the rest have no unit
+    mean_times: Mapping[str, str] = field(default_factory=dict)  # each may stand for 1 / its rate
+    bends: bool = False
+    called: str | None = None  # in the language, if it is a longer form of another law
+
+    def power_of(self, argument: str) -> int:
+        """That of time in its unit."""
+        if argument in self.rates:
+            return units.RATE
+        return units.TIME if argument in self.times else 0
 
 
 def from_hazard(cumulative: Term) -> Chance:
@@ -53,6 +65,15 @@ def from_hazard(cumulative: Term) -> Chance:
 def _lognormal(t: Term, mu: Term, sigma: Term) -> Chance:
     z = (apply("log", t) - mu) / (sigma * apply("sqrt", 2))
     return Chance(apply("erfc", z) / 2, apply("erfc", -z) / 2)
+
+
+def _normal(t: Term, mean: Term, sd: Term) -> Chance:
+    z = (t - mean) / (sd * apply("sqrt", 2))
+    return Chance(apply("erfc", z) / 2, apply("erfc", -z) / 2)
+
+
+def _late_weibull(t: Term, scale: Term, shape: Term, start: Term) -> Chance:
+    return from_hazard((apply("max", t - start, 0) / scale) ** shape)
 
 
 def _gamma(t: Term, shape: Term, rate: Term) -> Chance:
@@ -106,21 +127,53 @@ def _powers(ratio: Chance, count: Term) -> Chance:
     return Chance(*(apply("if_less", ratio.q, Fraction(1, 2), *pair) for pair in sides))
 
 
+_MEAN_LIFE = {"mttf": "rate", "mtbf": "rate"}
+_MEAN_TIMES = _MEAN_LIFE | {"mttr": "repair"}
+
 LAWS = {
-    "exponential": Law(("rate",), lambda t, rate: from_hazard(rate * t), LIFETIME, light_tail=True),
+    "exponential": Law(
+        ("rate",),
+        lambda t, rate: from_hazard(rate * t),
+        LIFETIME,
+        light_tail=True,
+        rates=("rate",),
+        mean_times=_MEAN_LIFE,
+    ),
     "weibull": Law(
         ("scale", "shape"),
         lambda t, scale, shape: from_hazard((t / scale) ** shape),
         LIFETIME,
         positive=("scale", "shape"),
         light_tail=True,
+        times=("scale",),
+    ),
+    "late_weibull": Law(
+        ("scale", "shape", "start"),
+        _late_weibull,
+        LIFETIME,
+        positive=("scale", "shape"),
+        light_tail=True,
+        times=("scale", "start"),
+        bends=True,
+        called="weibull",
+    ),
+    "normal": Law(
+        ("mean", "sd"), _normal, LIFETIME, positive=("sd",), light_tail=True, times=("mean", "sd")
     ),
     "lognormal": Law(
         ("mu", "sigma"), _lognormal, LIFETIME, positive=("sigma",), signed=("mu",), light_tail=True
     ),
-    "gamma": Law(("shape", "rate"), _gamma, LIFETIME, positive=("shape",), light_tail=True),
+    "gamma": Law(
+        ("shape", "rate"), _gamma, LIFETIME, positive=("shape",), light_tail=True, rates=("rate",)
+    ),
     "repairable": Law(
-        ("rate", "repair"), _repairable, RECOVERING, corners=True, recovery_needs=("rate", "repair")
+        ("rate", "repair"),
+        _repairable,
+        RECOVERING,
+        corners=True,
+        recovery_needs=("rate", "repair"),
+        rates=("rate", "repair"),
+        mean_times=_MEAN_TIMES,
     ),
     "periodic_test": Law(
         ("rate", "period", "first"),
@@ -130,6 +183,9 @@ LAWS = {
         defaults={"first": "period"},
         recovery_needs=("rate",),
         rates_after_test=("rate",),
+        rates=("rate",),
+        times=("period", "first"),
+        mean_times=_MEAN_LIFE,
     ),
     "periodic_repair": Law(
         ("rate", "repair", "period", "first"),
@@ -139,10 +195,22 @@ LAWS = {
         defaults={"first": "period"},
         recovery_needs=("rate",),
         rates_after_test=("rate", "repair"),
+        rates=("rate", "repair"),
+        times=("period", "first"),
+        mean_times=_MEAN_TIMES,
     ),
 }
 for _name, _law in LAWS.items():
     declare(_name, stated(takes(len(_law.arguments), *_law.traits, exact=None), Domain.LAW))
+
+
+def name_of(op: str) -> str:
+    """A law's name in the language."""
+    return LAWS[op].called or op
+
+
+def is_smooth_law(term: Term) -> bool:
+    return term.op in LAWS and not LAWS[term.op].bends
 
 
 def arguments_named(law: Term, names: Sequence[str]) -> list[Term]:

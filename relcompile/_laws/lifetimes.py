@@ -29,7 +29,7 @@ def knots(
     """The times at which curves bend and expressions switch; of a staircase, the first `most`."""
     from .switches import switches
 
-    timed = [law for law in laws if "time" in law.traits and not _is_catalogued(law)]
+    timed = [law for law in laws if "time" in law.traits and _may_bend(law)]
     sides = [chance.p for chance in chances(timed)]
     return switches([x for side in sides for x in _envelopes(side)], constants, end, most)
 
@@ -61,6 +61,10 @@ def recovery(law: Term) -> Recovery:
 
 def _is_catalogued(law: Term) -> bool:
     return law.op in LAWS and not any("time" in argument.traits for argument in law.args)
+
+
+def _may_bend(law: Term) -> bool:
+    return not _is_catalogued(law) or LAWS[law.op].bends
 
 
 def _envelopes(p: Term) -> list[Term]:

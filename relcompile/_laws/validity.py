@@ -9,7 +9,7 @@ from typing import assert_never
 from .._errors import ModelError, Position, warn
 from .._errors.wording import option
 from .._syntax.numbers import decimal_text
-from .catalogue import LAWS
+from .catalogue import LAWS, name_of
 from .operations.entry import Domain
 from .operations.table import OPERATIONS
 from .terms import Term, subterms, total
@@ -87,15 +87,15 @@ def _check_law(term: Term, position: Position | None) -> None:
     for name, argument in zip(law.arguments, term.args, strict=True):
         if argument.op == "param" and _is_lifetime(argument.args[0]):
             warn(
-                f"the {name} of {term.op} is {argument.data}, which is read as a survival curve "
-                f"over time; for an uncertain {name}, sweep it with {option('--draw')}"
+                f"the {name} of {name_of(term.op)} is {argument.data}, which is read as a "
+                f"survival curve over time; for an uncertain {name}, sweep it with {option('--draw')}"
             )
         for value in extremes(argument):
             if name in law.signed or value > 0 or (value == 0 and name not in law.positive):
                 continue
             need = "greater than 0" if name in law.positive else "0 or more"
             raise ModelError(
-                f"the {name} of {term.op} must be {need}, not {_short(value)}", position
+                f"the {name} of {name_of(term.op)} must be {need}, not {_short(value)}", position
             )
 
 

@@ -11,6 +11,7 @@ from .._laws.terms import Term
 from .._laws.validity import check_probability
 from .._syntax import tree
 from .blocks import Block, CommonCause, Gate, Given, Network, Part, Question, States
+from .dimensions import power_of, require_power, require_probability
 from .indices import Indexer
 from .scope import Instance, Inventory, Owner, Passed, Scope, Template, Value, as_law
 
@@ -71,6 +72,18 @@ class Site:
     inventory: Inventory
     indexer: Indexer
 
+    def power(self, argument: Argument) -> int | None:
+        """That of time in its unit, if it has one."""
+        return power_of(argument.syntax, self.scope) if self.inventory.has_units else None
+
+    def quantity(self, argument: Argument, power: int, what: str, hint: str | None = None) -> Term:
+        """An argument that must be a time, a rate or a plain number."""
+        require_power(self.power(argument), power, what, argument.syntax.position, hint)
+        term = argument.term()
+        if term.op == "param":
+            self.inventory.powers.setdefault(term.data, power)
+        return term
+
     def new_part(self, law: Term | None, syntax: tree.Expression | None, at: Position) -> Part:
         name, order = self.owner.child(syntax)
         return self.named_part(Part(self.inventory.free_name(name), at, order), law, at)
@@ -87,6 +100,7 @@ class Site:
             return value.block
         if isinstance(value, Part | Gate | Question):
             return value
+        require_probability(self.power(argument), syntax.position)
         if isinstance(value, Passed):
             if value.part not in self.inventory.laws:
                 value.part = replace(value.part, name=self.inventory.free_name(value.part.name))

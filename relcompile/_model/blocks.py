@@ -143,6 +143,8 @@ class ResolvedModel:
     notes: tuple[str, ...] = ()  # assumptions made in reading it
     origin: Literal["text", "graph", "fault tree"] = "text"
     readings: tuple[Reading, ...] = ()  # of the files that are not in the language
+    has_units: bool = False  # it then counts time in hours
+    powers: Mapping[str, int] = field(default_factory=dict)  # of time, in params; where known
     part_named: dict[str, Part] = field(init=False)
 
     def __post_init__(self) -> None:

@@ -11,6 +11,7 @@ from .._errors import ModelError, Position, limits, warn
 from .._laws.terms import ONE, ZERO, Term, total
 from .._laws.validity import check_probability, extremes
 from .._syntax import tree
+from .._syntax.units import RATE, TIME
 from .arguments import Argument, Invocation
 from .blocks import (
     PERFECT,
@@ -26,6 +27,7 @@ from .blocks import (
 from .scope import Value
 
 _DEFAULTS = {"switch": ONE, "dormancy": ZERO}
+_POWERS = {"repair": RATE, "allowed": TIME}
 _LARGEST_GROUP = 12  # every subset of a group is an event
 
 
@@ -103,7 +105,12 @@ def _reserve(
 ) -> Part:
     at = call.syntax.position
     names = RESERVE_ARGUMENTS[kind]
-    arguments = tuple(bound[x].term() if x in bound else _DEFAULTS[x] for x in names)
+    given = {
+        x: call.site.quantity(bound[x], _POWERS.get(x, 0), f"the {x} of {kind}")
+        for x in names
+        if x in bound
+    }
+    arguments = tuple((_DEFAULTS | given)[x] for x in names)
     check_reserve(kind, arguments, [bound[x].syntax.position if x in bound else at for x in names])
     name, order = call.site.owner.child(call.syntax)
     name = call.site.inventory.free_name(name)

@@ -9,13 +9,16 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from .._errors import ModelError, Position
-from .._laws.catalogue import LAWS
+from .._laws.catalogue import LAWS, name_of
 from .._laws.operations.table import OPERATIONS
-from .._laws.terms import TIME, Term, apply, number
-from .._laws.validity import check_arguments, check_probability
+from .._laws.terms import ONE, TIME, Term, apply, number
+from .._laws.validity import check_arguments, check_probability, extremes
+from .._syntax import units
 from .._syntax.numbers import decimal_text
 from .arguments import Argument, Invocation
 from .scope import Value
+
+_FORMS = {name_of(op): [x for x in LAWS if name_of(x) == name_of(op)] for op in LAWS}
 
 
 class _Knot(NamedTuple):
@@ -31,12 +34,41 @@ def checked(op: str, *args: Term, position: Position, data: object = None) -> Te
 
 
 def _law(call: Invocation) -> Term:
-    law = LAWS[call.syntax.name]
-    bound = call.bind(law.arguments, optional=list(law.defaults))
+    op = _form_of(call)
+    law, called = LAWS[op], call.syntax.name
+    # A mean time takes the place of its rate.
+    means = {name: mean for mean, name in law.mean_times.items() if mean in call.keywords}
+    if twice := [x for x in call.keywords if means.get(law.mean_times.get(x, x), x) != x]:
+        other = means[law.mean_times.get(twice[0], twice[0])]
+        raise call.error(f"give {twice[0]} or {other}, not both")
+    bound = call.bind([means.get(name, name) for name in law.arguments], list(law.defaults))
     for name, other in law.defaults.items():
         bound.setdefault(name, bound[other])
-    arguments = [bound[name].term() for name in law.arguments]
-    return checked(call.syntax.name, *arguments, position=call.syntax.position)
+    arguments = []
+    for name in law.arguments:
+        if name in means:
+            arguments.append(_reciprocal(call, means[name], bound[means[name]]))
+            continue
+        mean = next((x for x in law.mean_times if law.mean_times[x] == name), None)
+        hint = f"for a mean time, write {called}({mean} = ...)" if mean else None
+        what = f"the {name} of {called}"
+        arguments.append(call.site.quantity(bound[name], law.power_of(name), what, hint))
+    return checked(op, *arguments, position=call.syntax.position)
+
+
+def _form_of(call: Invocation) -> str:
+    """Of the laws of this name, the shortest that has room for the arguments."""
+    count = len(call.positional) + len(call.keywords)
+    forms = _FORMS[call.syntax.name]
+    return next((op for op in forms if len(LAWS[op].arguments) >= count), forms[-1])
+
+
+def _reciprocal(call: Invocation, name: str, argument: Argument) -> Term:
+    what = f"the {name} of {call.syntax.name}"
+    time = call.site.quantity(argument, units.TIME, what)
+    if any(value <= 0 for value in extremes(time)):
+        raise ModelError(f"{what} must be greater than 0", argument.syntax.position)
+    return checked("/", ONE, time, position=argument.syntax.position)
 
 
 def _function(names: tuple[str, ...], call: Invocation) -> Term:
@@ -143,7 +175,7 @@ def _size(call: Invocation) -> Term:
 
 
 VALUES: dict[str, Callable[[Invocation], Value]] = {
-    **dict.fromkeys(LAWS, _law),
+    **dict.fromkeys(_FORMS, _law),
     **{name: partial(_function, op.keywords) for name, op in OPERATIONS.items() if op.keywords},
     "fuzzy": _vague,
     "vague": _vague,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from .. import _files
 from .._errors import ModelError, Position, Source, limits
@@ -13,6 +14,7 @@ from .._syntax import tree
 from .._syntax.parser import parse
 from .arguments import Argument, Site
 from .blocks import Block, CommonCause, Part, ResolvedModel, States
+from .dimensions import power_of, require_probability
 from .evaluate import BANK, Evaluator, Meaning
 from .scope import Definition, Instance, Owner, Scope, Task, Template, Value, passed, run
 from .wiring import Wiring
@@ -132,7 +134,8 @@ def _evaluate(evaluator: Evaluator, definition: Definition) -> Task[tuple[Argume
 
 
 def _param(evaluator: Evaluator, definition: Definition) -> Task[Value]:
-    argument, _ = yield from _evaluate(evaluator, definition)
+    argument, site = yield from _evaluate(evaluator, definition)
+    definition.power = site.power(argument)
     evaluator.inventory.params[definition] = term = param(definition.name, argument.term())
     return term
 
@@ -143,6 +146,7 @@ def _component(evaluator: Evaluator, definition: Definition) -> Task[Value]:
     if definition.syntax is None:
         return evaluator.inventory.add(part)
     argument, site = yield from _evaluate(evaluator, definition)
+    require_probability(site.power(argument), definition.syntax.position)
     return site.named_part(part, argument.term(), definition.syntax.position)
 
 
@@ -156,7 +160,8 @@ def _block(evaluator: Evaluator, definition: Definition) -> Task[Value]:
 
 
 def _argument(evaluator: Evaluator, definition: Definition) -> Task[Value]:
-    argument, _ = yield from _evaluate(evaluator, definition)
+    argument, site = yield from _evaluate(evaluator, definition)
+    definition.power = site.power(argument)
     return passed(argument.value, definition.name, definition.position, definition.order)
 
 
@@ -217,15 +222,36 @@ def _collect(evaluator: Evaluator) -> ResolvedModel:
     params = {definition.name: inventory.params[definition] for definition in declared}
     fixed = frozenset(inventory.fixed_params)
     readings = tuple(map(reading_of, inventory.graphs.values()))
+    powers = inventory.powers | {x.name: x.power for x in declared if x.power is not None}
     return ResolvedModel(
-        systems, blocks, parts, inventory.laws, params, fixed, inventory.causes, readings=readings
+        systems,
+        blocks,
+        parts,
+        inventory.laws,
+        params,
+        fixed,
+        inventory.causes,
+        readings=readings,
+        has_units=inventory.has_units,
+        powers=powers,
     )
 
 
-def term_of(expression: tree.Expression, params: Mapping[str, Term], folder: Path) -> Argument:
-    """Evaluates a value given from outside, which may use the model's params."""
+class Outside(NamedTuple):
+    """A value given from outside the model."""
+
+    term: Term
+    power: int | None  # of time, in its unit
+    has_units: bool  # anywhere in it
+
+
+def term_of(expression: tree.Expression, params: Mapping[str, Term], folder: Path) -> Outside:
+    """It may use the model's params."""
     scope = Scope("", (), folder)
     nowhere: Position = Source("").at_line(None)
     for name, term in params.items():
         scope.define("param", name, nowhere, None).value = term
-    return Argument(Evaluator(_MEANINGS).value_of(expression, scope), expression)
+    evaluator = Evaluator(_MEANINGS)
+    term = Argument(evaluator.value_of(expression, scope), expression).term()
+    has_units = evaluator.inventory.has_units
+    return Outside(term, power_of(expression, scope) if has_units else None, has_units)

@@ -14,6 +14,7 @@ from .arguments import Argument, Invocation, Site
 from .blocks import PERFECT, Part
 from .builtin_blocks import BLOCKS, COMMON_CAUSES
 from .builtin_values import VALUES, checked
+from .dimensions import as_divisor
 from .indices import Indexer, has_span
 from .questions import QUESTIONS, ask
 from .scope import Definition, Instance, Inventory, Owner, Scope, Task, Template, Value, passed, run
@@ -124,6 +125,7 @@ class Evaluator:
             case tree.Arithmetic(_, operands, operators):
                 result: Term = (yield from self.argument(operands[0], site)).term()
                 for operator, operand in zip(operators, operands[1:], strict=True):
+                    operand = as_divisor(operand, site.scope) if operator == "/" else operand
                     right = (yield from self.argument(operand, site)).term()
                     result = checked(operator, result, right, position=operand.position)
                 return result
@@ -132,6 +134,7 @@ class Evaluator:
         """A loop comes by the same one many times, and hashing a Fraction is slow."""
         if id(literal) not in self._literals:
             self._literals[id(literal)] = literal, number(literal.value)
+            self.inventory.has_units |= bool(literal.power)
         return self._literals[id(literal)][1]
 
     def _look_up(self, reference: tree.Reference, scope: Scope) -> Task[Value]:
@@ -219,6 +222,7 @@ class Evaluator:
             at = given.syntax.position if given else formal.target.position
             definition = scope.define("argument", _formal_name(formal), at, formal.default)
             definition.value = given and passed(given.value, definition.name, at, definition.order)
+            definition.power = call.site.power(given) if given else None
         self.declare(structure.body, scope)
         if "" not in scope.names:
             hint = "end it with a line such as: works series(a, b)"

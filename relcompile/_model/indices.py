@@ -38,6 +38,9 @@ class Indexer:
         return exact.numerator
 
     def integer(self, expression: tree.Expression, scope: Scope) -> int:
+        if isinstance(expression, tree.Number) and expression.power:
+            hint = 'a node of that name goes in "quotes"'
+            raise ModelError("expected a whole number, without a unit", expression.position, hint)
         quick = _quick_integer(expression, scope)
         if quick is not None:
             return quick

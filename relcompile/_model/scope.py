@@ -101,6 +101,7 @@ class Definition:
     syntax: Any
     scope: Scope
     value: Value | None = None
+    power: int | None = None  # of time, in the unit of a param or argument that has one
 
 
 @dataclass(eq=False, slots=True)
@@ -195,6 +196,8 @@ class Inventory:
     fixed_params: set[str] = field(default_factory=set)
     graphs: dict[Definition, Graph] = field(default_factory=dict)  # of the networks from files
     elements: int = 0
+    has_units: bool = False
+    powers: dict[str, int] = field(default_factory=dict)  # of time, in the params that laws take
 
     def spend(self, count: int, position: Position) -> None:
         self.elements += count

@@ -17,6 +17,7 @@ from .._laws.validity import check_all, check_arguments
 from .._syntax import tree
 from .blocks import Given, Part, Reserve, ResolvedModel
 from .builtin_blocks import check_factors, check_reserve
+from .dimensions import require_power, require_probability
 from .elaborate import elaborate, term_of
 
 FAILING = re.compile(r"fails\((.+)\)")  # the name of a part's probability of failure
@@ -57,14 +58,19 @@ def with_settings(model: ResolvedModel, settings: Iterable[Setting]) -> Resolved
 
     Later settings win. A value that uses a param follows that param's own setting.
     """
-    laws = dict(model.laws)
+    laws, has_units = dict(model.laws), model.has_units
     defined: dict[str, Given] = {}
     changed: dict[Given, Part] = {}
     for setting in map(_plainly_named, settings):
         names, parts = _targets(model, setting)
         term = setting.value
         if not isinstance(term, Term):
-            term = term_of(term, model.params, setting.folder).term()
+            term, power, with_units = term_of(term, model.params, setting.folder)
+            has_units |= with_units
+            if parts:
+                require_probability(power, setting.position)
+            for name in filter(model.powers.__contains__, names):
+                require_power(power, model.powers[name], name, setting.position)
         given = Given(term, setting.position)
         defined |= dict.fromkeys(names, given)
         if parts:
@@ -82,7 +88,7 @@ def with_settings(model: ResolvedModel, settings: Iterable[Setting]) -> Resolved
         _check_blocks(model, params)
     for given, part in changed.items():
         check_all(given.law, f"the value of {part.name}", given.position)
-    return replace(model, laws=laws, params=params)
+    return replace(model, laws=laws, params=params, has_units=has_units)
 
 
 def _plainly_named(setting: Setting) -> Setting:

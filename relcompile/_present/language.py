@@ -9,7 +9,7 @@ from itertools import groupby
 
 from .._discrete.dag import children_first
 from .._errors import ModelError, printable
-from .._laws.catalogue import LAWS
+from .._laws.catalogue import LAWS, name_of
 from .._laws.terms import Term, fold, subterms
 from .._model.blocks import (
     RESERVE_ARGUMENTS,
@@ -79,6 +79,7 @@ def _call_text(term: Term, args: list[str], time: str) -> str:
             args = [
                 f"{name} = {value}" for name, value in zip(LAWS[op].arguments, args, strict=True)
             ]
+            return f"{name_of(op)}({', '.join(args)})"
     return f"{term.op}({', '.join(args)})"
 
 
@@ -154,6 +155,7 @@ class _Writer:
 
     def paragraphs(self) -> Iterator[str]:
         model = self._model
+        yield "# Times are in hours, and rates per hour.\n" if model.has_units else ""
         yield "".join(f"# Note: {printable(note)}.\n" for note in model.notes)
         yield _lines(
             f"param {self._spell(name)} = {self._law(term.args[0])}"

@@ -217,7 +217,7 @@ def _time(axes: Any, series: Series) -> None:
     if t is None:
         end = first.variables.get(TIME) or max(horizon(subject) for _, subject in series)
         t = np.linspace(0, end, 401)
-    axes.set_xlabel("time")
+    axes.set_xlabel("time (h)" if first.inputs.model.has_units else "time")
     for label, subject in series:
         subject = subject.fixing(TIME, 0.0) if not subject.shape else subject.scalar()
         lowest = None

@@ -8,7 +8,7 @@ import re
 import unicodedata
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
@@ -54,10 +54,12 @@ class Table:
     def number(self, row: Row, column: int) -> Fraction | None:
         return cell_number(row.cell(column), self.at(row), decimal_comma=self.decimal_comma)
 
-    def split_at_header(self, *wanted: Collection[str]) -> tuple[Row, list[int], list[Row]] | None:
+    def split_at_header(
+        self, *wanted: Collection[str], key: Callable[[str], str] = header_key
+    ) -> tuple[Row, list[int], list[Row]] | None:
         """Finds the first row with a heading from each collection: it, their columns, the rest."""
         for number, row in enumerate(self.rows[:SAMPLE_LINES]):
-            keys = [header_key(cell) for cell in row.cells]
+            keys = list(map(key, row.cells))
             columns = [next((keys.index(n) for n in names if n in keys), -1) for names in wanted]
             if min(columns) >= 0:
                 return row, columns, self.under(number)

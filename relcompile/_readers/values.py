@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from fractions import Fraction
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from .._errors import ModelError, Position, Source, warn
@@ -11,8 +11,9 @@ from .._errors.reading import Reading
 from .._errors.wording import Note
 from .._syntax import tree
 from .._syntax.graph import header_key
-from .._syntax.numbers import refuse_error_cell, under_heading
+from .._syntax.numbers import cell_number, refuse_error_cell, under_heading
 from .._syntax.parser import parse_expression
+from .._syntax.units import RATE, Unit, split_unit, unit_of
 from .tables import FAILURE_HEADINGS, Row, Table
 
 _NAMES = (
@@ -28,82 +29,159 @@ _NAMES = (
     "имя",
 )
 _WORKS = ("value", "p", "reliability", "probability", "availability", "law", "значение")
-# A heading may say that its numbers are the argument of a law.
-_LAWS = {
-    **dict.fromkeys(FAILURE_HEADINGS, "fails"),
-    **dict.fromkeys(("rate", "failurerate", "lambda", "mttf"), "exponential"),
+_RATES = ("rate", "failurerate", "lambda")
+_MEAN_LIVES = ("mttf", "mtbf")
+_MEAN_REPAIRS = ("mttr", "repairtime")
+_REPAIRS = ("repair", "repairrate", "mu", *_MEAN_REPAIRS)
+# A heading may say that its numbers are the argument of a law. The first that a row fills counts.
+_VALUES = (*_WORKS, *FAILURE_HEADINGS, *_RATES, *_MEAN_LIVES)
+_MEANINGS = {
+    **dict.fromkeys(FAILURE_HEADINGS, "a probability of failure"),
+    **dict.fromkeys(_RATES, "a constant failure rate"),
+    **dict.fromkeys(_MEAN_LIVES, "the mean life of an exponential part"),
 }
-_MEANINGS = {"fails": "a probability of failure", "exponential": "a constant failure rate"}
-_REPAIRS = ("repair", "repairrate", "mu", "mttr", "repairtime")
-_MEAN_TIMES = ("mttf", "mttr", "repairtime")
-_KNOWN = "a repair column is headed repair or mttr, without units"
+_ARGUMENTS = {
+    **dict.fromkeys(_RATES, "rate"),
+    **dict.fromkeys(_MEAN_LIVES, "mttf"),
+    **dict.fromkeys(_REPAIRS, "repair"),
+    **dict.fromkeys(_MEAN_REPAIRS, "mttr"),
+}
+_KNOWN = "a repair column is headed repair or mttr"
 _CALL = re.compile(r"[^(]*\w\(")
 _RAISED = re.compile(r"\d[⁻⁺⁰¹²³⁴-⁹₀-₉]")
 _MISSING = re.compile(r"nan|-?inf(inity)?|n/?a|null|none|tbd|#.*|[-–—?]+", re.IGNORECASE)
 
 
+class Entry(NamedTuple):
+    name: str
+    value: tree.Expression
+    position: Position
+    is_law: bool  # a heading made a law of the number
+
+
 class Values(NamedTuple):
-    rows: list[tuple[str, tree.Expression, Position]]
-    are_laws: bool  # the headings made laws of the numbers
+    rows: list[Entry]
     reading: Reading
+
+
+class _Column(NamedTuple):
+    number: int
+    heading: str
+    key: str
+    unit: Unit | None
+
+
+def _key_and_unit(heading: str) -> tuple[str, Unit | None]:
+    """`MTTR [min]` is mttr in minutes, and `FIT` and `Failures per year` are rates."""
+    if (alone := unit_of(heading)) and alone.power == RATE:
+        return "rate", alone
+    text, unit = split_unit(heading)
+    key = "rate" if text.strip() in ("λ", "Λ") else header_key(text)
+    if key in _ARGUMENTS:
+        return key, unit
+    return header_key(heading), None
+
+
+def _key(heading: str) -> str:
+    return _key_and_unit(heading)[0]
+
+
+def _columns(header: Row, wanted: Sequence[str]) -> list[_Column]:
+    """In the order of `wanted`."""
+    columns = (_Column(i, cell, *_key_and_unit(cell)) for i, cell in enumerate(header.cells))
+    return sorted((x for x in columns if x.key in wanted), key=lambda x: wanted.index(x.key))
 
 
 def _name_the_index(table: Table) -> None:
     """pandas leaves the heading of an index empty, and its index may hold the names."""
-    keys = [header_key(cell) for cell in table.rows[0].cells] if table.rows else []
-    if keys[:1] == [""] and not set(keys) & set(_NAMES) and set(keys) & {*_WORKS, *_LAWS}:
+    keys = list(map(_key, table.rows[0].cells)) if table.rows else []
+    if keys[:1] == [""] and not set(keys) & set(_NAMES) and set(keys) & set(_VALUES):
         table.rows[0].cells[0] = "name"
 
 
 def has_values(table: Table) -> bool:
     """Whether it has a column of names, and one of their values."""
     _name_the_index(table)
-    found = table.split_at_header(_NAMES, (*_WORKS, *_LAWS))
+    found = table.split_at_header(_NAMES, _VALUES, key=_key)
     return found is not None and any(table.number(row, found[1][0]) is None for row in found[2])
 
 
 def read_values(table: Table) -> Values:
     _name_the_index(table)
-    header, (name, value), rows = table.split_at_header(_NAMES, (*_WORKS, *_LAWS)) or _plain(table)
-    law = _LAWS.get(header_key(header.cell(value)))
-    keys = [header_key(cell) for cell in header.cells]
-    repair = next((keys.index(key) for key in _REPAIRS if key in keys), None)
-    if repair is not None and law != "exponential":
-        warn(
-            f"{table.source.name}: {header.cell(repair)} is passed over, for want of a column rate"
-        )
-    for column, heading in enumerate(header.cells):
-        unread = column not in (name, value, repair) and keys[column] not in _NAMES
-        if law and unread and any(re.match(r"[\d.]", row.cell(column)) for row in rows):
-            warn(f"{table.source.name}: the column {heading} is passed over; {_KNOWN}")
+    header, (name, _), rows = table.split_at_header(_NAMES, _VALUES, key=_key) or _plain(table)
     if not rows:
         raise ModelError("there are no values under these headings", table.at(header))
-    found = []
+    values = _columns(header, _VALUES) or [_Column(1, "", "value", None)]
+    repairs = _columns(header, _REPAIRS)
+    entries = []
+    used: set[_Column] = set()
     earlier: dict[str, Row] = {}
     for row in rows:
         position = table.at(row)
-        if not row.cell(name) or not row.cell(value):
+        value, repair = _first_filled(row, values), _first_filled(row, repairs)
+        if not row.cell(name) or value is None:
             raise ModelError("this row needs a name and a value", position)
         refuse_error_cell(row.cell(name), "a name", position)
         if earlier.setdefault(row.cell(name), row).cells != row.cells:
             warn(f"{position}: {row.cell(name)} is listed again, and the last row counts")
-        expression = _value(table, row, value, header)
-        if law == "exponential" and repair is not None and row.cell(repair):
-            rates = expression, _value(table, row, repair, header)
-            expression = tree.Call(position, "repairable", rates)
-        elif law:
-            expression = tree.Call(position, law, (expression,))
-        found.append((re.sub("[–—](?!>)", "--", row.cell(name)), expression, position))
-    columns = {"names": header.cell(name) or "1", "values": header.cell(value) or "2"}
-    if law == "exponential" and repair is not None:
-        columns["repairs"] = header.cell(repair)
-    assumed = (Note(f"each value is {_MEANINGS[law]}"),) if law else ()
-    if header_key(header.cell(value)) in _MEAN_TIMES:
-        assumed = (Note("each value is the mean life of an exponential part"),)
-    reading = Reading(
-        table.source.name, "table of values", {"rows": len(rows)}, columns, (), assumed
+        read = [value, repair] if repair and value.key in _ARGUMENTS else [value]
+        used.update(read)
+        spelt = re.sub("[–—](?!>)", "--", row.cell(name))
+        entries.append(Entry(spelt, _law(table, row, read), position, value.key in _MEANINGS))
+    _warn_of_columns(table, header, rows, used)
+    return Values(entries, _reading(table, header.cell(name) or "1", sorted(used), len(rows)))
+
+
+def _first_filled(row: Row, columns: list[_Column]) -> _Column | None:
+    return next((column for column in columns if row.cell(column.number)), None)
+
+
+def _law(table: Table, row: Row, columns: list[_Column]) -> tree.Expression:
+    """From a column of values, and perhaps one of repairs."""
+    cells = [_cell(table, row, column) for column in columns]
+    if columns[0].key in FAILURE_HEADINGS:
+        return tree.Call(table.at(row), "fails", (cells[0],))
+    if columns[0].key not in _ARGUMENTS:
+        return cells[0]
+    keywords = tuple((_ARGUMENTS[x.key], cell) for x, cell in zip(columns, cells, strict=True))
+    return tree.Call(table.at(row), "repairable" if cells[1:] else "exponential", (), keywords)
+
+
+def _warn_of_columns(table: Table, header: Row, rows: list[Row], used: set[_Column]) -> None:
+    file = table.source.name
+    makes_laws = any(column.key in _MEANINGS for column in used)
+    for number, heading in enumerate(header.cells):
+        if number in {column.number for column in used} or _key(heading) in _NAMES:
+            continue
+        if not any(re.match(r"[\d.]", row.cell(number)) for row in rows):
+            continue
+        if _key(heading) in _REPAIRS and not any(x.key in _ARGUMENTS for x in used):
+            warn(f"{file}: {heading} is passed over, for want of a column rate")
+        elif makes_laws and _key(heading) in (*_VALUES, *_REPAIRS):
+            warn(
+                f"{file}: the column {heading} is passed over, since another gives each row's value"
+            )
+        elif makes_laws:
+            warn(f"{file}: the column {heading} is passed over; {_KNOWN}")
+    bare = [x for x in sorted(used) if x.key in _ARGUMENTS and not x.unit]
+    for column in bare if any(x.unit for x in used) else ():
+        if any(table.number(row, column.number) is not None for row in rows):
+            warn(
+                f"{file}: the column {column.heading} has no unit, so it is taken to count in hours"
+            )
+
+
+def _reading(table: Table, names: str, used: list[_Column], rows: int) -> Reading:
+    values = [x for x in used if x.key not in _REPAIRS]
+    columns = {"names": names, "values": ", ".join(x.heading or "2" for x in values)}
+    if repairs := [x.heading for x in used if x.key in _REPAIRS]:
+        columns["repairs"] = ", ".join(repairs)
+    assumed = tuple(
+        Note(f"each value{f' under {x.heading}' if values[1:] else ''} is {_MEANINGS[x.key]}")
+        for x in values
+        if x.key in _MEANINGS
     )
-    return Values(found, bool(law), reading)
+    return Reading(table.source.name, "table of values", {"rows": rows}, columns, (), assumed)
 
 
 def _plain(table: Table) -> tuple[Row, list[int], list[Row]]:
@@ -112,7 +190,7 @@ def _plain(table: Table) -> tuple[Row, list[int], list[Row]]:
     is_value = rows and (table.number(rows[0], 1) is not None or _CALL.match(rows[0].cell(1)))
     if not is_value:
         position = table.at(rows[0]) if rows else table.source.at_line(None)
-        hint = "head them name and value, or for failures name and q or rate, without units"
+        hint = "head them name and value, or for failures name and q, rate or mttf"
         raise ModelError("cannot tell which columns hold the names and the values", position, hint)
     for title in table.rows[: -len(rows)]:
         if " " not in title.cell(0):
@@ -122,19 +200,21 @@ def _plain(table: Table) -> tuple[Row, list[int], list[Row]]:
     return Row(0, []), [0, 1], rows
 
 
-def _value(table: Table, row: Row, column: int, header: Row) -> tree.Expression:
-    """A mean time is given as its rate."""
-    value, at = _cell(table, row, column, header.cell(column)), table.at(row)
-    if header_key(header.cell(column)) in _MEAN_TIMES:
-        return tree.Arithmetic(at, (tree.Number(at, Fraction(1)), value), ("/",))
-    return value
-
-
-def _cell(table: Table, row: Row, column: int, heading: str) -> tree.Expression:
-    text, number = row.cell(column), table.number(row, column)
+def _cell(table: Table, row: Row, column: _Column) -> tree.Expression:
+    """A cell's own unit counts before its heading's."""
+    text, at = row.cell(column.number), table.at(row)
+    digits, unit = text, column.unit
+    number = table.number(row, column.number)
+    if number is None and (split := split_unit(text))[1]:
+        digits, unit = split
+        number = cell_number(digits, at, decimal_comma=table.decimal_comma)
     if number is not None:
-        return tree.Number(table.at(row), under_heading(number, heading, text))
-    refuse_error_cell(text, "a number or a law", table.at(row))
+        size, power = unit or (1, 0)
+        return tree.Number(at, under_heading(number, column.heading, digits) * size, power)
+    refuse_error_cell(text, "a number or a law", at)
     if _MISSING.fullmatch(text) or _RAISED.search(text):
-        raise ModelError(f"expected a number or a law, not {text}", table.at(row))
-    return parse_expression(Source(f"{table.source.name}:{row.line}: cell", text))
+        raise ModelError(f"expected a number or a law, not {text}", at)
+    expression = parse_expression(Source(f"{table.source.name}:{row.line}: cell", text))
+    if column.unit:
+        return tree.Arithmetic(at, (expression, tree.Number(at, *column.unit)), ("*",))
+    return expression

@@ -19,6 +19,7 @@ from . import tree
 from .graph import GraphOptions
 from .numbers import read_number
 from .tree import Expression, Statement
+from .units import UNITS
 
 _source: ContextVar[Source] = ContextVar("source")
 _ARROWS = {"—": "--", "→": "->", "←": "<-"}
@@ -203,10 +204,12 @@ class _Builder(Transformer[Token, Any]):
 
     product = power = sum
 
-    def number(self, token: Token) -> Expression:
+    def number(self, token: Token, unit: Token | None) -> Expression:
         value = read_number(token, _at(token))
         assert value is not None
-        return tree.Number(_at(token), value)
+        if unit is None:
+            return tree.Number(_at(token), value)
+        return tree.Number(_at(token), value * UNITS[unit].size, UNITS[unit].power)
 
     def string(self, token: Token) -> tree.Text:
         return tree.Text(_at(token), token[1:-1])

@@ -11,7 +11,8 @@ from .graph import Graph, GraphOptions
 
 class Number(NamedTuple):
     position: Position
-    value: Fraction
+    value: Fraction  # with a unit: in hours, or per hour
+    power: int = 0  # of time, in its unit
 
 
 class Text(NamedTuple):

@@ -268,7 +268,8 @@ def test_values_with_repairs(cli, table):
 
 
 @pytest.mark.parametrize(
-    ("table", "cause"), [("name,rate\nr,0.2", "r is a param"), ("name,rate (1/h)\na,2", "units")]
+    ("table", "cause"),
+    [("name,rate\nr,0.2", "r is a param"), ("name,rate (h)\na,2", "must be a rate")],
 )
 def test_a_heading_that_could_mean_two_things(cli, table, cause):
     cli.write("m.rel", "param r = 0.1\ncomponent a : exponential(r)\nsystem s = a")
@@ -324,7 +325,7 @@ def test_links_written_with_dashes_and_arrows(cli, text, expected):
 @pytest.mark.parametrize(
     ("table", "warning"),
     [
-        ("name,rate,MTTR (h)\na,0.01,10\n", "the column MTTR (h) is passed over"),
+        ("name,rate,MTTR (shifts)\na,0.01,10\n", "the column MTTR (shifts) is passed over"),
         ("a,\nb,0.8\n", "a has no value"),
     ],
 )
