@@ -194,7 +194,7 @@ def test_generated_code_agrees(block):
             assert c.call(f"{name}_at", t, None) == expected
     step = (system.reliability(t=1.9 - 1e-5) - system.reliability(t=1.9 + 1e-5)) / 2e-5
     assert system.density(t=1.9) == approx(step, rel=1e-7)
-    if "weibull" in block:  # then it is tabulated
+    if "weibull" in block and "dormancy = 1" not in block:  # then it has no closed form
         header = " ".join(c.header.replace("*", "").split())
         assert all(
             words in header
