@@ -72,18 +72,18 @@ class Term:
         key = op, args, data
         term = _interned.get(key)
         if term is None:
-            if op not in SIGNATURES:
+            signature = SIGNATURES.get(op)
+            if signature is None:
                 raise TypeError(f"{op!r} is not an operation")
-            arity, traits, rational = SIGNATURES[op]
-            if len(args) not in arity:
+            if len(args) not in signature.arity:
                 raise TypeError(f"{op!r} does not take {len(args)} arguments")
             term = super().__new__(cls)
             term.op, term.args, term.data = key
             if op == "number":
                 term.exact = term.data
             else:
-                term.exact = _exact(term, rational) if rational else None
-            term.traits = traits
+                term.exact = _exact(term, signature.exact) if signature.exact else None
+            term.traits = signature.traits
             for arg in args:
                 if not arg.traits <= term.traits:
                     term.traits = term.traits | arg.traits
@@ -132,11 +132,11 @@ def _bits(value: Fraction) -> int:
 
 
 def _exact(term: Term, rule: Rational) -> Fraction | None:
-    values = [arg.exact for arg in term.args]
-    if any(value is None for value in values):
-        return None
+    for arg in term.args:
+        if arg.exact is None:
+            return None
     try:
-        result = rule(*values)
+        result = rule(*[arg.exact for arg in term.args])
     except ZeroDivisionError:
         return None
     return result if result is None or _bits(result) < _EXACT_BITS else None
