@@ -88,7 +88,7 @@ def _check_law(term: Term, position: Position | None) -> None:
         if argument.op == "param" and _is_lifetime(argument.args[0]):
             warn(
                 f"the {name} of {name_of(term.op)} is {argument.data}, which is read as a "
-                f"survival curve over time; for an uncertain {name}, sweep it with {option('--draw')}"
+                f"survival curve; for an uncertain {name}, sweep it with {option('--draw')}"
             )
         for value in extremes(argument):
             if name in law.signed or value > 0 or (value == 0 and name not in law.positive):

@@ -101,3 +101,18 @@ def test_a_count_may_be_written_as_a_float():
     assert swept.summaries["s"].rows == 100
     with pytest.raises(ModelError, match="seed must be a whole number"):
         system("0.5").simulate(seed=None)
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        "periodic_test(0.1, 3 + t / 10, 1)",
+        "periodic_test(0.1, 3, 1 + t / 10)",
+        "periodic_repair(0.1 + t / 50, 0.5, 3, 1)",
+        "periodic_repair(0.1, 0.5 + t / 20, 3 + t / 10, 1)",
+    ],
+)
+def test_the_density_of_a_tested_part_whose_arguments_move(law):
+    times, step = np.array([0.5, 2, 5.5, 11.3]), 1e-5
+    before, after = (system(law).reliability(t=times + x) for x in (-step, step))
+    assert system(law).density(t=times) == pytest.approx((before - after) / (2 * step), rel=1e-7)

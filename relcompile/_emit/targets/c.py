@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._circuit.compiled import FIRST_INPUT
-from ..._inputs.standby import MOST_STATES
+from ..._memory.standby import MOST_STATES
 from ..._syntax import identifiers as names
 from ..description import Description
 from ..printing import Spelling, VariableNames

@@ -95,6 +95,26 @@ def incomplete_gamma(term: Term, slopes: list[Term]) -> Term:
     return density if term.op == "gamma_p" else -density
 
 
+def since_test(term: Term, slopes: list[Term]) -> Term:
+    """After the first test it is t - first - tests * period."""
+    (t, period, first), (dt, by_period, by_first) = term.args, slopes
+    tests = (t - first - term) / period
+    return apply("if_less", first, t, dt - by_first - times(tests, by_period), dt)
+
+
+def last_state(term: Term, slopes: list[Term]) -> Term:
+    """What flows into the last state of a chain, less what leaves it, and what its rates add."""
+    t, *rates = term.args
+    states = len(term.args) // 2
+    exits, moves = rates[:states], rates[states:]
+    slope = times(moves[-1] * chain(t, exits[:-1], moves[:-1]) - exits[-1] * term, slopes[0])
+    for rate, change in zip(exits, slopes[1 : states + 1], strict=True):
+        slope -= times(chain(t, [*exits, rate], [*moves, ONE]), change)
+    for i, change in enumerate(slopes[states + 1 :]):
+        slope += times(chain(t, exits, [*moves[:i], ONE, *moves[i + 1 :]]), change)
+    return slope
+
+
 # The first argument of each of the rest is a clock, which runs at the pace of time. Only the
 # values of a line may move besides.
 
@@ -104,14 +124,6 @@ def line(term: Term, slopes: list[Term]) -> Term:
     if all(slope is ZERO for slope in slopes[1:]):
         return along
     return along + apply("line", term.args[0], *slopes[1:], data=term.data)
-
-
-def last_state(term: Term, _slopes: list[Term]) -> Term:
-    """What flows into the last state of a chain, less what leaves it."""
-    t, *rates = term.args
-    states = len(term.args) // 2
-    exits, moves = rates[:states], rates[states:]
-    return moves[-1] * chain(t, exits[:-1], moves[:-1]) - exits[-1] * term
 
 
 def reserve(term: Term, _slopes: list[Term]) -> Term:

@@ -434,7 +434,7 @@ _OF_LAWS = {
     "since_test": _computed(
         takes(3, exact=None),
         value=_own("since_test"),
-        slope=slopes.of_first,
+        slope=slopes.since_test,
         enclosure=Enclosure(bounds.since_test, ULP),
         formula=Reshaped(),
         code=Code.SPELT,
