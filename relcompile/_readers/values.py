@@ -52,7 +52,7 @@ _RAISED = re.compile(r"\d[⁻⁺⁰¹²³⁴-⁹₀-₉]")
 _MISSING = re.compile(r"nan|-?inf(inity)?|n/?a|null|none|tbd|#.*|[-–—?]+", re.IGNORECASE)
 
 
-class Entry(NamedTuple):
+class NamedValue(NamedTuple):
     name: str
     value: tree.Expression
     position: Position
@@ -60,7 +60,7 @@ class Entry(NamedTuple):
 
 
 class Values(NamedTuple):
-    rows: list[Entry]
+    rows: list[NamedValue]
     reading: Reading
 
 
@@ -127,7 +127,7 @@ def read_values(table: Table) -> Values:
         read = [value, repair] if repair and value.key in _ARGUMENTS else [value]
         used.update(read)
         spelt = re.sub("[–—](?!>)", "--", row.cell(name))
-        entries.append(Entry(spelt, _law(table, row, read), position, value.key in _MEANINGS))
+        entries.append(NamedValue(spelt, _law(table, row, read), position, value.key in _MEANINGS))
     _warn_of_columns(table, header, rows, used)
     return Values(entries, _reading(table, header.cell(name) or "1", sorted(used), len(rows)))
 
