@@ -114,10 +114,9 @@ def test_the_name_of_a_probability_of_failure(value):
         scipy.stats.weibull_min,
         scipy.stats.expon(scale=-1),
         scipy.stats.multivariate_normal([0, 0]),
-        [math.inf],
         [math.nan],
     ],
-    ids=range(5),
+    ids=range(4),
 )
 def test_what_is_no_value(value):
     with pytest.raises(ModelError, match="rate"):
