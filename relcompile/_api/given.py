@@ -107,8 +107,12 @@ def as_floats(value: Any) -> Any:
             return np.asarray(value, float)
     except (TypeError, ValueError) as error:
         raise ModelError(f"expected numbers, or arrays whose shapes fit: {error}") from None
+    raise _not_numbers()
+
+
+def _not_numbers() -> ModelError:
     hint = 'divide a duration by the unit of the model, as in t / numpy.timedelta64(1, "h")'
-    raise ModelError("expected numbers, not dates or durations", hint=hint)
+    return ModelError("expected numbers, not dates or durations", hint=hint)
 
 
 def whole_number(name: str, value: Any) -> int:
@@ -162,6 +166,8 @@ def expression(name: str, value: Any) -> tree.Expression:
     if isinstance(value, Vague):
         grades = tree.Items(at, tuple(expression(name, x) for x in value.grades))
         return tree.Call(at, "vague", (*(expression(name, x) for x in value.triangle), grades))
+    if hasattr(value, "dtype") and value.dtype.kind in "mM":
+        raise _not_numbers()
     if isinstance(value, numbers.Rational):
         return tree.Number(at, Fraction(int(value.numerator), int(value.denominator)))
     try:

@@ -29,6 +29,14 @@ def _time(text: str) -> float:
     return time
 
 
+def _refuse_mixed(text: str) -> None:
+    """In `1,2,3years` the first two would be hours."""
+    times = [time for piece in text.split(",") for time in piece.split(":")[:2]]
+    bare = [time for time in times if _numbers(time) not in ([], [0])]
+    if bare and any(_times(time) and not _numbers(time) for time in times):
+        raise click.UsageError(f"{bare[0]} has no unit in {text}; give each time its own")
+
+
 def _times(text: str) -> list[float]:
     return _numbers(text, _time)
 
@@ -43,6 +51,8 @@ def _numbers(text: str, read: Callable[[str], float] = float) -> list[float]:
 
 def axis(text: str, *, of_time: bool = True) -> Any:
     """A number, the points FROM:TO:POINTS, several of these between commas, or else None."""
+    if of_time:
+        _refuse_mixed(text)
     if "," in text:
         import numpy as np
 
@@ -92,6 +102,11 @@ def _span(text: str) -> Any:
     return None if "," in text else axis(f"{text}:401" if text.count(":") == 1 else text)
 
 
+def _period(text: str) -> list[float] | None:
+    _refuse_mixed(text)
+    return ends if len(ends := _times(text)) == 2 else None
+
+
 def _inches(text: str) -> list[float] | None:
     sides = _numbers(text.replace("x", ":"))
     return sides if len(sides) == 2 and all(1.5 <= side <= 50 for side in sides) else None
@@ -100,7 +115,7 @@ def _inches(text: str) -> list[float] | None:
 INCHES = _Converted("WxH", "inches from 1.5 to 50, such as 3.5x2.5", _inches)
 SIZE = _Converted("SIZE", "a size such as 500MB or 8GB", _size)
 COUNT = _Converted("N", "a whole number such as 1000 or 1e6", _count)
-PERIOD = _Converted("FROM:TO", "FROM:TO", lambda x: _times(x) if len(_times(x)) == 2 else None)
+PERIOD = _Converted("FROM:TO", "FROM:TO", _period)
 TIMES = _Converted(
     "T|FROM:TO:POINTS", f"a time, A,B,C or FROM:TO:POINTS with up to {_MOST_POINTS:,} points", axis
 )

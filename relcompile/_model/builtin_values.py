@@ -124,13 +124,16 @@ def _vague(call: Invocation) -> Term:
 
 def _curve(call: Invocation) -> Term:
     if call.positional and isinstance(call.positional[0].value, str):
-        from .._readers.curves import read_curve
+        from .._readers.curves import heading_not_in_hours, read_curve
         from .._readers.tables import read_table
 
         bound = call.bind(("file", "column"), optional=["column"])
         column = bound["column"].text() if "column" in bound else None
         path = call.site.scope.folder / bound["file"].text()
-        points = read_curve(read_table(path, call.syntax.position), column, call.syntax.position)
+        table = read_table(path, call.syntax.position)
+        points = read_curve(table, column, call.syntax.position)
+        if heading := heading_not_in_hours(table):
+            call.site.inventory.curves_not_in_hours[call.syntax.position] = heading
         knots = [_Knot(t, number(value), at) for t, value, at in points]
     else:
         call.bind((), variadic=True)

@@ -38,6 +38,10 @@ def elaborate(
                 run(evaluator.force(definition))
     except ModelError as error:
         raise evaluator.at_users_call(error) from None
+    if evaluator.inventory.has_units:
+        for position, heading in evaluator.inventory.curves_not_in_hours.items():
+            message = f"this model counts in hours, but the curve is headed {heading}"
+            raise ModelError(message, position, "give the curve's times in hours")
     return _collect(evaluator)
 
 

@@ -14,7 +14,7 @@ from .arguments import Argument, Invocation, Site
 from .blocks import PERFECT, Part
 from .builtin_blocks import BLOCKS, COMMON_CAUSES
 from .builtin_values import VALUES, checked
-from .dimensions import as_divisor
+from .dimensions import as_divisor, require_power
 from .indices import Indexer, has_span
 from .questions import QUESTIONS, ask
 from .scope import Definition, Instance, Inventory, Owner, Scope, Task, Template, Value, passed, run
@@ -126,7 +126,11 @@ class Evaluator:
                 result: Term = (yield from self.argument(operands[0], site)).term()
                 for operator, operand in zip(operators, operands[1:], strict=True):
                     operand = as_divisor(operand, site.scope) if operator == "/" else operand
-                    right = (yield from self.argument(operand, site)).term()
+                    given = yield from self.argument(operand, site)
+                    if operator == "^":
+                        hint = "a unit belongs to the number before it, so write 1e2 days"
+                        require_power(site.power(given), 0, "an exponent", operand.position, hint)
+                    right = given.term()
                     result = checked(operator, result, right, position=operand.position)
                 return result
 

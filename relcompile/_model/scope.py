@@ -197,6 +197,7 @@ class Inventory:
     graphs: dict[Definition, Graph] = field(default_factory=dict)  # of the networks from files
     elements: int = 0
     has_units: bool = False
+    curves_not_in_hours: dict[Position, str] = field(default_factory=dict)  # by their headings
     powers: dict[str, int] = field(default_factory=dict)  # of time, in the params that laws take
 
     def spend(self, count: int, position: Position) -> None:

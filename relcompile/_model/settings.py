@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .._discrete.dag import children_first
-from .._errors import ModelError, Position, listing, suggestion
+from .._errors import ModelError, Position, listing, suggestion, warn
 from .._errors.reading import Reading
 from .._errors.wording import command, option
 from .._laws.terms import Term, apply, param, rewrite, subterms
@@ -78,6 +78,8 @@ def with_settings(model: ResolvedModel, settings: Iterable[Setting]) -> Resolved
             changed[given] = parts[0]
     if not defined and not changed:
         return model
+    if has_units and not model.has_units:
+        _warn_of_hours([part for part, given in laws.items() if given not in changed], laws)
     params = _resolved(model, defined) if defined else model.params
     if defined:
         affected = {given: part for part, given in laws.items() if "param" in given.law.traits}
@@ -89,6 +91,13 @@ def with_settings(model: ResolvedModel, settings: Iterable[Setting]) -> Resolved
     for given, part in changed.items():
         check_all(given.law, f"the value of {part.name}", given.position)
     return replace(model, laws=laws, params=params, has_units=has_units)
+
+
+def _warn_of_hours(kept: Sequence[Part], laws: Mapping[Part, Given]) -> None:
+    """Settings have brought units into a model that has none."""
+    timed = [x.name for x in kept if laws[x].law.traits & {"time", "param"} == {"time"}]
+    if timed:
+        warn(f"the values have units, so the laws of {listing(timed)} are taken to count in hours")
 
 
 def _plainly_named(setting: Setting) -> Setting:

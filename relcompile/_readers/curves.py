@@ -9,7 +9,17 @@ from pathlib import Path
 from .._errors import ModelError, Position, listing, suggestion, warn
 from .._syntax.graph import header_key
 from .._syntax.numbers import read_cell, under_heading
+from .._syntax.units import TIME, split_unit, unit_of
 from .tables import FAILURE_HEADINGS, TIME_HEADINGS, Row, Table
+
+
+def heading_not_in_hours(table: Table) -> str | None:
+    """Such as `t (years)`."""
+    for heading in (cell for row in table.without_titles()[:1] for cell in row.cells):
+        unit = unit_of(heading) or split_unit(heading)[1]
+        if unit and unit.power == TIME and unit.size != 1:
+            return heading
+    return None
 
 
 def read_curve(

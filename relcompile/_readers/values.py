@@ -13,7 +13,7 @@ from .._syntax import tree
 from .._syntax.graph import header_key
 from .._syntax.numbers import cell_number, refuse_error_cell, under_heading
 from .._syntax.parser import parse_expression
-from .._syntax.units import RATE, Unit, split_unit, unit_of
+from .._syntax.units import RATE, TIME, Unit, split_unit, unit_of
 from .tables import FAILURE_HEADINGS, Row, Table
 
 _NAMES = (
@@ -27,6 +27,7 @@ _NAMES = (
     "event",
     "id",
     "имя",
+    "tag",
 )
 _WORKS = ("value", "p", "reliability", "probability", "availability", "law", "значение")
 _RATES = ("rate", "failurerate", "lambda")
@@ -46,7 +47,13 @@ _ARGUMENTS = {
     **dict.fromkeys(_REPAIRS, "repair"),
     **dict.fromkeys(_MEAN_REPAIRS, "mttr"),
 }
-_KNOWN = "a repair column is headed repair or mttr"
+_SPELT_OUT = {
+    "meantimebetweenfailures": "mtbf",
+    "meantimetofailure": "mttf",
+    "meantimetorepair": "mttr",
+}
+_NO_REPAIR = re.compile(r"n/?a|none|[-–—]+", re.IGNORECASE)
+_KNOWN = "those that are read are headed rate, FIT, mttf, mtbf, repair or mttr"
 _CALL = re.compile(r"[^(]*\w\(")
 _RAISED = re.compile(r"\d[⁻⁺⁰¹²³⁴-⁹₀-₉]")
 _MISSING = re.compile(r"nan|-?inf(inity)?|n/?a|null|none|tbd|#.*|[-–—?]+", re.IGNORECASE)
@@ -73,10 +80,13 @@ class _Column(NamedTuple):
 
 def _key_and_unit(heading: str) -> tuple[str, Unit | None]:
     """`MTTR [min]` is mttr in minutes, and `FIT` and `Failures per year` are rates."""
-    if (alone := unit_of(heading)) and alone.power == RATE:
+    if (alone := unit_of(re.sub(r"(?i)^FIT rate$", "FIT", heading))) and alone.power == RATE:
         return "rate", alone
     text, unit = split_unit(heading)
     key = "rate" if text.strip() in ("λ", "Λ") else header_key(text)
+    key = _SPELT_OUT.get(key, key)
+    if key == "repair" and unit and unit.power == TIME:
+        key = "mttr"
     if key in _ARGUMENTS:
         return key, unit
     return header_key(heading), None
@@ -87,9 +97,13 @@ def _key(heading: str) -> str:
 
 
 def _columns(header: Row, wanted: Sequence[str]) -> list[_Column]:
-    """In the order of `wanted`."""
+    """In the order of `wanted`, but plain headings before those that need interpreting."""
+
+    def rank(column: _Column) -> tuple[bool, int]:
+        return header_key(column.heading) != column.key, wanted.index(column.key)
+
     columns = (_Column(i, cell, *_key_and_unit(cell)) for i, cell in enumerate(header.cells))
-    return sorted((x for x in columns if x.key in wanted), key=lambda x: wanted.index(x.key))
+    return sorted((x for x in columns if x.key in wanted), key=rank)
 
 
 def _name_the_index(table: Table) -> None:
@@ -124,10 +138,14 @@ def read_values(table: Table) -> Values:
         refuse_error_cell(row.cell(name), "a name", position)
         if earlier.setdefault(row.cell(name), row).cells != row.cells:
             warn(f"{position}: {row.cell(name)} is listed again, and the last row counts")
+        if repair and _NO_REPAIR.fullmatch(row.cell(repair.number)):
+            repair = None
         read = [value, repair] if repair and value.key in _ARGUMENTS else [value]
         used.update(read)
         spelt = re.sub("[–—](?!>)", "--", row.cell(name))
         entries.append(NamedValue(spelt, _law(table, row, read), position, value.key in _MEANINGS))
+    for column in used:
+        _refuse_minimum(column, header, table.at(header))
     _warn_of_columns(table, header, rows, used)
     return Values(entries, _reading(table, header.cell(name) or "1", sorted(used), len(rows)))
 
@@ -147,12 +165,23 @@ def _law(table: Table, row: Row, columns: list[_Column]) -> tree.Expression:
     return tree.Call(table.at(row), "repairable" if cells[1:] else "exponential", (), keywords)
 
 
+def _refuse_minimum(column: _Column, header: Row, position: Position) -> None:
+    """Data sheets write min for the least value, as well as for minutes."""
+    has_others = any(re.search(r"(?i)\b(max|typ)", cell) for cell in header.cells)
+    is_min = column.unit and re.search(r"(?i)(?<![a-z])min\W*$", column.heading)
+    if is_min and (column.key in _MEAN_LIVES or (has_others and column.key in _MEAN_REPAIRS)):
+        message = f"in {column.heading}, min may be a minimum or minutes"
+        raise ModelError(message, position, "write the unit out, as in (minutes) or (hours)")
+
+
 def _warn_of_columns(table: Table, header: Row, rows: list[Row], used: set[_Column]) -> None:
     file = table.source.name
     makes_laws = any(column.key in _MEANINGS for column in used)
     for number, heading in enumerate(header.cells):
         if number in {column.number for column in used} or _key(heading) in _NAMES:
             continue
+        if re.search("units?$", header_key(heading)) and any(unit_of(x.cell(number)) for x in rows):
+            warn(f"{file}: the column {heading} is passed over; put units in headings or cells")
         if not any(re.match(r"[\d.]", row.cell(number)) for row in rows):
             continue
         if _key(heading) in _REPAIRS and not any(x.key in _ARGUMENTS for x in used):
@@ -190,7 +219,7 @@ def _plain(table: Table) -> tuple[Row, list[int], list[Row]]:
     is_value = rows and (table.number(rows[0], 1) is not None or _CALL.match(rows[0].cell(1)))
     if not is_value:
         position = table.at(rows[0]) if rows else table.source.at_line(None)
-        hint = "head them name and value, or for failures name and q, rate or mttf"
+        hint = "head them name and value, or for failures name and q, rate, FIT or MTBF (h)"
         raise ModelError("cannot tell which columns hold the names and the values", position, hint)
     for title in table.rows[: -len(rows)]:
         if " " not in title.cell(0):
@@ -215,6 +244,20 @@ def _cell(table: Table, row: Row, column: _Column) -> tree.Expression:
     if _MISSING.fullmatch(text) or _RAISED.search(text):
         raise ModelError(f"expected a number or a law, not {text}", at)
     expression = parse_expression(Source(f"{table.source.name}:{row.line}: cell", text))
-    if column.unit:
-        return tree.Arithmetic(at, (expression, tree.Number(at, *column.unit)), ("*",))
-    return expression
+    if not column.unit:
+        return expression
+    if not _is_range(expression):
+        hint = "give laws, params and arithmetic under the heading value"
+        raise ModelError(f"expected a number under {column.heading}, not {text}", at, hint)
+    return tree.Arithmetic(at, (expression, tree.Number(at, *column.unit)), ("*",))
+
+
+def _is_range(expression: tree.Expression) -> bool:
+    """Whether it is an interval or a triangle of numbers without units."""
+    if not isinstance(expression, tree.Call) or expression.name not in (
+        "interval",
+        "fuzzy",
+        "vague",
+    ):
+        return False
+    return all(isinstance(x, tree.Number) and not x.power for x in expression.arguments[:3])

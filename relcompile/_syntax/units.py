@@ -38,6 +38,8 @@ _INVERSE = re.compile(r"(?P<time>.*?) ?\^?-1")
 
 def unit_of(text: str) -> Unit | None:
     """Such as `h`, `FIT`, `per year`, `1/h`, `h⁻¹` or `per million hours`; else None."""
+    if text.strip() in ("A", "D", "S", "Y"):  # a capital alone labels a column
+        return None
     text = unicodedata.normalize("NFKC", text).replace("−", "-").casefold().strip(" .")
     if text == "fpmh":
         return Unit(Fraction(1, 10**6), RATE)

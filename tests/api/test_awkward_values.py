@@ -67,6 +67,8 @@ def test_a_distribution_for_a_rate_points_to_draws(value):
 def test_dates_and_durations_are_not_taken_for_numbers(times):
     with pytest.raises(ModelError, match="dates or durations"):
         system(RATE).reliability(t=times)
+    with pytest.raises(ModelError, match="dates or durations"):
+        system(RATE).reliability({"rate": times.to_numpy()[0]}, t=1)
     with pytest.raises(ModelError, match="list of numbers"):
         relcompile.loads(RATE).sweep(grid={"t": times})
 

@@ -74,6 +74,44 @@ def test_a_column_without_a_unit_beside_one_with():
 
 
 @pytest.mark.parametrize(
+    ("table", "availability"),
+    [
+        ("Tag,Mean time between failures (h),Mean time to repair (h)\na,96,4", 0.96),
+        ("name,FIT rate,Repair (h)\na,1e7,25", 0.8),
+        ("name,Failures/year,rate,mttr,Repair rate (1/day)\na,7,0.01,25,3", 0.8),
+        ("name,rate,MTTR (h)\na,0.01,n/a", 0),
+    ],
+)
+def test_other_headings(cli, table, availability):
+    options = "--values", cli.write("v.csv", table), "--steady-state"
+    found = cli.json("eval", cli.write("m.rel", "component a\nsystem s = a"), *options)
+    assert found["s"]["steady_state"]["availability"] == approx(availability)
+
+
+@pytest.mark.parametrize(
+    ("table", "said"),
+    [
+        ("name,MTBF (min.)\na,50000", "min may be a minimum"),
+        ("name,MTBF (h),MTTR (min),MTTR (max)\na,5000,2,8", "min may be a minimum"),
+        ("name,MTBF (A),MTBF (B)\na,1,2", "cannot tell which columns"),
+        ("name,mtbf,Unit\na,10,years", "the column Unit is passed over"),
+        ("name,FIT\na,exponential(1e-3)", "expected a number under FIT"),
+        ("name,FIT\na,500", "the laws of b are taken to count in hours"),
+    ],
+)
+def test_a_table_that_could_mislead(cli, table, said):
+    model = cli.write("m.rel", "component a, b : exponential(0.1)\nsystem s = a or b")
+    options = "--values", cli.write("v.csv", table), "--time", 1
+    assert said in cli.run("eval", model, *options, status=None).stderr
+
+
+def test_a_curve_in_years_beside_units(cli):
+    cli.write("c.csv", "t (years),R\n0,1\n10,0.5\n")
+    model = cli.write("m.rel", 'system s = curve("c.csv") and exponential(1 FIT)')
+    assert "the curve is headed t (years)" in cli.refusal("eval", model, "--time", "1day")
+
+
+@pytest.mark.parametrize(
     ("text", "cause"),
     [
         ("exponential(50000 h)", r"must be a rate, but this is a time(.|\n)*mttf = "),
@@ -94,6 +132,8 @@ def test_a_column_without_a_unit_beside_one_with():
         ("exponential(mtbf = 1, mttf = 1)", "not both"),
         ("repairable(mttf = 1, mttr = 0)", "mttr of repairable must be greater than 0"),
         ("weibull(1, 2, -3)", "start of weibull must be 0 or more"),
+        ("exponential(mttf = 10^2 days)", "an exponent must be a plain number"),
+        ("exponential(5 * 10^-3 FIT)", "an exponent must be a plain number"),
         ("late_weibull(1, 2, 3)", "unknown"),
     ],
 )
@@ -128,6 +168,8 @@ def test_times_on_the_command_line(cli):
     assert "8760 h" in cli.run("eval", model, "--mttf").stdout
     assert "8760" in cli.run("sweep", model, "--grid", "t=1year,2years").stdout
     assert "expected a time" in cli.refusal("eval", model, "--time", "5FIT")
+    for mixed in ("1,2,3years", "1:5years:3"):
+        assert "1 has no unit" in cli.refusal("eval", model, "--time", mixed)
     bare = cli.write("bare.rel", "system s = exponential(0.1)")
     assert "taken to count in hours" in cli.run("eval", bare, "--time", "1day").stderr
 
