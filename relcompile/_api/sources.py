@@ -14,6 +14,7 @@ from .._errors.wording import option
 from .._laws.terms import Term
 from .._model.blocks import ResolvedModel
 from .._model.settings import Setting, build, with_settings
+from .._model.slips import warn_of_unused
 from .._readers.graphs.formats import ENDINGS, read_graph, reader_by_content
 from .._readers.graphs.summary import reading_of
 from .._syntax import tree
@@ -79,7 +80,7 @@ def _load_other(path: Path, settings: Sequence[Setting], request: GraphRequest) 
         if _STATEMENT.search(source.text):
             raise
         raise unknown from None
-    return build(statements, path.parent, settings)
+    return _written(statements, path.parent, settings)
 
 
 def _load_fault_trees(paths: Sequence[Path], settings: Sequence[Setting]) -> ResolvedModel:
@@ -97,7 +98,15 @@ def _load_fault_trees(paths: Sequence[Path], settings: Sequence[Setting]) -> Res
 def load_text(source: Source, folder: Path, settings: Sequence[Setting]) -> ResolvedModel:
     if len(source.text) > limits.MODEL_BYTES:
         raise limits.exceeded("the length of the text", limits.MODEL_BYTES, source.at_line(None))
-    return build(parse(source), folder, settings)
+    return _written(parse(source), folder, settings)
+
+
+def _written(
+    statements: Sequence[tree.Statement], folder: Path, settings: Sequence[Setting]
+) -> ResolvedModel:
+    model = build(statements, folder, settings)
+    warn_of_unused(model)
+    return model
 
 
 def load_graph(graph: Graph, request: GraphRequest, settings: Sequence[Setting]) -> ResolvedModel:

@@ -25,6 +25,7 @@ from .blocks import (
     ReserveKind,
 )
 from .scope import Value
+from .slips import warn_of_repeats
 
 _DEFAULTS = {"switch": ONE, "dormancy": ZERO}
 _POWERS = {"repair": RATE, "allowed": TIME}
@@ -38,6 +39,8 @@ def _gate(kind: GateKind, call: Invocation, count: int | None = None) -> Gate:
         raise call.error(f"{call.syntax.name} takes {count}, not {len(operands)} blocks")
     if not call.positional:
         raise call.error(f"{call.syntax.name} needs at least one block")
+    if kind == "parallel":
+        warn_of_repeats(call, operands)
     return Gate(kind, operands)
 
 
@@ -55,6 +58,8 @@ def _counted(kind: GateKind, call: Invocation) -> Gate:
             f"k must be from {least} to {len(operands)}, the number of blocks, not {threshold}"
         )
         raise ModelError(message, count.syntax.position)
+    if kind == "atleast":
+        warn_of_repeats(call, operands)
     return Gate(kind, operands, threshold)
 
 

@@ -17,6 +17,7 @@ from .._syntax import units
 from .._syntax.numbers import decimal_text
 from .arguments import Argument, Invocation
 from .scope import Value
+from .slips import warn_of_mean_times
 
 _FORMS = {name_of(op): [x for x in LAWS if name_of(x) == name_of(op)] for op in LAWS}
 
@@ -44,6 +45,7 @@ def _law(call: Invocation) -> Term:
     bound = call.bind([means.get(name, name) for name in law.arguments], list(law.defaults))
     for name, other in law.defaults.items():
         bound.setdefault(name, bound[other])
+    warn_of_mean_times(call, law)
     arguments = []
     for name in law.arguments:
         if name in means:
