@@ -98,14 +98,16 @@ def test_pyeda(case, minimise):
     assert back["system"].reliability(exact=True) == case.probability()
 
 
-def in_style(tables):
-    return mock.patch.object(description, "STRAIGHT_GATES", -1 if tables else 600)
+def in_style(system, tables):
+    """Without parts there are no gates, so such a system never gets tables."""
+    most = -1 if tables and system.components else 600
+    return mock.patch.object(description, "STRAIGHT_GATES", most)
 
 
 @given(cases(), st.booleans())
 def test_generated_python(case, tables):
     system = relcompile.loads(case.text)["s"]
-    with in_style(tables):
+    with in_style(system, tables):
         module = python_module(system)
     assert hasattr(module, "_TABLES") == tables
     p, works = [float(case.p[name]) for name in module.COMPONENTS], case.probability()
@@ -123,7 +125,7 @@ def test_generated_python(case, tables):
 @FEW
 def test_generated_c(case, tables):
     system = relcompile.loads(case.text)["s"]
-    with in_style(tables):
+    with in_style(system, tables):
         module = CModule(system)
     p, works = [float(case.p[name]) for name in system.components], case.probability()
     assert module.call("reliability", p, work="WORK_POINT") == close(works)
@@ -142,7 +144,7 @@ def test_generated_c(case, tables):
 @FEW
 def test_generated_states(case, tables):
     system = relcompile.loads(case.text)["s"]
-    with in_style(tables):
+    with in_style(system, tables):
         python, c = python_module(system), CModule(system)
     assert sum(case.probability(key) for key in python.STATES) == 1  # none is left out
     expected = [close(case.probability(key)) for key in python.STATES]
