@@ -3,7 +3,6 @@
 from .atomic import AtomicFile, write_atomically
 from .decoding import (
     decode,
-    detect_encoding,
     encoding_of,
     read_bytes,
     read_head,
@@ -16,7 +15,6 @@ from .decoding import (
 __all__ = [
     "AtomicFile",
     "decode",
-    "detect_encoding",
     "encoding_of",
     "read_bytes",
     "read_head",

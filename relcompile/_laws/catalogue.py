@@ -62,14 +62,13 @@ def from_hazard(cumulative: Term) -> Chance:
     return Chance(apply("exp", -cumulative), -apply("expm1", -cumulative))
 
 
-def _lognormal(t: Term, mu: Term, sigma: Term) -> Chance:
-    z = (apply("log", t) - mu) / (sigma * apply("sqrt", 2))
-    return Chance(apply("erfc", z) / 2, apply("erfc", -z) / 2)
-
-
 def _normal(t: Term, mean: Term, sd: Term) -> Chance:
     z = (t - mean) / (sd * apply("sqrt", 2))
     return Chance(apply("erfc", z) / 2, apply("erfc", -z) / 2)
+
+
+def _lognormal(t: Term, mu: Term, sigma: Term) -> Chance:
+    return _normal(apply("log", t), mu, sigma)
 
 
 def _late_weibull(t: Term, scale: Term, shape: Term, start: Term) -> Chance:

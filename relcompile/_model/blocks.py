@@ -181,6 +181,11 @@ def operands_of(block: Block | States) -> Iterable[Block]:
     return block.operands if isinstance(block, Gate) else block.network.blocks
 
 
+def contents_of(block: Block | States) -> Iterable[Block]:
+    """As `operands_of`, but a block with memory is opened too."""
+    return block.members if isinstance(block, Reserve) else operands_of(block)
+
+
 def under(roots: Iterable[Block | States]) -> list[Block | States]:
     """The roots and all that they are made of, operands first."""
     return children_first(roots, operands_of)

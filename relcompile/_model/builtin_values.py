@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from .._errors import ModelError, Position
-from .._laws.catalogue import LAWS, name_of
+from .._laws.catalogue import LAWS, Law, name_of
 from .._laws.operations.table import OPERATIONS
 from .._laws.terms import ONE, TIME, Term, apply, number
 from .._laws.validity import check_arguments, check_probability, extremes
@@ -37,11 +37,7 @@ def checked(op: str, *args: Term, position: Position, data: object = None) -> Te
 def _law(call: Invocation) -> Term:
     op = _form_of(call)
     law, called = LAWS[op], call.syntax.name
-    # A mean time takes the place of its rate.
-    means = {name: mean for mean, name in law.mean_times.items() if mean in call.keywords}
-    if twice := [x for x in call.keywords if means.get(law.mean_times.get(x, x), x) != x]:
-        other = means[law.mean_times.get(twice[0], twice[0])]
-        raise call.error(f"give {twice[0]} or {other}, not both")
+    means = _mean_times(call, law)
     bound = call.bind([means.get(name, name) for name in law.arguments], list(law.defaults))
     for name, other in law.defaults.items():
         bound.setdefault(name, bound[other])
@@ -56,6 +52,16 @@ def _law(call: Invocation) -> Term:
         what = f"the {name} of {called}"
         arguments.append(call.site.quantity(bound[name], law.power_of(name), what, hint))
     return checked(op, *arguments, position=call.syntax.position)
+
+
+def _mean_times(call: Invocation, law: Law) -> dict[str, str]:
+    """The keyword of each mean time that is given, by the rate whose place it takes."""
+    means = {rate: mean for mean, rate in law.mean_times.items() if mean in call.keywords}
+    for keyword in call.keywords:
+        rate = law.mean_times.get(keyword, keyword)
+        if rate in means and means[rate] != keyword:
+            raise call.error(f"give {keyword} or {means[rate]}, not both")
+    return means
 
 
 def _form_of(call: Invocation) -> str:

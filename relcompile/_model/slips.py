@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 from .._discrete.dag import children_first
 from .._errors import listing, warn
@@ -11,7 +11,7 @@ from .._laws.catalogue import Law
 from .._syntax import tree
 from .._syntax.numbers import decimal_text
 from .arguments import Invocation
-from .blocks import Block, Part, Reserve, ResolvedModel, States, operands_of
+from .blocks import Block, Part, ResolvedModel, contents_of
 
 _HIGH_RATE = 100
 _HIGH_REPAIR_RATE, _LOW_RATE = 2, 1e-3  # together, the figures of a data sheet in hours
@@ -55,14 +55,10 @@ def warn_of_repeats(call: Invocation, operands: Sequence[Block]) -> None:
 
 def warn_of_unused(model: ResolvedModel) -> None:
     """The parts of structures and networks are left alone, since not all need be asked about."""
-
-    def inside(block: Block | States) -> Iterable[Block]:
-        return block.members if isinstance(block, Reserve) else operands_of(block)
-
     declared = [x for x in model.parts if "." not in x.name and x not in model.causes]
     if not model.systems or not declared:
         return
-    used = set(children_first([*model.systems.values(), *model.blocks.values()], inside))
+    used = set(children_first([*model.systems.values(), *model.blocks.values()], contents_of))
     if unused := [part for part in declared if part not in used]:
         names = listing([part.name for part in unused])
         warn(f"{unused[0].position}: no system or block uses {names}; is a name left out of one?")

@@ -22,7 +22,7 @@ from .._model.blocks import (
     Reserve,
     ResolvedModel,
     States,
-    operands_of,
+    contents_of,
 )
 from .._syntax.identifiers import distinct
 from .._syntax.numbers import decimal_text
@@ -97,10 +97,6 @@ def _distinct(names: Iterable[str], spell: Callable[[str], str]) -> dict[str, st
     return dict(zip(unique, distinct(unique, spell, ignore_case=False), strict=True))
 
 
-def _inside(block: Block | States) -> Iterable[Block]:
-    return block.members if isinstance(block, Reserve) else operands_of(block)
-
-
 def _lines(lines: Iterable[str]) -> str:
     """A long statement goes on over several lines, after commas within its brackets."""
     written = []
@@ -119,7 +115,7 @@ class _Writer:
     def __init__(self, model: ResolvedModel, systems: Sequence[str]):
         self._model = model
         self._systems = {name: model.systems.get(name) or model.blocks[name] for name in systems}
-        self._blocks = children_first(self._systems.values(), _inside)
+        self._blocks = children_first(self._systems.values(), contents_of)
         self._taken = {*model.params, *model.part_named, *model.blocks, *model.systems}
         causes = (group.name for group in model.causes.values())
         self._spellings = _distinct([*sorted(self._taken), *causes], _without_backticks)
@@ -174,14 +170,16 @@ class _Writer:
         yield _lines(map(self._group, groups))
 
         uses: Counter[Block | States] = Counter(
-            operand for block in self._blocks for operand in _inside(block)
+            operand for block in self._blocks for operand in contents_of(block)
         )
         text: dict[Block | States, tuple[str, int]] = {}
         statements = []
         for block in self._blocks:
             if isinstance(block, Question | States) and block.network not in self._networks:
                 yield self._network(block.network, text)
-            inner = [text[x] for x in _inside(block)] if isinstance(block, Gate | Reserve) else []
+            inner = (
+                [text[x] for x in contents_of(block)] if isinstance(block, Gate | Reserve) else []
+            )
             written = self._block(block, [x for x, _ in inner])
             depth = 1 + max((depth for _, depth in inner), default=0)
             name = self._names.get(block)

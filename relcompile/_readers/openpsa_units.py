@@ -9,13 +9,14 @@ from __future__ import annotations
 from fractions import Fraction
 
 from .._errors import ModelError, Position, listing, warn
+from .._syntax.units import UNITS
 from . import xml
 from .openpsa_names import Entry, Names, contents
 
 MISSION_TIMES = ("system-mission-time", "mission-time")
-_YEAR = 8760
+_YEAR = int(UNITS["year"].size)
 _TIMES = {"hours": Fraction(1), "years": Fraction(_YEAR)}
-_RATES = {"hours-1": Fraction(1), "years-1": Fraction(1, _YEAR), "fit": Fraction(1, 10**9)}
+_RATES = {"hours-1": Fraction(1), "years-1": Fraction(1, _YEAR), "fit": UNITS["FIT"].size}
 _PLAIN = ("", "bool", "int", "float", "demands", "hours", "hours-1")
 # What each argument of a law is. The last is its clock.
 _ARGUMENTS = {
