@@ -11,7 +11,7 @@ from .._circuit.compiled import Compiled
 from .._errors import ModelError
 from .._inputs.inputs import Inputs, Variables
 from .._laws.terms import TIME, Term
-from .._model.blocks import Block, Question, States, under
+from .._model.blocks import Question, Root, under
 from .._model.routes import cut_off
 from .._structure.function import FALSE, TRUE
 
@@ -24,7 +24,7 @@ CUTS = 11
 @dataclass(frozen=True)
 class Subject:
     name: str
-    block: Block | States
+    block: Root
     compiled: Compiled
     inputs: Inputs
     variables: Variables = field(default_factory=dict)

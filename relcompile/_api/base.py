@@ -13,7 +13,7 @@ from .._errors.wording import Note
 from .._inputs.inputs import Inputs
 from .._inputs.ranges import check_arrays
 from .._laws.terms import TIME, Term, subterms, to_float
-from .._model.blocks import MISSION_TIME, Block, ResolvedModel, States
+from .._model.blocks import MISSION_TIME, ResolvedModel, Root
 from .._model.settings import with_settings
 from .._plan.planner import Options
 from .._values.foreign import ArrayLike
@@ -25,7 +25,7 @@ class SystemBase:
     name: str
     """Its name in the model."""
 
-    def __init__(self, name: str, model: ResolvedModel, block: Block | States, options: Options):
+    def __init__(self, name: str, model: ResolvedModel, block: Root, options: Options):
         self.name = name
         self._model, self._block, self._options = model, block, options
 

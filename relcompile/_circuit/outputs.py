@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from .._discrete.partitions import partition_names
-from .._model.blocks import Block, States
+from .._model.blocks import Root, States
 
 WORKS, FAILS = 0, 1  # the numbers of a block's outputs
 
@@ -22,7 +22,7 @@ class Output(NamedTuple):
 class Outputs:
     """A block has its reliability and unreliability, and a state vector each partition."""
 
-    def __init__(self, block: Block | States):
+    def __init__(self, block: Root):
         self.poles = block.names if isinstance(block, States) else ()
         # Pairs that add up to 1: the chances that something works and that it fails.
         self.pairs = [] if self.poles else [(WORKS, FAILS)]

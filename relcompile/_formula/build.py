@@ -13,7 +13,7 @@ from .._circuit.polynomial import Variable, expand, terms_before_collecting
 from .._errors import ModelError, clash
 from .._errors.wording import either, option
 from .._laws.terms import ONE, Term, number, subterms
-from .._model.blocks import Block, Part, Question, States, under
+from .._model.blocks import Part, Question, Root, States, under
 from .._model.settings import matching
 from . import boolean, equal, laws
 from .algebra import (
@@ -127,7 +127,7 @@ class _Builder:
             return symbol("q")
         return symbol(name, "q" if self._failing else "")
 
-    def _names(self, block: Block | States) -> list[str]:
+    def _names(self, block: Root) -> list[str]:
         parts, model = self._compiled.parts, self._subject.inputs.model
         if self._equal:
             return ["p"] * len(parts)

@@ -108,6 +108,7 @@ class States:
 
 
 Block: TypeAlias = Part | Gate | Question
+Root: TypeAlias = Block | States  # what a system can be
 PERFECT = Gate("series", ())
 MISSION_TIME = "mission_time"  # the param that gives the time when nothing else does
 
@@ -133,7 +134,7 @@ class Given(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ResolvedModel:
-    systems: Mapping[str, Block | States]
+    systems: Mapping[str, Root]
     blocks: Mapping[str, Block]  # those with names
     parts: tuple[Part, ...]  # in declaration order
     laws: Mapping[Part, Given]  # of the parts that have a value
@@ -163,7 +164,7 @@ class ResolvedModel:
         events = self.causes[part].events if part in self.causes else {}
         return [event for event, members in events.items() if part in members]
 
-    def parts_of(self, block: Block | States) -> list[Part]:
+    def parts_of(self, block: Root) -> list[Part]:
         """The variables of a block, in declaration order. A Reserve counts as one."""
         parts = dict.fromkeys(item for item in under([block]) if isinstance(item, Part))
         if self.causes:
@@ -175,17 +176,17 @@ def _restore(_terms: object, _blocks: object, values: list[Any]) -> ResolvedMode
     return ResolvedModel(*values)
 
 
-def operands_of(block: Block | States) -> Iterable[Block]:
+def operands_of(block: Root) -> Iterable[Block]:
     if isinstance(block, Part):
         return ()
     return block.operands if isinstance(block, Gate) else block.network.blocks
 
 
-def contents_of(block: Block | States) -> Iterable[Block]:
+def contents_of(block: Root) -> Iterable[Block]:
     """As `operands_of`, but a block with memory is opened too."""
     return block.members if isinstance(block, Reserve) else operands_of(block)
 
 
-def under(roots: Iterable[Block | States]) -> list[Block | States]:
+def under(roots: Iterable[Root]) -> list[Root]:
     """The roots and all that they are made of, operands first."""
     return children_first(roots, operands_of)

@@ -13,7 +13,7 @@ from .._readers.graphs.summary import reading_of
 from .._syntax import tree
 from .._syntax.parser import parse
 from .arguments import Argument, Site
-from .blocks import Block, CommonCause, Part, ResolvedModel, States
+from .blocks import Block, CommonCause, Part, ResolvedModel, Root, States
 from .dimensions import power_of, require_probability
 from .evaluate import BANK, Evaluator, Meaning
 from .scope import Definition, Instance, Owner, Scope, Task, Template, Value, passed, run
@@ -211,12 +211,12 @@ _MEANINGS: dict[str, Meaning] = {
 
 
 def _collect(evaluator: Evaluator) -> ResolvedModel:
-    systems: dict[str, Block | States] = {}
+    systems: dict[str, Root] = {}
     blocks: dict[str, Block] = {}
     for definition in evaluator.definitions:
         value = definition.value
         found = value.block if isinstance(value, Instance) else value
-        if definition.kind == "system" and isinstance(found, Block | States):
+        if definition.kind == "system" and isinstance(found, Root):
             systems[definition.name] = found
         if definition.kind in ("block", "system") and isinstance(found, Block):
             blocks[definition.name] = found

@@ -12,7 +12,7 @@ from .._errors import ModelError, Position, limits
 from .._laws.terms import Term
 from .._syntax import tree
 from .._syntax.graph import Graph
-from .blocks import Block, CommonCause, Given, Network, Order, Part, States
+from .blocks import Block, CommonCause, Given, Network, Order, Part, Root
 
 T = TypeVar("T")
 
@@ -69,8 +69,7 @@ def passed(value: Value, name: str, position: Position, order: Order) -> Value:
 
 
 Value: TypeAlias = (
-    "Term | Passed | Block | States | Instance | Template | Network | CommonCause | str | "
-    "list[Value]"
+    "Term | Passed | Root | Instance | Template | Network | CommonCause | str | list[Value]"
 )
 
 

@@ -13,7 +13,6 @@ from .._laws.catalogue import LAWS, name_of
 from .._laws.terms import Term, fold, subterms
 from .._model.blocks import (
     RESERVE_ARGUMENTS,
-    Block,
     CommonCause,
     Gate,
     Network,
@@ -21,6 +20,7 @@ from .._model.blocks import (
     Question,
     Reserve,
     ResolvedModel,
+    Root,
     States,
     contents_of,
 )
@@ -122,9 +122,7 @@ class _Writer:
         self._time = "time()" if "t" in self._taken else "t"
         self._networks: dict[Network, str] = {}
         self._nodes: dict[Network, list[str]] = {}
-        self._names: dict[Block | States, str] = {
-            x: x.name for x in model.parts if self._is_defined(x)
-        }
+        self._names: dict[Root, str] = {x: x.name for x in model.parts if self._is_defined(x)}
         for name, block in (*self._systems.items(), *model.blocks.items()):
             if not isinstance(block, Part):
                 self._names.setdefault(block, name)
@@ -169,10 +167,10 @@ class _Writer:
         )
         yield _lines(map(self._group, groups))
 
-        uses: Counter[Block | States] = Counter(
+        uses: Counter[Root] = Counter(
             operand for block in self._blocks for operand in contents_of(block)
         )
-        text: dict[Block | States, tuple[str, int]] = {}
+        text: dict[Root, tuple[str, int]] = {}
         statements = []
         for block in self._blocks:
             if isinstance(block, Question | States) and block.network not in self._networks:
@@ -213,7 +211,7 @@ class _Writer:
         given = f"beta = {factors}" if group.kind == "beta_factor" else f"factors = [{factors}]"
         return f"common_cause {self._spell(group.name)} = {group.kind}({members}, {given})"
 
-    def _block(self, block: Block | States, inner: list[str]) -> str:
+    def _block(self, block: Root, inner: list[str]) -> str:
         if isinstance(block, Reserve):
             names = RESERVE_ARGUMENTS[block.kind]
             given = (
@@ -261,7 +259,7 @@ class _Writer:
         unusable = "`" in node or node in self._model.params
         return printable(node).replace('"', "'") if unusable else printable(node)
 
-    def _network(self, network: Network, text: dict[Block | States, tuple[str, int]]) -> str:
+    def _network(self, network: Network, text: dict[Root, tuple[str, int]]) -> str:
         self._networks[network] = self._fresh(network.name or "net")
         spelt = _distinct(network.nodes, self._quotable)
         names = self._nodes[network] = [self._node(spelt[node]) for node in network.nodes]

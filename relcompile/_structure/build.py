@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from .._model.blocks import Block, Gate, Network, Part, Question, ResolvedModel, States, under
+from .._model.blocks import Gate, Network, Part, Question, ResolvedModel, Root, under
 from .capacity import capacity
 from .connectivity import connectivity, state_vector
 from .function import TRUE, Literal, Structure
@@ -14,11 +14,9 @@ from .reduction import Edge
 _BRIDGE = ((0, 2), (0, 3), (2, 3), (2, 1), (3, 1))
 
 
-def build(
-    structure: Structure, model: ResolvedModel, root: Block | States, parts: Sequence[Part]
-) -> Literal:
+def build(structure: Structure, model: ResolvedModel, root: Root, parts: Sequence[Part]) -> Literal:
     variable = {part: structure.part(number) for number, part in enumerate(parts)}
-    literals: dict[Block | States, Literal] = {}
+    literals: dict[Root, Literal] = {}
 
     def wiring(network: Network) -> tuple[list[Edge], list[Literal]]:
         edges = [Edge(*link[:3], literals[link.block]) for link in network.links]
