@@ -16,6 +16,7 @@ from .._errors import ModelError, Position, Source, listing, suggestion, warn
 from .numbers import TRUTHS, cell_number, read_cell, under_heading
 
 AttributeReader: TypeAlias = Callable[[str, Position], Fraction]
+Point: TypeAlias = tuple[float, float]
 
 # How programs write a whole number that went through floating point: 2.0, 2.000e+00, 1e+05.
 _FLOATED = re.compile(r"-?(0|[1-9][0-9]*)\.0+|-?[0-9](\.[0-9]+)?[eE]\+[01][0-9]")
@@ -35,6 +36,7 @@ class GraphNode(NamedTuple):
     attributes: Mapping[str, object] = {}
     line: int | None = None
     passable: bool = True  # else routes only start or end here
+    drawn_at: Point | None = None  # where the format has a place of its own, not in the attributes
 
 
 _UNLISTED = GraphNode()
@@ -49,6 +51,7 @@ class GraphLink(NamedTuple):
     line: int | None = None
     operation: Literal["open", "closed", "one-way"] = "open"
     opposite: GraphLink | None = None  # the link that it was paired with
+    bends: tuple[Point, ...] = ()  # in the same plane as its nodes' `drawn_at`
 
 
 @dataclass
@@ -58,6 +61,7 @@ class Graph:
     nodes: dict[str, GraphNode] = field(default_factory=dict)
     links: list[GraphLink] = field(default_factory=list)
     decimal_comma: bool = False
+    in_degrees: bool = False  # the file says that its x and y are longitude and latitude
     columns: dict[str, str] = field(default_factory=dict)  # of a table, by what they hold
     assumed: list[str] = field(default_factory=list)
     if_operated: list[str] = field(default_factory=list)  # what is then assumed besides

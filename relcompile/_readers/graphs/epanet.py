@@ -10,6 +10,7 @@ from typing import Literal
 
 from ... import _files
 from ..._errors import ModelError, Position, Source, listing, suggestion
+from ..._syntax.coordinates import point, points
 from ..._syntax.graph import Graph, GraphLink, GraphNode
 from ..._syntax.numbers import read_cell, read_number
 from ..tables import Row
@@ -37,6 +38,8 @@ def read(path: Path, asked_at: Position | None) -> Graph:
     graph = Graph(source, "EPANET")
     _add_nodes(graph, sections)
     _add_links(graph, sections)
+    backdrop = (" ".join(row.cells).upper() for row in sections["[BACKDROP]"])
+    graph.in_degrees = "UNITS DEGREES" in backdrop
     return graph
 
 
@@ -71,13 +74,14 @@ def _kind(section: str, sections: dict[str, tuple[str, ...]]) -> dict[str, objec
 def _add_nodes(graph: Graph, sections: dict[str, list[Row]]) -> None:
     rows = _in_order(sections, _NODES)
     demands = _demands(graph.source, sections["[DEMANDS]"], {row.cell(0) for _, row in rows})
+    places = {row.cell(0): point(row.cell(1), row.cell(2)) for row in sections["[COORDINATES]"]}
     for section, row in rows:
         name = row.cell(0)
         values = {"elevation": row.cell(1) or "0", "demand": "0"} | _kind(section, _NODES)
         values |= zip(_NODES[section], row.cells[1:], strict=False)
         if section == "[JUNCTIONS]" and name in demands:
             values["demand"] = demands[name]
-        graph.nodes.setdefault(name, GraphNode((), values, row.line))
+        graph.nodes.setdefault(name, GraphNode((), values, row.line, drawn_at=places.get(name)))
         if graph.nodes[name].line != row.line:
             raise ModelError(f"the node {name} is listed twice", graph.source.at_line(row.line))
 
@@ -99,6 +103,9 @@ def _add_links(graph: Graph, sections: dict[str, list[Row]]) -> None:
     rows = _in_order(sections, _LINKS)
     statuses = _statuses(graph.source, sections["[STATUS]"], {row.cell(0) for _, row in rows})
     controlled = _opened_by_controls(sections)
+    vertices: dict[str, list[tuple[str, str]]] = defaultdict(list)
+    for row in sections["[VERTICES]"]:
+        vertices[row.cell(0)].append((row.cell(1), row.cell(2)))
     switched: dict[bool, list[str]] = defaultdict(list)  # by whether it is left out
     for section, row in rows:
         if len(row.cells) < 3:
@@ -123,7 +130,8 @@ def _add_links(graph: Graph, sections: dict[str, list[Row]]) -> None:
         values = {"length": "0", "closed": closed, "check_valve": state == "CV"}
         values |= _kind(section, _LINKS)
         values |= zip(_LINKS[section], rest, strict=False)
-        link = GraphLink(start, end, False, name, values, row.line, operation)
+        bends = points(vertices.get(name, ()))
+        link = GraphLink(start, end, False, name, values, row.line, operation, bends=bends)
         graph.add_link(link, declared=True)
     if started := listing(switched[False]):
         graph.if_operated.append(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 
 from ..._errors import ModelError, Position, Source
+from ..._syntax.coordinates import point
 from ..._syntax.graph import Graph, GraphLink, GraphNode, labels_of
 from .. import xml
 from .groups import drop_groups
@@ -27,7 +28,9 @@ def read(path: Path, asked_at: Position | None) -> Graph:
     groups = []
     for node in top.iter("{*}node"):
         name, values = xml.required(node, "id", source), declared.of(node)
-        graph.add_node(name, GraphNode(labels_of(values), values, xml.line(node)))
+        drawn = node.find("{*}position")
+        place = None if drawn is None else point(drawn.get("x"), drawn.get("y"))
+        graph.add_node(name, GraphNode(labels_of(values), values, xml.line(node), drawn_at=place))
         if node.find("{*}nodes") is not None:
             groups.append(name)
         if parent := xml.optional(node, "pid"):

@@ -5,7 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 
 from ..._errors import ModelError, Position
-from ..._syntax.graph import Graph, GraphLink, GraphNode, labels_of
+from ..._syntax.coordinates import names_degrees, point, points
+from ..._syntax.graph import Graph, GraphLink, GraphNode, Point, labels_of
 from .. import xml
 from .groups import drop_groups
 
@@ -21,12 +22,13 @@ def read(path: Path, asked_at: Position | None) -> Graph:
         raise ModelError("hyperedges are not supported", source.at_line(xml.line(hyperedge)))
     keys = _Keys(root)
     graph = Graph(source, "GraphML")
+    graph.in_degrees = names_degrees(keys.attributes(tops[0]).get("crs"))
     groups = []
     for node in tops[0].iter("{*}node"):
         name = xml.required(node, "id", source)
         values = keys.attributes(node)
         labels = labels_of(values, _drawn_label(node))
-        graph.add_node(name, GraphNode(labels, values, xml.line(node)))
+        graph.add_node(name, GraphNode(labels, values, xml.line(node), drawn_at=_drawn_at(node)))
         if node.find("{*}graph") is not None or node.get("yfiles.foldertype"):
             groups.append(name)
 
@@ -37,7 +39,9 @@ def read(path: Path, asked_at: Position | None) -> Graph:
         start, end = (xml.required(edge, side, source) for side in ("source", "target"))
         name_given = edge.get("id") if named else None
         values = keys.attributes(edge)
-        link = GraphLink(start, end, _is_one_way(edge), name_given, values, xml.line(edge))
+        link = GraphLink(
+            start, end, _is_one_way(edge), name_given, values, xml.line(edge), bends=_bends(edge)
+        )
         graph.add_link(link, declared=True)
     drop_groups(graph, groups)
     return graph
@@ -57,12 +61,29 @@ def _drawn_label(element: xml.Element) -> str | None:
     return next(filter(None, texts), None)
 
 
+def _drawn_at(node: xml.Element) -> Point | None:
+    """yEd and yEd Live give the top left corner of a node's box."""
+    for data in xml.children(node, "data"):
+        for box in data.iter("{*}Geometry", "{*}RectD"):
+            sides = {str(name).lower(): value for name, value in box.items()}
+            corner = point(sides.get("x"), sides.get("y"), downward=True)
+            size = point(sides.get("width"), sides.get("height"), downward=True) or (0, 0)
+            if corner:
+                return corner[0] + size[0] / 2, corner[1] + size[1] / 2
+    return None
+
+
+def _bends(edge: xml.Element) -> tuple[Point, ...]:
+    drawn = edge.iterfind("{*}data//{*}Path/{*}Point")
+    return points(((bend.get("x"), bend.get("y")) for bend in drawn), downward=True)
+
+
 class _Keys:
     """The declarations of attributes, with their names and defaults."""
 
     def __init__(self, root: xml.Element):
         self._names: dict[str, str] = {}
-        self._defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}}
+        self._defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}, "graph": {}}
         for key in xml.children(root, "key"):
             key_id = xml.optional(key, "id")
             name = self._names[key_id] = xml.optional(key, "attr.name") or key_id

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..._errors import ModelError, Source
+from ..._syntax.coordinates import names_degrees
 from ..._syntax.graph import Graph, GraphLink, GraphNode, labels_of
 
 
@@ -19,6 +20,7 @@ def convert(given: Any) -> Graph:
     if not all(hasattr(given, method) for method in ("nodes", "edges", "is_directed")):
         raise ModelError(f"expected a networkx graph, not {type(given).__name__}")
     graph = Graph(Source("<graph>"), "networkx")
+    graph.in_degrees = names_degrees(getattr(given, "graph", {}).get("crs"))
     for node, values in given.nodes(data=True):
         attributes = _by_text(values)
         graph.add_node(node_name(node), GraphNode(labels_of(attributes), attributes))

@@ -10,6 +10,7 @@ from typing import Any
 
 from ... import _files
 from ..._errors import ModelError, Position, Source
+from ..._syntax.coordinates import names_degrees
 from ..._syntax.graph import Graph, GraphLink, GraphNode, labels_of, node_key
 from .networkx_graph import node_name
 
@@ -31,6 +32,8 @@ def read(path: Path, asked_at: Position | None) -> Graph:
     lines = _item_lines(source.text)
 
     graph = Graph(source, "node-link JSON")
+    about = top.get("graph")
+    graph.in_degrees = isinstance(about, dict) and names_degrees(about.get("crs"))
     ids = []
     for place, node in enumerate(nodes):
         values = node if isinstance(node, dict) else {"id": node}

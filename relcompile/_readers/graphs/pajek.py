@@ -8,6 +8,7 @@ from pathlib import Path
 
 from ... import _files
 from ..._errors import ModelError, Position, Source, limits
+from ..._syntax.coordinates import point
 from ..._syntax.graph import Graph, GraphLink, GraphNode, labels_of
 from ..._syntax.numbers import read_cell, read_number
 from ..tables import Row
@@ -78,7 +79,9 @@ def _add_vertices(graph: Graph, heading: Row, rows: list[Row]) -> int:
         while rest and (rest[0] in _SHAPES or read_number(rest[0], None) is not None):
             rest = rest[1:]  # its place and shape in the drawing
         values = dict(zip(rest[::2], rest[1::2], strict=False))
-        graph.add_node(row.cell(0), GraphNode(labels_of(values, row.cell(1)), values, row.line))
+        place = point(row.cell(2), row.cell(3), downward=True)
+        node = GraphNode(labels_of(values, row.cell(1)), values, row.line, drawn_at=place)
+        graph.add_node(row.cell(0), node)
     first = 0 if "0" in graph.nodes else 1
     if len(graph.nodes) < count:
         for name in map(str, range(first, first + count)):
