@@ -1,10 +1,19 @@
-"""Times that are written with their unit."""
+"""Times, periods and the axes of sweeps, written with their units."""
 
 from __future__ import annotations
 
-from .._errors import ModelError, printable
+from collections.abc import Sequence
+from typing import Any
+
+from .._errors import ModelError, Position, printable, warn
+from .._laws.terms import to_float
+from .._model.blocks import ResolvedModel
+from .._model.dimensions import Power, require_power
+from .._model.settings import power_wanted
 from .._syntax.numbers import read_number
-from .._syntax.units import TIME, split_unit
+from .._syntax.units import TIME, Quantity, Series, split_unit
+
+_MOST_POINTS = 10_000_000
 
 
 def hours(time: str) -> float:
@@ -24,9 +33,109 @@ def hours(time: str) -> float:
         >>> relcompile.hours("90 min"), relcompile.hours("2years")
         (1.5, 17520.0)
     """
-    digits, unit = split_unit(time.strip())
-    count = read_number(digits, None)
-    if count is None or unit is None or unit.power != TIME or abs(count) > 1e300:
-        hint = "write it as 8 h, 90 min or 2 years"
-        raise ModelError(f"expected a time with its unit, not {printable(time[:40])}", hint=hint)
-    return float(count * unit.size)
+    found = _quantity(time)
+    if found is None or found.unit is None or found.unit.power != TIME:
+        raise _not_a_time(time)
+    return float(found.value)
+
+
+def _quantity(text: str) -> Quantity | None:
+    digits, unit = split_unit(text.strip())
+    number = read_number(digits, None)
+    return None if number is None or abs(number) > 1e300 else Quantity(number, unit)
+
+
+def _not_a_time(text: str) -> ModelError:
+    hint = "write it as 8 h, 90 min or 2 years"
+    return ModelError(f"expected a time with its unit, not {printable(text[:40])}", hint=hint)
+
+
+def times_of(given: Any, model: ResolvedModel) -> Any:
+    """`"1 year"` and `[0, "6 months"]` in hours. Whatever has no such text is left as it is."""
+    if isinstance(given, str):
+        return _values("t", [given], model)[0]
+    return _values("t", list(given), model) if _has_text(given) else given
+
+
+def period_of(given: Any, model: ResolvedModel) -> tuple[float, float]:
+    """From a pair of times, or from text such as `"0:10 years"`."""
+    ends = times_of(given.split(":") if isinstance(given, str) else given, model)
+    try:
+        start, end = map(float, ends)
+    except (TypeError, ValueError):
+        hint = 'write (0, 8760), (0, "1 year") or "0:1 year"'
+        message = f"expected a period, not {printable(repr(given)[:60])}"
+        raise ModelError(message, hint=hint) from None
+    return start, end
+
+
+def axis_of(name: str, given: Any, model: ResolvedModel) -> Any:
+    """From `["6 months", "1 year"]`, `"6 months,1 year"` or `"100 FIT:500 FIT:5"`."""
+    if not isinstance(given, str):
+        return _values(name, list(given), model) if _has_text(given) else given
+    import numpy as np
+
+    spans = [piece.split(":") for piece in given.split(",")]
+    if not all(map(_is_span, spans)):
+        hint = "write NAME=FROM:TO:POINTS or NAME=A,B,C"
+        raise ModelError(f"cannot read the axis {printable(f'{name}={given}')}", hint=hint)
+    ends = iter(_values(name, [end for span in spans for end in span[:2]], model))
+    return np.hstack(
+        [
+            np.linspace(next(ends), next(ends), int(float(x[2]))) if x[1:] else next(ends)
+            for x in spans
+        ]
+    )
+
+
+def _is_span(pieces: list[str]) -> bool:
+    """One value, or FROM, TO and POINTS."""
+    if not all(map(_quantity, pieces)):
+        return False
+    points = read_number(pieces[-1].strip(), None) if "%" not in pieces[-1] else None
+    is_count = points is not None and points.denominator == 1 and 1 <= points <= _MOST_POINTS
+    return len(pieces) == 1 or (len(pieces) == 3 and is_count)
+
+
+def _has_text(given: Any) -> bool:
+    if isinstance(given, list | tuple):
+        return any(isinstance(x, str) for x in given)
+    is_column = getattr(given, "ndim", 0) == 1 and given.dtype.kind in "OU"
+    return is_column and any(isinstance(x, str) for x in given)
+
+
+def _values(name: str, given: Sequence[Any], model: ResolvedModel) -> list[Any]:
+    series, values = Series(name), []
+    for each in given:
+        found = _quantity(each) if isinstance(each, str) else None
+        if found:
+            values.append(to_float(series.value(found, None)))
+            continue
+        try:
+            values.append(float(each))
+        except (TypeError, ValueError):
+            if name == "t":
+                raise _not_a_time(str(each)) from None
+            message = f"expected a number for {printable(name)}, not {printable(str(each)[:40])}"
+            raise ModelError(message) from None
+        series.note(is_bare=values[-1] != 0, position=None)
+    check_unit(name, series.power, model)
+    return values
+
+
+def check_unit(
+    name: str, power: Power, model: ResolvedModel, position: Position | None = None
+) -> None:
+    """Numbers that came with a unit must suit the time, param or part that they are for."""
+    if power is None:
+        return
+    wanted = TIME if name == "t" else power_wanted(model, name)
+    if wanted is not None:
+        require_power(power, wanted, printable(name), position)
+    if model.has_units:
+        return
+    if headings := getattr(model, "curves_not_in_hours", ()):
+        message = f"the model has no units, and counts time as its curve does: {headings[0]}"
+        hint = "give bare numbers, or write a unit anywhere in the model to make it count in hours"
+        raise ModelError(message, position, hint)
+    warn("the model has no units, so it is taken to count in hours")

@@ -12,7 +12,7 @@ from .._discrete.dag import children_first
 from .._errors import ModelError, Position, listing, suggestion, warn
 from .._errors.reading import Reading
 from .._errors.wording import command, option
-from .._laws.terms import Term, apply, param, rewrite, subterms
+from .._laws.terms import ZERO, Term, apply, param, rewrite, subterms
 from .._laws.validity import check_all, check_arguments
 from .._syntax import tree
 from .blocks import Given, Part, Reserve, ResolvedModel
@@ -30,6 +30,9 @@ class Setting(NamedTuple):
     folder: Path = Path()  # where a curve's file is looked for
     for_parts: bool = False  # a table's heading made a law of a number that a param might mean
     reading: Reading | None = None  # of that table
+
+
+IN_HOURS = Setting("", ZERO, None)  # sets nothing, but has the effect of a value with a unit
 
 
 def build(
@@ -203,6 +206,15 @@ def _targets(model: ResolvedModel, setting: Setting) -> tuple[list[str], list[Pa
     ):
         hint = f"{array}[*] is the whole array"
     raise ModelError(f"{pattern} matches no param or component", setting.position, hint)
+
+
+def power_wanted(model: ResolvedModel, pattern: str) -> int | None:
+    """That of time in the unit of what a pattern names, if it is known."""
+    names, parts = _targets(model, _plainly_named(Setting(pattern, ZERO, None)))
+    powers = {0} if parts else {model.powers[name] for name in names if name in model.powers}
+    if len(powers) > 1:
+        raise ModelError(f"{pattern} matches params with different units: {listing(names)}")
+    return next(iter(powers), None)
 
 
 def matching(model: ResolvedModel, pattern: str) -> list[Part]:

@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 from fractions import Fraction
 from pathlib import Path
+from typing import NamedTuple
 
 from .._errors import ModelError, Position, listing, suggestion, warn
 from .._syntax.graph import header_key
 from .._syntax.numbers import read_cell, under_heading
-from .._syntax.units import TIME, split_unit, unit_of
+from .._syntax.units import TIME, Series, Unit, read_quantity, split_unit, unit_of
 from .tables import FAILURE_HEADINGS, TIME_HEADINGS, Row, Table
 
 
@@ -25,8 +26,48 @@ def heading_not_in_hours(table: Table) -> str | None:
 def read_curve(
     table: Table, column: str | None, asked_at: Position
 ) -> list[tuple[Fraction, Fraction, Position]]:
+    return curve_of(table, column, asked_at).knots(in_hours=False)
+
+
+class Curve(NamedTuple):
+    points: list[tuple[Fraction, Fraction, Position]]  # the times in hours, if they have a unit
+    heading: str  # of the times
+    unit: Unit | None  # in that heading
+    has_units: bool  # in its cells
+
+    @property
+    def is_in_other_unit(self) -> bool:
+        return self.unit is not None and self.unit.size != 1
+
+    def knots(self, *, in_hours: bool) -> list[tuple[Fraction, Fraction, Position]]:
+        """A model without units may count in any, so it takes the times as they stand."""
+        size = self.unit.size if self.unit and not in_hours else 1
+        return [(time / size, value, position) for time, value, position in self.points]
+
+
+def time_unit_of(heading: str) -> Unit | None:
+    """That of `t (years)`, `Age, days` or `Months`."""
+    unit = (unit_of(heading) if heading not in ("a", "y") else None) or split_unit(heading)[1]
+    return unit if unit and unit.power == TIME else None
+
+
+def is_time_heading(heading: str) -> bool:
+    """Whether it is `t` or `time`, with or without a unit."""
+    name = split_unit(heading)[0] if time_unit_of(heading) else heading
+    return name.casefold() in TIME_HEADINGS
+
+
+def _time_column(header: Row) -> int:
+    keys = [header_key(cell) for cell in header.cells]
+    plain = (keys.index(key) for key in TIME_HEADINGS if key in keys)
+    with_unit = (i for i, cell in enumerate(header.cells) if is_time_heading(cell))
+    return next(plain, next(with_unit, 0))
+
+
+def curve_of(table: Table, column: str | None, asked_at: Position) -> Curve:
     file = Path(table.source.name).name
     rows = table.without_titles()
+    comma = table.decimal_comma
     numeric = (any(table.number(row, i) is not None for i in (0, 1)) for row in rows)
     start = next((i for i, found in enumerate(numeric) if found), None)
     if start is None:
@@ -35,7 +76,7 @@ def read_curve(
     header, rows = rows[start - 1] if start else Row(0, ["time", "value"]), rows[start:]
 
     keys = [header_key(cell) for cell in header.cells]
-    time = next((keys.index(key) for key in TIME_HEADINGS if key in keys), 0)
+    time = _time_column(header)
     others = [i for i in range(len(keys)) if i != time]
     if len(others) > 1:  # a column of remarks is no candidate
         others = [i for i in others if any(table.number(x, i) is not None for x in rows)] or others
@@ -51,10 +92,15 @@ def read_curve(
     if keys[chosen[0]] in FAILURE_HEADINGS and not complemented:
         warn(f"{asked_at}: {file} holds {heading}; as a law, that needs fails(curve(...))")
 
-    knots = []
+    unit = time_unit_of(header.cells[time])
+    times, points, has_units = Series("the time", unit), [], False
     for row in rows:
         table.check_width(row, len(header.cells))
-        cells = row.cell(time), row.cell(chosen[0])
-        t, value = (read_cell(c, table.at(row), decimal_comma=table.decimal_comma) for c in cells)
-        knots.append((t, under_heading(value, heading, cells[1]), table.at(row)))
-    return knots
+        at, cell = table.at(row), row.cell(chosen[0])
+        moment = read_quantity(row.cell(time), at, decimal_comma=comma)
+        if moment.unit and moment.unit.power != TIME:
+            raise ModelError(f"expected a time, not {row.cell(time)}", at)
+        has_units |= moment.unit is not None
+        value = under_heading(read_cell(cell, at, decimal_comma=comma), heading, cell)
+        points.append((times.value(moment, at), value, at))
+    return Curve(points, header.cells[time], unit, has_units)

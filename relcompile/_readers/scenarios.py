@@ -14,7 +14,8 @@ from .. import _files
 from .._errors import ModelError, Position, Source
 from .._laws.terms import to_float
 from .._syntax.graph import header_key
-from .._syntax.numbers import read_cell, under_heading
+from .._syntax.numbers import under_heading
+from .._syntax.units import Quantity, Series, Unit, read_quantity, split_unit
 from . import tables
 from .tables import Row, Table
 
@@ -32,6 +33,7 @@ class Scenarios(NamedTuple):
     labels: list[str] | None
     source: Source
     lines: list[int]
+    powers: dict[str, int]  # of time, in the columns that have units; those are in hours
 
 
 def read_scenarios(given: Path | Table, known: Collection[str], size: int) -> Iterator[Scenarios]:
@@ -47,6 +49,7 @@ def read_scenarios(given: Path | Table, known: Collection[str], size: int) -> It
     header = _header(first, spelt)
     rows = chain((row for row in first if row.line > header.line), rows)
     names, label = _columns(header, known, spelt, sheet.source.at_line(header.line))
+    series = {column: Series(name, unit) for column, (name, unit) in names.items()}
 
     while chunk := list(islice(rows, size)):
         chunk = [row for row in chunk if row.cells != header.cells]
@@ -55,12 +58,13 @@ def read_scenarios(given: Path | Table, known: Collection[str], size: int) -> It
                 message = "this row has more cells than there are headings"
                 raise ModelError(message, sheet.source.at_line(row.line))
         columns = {
-            name: [sheet.number(row, column, header.cells[column]) for row in chunk]
-            for column, name in names.items()
+            name: sheet.numbers(chunk, column, header.cells[column], series[column])
+            for column, (name, _) in names.items()
         }
+        powers = {names[column][0]: x.power for column, x in series.items() if x.power}
         labels = None if label is None else [row.cell(label) for row in chunk]
         if chunk:
-            yield Scenarios(columns, labels, sheet.source, [row.line for row in chunk])
+            yield Scenarios(columns, labels, sheet.source, [row.line for row in chunk], powers)
 
 
 class _Sheet:
@@ -73,12 +77,20 @@ class _Sheet:
     def _decimal_comma(self) -> bool:
         return self._delimiter == ";" or tables.has_decimal_comma(self.rows())
 
-    def number(self, row: Row, column: int, heading: str) -> float:
-        text = row.cell(column)
-        if _PLAIN.fullmatch(text) and "%" not in heading:
-            return float(text)
-        value = read_cell(text, self.source.at_line(row.line), decimal_comma=self._decimal_comma)
-        return to_float(under_heading(value, heading, text) if _PERCENT.search(heading) else value)
+    def numbers(self, rows: list[Row], column: int, heading: str, series: Series) -> list[float]:
+        cells = [row.cell(column) for row in rows]
+        if not series.power and "%" not in heading and all(map(_PLAIN.fullmatch, cells)):
+            plain = list(map(float, cells))
+            series.note(is_bare=any(plain), position=None)
+            return plain
+        found = []
+        for row, text in zip(rows, cells, strict=True):
+            at = self.source.at_line(row.line)
+            has_comma = not _PLAIN.fullmatch(text) and self._decimal_comma
+            number, unit = read_quantity(text, at, decimal_comma=has_comma)
+            number = under_heading(number, heading, text) if _PERCENT.search(heading) else number
+            found.append(to_float(series.value(Quantity(number, unit), at)))
+        return found
 
 
 def _csv(path: Path, spelt: dict[str, str]) -> _Sheet:
@@ -107,8 +119,8 @@ def _header(rows: list[Row], spelt: dict[str, str]) -> Row:
     """The row that names the most, above the numbers. Titles name nothing."""
 
     def named(row: Row) -> float:
-        cells = [_PERCENT.sub("", cell).casefold() for cell in row.cells if cell]
-        found = sum(cell in spelt or "*" in cell or cell.startswith("fails(") for cell in cells)
+        cells = [_name_and_unit(cell, spelt)[0].casefold() for cell in row.cells if cell]
+        found = sum(_is_name(cell, spelt) for cell in cells)
         others = sum(header_key(cell) in (*_LABELS, *_REMARKS) for cell in cells)
         return (found + others) / len(cells) if found else 0
 
@@ -118,20 +130,32 @@ def _header(rows: list[Row], spelt: dict[str, str]) -> Row:
     return best
 
 
+def _is_name(text: str, spelt: dict[str, str]) -> bool:
+    return text.casefold() in spelt or "*" in text or text.startswith("fails(")
+
+
+def _name_and_unit(heading: str, spelt: dict[str, str]) -> tuple[str, Unit | None]:
+    """`rate (FIT)` is the param rate, unless the model has that whole name."""
+    name, unit = split_unit(heading)
+    if unit and heading.casefold() not in spelt and _is_name(name, spelt):
+        return (heading, None) if "*" in name and heading[len(name)] == "_" else (name, unit)
+    return _PERCENT.sub("", heading), None
+
+
 def _columns(
     header: Row, known: Collection[str], spelt: dict[str, str], position: Position
-) -> tuple[dict[int, str], int | None]:
-    """The name that each column sets, and the column of labels."""
+) -> tuple[dict[int, tuple[str, Unit | None]], int | None]:
+    """The name that each column sets, with its unit; and the column of labels."""
     free = {i: header_key(cell) for i, cell in enumerate(header.cells) if cell not in known}
     label = next((i for wanted in _LABELS for i, key in free.items() if key == wanted), None)
-    names = {}
+    names: dict[int, tuple[str, Unit | None]] = {}
     for column, cell in enumerate(header.cells):
         if column not in free:
-            names[column] = cell
+            names[column] = cell, None
         elif cell and column != label and free[column] not in _REMARKS:
-            name = _PERCENT.sub("", cell)
-            names[column] = name if name in known else spelt.get(name.casefold()) or name
-    if not names or len(set(names.values())) < len(names):
+            name, unit = _name_and_unit(cell, spelt)
+            names[column] = name if name in known else spelt.get(name.casefold()) or name, unit
+    if not names or len({name for name, _ in names.values()}) < len(names):
         raise ModelError(
             "expected a different param, part or t at the head of each column", position
         )
