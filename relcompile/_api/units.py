@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
 from typing import Any
 
 from .._errors import ModelError, Position, printable, warn
 from .._laws.terms import to_float
 from .._model.blocks import ResolvedModel
 from .._model.dimensions import Power, require_power
+from .._model.elaborate import Outside
 from .._model.settings import power_wanted
+from .._syntax import tree
 from .._syntax.numbers import read_number
-from .._syntax.units import TIME, Quantity, Series, split_unit
+from .._syntax.units import TIME, Quantity, Series, Unit, split_unit
 
 _MOST_POINTS = 10_000_000
+_WITHOUT_UNIT = ("mu", "sigma", "shape", "a", "b")  # among the arguments of distributions
 
 
 def hours(time: str) -> float:
@@ -123,6 +127,25 @@ def _values(name: str, given: Sequence[Any], model: ResolvedModel) -> list[Any]:
     return values
 
 
+def check_draw(
+    name: str, call: tree.Call, arguments: Mapping[str, Outside], model: ResolvedModel
+) -> None:
+    """The units of a distribution's arguments must agree, and suit what is drawn."""
+    series = Series(name)
+    for argument, given in arguments.items():
+        if argument in _WITHOUT_UNIT:
+            hint = "for a median, write lognormal(log(500 FIT), 0.5)" if argument == "mu" else None
+            require_power(given.power, 0, f"the {argument} of {call.name}", call.position, hint)
+        elif isinstance(given.power, int):
+            power = -given.power if argument == "rate" else given.power
+            series.value(Quantity(Fraction(1), Unit(Fraction(1), power)), call.position)
+        else:
+            series.note(is_bare=given.term.exact != 0, position=call.position)
+    if series.power is None and any(x.has_units for x in arguments.values()):
+        _require_hours(model, call.position)
+    check_unit(name, series.power, model, call.position)
+
+
 def check_unit(
     name: str, power: Power, model: ResolvedModel, position: Position | None = None
 ) -> None:
@@ -132,6 +155,10 @@ def check_unit(
     wanted = TIME if name == "t" else power_wanted(model, name)
     if wanted is not None:
         require_power(power, wanted, printable(name), position)
+    _require_hours(model, position)
+
+
+def _require_hours(model: ResolvedModel, position: Position | None) -> None:
     if model.has_units:
         return
     if headings := getattr(model, "curves_not_in_hours", ()):

@@ -39,7 +39,7 @@ def build(
     statements: Sequence[tree.Statement], folder: Path, settings: Sequence[Setting]
 ) -> ResolvedModel:
     """Elaborates with the settings, of which those for params may change the model's size."""
-    settings = list(map(_plainly_named, settings))
+    settings = [_plainly_named(x) for x in settings if x is not IN_HOURS]
     written = {
         s.pattern: s.value for s in settings if not (isinstance(s.value, Term) or s.for_parts)
     }
@@ -68,8 +68,9 @@ def with_settings(model: ResolvedModel, settings: Iterable[Setting]) -> Resolved
         names, parts = _targets(model, setting)
         term = setting.value
         if not isinstance(term, Term):
-            term, power, with_units = term_of(term, model.params, setting.folder)
-            has_units |= with_units
+            outside = term_of(term, model.params, setting.folder)
+            term, power = outside.term, outside.power
+            has_units |= outside.has_units
             if parts:
                 require_probability(power, setting.position)
             for name in filter(model.powers.__contains__, names):
