@@ -14,7 +14,7 @@ from .._model.elaborate import Outside
 from .._model.settings import power_wanted
 from .._syntax import tree
 from .._syntax.numbers import read_number
-from .._syntax.units import TIME, Quantity, Series, Unit, split_unit
+from .._syntax.units import TIME, Quantities, Quantity, Unit, split_unit
 
 _MOST_POINTS = 10_000_000
 _WITHOUT_UNIT = ("mu", "sigma", "shape", "a", "b")  # among the arguments of distributions
@@ -109,7 +109,7 @@ def _has_text(given: Any) -> bool:
 
 
 def _values(name: str, given: Sequence[Any], model: ResolvedModel) -> list[Any]:
-    series, values = Series(name), []
+    series, values = Quantities(name), []
     for each in given:
         found = _quantity(each) if isinstance(each, str) else None
         if found:
@@ -131,7 +131,7 @@ def check_draw(
     name: str, call: tree.Call, arguments: Mapping[str, Outside], model: ResolvedModel
 ) -> None:
     """The units of a distribution's arguments must agree, and suit what is drawn."""
-    series = Series(name)
+    series = Quantities(name)
     for argument, given in arguments.items():
         if argument in _WITHOUT_UNIT:
             hint = "for a median, write lognormal(log(500 FIT), 0.5)" if argument == "mu" else None

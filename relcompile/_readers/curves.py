@@ -10,7 +10,7 @@ from typing import NamedTuple
 from .._errors import ModelError, Position, listing, suggestion, warn
 from .._syntax.graph import header_key
 from .._syntax.numbers import read_cell, under_heading
-from .._syntax.units import TIME, Series, Unit, read_quantity, split_unit, unit_of
+from .._syntax.units import TIME, Quantities, Unit, read_quantity, split_unit, unit_of
 from .tables import FAILURE_HEADINGS, TIME_HEADINGS, Row, Table
 
 
@@ -29,7 +29,7 @@ def read_curve(
     return curve_of(table, column, asked_at).knots(in_hours=False)
 
 
-class Curve(NamedTuple):
+class CurveTable(NamedTuple):
     points: list[tuple[Fraction, Fraction, Position]]  # the times in hours, if they have a unit
     heading: str  # of the times
     unit: Unit | None  # in that heading
@@ -64,7 +64,7 @@ def _time_column(header: Row) -> int:
     return next(plain, next(with_unit, 0))
 
 
-def curve_of(table: Table, column: str | None, asked_at: Position) -> Curve:
+def curve_of(table: Table, column: str | None, asked_at: Position) -> CurveTable:
     file = Path(table.source.name).name
     rows = table.without_titles()
     comma = table.decimal_comma
@@ -93,7 +93,7 @@ def curve_of(table: Table, column: str | None, asked_at: Position) -> Curve:
         warn(f"{asked_at}: {file} holds {heading}; as a law, that needs fails(curve(...))")
 
     unit = time_unit_of(header.cells[time])
-    times, points, has_units = Series("the time", unit), [], False
+    times, points, has_units = Quantities("the time", unit), [], False
     for row in rows:
         table.check_width(row, len(header.cells))
         at, cell = table.at(row), row.cell(chosen[0])
@@ -103,4 +103,4 @@ def curve_of(table: Table, column: str | None, asked_at: Position) -> Curve:
         has_units |= moment.unit is not None
         value = under_heading(read_cell(cell, at, decimal_comma=comma), heading, cell)
         points.append((times.value(moment, at), value, at))
-    return Curve(points, header.cells[time], unit, has_units)
+    return CurveTable(points, header.cells[time], unit, has_units)

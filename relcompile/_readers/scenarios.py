@@ -15,7 +15,7 @@ from .._errors import ModelError, Position, Source
 from .._laws.terms import to_float
 from .._syntax.graph import header_key
 from .._syntax.numbers import under_heading
-from .._syntax.units import Quantity, Series, Unit, read_quantity, split_unit
+from .._syntax.units import Quantities, Quantity, Unit, read_quantity, split_unit
 from . import tables
 from .tables import Row, Table
 
@@ -49,7 +49,7 @@ def read_scenarios(given: Path | Table, known: Collection[str], size: int) -> It
     header = _header(first, spelt)
     rows = chain((row for row in first if row.line > header.line), rows)
     names, label = _columns(header, known, spelt, sheet.source.at_line(header.line))
-    series = {column: Series(name, unit) for column, (name, unit) in names.items()}
+    series = {column: Quantities(name, unit) for column, (name, unit) in names.items()}
 
     while chunk := list(islice(rows, size)):
         chunk = [row for row in chunk if row.cells != header.cells]
@@ -77,7 +77,9 @@ class _Sheet:
     def _decimal_comma(self) -> bool:
         return self._delimiter == ";" or tables.has_decimal_comma(self.rows())
 
-    def numbers(self, rows: list[Row], column: int, heading: str, series: Series) -> list[float]:
+    def numbers(
+        self, rows: list[Row], column: int, heading: str, series: Quantities
+    ) -> list[float]:
         cells = [row.cell(column) for row in rows]
         if not series.power and "%" not in heading and all(map(_PLAIN.fullmatch, cells)):
             plain = list(map(float, cells))
@@ -103,7 +105,9 @@ def _csv(path: Path, spelt: dict[str, str]) -> _Sheet:
     head = list(islice(_files.read_lines(path, encoding), tables.SAMPLE_LINES))
     delimiter = tables.sniff_delimiter("".join(head))
     header = _header(list(islice(rows(delimiter), tables.SAMPLE_LINES)), spelt)
-    if len(header.cells) > 1 or delimiter not in ", ":
+    joined = _name_and_unit(" ".join(header.cells), spelt)
+    is_one = delimiter == " " and joined[1] and not _is_name(header.cells[-1], spelt)  # t (years)
+    if (len(header.cells) > 1 and not is_one) or delimiter not in ", ":
         return _Sheet(source, lambda: rows(delimiter), delimiter)
 
     # One column needs no delimiter, so a comma or a space is part of a number.

@@ -110,7 +110,7 @@ def read_quantity(text: str, position: Position | None, *, decimal_comma: bool) 
     return found or Quantity(read_cell(text, position, decimal_comma=decimal_comma), None)
 
 
-class Series:
+class Quantities:
     """The numbers of a column or an axis. Among `1, 2, 3 years`, the first two would be hours."""
 
     def __init__(self, name: str, unit: Unit | None = None):
