@@ -72,6 +72,8 @@ def _is_continuous(law: Term) -> bool:
     for term in subterms([law]):
         if term.op in LAWS:
             continuous = not any("time" in argument.traits for argument in term.args)
+        elif term.op in ("markov", "markov_life"):
+            continuous = True
         elif term.op in ("/", "^"):
             continuous = "time" not in term.args[1].traits
         else:

@@ -131,6 +131,9 @@ def _of_term(term: Term) -> Iterator[Demand]:
             yield from _of_probabilities(term)
             for whole in _values(total(term.args)):
                 yield Demand(_ROUNDING - apply("abs", whole - 1), whole, "levels must add up to 1")
+        case Domain.RATES:
+            for rate in (value for argument in term.args for value in _values(argument)):
+                yield Demand(rate, rate, "the rate of a transition must be 0 or more")
         case Domain.LAW:
             yield from _of_law(term)
         case _:

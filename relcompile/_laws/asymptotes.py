@@ -221,6 +221,19 @@ def _reserve(step: _Step) -> Series:
     return ONE - works if failed else works
 
 
+def _occupancy(step: _Step) -> Series:
+    from .chains.readings import onset, read
+
+    t, rates = step.args[0], list(map(float, step.constants()))
+    if t.order == CONSTANT:
+        raise UndecidedError
+    if t.order > CONSTANT:
+        return constant(float(read(step.term.data, math.inf, *rates))) + VANISHING
+    value, steps, change = onset(step.term.data, rates)
+    front = constant(mp.mpf(change) / mp.factorial(steps))
+    return constant(value) + series.power(t, Fraction(steps)) * (front + t * BOUNDED)
+
+
 def _table(term: Term, *, late: bool) -> Series:
     """Beyond its pieces, a table is a straight line in log t."""
     edge = term.data.edges[-2 if late else 1]
@@ -332,11 +345,12 @@ RULES: dict[str, _Rule | Unsupported] = {
     "line": _line,
     "chain": _chain,
     "reserve": _reserve,
+    "occupancy": _occupancy,
     "chebyshev": lambda step: _table(step.term, late=step.late),
     "distribution": _distribution,
     "nonnegative": _plain(_nonnegative),
     "down": _rounded,
     "up": _rounded,
     **dict.fromkeys(("param", "slot", "monotone"), _plain(lambda x, *_: x)),
-    **dict.fromkeys(("times", "gamma_density", "line_slope"), OF_SLOPES),
+    **dict.fromkeys(("times", "gamma_density", "line_slope", "occupancy_bound"), OF_SLOPES),
 }

@@ -20,6 +20,8 @@ class Chance(NamedTuple):
     q: Term
 
 
+_PROBABILITIES = ("fails", "curve", "exp", "interval", "vague", "chance", "markov", "markov_life")
+
 # The traits of a law.
 LIFETIME = ("time",)
 RECOVERING = ("time", "recovers")
@@ -244,6 +246,11 @@ def _expand(term: Term, parts: list[Chance]) -> Chance:
             )
         case "levels", _:
             return _levels(values)
+        case "markov" | "markov_life", _:
+            from .chains.laws import own_arguments, sides
+
+            rates = list(map(nonnegative, own_arguments(term.data, values)))
+            return Chance(*sides(term.data, rates, parts[len(rates) :]))
         case "interval", [low, high]:
             return Chance(value, apply("interval", high.q, low.q, data=term.data))
         case "vague", [low, peak, high]:
@@ -334,7 +341,7 @@ def _is_factor(term: Term) -> bool:
         return all(map(_is_factor, term.args[2:]))
     if term.op in ("param", "-") and term.args[0].op != "param":
         return term.args[0] is ONE or (term.op == "param" and _is_probability(term.args[0]))
-    return term.op in LAWS or term.op in ("fails", "curve", "exp", "interval", "vague", "chance")
+    return term.op in LAWS or term.op in _PROBABILITIES
 
 
 def _rises(exponent: Term) -> bool:

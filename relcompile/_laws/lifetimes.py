@@ -44,6 +44,10 @@ def recovery(law: Term) -> Recovery:
     """Known laws answer by their kind, and expressions by bounds on their slope."""
     if "time" not in law.traits or law.op == "chance":
         return Recovery(False)
+    if law.op in ("markov", "markov_life"):
+        others = [recovery(x) for x in law.args if "time" in x.traits]
+        seen = law.op == "markov" or any(x.seen for x in others)
+        return Recovery(seen, min((x.excluded_until for x in others), default=math.inf))
     if _is_catalogued(law):
         needed = arguments_named(law, LAWS[law.op].recovery_needs)
         return Recovery("recovers" in law.traits and all(x.exact != 0 for x in needed))

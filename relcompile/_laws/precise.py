@@ -1,7 +1,7 @@
 """Evaluating primitive terms to a hundred digits, with exponents that cannot underflow.
 
 It is slow, and serves the few points at which doubles cannot decide. Tables, time reserves and
-scipy's distributions gain range here, but no digits.
+scipy's distributions gain range here, but no digits. Large Markov chains gain neither.
 """
 
 from __future__ import annotations
@@ -25,6 +25,7 @@ mp = mpmath.mp.clone()  # the caller's own precision is left alone
 mp.dps = DIGITS
 Real: TypeAlias = Any
 
+_SMALL_CHAIN = 8  # states
 _VAST = mp.mpf(10) ** 330  # an exponent that is taken as infinite
 
 
@@ -120,6 +121,35 @@ def _reserve(output: int, t: Real, *arguments: Real) -> Real:
     return (left, 1 - left, hazard * left)[output]
 
 
+def _occupancy(term: Term, t: Real, *arguments: Real) -> Real:
+    from .chains.chain import FALLS, MEAN
+
+    chain, measure, kind = term.data
+    if chain.size > _SMALL_CHAIN or mp.isinf(t):
+        return _in_doubles(term, t, *arguments)
+    weights, chances = chain.measures[measure], _distribution_of(chain, t, *arguments)
+    if kind == MEAN:
+        return mp.fdot(chances, weights.tolist())
+    changes = (weights[chain.sources] - weights[chain.targets]) * (1 if kind == FALLS else -1)
+    moves = zip(chain.sources.tolist(), _paces(chain, arguments), changes.tolist(), strict=True)
+    return mp.fsum(chances[source] * pace * max(change, 0) for source, pace, change in moves)
+
+
+def _paces(chain: Any, arguments: Sequence[Real]) -> list[Real]:
+    rates = [real(factor) * arguments[argument] for argument, factor in chain.rates]
+    return [rates[kind] for kind in chain.kinds]
+
+
+@lru_cache(maxsize=64)
+def _distribution_of(chain: Any, t: Real, *arguments: Real) -> list[Real]:
+    generator = mp.zeros(chain.size)
+    moves = zip(chain.sources.tolist(), chain.targets.tolist(), strict=True)
+    for (source, target), pace in zip(moves, _paces(chain, arguments), strict=True):
+        generator[source, target] += pace * t
+        generator[source, source] -= pace * t
+    return list(mp.expm(generator)[0, :])
+
+
 def _distribution(term: Term, t: Real) -> Real:
     life, name = term.data
     with np.errstate(all="ignore"):
@@ -187,6 +217,8 @@ RULES: dict[str, Callable[..., Real]] = {
     "line": _with_data(_line),
     "chain": _plain(_chain),
     "reserve": _with_data(_reserve),
+    "occupancy": _occupancy,
+    "occupancy_bound": _in_doubles,
     "chebyshev": _in_doubles,
     "distribution": _distribution,
     "times": _plain(lambda x, y: mp.zero if x == 0 or y == 0 else x * y),

@@ -199,6 +199,12 @@ def _chain_slopes(term: Term, args: list[Span]) -> Pair:
     return Pair(least - last_exit.first * highest, most - last_exit.first * lowest)
 
 
+def _occupancy_slopes(term: Term, args: list[Span]) -> Pair:
+    from .chains.extremes import slope_bounds
+
+    return Pair(*slope_bounds(term.data, args[0].value.low, *(arg.first for arg in args[1:])))
+
+
 def _rest_of_share(term: Term) -> float | None:
     """c, if the term is x / (c + x). The usual rule for its slope would cancel."""
     share, whole = term.args
@@ -327,10 +333,11 @@ RULES: dict[str, _Rule | Unsupported] = {
     "line": _of_law(_PROBABILITY, _line_slopes),
     "chain": _of_law(_PROBABILITY, _chain_slopes),
     "reserve": _of_law(_PROBABILITY, lambda term, _: _RISES if term.data else _FALLS),
+    "occupancy": _of_law(_PROBABILITY, _occupancy_slopes),
     "chebyshev": _of_law(_ANY, lambda *_: _RISES),
     "distribution": _of_law(
         _PROBABILITY, lambda term, _: _RISES if term.data[1] == "cdf" else _FALLS
     ),
     **dict.fromkeys(("param", "slot", "monotone", "nonnegative", "down", "up"), _passing),
-    **dict.fromkeys(("times", "gamma_density", "line_slope"), OF_SLOPES),
+    **dict.fromkeys(("times", "gamma_density", "line_slope", "occupancy_bound"), OF_SLOPES),
 }

@@ -145,7 +145,8 @@ RULES: dict[str, Callable[[Term, int], _Times] | Unsupported] = {
     "since_test": _smooth,  # tests recur for ever, so the callers take them from the schedules
     "line": lambda term, _: list(map(to_float, term.data)),
     "reserve": _of_reserve,
+    "occupancy": _smooth,
     "chebyshev": lambda term, _: list(term.data.knots),
     "distribution": _of_distribution,
-    **dict.fromkeys(("times", "gamma_density", "line_slope"), OF_SLOPES),
+    **dict.fromkeys(("times", "gamma_density", "line_slope", "occupancy_bound"), OF_SLOPES),
 }

@@ -59,6 +59,8 @@ def check_arguments(term: Term, position: Position | None) -> None:
             _check_order(term, position)
         case Domain.SHARES:
             _check_shares(term, position)
+        case Domain.RATES:
+            _check_rates(term, position)
         case Domain.LAW:
             _check_law(term, position)
         case _:
@@ -80,6 +82,14 @@ def _check_shares(term: Term, position: Position | None) -> None:
     whole = total(term.args).exact
     if whole is not None and abs(whole - 1) > _SUM_TOLERANCE:
         raise ModelError(f"the levels add up to {_short(whole)}, not to 1", position)
+
+
+def _check_rates(term: Term, position: Position | None) -> None:
+    for rate in term.args[: len(term.args) - term.data.others]:
+        if "time" in rate.traits:
+            raise ModelError("the rate of a transition must be constant", position)
+        if any(value < 0 for value in extremes(rate)):
+            raise ModelError("the rate of a transition must be 0 or more", position)
 
 
 def _check_law(term: Term, position: Position | None) -> None:

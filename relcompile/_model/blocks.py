@@ -12,13 +12,18 @@ from .._discrete.dag import children_first
 from .._errors import Position
 from .._errors.reading import Reading
 from .._laws.terms import Term, subterms
+from .._syntax.coordinates import Coordinates
 
 Order: TypeAlias = tuple[int, ...]  # a place in the declaration order, nested like the scopes
 GateKind: TypeAlias = Literal[
     "series", "parallel", "xor", "not", "atleast", "consecutive", "bridge", "capacity"
 ]
-ReserveKind: TypeAlias = Literal["standby", "time_reserve"]
-RESERVE_ARGUMENTS = {"standby": ("switch", "dormancy"), "time_reserve": ("repair", "allowed")}
+ReserveKind: TypeAlias = Literal["standby", "time_reserve", "crews"]
+RESERVE_ARGUMENTS: dict[str, tuple[str, ...]] = {
+    "standby": ("switch", "dormancy"),
+    "time_reserve": ("repair", "allowed"),
+    "crews": (),
+}
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -37,6 +42,10 @@ class Reserve(Part):
     kind: ReserveKind
     members: tuple[Block, ...]
     arguments: tuple[Term, ...]  # as RESERVE_ARGUMENTS names them
+    count: int = 1  # of a standby block's running members, or of crews
+    has_switch: bool = False  # the last member is then a standby block's switch, which may fail
+    resumes: bool = False  # a repaired member takes its place back from a later one
+    known: tuple[tuple[Block, bool], ...] = ()  # blocks inside it that are given to work, or not
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -75,6 +84,7 @@ class Network:
     spellings: Mapping[str, str]  # names and labels such as 2.0, by their plain spelling
     impassable: frozenset[int]  # routes only start or end at these
     restrictions: tuple[Restriction, ...]
+    coordinates: Coordinates  # as its file gives them
 
     @cached_property
     def first_labels(self) -> dict[int, str]:

@@ -1,4 +1,4 @@
-"""The language's own blocks."""
+"""The language's own gates and common causes."""
 
 from __future__ import annotations
 
@@ -8,27 +8,20 @@ from functools import partial
 from itertools import combinations
 
 from .._errors import ModelError, Position, limits, warn
-from .._laws.terms import ONE, ZERO, Term, total
-from .._laws.validity import check_probability, extremes
+from .._laws.terms import Term, total
+from .._laws.validity import check_probability
 from .._syntax import tree
-from .._syntax.units import RATE, TIME
 from .arguments import Argument, Invocation
 from .blocks import (
     PERFECT,
-    RESERVE_ARGUMENTS,
-    Block,
     CommonCause,
     Gate,
     GateKind,
     Part,
-    Reserve,
-    ReserveKind,
 )
 from .scope import Value
 from .slips import warn_of_repeats
 
-_DEFAULTS = {"switch": ONE, "dormancy": ZERO}
-_POWERS = {"repair": RATE, "allowed": TIME}
 _LARGEST_GROUP = 12  # every subset of a group is an event
 
 
@@ -93,46 +86,6 @@ def _amount(call: Invocation, argument: Argument) -> Fraction:
 def _perfect(call: Invocation) -> Gate:
     call.bind(())
     return PERFECT
-
-
-def check_reserve(kind: str, arguments: Sequence[Term], positions: Sequence[Position]) -> None:
-    for name, term, position in zip(RESERVE_ARGUMENTS[kind], arguments, positions, strict=True):
-        if "time" in term.traits:
-            raise ModelError(f"the arguments of {kind} cannot depend on time", position)
-        if kind == "standby":
-            check_probability(term, name, position)
-        elif any(value < 0 for value in extremes(term)):
-            raise ModelError(f"{name} must be 0 or more", position)
-
-
-def _reserve(
-    call: Invocation, kind: ReserveKind, members: tuple[Block, ...], bound: dict[str, Argument]
-) -> Part:
-    at = call.syntax.position
-    names = RESERVE_ARGUMENTS[kind]
-    given = {
-        x: call.site.quantity(bound[x], _POWERS.get(x, 0), f"the {x} of {kind}")
-        for x in names
-        if x in bound
-    }
-    arguments = tuple((_DEFAULTS | given)[x] for x in names)
-    check_reserve(kind, arguments, [bound[x].syntax.position if x in bound else at for x in names])
-    name, order = call.site.owner.child(call.syntax)
-    name = call.site.inventory.free_name(name)
-    return call.site.inventory.add(Reserve(name, at, order, kind, members, arguments))
-
-
-def _standby(call: Invocation) -> Part:
-    bound = call.bind(list(_DEFAULTS), list(_DEFAULTS), variadic=True)
-    members = call.blocks()
-    if not members:
-        raise call.error("standby needs a main unit", "write standby(main, spare)")
-    return _reserve(call, "standby", members, bound)
-
-
-def _time_reserve(call: Invocation) -> Part:
-    bound = call.bind(("unit", *RESERVE_ARGUMENTS["time_reserve"]))
-    return _reserve(call, "time_reserve", (call.site.block(bound["unit"]),), bound)
 
 
 def _common_cause(call: Invocation) -> CommonCause:
@@ -203,7 +156,5 @@ BLOCKS: dict[str, Callable[[Invocation], Value]] = {
     "consecutive": partial(_counted, "consecutive"),
     "capacity": _capacity,
     "perfect": _perfect,
-    "standby": _standby,
-    "time_reserve": _time_reserve,
 }
 COMMON_CAUSES = dict.fromkeys(("beta_factor", "mgl", "alpha_factor", "phi_factor"), _common_cause)

@@ -16,6 +16,7 @@ from .arguments import Argument, Site
 from .blocks import Block, CommonCause, Part, ResolvedModel, Root, States
 from .dimensions import power_of, require_probability
 from .evaluate import BANK, Evaluator, Meaning
+from .markov import markov
 from .scope import Definition, Instance, Owner, Scope, Task, Template, Value, passed, run
 from .wiring import Wiring
 
@@ -206,6 +207,7 @@ _MEANINGS: dict[str, Meaning] = {
     "common_cause": _common_cause,
     "structure": _structure,
     "network": _network,
+    "markov": markov,
     "use": _use,
 }
 

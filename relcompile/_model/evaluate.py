@@ -16,12 +16,13 @@ from .builtin_blocks import BLOCKS, COMMON_CAUSES
 from .builtin_values import VALUES, checked
 from .dimensions import as_divisor, require_power
 from .indices import Indexer, has_span
+from .memory_blocks import MEMORY_BLOCKS
 from .questions import QUESTIONS, ask
 from .scope import Definition, Instance, Inventory, Owner, Scope, Task, Template, Value, passed, run
 
 BANK = Path(__file__).parent.parent / "bank"
 _BANK_FILE = str(BANK / "bank.rel")
-_BUILTINS = BLOCKS | COMMON_CAUSES | VALUES
+_BUILTINS = BLOCKS | MEMORY_BLOCKS | COMMON_CAUSES | VALUES
 _CONSTANTS: dict[str, Value] = {"t": TIME, "pi": PI, "perfect": PERFECT}
 _CALL_COST = 16  # elements
 
@@ -61,21 +62,22 @@ class Evaluator:
                 self.definitions.append(
                     at.define(kind, statement.name, statement.position, statement)
                 )
+            elif isinstance(statement, tree.DefineMarkov):
+                self._declare("markov", *statement, at)
             elif isinstance(statement, tree.Define):
-                self._declare(statement, at)
+                self._declare(*statement, at)
                 if statement.kind == "use":
                     others.append((statement, at))
             else:
                 others.append((statement, at))
         return others
 
-    def _declare(self, statement: tree.Define, scope: Scope) -> None:
-        kind, target, value = statement
+    def _declare(self, kind: str, target: tree.Reference, value: object, scope: Scope) -> None:
         segment, *more = target.segments
         if more:
             hint = f"put a name with a dot in `backticks`, or change a value with {option('--set')}"
             raise ModelError("a new name cannot have a dot", target.position, hint)
-        if has_span(segment) and kind != "component":
+        if has_span(segment) and kind not in ("component", "markov"):
             raise ModelError(f"a {kind} takes no range", target.position, "use a for loop")
         names = self.indexer.names(segment, scope)
         self.inventory.spend(len(names), target.position)

@@ -16,9 +16,10 @@ from .._laws.terms import ZERO, Term, apply, param, rewrite, subterms
 from .._laws.validity import check_all, check_arguments
 from .._syntax import tree
 from .blocks import Given, Part, Reserve, ResolvedModel
-from .builtin_blocks import check_factors, check_reserve
+from .builtin_blocks import check_factors
 from .dimensions import require_power, require_probability
 from .elaborate import elaborate, term_of
+from .memory_blocks import check_reserve
 
 FAILING = re.compile(r"fails\((.+)\)")  # the name of a part's probability of failure
 

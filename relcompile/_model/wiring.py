@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from .._errors import ModelError, Position, suggestion
 from .._syntax import tree
+from .._syntax.coordinates import coordinates_of
 from .._syntax.graph import Graph, node_key
 from .arguments import Argument, Site
 from .blocks import Block, Gate, Link, Network, Order, Restriction
@@ -87,6 +88,7 @@ class Wiring:
             self._spellings,
             frozenset(self._impassable),
             tuple(self._restrictions),
+            coordinates_of(self._graph, self._numbers),
         )
 
     def _site(self, scope: Scope) -> Site:

@@ -30,6 +30,7 @@ _KEYWORDS = (
     "system",
     "structure",
     "network",
+    "markov",
     "common_cause",
     "import",
     "for",
@@ -124,7 +125,7 @@ class _Builder(Transformer[Token, Any]):
     def start(self, *items: Statement | list[Statement]) -> tuple[Statement, ...]:
         return tuple(s for item in items for s in (item if isinstance(item, list) else [item]))
 
-    body = wiring = start
+    body = wiring = transitions = start
 
     def param(self, name: Token, value: Expression) -> Statement:
         return tree.Define("param", tree.name(_at(name), _name(name)), value)
@@ -171,6 +172,12 @@ class _Builder(Transformer[Token, Any]):
                 raise ModelError(f"{word} says how to read a file", _at(word), hint)
             options = options._replace(**{str(word): value})
         return tree.DefineNetwork(_at(name), _name(name), poles or (), origin, options, body or ())
+
+    def markov(self, target: tree.Reference, body: Any) -> Statement:
+        return tree.DefineMarkov(target, body)
+
+    def working(self, *places: Expression) -> Statement:
+        return tree.Working(places)
 
     def flag(self, word: Token) -> tuple[Token, bool]:
         return word, True

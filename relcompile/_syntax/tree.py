@@ -102,6 +102,17 @@ class DefineNetwork(NamedTuple):
     body: tuple[Statement, ...]
 
 
+class DefineMarkov(NamedTuple):
+    target: Reference
+    body: tuple[Statement, ...]
+
+
+class Working(NamedTuple):
+    """`works a, b`, in a Markov block."""
+
+    places: tuple[Expression, ...]
+
+
 class Import(NamedTuple):
     path: Text
 
@@ -135,7 +146,16 @@ class Default(NamedTuple):
 
 
 Statement: TypeAlias = (
-    Define | DefineStructure | DefineNetwork | Import | Loop | Chain | LabelNodes | Default
+    Define
+    | DefineStructure
+    | DefineNetwork
+    | DefineMarkov
+    | Working
+    | Import
+    | Loop
+    | Chain
+    | LabelNodes
+    | Default
 )
 
 

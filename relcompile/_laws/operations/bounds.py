@@ -208,6 +208,22 @@ def reserve(context: Context, term: Term, args: list[Range]) -> Range:
     return Range(low - slack, high + slack)
 
 
+def occupancy(context: Context, term: Term, args: list[Range]) -> Range:
+    """Only a chain whose rates each act one way is given uncertain ones."""
+    gauge, (t, *ranges) = term.data, args
+    lowest = highest = term.args[1:]
+    if "uncertain" in term.traits:
+        ends = zip(ranges, gauge.chain.harmful, strict=True)
+        best, worst = zip(*(x if harmful else x[::-1] for x, harmful in ends), strict=True)
+        lowest, highest = (best, worst) if gauge.measure % 2 else (worst, best)
+    if not context.spans_time:
+        return Range(*(Term(term.op, (t.low, *rates), gauge) for rates in (lowest, highest)))
+    return Range(
+        Term("occupancy_bound", (*t, *lowest), (gauge, False)),
+        Term("occupancy_bound", (*t, *highest), (gauge, True)),
+    )
+
+
 def distribution(_context: Context, term: Term, args: list[Range]) -> Range:
     _, method = term.data
     return _at_ends(term, args, [RISES if method == "cdf" else FALLS])

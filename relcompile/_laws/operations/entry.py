@@ -30,6 +30,7 @@ class Domain(Enum):
     ORDERED = auto()  # none is less than the one before
     PROBABILITIES = auto()
     SHARES = auto()  # probabilities that add up to 1
+    RATES = auto()  # constant, and 0 or more, as far as they are a chain's own
     LAW = auto()  # as its entry in the catalogue says
 
 

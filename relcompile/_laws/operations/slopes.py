@@ -131,6 +131,14 @@ def reserve(term: Term, _slopes: list[Term]) -> Term:
     return density if term.data else -density
 
 
+def occupancy(term: Term, _slopes: list[Term]) -> Term:
+    from ..chains.chain import FALLS, MEAN, RISES
+
+    assert term.data.kind == MEAN, "nothing needs the slope of a frequency"
+    rises, falls = (Term(term.op, term.args, term.data._replace(kind=x)) for x in (RISES, FALLS))
+    return rises - falls
+
+
 def tabulated(term: Term, _slopes: list[Term]) -> Term:
     (t,) = term.args
     return apply("chebyshev", t, data=term.data.slope) / t

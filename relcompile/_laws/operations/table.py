@@ -34,7 +34,7 @@ _EXACT = 0.0
 _LIBRARY = 4 * ULP
 _SPECIAL = 2.0**-33
 
-OF_SLOPES = Unsupported("it occurs only in slopes, which are only evaluated")
+OF_SLOPES = Unsupported("it occurs only in slopes or bounds over spans, which are only evaluated")
 _OF_BOUNDS = Unsupported("it occurs only with bounds or levels, and formulas need plain values")
 _TABULATED = NoFormula("time reserve or a table")
 
@@ -466,6 +466,19 @@ _OF_LAWS = {
         formula=_TABULATED,
         code=Code.SPELT,
     ),
+    # (t, *rates), with a Gauge of a Markov chain as data.
+    "occupancy": _computed(
+        takes(at_least(2), exact=None),
+        value=Numeric("..chains.readings", "read", takes_data=True),
+        slope=slopes.occupancy,
+        enclosure=Enclosure(bounds.occupancy, _SPECIAL),
+        formula=NoFormula("Markov chain with repairs or many states"),
+        code=Code.SPELT,
+    ),
+    # (start, end, *rates). Its data is a Gauge, and whether it is the greatest or the least.
+    "occupancy_bound": _of_slopes(
+        at_least(3), Numeric("..chains.extremes", "over_spans", takes_data=True)
+    ),
     # (t), with a Tabulation as data.
     "chebyshev": _computed(
         takes(1, exact=None),
@@ -518,6 +531,9 @@ _OF_MODELS = {
     "fails": stated(takes(1, exact=lambda q: 1 - q), Domain.ANY, ("q",)),
     "curve": stated(takes(at_least(1), "time", exact=None), Domain.PROBABILITIES),
     "levels": stated(takes(at_least(1), "levels", exact=None), Domain.SHARES),
+    # (*rates, *other laws), with a Chain as data.
+    "markov": stated(takes(at_least(1), "time", "recovers", exact=None), Domain.RATES),
+    "markov_life": stated(takes(at_least(1), "time", exact=None), Domain.RATES),
     "chance": stated(takes(at_least(2), exact=None), Domain.ANY),  # (p, q, *sources)
     "interval": _uncertain(takes(2, "uncertain", exact=None), bounds.interval, ("lo", "hi")),
     "vague": _uncertain(takes(3, "uncertain", "vague", exact=None), bounds.vague, None),

@@ -1,0 +1,1 @@
+"""Markov chains, and their solvers. None subtracts, so the smallest results keep their digits."""

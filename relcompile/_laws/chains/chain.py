@@ -1,0 +1,133 @@
+"""A Markov chain whose rates are still open, and what can be read from it."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..terms import ONE, Term, to_float
+
+if TYPE_CHECKING:
+    from ..floats import Floats
+
+Indices = NDArray[np.int64]
+
+
+class Rate(NamedTuple):
+    """A multiple of one of the chain's arguments."""
+
+    argument: int
+    factor: Fraction
+
+
+@dataclass(frozen=True, eq=False)
+class Chain:
+    """It starts in state 0. Transition i has the rate `rates[kinds[i]]`.
+
+    A measure gives each state a weight from 0 to 1. The first two are those of working and of
+    having failed. If that also depends on other parts, which have laws of their own, there is a
+    pair for each of their combinations, in which bit j says that part j has failed.
+    """
+
+    sources: Indices
+    targets: Indices
+    kinds: Indices
+    rates: tuple[Rate, ...]
+    measures: Floats  # a row for each
+    others: int = 0
+    harmful: tuple[bool, ...] | None = None  # for each argument, if each is known to act one way
+    names: tuple[str, ...] = ()  # of the states, if they were written out
+
+    @property
+    def size(self) -> int:
+        return int(self.measures.shape[1])
+
+    @cached_property
+    def _digest(self) -> bytes:
+        digest = hashlib.blake2b(repr((self.rates, self.others, self.harmful, self.names)).encode())
+        for array in (self.sources, self.targets, self.kinds, self.measures):
+            digest.update(repr(array.shape).encode() + array.tobytes())
+        return digest.digest()
+
+    def __hash__(self) -> int:
+        return int.from_bytes(self._digest[:7], "little")
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Chain) and self._digest == other._digest
+
+    @cached_property
+    def recovers(self) -> bool:
+        """Whether any transition leads from a failed state to a working one."""
+        working = self.measures[: 2 << self.others : 2]
+        return any(bool(np.any(row[self.targets] > row[self.sources])) for row in working)
+
+    @cached_property
+    def _table(self) -> tuple[Indices, Floats]:
+        arguments = np.array([rate.argument for rate in self.rates], np.int64)
+        return arguments, np.array([to_float(rate.factor) for rate in self.rates])
+
+    def paces(self, arguments: Any) -> Floats:
+        """The rate of each transition. The arguments lie along the last axis."""
+        which, factors = self._table
+        found: Floats = (np.asarray(arguments, float)[..., which] * factors)[..., self.kinds]
+        return found
+
+
+class Gauge(NamedTuple):
+    """What is read from a chain: the mean of a measure, or how often that falls or rises."""
+
+    chain: Chain
+    measure: int
+    kind: int
+
+
+MEAN, FALLS, RISES = range(3)
+
+
+class RateTable:
+    """Gathers a chain's rates. Those that are multiples of one term share an argument."""
+
+    def __init__(self) -> None:
+        self._arguments: dict[tuple[Term, bool], int] = {}
+        self._rates: dict[Rate, int] = {}
+
+    def kind(self, rate: Term, *, harmful: bool) -> int:
+        factor = Fraction(1)
+        while rate.op in ("*", "/"):
+            left, right = rate.args
+            if right.op == "number" and right.data > 0:
+                rate, factor = left, factor * (right.data if rate.op == "*" else 1 / right.data)
+            elif left.op == "number" and left.data > 0 and left is not ONE:
+                rate, factor = (right if rate.op == "*" else ONE / right), factor * left.data
+            else:
+                break
+        if rate.op == "number":
+            rate, factor = ONE, factor * rate.data
+        argument = self._arguments.setdefault((rate, harmful), len(self._arguments))
+        return self._rates.setdefault(Rate(argument, factor), len(self._rates))
+
+    @property
+    def arguments(self) -> tuple[Term, ...]:
+        return tuple(term for term, _ in self._arguments)
+
+    @property
+    def harmful(self) -> tuple[bool, ...]:
+        return tuple(harmful for _, harmful in self._arguments)
+
+    @property
+    def rates(self) -> tuple[Rate, ...]:
+        return tuple(self._rates)
+
+
+def is_ladder(sources: Indices, targets: Indices, works: Floats) -> bool:
+    """Whether each step leads to the next state or the one before, and the working ones are first.
+
+    Any step forwards then does harm, and any step back helps.
+    """
+    return bool(np.all(np.abs(sources - targets) == 1) and np.all(np.diff(works) <= 0))

@@ -1,0 +1,78 @@
+"""Bounds on the mean of a measure over whole spans of time, for searches that may miss no dip.
+
+Moving a distribution on multiplies it by a matrix without negative entries. So whatever multiples
+of the chances bound their slopes at the start of a span, or the limit, bound them from then on.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..._errors import BudgetError
+from ..._errors.wording import option
+from ..floats import Floats
+from .chain import Gauge
+from .readings import SQUARED, Solved, solved
+
+_ROUNDING = 1e-14  # of the flows that a slope is the difference of
+
+
+def _start(gauge: Gauge, t: Any, arguments: tuple[Any, ...]) -> tuple[Solved, Floats]:
+    if gauge.chain.size > SQUARED:
+        raise BudgetError(
+            f"a search over time takes Markov chains of up to {SQUARED:,} states, "
+            f"not {gauge.chain.size:,}",
+            hint=f"ask for a range of times with {option('--time')}",
+        )
+    own = solved(gauge.chain, tuple(float(np.ravel(x)[0]) for x in arguments))
+    return own, own.ladder.at(np.ravel(t).astype(float))
+
+
+def _slopes(own: Solved, chances: Floats) -> tuple[Floats, Floats]:
+    """The least and the greatest slope of each state's chance."""
+    gains, losses = chances @ own.moves, chances * own.moves.sum(axis=1)
+    noise = _ROUNDING * (gains + losses)
+    return gains - losses - noise, gains - losses + noise
+
+
+def over_spans(data: tuple[Gauge, bool], start: Any, end: Any, *arguments: Any) -> Floats:
+    gauge, greatest = data
+    start, end = np.broadcast_arrays(start, end)
+    own, chances = _start(gauge, start, arguments)
+    weights = gauge.chain.measures[gauge.measure]
+    width = np.ravel(end - start)
+    low, high = _within(own, chances, width, weights)
+    rest_low, rest_high = _within(own, chances, width, 1 - weights)
+    if not own.dials[:, 3 * gauge.measure + 2].any():  # it never rises
+        low, high = own.ladder.at(np.ravel(end).astype(float)) @ weights, chances @ weights
+    elif not own.dials[:, 3 * gauge.measure + 1].any():  # or never falls
+        low, high = chances @ weights, own.ladder.at(np.ravel(end).astype(float)) @ weights
+    if greatest:
+        return np.reshape(np.fmin(high, 1 - rest_low * (1 - 1e-12)), start.shape)
+    return np.reshape(np.fmax(low, 1 - rest_high * (1 + 1e-12) - 2e-16), start.shape)
+
+
+def _within(own: Solved, chances: Floats, width: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    least, most = _slopes(own, chances)
+    now, limit = chances @ weights, own.limit
+    with np.errstate(all="ignore"):
+        falling = np.where(least < 0, least / chances, 0).min(axis=1)
+        rising = np.where(most > 0, most / chances, 0).max(axis=1)
+        shares = np.where(chances == limit, 1, chances / limit)
+        drift = width * np.maximum(-least, most).sum(axis=1) / 2
+        away = np.abs(chances - limit).sum(axis=1) / 2 + _ROUNDING
+        final = limit @ weights
+        lows = now * np.exp(falling * width), now - drift, final * shares.min(axis=1), final - away
+        highs = now * np.exp(rising * width), now + drift, final * shares.max(axis=1), final + away
+    return np.fmax.reduce(lows).clip(0), np.fmin.reduce(highs).clip(None, 1)
+
+
+def slope_bounds(gauge: Gauge, start: Any, *arguments: Any) -> tuple[Floats, Floats]:
+    """From each start on."""
+    own, chances = _start(gauge, start, arguments)
+    least, most = _slopes(own, chances)
+    steepest = np.reshape(np.maximum(-least, most).sum(axis=1) / 2, np.shape(start))
+    falls, rises = (own.dials[:, 3 * gauge.measure + kind].any() for kind in (1, 2))
+    return -steepest if falls else 0 * steepest, steepest if rises else 0 * steepest

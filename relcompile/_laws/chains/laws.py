@@ -1,0 +1,105 @@
+"""A chain as a part's law: the terms for its chances, and for how often it fails and recovers.
+
+The law's arguments are the chain's own, and then the laws of any other parts that it depends on.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import lru_cache
+from typing import NamedTuple
+
+from .. import terms
+from ..terms import ONE, TIME, ZERO, Term, number, total
+from .chain import FALLS, MEAN, Chain, Gauge
+
+_MOST_PATHS = 200
+_LONGEST_PATH = 24  # generated C has room for so many states
+
+
+class _Path(NamedTuple):
+    states: tuple[int, ...]
+    moves: tuple[int, ...]  # the transitions between them
+
+
+def law_of(chain: Chain, arguments: Sequence[Term], others: Sequence[Term] = ()) -> Term:
+    return Term("markov" if chain.recovers else "markov_life", (*arguments, *others), chain)
+
+
+def is_markov(law: Term) -> bool:
+    return law.op in ("markov", "markov_life")
+
+
+def own_arguments(chain: Chain, arguments: Sequence[Term]) -> list[Term]:
+    """Of a law's arguments, those that are rates."""
+    return list(arguments[: len(arguments) - chain.others])
+
+
+def sides(chain: Chain, rates: Sequence[Term], others: Sequence[Sequence[Term]]) -> list[Term]:
+    """p and q, given those of each other part."""
+    shares = combinations(others)
+    return [
+        total(x * reading(Gauge(chain, 2 * i + side, MEAN), rates) for i, x in enumerate(shares))
+        for side in (0, 1)
+    ]
+
+
+def combinations(others: Sequence[Sequence[Term]]) -> list[Term]:
+    """The chance of each combination of the parts, in which bit j says that part j has failed."""
+    shares = [ONE]
+    for pair in others:
+        shares = [share * side for side in pair for share in shares]
+    return shares
+
+
+def reading(gauge: Gauge, rates: Sequence[Term]) -> Term:
+    """A chain without cycles is a sum over its paths, which has a formula."""
+    chain, measure, kind = gauge
+    weights = chain.measures[measure]
+    if weights.min() == weights.max():
+        return number(Fraction(weights[0])) if kind == MEAN else ZERO
+    paths = _paths(chain)
+    if paths is None:
+        return Term("occupancy", (TIME, *rates), gauge)
+
+    paces = [chain.rates[kind].factor * rates[chain.rates[kind].argument] for kind in chain.kinds]
+    exits: defaultdict[int, Term] = defaultdict(lambda: ZERO)
+    yields: defaultdict[int, Term] = defaultdict(lambda: ZERO)
+    for source, target, pace in zip(chain.sources.tolist(), chain.targets, paces, strict=True):
+        exits[source] += pace
+        change = float(weights[source] - weights[target]) * (1 if kind == FALLS else -1)
+        yields[source] += number(Fraction(max(change, 0.0))) * pace
+    found = ZERO
+    for states, moves in paths:
+        share = number(Fraction(weights[states[-1]])) if kind == MEAN else yields[states[-1]]
+        if share is not ZERO:
+            found += share * terms.chain(
+                TIME, [exits[x] for x in states], [paces[x] for x in moves]
+            )
+    return found
+
+
+def has_paths(chain: Chain) -> bool:
+    return _paths(chain) is not None
+
+
+@lru_cache(maxsize=64)
+def _paths(chain: Chain) -> list[_Path] | None:
+    """From the start to every state; None if there are too many, as with any cycle."""
+    if len(chain.sources) > _MOST_PATHS:
+        return None
+    onward = defaultdict(list)
+    for move, source in enumerate(chain.sources.tolist()):
+        onward[source].append(move)
+    paths, pending = [], [_Path((0,), ())]
+    while pending:
+        paths.append(path := pending.pop())
+        if len(paths) > _MOST_PATHS or len(path.states) > _LONGEST_PATH:
+            return None
+        pending += (
+            _Path((*path.states, int(chain.targets[move])), (*path.moves, move))
+            for move in onward[path.states[-1]]
+        )
+    return paths

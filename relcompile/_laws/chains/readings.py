@@ -1,0 +1,161 @@
+"""The value of a gauge, at any times and rates. The size of the chain decides the solver."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ... import _budget
+from ..floats import Floats
+from . import squaring
+from .chain import Chain, Gauge
+
+if TYPE_CHECKING:
+    from .uniformisation import Ticks
+
+SQUARED = 1100  # states, up to which a chain's matrix is squared
+_STACKED = 40  # states, up to which many settings are solved at once
+_DOUBLES = 1 << 21  # in a stack
+
+
+class Solved:
+    """A chain with numbers for its rates. Each solver is set up when it is first needed."""
+
+    def __init__(self, chain: Chain, arguments: Sequence[float]):
+        self.chain, self.paces = chain, chain.paces(arguments)
+
+    @cached_property
+    def moves(self) -> Any:
+        from .long_run import matrix
+
+        return matrix(self.chain.size, self.chain.sources, self.chain.targets, self.paces)
+
+    @cached_property
+    def dials(self) -> Floats:
+        dials: Floats = _dials(self.chain, self.paces[None])[0]
+        return dials
+
+    @cached_property
+    def ladder(self) -> squaring.Ladder:
+        return squaring.Ladder(_dense(self.chain, self.paces[None])[0])
+
+    @cached_property
+    def limit(self) -> Floats:
+        if self.chain.size <= _STACKED:
+            found: Floats = self.ladder.at(np.array([math.inf]))[0]
+            return found
+
+        from .long_run import limit
+
+        return limit(self.moves)
+
+    @cached_property
+    def _ticks(self) -> Ticks:
+        from .uniformisation import Ticks
+
+        return Ticks(self.moves, self.dials)
+
+    def readings(self, t: Floats) -> Floats:
+        """A row for each time, and a column for each kind of reading of each measure."""
+        found = np.empty((len(t), self.dials.shape[1]))
+        finite = np.flatnonzero(t < math.inf)
+        if len(finite) < len(t):
+            found[:] = self.limit @ self.dials
+        if self.chain.size > SQUARED:
+            for i in finite.tolist():
+                found[i] = self._ticks.at(float(t[i]))
+            return found
+        step = _DOUBLES // self.chain.size
+        for start in range(0, len(finite), step):
+            rows = finite[start : start + step]
+            found[rows] = self.ladder.at(t[rows]) @ self.dials
+        return found
+
+
+@lru_cache(maxsize=8)
+def solved(chain: Chain, arguments: tuple[float, ...]) -> Solved:
+    return Solved(chain, arguments)
+
+
+def _summed(places: Any, width: int, values: Floats) -> Floats:
+    """For each row of values, their sums by place."""
+    spread = places + width * np.arange(len(values))[:, None]
+    sums = np.bincount(spread.ravel(), values.ravel(), width * len(values))
+    return sums.astype(float).reshape(-1, width)
+
+
+def _dense(chain: Chain, paces: Floats) -> Floats:
+    size = chain.size
+    places = chain.sources * size + chain.targets
+    return _summed(places, size * size, paces).reshape(-1, size, size)
+
+
+def _dials(chain: Chain, paces: Floats) -> Floats:
+    """For each row of paces: what each state adds to each reading."""
+    columns = []
+    for weights in chain.measures:
+        fall = weights[chain.sources] - weights[chain.targets]
+        columns.append(np.broadcast_to(weights, (len(paces), chain.size)))
+        for change in (fall, -fall):
+            columns.append(_summed(chain.sources, chain.size, paces * change.clip(0)))
+    return np.stack(columns, axis=-1)
+
+
+def read(gauge: Gauge, t: Any, *arguments: Any) -> Floats:
+    """NaN where a time or a rate is."""
+    shape = np.broadcast_shapes(np.shape(t), *map(np.shape, arguments))
+    times = np.broadcast_to(t, shape).astype(float).ravel()
+    settings = _settings(arguments, shape)
+    table = _readings(gauge.chain, times.tobytes(), settings.tobytes(), len(arguments))
+    return table[:, 3 * gauge.measure + gauge.kind].reshape(shape)
+
+
+def _settings(arguments: Sequence[Any], shape: tuple[int, ...]) -> Floats:
+    """A row of arguments for each point, or one for all."""
+    if not any(np.ndim(x) for x in arguments):
+        return np.array([arguments], float)
+    return np.stack([np.broadcast_to(x, shape).ravel() for x in arguments], axis=1).astype(float)
+
+
+@lru_cache(maxsize=4)
+def _readings(chain: Chain, raw_times: bytes, raw_settings: bytes, width: int) -> Floats:
+    """All at once, since the chances and the frequencies are asked for one after another."""
+    t, settings = np.frombuffer(raw_times), np.frombuffer(raw_settings).reshape(-1, width)
+    found = np.full((len(t), 3 * len(chain.measures)), np.nan)
+    sound = np.all((settings >= 0) & (settings < math.inf), axis=1)
+    points = np.flatnonzero(sound & (t >= 0))
+    if not len(points):
+        return found
+    with _budget.task(f"solving a Markov chain of {chain.size:,} states"):
+        if len(settings) == 1:
+            found[points] = solved(chain, tuple(settings[0].tolist())).readings(t[points])
+        elif chain.size <= _STACKED:
+            step = _DOUBLES // chain.size**2
+            for rows in np.split(points, range(step, len(points), step)):
+                paces = chain.paces(settings[rows])
+                chances = squaring.each_at(_dense(chain, paces), t[rows])
+                found[rows] = np.einsum("ps,psr->pr", chances, _dials(chain, paces))
+        else:
+            distinct, which = np.unique(settings[points], axis=0, return_inverse=True)
+            for number, setting in enumerate(distinct.tolist()):
+                rows = points[which.ravel() == number]
+                found[rows] = solved(chain, tuple(setting)).readings(t[rows])
+    found[:, ::3] = np.minimum(found[:, ::3], 1)
+    return found
+
+
+def onset(gauge: Gauge, arguments: Sequence[float]) -> tuple[float, int, float]:
+    """The reading at the start, and the order and value of its first derivative that is not 0."""
+    own = solved(gauge.chain, tuple(arguments))
+    dial = own.dials[:, 3 * gauge.measure + gauge.kind]
+    ways = np.zeros(gauge.chain.size)
+    ways[0] = 1
+    for steps in range(1, min(gauge.chain.size, 200)):
+        ways = ways @ own.moves
+        if change := float(ways @ (dial - dial[0])):
+            return float(dial[0]), steps, change
+    return float(dial[0]), 200, 0.0

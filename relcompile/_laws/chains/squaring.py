@@ -1,0 +1,108 @@
+"""The distribution of a small chain at any time, from a short step that is squared many times.
+
+Every row is scaled to add up to 1 after each squaring. Without that, the rounding of entries near 1
+would double each time, and swamp the slow transitions.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ... import _budget
+from ..floats import Floats
+
+_SETTLED = 1e-10  # a relative change so small leaves its square to the next squaring
+_MOST_SQUARINGS = 2200  # these span the range of a double
+
+
+def _exits(moves: Floats) -> tuple[Floats, Floats]:
+    """The rate of a clock that is a little faster than any state, and the chances at its ticks."""
+    exits = moves.sum(axis=-1)
+    pace = 1.0625 * exits.max(axis=-1, keepdims=True)
+    pace[pace == 0] = 1.0
+    ticks = moves / pace[..., None]
+    diagonal = np.arange(moves.shape[-1])
+    ticks[..., diagonal, diagonal] = (pace - exits) / pace
+    return pace[..., 0], ticks
+
+
+def _after(start: Floats, ticks: Any, mean: Any) -> Floats:
+    """The rows of `start`, after a time in which the clock is expected to tick less than once."""
+    total, term, count = start.copy(), start, 0
+    while np.any(term > 2.0**-54 * total):
+        count += 1
+        term = (term @ ticks) * (mean / count)
+        total += term
+    return _scaled(total)
+
+
+def _scaled(rows: Floats) -> Floats:
+    rows /= rows.sum(axis=-1, keepdims=True)
+    rows[rows < 1e-305] = 0  # arithmetic below the normal doubles is very slow
+    return rows
+
+
+def _has_settled(before: Floats, after: Floats) -> Any:
+    return np.all(np.abs(after - before) <= _SETTLED * after, axis=(-2, -1))
+
+
+def each_at(moves: Floats, t: Floats) -> Floats:
+    """For a stack of matrices of rates, each chain's distribution at its own time."""
+    pace, ticks = _exits(moves)
+    extent = pace * t
+    needed = np.where(np.isinf(extent), _MOST_SQUARINGS, np.frexp(extent)[1].clip(0))
+    mean = np.where(np.isinf(extent), 0.5, np.ldexp(extent, -needed))
+    identity = np.broadcast_to(np.eye(moves.shape[-1]), moves.shape)
+    steps = _after(identity, ticks, mean[:, None, None])
+    while len(open_ := np.flatnonzero(needed)):
+        _budget.current().pulse()
+        before = steps[open_]
+        steps[open_] = after = _scaled(before @ before)
+        needed[open_] = np.where(_has_settled(before, after), 0, needed[open_] - 1)
+    return steps[:, 0]
+
+
+class Ladder:
+    """One chain at many times. Rung j moves it on by 2^j units of time, and is made when needed."""
+
+    def __init__(self, moves: Floats):
+        from scipy.sparse import csr_array
+
+        pace, ticks = _exits(moves)
+        self._pace = float(pace)
+        self._ticks = csr_array(ticks) if len(ticks) > 100 else ticks
+        self._unit = 2.0 ** -math.frexp(self._pace)[1]
+        self._rungs = [_after(np.eye(len(moves)), self._ticks, self._pace * self._unit)]
+        self._settled = False
+
+    def _reach(self, units: float) -> None:
+        while not self._settled and math.ldexp(units, -len(self._rungs)) >= 1:
+            budget, last = _budget.current(), self._rungs[-1]
+            budget.pulse()
+            budget.require(last.nbytes * len(self._rungs))
+            self._rungs.append(_scaled(last @ last))
+            self._settled = bool(_has_settled(last, self._rungs[-1])) or len(self._rungs) > 1020
+
+    def moved(self, rows: Floats, t: Floats) -> Floats:
+        """Each distribution, after its own time."""
+        with np.errstate(over="ignore"):
+            units = t / self._unit
+        self._reach(float(units.max(initial=0)))
+        late = units >= 2.0 ** len(self._rungs)
+        rest, whole = np.modf(np.where(late, 2.0 ** (len(self._rungs) - 1), units))
+        rows = _after(rows, self._ticks, (rest * self._pace * self._unit)[:, None])
+        for rung in self._rungs:
+            if not whole.any():
+                break
+            whole, odd = np.divmod(whole, 2)
+            rows[odd > 0] = _scaled(rows[odd > 0] @ rung)
+        return rows
+
+    def at(self, t: Floats) -> Floats:
+        """A row for each time, from state 0."""
+        start = np.zeros((len(t), len(self._rungs[0])))
+        start[:, 0] = 1
+        return self.moved(start, t)
