@@ -21,6 +21,8 @@
 #include "pruned.hpp"
 #include "sampler.hpp"
 #include "sift.hpp"
+#include "slopes.hpp"
+#include "supply.hpp"
 
 namespace nb = nanobind;
 using namespace nb::literals;
@@ -105,6 +107,22 @@ void bind_program(nb::module_& m) {
                 return std::pair(to_pairs({value})[0], to_pairs(slopes));
             },
             nb::call_guard<nb::gil_scoped_release>())
+        .def("drift",
+             [](const Program& self, const Pairs& inputs, const std::vector<double>& speeds,
+                nb::handle budget) {
+                 const auto outputs =
+                     governed(budget, [&] { return drift(self, from_pairs(inputs), speeds); });
+                 std::vector<DoubleDouble> sums;
+                 for (const auto& each : outputs) sums.insert(sums.end(), {each.gain, each.loss});
+                 return to_pairs(sums);
+             })
+        .def("weighted_slopes",
+             [](const Program& self, const Pairs& inputs, const std::vector<double>& weights,
+                nb::handle budget) {
+                 return governed(budget, [&] {
+                     return to_pairs(weighted_slopes(self, from_pairs(inputs), weights));
+                 });
+             })
         .def("batch",
              [](const Program& self, Matrix<const double> table, std::vector<uint32_t> rows,
                 Matrix<double> out, unsigned threads, nb::handle budget) {
@@ -162,6 +180,14 @@ nb::class_<Sink> bind_sink(nb::module_& m, const char* name) {
                      } else {
                          return lower(self, frontier_diagram(network, order), chances);
                      }
+                 });
+             })
+        .def("supply",
+             [](Sink& self, const Network& network, const Joins& joins,
+                const std::vector<std::vector<Outcome<Sink>>>& outcomes, const Chances& chances,
+                const std::vector<uint32_t>& customers, nb::handle budget) {
+                 return governed(budget, [&] {
+                     return supply(self, network, joins, outcomes, chances, customers);
                  });
              })
         .def("compose", [](Sink& self, const Network& network, const Joins& joins,
@@ -254,8 +280,8 @@ void bind_networks(nb::module_& m) {
         .def(
             "__init__",
             [](Network* self, const std::vector<Flags>& vertices, std::vector<Given> pieces,
-               std::optional<uint32_t> source) {
-                Network network{{}, {}, source};
+               std::optional<uint32_t> source, bool supplies) {
+                Network network{{}, {}, source, supplies};
                 for (const auto& [terminal, fallible, pole] : vertices) {
                     network.vertices.push_back({terminal, fallible, pole});
                 }
@@ -268,7 +294,7 @@ void bind_networks(nb::module_& m) {
                 }
                 new (self) Network(std::move(network));
             },
-            "vertices"_a, "pieces"_a, "source"_a.none())
+            "vertices"_a, "pieces"_a, "source"_a.none(), "supplies"_a = false)
         .def("order_links",
              [](const Network& self, double rival_time, nb::handle budget) {
                  auto best = governed(budget, [&] { return order_links(self, rival_time); });

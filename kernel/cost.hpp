@@ -52,7 +52,8 @@ class CostModel {
             for (const double above : bell_row) next.push_back(next.back() + above);
             bell_row = std::move(next);
         }
-        operation_time_ = network.source ? 120 : 12;
+        operation_time_ = overhead_time_ = network.source ? 120 : 12;
+        if (network.supplies) operation_time_ = 240;  // each pair takes its needs up and down
     }
 
     // `sign` is 1 to add the vertex and -1 to remove it.
@@ -89,6 +90,7 @@ class CostModel {
     }
 
     double operation_time() const { return operation_time_; }
+    double overhead_time() const { return overhead_time_; }
 
   private:
     static constexpr unsigned kWidest = 100;
@@ -102,7 +104,7 @@ class CostModel {
     std::vector<Vertex> vertices_;
     std::vector<bool> linked_;
     std::vector<double> partitions_, with_failures_;
-    double operation_time_;
+    double operation_time_, overhead_time_;
 };
 
 }  // namespace relcompile

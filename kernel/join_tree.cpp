@@ -172,6 +172,7 @@ Estimate JoinTree::estimate() const {
         estimate.largest = std::max(estimate.largest, states[at]);
         overhead += kOperationsPerJoin + 2 * states[at];
     }
+    overhead *= model_->overhead_time() / model_->operation_time();
     estimate.time = 1.5 * (estimate.operations + overhead) * model_->operation_time() *
                     CostModel::penalty(estimate.width);
     return estimate;

@@ -36,6 +36,7 @@ struct Network {
     std::vector<Vertex> vertices;
     std::vector<Piece> pieces;
     std::optional<uint32_t> source;  // given exactly when some arc is one-way
+    bool supplies = false;           // or else the terminals are sources, and each vertex is asked
 
     std::size_t terminals() const {
         std::size_t count = 0;

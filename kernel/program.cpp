@@ -25,33 +25,58 @@ Array<uint32_t> last_readers(const Circuit& circuit, const std::vector<Value>& w
     return reader;
 }
 
+bool starts_run(const Circuit::Gate& gate, Value a, Value c) {
+    return gate.a != a || (gate.c != c && gate.d != Circuit::kZero);
+}
+
+// Counting first spares the arrays from doubling, at the moment when memory is fullest.
+void reserve(Program& program, const Circuit& circuit, const Array<uint32_t>& reader) {
+    std::size_t steps = 0, runs = 0;
+    Value a = Circuit::kZero, c = Circuit::kZero;
+    Pacer pacer;
+    for (Value value = circuit.first_gate(); value < circuit.size(); ++value, pacer.tick()) {
+        if (reader[value] == kUnread) continue;
+        ++steps;
+        if (const auto& gate = circuit[value]; starts_run(gate, a, c)) {
+            ++runs;
+            a = gate.a, c = gate.c;
+        }
+    }
+    program.steps.reserve(steps);
+    program.runs.reserve(runs);
+}
+
 }  // namespace
 
 Program::Program(const Circuit& circuit, const std::vector<Value>& wanted, bool reuse)
     : parts(circuit.parts()), slots(circuit.first_gate()) {
-    Array<uint32_t> reader = last_readers(circuit, wanted);
-    steps.reserve(std::size_t(std::count_if(reader.begin() + slots, reader.end(),
-                                            [](uint32_t gate) { return gate != kUnread; })));
-    Array<uint32_t> slot_of(circuit.size()), vacant;
+    // A value's entry is its last reader until it is placed, and its slot from then on.
+    Array<uint32_t> slot_of = last_readers(circuit, wanted);
+    reserve(*this, circuit, slot_of);
+    Array<uint32_t> last_reader(slots, kForever), vacant;  // by slot
     std::iota(slot_of.begin(), slot_of.begin() + slots, 0);
     const auto release = [&](Value value, Value now) {
-        if (!reuse || reader[value] > now) return;
-        reader[value] = kForever;
-        vacant.push_back(slot_of[value]);
+        const uint32_t slot = slot_of[value];
+        if (!reuse || last_reader[slot] > now) return;
+        last_reader[slot] = kForever;
+        vacant.push_back(slot);
     };
 
     Value a = Circuit::kZero, c = Circuit::kZero;
     Pacer pacer;
     for (Value value = circuit.first_gate(); value < circuit.size(); ++value, pacer.tick()) {
-        if (reader[value] == kUnread) continue;
+        if (slot_of[value] == kUnread) continue;
         const auto& gate = circuit[value];
-        if (gate.a != a || (gate.c != c && gate.d != Circuit::kZero)) {
+        if (starts_run(gate, a, c)) {
             release(std::exchange(a, gate.a), value - 1);
             release(std::exchange(c, gate.c), value - 1);
             runs.push_back({0, slot_of[a], slot_of[c]});
         }
-        if (vacant.empty()) vacant.push_back(slots++);
-        slot_of[value] = vacant.back();
+        if (vacant.empty()) {
+            vacant.push_back(slots++);
+            last_reader.emplace_back();
+        }
+        last_reader[vacant.back()] = std::exchange(slot_of[value], vacant.back());
         vacant.pop_back();
         steps.push_back({slot_of[value], slot_of[gate.b], slot_of[gate.d]});
         ++runs.back().length;

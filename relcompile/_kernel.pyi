@@ -79,6 +79,7 @@ class Network:
         vertices: Sequence[tuple[bool, bool, bool]],  # terminal, fallible, pole
         pieces: Sequence[tuple[Sequence[int], Sequence[tuple[int, int, bool]], bool]],
         source: int | None,
+        supplies: bool = False,  # the terminals are then sources
     ) -> None: ...
     def order_links(self, rival_time: float, budget: Budget, /) -> tuple[list[int], Estimate]: ...
     def judge_order(self, order: Sequence[int], /) -> Estimate: ...
@@ -115,6 +116,16 @@ class Sink(Generic[_Value]):
         budget: Budget,
         /,
     ) -> tuple[tuple[_Value, _Value], list[tuple[list[int], _Value]]]: ...
+    def supply(
+        self,
+        network: Network,
+        joins: Sequence[Sequence[int]],
+        outcomes: Sequence[Sequence[tuple[int, Sequence[int], _Value]]],
+        vertex_chances: Sequence[tuple[_Value, _Value]],
+        customers: Sequence[int],
+        budget: Budget,
+        /,
+    ) -> list[tuple[_Value, _Value]]: ...
 
 class Circuit(Sink[int]):
     def __init__(self, parts: int, /) -> None: ...
@@ -147,6 +158,14 @@ class Program:
     def differentiate_precisely(
         self, inputs: Sequence[tuple[float, float]], /
     ) -> tuple[tuple[float, float], list[tuple[float, float]]]: ...
+    def drift(
+        self, inputs: Sequence[tuple[float, float]], speeds: Sequence[float], budget: Budget, /
+    ) -> list[tuple[float, float]]:
+        """What each output gains, and then what it loses, as each part's q rises at its speed."""
+    def weighted_slopes(
+        self, inputs: Sequence[tuple[float, float]], weights: Sequence[float], budget: Budget, /
+    ) -> list[tuple[float, float]]:
+        """Of the weighted sum of the outputs, by each input."""
     def batch(
         self,
         table: NDArray[np.float64],

@@ -84,7 +84,7 @@ def check(subject: Subject) -> Check:
     networks += (network for step in logic for network in step.networks.values())
     networks.sort(key=lambda step: -step.estimate.time)
     stored = sum(step.stored_bytes for step in networks)
-    gates = sum(step.estimate.operations for step in networks)
+    gates = sum(step.gates for step in networks)
 
     notes = []
     if inputs.missing:

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from .. import _budget, _kernel
 from .._errors import BudgetError
 from .._errors.wording import command
-from .._model.blocks import ResolvedModel, Root
+from .._model.blocks import PERFECT, ResolvedModel, Root
 from .._plan.logic import Logic
 from .._plan.planner import DEFAULTS, Options, Plan
 from .._plan.steps import BYTES_PER_GATE, NetworkStep
 from .._structure.build import build
-from .._structure.function import Kind, Structure
+from .._structure.function import Kind, Literal, Structure
 from .outputs import FAILS as FAILS
 from .outputs import WORKS as WORKS
 from .outputs import Outputs
@@ -45,6 +45,13 @@ class Compiled:
         kept = {key: value for key, value in vars(self).items() if key not in _UNPICKLED}
         return kept | {"_programs": {}}
 
+    def derived(self, root: Literal) -> Compiled:
+        """Another function of the same parts, in the same structure. It is a block."""
+        other = Compiled.__new__(Compiled)
+        other.parts, other.options, other.structure = self.parts, self.options, self.structure
+        other.outputs, other.root, other._programs = Outputs(PERFECT), root, {}
+        return other
+
     @cached_property
     def plan(self) -> Plan:
         return Plan(self.structure, self.root, self.options)
@@ -74,6 +81,8 @@ class Compiled:
             return False  # nothing here works or fails
         if all(sign > 0 for sign in self.polarity):
             return True
+        if not self.outputs.is_block:
+            return False  # there is no one BDD to ask
         with _budget.task("checking that the structure is monotone") as budget:
             return self.whole.race().build.monotone(budget)
 
@@ -81,7 +90,7 @@ class Compiled:
     def estimated_gates(self) -> float:
         """For the networks; the size of other diagrams shows only in building them."""
         steps = self.plan.steps.values()
-        return sum(step.estimate.operations for step in steps if isinstance(step, NetworkStep))
+        return sum(step.gates for step in steps if isinstance(step, NetworkStep))
 
     @cached_property
     def _lowered(self) -> tuple[_kernel.Circuit, list[int]]:

@@ -25,7 +25,17 @@ class Outputs:
     def __init__(self, block: Root):
         self.poles = block.names if isinstance(block, States) else ()
         # Pairs that add up to 1: the chances that something works and that it fails.
-        self.pairs = [] if self.poles else [(WORKS, FAILS)]
+        self.pairs = [(WORKS, FAILS)]
+        # What it is, and what to ask instead where only a block will do.
+        self.kind, self.instead = "a block", ""
+        if self.poles:
+            self.pairs = []
+            self.kind, self.instead = "a state vector", "ask connected(...) of the network instead"
+
+    @property
+    def is_block(self) -> bool:
+        """Whether it has one structure function, which works or fails."""
+        return self.kind == "a block"
 
     @cached_property
     def _all(self) -> list[Output]:

@@ -17,6 +17,7 @@ from .frontier import Frontier, plan_frontier
 from .logic import Logic
 from .poles import Poles, Wired, plan_poles
 from .steps import Chance, Product, Split, Step, V
+from .supply import in_one_pass, node_by_node
 
 if TYPE_CHECKING:
     from .._kernel import Sink
@@ -112,6 +113,8 @@ class Plan:
             return Product(list(node.operands))
         if node.kind is Kind.NETWORK and node.data.poles:
             return self._state_vector(module, is_variable)
+        if node.kind is Kind.NETWORK and node.data.customers:
+            return self._supply(module, is_variable)
         if independent and node.kind is Kind.NETWORK:
             return self._network(module, is_variable)
         return self._entangled(module, is_variable) or Logic.of(self.structure, module, is_variable)
@@ -140,6 +143,15 @@ class Plan:
             hint = "name a block for what the links have in common, and use that block in each"
             raise ModelError("a link of this state vector shares too many parts", hint=hint)
         return poles.improved(math.inf)
+
+    def _supply(self, module: Literal, is_variable: Callable[[Literal], bool]) -> Step:
+        """Frontier search has no way back, and takes one node at a time."""
+        small = self._readable and len(self.structure[module].data.links) <= _SMALL_NETWORK
+        if self._method != "frontier" and not small:
+            step = in_one_pass(self.structure, module, is_variable)
+            if step is not None:
+                return step.improved(math.inf)
+        return node_by_node(self.structure, module)
 
     def _entangled(self, module: Literal, is_variable: Callable[[Literal], bool]) -> Step | None:
         """A way around the BDD, for a module in which a large network shares parts."""
@@ -181,7 +193,7 @@ class Plan:
 
 def _pivot(structure: Structure, network: Literal) -> Split:
     """Cases on a vertex that can fail, or else on the link with the busiest ends."""
-    edges, labels, terminals, _ = Wired.of(structure, network)
+    edges, labels, terminals, *_ = Wired.of(structure, network)
     degree = Counter(vertex for edge in edges for vertex in edge[:2])
     by_degree = sorted(edges, key=lambda edge: -degree[edge.start] - degree[edge.end])
     pivot = next(x for x in (*labels, *(edge.label for edge in by_degree)) if x != TRUE)

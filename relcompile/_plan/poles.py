@@ -38,8 +38,9 @@ class Poles(NetworkStep):
     poles: int
     method = "poles"
 
-    def lower(self, sink: Sink[V], chances: Sequence[Chance[V]]) -> list[V]:
-        outcomes = [
+    def outcomes(self, chances: Sequence[Chance[V]]) -> list[list[tuple[int, Sequence[int], V]]]:
+        """For each piece: which vertices have failed, the arcs that it offers, and the chance."""
+        return [
             [
                 outcome
                 for failed, source in piece.cases.items()
@@ -50,9 +51,11 @@ class Poles(NetworkStep):
             ]
             for piece in self.pieces
         ]
+
+    def lower(self, sink: Sink[V], chances: Sequence[Chance[V]]) -> list[V]:
         with self.working() as budget:
             chance, states = sink.compose(
-                self.network, self.joins, outcomes, chances[: self.vertices], budget
+                self.network, self.joins, self.outcomes(chances), chances[: self.vertices], budget
             )
         if not self.poles:
             return list(chance)
@@ -72,13 +75,15 @@ class Wired(NamedTuple):
     labels: list[Literal]
     terminals: list[int]
     poles: int
+    customers: tuple[int, ...] = ()
 
     @classmethod
     def of(cls, structure: Structure, network: Literal) -> Wired:
         operands, topology = structure[network].operands, structure[network].data
         assert isinstance(topology, Topology)
         edges = [Edge(*link, label) for link, label in zip(topology.links, operands, strict=False)]
-        return cls(edges, list(operands[len(edges) :]), list(topology.terminals), topology.poles)
+        labels = list(operands[len(edges) :])
+        return cls(edges, labels, list(topology.terminals), topology.poles, topology.customers)
 
     @classmethod
     def conjunction(cls, networks: Sequence[Wired], others: Sequence[Literal]) -> Wired:
@@ -142,13 +147,16 @@ def plan_poles(
                     cases[failed << 2 | ends] = dead
         pieces.append(_Piece((start, end, *(switches[v] for v in own)), one_way, cases))
     linked = {vertex for piece in pieces for vertex in piece.vertices}
-    pieces += [_Piece((v,), False, {0: dead}) for v in range(wired.poles) if v not in linked]
+    asked = dict.fromkeys((*range(wired.poles), *wired.customers))
+    pieces += [_Piece((v,), False, {0: dead}) for v in asked if v not in linked]
 
     terminals = set(wired.terminals)
+    directed = any(piece.one_way for piece in pieces)
     network = _kernel.Network(
         [(v in terminals, inputs[v] != TRUE, v < wired.poles) for v in range(vertices)],
         [(p.vertices, [(0, 1, p.one_way)] if len(p.vertices) > 1 else [], True) for p in pieces],
-        wired.terminals[0] if any(piece.one_way for piece in pieces) else None,
+        wired.terminals[0] if directed and not wired.customers else None,
+        supplies=bool(wired.customers),
     )
     with _budget.task(f"decomposing a network of {len(edges):,} links") as budget:
         joins, estimate = network.decompose(0, 1, budget)

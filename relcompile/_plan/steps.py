@@ -69,18 +69,27 @@ class NetworkStep(Step):
         return self.estimate.width <= _kernel.SLOTS
 
     @property
+    def gates(self) -> float:
+        return self.estimate.operations
+
+    @property
     def stored_bytes(self) -> float:
-        return self.estimate.operations * BYTES_PER_GATE
+        return self.gates * BYTES_PER_GATE
 
     @property
     def streamed_bytes(self) -> float:
         return self.estimate.largest * _BYTES_PER_STATE
 
+    @property
+    def advice(self) -> str:
+        """What to do when it is out of reach."""
+        return _ADVICE
+
     def working(self) -> AbstractContextManager[_budget.Budget]:
         what = f"a network of {self.links:,} links at width {self.estimate.width}"
         if not self.feasible:
             message = f"{what} is too wide for the {self.method} method, which reaches width"
-            raise BudgetError(f"{message} {_kernel.SLOTS}", hint=_ADVICE)
+            raise BudgetError(f"{message} {_kernel.SLOTS}", hint=self.advice)
         return _budget.task(
-            f"solving {what} ({self.method})", f"try another {option('--method')}; {_ADVICE}"
+            f"solving {what} ({self.method})", f"try another {option('--method')}; {self.advice}"
         )

@@ -26,7 +26,7 @@ def connectivity(
         labels.append(TRUE)
         edges += [Edge(root, source, False, TRUE) for source in sources]
 
-    edges, became = contract(_usable(edges, labels), labels)
+    edges, became = contract(usable(edges, labels), labels)
     root, required = became[root], {became[target] for target in targets}
     useful = reachable(edges, [root])
     if not required <= useful:
@@ -59,14 +59,14 @@ def state_vector(
             edges.append(Edge(ends[i], pole, False, TRUE))
     # A link lies between two poles exactly when it shares a cycle with a vertex tied to them all.
     hub = len(labels)
-    tied = _usable(edges, labels) + [Edge(hub, end, False, TRUE) for end in ends]
+    tied = usable(edges, labels) + [Edge(hub, end, False, TRUE) for end in ends]
     parts = (part for entry, part in biconnected_parts(tied, hub) if entry == hub)
     between = [edge for part in parts for edge in part if edge.start != hub]
     reduced = series_parallel(structure, between, labels, set(ends))
     return _network(structure, reduced, labels, ends, poles=True)
 
 
-def _usable(edges: list[Edge], labels: list[Literal]) -> list[Edge]:
+def usable(edges: list[Edge], labels: list[Literal]) -> list[Edge]:
     return [
         edge
         for edge in edges

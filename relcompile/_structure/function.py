@@ -32,6 +32,7 @@ class Topology(NamedTuple):
     links: tuple[tuple[int, int, bool], ...]  # start, end, one-way
     terminals: tuple[int, ...]  # with one-way links, the first is the source
     poles: int = 0  # of a state vector: the first so many vertices
+    customers: tuple[int, ...] = ()  # of a supply, whose terminals are its sources
 
     @property
     def directed(self) -> bool:
