@@ -10,7 +10,7 @@ from .._errors import ModelError, Position, suggestion
 from .._laws.terms import Term
 from .._laws.validity import check_probability
 from .._syntax import tree
-from .blocks import Block, CommonCause, Gate, Given, Network, Part, Question, States
+from .blocks import Block, CommonCause, Gate, Given, Network, Part, Question, States, Supply
 from .dimensions import power_of, require_power, require_probability
 from .indices import Indexer
 from .scope import Instance, Inventory, Owner, Passed, Scope, Template, Value, as_law
@@ -20,6 +20,7 @@ _KINDS = (
     (Part, "a component"),
     ((Gate, Question, Instance), "a block"),
     (States, "a state vector"),
+    (Supply, "a supply"),
     (Network, "a network"),
     (Template, "a structure"),
     (CommonCause, "a common-cause group"),
@@ -30,6 +31,7 @@ _HINTS = {
     "a network": "ask a question of it, such as connected(net) or reaches(net, a, b)",
     "a structure": "call it, as in Name(...)",
     "a state vector": "states(...) can only be a whole system",
+    "a supply": "supply(...) can only be a whole system; reaches(...) is a block",
     "a list": "combine its items with series(...), parallel(...) or atleast(k, ...)",
 }
 

@@ -117,8 +117,21 @@ class States:
     names: tuple[str, ...]
 
 
+@dataclass(frozen=True, eq=False, slots=True)
+class Supply:
+    """For each node that is no source: whether it works and a source reaches it."""
+
+    network: Network
+    sources: tuple[int, ...]
+    weights: Mapping[int, Fraction]  # of those nodes, in the network's order
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(self.network.nodes[node] for node in self.weights)
+
+
 Block: TypeAlias = Part | Gate | Question
-Root: TypeAlias = Block | States  # what a system can be
+Root: TypeAlias = Block | States | Supply  # what a system can be
 PERFECT = Gate("series", ())
 MISSION_TIME = "mission_time"  # the param that gives the time when nothing else does
 

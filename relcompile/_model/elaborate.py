@@ -13,7 +13,7 @@ from .._readers.graphs.summary import reading_of
 from .._syntax import tree
 from .._syntax.parser import parse
 from .arguments import Argument, Site
-from .blocks import Block, CommonCause, Part, ResolvedModel, Root, States
+from .blocks import Block, CommonCause, Part, ResolvedModel, Root, States, Supply
 from .dimensions import power_of, require_probability
 from .evaluate import BANK, Evaluator, Meaning
 from .markov import markov
@@ -159,7 +159,7 @@ def _block(evaluator: Evaluator, definition: Definition) -> Task[Value]:
     argument, site = yield from _evaluate(evaluator, definition)
     if isinstance(argument.value, Instance) and definition.kind != "works":
         return argument.value
-    if isinstance(argument.value, States) and definition.kind == "system":
+    if isinstance(argument.value, States | Supply) and definition.kind == "system":
         return argument.value
     return site.block(argument)
 
