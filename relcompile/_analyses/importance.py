@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from .. import _budget, _kernel
-from .._circuit.compiled import FAILS, FIRST_INPUT, gates
+from .._circuit.compiled import FAILS, FIRST_INPUT, Compiled, gates
 from .fussell_vesely import in_failed_cuts
 from .results import Importance
 from .subject import Subject
@@ -23,11 +23,7 @@ def importance(
     """The measures by name, and notes."""
     inputs = subject.plain_point("importance")
     compiled, program = subject.compiled, subject.compiled.program([FAILS])
-    # The smaller of p and q is the accurate one.
-    q = [
-        Fraction(y) if y < x else 1 - Fraction(x)
-        for x, y in zip(inputs[::2], inputs[1::2], strict=True)
-    ]
+    q = _failing(inputs)
     fails, slopes = _slopes(program, q)
     _, structural = _slopes(program, [Fraction(1, 2)] * len(q))
     notes = []
@@ -58,6 +54,17 @@ def importance(
             ]
         measures[name] = Importance._make([float(slope), *ratios, float(structural[i])])
     return measures, notes
+
+
+def precise_slopes(compiled: Compiled, inputs: Sequence[float]) -> list[float]:
+    """Of the unreliability by each part's q, however much its slopes by p and by q cancel."""
+    return list(map(float, _slopes(compiled.program([FAILS]), _failing(inputs))[1]))
+
+
+def _failing(inputs: Sequence[float]) -> list[Fraction]:
+    """The q of each part. The smaller of p and q is the accurate one."""
+    pairs = zip(inputs[::2], inputs[1::2], strict=True)
+    return [Fraction(q) if q < p else 1 - Fraction(p) for p, q in pairs]
 
 
 def _ratio(top: Fraction, bottom: Fraction) -> float:

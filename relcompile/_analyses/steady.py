@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,11 +12,12 @@ from numpy.typing import NDArray
 
 from .._errors import BudgetError, ModelError
 from .._errors.wording import option
-from .._inputs.cycle import Cycle, clocks, common_cycle
+from .._inputs.cycle import Cycle, common_cycle
 from .._inputs.inputs import Variables, point_of, rows_of
 from .._laws import quadrature
 from .._laws.catalogue import LAWS, arguments_named, chances
 from .._laws.floats import Floats, evaluate
+from .._laws.paces import briefest_time
 from .._laws.terms import LEVEL, TIME, Term, subterms
 from . import intervals, values
 from .subject import Subject
@@ -36,17 +37,27 @@ def steady_state(subject: Subject) -> list[Any]:
     """The outputs in the long run. With periodic tests, their average over the common period."""
     inputs = subject.inputs
     inputs.require_values()
-    if "periodic" in inputs.traits and clocks(inputs.chances):
-        inputs.require_plain("an average over tests")
-        subject.require_single("an average over tests")
-        return _average(subject)
+    if is_tested(subject):
+        areas = average(subject, lambda table, _: subject.compiled.batch(table, inputs.rows))
+        return [min(area, 1.0) for area in areas]
     subject = subject.fixing(TIME, math.inf)
     if "levels" in inputs.traits and LEVEL not in subject.variables:
         values.require_monotone_levels(subject)
         subject = subject.fixing(LEVEL, 1.0)
     if "uncertain" in inputs.traits:
         return values.uncertain(subject, lambda cut: intervals.bounds(_settled(cut, inputs.bounds)))
-    return values.outputs(_settled(subject, [side for law in inputs.chances for side in law]))
+    return values.outputs(settled(subject))
+
+
+def is_tested(subject: Subject) -> bool:
+    """Then the long run is a cycle, and no single state."""
+    return "periodic" in subject.inputs.traits and bool(subject.inputs.clocks)
+
+
+def settled(subject: Subject) -> Subject:
+    """In the long run, for a system without tests whose parts have plain values."""
+    sides = [side for law in subject.inputs.chances for side in law]
+    return _settled(subject.fixing(TIME, math.inf), sides)
 
 
 def _settled(subject: Subject, terms: Sequence[Term]) -> Subject:
@@ -101,36 +112,38 @@ def _no_limit(subject: Subject, law: int) -> ModelError:
     return ModelError(message, subject.inputs.position(part), _HINT)
 
 
-def _average(subject: Subject) -> list[float]:
+def average(
+    subject: Subject, rows: Callable[[Floats, Floats], Floats], more: Sequence[Term] = ()
+) -> list[float]:
+    """Of each row, over the cycle of the tests. `rows` takes the table of the laws' p and q, and
+    that of the terms in `more`, at some moments of it."""
     inputs = subject.inputs
+    inputs.require_plain("an average over tests")
+    subject.require_single("an average over tests")
     cycle = common_cycle(inputs.chances)
     if cycle is None:
         raise ModelError("an average over tests needs periods that are plain numbers")
     if cycle.tests > _MOST_TESTS:
         hint = "round the periods, so that they have a shorter common multiple"
         raise BudgetError(f"the tests repeat only after a time of {cycle.length:g}", hint=hint)
-    settled = _between_tests(subject, cycle)
+    limits, more = _between_tests(subject, cycle), cycle.clocked(more)
 
     def integrand(since: Floats, stretch: NDArray[np.intp]) -> Floats:
         found = []
         for ages, points in inputs.chunks(cycle.ages(stretch, since), len(since)):
-            table = rows_of(cycle.sides, {**settled, **ages}, points)
+            table = rows_of(cycle.sides, {**limits, **ages}, points)
             table = inputs.checked(table, {TIME: math.inf})
-            found.append(subject.compiled.batch(table, inputs.rows))
+            found.append(rows(table, rows_of(more, {**limits, **ages}, points)))
         return np.hstack(found)
 
-    # What follows a test can be over in a moment, so panels shrink towards it down to that scale.
-    widths, briefest = cycle.stretches.widths, _briefest(subject, settled)
-    depths = np.ceil(np.log(np.maximum(widths / briefest, 1)) / math.log(4)).astype(np.intp)
-    stretch = np.repeat(np.arange(len(widths)), depths + 1)
-    depth = np.arange(len(stretch)) - np.searchsorted(stretch, stretch)
-    ends = widths[stretch] * 0.25**depth
-    starts = np.where(depth == depths[stretch], 0.0, ends / 4)
+    widths = cycle.stretches.widths
+    tested = [law for law in inputs.distinct if "periodic" in law.traits]
+    starts, ends, stretch = quadrature.shrinking(widths, briefest_time(tested, limits))
     areas, errors = quadrature.integrate(integrand, starts, ends, stretch, _TOLERANCE)
     if np.any(errors > _WORST_ERROR * areas + 1e-15 * cycle.length):
         message = f"{subject.name} is too rough between tests to be averaged accurately"
         raise ModelError(message, hint=_HINT)
-    return [min(float(area) / cycle.length, 1.0) for area in areas]
+    return [float(area) / cycle.length for area in areas]
 
 
 def _between_tests(subject: Subject, cycle: Cycle) -> Variables:
@@ -149,11 +162,3 @@ def _between_tests(subject: Subject, cycle: Cycle) -> Variables:
             raise _no_limit(subject, number)
         settled.update(zip(ageing, found, strict=True))
     return settled
-
-
-def _briefest(subject: Subject, settled: Variables) -> float:
-    """The shortest mean time of a tested part's failure or repair."""
-    laws = [term for term in subterms(subject.inputs.distinct) if term.op in LAWS]
-    rates = [rate for law in laws for rate in arguments_named(law, LAWS[law.op].rates_after_test)]
-    fastest = float(np.max(evaluate([law.p for law in chances(rates)], settled), initial=0))
-    return 4 / fastest if 0 < fastest < math.inf else math.inf

@@ -36,7 +36,8 @@ class Cycle:
 
     def __init__(self, laws: Sequence[Chance], schedules: dict[Term, Schedule]):
         variables = {since: Term("array", (), each) for since, each in schedules.items()}
-        self.sides = rewrite([side for law in laws for side in law], variables.get)
+        self._variables = variables
+        self.sides = self.clocked([side for law in laws for side in law])
         self.clocks = {variable: variable.data for variable in variables.values()}
         periods = [each.period for each in self.clocks.values()]
         self._length = Fraction(
@@ -45,6 +46,10 @@ class Cycle:
         self._origin = max(each.first for each in self.clocks.values())
         self.length, self.origin = to_float(self._length), to_float(self._origin)
         self.tests = sum(int(self._length / period) for period in periods)
+
+    def clocked(self, terms: Sequence[Term]) -> list[Term]:
+        """With a variable for the time since each test."""
+        return rewrite(terms, self._variables.get)
 
     @cached_property
     def stretches(self) -> Stretches:

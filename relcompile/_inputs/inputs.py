@@ -18,11 +18,16 @@ from .resolve import Resolver, all_parts, tagged
 
 if TYPE_CHECKING:
     from .._laws.floats import Floats
+    from .._laws.flows import Flow
 
 Variables = Mapping[Term, Any]  # numbers, or flat arrays of one length
 
 SLACK = 1e-13  # so far outside [0, 1] is rounding, and is clipped
 _CHUNK_DOUBLES = 1 << 22
+
+
+class NoFrequencyError(ModelError):
+    """The chances are known, but not how often they change."""
 
 
 class Inputs:
@@ -46,6 +51,30 @@ class Inputs:
     @cached_property
     def chances(self) -> list[Chance]:
         return chances(self.distinct)
+
+    @cached_property
+    def flows(self) -> list[Flow]:
+        """How often a part with each distinct law fails and recovers."""
+        from .._laws.flows import NoFlowError, flow_of
+
+        found = []
+        for number, law in enumerate(self.distinct):
+            try:
+                found.append(flow_of(law))
+            except NoFlowError:
+                part = self.part_with(number)
+                raise NoFrequencyError(
+                    f"the law of {part.name} does not tell how often it fails",
+                    self.position(part),
+                    "a part that recovers needs rates, as in repairable(...) or a markov block",
+                ) from None
+        return found
+
+    @property
+    def clocks(self) -> list[Term]:
+        """The time since each periodic test."""
+        sides = (side for law in self.chances for side in law)
+        return [term for term in subterms(sides) if term.op == "since_test"]
 
     @cached_property
     def bounds(self) -> list[Term]:

@@ -4,17 +4,23 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from .._circuit.compiled import Compiled
 from .._discrete.dag import children_first
-from .._errors import ModelError
+from .._errors import ModelError, warn
+from .._errors.wording import command
 from .._laws.catalogue import as_law, chances
-from .._laws.terms import Term, apply, param, rewrite
+from .._laws.lifetimes import recovery
+from .._laws.terms import Term, apply, param, rewrite, subterms
 from .._memory import reserves
 from .._memory.members import Member, member_of
 from .._model.blocks import Block, CommonCause, Part, Reserve, ResolvedModel
 from .._model.settings import with_params
 from .common_cause import share
+
+if TYPE_CHECKING:
+    from .._memory.roster import Roster
 
 
 class Resolver:
@@ -29,7 +35,28 @@ class Resolver:
         for part in all_parts(self._model, parts):
             if isinstance(part, Reserve):
                 self._reserves[part] = self._reserve(part)
-        return [self._law(part) for part in parts]
+        laws = [self._law(part) for part in parts]
+        for part, law in zip(parts, laws, strict=True):
+            if law and {"uncertain", "time"} <= law.traits:
+                _require_bounds(part, law)
+        return laws
+
+    def roster(self, reserve: Reserve) -> Roster:
+        """For a block whose parts all have their laws by now."""
+        from .._memory.roster import Roster
+
+        return Roster(self._model, reserve, self.known_law)
+
+    def known_law(self, part: Part) -> Term:
+        law = self._law(part)
+        assert law is not None
+        return tagged([law])[0]
+
+    def markov_law(self, reserve: Reserve) -> Term:
+        from .._memory.markov import markov_law
+
+        roster = self.roster(reserve)
+        return markov_law(roster, list(map(self.known_law, roster.others)))
 
     def _law(self, part: Part) -> Term | None:
         if part in self._reserves:
@@ -73,11 +100,23 @@ class Resolver:
         )
 
     def _reserve(self, reserve: Reserve) -> Term | None:
-        members = [self._member(block, reserve) for block in reserve.members]
-        arguments = [chance.p for chance in chances(tagged(self._current(reserve.arguments)))]
-        known = [member for member in members if member]
-        if len(known) < len(members):
+        parts = [part for block in reserve.members for part in self._model.parts_of(block)]
+        laws = [law for law in map(self._law, parts) if law]
+        if len(laws) < len(parts):
             return None
+        recovers = any("recovers" in x.traits and recovery(x).seen for x in laws)
+        if reserve.kind == "crews" and not recovers:
+            warn(
+                f"{reserve.position}: no part of {reserve.name} is repairable, so its crews are idle"
+            )
+            if not reserve.known:
+                member = self._member(reserve.members[0], reserve)
+                return as_law(member.chance, laws)
+        plain = reserve.count == 1 and not (recovers or reserve.has_switch or reserve.known)
+        if reserve.kind != "time_reserve" and not plain:
+            return self.markov_law(reserve)
+        known = [self._member(block, reserve) for block in reserve.members]
+        arguments = [chance.p for chance in chances(tagged(self._current(reserve.arguments)))]
         sources = [*(member.chance.p for member in known), *arguments]
         if reserve.kind == "time_reserve":
             return as_law(reserves.time_reserve(reserve, known[0], *arguments), sources)
@@ -86,12 +125,23 @@ class Resolver:
             self.approximations.append(approximation)
         return as_law(chance, sources)
 
-    def _member(self, block: Block, reserve: Reserve) -> Member | None:
+    def _member(self, block: Block, reserve: Reserve) -> Member:
         compiled = Compiled(self._model, block)
-        laws = tagged([law for law in map(self._law, compiled.parts) if law])
-        if len(laws) < len(compiled.parts):
-            return None
-        return member_of(reserve, block, compiled, laws)
+        return member_of(reserve, block, compiled, list(map(self.known_law, compiled.parts)))
+
+
+def _require_bounds(part: Part, law: Term) -> None:
+    for term in subterms([law]):
+        if term.op in ("markov", "markov_life"):
+            from .._laws.chains.laws import takes_its_rates
+
+            if not takes_its_rates(term):
+                raise ModelError(
+                    f"{part.name} takes no interval or vague rates: "
+                    "in its Markov chain a rate is not known to act only one way",
+                    part.position,
+                    f"sweep the rate over its range with {command('sweep')}",
+                )
 
 
 def tagged(laws: Sequence[Term]) -> list[Term]:

@@ -46,7 +46,6 @@ class Law:
     corners: bool = False
     light_tail: bool = False  # unless an argument is 0, p falls faster than any power of t
     recovery_needs: tuple[str, ...] = ()  # it never recovers if one of these is 0
-    rates_after_test: tuple[str, ...] = ()  # these tell how fast it can change after a test
     rates: tuple[str, ...] = ()
     times: tuple[str, ...] = ()  # the rest have no unit
     mean_times: Mapping[str, str] = field(default_factory=dict)  # each may stand for 1 / its rate
@@ -183,7 +182,6 @@ LAWS = {
         positive=("period",),
         defaults={"first": "period"},
         recovery_needs=("rate",),
-        rates_after_test=("rate",),
         rates=("rate",),
         times=("period", "first"),
         mean_times=_MEAN_LIFE,
@@ -195,7 +193,6 @@ LAWS = {
         positive=("period",),
         defaults={"first": "period"},
         recovery_needs=("rate",),
-        rates_after_test=("rate", "repair"),
         rates=("rate", "repair"),
         times=("period", "first"),
         mean_times=_MEAN_TIMES,

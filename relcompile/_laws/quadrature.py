@@ -32,8 +32,9 @@ _PATIENCE = 5  # rounds without progress, after which what is left is noise
 _GAUSS_NODES, _GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(12)
 _DEEPEST = 45  # halvings of one panel
 
+Labels = NDArray[np.intp]
 # Given points and the label of each one's panel, a row for each component.
-Integrand = Callable[[Floats, NDArray[np.intp]], Floats]
+Integrand = Callable[[Floats, Labels], Floats]
 
 
 class Integrals(NamedTuple):
@@ -69,6 +70,18 @@ def integrate(
         errors = np.hstack([errors[:, ~rough], new_errors])
     total = areas.sum(axis=1)
     return Integrals(total, errors.sum(axis=1) + 4 * INSET * total)
+
+
+def shrinking(widths: Floats, briefest: Floats | float) -> tuple[Floats, Floats, Labels]:
+    """The starts and ends of panels from 0 to each width, and which width each belongs to.
+
+    What follows a test or a jump can be over in a moment, so they shrink towards 0 to that scale.
+    """
+    depths = np.ceil(np.log(np.maximum(widths / briefest, 1)) / np.log(4)).astype(np.intp)
+    owner = np.repeat(np.arange(len(widths)), depths + 1)
+    depth = np.arange(len(owner)) - np.searchsorted(owner, owner)
+    ends = widths[owner] * 0.25**depth
+    return np.where(depth == depths[owner], 0.0, ends / 4), ends, owner
 
 
 def _closed_rule(

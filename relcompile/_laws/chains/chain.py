@@ -43,6 +43,7 @@ class Chain:
     others: int = 0
     harmful: tuple[bool, ...] | None = None  # for each argument, if each is known to act one way
     names: tuple[str, ...] = ()  # of the states, if they were written out
+    conditional: bool = False  # its measures leave out the states that a condition excludes
 
     @property
     def size(self) -> int:
@@ -50,7 +51,9 @@ class Chain:
 
     @cached_property
     def _digest(self) -> bytes:
-        digest = hashlib.blake2b(repr((self.rates, self.others, self.harmful, self.names)).encode())
+        digest = hashlib.blake2b(
+            repr((self.rates, self.others, self.harmful, self.names, self.conditional)).encode()
+        )
         for array in (self.sources, self.targets, self.kinds, self.measures):
             digest.update(repr(array.shape).encode() + array.tobytes())
         return digest.digest()
@@ -64,8 +67,8 @@ class Chain:
     @cached_property
     def recovers(self) -> bool:
         """Whether any transition leads from a failed state to a working one."""
-        working = self.measures[: 2 << self.others : 2]
-        return any(bool(np.any(row[self.targets] > row[self.sources])) for row in working)
+        rises = (np.any(row[self.targets] > row[self.sources]) for row in self.measures[::2])
+        return self.conditional or any(rises)
 
     @cached_property
     def _table(self) -> tuple[Indices, Floats]:

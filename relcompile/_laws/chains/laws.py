@@ -7,9 +7,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
+
+import numpy as np
 
 from .. import terms
 from ..terms import ONE, TIME, ZERO, Term, number, total
@@ -40,10 +43,23 @@ def own_arguments(chain: Chain, arguments: Sequence[Term]) -> list[Term]:
 def sides(chain: Chain, rates: Sequence[Term], others: Sequence[Sequence[Term]]) -> list[Term]:
     """p and q, given those of each other part."""
     shares = combinations(others)
-    return [
+    p, q = (
         total(x * reading(Gauge(chain, 2 * i + side, MEAN), rates) for i, x in enumerate(shares))
         for side in (0, 1)
-    ]
+    )
+    return [p / (p + q), q / (p + q)] if chain.conditional else [p, q]
+
+
+def tipping(
+    chain: Chain, part: int, rates: Sequence[Term], others: Sequence[Sequence[Term]]
+) -> list[Term]:
+    """The chances that the block works only if this other part does, and only if it has failed."""
+    working = [i for i in range(1 << chain.others) if not i >> part & 1]
+    works = chain.measures[::2]
+    changes = works[working] - works[[i | 1 << part for i in working]]
+    measures = np.stack([changes > 0, changes < 0], axis=1).reshape(-1, chain.size)
+    tipped = replace(chain, measures=measures.astype(float), others=chain.others - 1)
+    return sides(tipped, rates, [*others[:part], *others[part + 1 :]])
 
 
 def combinations(others: Sequence[Sequence[Term]]) -> list[Term]:
@@ -81,8 +97,11 @@ def reading(gauge: Gauge, rates: Sequence[Term]) -> Term:
     return found
 
 
-def has_paths(chain: Chain) -> bool:
-    return _paths(chain) is not None
+def takes_its_rates(law: Term) -> bool:
+    """Whether there are bounds on the law, if any of its rates is uncertain."""
+    chain = law.data
+    certain = not any("uncertain" in x.traits for x in own_arguments(chain, law.args))
+    return certain or chain.harmful is not None or _paths(chain) is not None
 
 
 @lru_cache(maxsize=64)

@@ -1,0 +1,159 @@
+"""Means over a period: availability, unavailability, and the frequency of failures."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .._errors import BudgetError, ModelError
+from .._errors.wording import option
+from .._inputs.inputs import rows_of
+from .._laws import quadrature
+from .._laws.floats import Floats
+from .._laws.lifetimes import knots, tests
+from .._laws.paces import briefest_time
+from .._laws.terms import TIME
+from . import values
+from .frequency import Meter
+from .subject import Subject
+
+_TOLERANCE = 1e-11
+_WORST_ERROR = 1e-7  # relative, of a mean that is still given
+_MOST_EDGES = 200_000
+_GAP = 2.0**-44  # relative; what a law does so close to a knot counts as a jump
+
+
+class Panels(NamedTuple):
+    starts: Floats
+    ends: Floats
+
+
+def check_period(start: float, end: float) -> None:
+    if not 0 <= start < end < math.inf:
+        message = f"a period runs forwards from time 0 or later, not from {start:g} to {end:g}"
+        raise ModelError(message)
+
+
+def _test_times(subject: Subject, start: float, end: float) -> Floats:
+    """Those within the period, and the last one of each part before it."""
+    found = [np.empty(0)]
+    for period, first in tests(subject.inputs.chances):
+        if not period or first is None:
+            raise ModelError("a mean over tests needs periods that are plain numbers")
+        counts = range(
+            max(0, math.floor((start - first) / period)), math.ceil((end - first) / period)
+        )
+        if sum(map(len, found)) + counts.stop - counts.start > _MOST_EDGES:
+            hint = f"take a shorter period, or ask for {option('--steady-state', True)}"
+            raise BudgetError(f"the period holds more than {_MOST_EDGES:,} tests", hint=hint)
+        found.append(float(first) + float(period) * np.arange(counts.start, counts.stop))
+    return np.concatenate(found)
+
+
+def _bends(subject: Subject, end: float) -> Floats:
+    bends = np.array(knots(subject.inputs.distinct, end, _MOST_EDGES))
+    if len(bends) >= _MOST_EDGES:
+        raise BudgetError(f"the laws jump or bend over {_MOST_EDGES:,} times in the period")
+    return bends[(bends > 0) & (bends <= end)]
+
+
+def _panels(subject: Subject, start: float, end: float, bends: Floats, *, gaps: bool) -> Panels:
+    """Between the tests and the bends. With `gaps`, they keep clear of each bend."""
+    edges = np.unique(np.r_[0, _test_times(subject, start, end), bends, end])
+    edges = edges[edges <= end]
+    edges = edges[max(np.searchsorted(edges, start, "right") - 1, 0) :]
+    bent = np.isin(edges, bends)
+    gap = _GAP * edges * bent * gaps
+    starts, ends = (edges + gap)[:-1], (edges - gap)[1:]
+    briefest = np.full(len(starts), briefest_time(subject.inputs.distinct, subject.variables))
+    if _has_other_lifetimes(subject):  # their densities may be infinite where they begin
+        briefest[bent[:-1]] = np.minimum(briefest, _GAP * starts)[bent[:-1]]
+        briefest[starts == 0] = np.minimum(briefest, 1e-12 * ends)[starts == 0]
+    early, late, owner = quadrature.shrinking((ends - starts).clip(0), briefest)
+    first, last = np.maximum(starts[owner] + early, start), starts[owner] + late
+    return Panels(first[first < last], last[first < last])
+
+
+def _has_other_lifetimes(subject: Subject) -> bool:
+    usual = ("exponential", "repairable", "periodic_test", "periodic_repair", "markov")
+    return any("time" in x.traits and x.op not in usual for x in subject.inputs.distinct)
+
+
+def _integral(subject: Subject, rows: Callable[[Floats], Floats], panels: Panels) -> Floats:
+    labels = np.zeros(len(panels.starts), np.intp)
+    areas, errors = quadrature.integrate(lambda t, _: rows(t), *panels, labels, _TOLERANCE)
+    if not np.all(errors <= _WORST_ERROR * areas + 1e-290):
+        hint = f"take a shorter period, or look at the curve with {option('--time')}"
+        raise ModelError(f"{subject.name} is too rough to be averaged accurately", hint=hint)
+    return areas
+
+
+def mean_outputs(subject: Subject, start: float, end: float) -> list[float]:
+    check_period(start, end)
+    subject.require_single("a mean over time")
+    subject.inputs.require_plain("a mean over time")
+    if "time" not in subject.inputs.traits:
+        return values.outputs(subject)
+    panels = _panels(subject, start, end, _bends(subject, end), gaps=False)
+    areas = _integral(subject, lambda t: subject.at(TIME, t).table(), panels)
+    return [min(float(area) / (end - start), 1.0) for area in areas]
+
+
+def expected_failures(subject: Subject, start: float, end: float) -> float:
+    """After the start, and until the end. A system that is down from the start has not failed."""
+    meter = Meter(subject)
+    subject.require_single("the number of failures")
+    if start == end or "time" not in subject.inputs.traits:
+        return 0.0
+    check_period(start, end)
+    bends = _bends(subject, end)
+    panels = _panels(subject, start, end, bends, gaps=True)
+    before, after = bends * (1 - _GAP), np.minimum(bends * (1 + _GAP), end)
+    before, after = before[bends > start], after[bends > start]
+    if start == 0 and _has_other_lifetimes(subject):
+        first = int(np.argmin(panels.starts))
+        before, after = np.r_[0, before], np.r_[panels.ends[first], after]
+        panels = Panels(*(np.delete(side, first) for side in panels))
+
+    def rates(t: Floats) -> Floats:
+        chunks = subject.inputs.chunks({**subject.variables, TIME: t}, len(t))
+        return np.hstack([meter.at(*chunk) for chunk in chunks])[None]
+
+    gradual = float(_integral(subject, rates, panels)[0]) if len(panels.starts) else 0.0
+    return gradual + _in_jumps(subject, meter, before, after)
+
+
+def _in_jumps(subject: Subject, meter: Meter, before: Floats, after: Floats) -> float:
+    """The failures within instants, as if each part's chance moved evenly across them.
+
+    A test at the same moment comes after, so what it would repair is left as it was.
+    """
+    if not len(before):
+        return 0.0
+    inputs = subject.inputs
+    early = inputs.table({**subject.variables, TIME: before}, len(before))
+    clocks = inputs.clocks
+    held = dict(zip(clocks, rows_of(clocks, {TIME: before}, len(before)), strict=True))
+    moved = {clock: ages + (after - before) for clock, ages in held.items()}
+    late = inputs.table({**subject.variables, TIME: after, **moved}, len(after))
+    falls = np.where(early[1::2] < 0.5, late[1::2] - early[1::2], early[::2] - late[::2])
+    flows = np.stack([falls, -falls], axis=1).reshape(early.shape)
+
+    def rates(share: Floats, jump: quadrature.Labels) -> Floats:
+        table = early[:, jump] * (1 - share) + late[:, jump] * share
+        return meter.weigh(table, flows[:, jump])[None]
+
+    whole = np.zeros(len(before)), np.ones(len(before))
+    return float(quadrature.integrate(rates, *whole, np.arange(len(before)), _TOLERANCE).values[0])
+
+
+def failures_until(subject: Subject, times: Floats) -> Floats:
+    """From 0 to each time."""
+    ends, which = np.unique(times, return_inverse=True)
+    single = subject.scalar()
+    pairs = zip([0.0, *ends.tolist()], ends.tolist(), strict=False)
+    counts: Floats = np.cumsum([expected_failures(single, *pair) for pair in pairs])[which.ravel()]
+    return counts

@@ -1,0 +1,18 @@
+"""The safety integrity levels of IEC 61508-1, tables 2 and 3, by their target failure measures."""
+
+from __future__ import annotations
+
+# A measure must be below the limit of level 1, 2, 3 or 4.
+_LOW_DEMAND = (1e-1, 1e-2, 1e-3, 1e-4)
+_HIGH_DEMAND = (1e-5, 1e-6, 1e-7, 1e-8)  # an hour
+_ROUNDING = 1e-10  # a measure that is at a limit must not be rounded below it
+
+
+def levels(pfd: float, pfh: float | None) -> dict[str, int]:
+    """0 where no level is met."""
+    found = {"low_demand": _level(pfd, _LOW_DEMAND)}
+    return found if pfh is None else found | {"high_demand": _level(pfh, _HIGH_DEMAND)}
+
+
+def _level(measure: float, limits: tuple[float, ...]) -> int:
+    return sum(measure < limit * (1 - _ROUNDING) for limit in limits)

@@ -1,0 +1,112 @@
+"""How often a part fails and recovers, as terms: its flows between working and having failed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .._discrete.dag import children_first
+from .catalogue import LAWS, chances, nonnegative, unmarked
+from .derivative import by_time
+from .lifetimes import recovery
+from .operations.slopes import times
+from .terms import ZERO, Term, total
+
+
+class Flow(NamedTuple):
+    """Per unit of time, and not on the condition of being in either state.
+
+    A test restores parts in an instant, which `up` leaves out.
+    """
+
+    down: Term
+    up: Term
+
+
+class NoFlowError(Exception):
+    """The law tells the chance of working, but not how often that changes."""
+
+
+_STILL = Flow(ZERO, ZERO)
+
+
+def flow_of(law: Term) -> Flow:
+    """A product of laws is taken as a part with several modes of failure, and a weighted sum as a
+    part that is of one kind or another."""
+    flows: dict[Term, Flow] = {}
+    for term in children_first([law], lambda x: x.args if _is_opened(x) else ()):
+        if "time" not in term.traits:
+            flows[term] = _STILL
+        elif _is_opened(term):
+            flows[term] = _of_recovering(term, [flows[arg] for arg in term.args])
+        else:
+            flows[term] = _of_ageing(term)
+    return Flow(*unmarked(flows[law]))
+
+
+def _is_opened(law: Term) -> bool:
+    return "recovers" in law.traits or law.op == "markov_life"
+
+
+def _of_ageing(law: Term) -> Flow:
+    p, q = chances([law])[0]
+    if not recovery(law).seen:
+        return Flow(-by_time([p])[0], ZERO)
+    raise NoFlowError
+
+
+def _of_recovering(law: Term, flows: list[Flow]) -> Flow:
+    values = [chance.p for chance in chances(law.args)]
+    moving = [i for i, arg in enumerate(law.args) if "time" in arg.traits]
+    if law.op in LAWS and not moving:
+        p, q = chances([law])[0]
+        named = dict(zip(LAWS[law.op].arguments, map(nonnegative, values), strict=True))
+        down = named["rate"] * p
+        if law.op == "repairable":
+            return Flow(down, named["repair"] * q)
+        return Flow(down, down - by_time([q])[0] if "repair" in named else ZERO)
+    match law.op, flows:
+        case "param", [inner]:
+            return inner
+        case "fails" | "neg", [inner]:
+            return Flow(inner.up, inner.down)
+        case "-", [_, inner] if moving == [1]:
+            return Flow(inner.up, inner.down)
+        case "+", [first, second]:
+            return Flow(first.down + second.down, first.up + second.up)
+        case "*", [first, second]:
+            pairs = zip(first, second, strict=True)
+            return Flow(*(times(x, values[1]) + times(values[0], y) for x, y in pairs))
+        case "/", [inner, _] if moving == [0]:
+            return Flow(*(x / values[1] for x in inner))
+        case "^", [inner, _] if _is_count(law.args[1]):
+            base, count = values
+            return Flow(*(count * base ** (count - 1) * x for x in inner))
+        case "markov" | "markov_life", _ if not law.data.conditional:
+            return _of_chain(law, flows)
+    raise NoFlowError
+
+
+def _is_count(term: Term) -> bool:
+    return term.exact is not None and term.exact.denominator == 1 and term.exact > 0
+
+
+def _of_chain(law: Term, flows: Sequence[Flow]) -> Flow:
+    """What the chain does in each combination of the other parts, and what each of those adds."""
+    from .chains.chain import FALLS, RISES, Gauge
+    from .chains.laws import combinations, own_arguments, reading, tipping
+
+    chain, given = law.data, chances(law.args)
+    rates = [nonnegative(x) for x in own_arguments(chain, [chance.p for chance in given])]
+    others, flows = given[len(rates) :], flows[len(rates) :]
+    shares = list(enumerate(combinations(others)))
+    down, up = (
+        total(share * reading(Gauge(chain, 2 * i, kind), rates) for i, share in shares)
+        for kind in (FALLS, RISES)
+    )
+    for part, flow in enumerate(flows):
+        if flow != _STILL:
+            needed, harmful = tipping(chain, part, rates, others)
+            down += times(needed, flow.down) + times(harmful, flow.up)
+            up += times(needed, flow.up) + times(harmful, flow.down)
+    return Flow(down, up)
