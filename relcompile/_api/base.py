@@ -19,6 +19,7 @@ from .._plan.planner import Options
 from .._values.foreign import ArrayLike
 from .given import Values, as_floats, settings_from
 from .results import as_notes
+from .units import times_of
 
 
 class SystemBase:
@@ -74,6 +75,7 @@ class SystemBase:
             inputs = Inputs(model, self._compiled.parts)
         else:
             inputs = self._inputs
+        t = times_of(t, inputs.model)
         default = inputs.model.params.get(MISSION_TIME)
         assumed = None
         if t is None and default and default.exact is not None and "time" in inputs.traits:

@@ -11,9 +11,11 @@ import numpy as np
 
 from .._errors import ModelError, suggestion
 from .._laws.floats import Floats, evaluate
+from .._model.blocks import ResolvedModel
 from .._model.elaborate import term_of
 from .._syntax import tree
 from .given import expression
+from .units import check_draw
 
 
 class _Distribution(NamedTuple):
@@ -45,7 +47,7 @@ class Draw(NamedTuple):
         return _DISTRIBUTIONS[self.distribution].sample(random, count, *self.arguments)
 
 
-def draw_of(name: str, text: Any) -> Draw:
+def draw_of(name: str, text: Any, model: ResolvedModel) -> Draw:
     """From text such as `lognormal(-9, sigma = 0.5)`."""
     known = f"use {', '.join(_DISTRIBUTIONS)}"
     call = expression(name, text) if isinstance(text, str) else None
@@ -57,7 +59,8 @@ def draw_of(name: str, text: Any) -> Draw:
     names = _DISTRIBUTIONS[call.name].arguments
     keywords = dict(call.keywords)
     by_name = [keywords.pop(key) for key in names[len(call.arguments) :] if key in keywords]
-    terms = [term_of(x, {}, Path()).term for x in (*call.arguments, *by_name)]
+    given = [term_of(x, {}, Path()) for x in (*call.arguments, *by_name)]
+    terms = [x.term for x in given]
     plain = not keywords and not any(term.traits or term.op == "fails" for term in terms)
     draw = Draw(call.name, tuple(map(float, evaluate(terms, {}))) if plain else ())
     try:
@@ -65,4 +68,5 @@ def draw_of(name: str, text: Any) -> Draw:
     except (TypeError, ValueError, ArithmeticError):
         message = f"these arguments do not suit {call.name}({', '.join(names)})"
         raise ModelError(message, call.position) from None
+    check_draw(name, call, dict(zip(names, given, strict=True)), model)
     return draw

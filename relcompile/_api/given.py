@@ -17,8 +17,8 @@ from .._laws.catalogue import Chance, as_law
 from .._laws.terms import TIME, Term
 from .._model.settings import Setting
 from .._readers.frames import is_frame, table_of_frame
-from .._readers.tables import TIME_HEADINGS, Table, read_table
-from .._syntax import tree
+from .._readers.tables import Table, read_table
+from .._syntax import tree, units
 from .._syntax.parser import parse_expression
 from .._values import Interval, Vague
 from .._values.foreign import DataFrame
@@ -143,16 +143,23 @@ def _lifetime(name: str, distribution: Any) -> Term:
 
 def _is_curve(value: Any) -> bool:
     """A DataFrame with a column of times. Any other stands for an array."""
-    headings = (*value.columns, *value.index.names) if is_frame(value) else ()
-    return any(str(heading).casefold() in TIME_HEADINGS for heading in headings)
+    if not is_frame(value):
+        return False
+    from .._readers.curves import is_time_heading
+
+    return any(is_time_heading(str(x)) for x in (*value.columns, *value.index.names))
 
 
 def _curve(name: str, frame: Any) -> tree.Expression:
-    from .._readers.curves import read_curve
+    from .._readers.curves import curve_of
 
     at = Source(f"<{name}>").at_line(None)
-    points = read_curve(table_of_frame(frame), None, at)
-    knots = (tree.Items(row, (tree.Number(row, t), tree.Number(row, x))) for t, x, row in points)
+    curve = curve_of(table_of_frame(frame), None, at)
+    power = units.TIME if curve.unit or curve.has_units else 0
+    knots = (
+        tree.Items(row, (tree.Number(row, t, power), tree.Number(row, x)))
+        for t, x, row in curve.points
+    )
     return tree.Call(at, "curve", tuple(knots))
 
 

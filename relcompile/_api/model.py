@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Literal, TypeAlias, overload
@@ -13,6 +13,7 @@ from .. import _files
 from .._analyses.subject import Subject
 from .._errors import ModelError, Source, UnknownNameError, listing, printable, suggestion
 from .._errors.reading import Reading
+from .._model.settings import IN_HOURS
 from .._plan.planner import Options
 from .._readers.graphs.formats import ENDINGS
 from .._values.foreign import ArrayLike, DataFrame, Figure
@@ -96,6 +97,24 @@ class Model(Mapping[str, System]):
     def time_unit(self) -> str | None:
         """`h` if it or its settings use units. Otherwise any unit will do, and this is None."""
         return "h" if self._model.has_units else None
+
+    def in_hours(self) -> Model:
+        """The same model, counting in hours as it would if it used a unit.
+
+        Returns:
+            A model in which curves headed such as `t (years)` are converted. Nothing else is.
+
+        Example:
+            >>> import relcompile
+            >>> relcompile.loads("system s = exponential(1e-3)").in_hours().time_unit
+            'h'
+        """
+        converted = copy(self)
+        converted._origin = self._origin._replace(settings=[*self._origin.settings, IN_HOURS])
+        converted._model, converted._systems = replace(self._model, has_units=True), {}
+        if self._model.curves_not_in_hours:
+            converted._model = converted._origin.model()
+        return converted
 
     @property
     def readings(self) -> tuple[Reading, ...]:
@@ -231,7 +250,7 @@ class Model(Mapping[str, System]):
         draws: Mapping[str, str] | None = None,
         samples: int | None = None,
         seed: int | None = None,
-        t: float | None = None,
+        t: float | str | None = None,
         scheduler: str | None = None,
         path: Destination = None,
         write: Callable[[str], object] | None = None,
@@ -243,7 +262,8 @@ class Model(Mapping[str, System]):
 
         Args:
             scenarios: A table with a column for each param or part, and a row for each scenario.
-            grid: The values of each axis. Every combination is taken.
+            grid: The values of each axis, such as `[1, 2]`, `["6 months", "1 year"]` or
+                `"100 FIT:500 FIT:5"`. Every combination is taken.
             draws: A distribution for each name, as text such as `"lognormal(-9, 0.5)"`.
             samples: How many draws; by default 10,000.
             seed: That of the draws; by default 0. It gives the same on any number of machines.
@@ -278,7 +298,7 @@ class Model(Mapping[str, System]):
     def explain(
         self,
         method: str = "reduction",
-        t: float | None = None,
+        t: float | str | None = None,
         *,
         format: str | None = None,
         path: Destination = None,

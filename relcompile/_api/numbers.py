@@ -18,20 +18,22 @@ from .base import SystemBase
 from .evaluation import Asked, Evaluation, evaluate
 from .given import Values
 from .state_vector import StateVector
+from .units import period_of
 
 Singles: TypeAlias = Mapping[str, float | Fraction | str | Interval | Vague] | None
-Times: TypeAlias = Sequence[float] | FloatArray
+Times: TypeAlias = Sequence[float] | list[str] | list[float | str] | FloatArray
+Period: TypeAlias = tuple[float | str, float | str] | str
 _MOST_CUTS = 1001
 
 
 class Numbers(SystemBase):
     @overload
     def reliability(
-        self, values: Values = ..., t: float | None = ..., *, exact: Literal[True]
+        self, values: Values = ..., t: float | str | None = ..., *, exact: Literal[True]
     ) -> Fraction: ...
     @overload
     def reliability(
-        self, values: Singles = ..., t: float | None = ..., *, exact: Literal[False] = ...
+        self, values: Singles = ..., t: float | str | None = ..., *, exact: Literal[False] = ...
     ) -> float | Interval | Vague: ...
     @overload
     def reliability(
@@ -68,11 +70,11 @@ class Numbers(SystemBase):
 
     @overload
     def unreliability(
-        self, values: Values = ..., t: float | None = ..., *, exact: Literal[True]
+        self, values: Values = ..., t: float | str | None = ..., *, exact: Literal[True]
     ) -> Fraction: ...
     @overload
     def unreliability(
-        self, values: Singles = ..., t: float | None = ..., *, exact: Literal[False] = ...
+        self, values: Singles = ..., t: float | str | None = ..., *, exact: Literal[False] = ...
     ) -> float | Interval | Vague: ...
     @overload
     def unreliability(
@@ -120,7 +122,7 @@ class Numbers(SystemBase):
         exact: bool = False,
         hazard: bool = False,
         mttf: bool = False,
-        minimum: tuple[float, float] | None = None,
+        minimum: Period | None = None,
         time_to: float | None = None,
         steady_state: bool = False,
         blocks: bool = False,
@@ -168,9 +170,11 @@ class Numbers(SystemBase):
             model = self._model
             return subject_of(SystemBase(name, model, model.blocks[name], self._options))
 
-        summaries = mttf, minimum, time_to, steady_state
+        subject = subject_of(self)
+        period = None if minimum is None else period_of(minimum, subject.inputs.model)
+        summaries = mttf, period, time_to, steady_state
         asked = Asked(t is not None, exact, hazard, *summaries, blocks, cuts)
-        return evaluate(subject_of(self), asked, block)
+        return evaluate(subject, asked, block)
 
     def states(
         self, values: Values = None, t: ArrayLike | None = None, *, exact: bool = False
@@ -256,7 +260,7 @@ class Numbers(SystemBase):
         return dict(zip(subject.names, rows, strict=True))
 
     @overload
-    def density(self, values: Singles = ..., t: float | None = ...) -> float: ...
+    def density(self, values: Singles = ..., t: float | str | None = ...) -> float: ...
     @overload
     def density(self, values: Values = ..., *, t: Times) -> FloatArray: ...
     @overload
@@ -286,7 +290,7 @@ class Numbers(SystemBase):
         return found
 
     @overload
-    def hazard(self, values: Singles = ..., t: float | None = ...) -> float: ...
+    def hazard(self, values: Singles = ..., t: float | str | None = ...) -> float: ...
     @overload
     def hazard(self, values: Values = ..., *, t: Times) -> FloatArray: ...
     @overload
@@ -364,7 +368,7 @@ class Numbers(SystemBase):
         found: Value | StateVector = self._shaped(steady_state(self._subject(values)))
         return found
 
-    def minimum(self, start: float, end: float, values: Values = None) -> Minimum:
+    def minimum(self, start: float | str, end: float | str, values: Values = None) -> Minimum:
         """The lowest reliability in a period. With uncertain parts, that of the lower bound.
 
         Args:
@@ -386,7 +390,8 @@ class Numbers(SystemBase):
         """
         from .._analyses.search import minimum
 
-        return minimum(self._subject(values), start, end)
+        subject = self._subject(values)
+        return minimum(subject, *period_of((start, end), subject.inputs.model))
 
     def time_to(self, target: float, values: Values = None) -> float:
         """When the reliability first falls to a target. With uncertain parts, its lower bound.

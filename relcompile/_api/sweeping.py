@@ -26,6 +26,7 @@ from .given import as_floats, whole_number
 from .results import as_notes
 from .shards import SHARD, Done, Job, Shard, csv_cell, run_shard
 from .sweep import Statistics, Sweep, SweepSummary
+from .units import axis_of, check_unit, times_of
 
 _SAMPLES = 10_000
 _QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
@@ -40,7 +41,7 @@ class Cases(NamedTuple):
     draws: Mapping[str, str]
     samples: int | None
     seed: int | None
-    time: float | None
+    time: float | str | None
 
 
 class Delivery(NamedTuple):
@@ -55,11 +56,12 @@ def sweep(
     _check(cases)
     if delivery.path and delivery.path.suffix.lower() in (".xlsx", ".xls"):
         raise ModelError("sweep writes CSV", hint=f"name the file {delivery.path.stem}.csv")
+    model = systems[0]._model
     job = Job(
         systems,
-        cases.time,
-        {name: _axis(name, axis) for name, axis in cases.grid.items()},
-        {name: draw_of(name, text) for name, text in cases.draws.items()},
+        times_of(cases.time, model),
+        {name: _axis(name, axis_of(name, axis, model)) for name, axis in cases.grid.items()},
+        {name: draw_of(name, text, model) for name, text in cases.draws.items()},
         whole_number("seed", cases.seed or 0),
         with_text=bool(delivery.path or delivery.write),
         with_columns=delivery.keep,
@@ -137,6 +139,8 @@ def _scenarios(given: Any, job: Job) -> Iterator[Shard]:
     for number, rows in enumerate(read_scenarios(table, {*model.params, *model.part_named}, SHARD)):
         if not number:
             _check_names(list(rows.columns), job)
+        for name, power in rows.powers.items():
+            check_unit(name, power, model, rows.source.at_line(None))
         columns = {name: np.array(column) for name, column in rows.columns.items()}
         yield Shard(number, len(rows.lines), columns, rows.labels, rows.source.name, rows.lines)
 

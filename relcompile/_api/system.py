@@ -32,6 +32,8 @@ class System(Symbolic):
     - Text such as `"pump=exponential(1e-4)"`.
     - A table of names and values, as a DataFrame or a `Path`.
 
+    A time may be text with its unit: `t="1 year"`, `t=[0, "6 months"]`.
+
     Example:
         >>> import relcompile
         >>> model = relcompile.loads("param rate = 1e-3\\nsystem s = exponential(rate)")
@@ -102,7 +104,7 @@ class System(Symbolic):
         """
         return Sets(self._subject(values, t), cuts=True, max_size=max_size)
 
-    def importance(self, values: Values = None, t: float | None = None) -> Ranking:
+    def importance(self, values: Values = None, t: float | str | None = None) -> Ranking:
         """How much each part matters, by the usual measures.
 
         Args:
@@ -130,7 +132,7 @@ class System(Symbolic):
         return ranking
 
     def bounds(
-        self, values: Values = None, t: float | None = None, *, pruned: int | None = None
+        self, values: Values = None, t: float | str | None = None, *, pruned: int | None = None
     ) -> Bounds:
         """The Esary-Proschan bounds on the reliability, from the minimal cuts and paths.
 
@@ -157,7 +159,7 @@ class System(Symbolic):
     def simulate(
         self,
         values: Values = None,
-        t: float | None = None,
+        t: float | str | None = None,
         *,
         samples: int = 1_000_000,
         seed: int = 0,
@@ -245,7 +247,7 @@ class System(Symbolic):
         self,
         method: str = "reduction",
         values: Values = None,
-        t: float | None = None,
+        t: float | str | None = None,
         *,
         format: str = "markdown",
     ) -> str:

@@ -49,6 +49,7 @@ class Session:
         model = relcompile.load(self.files, self.values, **self.loading)
         if click.get_current_context().meta.get(TIME_HAS_UNIT) and not model.time_unit:
             say("warning: the model has no units, so it is taken to count in hours\n", err=True)
+            return model.in_hours()
         return model
 
     @cached_property

@@ -7,8 +7,6 @@ from typing import Any
 
 import click
 
-from relcompile import ModelError
-
 from . import parameters
 from .commands import command
 from .guard import printable, say
@@ -72,8 +70,6 @@ def sweep(
 
 
 def _axis(name: str, text: str) -> Any:
+    """The units of a param's axis are checked against the model, so such text is passed on."""
     values = parameters.axis(text, of_time=name == "t")
-    if values is None:
-        hint = "write NAME=FROM:TO:POINTS or NAME=A,B,C; only t takes units"
-        raise ModelError(f"cannot read the axis {name}={text}", hint=hint)
-    return values
+    return text if values is None else values

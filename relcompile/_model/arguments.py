@@ -11,7 +11,7 @@ from .._laws.terms import Term
 from .._laws.validity import check_probability
 from .._syntax import tree
 from .blocks import Block, CommonCause, Gate, Given, Network, Part, Question, States, Supply
-from .dimensions import power_of, require_power, require_probability
+from .dimensions import Power, powers_of, require_power, require_probability
 from .indices import Indexer
 from .scope import Instance, Inventory, Owner, Passed, Scope, Template, Value, as_law
 
@@ -74,9 +74,9 @@ class Site:
     inventory: Inventory
     indexer: Indexer
 
-    def power(self, argument: Argument) -> int | None:
+    def power(self, argument: Argument) -> Power:
         """That of time in its unit, if it has one."""
-        return power_of(argument.syntax, self.scope) if self.inventory.has_units else None
+        return powers_of(argument.syntax, self.scope) if self.inventory.has_units else None
 
     def quantity(self, argument: Argument, power: int, what: str, hint: str | None = None) -> Term:
         """An argument that must be a time, a rate or a plain number."""

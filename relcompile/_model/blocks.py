@@ -169,6 +169,7 @@ class ResolvedModel:
     readings: tuple[Reading, ...] = ()  # of the files that are not in the language
     has_units: bool = False  # it then counts time in hours
     powers: Mapping[str, int] = field(default_factory=dict)  # of time, in params; where known
+    curves_not_in_hours: tuple[str, ...] = ()  # their headings, in a model without units
     part_named: dict[str, Part] = field(init=False)
 
     def __post_init__(self) -> None:

@@ -132,16 +132,18 @@ def _vague(call: Invocation) -> Term:
 
 def _curve(call: Invocation) -> Term:
     if call.positional and isinstance(call.positional[0].value, str):
-        from .._readers.curves import heading_not_in_hours, read_curve
+        from .._readers.curves import curve_of
         from .._readers.tables import read_table
 
         bound = call.bind(("file", "column"), optional=["column"])
         column = bound["column"].text() if "column" in bound else None
         path = call.site.scope.folder / bound["file"].text()
         table = read_table(path, call.syntax.position)
-        points = read_curve(table, column, call.syntax.position)
-        if heading := heading_not_in_hours(table):
-            call.site.inventory.curves_not_in_hours[call.syntax.position] = heading
+        curve, inventory = curve_of(table, column, call.syntax.position), call.site.inventory
+        inventory.has_units |= curve.has_units
+        if curve.is_in_other_unit and not inventory.has_units:
+            inventory.curves_not_in_hours[call.syntax.position] = curve.heading
+        points = curve.knots(in_hours=inventory.has_units)
         knots = [_Knot(t, number(value), at) for t, value, at in points]
     else:
         call.bind((), variadic=True)

@@ -14,7 +14,7 @@ from .._syntax import tree
 from .._syntax.parser import parse
 from .arguments import Argument, Site
 from .blocks import Block, CommonCause, Part, ResolvedModel, Root, States, Supply
-from .dimensions import power_of, require_probability
+from .dimensions import Power, powers_of, require_probability
 from .evaluate import BANK, Evaluator, Meaning
 from .markov import markov
 from .scope import Definition, Instance, Owner, Scope, Task, Template, Value, passed, run
@@ -22,7 +22,11 @@ from .wiring import Wiring
 
 
 def elaborate(
-    statements: Sequence[tree.Statement], folder: Path, params: Mapping[str, tree.Expression]
+    statements: Sequence[tree.Statement],
+    folder: Path,
+    params: Mapping[str, tree.Expression],
+    *,
+    in_hours: bool = False,
 ) -> ResolvedModel:
     """`params` replaces the definitions of the params that it names."""
 
@@ -32,6 +36,7 @@ def elaborate(
         return _param(evaluator, definition)
 
     evaluator = Evaluator(_MEANINGS | {"param": settable_param})
+    evaluator.inventory.has_units = in_hours
     _Importer(evaluator).enter(statements, Scope("", (), folder))
     try:
         for definition in evaluator.definitions:  # the list grows as structures are called
@@ -39,10 +44,8 @@ def elaborate(
                 run(evaluator.force(definition))
     except ModelError as error:
         raise evaluator.at_users_call(error) from None
-    if evaluator.inventory.has_units:
-        for position, heading in evaluator.inventory.curves_not_in_hours.items():
-            message = f"this model counts in hours, but the curve is headed {heading}"
-            raise ModelError(message, position, "give the curve's times in hours")
+    if evaluator.inventory.has_units and evaluator.inventory.curves_not_in_hours:
+        return elaborate(statements, folder, params, in_hours=True)  # they came before any unit
     return _collect(evaluator)
 
 
@@ -228,7 +231,7 @@ def _collect(evaluator: Evaluator) -> ResolvedModel:
     params = {definition.name: inventory.params[definition] for definition in declared}
     fixed = frozenset(inventory.fixed_params)
     readings = tuple(map(reading_of, inventory.graphs.values()))
-    powers = inventory.powers | {x.name: x.power for x in declared if x.power is not None}
+    powers = inventory.powers | {x.name: x.power for x in declared if isinstance(x.power, int)}
     return ResolvedModel(
         systems,
         blocks,
@@ -240,6 +243,7 @@ def _collect(evaluator: Evaluator) -> ResolvedModel:
         readings=readings,
         has_units=inventory.has_units,
         powers=powers,
+        curves_not_in_hours=tuple(inventory.curves_not_in_hours.values()),
     )
 
 
@@ -247,17 +251,22 @@ class Outside(NamedTuple):
     """A value given from outside the model."""
 
     term: Term
-    power: int | None  # of time, in its unit
+    power: Power  # of time, in its unit
     has_units: bool  # anywhere in it
+    curves_not_in_hours: tuple[str, ...]
 
 
-def term_of(expression: tree.Expression, params: Mapping[str, Term], folder: Path) -> Outside:
+def term_of(
+    expression: tree.Expression, params: Mapping[str, Term], folder: Path, *, in_hours: bool = False
+) -> Outside:
     """It may use the model's params."""
     scope = Scope("", (), folder)
     nowhere: Position = Source("").at_line(None)
     for name, term in params.items():
         scope.define("param", name, nowhere, None).value = term
     evaluator = Evaluator(_MEANINGS)
+    evaluator.inventory.has_units = in_hours
     term = Argument(evaluator.value_of(expression, scope), expression).term()
     has_units = evaluator.inventory.has_units
-    return Outside(term, power_of(expression, scope) if has_units else None, has_units)
+    curves = tuple(evaluator.inventory.curves_not_in_hours.values())
+    return Outside(term, powers_of(expression, scope) if has_units else None, has_units, curves)

@@ -100,7 +100,7 @@ class Definition:
     syntax: Any
     scope: Scope
     value: Value | None = None
-    power: int | None = None  # of time, in the unit of a param or argument that has one
+    power: int | range | None = None  # of time, in the unit of a param or argument that has one
 
 
 @dataclass(eq=False, slots=True)
