@@ -15,7 +15,7 @@ from .._errors.wording import option
 from .._inputs.cycle import Cycle, common_cycle
 from .._inputs.inputs import Variables, point_of, rows_of
 from .._laws import quadrature
-from .._laws.catalogue import LAWS, arguments_named, chances
+from .._laws.catalogue import LAWS
 from .._laws.floats import Floats, evaluate
 from .._laws.paces import briefest_time
 from .._laws.terms import LEVEL, TIME, Term, subterms
