@@ -1,6 +1,7 @@
 """Random models, each with its meaning worked out by enumeration and without relcompile."""
 
 import math
+import random
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import groupby, product
@@ -23,6 +24,21 @@ def grid(n, law="0.9"):
     system corners = connected(g, v[1, 1], v[{n}, {n}])
     system whole = connected(g)
     """
+
+
+def random_network(seed, nodes, one_way, ducts):
+    rng = random.Random(seed)
+    lines = [f"node {n} : 0.95" for n in range(nodes) if rng.random() < 0.3]
+    for n in range(1, nodes):
+        for other in {max(0, n - rng.randint(1, 4)) for _ in range(2)}:
+            arrow = rng.choice(["->", "->", "<-"]) if rng.random() < one_way else "--"
+            label = f"series(duct[{n // 4}], 0.9)" if rng.random() < ducts else "0.9"
+            lines.append(f"{other} {arrow} {n} : {label}")
+    return f"component duct[0..{nodes}] : 0.9\nnetwork n {{\n" + "\n".join(lines) + "\n}\n"
+
+
+def methods_of(system):
+    return {step.method for step in system._compiled.plan.steps.values()}
 
 
 @dataclass
@@ -231,6 +247,22 @@ def state_cases(draw):
     return Case(
         Formula(text, lambda s: graph.partition(s, poles), graph.text()), _values(draw, names)
     )
+
+
+@st.composite
+def supply_cases(draw, monotone=False):
+    """Its formula gives the set of nodes that are supplied. `customers` has their weights."""
+    names = [f"x{i}" for i in range(7)]
+    graph = draw(graphs(names, draw(st.booleans()), monotone or draw(st.booleans())))
+    node = st.integers(0, graph.size - 1)
+    sources = draw(st.lists(node, min_size=1, max_size=min(3, graph.size - 1), unique=True))
+    weights = {n: draw(st.integers(1, 9)) for n in range(graph.size) if n not in sources}
+    pairs = ", ".join(f"v{n}: {weight}" for n, weight in weights.items())
+    text = f"supply(net, [{', '.join(f'v{n}' for n in sources)}], {pairs})"
+    formula = Formula(text, lambda state: graph.reached(state, sources), graph.text())
+    case = Case(formula, _values(draw, names))
+    case.customers = weights
+    return case
 
 
 def cases(monotone=False):

@@ -43,6 +43,8 @@ def load(
     paired: bool = False,
     as_operated: bool = False,
     ends: Iterable[object] = (),
+    supply: bool = False,
+    weight: str | None = None,
 ) -> Model:
     """Reads a model from a file.
 
@@ -63,6 +65,8 @@ def load(
         paired: Take two opposite links as one two-way link.
         as_operated: Leave an EPANET file's closed links out, and make its pumps one-way.
         ends: The two columns of a table that hold a link's ends, by heading or number from 1.
+        supply: Ask for the supply of every node from the sources.
+        weight: The attribute that holds each node's demand or customers. By default each weighs 1.
 
     Returns:
         The model. That of a graph has one system, "network".
@@ -78,7 +82,9 @@ def load(
     """
     options = GraphOptions(undirected, paired, as_operated, _names(ends))
     named = _names(terminals), _names(sources), _names(sources_with), _names(poles)
-    request = GraphRequest(links, nodes, *named, options)
+    request = GraphRequest(
+        links, nodes, *named, options, supply, None if weight is None else str(weight)
+    )
     with reading_as(encoding):
         settings = settings_from(values, None)
     if is_frame(path):
@@ -144,6 +150,8 @@ def from_networkx(
     undirected: bool = False,
     paired: bool = False,
     method: str = "auto",
+    supply: bool = False,
+    weight: str | None = None,
 ) -> Model:
     """A model of a networkx graph, of any of its four classes.
 
@@ -159,6 +167,8 @@ def from_networkx(
         undirected: Take every link as two-way.
         paired: Take two opposite links as one two-way link, as OSMnx means them.
         method: How to solve it: "auto", "frontier" or "poles".
+        supply: Ask for the supply of every node from the sources.
+        weight: The attribute that holds each node's demand or customers. By default each weighs 1.
 
     Returns:
         A model with one system, "network".
@@ -174,7 +184,9 @@ def from_networkx(
     """
     options = GraphOptions(undirected, paired)
     named = _names(terminals), _names(sources), _names(sources_with), _names(poles)
-    request = GraphRequest(links, nodes, *named, options)
+    request = GraphRequest(
+        links, nodes, *named, options, supply, None if weight is None else str(weight)
+    )
     origin = Origin(partial(load_graph, interpret(convert(graph), options), request))
     return _warning_of_pieces(Model(origin, Options(method)))
 

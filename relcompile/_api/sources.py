@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .. import _files
-from .._errors import ModelError, Source, limits, warn
+from .._errors import ModelError, Source, clash, limits, warn
 from .._errors.wording import option
 from .._laws.terms import Term
 from .._model.blocks import ResolvedModel
@@ -37,6 +37,8 @@ class GraphRequest(NamedTuple):
     sources_with: Sequence[str] = ()
     poles: Sequence[str] = ()
     options: GraphOptions = GraphOptions()
+    supply: bool = False
+    weight: str | None = None  # an attribute
 
 
 def load_files(
@@ -138,9 +140,12 @@ def _ask_of_graph(
     has_sources = bool(request.sources or request.sources_with)
     if request.poles and (request.terminals or has_sources):
         raise ModelError("give poles, or terminals and sources, but not both")
+    _check_supply(request, has_sources=has_sources)
     asked = "reaches" if has_sources else "connected"
     if request.poles:
         asked = "states"
+    elif request.supply:
+        asked = "supply"
     lists = [tree.Items(at, tuple(sources))] if has_sources else []
     if ends := request.poles or request.terminals:
         lists.append(tree.Items(at, tuple(nodes(ends))))
@@ -161,7 +166,10 @@ def _ask_of_graph(
     body = [
         tree.Default(at, kind, expression(kind, x)) for kind, x in laws.items() if x is not None
     ]
-    call = tree.Call(at, asked, (network_name, *lists))
+    keywords = []
+    if request.weight is not None:
+        keywords.append(("weight", tree.Call(at, "attribute", (tree.Text(at, request.weight),))))
+    call = tree.Call(at, asked, (network_name, *lists), tuple(keywords))
     network = tree.DefineNetwork(at, "", (), graph, request.options, tuple(body))
     system = tree.Define("system", tree.name(at, GRAPH_SYSTEM), call)
     model = replace(build([network, system], Path(), []), origin="graph")
@@ -172,6 +180,18 @@ def _ask_of_graph(
         if part.name.startswith("node.") == (kind == "nodes")
     }
     return with_settings(model, [*settings_from(given, None), *settings])
+
+
+def _check_supply(request: GraphRequest, *, has_sources: bool) -> None:
+    supply = option("--supply", True)
+    if request.weight is not None and not request.supply:
+        raise ModelError(f"{option('--weight')} goes with {supply}")
+    if request.supply and (request.terminals or request.poles):
+        other = option("--terminals" if request.terminals else "--poles")
+        raise clash(supply, other, "the supply of every node is given")
+    if request.supply and not has_sources:
+        hint = f"add {option('--sources')} or {option('--sources-with')}"
+        raise ModelError(f"{supply} needs sources", hint=hint)
 
 
 def _split_list(text: str, known: Collection[str]) -> list[str]:

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from .._discrete.partitions import partition_names
-from .._model.blocks import Root, States
+from .._model.blocks import Root, States, Supply
 
 WORKS, FAILS = 0, 1  # the numbers of a block's outputs
 
@@ -20,10 +20,13 @@ class Output(NamedTuple):
 
 
 class Outputs:
-    """A block has its reliability and unreliability, and a state vector each partition."""
+    """A block has its reliability and unreliability, and a supply has those of each node in turn.
+    A state vector has each partition.
+    """
 
     def __init__(self, block: Root):
         self.poles = block.names if isinstance(block, States) else ()
+        self.nodes = block.names if isinstance(block, Supply) else ()
         # Pairs that add up to 1: the chances that something works and that it fails.
         self.pairs = [(WORKS, FAILS)]
         # What it is, and what to ask instead where only a block will do.
@@ -31,6 +34,10 @@ class Outputs:
         if self.poles:
             self.pairs = []
             self.kind, self.instead = "a state vector", "ask connected(...) of the network instead"
+        elif self.nodes:
+            self.pairs = [(2 * i + WORKS, 2 * i + FAILS) for i in range(len(self.nodes))]
+            self.kind = "the supply of many nodes"
+            self.instead = "ask reaches(net, sources, node) of one node instead"
 
     @property
     def is_block(self) -> bool:
@@ -41,6 +48,15 @@ class Outputs:
     def _all(self) -> list[Output]:
         if self.poles:
             return [Output(i, name, name, 0) for i, name in enumerate(partition_names(self.poles))]
+        if self.nodes:
+            return [
+                output
+                for node, (works, fails) in zip(self.nodes, self.pairs, strict=True)
+                for output in (
+                    Output(works, f"{node}.reliability", f"R[{node}]", 1),
+                    Output(fails, f"{node}.unreliability", f"U[{node}]", -1),
+                )
+            ]
         return [Output(WORKS, "reliability", "R", 1), Output(FAILS, "unreliability", "U", -1)]
 
     def __iter__(self) -> Iterator[Output]:

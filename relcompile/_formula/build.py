@@ -13,7 +13,7 @@ from .._circuit.polynomial import Variable, expand, terms_before_collecting
 from .._errors import ModelError, clash
 from .._errors.wording import either, option
 from .._laws.terms import ONE, Term, number, subterms
-from .._model.blocks import Part, Question, Root, States, under
+from .._model.blocks import Part, Question, Root, States, Supply, under
 from .._model.settings import matching
 from . import boolean, equal, laws
 from .algebra import (
@@ -132,7 +132,7 @@ class _Builder:
         if self._equal:
             return ["p"] * len(parts)
         names: dict[Part, str] = {}
-        networks = [x.network for x in under([block]) if isinstance(x, Question | States)]
+        networks = [x.network for x in under([block]) if isinstance(x, Question | States | Supply)]
         if self._request.by_type and not networks:
             self._notes.append("there is no network here, so no part is a link or a node")
         if self._request.by_type:

@@ -19,6 +19,7 @@ from .indices import Indexer, has_span
 from .memory_blocks import MEMORY_BLOCKS
 from .questions import QUESTIONS, ask
 from .scope import Definition, Instance, Inventory, Owner, Scope, Task, Template, Value, passed, run
+from .supply import supply
 
 BANK = Path(__file__).parent.parent / "bank"
 _BANK_FILE = str(BANK / "bank.rel")
@@ -196,6 +197,8 @@ class Evaluator:
         if isinstance(own, Definition) and own.kind in ("structure", "argument"):
             callee = yield self.force(own)
         if not isinstance(callee, Template):
+            if syntax.name == "supply" and syntax.arguments:
+                return (yield from supply(syntax, site, self.argument))
             if syntax.name in QUESTIONS and syntax.arguments:
                 network = yield from self.argument(syntax.arguments[0], site)
                 return ask(syntax, network, site)

@@ -10,6 +10,7 @@ from .._errors import ModelError, Position, listing, suggestion, warn
 from .._syntax import tree
 from .._syntax.graph import Graph, node_key
 from .arguments import Site
+from .blocks import Network
 from .scope import Definition, Inventory, Scope, as_law
 
 
@@ -57,6 +58,12 @@ class Directory(NamedTuple):
         return node
 
 
+def directory_of(network: Network) -> Directory:
+    return Directory(
+        network.name, network.nodes, network.numbers, network.labels, network.spellings
+    )
+
+
 def node_names(place: tree.Expression, site: Site, scope: Scope | None = None) -> list[str]:
     """The nodes that an expression names. Loop counters and whole params stand for their values."""
     scope = scope or site.scope
@@ -94,13 +101,18 @@ def _nodes_with(call: tree.Call, site: Site, scope: Scope) -> list[str]:
     first = call.arguments[0]
     name = first.bare_name if isinstance(first, tree.Reference) else None
     found = None if name is None else scope.find(name, first.position)
-    if not isinstance(found, Definition) or found.kind != "network":
-        network = site.indexer.evaluate(first, scope)
-        found = next((each for each in site.inventory.graphs if each.value is network), None)
-    graph = None if found is None else graph_of(found, site.inventory)
+    if isinstance(found, Definition) and found.kind == "network":
+        graph = graph_of(found, site.inventory)
+    else:
+        graph = graph_behind(site.indexer.evaluate(first, scope), site.inventory)
     if graph is None:
         raise ModelError('nodes_with needs a network from "a file"', first.position, usage)
     return list(map(NodeId, graph.nodes_with(wanted, call.position)))
+
+
+def graph_behind(network: object, inventory: Inventory) -> Graph | None:
+    """The file of a network that has been built, if it has one."""
+    return next((graph for each, graph in inventory.graphs.items() if each.value is network), None)
 
 
 def graph_of(definition: Definition, inventory: Inventory) -> Graph | None:

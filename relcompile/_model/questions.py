@@ -6,10 +6,10 @@ from .._errors import ModelError, limits
 from .._syntax import tree
 from .arguments import Argument, Invocation, Site
 from .blocks import Network, Question, States
-from .nodes import Directory, node_names
+from .nodes import directory_of, node_names
 from .routes import around_zones, warn_of_operation
 
-QUESTIONS = ("connected", "reaches", "states")
+QUESTIONS = ("connected", "reaches", "states", "supply")
 
 
 def ask(syntax: tree.Call, first: Argument, site: Site) -> Question | States:
@@ -19,9 +19,7 @@ def ask(syntax: tree.Call, first: Argument, site: Site) -> Question | States:
     if not network.nodes:
         raise ModelError(f"{network.name or 'the network'} has no nodes", first.syntax.position)
     site.inventory.spend(len(network.links) // 8, syntax.position)
-    directory = Directory(
-        network.name, network.nodes, network.numbers, network.labels, network.spellings
-    )
+    directory = directory_of(network)
 
     def nodes(*places: tree.Expression) -> list[tuple[int, str]]:
         named = [(name, place) for place in places for name in node_names(place, site)]

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from .._model.blocks import Gate, Network, Part, Question, ResolvedModel, Root, under
+from .._model.blocks import Gate, Network, Part, Question, ResolvedModel, Root, Supply, under
 from .capacity import capacity
 from .connectivity import connectivity, state_vector
 from .function import TRUE, Literal, Structure
 from .reduction import Edge
+from .supply import supply
 
 # a and b lead in, c crosses, d continues a and e continues b.
 _BRIDGE = ((0, 2), (0, 3), (2, 3), (2, 1), (3, 1))
@@ -33,6 +34,9 @@ def build(structure: Structure, model: ResolvedModel, root: Root, parts: Sequenc
         elif isinstance(block, Question):
             edges, labels = wiring(block.network)
             literals[block] = connectivity(structure, edges, labels, block.sources, block.targets)
+        elif isinstance(block, Supply):
+            edges, labels = wiring(block.network)
+            literals[block] = supply(structure, edges, labels, block.sources, block.weights)
         else:
             literals[block] = state_vector(structure, *wiring(block.network), block.poles)
     return literals[root]

@@ -1,5 +1,4 @@
 import math
-import random
 import signal
 import threading
 import time
@@ -10,15 +9,11 @@ import pytest
 import sympy
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracle import grid
+from oracle import grid, methods_of, random_network
 from pytest import approx
 
 import relcompile
 from relcompile import BudgetError, ModelError, StateVector
-
-
-def methods_of(system):
-    return {step.method for step in system._compiled.plan.steps.values()}
 
 
 @pytest.mark.parametrize("method", ["frontier", "poles"])
@@ -30,17 +25,6 @@ def test_grids_against_the_oeis(method):
     assert model["whole"].reliability(exact=True) == Fraction(10286937043, 2**40)  # A359992
     assert model["whole"].counts()[24] == 557568000  # spanning trees, A007341
     assert method in methods_of(model["whole"])
-
-
-def random_network(seed, nodes, one_way, ducts):
-    rng = random.Random(seed)
-    lines = [f"node {n} : 0.95" for n in range(nodes) if rng.random() < 0.3]
-    for n in range(1, nodes):
-        for other in {max(0, n - rng.randint(1, 4)) for _ in range(2)}:
-            arrow = rng.choice(["->", "->", "<-"]) if rng.random() < one_way else "--"
-            label = f"series(duct[{n // 4}], 0.9)" if rng.random() < ducts else "0.9"
-            lines.append(f"{other} {arrow} {n} : {label}")
-    return f"component duct[0..{nodes}] : 0.9\nnetwork n {{\n" + "\n".join(lines) + "\n}\n"
 
 
 @given(
