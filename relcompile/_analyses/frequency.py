@@ -1,4 +1,4 @@
-"""How often a system fails: each part's flows, times the chance that the system then turns on it."""
+"""How often a system fails: each part's flows, times the chance that it is critical."""
 
 from __future__ import annotations
 
@@ -72,7 +72,7 @@ class Meter:
         table = self._inputs.table(variables, points)
         return self.weigh(table, rows_of(self.flows, variables, points), variables.get(TIME))
 
-    def weigh(self, table: Floats, flows: Floats, t: object = None) -> Floats:
+    def weigh(self, table: Floats, flows: Floats, t: float | Floats | None = None) -> Floats:
         """From a row for p and for q of each distinct law, and one for each of its flows."""
         inputs, signs = self._inputs, np.array(self._signs, float)[:, None]
         down, up = (flows[side::2][inputs.law_numbers].clip(0) for side in (0, 1))

@@ -58,11 +58,11 @@ class Inputs:
         from .._laws.flows import NoFlowError, flow_of
 
         found = []
-        for number, law in enumerate(self.distinct):
+        for place, law in enumerate(self.distinct):
             try:
                 found.append(flow_of(law))
             except NoFlowError:
-                part = self.part_with(number)
+                part = self.part_with(place)
                 raise NoFrequencyError(
                     f"the law of {part.name} does not tell how often it fails",
                     self.position(part),

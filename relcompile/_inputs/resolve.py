@@ -106,9 +106,7 @@ class Resolver:
             return None
         recovers = any("recovers" in x.traits and recovery(x).seen for x in laws)
         if reserve.kind == "crews" and not recovers:
-            warn(
-                f"{reserve.position}: no part of {reserve.name} is repairable, so its crews are idle"
-            )
+            warn(f"{reserve.position}: the crews of {reserve.name} have no repairable part")
             if not reserve.known:
                 member = self._member(reserve.members[0], reserve)
                 return as_law(member.chance, laws)

@@ -49,9 +49,8 @@ def _is_opened(law: Term) -> bool:
 
 
 def _of_ageing(law: Term) -> Flow:
-    p, q = chances([law])[0]
     if not recovery(law).seen:
-        return Flow(-by_time([p])[0], ZERO)
+        return Flow(-by_time([chances([law])[0].p])[0], ZERO)
     raise NoFlowError
 
 

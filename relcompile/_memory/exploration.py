@@ -57,9 +57,8 @@ class Judge:
 
     def __init__(self, roster: Roster):
         self._roster = roster
-        self.slots: dict[Unit | Group, int] = {
-            each: i for i, each in enumerate([*roster.units, *roster.groups])
-        }
+        holders: list[Unit | Group] = [*roster.units, *roster.groups]
+        self.slots = {each: i for i, each in enumerate(holders)}
         self._places = {
             part: (self.slots[unit], rank)
             for unit in roster.units

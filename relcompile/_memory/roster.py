@@ -80,7 +80,8 @@ class Roster:
         self.units: list[Unit] = []
         self.teams: dict[Reserve, Team] = {}
         self.others: list[Part] = []  # these go their own way, whatever the crews do
-        inside = children_first([root], contents_of)
+        top: Block = root
+        inside = children_first([top], contents_of)
         self._uses = Counter(x for block in inside for x in contents_of(block))
         self._uses.update(x for x in children_first([x for x, _ in root.known], contents_of))
         self._seen: set[Block] = set()
@@ -111,9 +112,8 @@ class Roster:
         if reserve.kind == "crews":
             self._walk(reserve.members[0], reserve, seats, depth)
             return
-        team = self.teams[reserve] = Team(
-            reserve, *with_params(reserve.arguments, self.model.params)
-        )
+        switch, dormancy = with_params(reserve.arguments, self.model.params)
+        team = self.teams[reserve] = Team(reserve, switch, dormancy)
         members = reserve.members[: -1 if reserve.has_switch else None]
         for _, equal in groupby(members, self._likeness):
             team.groups.append(group := Group(list(equal)))
@@ -151,7 +151,7 @@ class Roster:
                 pending += reversed([[x] for x in operands_of(first)])
 
     def _joins(self, reserve: Reserve, seats: tuple[Seat, ...]) -> bool:
-        """Within a team, a block ages with its seat. Outside, only a repaired one needs the crews."""
+        """Within a team, a block ages with its seat. Outside, only a repaired one needs crews."""
         if seats:
             return reserve.kind != "time_reserve"
         return reserve.kind == "standby" and "recovers" in self._law_of(reserve).traits

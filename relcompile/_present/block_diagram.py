@@ -57,6 +57,7 @@ def draw_blocks(axes: Any, subject: Subject) -> None:
             _gate(block, list(map(measure, block.operands))) if block.operands else _leaf("perfect")
         )
 
+    assert isinstance(subject.block, Block)
     visit(subject.block, 0)
     whole = measure(subject.block)
     _wire(axes, [-0.6, whole.width + 0.6], [0, 0], ends_only=whole.width)

@@ -241,6 +241,7 @@ class _Writer:
         name = self._spell(self._networks[network])
         if isinstance(block, States):
             return f"states({name}, {nodes(block.poles)})"
+        assert isinstance(block, Question)
         everyone = len({*block.targets, *(block.sources or ())}) == len(network.nodes)
         if block.sources is None:
             return f"connected({name}{'' if everyone else ', ' + nodes(block.targets)})"
