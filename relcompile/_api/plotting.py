@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 from .._analyses.subject import Subject
 from .._errors import ModelError, clash
 from .._errors.wording import option
-from .._present import drawings, plots
+from .._present import plots
+from .._present.bdd_drawing import bdd_as_dot
 from .._values.foreign import Figure
 from .system import System
 
@@ -21,6 +22,7 @@ class Style(NamedTuple):
     title: str | None
     xlabel: str | None
     size: tuple[float, float] | None
+    steady_state: bool = False
 
 
 def bdd(
@@ -29,11 +31,14 @@ def bdd(
     if ending in (".png", ".svg", ".pdf"):
         hint = "name the file bdd.dot, then run: dot -Tsvg bdd.dot"
         raise ModelError("the BDD is written as DOT", hint=hint)
-    given = {f"--{name}": value not in (None, False) for name, value in style._asdict().items()}
+    given = {
+        f"--{name.replace('_', '-')}": value not in (None, False)
+        for name, value in style._asdict().items()
+    }
     for flag, is_given in (given | {"--time": timed, "--vary": varied}).items():
         if is_given:
             raise clash(option(flag), option("--kind", "bdd"), "it is written as DOT")
-    return "".join(map(drawings.bdd_as_dot, subjects))
+    return "".join(map(bdd_as_dot, subjects))
 
 
 def figure(
@@ -55,7 +60,7 @@ def figure(
         for system in systems:
             words = [system.name, *settings] if len(systems) > 1 or not variant else settings
             series.append((", ".join(words), system._subject(None, t)))
-    drawn: Figure = plots.figure(series, kind, log=style.log)
+    drawn: Figure = plots.figure(series, kind, log=style.log, steady_state=style.steady_state)
     labels = {"title": style.title, "xlabel": style.xlabel}
     plots.restyle(drawn, style.size, {key: x for key, x in labels.items() if x is not None})
     return drawn

@@ -2,157 +2,203 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from itertools import count, groupby
+from operator import itemgetter
+from typing import Any
 
 from .._analyses.subject import Subject
+from .._discrete.dag import children_first
 from .._errors import BudgetError, printable
 from .._errors.wording import either
-from .._model.blocks import Block, Gate, Part, Question, States
-from .drawings import FILL, INK
+from .._model.blocks import Block, Gate, Part, Question, Reserve, ResolvedModel, Root, contents_of
+from . import boxes
+from .boxes import Box
+from .descriptions import counted, in_prose, is_array, markov_law, memory_caption, transition_rates
+from .palette import FILL, WARM_FILL
+from .state_diagram import MOST_STATES, MOST_TRANSITIONS, state_diagram
 
 _MOST_BOXES, _DEEPEST = 120, 30
-_GAP, _RAIL = 0.35, 0.45  # in units of a box's height
-_INCHES = 0.3  # for one unit
+_WIDTH, _HEIGHT = 26.0, 32.0  # of a page, in boxes' heights
+_MOST_IN_FULL, _SHOWN_OF_MORE = 6, 3  # operands, where a diagram is shortened
+_LONGEST_NAME = 40
 
 
-class _Box(NamedTuple):
-    """A block laid out. Its operands stand in a row, in a column, or as a bridge."""
-
-    width: float
-    height: float
-    text: str
-    inner: tuple[_Box, ...] = ()
-    layout: str = "column"
-    shared: bool = False
+class _TooLargeError(Exception):
+    pass
 
 
-def draw_blocks(axes: Any, subject: Subject) -> None:
-    """A part that appears more than once is tinted: it is one part. So is a common cause."""
+def draw_blocks(axes: Any, subject: Subject) -> list[tuple[str, Block]]:
+    """Returns the named blocks that did not fit, and stand as one box each."""
     subject.require_block("block diagram")
-    assert not isinstance(subject.block, States)
-    model = subject.inputs.model
-    uses: Counter[Block] = Counter()
-    names = {block: name for name, block in model.blocks.items()}
+    assert isinstance(subject.block, Part | Gate | Question)
+    diagram = _best_diagram(subject.inputs.model, subject.block)
+    key = []
+    if diagram.has_shared:
+        key.append("Orange: one part, drawn in several places.")
+    if diagram.folded:
+        key.append("Heavy outline: a block of several parts.")
+    if diagram.has_spares:
+        key.append("Dashed: a spare.")
+    if diagram.has_states:
+        key.append("Grey: a failed state. A block starts in its leftmost state.")
+    boxes.show(axes, diagram.whole, "\n".join(key))
+    return [(name, block) for block, name in diagram.folded.items()]
 
-    def visit(block: Block, depth: int) -> None:
-        uses.update([block, *(model.events_of(block) if isinstance(block, Part) else ())])
-        if depth > _DEEPEST or sum(uses.values()) > 2 * _MOST_BOXES:
-            raise BudgetError(
-                f"a block diagram takes about {_MOST_BOXES} boxes",
-                hint=f"draw a named block, with {either('--system NAME', 'model[name]')}",
-            )
-        for operand in block.operands if isinstance(block, Gate) else ():
-            visit(operand, depth + 1)
 
-    def measure(block: Block) -> _Box:
-        if isinstance(block, Part):
-            return _row(
-                [_leaf(x.name, shared=uses[x] > 1) for x in (block, *model.events_of(block))]
-            )
+def _best_diagram(model: ResolvedModel, root: Block) -> _Diagram:
+    """The fullest that fits a page; or else the smallest."""
+    names = {block: name for name, block in model.blocks.items() if block is not root}
+    smallest = None
+    for shortened in (False, True):
+        fitting = None
+        for levels in count():
+            try:
+                diagram = _Diagram(model, root, names, levels, shortened=shortened)
+            except _TooLargeError:
+                break
+            if diagram.whole.height > _HEIGHT:
+                smallest = smallest if levels else diagram
+                break
+            fitting = diagram
+            if not diagram.folded:
+                break
+        if fitting:
+            return fitting
+    if smallest is None:
+        hint = f"name its blocks, or draw one with {either('--system NAME', 'model[name]')}"
+        raise BudgetError(f"a block diagram takes about {_MOST_BOXES} boxes", hint=hint)
+    return smallest
+
+
+class _Diagram:
+    """Named blocks are opened so many `levels` deep. If `shortened`, long lists have a gap."""
+
+    def __init__(
+        self,
+        model: ResolvedModel,
+        root: Block,
+        names: dict[Block, str],
+        levels: int,
+        *,
+        shortened: bool,
+    ):
+        self._model, self._names, self._levels, self._shortened = model, names, levels, shortened
+        self.folded: dict[Block, str] = {}
+        self.has_states = self.has_spares = False
+        self._drawn: Counter[Block] = Counter()
+        self._shared: set[Block] = set()
+        self._box(root, _WIDTH, 0, 0)
+        self._shared = {block for block, times in self._drawn.items() if times > 1}
+        self._drawn.clear()
+        self.has_shared = bool(self._shared)
+        self.whole = self._box(root, _WIDTH, 0, 0)
+
+    def _leaf(self, block: Block, name: str, remark: str = "", *, heavy: bool = False) -> Box:
+        self._drawn[block] += 1
+        if self._drawn.total() > _MOST_BOXES:
+            raise _TooLargeError
+        text = _short(name) + (f"\n{remark}" if remark else "")
+        return boxes.leaf(text, WARM_FILL if block in self._shared else FILL, heavy=heavy)
+
+    def _box(self, block: Block, room: float, depth: int, level: int) -> Box:
+        if depth > _DEEPEST:
+            raise _TooLargeError
+        name = self._names.get(block)
         if isinstance(block, Question):
-            return _leaf(names.get(block, f"network {block.network.name}"))
-        return (
-            _gate(block, list(map(measure, block.operands))) if block.operands else _leaf("perfect")
+            links = counted(len(block.network.links), "link")
+            return self._leaf(block, name or block.network.name, f"network of {links}", heavy=True)
+        if isinstance(block, Part) and not isinstance(block, Reserve):
+            causes = (self._leaf(x, x.name, "common cause") for x in self._model.events_of(block))
+            return boxes.row([self._part(block), *causes], room)
+        if name and level == self._levels:
+            self.folded[block] = name
+            inside: list[Root] = children_first([block], contents_of)
+            parts = sum(isinstance(x, Part) and not contents_of(x) for x in inside)
+            return self._leaf(block, name, counted(parts, "part"), heavy=True)
+        level += name is not None
+        if isinstance(block, Reserve):
+            return self._reserve(block, room - 1, depth, level)
+        if name and level <= 2:
+            inner = self._gate(block, room - 1, depth, level)
+            return boxes.frame(inner, _short(name), faint=True)
+        return self._gate(block, room, depth, level)
+
+    def _part(self, part: Part) -> Box:
+        law = markov_law(self._model, part)
+        if law is None:
+            return self._leaf(part, part.name)
+        chain = law.data
+        plain = self._leaf(part, part.name, f"Markov block, {counted(chain.size, 'state')}")
+        is_small = chain.size <= MOST_STATES and len(chain.sources) <= MOST_TRANSITIONS
+        if self._shortened or not is_small or part in self._shared:
+            return plain
+        works = [weight > 0 for weight in chain.measures[0]]
+        names = [_short(name) for name in chain.names]
+        states = state_diagram(names, works, transition_rates(self._model, law))
+        self.has_states = True
+        return boxes.frame(states, f"{_short(part.name)}: Markov block", wired=False)
+
+    def _boxes(self, blocks: Sequence[Block], room: float, depth: int, level: int) -> list[Box]:
+        is_long_array = len(blocks) > 2 * _MOST_IN_FULL and is_array(_plain_names(blocks))
+        if len(blocks) <= _MOST_IN_FULL or not (self._shortened or is_long_array):
+            return [self._box(block, room, depth + 1, level) for block in blocks]
+        *first, last = self._boxes([*blocks[:_SHOWN_OF_MORE], blocks[-1]], room, depth, level)
+        return [*first, boxes.leaf(f"{len(blocks) - len(first) - 1:,} more", "white"), last]
+
+    def _gate(self, gate: Gate, room: float, depth: int, level: int) -> Box:
+        if not gate.operands:
+            return boxes.leaf("perfect", "white")
+        if gate.kind == "series":
+            return boxes.row(self._boxes(gate.operands, room, depth, level), room)
+        if gate.kind == "bridge":
+            return boxes.bridge(*self._boxes(gate.operands, room / 3, depth, level))
+        if gate.kind == "capacity":
+            return self._capacity(gate, room, depth, level)
+        condition = {
+            "parallel": "",
+            "atleast": f"{gate.threshold} of {len(gate.operands)}",
+            "consecutive": f"no {gate.threshold} in a row",
+        }.get(gate.kind, gate.kind)
+        room -= 1 + (boxes.text_width(condition) + 1 if condition else 0)
+        return boxes.column(self._boxes(gate.operands, room, depth, level), condition)
+
+    def _capacity(self, gate: Gate, room: float, depth: int, level: int) -> Box:
+        """Each member has its size beside it. If shortened, an array of one size is one box."""
+        branches: list[Box] = []
+        for size, alike in groupby(zip(gate.sizes, gate.operands, strict=True), itemgetter(0)):
+            members, shown = [member for _, member in alike], f"{float(size):g}"
+            names = _plain_names(members)
+            if self._shortened and members[1:] and is_array(names):
+                units = [self._leaf(members[0], in_prose(names))]
+                shown = f"{len(members):,} × {shown}"
+            else:
+                units = [self._box(member, room - 8, depth + 1, level) for member in members]
+            beside = boxes.leaf(shown, "white", rounded=True)
+            branches += (boxes.row([unit, beside], room) for unit in units)
+        return boxes.column(branches, f"{float(gate.demand):g} of {float(sum(gate.sizes)):g}")
+
+    def _reserve(self, reserve: Reserve, room: float, depth: int, level: int) -> Box:
+        units = reserve.members[:-1] if reserve.has_switch else reserve.members
+        members = self._boxes(units, room - 1, depth, level)
+        running = (
+            reserve.count if len(members) == len(units) else min(reserve.count, _SHOWN_OF_MORE)
         )
-
-    assert isinstance(subject.block, Block)
-    visit(subject.block, 0)
-    whole = measure(subject.block)
-    _wire(axes, [-0.6, whole.width + 0.6], [0, 0], ends_only=whole.width)
-    _draw(axes, whole, 0, 0)
-    axes.set(
-        xlim=(-0.8, whole.width + 0.8),
-        ylim=(-whole.height / 2 - 0.2, whole.height / 2 + 0.2),
-        aspect="equal",
-    )
-    axes.axis("off")
-    axes.figure.set_size_inches(_INCHES * (whole.width + 2), _INCHES * (whole.height + 0.4) + 0.5)
+        inner = boxes.column(members, running=running) if members[1:] else members[0]
+        if reserve.has_switch:
+            switch = self._box(reserve.members[-1], room - 1, depth + 1, level)
+            inner = boxes.row([boxes.frame(switch, "switch", faint=True), inner], room)
+        self.has_spares |= reserve.kind == "standby"
+        caption = memory_caption(self._model, reserve)
+        caption[0] = f"{_short(self._names.get(reserve, reserve.name))}: {caption[0]}"
+        return boxes.frame(inner, "\n".join(caption))
 
 
-def _leaf(name: str, *, shared: bool = False) -> _Box:
-    text = printable(name)[:36]
-    return _Box(0.7 + 0.25 * len(text), 1, text, shared=shared)
+def _plain_names(blocks: Sequence[Block]) -> list[str]:
+    return [block.name if type(block) is Part else "" for block in blocks]
 
 
-def _row(inner: list[_Box]) -> _Box:
-    width = sum(x.width for x in inner) + _GAP * (len(inner) - 1)
-    return _Box(width, max(x.height for x in inner), "", tuple(inner), "row")
-
-
-def _gate(gate: Gate, inner: list[_Box]) -> _Box:
-    if gate.kind == "series":
-        return _row(inner)
-    if gate.kind == "bridge":
-        a, b, c, d, e = inner
-        width = max(a.width, b.width) + c.width + max(d.width, e.width) + 6 * _RAIL
-        height = c.height + 2 * (max(x.height for x in (a, b, d, e)) + _GAP)
-        return _Box(width, height, "", tuple(inner), "bridge")
-    text = {
-        "parallel": "",
-        "atleast": f"{gate.threshold} of {len(inner)}",
-        "consecutive": f"no {gate.threshold} in a row",
-        "capacity": f"{float(gate.demand):g} of {float(sum(gate.sizes)):g}",
-    }.get(gate.kind, gate.kind)
-    width = max(x.width for x in inner) + 2 * _RAIL
-    if text:
-        width += 0.9 + 0.25 * len(text)
-    return _Box(width, sum(x.height for x in inner) + _GAP * (len(inner) - 1), text, tuple(inner))
-
-
-def _wire(axes: Any, xs: list[float], ys: list[float], ends_only: float | None = None) -> None:
-    if ends_only is not None:
-        axes.plot([xs[0], 0, math.nan, ends_only, xs[1]], [0] * 5, "-", color=INK, linewidth=1)
-        axes.plot(xs, ys, "o", color=INK, markersize=4)
-    else:
-        axes.plot(xs, ys, "-", color=INK, linewidth=1, solid_capstyle="projecting")
-
-
-def _draw(axes: Any, box: _Box, x: float, y: float) -> None:
-    from matplotlib.patches import FancyBboxPatch
-
-    def label(left: float, width: float, fill: str, rounding: float) -> None:
-        shape = f"round,pad=0,rounding_size={rounding}"
-        axes.add_patch(
-            FancyBboxPatch(
-                (left, y - 0.45), width, 0.9, shape, facecolor=fill, edgecolor=INK, zorder=3
-            )
-        )
-        axes.text(left + width / 2, y, box.text, ha="center", va="center", fontsize=8, zorder=4)
-
-    if not box.inner:
-        label(x, box.width, "#fbe3d0" if box.shared else FILL, 0.08)
-    elif box.layout == "bridge":
-        _draw_bridge(axes, box, x, y)
-    elif box.layout == "row":
-        for i, inner in enumerate(box.inner):
-            _wire(axes, [x - _GAP if i else x, x], [y, y])
-            _draw(axes, inner, x, y)
-            x += inner.width + _GAP
-    else:
-        right, top = x + max(inner.width for inner in box.inner) + 2 * _RAIL, y + box.height / 2
-        for inner in box.inner:
-            middle, left = top - inner.height / 2, (x + right - inner.width) / 2
-            _wire(axes, [x, x, left], [y, middle, middle])
-            _wire(axes, [left + inner.width, right, right, x + box.width], [middle, middle, y, y])
-            _draw(axes, inner, left, middle)
-            top -= inner.height + _GAP
-        if box.text:
-            label(right + 0.3, x + box.width - right - 0.3, "white", 0.45)
-
-
-def _draw_bridge(axes: Any, box: _Box, x: float, y: float) -> None:
-    a, b, cross, d, e = box.inner
-    rise, end = (box.height + cross.height) / 4 + _GAP / 2, x + box.width
-    upper = x + max(a.width, b.width) + 2 * _RAIL  # where the cross link meets each branch
-    lower = upper + cross.width + 2 * _RAIL
-    for first, second, level in ((a, d, y + rise), (b, e, y - rise)):
-        _wire(axes, [x, x, x + _RAIL], [y, level, level])
-        _draw(axes, first, x + _RAIL, level)
-        _wire(axes, [x + _RAIL + first.width, lower + _RAIL], [level, level])
-        _draw(axes, second, lower + _RAIL, level)
-        _wire(axes, [lower + _RAIL + second.width, end, end], [level, level, y])
-    _wire(axes, [upper, upper, upper + _RAIL], [y + rise, y, y])
-    _draw(axes, cross, upper + _RAIL, y)
-    _wire(axes, [lower - _RAIL, lower, lower], [y, y, y - rise])
+def _short(name: str) -> str:
+    """The end of a long name is what tells it from its siblings."""
+    return printable(name if len(name) <= _LONGEST_NAME else f"…{name[1 - _LONGEST_NAME :]}")

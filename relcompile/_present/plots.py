@@ -5,16 +5,17 @@ from __future__ import annotations
 import io
 import math
 import warnings
-from bisect import bisect
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._analyses import search, values
+from .._analyses import lifetime, search, values
 from .._analyses.importance import importance
+from .._analyses.results import Minimum
 from .._analyses.subject import Subject
 from .._circuit.compiled import WORKS
 from .._errors import ModelError, RelcompileError, clash, printable
@@ -24,8 +25,14 @@ from .._laws.floats import Floats
 from .._laws.lifetimes import knots, tests
 from .._laws.terms import TIME
 from .._values import Interval, Vague
+from . import digits
 from .block_diagram import draw_blocks
-from .drawings import backing, draw_network
+from .descriptions import words_for
+from .network_map import draw_network
+from .palette import CURVES
+
+if TYPE_CHECKING:
+    from .labels import Labels
 
 Series = Sequence[tuple[str, Subject]]
 
@@ -44,16 +51,23 @@ _STYLE = {
     "svg.hashsalt": "relcompile",
     "pdf.fonttype": 42,
 }
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
 
 
 @contextmanager
 def _styled() -> Iterator[Any]:
     matplotlib = optional("matplotlib", "plot")
-    cycle = matplotlib.cycler(linestyle=["-", "--", ":"]) * matplotlib.cycler(color=_COLOURS)
+    cycle = matplotlib.cycler(linestyle=["-", "--", ":"]) * matplotlib.cycler(color=CURVES)
     with matplotlib.rc_context(_STYLE | {"axes.prop_cycle": cycle}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield matplotlib
+
+
+@contextmanager
+def blank() -> Iterator[Any]:
+    """The axes of a new figure, with the style in force."""
+    with _styled():
+        drawn = optional("matplotlib.figure", "plot").Figure((6.4, 4.0), layout="constrained")
+        yield drawn.subplots()
 
 
 def default_kind(subject: Subject) -> str:
@@ -69,21 +83,30 @@ def default_kind(subject: Subject) -> str:
     return "time" if "time" in traits else "p"
 
 
-def figure(series: Series, kind: str | None = None, *, log: bool = False) -> Any:
-    """With `log`, curves show the unreliability on a logarithmic scale."""
+def figure(
+    series: Series, kind: str | None = None, *, log: bool = False, steady_state: bool = False
+) -> Any:
+    """With `log`, curves show the unreliability on a logarithmic scale.
+
+    With `steady_state`, a curve over time gets its long-run level, and other kinds show that state.
+    """
     kind = kind or default_kind(series[0][1])
     if kind not in KINDS:
         raise ModelError(f"unknown kind of plot {kind}", hint=f"choose from {', '.join(KINDS)}")
-    _refuse_what_is_not_shown(kind, series[0][1], log=log)
+    _refuse_what_is_not_shown(kind, series[0][1], log=log, steady_state=steady_state)
     series = [(printable(label), subject) for label, subject in series]
-    with _styled():
-        drawn = optional("matplotlib.figure", "plot").Figure((6.4, 4.0), layout="constrained")
-        axes = drawn.subplots()
+    draw = KINDS[kind]
+    if steady_state and kind == "time":
+        draw = partial(_time, with_long_run=True)
+    elif steady_state:
+        series = [(label, subject.fixing(TIME, math.inf)) for label, subject in series]
+    with blank() as axes:
+        drawn = axes.figure
         if log and kind in _BARS:
             axes.set_xscale("log")
         elif log:
             axes.set_yscale("log")
-        KINDS[kind](axes, series)
+        draw(axes, series)
         for axis in (axes.xaxis, axes.yaxis):
             if axis.get_scale() == "log":
                 axis.set_major_formatter(_power_of_ten)
@@ -97,9 +120,14 @@ def figure(series: Series, kind: str | None = None, *, log: bool = False) -> Any
     return drawn
 
 
-def _refuse_what_is_not_shown(kind: str, subject: Subject, *, log: bool) -> None:
+def _refuse_what_is_not_shown(
+    kind: str, subject: Subject, *, log: bool, steady_state: bool
+) -> None:
     if log and kind not in ("time", "p", *_BARS):
         raise clash(option("--log"), option("--kind", kind), "it has no scale of probability")
+    if steady_state and kind in ("p", *DRAWINGS):
+        reason = "it does not use the parts' laws"
+        raise clash(option("--steady-state"), option("--kind", kind), reason)
     if kind in ("p", *DRAWINGS) and TIME in subject.variables and subject.assumed_time is None:
         raise clash(option("--time"), option("--kind", kind), "it does not use the parts' laws")
 
@@ -121,7 +149,7 @@ def restyle(drawn: Any, inches: Sequence[float] | None, labels: Mapping[str, str
 
 def _power_of_ten(x: float, _: int) -> str:
     """matplotlib's own labels need the math parser, which is off."""
-    return "10" + f"{math.log10(x):.0f}".translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    return digits.power_of_ten(round(math.log10(x)))
 
 
 def _minor_label(x: float, axis: Any) -> str:
@@ -158,24 +186,15 @@ def horizon(subject: Subject) -> float:
         found = values.outputs(replace(subject.at(TIME, t), cuts=2))[-1]
     except RelcompileError:
         raise ModelError("cannot choose a range of time", hint=f"give {option('--time')}") from None
-    curve = _ends(found)[0]
+    curve = digits.ends(found)[0]
     unsettled = np.flatnonzero(np.abs(curve - curve[-1]) > 0.01 * np.ptp(curve))
     end = float(t[min(unsettled[-1] + 1, len(t) - 1)]) if len(unsettled) else 1.0
     unit = 10 ** math.floor(math.log10(end))
     return float(math.ceil(end / unit) * unit)
 
 
-def _ends(value: Any) -> tuple[Any, Any]:
-    """The least and the greatest that a value can be."""
-    if isinstance(value, Vague):
-        return value.triangle[0], value.triangle[2]
-    if isinstance(value, Interval):
-        return value.lower, value.upper
-    return value, value
-
-
 def _curve(axes: Any, x: Floats, value: Any, label: str) -> Any:
-    edges = _ends(value)
+    edges = digits.ends(value)
     middle = value.triangle[1] if isinstance(value, Vague) else edges[0]
     (line,) = axes.plot(x, middle, linewidth=0.9 if isinstance(value, Interval) else 1.7)
     line.shown_as = label
@@ -191,7 +210,10 @@ def _curve(axes: Any, x: Floats, value: Any, label: str) -> Any:
 def _curves(axes: Any, x: Floats, subject: Subject, found: Sequence[Any], label: str) -> Any:
     """Returns the curve, if there is only one."""
     shown = subject.compiled.outputs.side(failing=axes.get_yscale() == "log")
-    axes.set_ylabel(shown[0].name if subject.is_block else "probability")
+    words = words_for(subject)
+    word = words.fails if axes.get_yscale() == "log" else words.works
+    known = axes.get_ylabel().split(" or ") if axes.get_ylabel() else []
+    axes.set_ylabel(" or ".join(sorted({*known, word if subject.is_block else "probability"})))
     axes.set_xlim(x[0], x[-1])
     axes.grid(True)
     if subject.is_block:
@@ -211,7 +233,10 @@ def _with_bends(t: Floats, subject: Subject) -> Floats:
     return np.unique([*t, *(x for x in bends if t.min() < x < t.max())])
 
 
-def _time(axes: Any, series: Series) -> None:
+def _time(axes: Any, series: Series, *, with_long_run: bool = False) -> None:
+    from .labels import Labels
+
+    labels = Labels(axes)
     first = series[0][1]
     t = first.variables[TIME] if first.shape else None
     if t is None:
@@ -226,31 +251,48 @@ def _time(axes: Any, series: Series) -> None:
         own = _with_bends(np.r_[t, lowest.time] if lowest else t, subject)
         found = values.outputs(replace(subject.at(TIME, own), cuts=2))
         line = _curves(axes, own, subject, found, label)
+        if line:
+            labels.avoid(lines=[line.get_xydata()])
         if lowest and t.min() < lowest.time < t.max():
-            _mark(axes, line, lowest.time, lowest.reliability, lowest.unreliability)
+            _mark(axes, labels, line, lowest, hours=subject.inputs.model.has_units)
+        if with_long_run:
+            subject.require_block("single long-run level")
+            _mark_long_run(axes, labels, line, subject)
 
 
-def _mark(axes: Any, line: Any, time: float, works: float, fails: float) -> None:
+def _mark(axes: Any, labels: Labels, line: Any, lowest: Minimum, *, hours: bool) -> None:
     """The worst moment, unless the curve has only levelled off there."""
     failing = axes.get_yscale() == "log"
     t, heights = line.get_data()
-    later = heights[t >= time]
-    if np.ptp(later) <= 1e-6 * np.ptp(heights):
+    if np.ptp(heights[t >= lowest.time]) <= 1e-6 * np.ptp(heights):
         return
-    height, word = (fails, "maximum") if failing else (works, "minimum")
-    axes.plot(time, height, "o", color=line.get_color(), markersize=5)
-    place = (time - t[0]) / (t[-1] - t[0])
-    axes.annotate(
-        f"{word} {height:.6g} at t = {time:.4g}",
-        (time, height),
-        (0, 7 if failing else -14),
-        textcoords="offset points",
-        ha=("left", "center", "right")[bisect((0.2, 0.8), place)],
-        color=line.get_color(),
-        fontsize=9,
-        bbox=backing(),
-    )
-    axes.update_datalim([(time, 2 * height if failing else height - 0.14 * np.ptp(heights))])
+    height = lowest.unreliability if failing else lowest.reliability
+    axes.plot(lowest.time, height, "o", color=line.get_color(), markersize=5)
+    shown = _height_text(axes, lowest.reliability, lowest.unreliability)
+    when = digits.number(lowest.time, 4) + (" h" if hours else "")
+    text = f"{'maximum' if failing else 'minimum'} {shown} at t = {when}"
+    labels.add(text, (lowest.time, height), line.get_color())
+    labels.avoid(marks=[(lowest.time, height)])
+    beyond = 2 * height if failing else height - 0.14 * np.ptp(heights)
+    axes.update_datalim([(lowest.time, beyond)])
+
+
+def _height_text(axes: Any, works: Any, fails: Any) -> str:
+    if axes.get_yscale() == "log":
+        return digits.spread(fails)
+    return digits.probability_spread(works, fails)
+
+
+def _mark_long_run(axes: Any, labels: Labels, line: Any, subject: Subject) -> None:
+    works, fails = lifetime.steady_state(subject.scalar())
+    heights = digits.ends(fails if axes.get_yscale() == "log" else works)
+    for height in set(heights):
+        axes.axhline(height, color=line.get_color(), linestyle="--", linewidth=0.9)
+    t = line.get_xdata()
+    labels.avoid(lines=[[(t[0], heights[0]), (t[-1], heights[0])]])
+    word = "long-run mean" if "periodic" in subject.inputs.traits else "long run"
+    text = f"{word} {_height_text(axes, works, fails)}"
+    labels.add(text, (0.25 * t[0] + 0.75 * t[-1], heights[0]), line.get_color())
 
 
 def _equal_parts(axes: Any, series: Series) -> None:
@@ -293,7 +335,7 @@ def _membership(axes: Any, series: Series) -> None:
                 alpha=0.15,
                 linewidth=0,
             )
-    axes.set(xlabel="reliability", ylabel="membership", ylim=(0, None))
+    axes.set(xlabel=words_for(series[0][1]).works, ylabel="membership", ylim=(0, None))
     axes.grid(True)
 
 
@@ -301,7 +343,7 @@ def _bars(axes: Any, rows: Sequence[tuple[str, dict[str, Any]]], names: Sequence
     height = 0.8 / len(rows)
     for i, (label, own) in enumerate(rows):
         given = [own.get(name, 0.0) for name in names]
-        ends = np.array(list(map(_ends, given)), float).reshape(-1, 2).T
+        ends = np.array(list(map(digits.ends, given)), float).reshape(-1, 2).T
         places = np.arange(len(names)) + (i + 0.5) * height - 0.4
         spread = (ends[1] - ends[0]) / 2
         bars = axes.barh(
@@ -309,7 +351,7 @@ def _bars(axes: Any, rows: Sequence[tuple[str, dict[str, Any]]], names: Sequence
             ends.mean(axis=0),
             height,
             xerr=spread if spread.any() else None,
-            color=_COLOURS[i % len(_COLOURS)],
+            color=CURVES[i % len(CURVES)],
         )
         bars.shown_as = label
     axes.set_yticks(
@@ -332,7 +374,7 @@ def _states(axes: Any, series: Series) -> None:
         rows.append((label, bars))
     names = list(dict.fromkeys(name for _, own in rows for name in own))
     if len(names) > 3 * _MOST_BARS:
-        size = {name: max(_ends(own.get(name, 0))[1] for _, own in rows) for name in names}
+        size = {name: max(digits.ends(own.get(name, 0))[1] for _, own in rows) for name in names}
         names = sorted(names, key=lambda name: -size[name])[:_MOST_BARS]
     _bars(axes, rows, names)
     axes.set_xlabel("probability")
@@ -346,10 +388,11 @@ def _importance(axes: Any, series: Series) -> None:
     names = list(dict.fromkeys(name for _, own in rows for name in own))
     names.sort(key=lambda name: -max(abs(own.get(name, 0)) for _, own in rows))
     _bars(axes, rows, names[:_MOST_BARS])
-    axes.set_xlabel("criticality: the share of the unreliability that a perfect part would remove")
+    fails = words_for(series[0][1]).fails
+    axes.set_xlabel(f"criticality: the share of the {fails}\nthat a perfect part would remove")
 
 
-def _single(draw: Callable[[Any, Subject], None]) -> Callable[[Any, Series], None]:
+def _single(draw: Callable[[Any, Subject], object]) -> Callable[[Any, Series], None]:
     def plot(axes: Any, series: Series) -> None:
         if len(series) > 1:
             raise ModelError(

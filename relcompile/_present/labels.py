@@ -1,0 +1,117 @@
+"""Labels that keep clear of each other. They are placed when the figure is drawn, at its size."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.artist import Artist
+
+from .._errors import printable
+from .palette import backing
+
+_AROUND = ((1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0))
+_DISTANCES = (5, 14, 28, 46)  # in points; beyond the first, a line leads to the label
+_LONGEST = 40
+
+
+class Labels(Artist):
+    """Earlier labels choose first. One that has no room is left out."""
+
+    zorder = -1
+
+    def __init__(self, axes: Any):
+        super().__init__()
+        self._labels: list[tuple[Any, bool]] = []
+        self._marks: list[Any] = []
+        self._lines: list[Any] = []
+        self._plot = axes
+        self.set_in_layout(False)
+        axes.add_artist(self)
+
+    def avoid(self, *, marks: Sequence[Any] = (), lines: Sequence[Any] = ()) -> None:
+        """Points, and rows of points, that are better left uncovered."""
+        self._marks += list(marks)
+        for line in lines:
+            steps = np.linspace(0, len(line) - 1, max(len(line), 24))
+            self._lines += zip(
+                *(np.interp(steps, range(len(line)), side) for side in np.transpose(line)),
+                strict=True,
+            )
+
+    def add(self, text: str, at: Any, colour: str, size: float = 9, *, upon: bool = False) -> None:
+        """With `upon` it may cover its point, as the name of a link does."""
+        text = printable(text if len(text) <= _LONGEST or " " in text else f"…{text[-_LONGEST:]}")
+        label = self._plot.annotate(
+            text,
+            tuple(at),
+            (0, 0),
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            color=colour,
+            fontsize=size,
+            zorder=6,
+            bbox=backing(),
+            arrowprops={"arrowstyle": "-", "color": colour, "linewidth": 0.5, "shrinkA": 0},
+            annotation_clip=False,
+            in_layout=False,
+        )
+        self._labels.append((label, upon))
+
+    def draw(self, renderer: Any) -> None:
+        from matplotlib.text import Text
+
+        on_page = self._plot.transData.transform
+        point = renderer.points_to_pixels(1.0)
+        marks, lines = (on_page(np.reshape(x, (-1, 2))) / point for x in (self._marks, self._lines))
+        frame = self._plot.bbox.get_points() / point
+        taken = np.empty((0, 4))  # the centre and half the size of each label so far
+        for label, upon in self._labels:
+            label.set_visible(True)
+            half = Text.get_window_extent(label, renderer).size / point / 2 + 1
+            anchor = on_page(label.xy) / point
+            offsets = np.array(
+                [np.multiply(way, half + gap * 0.7) for gap in _DISTANCES for way in _AROUND]
+            )
+            costs = np.repeat(np.arange(len(_DISTANCES)) * 4.0, len(_AROUND))
+            if upon:
+                offsets, costs = np.vstack([(0, 0), offsets]), np.r_[-8, costs]
+            centres = anchor + offsets
+            costs += 12 * np.sqrt(_covered(centres, marks, half + 3))
+            costs += np.sqrt(_covered(centres, lines, half))
+            outside = ((centres - half < frame[0]) | (centres + half > frame[1])).any(axis=1)
+            costs[outside | (_covered(centres, taken[:, :2], half + taken[:, 2:]) > 0)] = np.inf
+            best = int(costs.argmin())
+            label.set_visible(bool(costs[best] < np.inf))
+            label.xyann = tuple(offsets[best])
+            label.arrow_patch.set_visible(best >= len(_AROUND) + upon)
+            if label.get_visible():
+                taken = np.vstack([taken, [*centres[best], *half]])
+
+
+def _covered(centres: Any, points: Any, reach: Any) -> Any:
+    """How many of the points are within reach of each centre."""
+    return (np.abs(centres[:, None] - points) < reach).all(axis=2).sum(axis=1)
+
+
+class Lettering(Artist):
+    """Keeps the texts of a diagram in proportion to its boxes, whatever the figure's size."""
+
+    zorder = -1
+
+    def __init__(self, axes: Any, inches: float):
+        """The texts have their present sizes when one unit of the axes is so many `inches`."""
+        super().__init__()
+        self._plot, self._points = axes, 72 * inches
+        self._sizes = {text: text.get_fontsize() for text in axes.texts}
+        for text in self._sizes:
+            text.set_in_layout(False)
+        self.set_in_layout(False)
+        axes.add_artist(self)
+
+    def draw(self, renderer: Any) -> None:
+        unit = self._plot.bbox.width / np.ptp(self._plot.get_xlim())
+        for text, size in self._sizes.items():
+            text.set_fontsize(size * unit / renderer.points_to_pixels(self._points))
