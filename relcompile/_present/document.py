@@ -1,4 +1,4 @@
-"""A short document, which can be written as Markdown, LaTeX or HTML."""
+"""A short document, which can be written as Markdown or LaTeX."""
 
 from __future__ import annotations
 
@@ -10,8 +10,7 @@ from typing import NamedTuple, TypeAlias
 from .._errors import ModelError, printable
 from .._formula import latex
 from .._formula.algebra import Formula
-from .._formula.mathml import mathml
-from .._values.tabular import cell, html_table
+from .._values.tabular import cell
 
 
 class Heading(NamedTuple):
@@ -90,14 +89,3 @@ def _latex(section: Section) -> str:
         case Formula():
             return latex.latex(section)
     return f"{{\\raggedright {plain(section)}\\par}}\n"
-
-
-def as_html(section: Section) -> str:
-    match section:
-        case Heading(text, level):
-            return f"<h{level + 1}>{html.escape(printable(text))}</h{level + 1}>\n"
-        case PrintedTable(header, rows):
-            return f'<div class="wide">{html_table(header, rows, 7)}</div>\n'
-        case Formula():
-            return f'<div class="wide">{mathml(section)}</div>\n'
-    return f"<p>{html.escape(printable(section))}</p>\n"

@@ -1,0 +1,204 @@
+"""The sections of a report that follow its summary. One that does not apply is empty."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+from math import prod
+
+from .._analyses.families import Family
+from .._analyses.importance import importance
+from .._analyses.results import ranked
+from .._analyses.subject import Subject
+from .._errors import BudgetError
+from .._errors.wording import Note
+from .._formula.algebra import written_size
+from .._formula.build import Request, build
+from .._inputs.resolve import all_parts
+from .._model.blocks import Block, Gate, Part, Reserve
+from . import digits, plots
+from .block_diagram import draw_blocks
+from .descriptions import counted, described, in_prose, markov_law, quantity
+from .document import Heading
+from .network_map import questions_of
+from .outlook import Outlook
+from .page import Aside, Item, Listing, picture
+
+_ROWS = 15
+_MOST_LAWS = 200
+_LARGEST_SET = 30
+_MOST_SYMBOLS = 500  # of a formula that a page can still show
+_MOST_FOLDED = 8
+_MOST_EQUAL = 40
+
+
+def details(outlook: Outlook) -> Iterator[Item]:
+    sections: dict[str, Callable[[Outlook], list[Item]]] = {
+        "Over time": _over_time,
+        "Membership function": _membership,
+        "Structure": _structure,
+        "Minimal cuts": partial(_sets, cuts=True),
+        "Minimal paths": partial(_sets, cuts=False),
+        "Importance measures": _importance,
+        "Formula": _formula,
+        "With equal parts": _equal,
+        "Parts": _parts,
+    }
+    for heading, make in sections.items():
+        earlier = len(outlook.notes)
+        found = outlook.attempt("This", partial(make, outlook)) or []
+        found += (Aside(sentence(note)) for note in outlook.notes[earlier:])
+        if found:
+            yield from (Heading(heading), *found)
+
+
+def sentence(note: str) -> str:
+    """A note that may start with a part's name keeps its case, unless it starts with a word."""
+    note = Note(note)
+    first = note.partition(" ")[0]
+    is_word = first in ("the", "a", "no", "it", "each", "common", "closed", "groups")
+    return (note[0].upper() + note[1:] if is_word else note).rstrip(".") + "."
+
+
+def chart(subject: Subject, kind: str, *, steady_state: bool = False) -> Item:
+    drawn = plots.figure([("", subject)], kind, steady_state=steady_state)
+    return picture(drawn, f"The {kind} plot of {subject.name}")
+
+
+def _over_time(outlook: Outlook) -> list[Item]:
+    if outlook.kind == "fixed" or (outlook.only_long_run and outlook.period is None):
+        return []
+    subject = outlook.given if outlook.given.shape else outlook.at(outlook.shown.end).subject
+    return [chart(subject, "time", steady_state=outlook.in_long_run and subject.is_block)]
+
+
+def _membership(outlook: Outlook) -> list[Item]:
+    if "vague" not in outlook.subject.inputs.traits or not outlook.subject.is_block:
+        return []
+    return [chart(outlook.moment.subject, "membership")]
+
+
+def _structure(outlook: Outlook) -> list[Item]:
+    subject, model = outlook.subject, outlook.subject.inputs.model
+    items: list[Item] = []
+    waiting: list[tuple[str, Block]] = []
+    root = subject.block
+    if isinstance(root, Gate | Reserve) or (isinstance(root, Part) and markov_law(model, root)):
+        waiting.append(("", root))
+    for name, block in islice(waiting, _MOST_FOLDED + 1):
+        with plots.blank() as axes:
+            folded = draw_blocks(axes, replace(subject, block=block))
+            axes.set_title(name, fontsize=10)
+        items.append(picture(axes.figure, f"The block diagram of {name or subject.name}"))
+        waiting += [each for each in folded if each not in waiting]
+    if rest := [name for name, _ in waiting[_MOST_FOLDED + 1 :]]:
+        items.append(Aside(f"Not opened here: {in_prose(rest)}."))
+    if questions_of(subject):
+        items.append(chart(subject, "network"))
+    return items
+
+
+def _sets(outlook: Outlook, *, cuts: bool) -> list[Item]:
+    subject = outlook.subject
+    if not subject.is_block or len(subject.names) < 2:
+        return []
+    family = Family(subject.compiled, cuts=cuts)
+    meaning = "fail the system by failing" if cuts else "keep the system working"
+    said = {0: "There are none.", 1: f"There is one, of size {family.smallest}."}.get(
+        family.count, f"There are {_count(family.count)}; the smallest has size {family.smallest}."
+    )
+    chances = None
+    if cuts and not subject.inputs.missing:
+        chances = outlook.plain.subject.plain_point("ranking cuts")[1::2]
+    first = islice(family.sets(chances=chances), _ROWS if cuts else _ROWS // 3)
+    sets = [found for found in first if len(found) <= _LARGEST_SET]
+    said = f"The least sets of parts that {meaning}. {said}"
+    if not sets:
+        return [said]
+    header = ["parts", "size"]
+    rows = [[", ".join(subject.names[i] for i in found), str(len(found))] for found in sets]
+    if chances is not None:
+        said += f" The likeliest come first{outlook.plain.when}."
+        header.append("probability")
+        for row, found in zip(rows, sets, strict=True):
+            row.append(digits.number(prod(chances[i] for i in found)))
+    elif family.count > len(sets):
+        said += " The smallest come first."
+    return [said, Listing(header, rows)]
+
+
+def _count(count: int) -> str:
+    if count < 10**15:
+        return f"{count:,}"
+    return f"more than {digits.power_of_ten(int((count.bit_length() - 1) * 0.30102999))}"
+
+
+def _importance(outlook: Outlook) -> list[Item]:
+    if not outlook.subject.is_block or outlook.subject.inputs.missing:
+        return []
+    if len(outlook.subject.names) < 2:
+        return []
+    subject, when = outlook.plain
+    measures, notes = importance(subject)
+    outlook.notes += notes
+    header = ("part", "Birnbaum", "criticality", "Fussell-Vesely", "RAW", "RRW", "structural")
+    rows = [
+        (str(name), *(digits.number(x) for x in row if not isinstance(x, str)))
+        for name, *row in ranked(measures)[:_ROWS]
+    ]
+    which = "All parts" if len(rows) == len(measures) else f"The {_ROWS} most critical parts"
+    legend = (
+        f"RAW is the factor by which the {outlook.words.fails} rises while the part is failed, "
+        "and RRW that by which it would fall if the part were perfect."
+    )
+    return [f"{which}{when}.", Listing(header, rows), Aside(legend)]
+
+
+def _polynomial(outlook: Outlook, request: Request) -> Item:
+    formula = build(outlook.subject, request)
+    sides = [*formula.results.values(), *formula.definitions.values()]
+    if sum(written_size(formula.terms(), sides)) > _MOST_SYMBOLS:
+        raise BudgetError("it is too long for a page; the formula command prints it")
+    if outlook.subject.is_block:
+        (result,) = formula.results.values()
+        formula.results = {outlook.words.symbol: result}
+    return formula
+
+
+def _formula(outlook: Outlook) -> list[Item]:
+    if not 1 < len(outlook.subject.names) <= _MOST_SYMBOLS:
+        return []
+    legend = Aside(f"A part's name stands for its {outlook.words.works}.")
+    return [_polynomial(outlook, Request()), legend]
+
+
+def _equal(outlook: Outlook) -> list[Item]:
+    """Only where the parts have no values or are alike is this the system's own curve."""
+    subject = outlook.subject
+    inputs = subject.inputs
+    if len(subject.names) < 2 or not (inputs.missing or len(inputs.distinct) == 1):
+        return []
+    shown = [_polynomial(outlook, Request("power"))] if len(subject.names) <= _MOST_EQUAL else []
+    return [*shown, chart(subject, "p")]
+
+
+def _parts(outlook: Outlook) -> list[Item]:
+    model = outlook.subject.inputs.model
+    alike: dict[str, list[str]] = {}
+    texts: dict[object, str] = {}
+    for part in all_parts(model, outlook.subject.compiled.parts):
+        key = model.laws[part].law if part in model.laws else part
+        if key not in texts:
+            texts[key] = described(model, part)
+        alike.setdefault(texts[key], []).append(part.name)
+    rows = [(in_prose(names, 12), text) for text, names in islice(alike.items(), _MOST_LAWS)]
+    items: list[Item] = [Listing(("parts", "data"), rows, (0, 1))] if rows else []
+    if rest := sum(map(len, islice(alike.values(), _MOST_LAWS, None))):
+        items.append(Aside(f"And {counted(rest, 'part')} more; the convert command lists all."))
+    params = [
+        (name, quantity(model, term.args[0], model.powers.get(name, 0)))
+        for name, term in islice(model.params.items(), _MOST_LAWS)
+    ]
+    return [*items, Listing(("param", "value"), params, (0, 1))] if params else items
