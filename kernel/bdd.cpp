@@ -159,12 +159,13 @@ void Bdd::collect(std::vector<Edge>& roots) {
     rehash();
 }
 
-// A Diagram has no complement edges: each edge that the root reaches becomes a node.
-Diagram Bdd::extract(Edge root, uint32_t levels) const {
+// A Diagram has no complement edges: each edge that a root reaches becomes a node.
+Diagram Bdd::extract(const std::vector<Edge>& roots, uint32_t levels) const {
     Array<uint32_t> id_of(2 * nodes_.size());
     std::vector<uint32_t> next_id(levels + 1);
-    id_of[root] = 1;
-    for (Edge f = root; f > kFalse; --f) {
+    for (const Edge root : roots) id_of[root] = 1;
+    const Edge last = *std::max_element(roots.begin(), roots.end());
+    for (Edge f = last; f > kFalse; --f) {
         if (!id_of[f]) continue;
         id_of[cofactor(f, level(f), false)] = id_of[cofactor(f, level(f), true)] = 1;
         ++next_id[levels - level(f)];
@@ -178,13 +179,14 @@ Diagram Bdd::extract(Edge root, uint32_t levels) const {
     diagram.nodes.resize(next_id.back());
     id_of[kFalse] = Diagram::kFalse;
     id_of[kTrue] = Diagram::kTrue;
-    for (Edge f = kFalse + 1; f <= root; ++f) {
+    for (Edge f = kFalse + 1; f <= last; ++f) {
         if (!id_of[f]) continue;
         const uint32_t at = level(f);
         id_of[f] = next_id[levels - at - 1]++;
         diagram.nodes[id_of[f]] = {at, id_of[cofactor(f, at, false)], id_of[cofactor(f, at, true)]};
     }
-    diagram.root = id_of[root];
+    diagram.root = id_of[roots[0]];
+    for (std::size_t i = 1; i < roots.size(); ++i) diagram.others.push_back(id_of[roots[i]]);
     return diagram;
 }
 

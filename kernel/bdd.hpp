@@ -28,7 +28,10 @@ class Bdd {
 
     // Drops the nodes that no root reaches, and renumbers the roots.
     void collect(std::vector<Edge>& roots);
-    Diagram extract(Edge root, uint32_t levels) const;
+    Diagram extract(const std::vector<Edge>& roots, uint32_t levels) const;
+    Diagram extract(Edge root, uint32_t levels) const {
+        return extract(std::vector<Edge>{root}, levels);
+    }
 
   private:
     struct Node {

@@ -171,6 +171,10 @@ nb::class_<Sink> bind_sink(nb::module_& m, const char* name) {
              [](Sink& self, const Diagram& diagram, const Chances& chances, nb::handle budget) {
                  return governed(budget, [&] { return lower(self, diagram, chances); });
              })
+        .def("each_root",
+             [](Sink& self, const Diagram& diagram, const Chances& chances, nb::handle budget) {
+                 return governed(budget, [&] { return lower_each(self, diagram, chances); });
+             })
         .def("frontier",
              [](Sink& self, const Network& network, const std::vector<uint32_t>& order,
                 const Chances& chances, nb::handle budget) {
@@ -248,8 +252,9 @@ void bind_logic(nb::module_& m) {
     });
     nb::class_<LogicBuild>(m, "LogicBuild")
         .def("__init__",
-             [](LogicBuild* self, uint32_t variables, std::vector<GivenGate> given, uint32_t root) {
-                 new (self) LogicBuild(variables, logic_gates(std::move(given)), root);
+             [](LogicBuild* self, uint32_t variables, std::vector<GivenGate> given,
+                std::vector<uint32_t> roots) {
+                 new (self) LogicBuild(variables, logic_gates(std::move(given)), std::move(roots));
              })
         .def_prop_ro("gates_done", &LogicBuild::gates_done)
         .def("advance",

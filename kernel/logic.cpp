@@ -1,12 +1,14 @@
 #include "logic.hpp"
 
 #include <algorithm>
+#include <stdexcept>
 
 namespace relcompile {
 
-LogicBuild::LogicBuild(uint32_t variables, std::vector<LogicGate> gates, uint32_t root)
+LogicBuild::LogicBuild(uint32_t variables, std::vector<LogicGate> gates,
+                       std::vector<uint32_t> roots)
     : variables_(variables),
-      root_(root),
+      roots_(std::move(roots)),
       gates_(std::move(gates)),
       last_reader_(1 + variables + gates_.size()),
       edges_{Bdd::kTrue} {
@@ -14,7 +16,8 @@ LogicBuild::LogicBuild(uint32_t variables, std::vector<LogicGate> gates, uint32_
     for (std::size_t gate = 0; gate < gates_.size(); ++gate) {
         for (const uint32_t operand : gates_[gate].operands) last_reader_.at(operand >> 1) = gate;
     }
-    last_reader_.at(root >> 1) = SIZE_MAX;
+    if (roots_.empty()) throw std::invalid_argument("a diagram needs a root");
+    for (const uint32_t root : roots_) last_reader_.at(root >> 1) = SIZE_MAX;
 }
 
 bool LogicBuild::advance(uint64_t node_limit) {
@@ -37,7 +40,11 @@ bool LogicBuild::advance(uint64_t node_limit) {
     return true;
 }
 
-Diagram LogicBuild::diagram() const { return bdd_.extract(edge(root_), variables_); }
+Diagram LogicBuild::diagram() const {
+    std::vector<Edge> roots;
+    for (const uint32_t root : roots_) roots.push_back(edge(root));
+    return bdd_.extract(roots, variables_);
+}
 
 bool LogicBuild::monotone() {
     bdd_.limit_nodes_made(UINT64_MAX);

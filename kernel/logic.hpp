@@ -8,7 +8,7 @@ namespace relcompile {
 
 class LogicBuild {
   public:
-    LogicBuild(uint32_t variables, std::vector<LogicGate> gates, uint32_t root);
+    LogicBuild(uint32_t variables, std::vector<LogicGate> gates, std::vector<uint32_t> roots);
 
     // Goes on until it is done, or has made `node_limit` nodes in all. Returns whether it is done.
     bool advance(uint64_t node_limit);
@@ -22,7 +22,8 @@ class LogicBuild {
     using Edge = Bdd::Edge;
     Edge edge(uint32_t operand) const { return edges_.at(operand >> 1) ^ (operand & 1); }
 
-    uint32_t variables_, root_;
+    uint32_t variables_;
+    std::vector<uint32_t> roots_;
     std::vector<LogicGate> gates_;
     std::vector<std::size_t> last_reader_;
     std::vector<Edge> edges_;

@@ -12,7 +12,10 @@ constexpr double kMostGrowth = 1.2;
 class Sifter {
   public:
     explicit Sifter(const Diagram& diagram)
-        : variables_(diagram.variables), levels_(variables_.size()), root_(diagram.root) {
+        : variables_(diagram.variables),
+          levels_(variables_.size()),
+          root_(diagram.root),
+          others_(diagram.others) {
         for (const Diagram::Node& node : diagram.nodes) {
             if (nodes_.size() >= Diagram::kFirstNode) {
                 levels_[node.level].push_back(uint32_t(nodes_.size()));
@@ -21,6 +24,7 @@ class Sifter {
             nodes_.push_back({node.level, node.low, node.high, 0});
         }
         ++nodes_[root_].users;
+        for (const uint32_t root : others_) ++nodes_[root].users;
     }
 
     void run(uint64_t work_limit) {
@@ -50,6 +54,7 @@ class Sifter {
             }
         }
         diagram.root = id_of[root_];
+        for (const uint32_t root : others_) diagram.others.push_back(id_of[root]);
         return diagram;
     }
 
@@ -136,6 +141,7 @@ class Sifter {
     Array<uint32_t> vacant_;
     Index<Children> distinct_;
     uint32_t root_;
+    std::vector<uint32_t> others_;
     std::size_t size_ = 0;
     uint64_t work_ = 0;
 };

@@ -54,7 +54,7 @@ class LogicBuild:
         self,
         variables: int,
         gates: Sequence[tuple[Connective, int, Sequence[int], Diagram | None]],
-        root: int,
+        roots: Sequence[int],
         /,
     ) -> None: ...
     @property
@@ -99,6 +99,10 @@ class Sink(Generic[_Value]):
     def diagram(
         self, diagram: Diagram, chances: Sequence[tuple[_Value, _Value]], budget: Budget, /
     ) -> tuple[_Value, _Value]: ...
+    def each_root(
+        self, diagram: Diagram, chances: Sequence[tuple[_Value, _Value]], budget: Budget, /
+    ) -> list[_Value]:
+        """The chance that each of its functions is true."""
     def frontier(
         self,
         network: Network,

@@ -30,6 +30,7 @@ _CONNECTIVES = {
     Kind.AT_LEAST: _kernel.Connective.AT_LEAST,
     Kind.CONSECUTIVE: _kernel.Connective.CONSECUTIVE,
     Kind.NETWORK: _kernel.Connective.TABLE,
+    Kind.SEVERAL: _kernel.Connective.ALL,  # it only lists the roots
 }
 
 
@@ -42,7 +43,10 @@ class Ordered(NamedTuple):
 
 @dataclass
 class Logic(Step):
-    """Its inputs are the variables. A network inside it goes through frontier search."""
+    """Its inputs are the variables. A network inside it goes through frontier search.
+
+    The functions under a SEVERAL root share one diagram, and it gives the chance of each.
+    """
 
     structure: Structure
     root: Literal
@@ -82,7 +86,14 @@ class Logic(Step):
         diagram, variables = self.ordered
         chance_of = dict(zip(self.inputs, chances, strict=True))
         with _budget.task(f"lowering a diagram of {len(diagram):,} nodes", _ADVICE) as budget:
-            return list(sink.diagram(diagram, [chance_of[v] for v in variables], budget))
+            by_level = [chance_of[v] for v in variables]
+            if self._has_several:
+                return sink.each_root(diagram, by_level, budget)
+            return list(sink.diagram(diagram, by_level, budget))
+
+    @property
+    def _has_several(self) -> bool:
+        return self.structure[self.root].kind is Kind.SEVERAL
 
     @cached_property
     def ordered(self) -> Ordered:
@@ -99,7 +110,7 @@ class Logic(Step):
     def race(self) -> Runner:
         def entrants() -> Iterator[Runner]:
             for order in self._distinct_orders():
-                yield Runner(_kernel.LogicBuild(len(order), *self.numbered(order)), order)
+                yield Runner(self._build(order), order)
 
         allowance = (
             _FIRST_ALLOWANCE + 20 * len(self.inputs) + 2 * sum(map(len, self._tables.values()))
@@ -111,6 +122,13 @@ class Logic(Step):
                 return race(entrants(), allowance, budget)
         finally:
             del self._tables
+
+    def _build(self, order: list[Literal]) -> _kernel.LogicBuild:
+        gates, root = self.numbered(order)
+        if self._has_several:
+            *gates, (_, _, roots, _) = gates
+            return _kernel.LogicBuild(len(order), gates, roots)
+        return _kernel.LogicBuild(len(order), gates, [root])
 
     @cached_property
     def _tables(self) -> dict[Literal, _kernel.Diagram]:

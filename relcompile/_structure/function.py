@@ -23,6 +23,7 @@ class Kind(Enum):
     AT_LEAST = auto()
     CONSECUTIVE = auto()
     NETWORK = auto()
+    SEVERAL = auto()  # only as the root: each operand is an output
 
 
 class Topology(NamedTuple):
@@ -147,7 +148,9 @@ class Structure:
         signs = {root & ~1: {root & 1}}
         for literal in reversed(self.under([root])):
             node, own = self[literal], signs[literal]
-            if node.kind is Kind.PARITY or (node.kind is Kind.NETWORK and node.data.poles):
+            if node.kind in (Kind.PARITY, Kind.SEVERAL) or (
+                node.kind is Kind.NETWORK and node.data.poles
+            ):
                 own = {0, 1}
             for operand in node.operands:
                 signs.setdefault(operand & ~1, set()).update(sign ^ operand & 1 for sign in own)
