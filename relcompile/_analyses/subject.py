@@ -32,6 +32,7 @@ class Subject:
     points: int = 1
     assumed_time: float | None = None  # the model's mission time, if it stands in for one
     cuts: int = CUTS  # through a vague result
+    is_folded: bool = False  # its events of probability 0 or 1 are compiled as constants
 
     @property
     def names(self) -> list[str]:
@@ -57,7 +58,7 @@ class Subject:
     @property
     def remarks(self) -> list[str]:
         """A structure that is constant is most often a slip. Finding that takes a plan."""
-        if self.cut_off:
+        if self.cut_off or self.is_folded:
             return []
         return {
             TRUE: ["it works whatever its parts do"],

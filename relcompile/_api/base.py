@@ -13,7 +13,8 @@ from .._errors.wording import Note
 from .._inputs.inputs import Inputs
 from .._inputs.ranges import check_arrays
 from .._laws.terms import TIME, Term, subterms, to_float
-from .._model.blocks import MISSION_TIME, ResolvedModel, Root
+from .._model.blocks import MISSION_TIME, Part, ResolvedModel, Root
+from .._model.certain import assuming, certain_parts
 from .._model.settings import with_settings
 from .._plan.planner import Options
 from .._values.foreign import ArrayLike
@@ -29,6 +30,7 @@ class SystemBase:
     def __init__(self, name: str, model: ResolvedModel, block: Root, options: Options):
         self.name = name
         self._model, self._block, self._options = model, block, options
+        self._folded: tuple[dict[Part, bool], Compiled] | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if key != "_inputs"}
@@ -38,13 +40,27 @@ class SystemBase:
         return Compiled(self._model, self._block, self._options)
 
     @cached_property
+    def _parts(self) -> list[Part]:
+        return self._model.parts_of(self._block)
+
+    @cached_property
     def _inputs(self) -> Inputs:
-        return Inputs(self._model, self._compiled.parts)
+        return Inputs(self._model, self._parts)
+
+    def _for_numbers(self, model: ResolvedModel) -> Compiled:
+        """Without the events that are certain under these settings. The last one is kept."""
+        certain = certain_parts(model, self._parts) if self.name in model.events else {}
+        if not certain:
+            return self._compiled
+        if self._folded is None or self._folded[0] != certain:
+            root = assuming(self._block, certain, self._parts)
+            self._folded = certain, Compiled(self._model, root, self._options)
+        return self._folded[1]
 
     @property
     def components(self) -> tuple[str, ...]:
         """The names of its parts, in declaration order."""
-        return tuple(part.name for part in self._compiled.parts)
+        return tuple(part.name for part in self._parts)
 
     def notes(self, values: Values = None, t: ArrayLike | None = None) -> tuple[Note, ...]:
         """What a bare number cannot carry: the assumptions behind this system's results.
@@ -64,7 +80,8 @@ class SystemBase:
         """
         return as_notes(self._subject(values, t).notes)
 
-    def _subject(self, values: Values = None, t: Any = None) -> Subject:
+    def _subject(self, values: Values = None, t: Any = None, *, fold: bool = False) -> Subject:
+        """With `fold`, it serves only for numbers: not for slopes by parts, sets or code."""
         variables: dict[Term, Any] = {}
         settings = settings_from(values, variables)
         if settings:
@@ -72,7 +89,7 @@ class SystemBase:
             if variables:
                 _flatten(checked := dict(variables))
                 check_arrays(model, checked)
-            inputs = Inputs(model, self._compiled.parts)
+            inputs = Inputs(model, self._parts)
         else:
             inputs = self._inputs
         t = times_of(t, inputs.model)
@@ -89,15 +106,17 @@ class SystemBase:
             raise ModelError("a time must be 0 or more")
         if t is not None and not _all(variables[TIME] < math.inf):
             _check_infinite_time(inputs)
+        compiled = self._for_numbers(inputs.model) if fold else self._compiled
         return Subject(
             self.name,
             self._block,
-            self._compiled,
+            compiled,
             inputs,
             variables,
             shape,
             math.prod(shape),
             assumed,
+            is_folded=compiled is not vars(self).get("_compiled"),
         )
 
 

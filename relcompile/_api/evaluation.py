@@ -42,6 +42,8 @@ class Evaluation(Result):
     unreliability: Value | Fraction | None = None
     states: dict[str, Value | Fraction] | None = None
     """For a state vector, by partition."""
+    sequences: dict[str, Value | Fraction] | None = None
+    """For an initiating event, the probability of each sequence."""
     levels: list[Value | Fraction] | None = None
     """The probability of each level, from 0 up."""
     at_least: list[Value | Fraction] | None = None
@@ -67,9 +69,9 @@ class Evaluation(Result):
         if unit := self.time_unit:
             units = {"time": f" ({unit})", "density": f" (1/{unit})", "hazard": f" (1/{unit})"}
             named = {key + units.get(key, ""): x for key, x in named.items()}
-        named |= self.states or {}
+        named |= self.states or self.sequences or {}
         named |= {f"level {k}": x for k, x in enumerate(self.levels or ())}
-        if self.reliability is not None or self.states:
+        if self.reliability is not None or self.states or self.sequences:
             named |= {f"block {name}": x for name, x in (self.blocks or {}).items()}
         if getattr(self.time, "ndim", 0):
             return _curves_table(named) + text_table((), self._summary_rows())
@@ -206,6 +208,8 @@ def _probabilities(subject: Subject, asked: Asked) -> dict[str, Any]:
     with falling_back(subject):
         results = values.exact(subject) if asked.exact else values.outputs(subject, once=True)
     named = dict(zip(subject.compiled.outputs.names, results, strict=True))
+    if subject.compiled.outputs.sequences:
+        return {"sequences": named}
     if not subject.is_block:
         return {"states": named}
     if "levels" in subject.inputs.traits:

@@ -15,7 +15,6 @@ from .._errors import ModelError, Source, UnknownNameError, listing, printable, 
 from .._errors.reading import Reading
 from .._model.settings import IN_HOURS
 from .._plan.planner import Options
-from .._readers.graphs.formats import ENDINGS
 from .._values.foreign import ArrayLike, DataFrame, Figure
 from .._values.tabular import html_table
 from .formulas import Formulas, formulas
@@ -433,19 +432,20 @@ class Model(Mapping[str, System]):
         self._write(path, page)
         return page
 
-    def convert(self, path: Destination = None) -> str:
-        """The model, with its settings, as one self-contained text in the language.
+    def convert(self, path: Destination = None, *, format: str | None = None) -> str:
+        """The model, with its settings, as one self-contained text in the language or in Open-PSA.
 
         Loops, structures and files are written out, and it gives the same results.
 
         Args:
-            path: A .rel file to write it to.
+            path: A file to write it to.
+            format: "rel" or "open-psa". By default the language, or Open-PSA for an .xml file.
 
         Returns:
             The text.
 
         Raises:
-            ModelError: A part's law is a scipy distribution, which the language cannot write.
+            ModelError: The format cannot express a part's law or a system.
 
         Example:
             >>> import networkx, relcompile
@@ -453,12 +453,9 @@ class Model(Mapping[str, System]):
             >>> relcompile.loads(text)["network"].reliability()
             0.5
         """
-        from .._present.language import model_text
+        from .converting import converted
 
-        if path is not None and _ending(path) in (".xml", *ENDINGS):
-            hint = f"name the file {Path(path).stem}.rel"
-            raise ModelError("convert writes only .rel files", hint=hint)
-        text = model_text(self._model, list(self.select()))
+        text = converted(self._model, list(self.select()), format, path)
         self._write(path, text)
         return text
 

@@ -12,6 +12,7 @@ from .._analyses.results import Minimum
 from .._analyses.subject import Subject
 from .._circuit.compiled import FAILS, WORKS
 from .._errors import ModelError, warn
+from .._model.blocks import EventTree
 from .._values import Interval, Number, Vague, Value
 from .._values.foreign import ArrayLike, FloatArray
 from .base import SystemBase
@@ -66,7 +67,7 @@ class Numbers(SystemBase):
             >>> pair.reliability(), pair.reliability({"a": 0.5}, exact=True)
             (0.99, Fraction(19, 20))
         """
-        return self._side(self._subject(values, t), WORKS, exact=exact)
+        return self._side(self._subject(values, t, fold=True), WORKS, exact=exact)
 
     @overload
     def unreliability(
@@ -105,7 +106,7 @@ class Numbers(SystemBase):
             >>> relcompile.loads("system s = fails(1e-20) or fails(1e-20)")["s"].unreliability()
             1e-40
         """
-        return self._side(self._subject(values, t), FAILS, exact=exact)
+        return self._side(self._subject(values, t, fold=True), FAILS, exact=exact)
 
     def _side(self, subject: Subject, side: int, *, exact: bool) -> Value | Fraction:
         subject.require_block("single probability; use states()")
@@ -163,7 +164,7 @@ class Numbers(SystemBase):
             raise ModelError(f"a membership function has from 2 to {_MOST_CUTS:,} cuts")
 
         def subject_of(system: SystemBase) -> Subject:
-            subject = system._subject(values, t)
+            subject = system._subject(values, t, fold=True)
             return subject if cuts is None else replace(subject, cuts=cuts)
 
         def block(name: str) -> Subject:
@@ -204,12 +205,43 @@ class Numbers(SystemBase):
             raise ModelError(f"{self.name} has no poles", hint=hint)
         return self._vector(analysis.exact(subject) if exact else analysis.outputs(subject))
 
+    def sequences(
+        self, values: Values = None, t: ArrayLike | None = None, *, exact: bool = False
+    ) -> dict[str, Value | Fraction]:
+        """The probability of each sequence, for an initiating event of an Open-PSA model.
+
+        Args:
+            values: Settings for this call, as `System` describes them.
+            t: A time, or an array of times.
+            exact: Give fractions.
+
+        Returns:
+            The kind of value that `unreliability` gives, by each sequence's name.
+
+        Raises:
+            ModelError: The system has no event tree.
+
+        Example:
+            >>> import relcompile
+            >>> leak = relcompile.load("examples/tank_fire.xml")["leak"]
+            >>> round(leak.sequences()["spill"], 9)
+            0.010782
+        """
+        subject = self._subject(values, t, fold=True)
+        names = subject.compiled.outputs.sequences
+        if not names:
+            raise ModelError(f"{self.name} has no event tree", hint="ask for its unreliability()")
+        found = analysis.exact(subject) if exact else analysis.outputs(subject)
+        return dict(zip(names, found, strict=True))
+
     def _vector(self, results: Sequence[Any]) -> StateVector:
         outputs = self._compiled.outputs
         return StateVector(outputs.poles, dict(zip(outputs.names, results, strict=True)))
 
     def _shaped(self, results: Sequence[Any]) -> Any:
         """The results for one side of the outputs: a block's one, or a vector of the states."""
+        if isinstance(self._block, EventTree):
+            return dict(zip(self._block.names, results, strict=True))
         return self._vector(results) if self._compiled.outputs.poles else results[0]
 
     def levels(

@@ -113,7 +113,7 @@ def _evaluate(
     settings = {name: column for name, column in columns.items() if name != "t"}
     t = columns.get("t", time)
     try:
-        subject = system._subject(settings, t)
+        subject = system._subject(settings, t, fold=True)
         return subject, _outputs(subject)
     except NoArraysError:
         return _one_by_one(system, settings, t)

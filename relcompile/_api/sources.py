@@ -9,9 +9,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .. import _files
-from .._errors import ModelError, Source, clash, limits, warn
+from .._errors import ModelError, Source, clash, limits
 from .._errors.wording import option
-from .._laws.terms import Term
 from .._model.blocks import ResolvedModel
 from .._model.settings import Setting, build, with_settings
 from .._model.slips import warn_of_unused
@@ -23,7 +22,7 @@ from .._syntax.parser import parse
 from .given import expression, is_distribution, settings_from
 
 GRAPH_SYSTEM = "network"
-_XML_ENDINGS = (".xml", ".opsa", ".mef")
+XML_ENDINGS = (".xml", ".opsa", ".mef")
 _STATEMENT = re.compile(r"^\s*(param|component|block|system|structure|network|import)\s", re.M)
 
 
@@ -46,7 +45,7 @@ def load_files(
 ) -> ResolvedModel:
     first = paths[0]
     ending = first.suffix.lower()
-    is_xml = ending in _XML_ENDINGS
+    is_xml = ending in XML_ENDINGS
     is_graph = ending in ENDINGS or (is_xml and reader_by_content(first) in ("graphml", "gexf"))
     if len(paths) > 1 and (is_graph or not is_xml):
         hint = "to join .rel files, use import"
@@ -61,7 +60,9 @@ def load_files(
             f"links, nodes and terminals go with a graph file, not {first.name}", hint=hint
         )
     if is_xml:
-        return _load_fault_trees(paths, settings)
+        from .._model.plant import load_plant
+
+        return load_plant(paths, settings)
     return load_text(_files.read_text(first, None, limits.MODEL_BYTES), first.parent, settings)
 
 
@@ -83,18 +84,6 @@ def _load_other(path: Path, settings: Sequence[Setting], request: GraphRequest) 
             raise
         raise unknown from None
     return _written(statements, path.parent, settings)
-
-
-def _load_fault_trees(paths: Sequence[Path], settings: Sequence[Setting]) -> ResolvedModel:
-    from .._readers import openpsa
-
-    switches = {s.pattern: s.value for s in settings if not isinstance(s.value, Term)}
-    statements, houses, reading = openpsa.read(paths, switches)
-    settings = [setting for setting in settings if setting.pattern not in houses]
-    model = build(statements, paths[0].parent, settings)
-    if any(isinstance(s.value, tree.Number) and s.pattern not in model.params for s in settings):
-        warn("a plain value is the chance that an event does not occur; write fails(q) for its own")
-    return replace(model, notes=reading.assumed, origin="fault tree", readings=(reading,))
 
 
 def load_text(source: Source, folder: Path, settings: Sequence[Setting]) -> ResolvedModel:

@@ -7,7 +7,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from .._discrete.partitions import partition_names
-from .._model.blocks import Root, States, Supply
+from .._errors.wording import either
+from .._model.blocks import EventTree, Root, States, Supply
 
 WORKS, FAILS = 0, 1  # the numbers of a block's outputs
 
@@ -27,6 +28,7 @@ class Outputs:
     def __init__(self, block: Root):
         self.poles = block.names if isinstance(block, States) else ()
         self.nodes = block.names if isinstance(block, Supply) else ()
+        self.sequences = block.names if isinstance(block, EventTree) else ()
         # Pairs that add up to 1: the chances that something works and that it fails.
         self.pairs = [(WORKS, FAILS)]
         # What it is, and what to ask instead where only a block will do.
@@ -38,6 +40,11 @@ class Outputs:
             self.pairs = [(2 * i + WORKS, 2 * i + FAILS) for i in range(len(self.nodes))]
             self.kind = "the supply of many nodes"
             self.instead = "ask reaches(net, sources, node) of one node instead"
+        elif self.sequences:
+            self.pairs = []
+            self.kind = "an event tree"
+            chosen = either("--system INITIATOR.SEQUENCE", 'model["INITIATOR.SEQUENCE"]')
+            self.instead = f"ask about one of its sequences, as in {chosen}"
 
     @property
     def is_block(self) -> bool:
@@ -57,6 +64,8 @@ class Outputs:
                     Output(fails, f"{node}.unreliability", f"U[{node}]", -1),
                 )
             ]
+        if self.sequences:
+            return [Output(i, name, name, 0) for i, name in enumerate(self.sequences)]
         return [Output(WORKS, "reliability", "R", 1), Output(FAILS, "unreliability", "U", -1)]
 
     def __iter__(self) -> Iterator[Output]:

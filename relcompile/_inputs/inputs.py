@@ -125,9 +125,12 @@ class Inputs:
                 raise ModelError(f"{part.name} {reason}", self.position(part), hint)
 
     def require_values(self) -> None:
+        for part in self.missing:
+            if part in self.model.unread:
+                raise self.model.unread[part]
         if self.missing:
             names = [part.name for part in self.missing]
-            hint = _how_to_give(names[0], self.model.origin)
+            hint = _how_to_give(names[0], self.model)
             verb = "has" if len(names) == 1 else "have"
             raise ModelError(f"{listing(names)} {verb} no value", self.missing[0].position, hint)
 
@@ -216,14 +219,15 @@ def point_of(variables: Variables, index: int) -> dict[Term, float]:
     return {v: float(x[index] if getattr(x, "ndim", 0) else x) for v, x in variables.items()}
 
 
-def _how_to_give(name: str, origin: str) -> str:
-    if origin == "graph":
+def _how_to_give(name: str, model: ResolvedModel) -> str:
+    if model.origin == "graph":
         by_attribute = either("--links 'attribute(\"p\")'", "links='attribute(\"p\")'")
         return f"give {option('--links', 0.9)}, {by_attribute} or {option('--values')}"
-    if origin == "fault tree":
+    if model.origin == "fault tree":
         setting = either(f"--set '{name}=fails(0.01)'", f'values={{"{name}": "fails(0.01)"}}')
         return f"define the event, or give {setting}"
-    setting = either(f"--set {name}=0.9", f'values={{"{name}": 0.9}}')
+    example = 0.01 if name in model.events else 0.9
+    setting = either(f"--set {name}={example}", f'values={{"{name}": {example}}}')
     return f"give it one in the model, or with {setting}"
 
 

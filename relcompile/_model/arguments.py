@@ -12,11 +12,24 @@ from .._laws.validity import check_probability
 from .._syntax import tree
 from .blocks import Block, CommonCause, Gate, Given, Network, Part, Question, States, Supply
 from .dimensions import Power, powers_of, require_power, require_probability
+from .event_laws import part_law
 from .indices import Indexer
-from .scope import Instance, Inventory, Owner, Passed, Scope, Template, Value, as_law
+from .scope import (
+    Event,
+    Instance,
+    Inventory,
+    Owner,
+    Passed,
+    Scope,
+    Template,
+    Value,
+    as_event,
+    as_law,
+)
 
 _KINDS = (
     ((Term, Passed), "a number or law"),
+    (Event, "an event"),
     (Part, "a component"),
     ((Gate, Question, Instance), "a block"),
     (States, "a state vector"),
@@ -27,7 +40,13 @@ _KINDS = (
     (str, "a text"),
     (list, "a list"),
 )
+_EVENT_HINTS = {
+    "a component": "write failed(...) around it, for the event that it has failed",
+    "a block": "write failed(...) around it, for the event that it has failed",
+    "a list": "combine its items with or(...), and(...) or atleast(k, ...)",
+}
 _HINTS = {
+    "an event": "events are combined in a gate or a top, and a top can stand as a block",
     "a network": "ask a question of it, such as connected(net) or reaches(net, a, b)",
     "a structure": "call it, as in Name(...)",
     "a state vector": "states(...) can only be a whole system",
@@ -42,7 +61,7 @@ class Argument(NamedTuple):
 
     def mismatch(self, wanted: str) -> ModelError:
         found = next(text for kinds, text in _KINDS if isinstance(self.value, kinds))
-        hint = _HINTS.get(found) if wanted == "a block" else None
+        hint = {"a block": _HINTS, "an event": _HINTS | _EVENT_HINTS}.get(wanted, {}).get(found)
         return ModelError(f"expected {wanted}, but this is {found}", self.syntax.position, hint)
 
     def term(self) -> Term:
@@ -73,6 +92,7 @@ class Site:
     owner: Owner
     inventory: Inventory
     indexer: Indexer
+    of_events: bool = False  # inside a gate, but not inside its failed(...)
 
     def power(self, argument: Argument) -> Power:
         """That of time in its unit, if it has one."""
@@ -98,19 +118,49 @@ class Site:
     def block(self, argument: Argument) -> Block:
         """A law where a block is needed makes a new part."""
         value, syntax = argument
-        if isinstance(value, Instance):
+        if isinstance(value, Instance) or (isinstance(value, Event) and value.is_top):
             return value.block
         if isinstance(value, Part | Gate | Question):
             return value
         require_probability(self.power(argument), syntax.position)
         if isinstance(value, Passed):
-            if value.part not in self.inventory.laws:
-                value.part = replace(value.part, name=self.inventory.free_name(value.part.name))
-                self.named_part(value.part, value.law, value.part.position)
-            return value.part
+            return self._passed_part(value, syntax.position, as_event=False)
         if not isinstance(value, Term):
             raise argument.mismatch("a block")
         return self.new_part(value, syntax, syntax.position)
+
+    def event(self, argument: Argument) -> Block:
+        """The block that works unless it occurs. A number or a law makes a new basic event."""
+        value, syntax = argument
+        if event := as_event(value):
+            return event.block
+        if as_law(value) is None:
+            raise argument.mismatch("an event")
+        if isinstance(value, Passed):
+            return self._passed_part(value, syntax.position, as_event=True)
+        name, order = self.owner.child(syntax)
+        part = Part(self.inventory.free_name(name), syntax.position, order)
+        return self.basic_event(part, argument)
+
+    def basic_event(self, part: Part, argument: Argument) -> Part:
+        at = argument.syntax.position
+        require_probability(self.power(argument), at)
+        check_probability(argument.term(), f"the value of {part.name}", at)
+        self.inventory.events.add(part.name)
+        return self.inventory.add(part, Given(part_law(argument.term(), at), at))
+
+    def _passed_part(self, passed: Passed, at: Position, *, as_event: bool) -> Part:
+        if passed.part not in self.inventory.laws:
+            part = replace(passed.part, name=self.inventory.free_name(passed.part.name))
+            passed.part, law = part, passed.law
+            if as_event:
+                self.basic_event(part, Argument(law, tree.zero(part.position)))
+            else:
+                self.named_part(part, law, part.position)
+        if as_event != (passed.part.name in self.inventory.events):
+            message = f"{passed.part.name} is used both as an event and as a block"
+            raise ModelError(message, at, "declare an event or a component with this value")
+        return passed.part
 
 
 @dataclass(slots=True)

@@ -6,13 +6,16 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 from .._discrete.dag import children_first
-from .._errors import Position
+from .._errors import ModelError, Position
 from .._errors.reading import Reading
 from .._laws.terms import Term, subterms
 from .._syntax.coordinates import Coordinates
+
+if TYPE_CHECKING:
+    from .._readers.openpsa_sequences import Column, Route
 
 Order: TypeAlias = tuple[int, ...]  # a place in the declaration order, nested like the scopes
 GateKind: TypeAlias = Literal[
@@ -46,6 +49,13 @@ class Reserve(Part):
     has_switch: bool = False  # the last member is then a standby block's switch, which may fail
     resumes: bool = False  # a repaired member takes its place back from a later one
     known: tuple[tuple[Block, bool], ...] = ()  # blocks inside it that are given to work, or not
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Unread(Part):
+    """It stands for logic that could not be read. A question that needs it gets the refusal."""
+
+    refusal: ModelError
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -130,8 +140,18 @@ class Supply:
         return tuple(self.network.nodes[node] for node in self.weights)
 
 
+@dataclass(frozen=True, eq=False, slots=True)
+class EventTree:
+    """The sequences of an initiating event. Each one's block works unless the sequence occurs."""
+
+    names: tuple[str, ...]
+    blocks: tuple[Block, ...]
+    columns: tuple[Column, ...]
+    routes: tuple[Route, ...]
+
+
 Block: TypeAlias = Part | Gate | Question
-Root: TypeAlias = Block | States | Supply  # what a system can be
+Root: TypeAlias = Block | States | Supply | EventTree  # what a system can be
 PERFECT = Gate("series", ())
 MISSION_TIME = "mission_time"  # the param that gives the time when nothing else does
 
@@ -170,6 +190,9 @@ class ResolvedModel:
     has_units: bool = False  # it then counts time in hours
     powers: Mapping[str, int] = field(default_factory=dict)  # of time, in params; where known
     curves_not_in_hours: tuple[str, ...] = ()  # their headings, in a model without units
+    events: frozenset[str] = frozenset()  # the parts, blocks and systems that stand for failures
+    labels: Mapping[str, str] = field(default_factory=dict)  # of some of those
+    unread: Mapping[Part, ModelError] = field(default_factory=dict)  # why a part has no value
     part_named: dict[str, Part] = field(init=False)
 
     def __post_init__(self) -> None:
@@ -191,6 +214,9 @@ class ResolvedModel:
     def parts_of(self, block: Root) -> list[Part]:
         """The variables of a block, in declaration order. A Reserve counts as one."""
         parts = dict.fromkeys(item for item in under([block]) if isinstance(item, Part))
+        for part in parts:
+            if isinstance(part, Unread):
+                raise part.refusal
         if self.causes:
             parts |= {event: None for part in parts for event in self.events_of(part)}
         return sorted(parts, key=lambda part: part.order)
@@ -203,6 +229,8 @@ def _restore(_terms: object, _blocks: object, values: list[Any]) -> ResolvedMode
 def operands_of(block: Root) -> Iterable[Block]:
     if isinstance(block, Part):
         return ()
+    if isinstance(block, EventTree):
+        return block.blocks
     return block.operands if isinstance(block, Gate) else block.network.blocks
 
 

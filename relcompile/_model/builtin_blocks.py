@@ -19,7 +19,7 @@ from .blocks import (
     GateKind,
     Part,
 )
-from .scope import Value
+from .scope import Event, Value
 from .slips import warn_of_repeats
 
 _LARGEST_GROUP = 12  # every subset of a group is an event
@@ -95,9 +95,10 @@ def _common_cause(call: Invocation) -> CommonCause:
         if isinstance(item.value, Term):
             example = "beta = 0.1" if kind in ("beta_factor", "mgl") else "factors = [0.95, 0.05]"
             raise call.error("the factors need their names", f"write {kind}(a, b, {example})")
-        if type(item.value) is not Part:
-            raise item.mismatch("a component")
-        members.append(item.value)
+        member = item.value.block if isinstance(item.value, Event) else item.value
+        if type(member) is not Part:
+            raise item.mismatch("a component or a basic event")
+        members.append(member)
     if len(members) < 2 or len(set(members)) < len(members):
         raise call.error("a common-cause group needs two or more different components")
     factors = _factors(call, len(members))

@@ -17,7 +17,18 @@ from .blocks import Block, CommonCause, Part, ResolvedModel, Root, States, Suppl
 from .dimensions import Power, powers_of, require_probability
 from .evaluate import BANK, Evaluator, Meaning
 from .markov import markov
-from .scope import Definition, Instance, Owner, Scope, Task, Template, Value, passed, run
+from .scope import (
+    Definition,
+    Event,
+    Instance,
+    Owner,
+    Scope,
+    Task,
+    Template,
+    Value,
+    passed,
+    run,
+)
 from .wiring import Wiring
 
 
@@ -138,6 +149,7 @@ def _refuse_misplaced(body: Sequence[tree.Statement], *, top: bool, in_structure
 def _evaluate(evaluator: Evaluator, definition: Definition) -> Task[tuple[Argument, Site]]:
     owner = Owner(definition.name, definition.order, definition.syntax)
     site = evaluator.site(definition.scope, owner)
+    site.of_events = definition.kind in ("gate", "top")
     return Argument((yield evaluator.evaluate(definition.syntax, site)), definition.syntax), site
 
 
@@ -167,6 +179,23 @@ def _block(evaluator: Evaluator, definition: Definition) -> Task[Value]:
     return site.block(argument)
 
 
+def _event(evaluator: Evaluator, definition: Definition) -> Task[Value]:
+    inventory = evaluator.inventory
+    part = Part(inventory.free_name(definition.name), definition.position, definition.order)
+    if definition.syntax is None:
+        inventory.events.add(part.name)
+        return Event(inventory.add(part))
+    argument, site = yield from _evaluate(evaluator, definition)
+    return Event(site.basic_event(part, argument))
+
+
+def _gate(evaluator: Evaluator, definition: Definition) -> Task[Value]:
+    argument, site = yield from _evaluate(evaluator, definition)
+    if isinstance(argument.value, Instance) and argument.value.is_top:
+        return argument.value
+    return Event(site.event(argument), is_top=definition.kind == "top")
+
+
 def _argument(evaluator: Evaluator, definition: Definition) -> Task[Value]:
     argument, site = yield from _evaluate(evaluator, definition)
     definition.power = site.power(argument)
@@ -183,6 +212,8 @@ def _common_cause(evaluator: Evaluator, definition: Definition) -> Task[Value]:
             message = f"{member.name} is already in the common-cause group {causes[member].name}"
             raise ModelError(message, definition.position)
     causes |= dict.fromkeys((*argument.value.members, *argument.value.events), argument.value)
+    if evaluator.inventory.events.issuperset(member.name for member in argument.value.members):
+        evaluator.inventory.events.update(event.name for event in argument.value.events)
     return argument.value
 
 
@@ -206,6 +237,9 @@ _MEANINGS: dict[str, Meaning] = {
     "block": _block,
     "system": _block,
     "works": _block,
+    "event": _event,
+    "gate": _gate,
+    "top": _gate,
     "argument": _argument,
     "common_cause": _common_cause,
     "structure": _structure,
@@ -218,12 +252,18 @@ _MEANINGS: dict[str, Meaning] = {
 def _collect(evaluator: Evaluator) -> ResolvedModel:
     systems: dict[str, Root] = {}
     blocks: dict[str, Block] = {}
+    events = set(evaluator.inventory.events)
     for definition in evaluator.definitions:
         value = definition.value
-        found = value.block if isinstance(value, Instance) else value
-        if definition.kind == "system" and isinstance(found, Root):
+        found = value.block if isinstance(value, Instance | Event) else value
+        if definition.kind in ("gate", "top"):
+            events.add(definition.name)
+        is_system = definition.kind == "system" or (
+            definition.kind == "top" and definition.scope.parent is None
+        )
+        if is_system and isinstance(found, Root):
             systems[definition.name] = found
-        if definition.kind in ("block", "system") and isinstance(found, Block):
+        if definition.kind in ("block", "system", "gate", "top") and isinstance(found, Block):
             blocks[definition.name] = found
     inventory = evaluator.inventory
     parts = tuple(sorted(inventory.parts.values(), key=lambda part: part.order))
@@ -244,6 +284,8 @@ def _collect(evaluator: Evaluator) -> ResolvedModel:
         has_units=inventory.has_units,
         powers=powers,
         curves_not_in_hours=tuple(inventory.curves_not_in_hours.values()),
+        events=frozenset(events),
+        labels={x.name: x.label for x in evaluator.definitions if x.label},
     )
 
 

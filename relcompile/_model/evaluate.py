@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
 
@@ -13,18 +14,32 @@ from .._syntax import tree
 from .arguments import Argument, Invocation, Site
 from .blocks import PERFECT, Part
 from .builtin_blocks import BLOCKS, COMMON_CAUSES
+from .builtin_events import CONNECTIVES, TRUTHS, failed, gate, is_of_events
 from .builtin_values import VALUES, checked
 from .dimensions import as_divisor, require_power
 from .indices import Indexer, has_span
 from .memory_blocks import MEMORY_BLOCKS
 from .questions import QUESTIONS, ask
-from .scope import Definition, Instance, Inventory, Owner, Scope, Task, Template, Value, passed, run
+from .scope import (
+    Definition,
+    Event,
+    Instance,
+    Inventory,
+    Owner,
+    Scope,
+    Task,
+    Template,
+    Value,
+    as_event,
+    passed,
+    run,
+)
 from .supply import supply
 
 BANK = Path(__file__).parent.parent / "bank"
 _BANK_FILE = str(BANK / "bank.rel")
-_BUILTINS = BLOCKS | MEMORY_BLOCKS | COMMON_CAUSES | VALUES
-_CONSTANTS: dict[str, Value] = {"t": TIME, "pi": PI, "perfect": PERFECT}
+_BUILTINS = BLOCKS | MEMORY_BLOCKS | COMMON_CAUSES | VALUES | {"failed": failed}
+_CONSTANTS: dict[str, Value] = {"t": TIME, "pi": PI, "perfect": PERFECT, **TRUTHS}
 _CALL_COST = 16  # elements
 
 Meaning: TypeAlias = "Callable[[Evaluator, Definition], Task[Value]]"
@@ -64,7 +79,7 @@ class Evaluator:
                     at.define(kind, statement.name, statement.position, statement)
                 )
             elif isinstance(statement, tree.DefineMarkov):
-                self._declare("markov", *statement, at)
+                self._declare("markov", *statement, "", at)
             elif isinstance(statement, tree.Define):
                 self._declare(*statement, at)
                 if statement.kind == "use":
@@ -73,16 +88,20 @@ class Evaluator:
                 others.append((statement, at))
         return others
 
-    def _declare(self, kind: str, target: tree.Reference, value: object, scope: Scope) -> None:
+    def _declare(
+        self, kind: str, target: tree.Reference, value: object, label: str, scope: Scope
+    ) -> None:
         segment, *more = target.segments
         if more:
             hint = f"put a name with a dot in `backticks`, or change a value with {option('--set')}"
             raise ModelError("a new name cannot have a dot", target.position, hint)
-        if has_span(segment) and kind not in ("component", "markov"):
+        if has_span(segment) and kind not in ("component", "event", "markov"):
             raise ModelError(f"a {kind} takes no range", target.position, "use a for loop")
         names = self.indexer.names(segment, scope)
         self.inventory.spend(len(names), target.position)
         defined = [scope.define(kind, name, target.position, value) for name in names]
+        for definition in defined:
+            definition.label = label
         self.definitions += defined
         if segment.indices:
             scope.arrays.setdefault(segment.name, []).extend(defined)
@@ -204,6 +223,8 @@ class Evaluator:
                 return ask(syntax, network, site)
             if syntax.name not in _BUILTINS:
                 raise _not_callable(syntax, own, site.scope)
+            if syntax.name == "failed":
+                site = replace(site, of_events=False)
         call = Invocation(syntax, site, [], {})
         for expression in syntax.arguments:
             call.positional.append(Argument((yield self.evaluate(expression, site)), expression))
@@ -213,6 +234,8 @@ class Evaluator:
             call.keywords[name] = yield from self.argument(expression, site)
         if isinstance(callee, Template):
             return (yield from self._instantiate(callee, call))
+        if syntax.name in CONNECTIVES and is_of_events(call):
+            return gate(call)
         return _BUILTINS[syntax.name](call)
 
     def _instantiate(self, template: Template, call: Invocation) -> Task[Value]:
@@ -233,8 +256,14 @@ class Evaluator:
             definition.value = given and passed(given.value, definition.name, at, definition.order)
             definition.power = call.site.power(given) if given else None
         self.declare(structure.body, scope)
+        tops = [definition for definition in scope.names.values() if definition.kind == "top"]
+        if "" not in scope.names and len(tops) == 1:
+            top = as_event((yield self.force(tops[0])))
+            assert top is not None
+            self._entered.pop()
+            return Instance(top.block, scope, is_top=True)
         if "" not in scope.names:
-            hint = "end it with a line such as: works series(a, b)"
+            hint = "end it with a line such as: works series(a, b); or give it one top"
             raise ModelError(f"{structure.name} never says when it works", structure.position, hint)
         block = yield self.force(scope.names[""])
         self._entered.pop()
@@ -262,6 +291,7 @@ def _formal_name(formal: tree.Formal) -> str:
 
 
 def _inside(value: Value, member: str, position: Position) -> Scope:
+    value = value.block if isinstance(value, Event) else value
     if not isinstance(value, Instance):
         what = value.name if isinstance(value, Part) else "this"
         raise ModelError(f"{what} has no member {member}", position, "only a structure has members")
@@ -273,6 +303,8 @@ def _unknown(name: str, scope: Scope, array: object, position: Position) -> Mode
         hint: str | None = f"the array runs from {array[0].name} to {array[-1].name}"
     else:
         declare = f"declare it, as in: component {name} : 0.9"
+        if any(definition.kind == "event" for definition in scope.names.values()):
+            declare = f"declare it, as in: event {name} : 0.01"
         hint = suggestion(name, (*scope.visible_names(), "perfect"), declare)
     return ModelError(f"unknown name {name}", position, hint)
 

@@ -35,11 +35,25 @@ def run(task: Task[T]) -> T:
     return finished
 
 
+class Event(NamedTuple):
+    """It occurs when the block has failed."""
+
+    block: Block
+    is_top: bool = False  # it can then stand as that block too
+
+
 class Instance(NamedTuple):
     """One call of a structure."""
 
     block: Block
     scope: Scope
+    is_top: bool = False  # the structure ends in a top event
+
+
+def as_event(value: Value) -> Event | None:
+    if isinstance(value, Instance) and value.is_top:
+        return Event(value.block, is_top=True)
+    return value if isinstance(value, Event) else None
 
 
 class Template(NamedTuple):
@@ -69,7 +83,7 @@ def passed(value: Value, name: str, position: Position, order: Order) -> Value:
 
 
 Value: TypeAlias = (
-    "Term | Passed | Root | Instance | Template | Network | CommonCause | str | list[Value]"
+    "Term | Passed | Root | Event | Instance | Template | Network | CommonCause | str | list[Value]"
 )
 
 
@@ -101,6 +115,7 @@ class Definition:
     scope: Scope
     value: Value | None = None
     power: int | range | None = None  # of time, in the unit of a param or argument that has one
+    label: str = ""
 
 
 @dataclass(eq=False, slots=True)
@@ -191,6 +206,7 @@ class Inventory:
     parts: dict[str, Part] = field(default_factory=dict)
     laws: dict[Part, Given] = field(default_factory=dict)
     causes: dict[Part, CommonCause] = field(default_factory=dict)
+    events: set[str] = field(default_factory=set)  # the parts that are basic events
     params: dict[Definition, Term] = field(default_factory=dict)
     fixed_params: set[str] = field(default_factory=set)
     graphs: dict[Definition, Graph] = field(default_factory=dict)  # of the networks from files

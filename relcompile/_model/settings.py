@@ -19,6 +19,8 @@ from .blocks import Given, Part, Reserve, ResolvedModel
 from .builtin_blocks import check_factors
 from .dimensions import require_power, require_probability
 from .elaborate import elaborate, term_of
+from .event_laws import part_law
+from .event_settings import basic_events, switched
 from .memory_blocks import check_reserve
 
 FAILING = re.compile(r"fails\((.+)\)")  # the name of a part's probability of failure
@@ -41,6 +43,8 @@ def build(
 ) -> ResolvedModel:
     """Elaborates with the settings, of which those for params may change the model's size."""
     settings = [_plainly_named(x) for x in settings if x is not IN_HOURS]
+    statements, houses = switched(statements, {s.pattern: s.value for s in settings})
+    settings = [setting for setting in settings if setting.pattern not in houses]
     written = {
         s.pattern: s.value for s in settings if not (isinstance(s.value, Term) or s.for_parts)
     }
@@ -81,6 +85,11 @@ def with_settings(model: ResolvedModel, settings: Iterable[Setting]) -> Resolved
         if parts:
             laws |= dict.fromkeys(parts, given)
             changed[given] = parts[0]
+        if events := basic_events(model, parts, setting.reading):
+            check_all(term, f"the value of {events[0].name}", setting.position)
+            given = Given(part_law(term, setting.position), setting.position)
+            laws |= dict.fromkeys(events, given)
+            changed[given] = events[0]
     if not defined and not changed:
         return model
     if has_units and not model.has_units:
@@ -207,6 +216,8 @@ def _targets(model: ResolvedModel, setting: Setting) -> tuple[list[str], list[Pa
         x.startswith(f"{array}[") for x in model.part_named
     ):
         hint = f"{array}[*] is the whole array"
+    if pattern in model.blocks and pattern in model.events:
+        hint = f"it is a gate; a house event is switched when loading, with {option('--set')}"
     raise ModelError(f"{pattern} matches no param or component", setting.position, hint)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import groupby
 
 from .._discrete.dag import children_first
@@ -14,6 +14,7 @@ from .._laws.terms import Term, fold, subterms
 from .._model.blocks import (
     RESERVE_ARGUMENTS,
     CommonCause,
+    EventTree,
     Gate,
     Network,
     Part,
@@ -22,18 +23,28 @@ from .._model.blocks import (
     ResolvedModel,
     Root,
     States,
+    Supply,
     contents_of,
 )
+from .._model.event_laws import event_value
+from .._model.events import as_connective
 from .._syntax.identifiers import distinct
 from .._syntax.numbers import decimal_text
 from .._syntax.spelling import spell_name
+from .._syntax.units import RATE
+from .event_statements import Written, gate_text, label_text, written_as_events
 
 _BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "neg": 1, "^": 3}
 _TIGHTEST = 4
+_HOUR = "one_hour"
+_MARKOV = ("markov", "markov_life")
 _DEEPEST = 6  # gates within gates, on one line
+_WIDTH = 84  # past it, a line is broken at the next chance
 
 
-def law_text(law: Term, *, time: str = "t") -> str:
+def law_text(law: Term, *, time: str = "t", hours: bool = False) -> str:
+    """With `hours`, the numbers that a law takes as rates and times are given their unit."""
+
     def visit(term: Term, args: list[tuple[str, int]]) -> tuple[str, int]:
         texts = [text for text, _ in args]
         if term.op == "number":
@@ -52,9 +63,28 @@ def law_text(law: Term, *, time: str = "t") -> str:
             )
             forms = {"neg": f"-{right}", "^": f"{left}^{right}"}
             return forms.get(term.op, f"{left} {term.op} {right}"), own
+        if hours and term.op in LAWS:
+            texts = [
+                _with_unit(x, power) or text
+                for (x, power), text in zip(_powers(term), texts, strict=True)
+            ]
         return _call_text(term, texts, time), _TIGHTEST
 
     return fold([law], visit)[0][0]
+
+
+def _powers(law: Term) -> Iterator[tuple[Term, int]]:
+    return zip(law.args, map(LAWS[law.op].power_of, LAWS[law.op].arguments), strict=True)
+
+
+def _with_unit(argument: Term, power: int) -> str | None:
+    if argument.op != "number" or not power:
+        return None
+    text = decimal_text(argument.data)
+    above, _, below = text.partition("/")
+    if power == RATE:
+        return f"{above}/({below or 1} h)"
+    return f"{above} h/{below}" if below else f"{above} h"
 
 
 def _call_text(term: Term, args: list[str], time: str) -> str:
@@ -75,6 +105,8 @@ def _call_text(term: Term, args: list[str], time: str) -> str:
             args.append(f"grades = [{', '.join(map(decimal_text, term.data))}]")
         case "chance":
             return "a scipy distribution"
+        case op if op in _MARKOV:
+            return f"a Markov chain of {term.data.size:,} states"
         case op if op in LAWS:
             args = [
                 f"{name} = {value}" for name, value in zip(LAWS[op].arguments, args, strict=True)
@@ -98,13 +130,14 @@ def _distinct(names: Iterable[str], spell: Callable[[str], str]) -> dict[str, st
 
 
 def _lines(lines: Iterable[str]) -> str:
-    """A long statement goes on over several lines, after commas within its brackets."""
+    """A long statement goes on over several lines, at commas and operators within brackets."""
     written = []
     for line in lines:
         depth, column = 0, 0
-        for token in re.findall(r'`[^`]*`|"[^"]*"|, |[^`"(),]+|.', line):
+        for token in re.findall(r'`[^`]*`|"[^"]*"|, | (?:and|x?or) |[^`"(), ]+|.', line):
             depth += (token == "(") - (token == ")")
-            token = ",\n    " if token == ", " and depth and column > 84 else token
+            if depth and column > _WIDTH and token in (", ", " and ", " or ", " xor "):
+                token = f"{token.rstrip()}\n    "
             column = 4 if "\n" in token else column + len(token)
             written.append(token)
         written.append("\n")
@@ -114,18 +147,35 @@ def _lines(lines: Iterable[str]) -> str:
 class _Writer:
     def __init__(self, model: ResolvedModel, systems: Sequence[str]):
         self._model = model
-        self._systems = {name: model.systems.get(name) or model.blocks[name] for name in systems}
+        self._systems: dict[str, Root] = {}
+        self._notes = list(model.notes)
+        for name in systems:
+            root = model.systems.get(name) or model.blocks[name]
+            for part in model.parts_of(root):
+                if part in model.unread and part not in model.laws:
+                    raise model.unread[part]
+            if isinstance(root, EventTree):
+                self._systems |= {
+                    f"{name}.{x}": y for x, y in zip(root.names, root.blocks, strict=True)
+                }
+                self._notes.append(f"each sequence of {name} is written as a top event")
+            else:
+                self._systems[name] = root
         self._blocks = children_first(self._systems.values(), contents_of)
         self._taken = {*model.params, *model.part_named, *model.blocks, *model.systems}
         causes = (group.name for group in model.causes.values())
         self._spellings = _distinct([*sorted(self._taken), *causes], _without_backticks)
         self._time = "time()" if "t" in self._taken else "t"
+        self._wrote_a_unit = False
         self._networks: dict[Network, str] = {}
         self._nodes: dict[Network, list[str]] = {}
         self._names: dict[Root, str] = {x: x.name for x in model.parts if self._is_defined(x)}
         for name, block in (*self._systems.items(), *model.blocks.items()):
             if not isinstance(block, Part):
                 self._names.setdefault(block, name)
+        tops = {block for name, block in self._systems.items() if name in model.events}
+        self._events = written_as_events(model, self._blocks, self._names, tops)
+        self._tops = {x: name for name, x in reversed(self._systems.items()) if x in tops}
 
     def _spell(self, name: str) -> str:
         return spell_name(self._spellings.get(name, name))
@@ -145,15 +195,18 @@ class _Writer:
         if any(term.op == "chance" for term in subterms([law])):
             hint = "give the part a law such as weibull(scale, shape)"
             raise ModelError("the language cannot write a scipy distribution", hint=hint)
-        return law_text(law, time=self._time)
+        text = law_text(law, time=self._time, hours=self._model.has_units)
+        self._wrote_a_unit |= self._model.has_units and text != law_text(law, time=self._time)
+        return text
 
     def paragraphs(self) -> Iterator[str]:
         model = self._model
         yield "# Times are in hours, and rates per hour.\n" if model.has_units else ""
-        yield "".join(f"# Note: {printable(note)}.\n" for note in model.notes)
+        yield "".join(f"# Note: {printable(note)}.\n" for note in self._notes)
         yield _lines(
             f"param {self._spell(name)} = {self._law(term.args[0])}"
             for name, term in model.params.items()
+            if not (model.has_units and name == _HOUR and term.exact == 1)
         )
         used = {block for block in self._blocks if isinstance(block, Part)}
         groups = list(
@@ -162,48 +215,89 @@ class _Writer:
             )
         )
         used.update(member for group in groups for member in group.members)
-        yield _lines(
-            self._components([x for x in model.parts if x in used and not self._is_defined(x)])
-        )
+        # A member that no system uses is written as the others of its group are.
+        for group in groups:
+            if not self._events.isdisjoint(group.members):
+                self._events.update(set(group.members).difference(self._blocks))
+        declared = [x for x in model.parts if x in used and not self._is_defined(x)]
+        for kind, parts in groupby(declared, self._kind):
+            if kind == "markov":
+                yield from map(self._markov, parts)
+            else:
+                yield _lines(self._declarations(list(parts), kind))
         yield _lines(map(self._group, groups))
 
         uses: Counter[Root] = Counter(
             operand for block in self._blocks for operand in contents_of(block)
         )
-        text: dict[Root, tuple[str, int]] = {}
+        text: dict[Root, Written] = {}
         statements = []
         for block in self._blocks:
-            if isinstance(block, Question | States) and block.network not in self._networks:
+            if (
+                isinstance(block, Question | States | Supply)
+                and block.network not in self._networks
+            ):
                 yield self._network(block.network, text)
-            inner = (
-                [text[x] for x in contents_of(block)] if isinstance(block, Gate | Reserve) else []
-            )
-            written = self._block(block, [x for x, _ in inner])
-            depth = 1 + max((depth for _, depth in inner), default=0)
+            written = self._expression(block, text)
             name = self._names.get(block)
-            if name is None and inner and (uses[block] > 1 or depth > _DEEPEST):
+            is_compound = isinstance(block, Gate | Reserve) and any(contents_of(block))
+            if name is None and is_compound and (uses[block] > 1 or written.depth > _DEEPEST):
                 name = self._fresh("shared")
             if name is not None:
-                kind = "system" if self._systems.get(name) is block else "block"
-                statements.append(f"{kind} {self._spell(name)} = {written}")
-            text[block] = (written, depth) if name is None else (self._spell(name), 0)
+                statements.append(self._statement(name, block, written))
+            text[block] = written if name is None else Written(self._spell(name))
         for name, block in self._systems.items():
             if name != self._names.get(block):
-                statements.append(f"system {self._spell(name)} = {text[block][0]}")
+                statements.append(self._statement(name, block, text[block]))
         yield _lines(statements)
+        if model.has_units and _HOUR in model.params and model.params[_HOUR].exact == 1:
+            yield f"param {_HOUR} = 1 h\n"
+        elif model.has_units and not self._wrote_a_unit:  # any unit makes a model count in hours
+            yield f"param {self._fresh(_HOUR)} = 1 h\n"
 
-    def _components(self, parts: list[Part]) -> Iterator[str]:
-        laws = self._model.laws
-        for law, group in groupby(parts, lambda part: laws[part].law if part in laws else None):
-            value, names = (
-                f" : {self._law(law)}" if law else "",
-                [self._spell(part.name) for part in group],
-            )
+    def _statement(self, name: str, block: Root, value: Written) -> str:
+        is_system, spelt = self._systems.get(name) is block, self._spell(name)
+        if block not in self._events and not (is_system and name in self._model.events):
+            return f"{'system' if is_system else 'block'} {spelt} = {value.text}"
+        head = f"{'top' if is_system else 'gate'} {spelt}{label_text(self._model, name)} = "
+        if block not in self._events:
+            return f"{head}failed({value.text})"
+        return head + (value.operand if len(head + value.text) > _WIDTH else value.text)
+
+    def _expression(self, block: Root, text: Mapping[Root, Written]) -> Written:
+        if block in self._events and (gate := as_connective(block)):
+            inputs = [
+                text[x] if x in self._events else Written(f"failed({text[x].text})", text[x].depth)
+                for x in gate.inputs
+            ]
+            return gate_text(gate, inputs)
+        inner = contents_of(block) if isinstance(block, Gate | Reserve) else ()
+        depth = 1 + max((text[x].depth for x in inner), default=0)
+        return Written(self._block(block, [self._as_block(x, text) for x in inner]), depth)
+
+    def _as_block(self, block: Root, text: Mapping[Root, Written]) -> str:
+        return self._spell(self._tops[block]) if block in self._events else text[block].text
+
+    def _kind(self, part: Part) -> str:
+        if self._is_markov(part):
+            return "markov"
+        return "event" if part in self._events else "component"
+
+    def _value(self, part: Part) -> str:
+        if part not in self._model.laws:
+            return ""
+        law = self._model.laws[part].law
+        return self._law(event_value(law) if part in self._events else law)
+
+    def _declarations(self, parts: list[Part], kind: str) -> Iterator[str]:
+        for value, group in groupby(parts, self._value):
+            names = [self._spell(part.name) + self._label(part) for part in group]
             count = max(1, 70 // (2 + max(map(len, names))))
-            yield from (
-                f"component {', '.join(names[i : i + count])}{value}"
-                for i in range(0, len(names), count)
-            )
+            for i in range(0, len(names), count):
+                yield f"{kind} {', '.join(names[i : i + count])}{value and ' : ' + value}"
+
+    def _label(self, part: Part) -> str:
+        return label_text(self._model, part.name) if part in self._events else ""
 
     def _group(self, group: CommonCause) -> str:
         members = ", ".join(self._spell(member.name) for member in group.members)
@@ -211,19 +305,44 @@ class _Writer:
         given = f"beta = {factors}" if group.kind == "beta_factor" else f"factors = [{factors}]"
         return f"common_cause {self._spell(group.name)} = {group.kind}({members}, {given})"
 
+    def _reserve(self, block: Reserve, members: list[str]) -> str:
+        if block.kind == "crews":
+            return f"crews({block.count}, {members[0]})"
+        names = RESERVE_ARGUMENTS[block.kind]
+        given = {name: self._law(x) for name, x in zip(names, block.arguments, strict=True)}
+        if block.has_switch:
+            *members, given["switch"] = members
+        if block.count > 1:
+            given["need"] = str(block.count)
+        if block.resumes:
+            given["resume"] = "1"
+        keywords = (f"{name} = {value}" for name, value in given.items())
+        return f"{block.kind}({', '.join((*members, *keywords))})"
+
+    def _is_markov(self, part: Part) -> bool:
+        return part in self._model.laws and self._model.laws[part].law.op in _MARKOV
+
+    def _markov(self, part: Part) -> str:
+        """It starts in the first state named, so a transition of that one leads."""
+        law = self._model.laws[part].law
+        chain = law.data
+        spelt = _distinct(chain.names, self._quotable)
+        states = [self._node(spelt[name]) for name in chain.names]
+        rates = [self._law(rate.factor * law.args[rate.argument]) for rate in chain.rates]
+        moves = list(zip(chain.sources, chain.targets, chain.kinds, strict=True))
+        moves.insert(0, moves.pop(next(i for i, move in enumerate(moves) if 0 in move[:2])))
+        lines = [f"{states[a]} -> {states[b]} : {rates[kind]}" for a, b, kind in moves]
+        if (first := moves[0])[0] != 0:
+            lines[0] = f"{states[0]} <- {states[first[0]]} : {rates[first[2]]}"
+        working = [state for state, works in zip(states, chain.measures[0], strict=True) if works]
+        lines += (f"works {', '.join(working[i : i + 6])}" for i in range(0, len(working), 6))
+        return f"markov {self._spell(part.name)} {{\n" + "".join(f"  {x}\n" for x in lines) + "}\n"
+
     def _block(self, block: Root, inner: list[str]) -> str:
         if isinstance(block, Reserve):
-            names = RESERVE_ARGUMENTS[block.kind]
-            given = (
-                f"{name} = {self._law(x)}" for name, x in zip(names, block.arguments, strict=True)
-            )
-            return f"{block.kind}({', '.join((*inner, *given))})"
+            return self._reserve(block, inner)
         if isinstance(block, Part):
-            return (
-                self._law(self._model.laws[block].law)
-                if self._is_defined(block)
-                else self._spell(block.name)
-            )
+            return self._value(block) if self._is_defined(block) else self._spell(block.name)
         if isinstance(block, Gate) and block.kind == "capacity" and inner:
             sized = (f"{x}: {decimal_text(n)}" for x, n in zip(inner, block.sizes, strict=True))
             return f"capacity({decimal_text(block.demand)}, {', '.join(sized)})"
@@ -233,6 +352,7 @@ class _Writer:
                 never = block.kind in ("parallel", "xor") or block.demand
                 return "not(perfect())" if never else "perfect()"
             return f"{block.kind}({', '.join(counted + inner)})"
+        assert not isinstance(block, EventTree)
         network = block.network
 
         def nodes(numbers: Sequence[int]) -> str:
@@ -241,7 +361,13 @@ class _Writer:
         name = self._spell(self._networks[network])
         if isinstance(block, States):
             return f"states({name}, {nodes(block.poles)})"
-        assert isinstance(block, Question)
+        if isinstance(block, Supply):
+            weights = block.weights.items()
+            given = (
+                f"{nodes([node])}: {decimal_text(weight)}" for node, weight in weights if weight
+            )
+            listed = [] if all(weight == 1 for _, weight in weights) else list(given)
+            return f"supply({', '.join([name, f'[{nodes(block.sources)}]', *listed])})"
         everyone = len({*block.targets, *(block.sources or ())}) == len(network.nodes)
         if block.sources is None:
             return f"connected({name}{'' if everyone else ', ' + nodes(block.targets)})"
@@ -260,7 +386,7 @@ class _Writer:
         unusable = "`" in node or node in self._model.params
         return printable(node).replace('"', "'") if unusable else printable(node)
 
-    def _network(self, network: Network, text: dict[Root, tuple[str, int]]) -> str:
+    def _network(self, network: Network, text: Mapping[Root, Written]) -> str:
         self._networks[network] = self._fresh(network.name or "net")
         spelt = _distinct(network.nodes, self._quotable)
         names = self._nodes[network] = [self._node(spelt[node]) for node in network.nodes]
@@ -270,9 +396,12 @@ class _Writer:
             for n in range(len(names))
             if n not in linked and n not in network.node_blocks
         ]
-        lines += (f"node {names[n]} : {text[block][0]}" for n, block in network.node_blocks.items())
         lines += (
-            f"{names[a]} {'->' if one_way else '--'} {names[b]} : {text[x][0]}"
+            f"node {names[n]} : {self._as_block(block, text)}"
+            for n, block in network.node_blocks.items()
+        )
+        lines += (
+            f"{names[a]} {'->' if one_way else '--'} {names[b]} : {self._as_block(x, text)}"
             for a, b, one_way, x in network.links
         )
         return (

@@ -1,25 +1,30 @@
-"""Open-PSA MEF fault trees, translated into statements of the language.
+"""Open-PSA MEF models: their values as statements of the language, and their logic as a table.
 
-An event is a failure, and a block holds when it works, so each gate becomes its dual.
+What is not supported is set aside with its refusal, for the questions that need it.
 """
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
-from .._errors import ModelError, Position, suggestion, warn
+from .._discrete.dag import children_first
+from .._errors import ModelError, suggestion, warn
 from .._errors.reading import Reading
-from .._errors.wording import Note
+from .._errors.wording import Note, option
 from .._syntax import tree
 from .._syntax.tree import Expression, Statement
 from . import xml
-from .openpsa_expressions import ExpressionReader, Expressions, call, number
-from .openpsa_names import Entry, Names, contents
+from .openpsa_expressions import ExpressionReader, Expressions, number
+from .openpsa_logic import ALWAYS, NEVER, REFERENCES, GateRow, GateTable
+from .openpsa_names import Entry, Names, UnsupportedError, contents, label_of
 
-_EVENTS = ("event", "gate", "basic-event", "house-event")
+if TYPE_CHECKING:
+    from .openpsa_sequences import Initiator
+
 _COUNTED = {
     "gate": "gates",
     "basic-event": "basic_events",
@@ -27,7 +32,8 @@ _COUNTED = {
     "parameter": "parameters",
     "CCF-group": "common_cause_groups",
 }
-_MODELS = {
+_COUNTED_IF_ANY = {"initiating-event": "initiating_events", "event-tree": "event_trees"}
+MODELS = {
     "beta-factor": "beta_factor",
     "MGL": "mgl",
     "alpha-factor": "alpha_factor",
@@ -35,184 +41,212 @@ _MODELS = {
 }
 
 
-def read(
-    paths: Sequence[Path], switches: Mapping[str, Expression]
-) -> tuple[list[Statement], set[str], Reading]:
-    """The statements, the house events, which `switches` may set, and what was read."""
-    names = Names(paths)
-    translator = _Translator(names)
-    houses = {entry.name for entry in names.entries if entry.kind == "house-event"}
-    for entry in names.entries:
-        if entry.name in houses and entry.name in switches:
-            translator.switch(entry, switches[entry.name])
-        else:
-            translator.define(entry)
-    statements, notes = translator.finish()
-    kinds = Counter(entry.kind for entry in (*names.entries, *names.undeclared))
-    counts = {plural: kinds[kind] for kind, plural in _COUNTED.items()}
-    files = ", ".join(map(str, paths))
-    return statements, houses, Reading(files, "Open-PSA", counts, assumed=tuple(map(Note, notes)))
+class Plant(NamedTuple):
+    """All that a set of files holds."""
+
+    statements: list[Statement]  # of params, basic events and common causes
+    gates: GateTable
+    tops: list[str]  # the gates that no other uses
+    initiators: list[Initiator]
+    labels: dict[str, str]
+    unread: dict[str, ModelError]  # the basic events whose values are not supported
+    houses: set[str]
+    fixed_params: set[str]  # these decide the way through an event tree
+    reading: Reading
 
 
-def _constant(at: Position, *, occurs: bool) -> Expression:
-    return call(at, "not", call(at, "perfect")) if occurs else call(at, "perfect")
+def read(paths: Sequence[Path], switches: Mapping[str, Expression]) -> Plant:
+    """`switches` has the settings, of which those of house events and flags count here."""
+    return _Translator(Names(paths), switches).plant(", ".join(map(str, paths)))
 
 
 class _Translator:
-    def __init__(self, names: Names):
-        self._names = names
+    def __init__(self, names: Names, switches: Mapping[str, Expression]):
+        self._names, self._switches = names, switches
         self._writer = ExpressionReader(names)
         self._expressions = Expressions(names, self._writer)
-        self._referenced: set[str] = set()
+        self._gates = GateTable(names)
+        self._unread: dict[str, ModelError] = {}
+        self._notes: list[str] = []
 
-    def define(self, entry: Entry) -> None:
-        body, define = contents(entry.element), self._writer.define
-        if entry.kind == "CCF-group":
-            return self._group(entry)
-        if entry.group is not None:
-            (law,) = self._child(entry.group, "distribution", entry)
-            return define(
-                "component", entry.name, entry.position, self._expressions.law(law, entry)
-            )
+    def plant(self, files: str) -> Plant:
+        names, gates = self._names, self._gates
+        self._parameters(names.of_kind("parameter"))
+        for entry in names.entries:
+            if entry.kind in ("gate", "house-event"):
+                self._gate(entry)
+            elif entry.kind == "basic-event":
+                self._basic_event(entry)
+            elif entry.kind == "CCF-group":
+                self._group(entry)
+        gates.refuse_circles(names.of_kind("gate") + names.of_kind("house-event"))
+        tops = [x.name for x in names.of_kind("gate") if gates.number(x) not in gates.referenced]
+        self._set_aside()
+        initiators: list[Initiator] = []
+        flags: set[str] = set()
+        if names.declared["initiating-event"]:
+            from .openpsa_sequences import Walker
+
+            walker = Walker(names, gates, self._expressions, self._writer, self._switches)
+            initiators, flags = walker.initiators(), walker.flags
+        labels = {x.name: label for x in names.entries if (label := label_of(x.element))}
+        labels |= {new: labels[old] for new, old in gates.name_copies().items() if old in labels}
+        for initiator in initiators:
+            labels |= initiator.labels
+        houses = {entry.name for entry in names.of_kind("house-event")}
+        statements = self._statements()
+        reading = self._reading(files)
+        return Plant(
+            statements, gates, tops, initiators, labels, self._unread, houses, flags, reading
+        )
+
+    def _body(self, entry: Entry) -> xml.Element | None:
+        body = contents(entry.element)
         if len(body) > 1 or (not body and entry.kind in ("gate", "parameter")):
             raise ModelError(f"{entry.name} needs one definition, not {len(body)}", entry.position)
-        if entry.kind == "basic-event":
-            value = self._expressions.law(body[0], entry) if body else None
-            return define("component", entry.name, entry.position, value)
-        if entry.kind == "parameter":
-            return define(
-                "param", entry.name, entry.position, self._expressions.value(body[0], entry)
-            )
-        works = self._works(body[0], entry) if body else call(entry.position, "perfect")
-        return define("block", entry.name, entry.position, works)
+        return body[0] if body else None
 
-    def switch(self, house: Entry, value: Expression) -> None:
-        word = value.bare_name if isinstance(value, tree.Reference) else None
-        if word not in ("true", "false"):
-            raise ModelError(
-                f"{house.name} is a house event", value.position, "set it true or false"
-            )
-        works = _constant(house.position, occurs=word == "true")
-        self._writer.define("block", house.name, house.position, works)
+    def _parameters(self, entries: Sequence[Entry]) -> None:
+        """One that is not supported is left out, with all that use it."""
+        statements, expressions = self._writer.statements, self._expressions
+        made: dict[str, list[tree.Define]] = {}
+        users = defaultdict(list)
+        refused = {}
+        for entry in entries:
+            body, start = self._body(entry), len(statements)
+            assert body is not None
+            expressions.used.clear()
+            try:
+                value = expressions.value(body, entry)
+                self._writer.define("param", entry.name, entry.position, value)
+            except UnsupportedError as error:
+                refused[entry.name] = error
+            made[entry.name] = statements[start:]
+            for name in expressions.used:
+                users[name].append(entry.name)
+        for name, refusal in refused.items():
+            expressions.refused |= dict.fromkeys(children_first([name], users.__getitem__), refusal)
+        statements[:] = [x for name in made if name not in expressions.refused for x in made[name]]
 
-    def finish(self) -> tuple[list[Statement], list[str]]:
-        declared = [entry.name for entry in self._names.entries if entry.kind == "basic-event"]
+    def _gate(self, entry: Entry) -> None:
+        body = self._body(entry)
+        if entry.kind == "house-event" and entry.name in self._switches:
+            row = GateRow(
+                "same", (ALWAYS if _switch(entry, self._switches[entry.name]) else NEVER,)
+            )
+        else:
+            row = GateRow("same", (NEVER,)) if body is None else self._gates.row(body, entry)
+        self._gates.define(entry, row)
+
+    def _basic_event(self, entry: Entry) -> None:
+        body = self._body(entry) if entry.group is None else _distribution(entry.group, entry)
+        law = None
+        try:
+            law = None if body is None else self._expressions.law(body, entry)
+        except UnsupportedError as error:
+            self._unread[entry.name] = error
+        self._writer.define("component", entry.name, entry.position, law)
+
+    def _group(self, entry: Entry) -> None:
+        element, at = entry.element, entry.position
+        model = xml.required(element, "model", entry.source)
+        if model not in MODELS:
+            raise ModelError(f"unknown common-cause model {model}", at, f"use {', '.join(MODELS)}")
+        members = [member for member in self._names.entries if member.group is element]
+        try:
+            factors = self._factors(entry, model, len(members))
+        except UnsupportedError as error:
+            for member in members:
+                self._gates.refuse(member, error)
+            return
+        named = tuple(tree.name(at, member.name) for member in members)
+        group = tree.Call(at, MODELS[model], named, (("factors", tree.Items(at, factors)),))
+        self._writer.define("common_cause", entry.name, at, group)
+
+    def _factors(self, entry: Entry, model: str, size: int) -> tuple[Expression, ...]:
+        first = {"beta-factor": size, "MGL": 2}.get(model, 1)
+        by_level: dict[int, Expression] = {}
+        level = first - 1
+        for factor in entry.element.iter("{*}factor"):
+            stated = (factor.get("level") or "").strip()
+            level = int(stated) if stated.isdecimal() and len(stated) < 9 else level + 1
+            level = first if model == "beta-factor" else level
+            if level in by_level or not first <= level <= size or len(contents(factor)) != 1:
+                where = entry.source.at_line(xml.line(factor))
+                raise ModelError(
+                    f"expected one factor for each level from {first} to {size}", where
+                )
+            by_level[level] = self._expressions.value(contents(factor)[0], entry)
+        levels, at = range(first, max(by_level, default=0) + 1), entry.position
+        if len(by_level) < len(levels):
+            warn(f"{at}: the levels of {entry.name} that have no factor are taken as 0")
+        return tuple(by_level.get(level, tree.Number(at, Fraction(0))) for level in levels)
+
+    def _set_aside(self) -> None:
+        """Refuses the events that substitutions and phases act on, and consequences."""
+        names, gates = self._names, self._gates
+        for entry in names.declared["substitution"].values():
+            message = "substitutions are not supported (<define-substitution>)"
+            hint = "write its rule into the gates, or remove it to analyse the trees as they stand"
+            refusal = ModelError(message, entry.position, hint)
+            inside = entry.element.iterfind(".//{*}hypothesis//*")
+            events = [names.event(x, entry) for x in inside if xml.tag(x) in REFERENCES]
+            if not events:
+                raise refusal
+            for event in events:
+                gates.refuse(event, refusal)
+        for entry in names.declared["alignment"].values():
+            self._notes.append(f"the phases of {entry.name} are left out: this is one mission")
+            for setting in entry.element.iter("{*}set-house-event"):
+                house = names.settable(setting, "house-event", entry)
+                message = f"alignments (phases) are not supported, and this one sets {house.name}"
+                hint = f"ask about one phase, with {option('--set')} for its house events"
+                if house.name not in self._switches:
+                    gates.refuse(house, ModelError(message, entry.position, hint))
+        for kind in ("consequence", "consequence-group"):
+            for entry in names.declared[kind].values():
+                message = f"consequences are not supported (<define-{kind}>)"
+                refusal = ModelError(message, entry.position, "ask about INITIATOR.SEQUENCE")
+                gates.named.setdefault(
+                    entry.name, gates.add(GateRow("unsupported", refusal=refusal))
+                )
+
+    def _statements(self) -> list[Statement]:
+        declared = [entry.name for entry in self._names.of_kind("basic-event")]
         for entry in self._names.undeclared[:5]:
             if close := suggestion(entry.name, declared):
                 warn(f"{entry.position}: {entry.name} is not defined; {close}")
         for entry in self._names.undeclared:
             self._writer.define("component", entry.name, entry.position, None)
-        gates = [entry.name for entry in self._names.entries if entry.kind == "gate"]
-        tops = set(gates) - self._referenced
-        statements: list[Statement] = [
-            each._replace(kind="system") if each.target.bare_name in tops else each
-            for each in self._writer.statements
-        ]
+        statements: list[Statement] = list(self._writer.statements)
         if timed := self._expressions.first_use_of_time:
             default = number(timed, self._expressions.units.one_year)
             statements.insert(0, tree.Define("param", tree.name(timed, "mission_time"), default))
-        notes = self._expressions.units.finish()
+        return statements
+
+    def _reading(self, files: str) -> Reading:
+        names = self._names
+        notes = self._expressions.units.finish() + self._notes
         if deviates := self._expressions.deviates:
             notes.append(f"each random deviate stands for its mean ({deviates} here)")
-        return statements, notes
+        kinds = Counter(entry.kind for entry in (*names.entries, *names.undeclared))
+        counts = {plural: kinds[kind] for kind, plural in _COUNTED.items()}
+        for kind, plural in _COUNTED_IF_ANY.items():
+            if names.declared[kind]:
+                counts[plural] = len(names.declared[kind])
+        return Reading(files, "Open-PSA", counts, assumed=tuple(map(Note, notes)))
 
-    def _works(self, element: xml.Element, owner: Entry, depth: int = 0) -> Expression:
-        """The block that holds when the formula is false."""
-        kind, at = xml.tag(element), owner.source.at_line(xml.line(element))
-        if kind in _EVENTS:
-            name = self._names.event(element, owner).name
-            self._referenced.add(name)
-            return tree.name(at, name)
-        if kind == "constant":
-            return _constant(at, occurs=self._expressions.truth(element, owner))
-        operands = [self._works(child, owner, depth + 1) for child in contents(element)]
-        wanted = {"not": 1, "imply": 2}.get(kind)
-        if not operands or len(operands) != (wanted or len(operands)):
-            need = wanted or "one or more"
-            raise ModelError(f"<{kind}> takes {need} formulas, not {len(operands)}", at)
-        works = self._connective(element, operands, owner, at)
-        return self._writer.shared("block", works, owner) if depth % 20 == 19 else works
 
-    def _connective(
-        self, element: xml.Element, works: list[Expression], owner: Entry, at: Position
-    ) -> Expression:
-        def negated(block: Expression, negate: bool = True) -> Expression:
-            return call(at, "not", block) if negate else block
+def _switch(house: Entry, value: Expression) -> bool:
+    word = value.bare_name if isinstance(value, tree.Reference) else None
+    if word not in ("true", "false"):
+        raise ModelError(f"{house.name} is a house event", value.position, "set it true or false")
+    return word == "true"
 
-        def fewer_than(failed: int) -> Expression:
-            if failed == 0:
-                return negated(call(at, "perfect"))
-            return call(at, "atleast", number(at, max(0, len(works) - failed + 1)), *works)
 
-        def bound(attribute: str) -> int:
-            text = xml.required(element, attribute, owner.source)
-            if not (text.isascii() and text.isdigit() and len(text) < 10):
-                raise ModelError(f"{attribute} must be a whole number, not {text[:20]}", at)
-            if attribute == "min" and int(text) > len(works):
-                wanted = f"this <{xml.tag(element)}> can never occur: min is {text}"
-                raise ModelError(f"{wanted}, but there are only {len(works)} formulas", at)
-            return int(text)
-
-        match xml.tag(element):
-            case "and" | "nand" as kind:
-                return negated(call(at, "parallel", *works), kind == "nand")
-            case "or" | "nor" as kind:
-                return negated(call(at, "series", *works), kind == "nor")
-            case "not":
-                return negated(works[0])
-            case "xor":
-                return negated(call(at, "xor", *works), len(works) % 2 == 0)
-            case "iff":
-                return call(at, "xor", *works)
-            case "imply":
-                return call(at, "series", negated(works[0]), works[1])
-            case "atleast":
-                return fewer_than(bound("min"))
-            case "cardinality":
-                if bound("min") > bound("max"):
-                    wanted = f"min is {bound('min')}, and max only {bound('max')}"
-                    raise ModelError(f"this <cardinality> can never occur: {wanted}", at)
-                works = [self._writer.shared("block", block, owner) for block in works]
-                return call(
-                    at, "parallel", fewer_than(bound("min")), negated(fewer_than(bound("max") + 1))
-                )
-        raise ModelError(f"<{xml.tag(element)}> is not a connective that is supported", at)
-
-    def _child(self, element: xml.Element, name: str, owner: Entry) -> list[xml.Element]:
-        found = [inner for child in xml.children(element, name) for inner in contents(child)]
-        if len(found) != 1:
-            at = owner.source.at_line(xml.line(element))
-            raise ModelError(f"this common-cause group needs one <{name}>", at)
-        return found
-
-    def _group(self, entry: Entry) -> None:
-        element, at = entry.element, entry.position
-        model = xml.required(element, "model", entry.source)
-        if model not in _MODELS:
-            raise ModelError(f"unknown common-cause model {model}", at, f"use {', '.join(_MODELS)}")
-        members = [tree.name(at, m.name) for m in self._names.entries if m.group is element]
-        first = {"beta-factor": len(members), "MGL": 2}.get(model, 1)
-        by_level: dict[int, Expression] = {}
-        level = first - 1
-        for factor in element.iter("{*}factor"):
-            stated = (factor.get("level") or "").strip()
-            level = int(stated) if stated.isdecimal() and len(stated) < 9 else level + 1
-            level = first if model == "beta-factor" else level
-            where = entry.source.at_line(xml.line(factor))
-            if (
-                level in by_level
-                or not first <= level <= len(members)
-                or len(contents(factor)) != 1
-            ):
-                raise ModelError(
-                    f"expected one factor for each level from {first} to {len(members)}", where
-                )
-            by_level[level] = self._expressions.value(contents(factor)[0], entry)
-        levels = range(first, max(by_level, default=0) + 1)
-        if len(by_level) < len(levels):
-            warn(f"{at}: the levels of {entry.name} that have no factor are taken as 0")
-        factors = tuple(by_level.get(level, tree.Number(at, Fraction(0))) for level in levels)
-        group = tree.Call(
-            at, _MODELS[model], tuple(members), (("factors", tree.Items(at, factors)),)
-        )
-        self._writer.define("common_cause", entry.name, at, group)
+def _distribution(group: xml.Element, owner: Entry) -> xml.Element:
+    found = [inner for child in xml.children(group, "distribution") for inner in contents(child)]
+    if len(found) != 1:
+        at = owner.source.at_line(xml.line(group))
+        raise ModelError("this common-cause group needs one <distribution>", at)
+    return found[0]

@@ -12,7 +12,7 @@ from .._syntax.numbers import read_number
 from .._syntax.parser import parse_expression
 from .._syntax.tree import Expression
 from . import xml
-from .openpsa_names import Entry, Names, contents
+from .openpsa_names import Entry, Names, UnsupportedError, contents, truth
 from .openpsa_units import MISSION_TIMES, Units
 
 _SINCE_TEST = "if_less({0}, {2}, {2} - {0} + {1} * (floor(({0} - {2}) / {1}) + 1), {2})"
@@ -66,7 +66,8 @@ _LAWS: dict[tuple[str, int, int | None], str] = {
     ("periodic-test", 5, None): "fails(periodic_repair(a, b, c, d))",
 }
 _OPERATORS = {"add": "+", "sub": "-", "mul": "*", "div": "/"}
-_TRUTHS = {"true": True, "1": True, "false": False, "0": False}
+
+_Test = Callable[[xml.Element, Entry], bool]
 
 
 def call(at: Position, name: str, *arguments: Expression) -> tree.Call:
@@ -99,6 +100,9 @@ class Expressions:
         self._names, self._writer = names, writer
         self.units = Units(names)
         self.deviates = 0
+        self.used: set[str] = set()  # parameters
+        self.refused: dict[str, UnsupportedError] = {}  # likewise
+        self._test: _Test | None = None
         self.first_use_of_time: Position | None = None
 
     def law(self, element: xml.Element, owner: Entry) -> Expression:
@@ -110,12 +114,13 @@ class Expressions:
             else call(q.position, "fails", q)
         )
 
-    def truth(self, element: xml.Element, owner: Entry) -> bool:
-        text = xml.required(element, "value", owner.source)
-        if text.lower() not in _TRUTHS:
-            at = owner.source.at_line(xml.line(element))
-            raise ModelError(f"expected true or false, not {text[:20]}", at)
-        return _TRUTHS[text.lower()]
+    def on_route(self, element: xml.Element, owner: Entry, test: _Test) -> Expression:
+        """An expression of an event tree, which may test the way that was taken."""
+        self._test = test
+        try:
+            return self.value(element, owner)
+        finally:
+            self._test = None
 
     def value(self, element: xml.Element, owner: Entry) -> Expression:
         kind, at = xml.tag(element), owner.source.at_line(xml.line(element))
@@ -127,10 +132,18 @@ class Expressions:
                 )
             return tree.Number(at, value)
         if kind == "bool":
-            return number(at, self.truth(element, owner))
+            return number(at, truth(element, owner))
         if kind == "parameter":
             self.units.note_use(element, owner)
-            return tree.name(at, self._names.parameter(element, owner).name)
+            name = self._names.parameter(element, owner).name
+            if name in self.refused:
+                raise self.refused[name]
+            self.used.add(name)
+            return tree.name(at, name)
+        if kind in ("test-initiating-event", "test-functional-event"):
+            if self._test is None:
+                raise UnsupportedError(f"<{kind}> is supported only in an event tree or a rule", at)
+            return number(at, self._test(element, owner))
         if kind in MISSION_TIMES:
             self.units.note_clock(element, at)
             self.first_use_of_time = self.first_use_of_time or at
@@ -198,7 +211,7 @@ class Expressions:
             return fill("a / (c - b)", joined("+", bins), edges[0], edges[-1])
         known = kind in _OPERATORS or any(name == kind for name, _ in _FORMS)
         given = f" with {len(args)} arguments" if known else ""
-        raise ModelError(f"<{kind}>{given} is not supported", at)
+        raise UnsupportedError(f"<{kind}>{given} is not supported", at)
 
 
 def _scaled(value: Expression, scale: Fraction) -> Expression:

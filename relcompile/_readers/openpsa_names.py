@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,15 +11,24 @@ from .._errors import ModelError, Position, Source, limits, suggestion, warn
 from . import xml
 
 _DEFINITIONS = ("gate", "basic-event", "house-event", "parameter", "CCF-group")
-_UNSUPPORTED = {
-    "define-event-tree": "event trees",
-    "define-initiating-event": "initiating events, which start event trees,",
-    "define-rule": "rules of event trees",
-    "define-substitution": "substitutions",
-    "define-alignment": "alignments (phases)",
-    "define-extern-library": "extern libraries",
-    "define-extern-function": "extern functions",
-}
+# These have a set of names for each kind, and no private ones.
+_DECLARATIONS = (
+    "event-tree",
+    "initiating-event",
+    "initiating-event-group",
+    "rule",
+    "substitution",
+    "alignment",
+    "consequence",
+    "consequence-group",
+    "extern-library",
+    "extern-function",
+)
+_TRUTHS = {"true": True, "1": True, "false": False, "0": False}
+
+
+class UnsupportedError(ModelError):
+    """Valid Open-PSA that is not read. It is kept until a question needs it."""
 
 
 @dataclass
@@ -39,6 +49,21 @@ def contents(element: xml.Element) -> list[xml.Element]:
     return [child for child in element if xml.tag(child) not in ("label", "attributes")]
 
 
+def label_of(element: xml.Element) -> str:
+    first = element[0] if len(element) else None
+    if first is None or xml.tag(first) != "label":
+        return ""
+    return " ".join((first.text or "").split())
+
+
+def truth(element: xml.Element, owner: Entry) -> bool:
+    text = xml.required(element, "value", owner.source)
+    if text.lower() not in _TRUTHS:
+        at = owner.source.at_line(xml.line(element))
+        raise ModelError(f"expected true or false, not {text[:20]}", at)
+    return _TRUTHS[text.lower()]
+
+
 class Names:
     """Events, parameters and groups each have their own names; in the model they share one set."""
 
@@ -47,6 +72,8 @@ class Names:
         self._entries: dict[tuple[str, str], Entry] = {}
         self._files: set[Path] = set()
         self.undeclared: list[Entry] = []
+        self.declared: dict[str, dict[str, Entry]] = {kind: {} for kind in _DECLARATIONS}
+        self._uses: Counter[str] = Counter()
         for path in paths:
             self._read(path, None, 0)
         self.entries = list(self._entries.values())
@@ -60,6 +87,26 @@ class Names:
             name += "_"
         self.taken.add(name)
         return name
+
+    def numbered(self, stem: str) -> str:
+        """The stem if it is free, and then `stem.2`, `stem.3` and so on."""
+        name = stem
+        while name in self.taken:
+            self._uses[stem] += 1
+            name = f"{stem}.{self._uses[stem] + 1}"
+        self.taken.add(name)
+        return name
+
+    def of_kind(self, kind: str) -> list[Entry]:
+        return [entry for entry in self.entries if entry.kind == kind]
+
+    def _declare(self, entry: Entry) -> None:
+        known = self.declared[entry.kind]
+        if entry.kind == "substitution":  # its name is optional, and nothing refers to it
+            entry.name = str(len(known))
+        elif xml.required(entry.element, "name", entry.source) in known:
+            _warn_of_repeat(entry.name, entry)
+        known[entry.name] = entry
 
     def _read(self, path: Path, asked_at: Position | None, depth: int) -> None:
         if depth > limits.NESTING:
@@ -108,14 +155,13 @@ class Names:
                 for member in element.iterfind("{*}members/*") if kind == "CCF-group" else ():
                     self._add(Entry("basic-event", "", path, member, source, element), private=own)
                 self._add(Entry(kind, "", path, element, source), private=own)
-            elif tag in _UNSUPPORTED:
-                hint = "remove it to analyse the fault trees alone"
-                raise ModelError(f"{_UNSUPPORTED[tag]} are not supported (<{tag}>)", at, hint)
+            elif tag != kind and kind in _DECLARATIONS:
+                self._declare(Entry(kind, xml.optional(element, "name"), path, element, source))
             else:
                 raise ModelError(
                     f"<{tag}> is not supported here",
                     at,
-                    suggestion(tag, (f"define-{k}" for k in _DEFINITIONS)),
+                    suggestion(tag, (f"define-{k}" for k in _DEFINITIONS + _DECLARATIONS)),
                 )
 
     def _add(self, entry: Entry, *, private: bool) -> None:
@@ -131,9 +177,7 @@ class Names:
                 warn(f"{entry.position}: {name} takes its value from its common-cause group")
             entry = earlier if earlier.group is not None else entry
         elif earlier:
-            warn(
-                f"{entry.position}: {name} is defined again; as Open-PSA says, the last one counts"
-            )
+            _warn_of_repeat(name, entry)
         self._entries[space, entry.name] = self._known[space, entry.name] = entry
         self._known[space, full] = entry
 
@@ -156,6 +200,16 @@ class Names:
             "parameter", "parameter", name, owner.source.at_line(xml.line(reference))
         )
 
+    def settable(self, instruction: xml.Element, kind: str, owner: Entry) -> Entry:
+        """The house event or gate that an instruction sets."""
+        name = xml.required(instruction, "name", owner.source)
+        entry, at = self._find("event", name, owner), owner.source.at_line(xml.line(instruction))
+        if entry is None:
+            raise self._unknown("event", kind, name, at)
+        if entry.kind != kind:
+            raise ModelError(f"{name} is a {entry.kind}, not a {kind}", at)
+        return entry
+
     def event(self, reference: xml.Element, owner: Entry) -> Entry:
         """A basic event needs no declaration; it then has no value."""
         name = xml.required(reference, "name", owner.source)
@@ -172,3 +226,7 @@ class Names:
                 raise ModelError(f"{name} is a {entry.kind}, not a {kind}", at)
             raise self._unknown("event", kind, name, at)
         return entry
+
+
+def _warn_of_repeat(name: str, entry: Entry) -> None:
+    warn(f"{entry.position}: {name} is defined again; as Open-PSA says, the last one counts")

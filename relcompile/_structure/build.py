@@ -4,10 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from .._model.blocks import Gate, Network, Part, Question, ResolvedModel, Root, Supply, under
+from .._model.blocks import (
+    EventTree,
+    Gate,
+    Network,
+    Part,
+    Question,
+    ResolvedModel,
+    Root,
+    Supply,
+    under,
+)
 from .capacity import capacity
 from .connectivity import connectivity, state_vector
-from .function import TRUE, Literal, Structure
+from .function import TRUE, Kind, Literal, Node, Structure
 from .reduction import Edge
 from .supply import supply
 
@@ -31,6 +41,9 @@ def build(structure: Structure, model: ResolvedModel, root: Root, parts: Sequenc
             literals[block] = structure.all(variable[p] for p in (block, *model.events_of(block)))
         elif isinstance(block, Gate):
             literals[block] = _gate(structure, block, [literals[x] for x in block.operands])
+        elif isinstance(block, EventTree):
+            occurs = tuple(literals[x] ^ 1 for x in block.blocks)
+            literals[block] = structure.add(Node(Kind.SEVERAL, occurs))
         elif isinstance(block, Question):
             edges, labels = wiring(block.network)
             literals[block] = connectivity(structure, edges, labels, block.sources, block.targets)

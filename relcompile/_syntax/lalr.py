@@ -28,6 +28,9 @@ _KEYWORDS = (
     "component",
     "block",
     "system",
+    "event",
+    "gate",
+    "top",
     "structure",
     "network",
     "markov",
@@ -118,6 +121,11 @@ class _Keyword(NamedTuple):
     value: Expression
 
 
+class _Labelled(NamedTuple):
+    target: tree.Reference
+    label: str
+
+
 @v_args(inline=True)
 class _Builder(Transformer[Token, Any]):
     """One method for each rule of the grammar."""
@@ -138,6 +146,18 @@ class _Builder(Transformer[Token, Any]):
 
     def system(self, target: tree.Reference, value: Expression) -> Statement:
         return tree.Define("system", target, value)
+
+    def labelled(self, target: tree.Reference, label: Token | None) -> _Labelled:
+        return _Labelled(target, "" if label is None else label[1:-1])
+
+    def event(self, *parts: Any) -> list[Statement]:
+        return [tree.Define("event", x.target, parts[-1], x.label) for x in parts[:-1]]
+
+    def gate(self, named: _Labelled, value: Expression) -> Statement:
+        return tree.Define("gate", named.target, value, named.label)
+
+    def top(self, named: _Labelled, value: Expression) -> Statement:
+        return tree.Define("top", named.target, value, named.label)
 
     def common_cause(self, target: tree.Reference, value: Expression) -> Statement:
         return tree.Define("common_cause", target, value)

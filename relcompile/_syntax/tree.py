@@ -79,11 +79,12 @@ class Formal(NamedTuple):
 
 
 class Define(NamedTuple):
-    """`KIND target = value`: a param, component, block, system, common_cause, use or works."""
+    """`KIND target = value`: such as a param, component, block, system, event, gate or top."""
 
     kind: str
     target: Reference
     value: Expression | None
+    label: str = ""
 
 
 class DefineStructure(NamedTuple):

@@ -174,10 +174,6 @@ def test_common_cause_groups(cli):
             "m.xml:4: error: substitutions are not supported",
         ),
         (
-            model(A).replace("<model-data>", '<define-event-tree name="e"/><model-data>'),
-            "event trees are not supported",
-        ),
-        (
             model(A, a=f"<periodic-test>{floats(*[1] * 11)}</periodic-test>"),
             "<periodic-test> with 11 arguments is not",
         ),
@@ -190,7 +186,7 @@ def test_common_cause_groups(cli):
         (model(f'<atleast min="3">{A}{B}</atleast>'), "only 2 formulas"),
         ('<!DOCTYPE x [<!ENTITY e SYSTEM "m.xml">]>' + model("&e;"), "entities are never expanded"),
     ],
-    ids=range(8),
+    ids=range(7),
 )
 def test_refusals(cli, text, words):
     assert words in cli.refusal("eval", cli.write("m.xml", text))

@@ -1,0 +1,39 @@
+"""Choosing the format that a model is written in."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+
+from .._errors import ModelError, clash
+from .._errors.wording import option
+from .._model.blocks import ResolvedModel
+from .._readers.graphs.formats import ENDINGS
+from .sources import XML_ENDINGS
+
+_FORMATS = ("rel", "open-psa")
+
+
+def converted(
+    model: ResolvedModel,
+    systems: Sequence[str],
+    format: str | None,
+    path: str | PathLike[str] | None,
+) -> str:
+    ending = "" if path is None else Path(path).suffix.lower()
+    if path is not None and ending in ENDINGS:
+        hint = f"name the file {Path(path).stem}.rel, or {Path(path).stem}.xml for Open-PSA"
+        raise ModelError("convert writes only .rel files and Open-PSA", hint=hint)
+    if format not in (None, *_FORMATS):
+        raise ModelError(f"unknown format {format}", hint=f"choose from {', '.join(_FORMATS)}")
+    by_ending = "open-psa" if ending in XML_ENDINGS else "rel" if ending == ".rel" else None
+    if format and by_ending and format != by_ending:
+        raise clash(option("--format", format), f"a {ending} file", "it could not be read back")
+    if (format or by_ending) == "open-psa":
+        from .._present.openpsa import openpsa_text
+
+        return openpsa_text(model, systems)
+    from .._present.language import model_text
+
+    return model_text(model, systems)
