@@ -114,13 +114,14 @@ class _Corners:
             rises = output.sense >= 0  # when a part that can only help gets better
             lower.append(extremes(better=not rises, larger=False)[output.number])
             upper.append(extremes(better=rises, larger=True)[output.number])
-        # The outputs add up to 1, so each is bounded by the others too.
-        spare, excess = 1 - sum(lower), sum(upper) - 1
-        both = list(zip(lower, upper, strict=True))
-        return (
-            [_rounded(max(low, high - excess), 0.0) for low, high in both],
-            [_rounded(min(high, low + spare), 1.0) for low, high in both],
-        )
+        # Where outputs add up to 1, each is bounded by the others too.
+        outputs = self._compiled.outputs
+        for whole in [range(len(outputs))] if outputs.poles else outputs.pairs:
+            spare, excess = 1 - sum(lower[i] for i in whole), sum(upper[i] for i in whole) - 1
+            for i in whole:
+                low, high = lower[i], upper[i]
+                lower[i], upper[i] = max(low, high - excess), min(high, low + spare)
+        return [_rounded(low, 0.0) for low in lower], [_rounded(high, 1.0) for high in upper]
 
     def _extremes(self, *, better: bool, larger: bool) -> list[Fraction]:
         """A bound on each output, with every part that acts one way at its better or worse end."""

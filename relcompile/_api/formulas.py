@@ -85,7 +85,8 @@ def _equal_parts(subject: Subject) -> dict[str, Any]:
         (only,) = found
         shares = signature(subject, only)
         return {"coefficients": only.coefficients, "counts": only.counts, "signature": shares}
-    named = dict(zip(subject.compiled.outputs.names, found, strict=True))
+    outputs = subject.compiled.outputs
+    named = dict(zip(outputs.nodes or outputs.names, found, strict=True))
     return {
         "coefficients": {name: each.coefficients for name, each in named.items()},
         "counts": {name: each.counts for name, each in named.items()},

@@ -9,8 +9,9 @@ from typing import NamedTuple
 from .._analyses.intervals import MOST_CORNER_PARTS
 from .._analyses.subject import Subject
 from .._analyses.values import grades
-from .._circuit.compiled import Compiled
+from .._circuit.compiled import FAILS, WORKS, Compiled
 from .._circuit.outputs import Output
+from .._model.blocks import Supply
 from .._syntax import identifiers as names
 from .laws import Grades, Laws
 from .routines import Routine
@@ -29,6 +30,7 @@ class Function(NamedTuple):
     routine: Routine
     side: str  # what it takes: "p", the chances that the parts work, or "q", that they fail
     labels: list[str]  # the names of its results; none if it returns a plain number
+    summary: str = ""  # what those results are
 
 
 class Complements(NamedTuple):
@@ -45,7 +47,9 @@ class Description:
     systems: list[str]  # all of the model's, whose files and symbols must not collide
     components: list[str]
     pairs: list[Complements]
-    groups: list[Function]  # for the outputs that have no complement
+    groups: list[Function]  # those that fill an array; all have the same labels
+    item: str  # what a label names: "state" or "node"
+    weights: list[float]  # of the nodes of a supply
     polarity: list[int]
     laws: Laws
     grades: Grades
@@ -96,12 +100,15 @@ def describe(subject: Subject) -> Description:
     if subject.name not in systems:
         systems.append(subject.name)
     laws = Laws(subject.inputs)
+    supply = subject.block if isinstance(subject.block, Supply) else None
     return Description(
         name=subject.name,
         systems=systems,
         components=subject.names,
-        pairs=_pairs(compiled),
-        groups=_groups(compiled),
+        pairs=[] if supply else _pairs(compiled),
+        groups=_by_node(compiled) if supply else _groups(compiled),
+        item="node" if supply else "state",
+        weights=list(map(float, supply.weights.values())) if supply else [],
         polarity=compiled.polarity,
         laws=laws,
         grades=Grades(*grades(subject)),
@@ -134,7 +141,19 @@ def _groups(compiled: Compiled) -> list[Function]:
         return []
     routine = Routine("states", compiled, [output.number for output in rest])
     labels = [output.name for output in rest]
-    return [Function("states", "State probabilities", routine, "p", labels)]
+    summary = "The probability of each partition of the poles"
+    return [Function("states", "State probabilities", routine, "p", labels, summary)]
+
+
+def _by_node(compiled: Compiled) -> list[Function]:
+    def function(name: str, which: int, side: str, summary: str) -> Function:
+        routine = Routine(name, compiled, [pair[which] for pair in compiled.outputs.pairs])
+        return Function(name, "Supply", routine, side, list(compiled.outputs.nodes), summary)
+
+    return [
+        function("supplied", WORKS, "p", "The probability that each node is supplied"),
+        function("cut_off", FAILS, "q", "From the chances of failing, that each node is cut off"),
+    ]
 
 
 def _notes(subject: Subject, laws: Laws) -> list[str]:

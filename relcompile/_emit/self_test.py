@@ -19,7 +19,7 @@ from .._analyses.subject import Subject
 from .._circuit.compiled import Compiled
 from .._errors import ModelError
 from .._laws.terms import ALPHA, LEVEL, TIME
-from .description import Complements, Description
+from .description import Complements, Description, Function
 
 _POINTS = 3
 _TIMES = (0.7, 31.3, 2017.9)
@@ -47,6 +47,7 @@ class Point(NamedTuple):
     seed: int
     values: list[float]
     complements: list[Complement]
+    others: list[tuple[Function, list[float]]]  # what the other functions for arrays give
 
 
 class Bracket(NamedTuple):
@@ -86,7 +87,8 @@ def expectations(subject: Subject, system: Description) -> Expectations:
     for seed in range(_POINTS):
         inputs = [side for p in _point(compiled, seed) for side in (p, 1 - p)]
         complements = [_complement(compiled, each, inputs) for each in system.pairs]
-        points.append(Point(seed, compiled.point(inputs, main), complements))
+        others = [(x, compiled.point(inputs, x.routine.outputs)) for x in system.groups[1:]]
+        points.append(Point(seed, compiled.point(inputs, main), complements, others))
     timed, bounded = [], []
     for t in _TIMES:
         with suppress(ModelError):  # a part has no value, or none at this time

@@ -136,12 +136,17 @@ def unwritten(term: Term) -> NotImplementedError:
 
 @dataclass
 class Formula:
-    """`results` holds R, or U, or an entry for each state. Definitions come before their uses."""
+    """`results` holds R, or U, or an entry for each state or node. Definitions come first."""
 
     results: dict[str, Term]
     definitions: dict[Term, Term] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     approximate: bool = False
+    letter: str = "P"  # as in P(state); for the nodes of a supply, R or U
+
+    def stands_alone(self, result: str) -> bool:
+        """Whether a result's name is its whole label."""
+        return self.letter == "P" and result in ("R", "U")
 
     def terms(self) -> list[Term]:
         return subterms([*self.definitions, *self.definitions.values(), *self.results.values()])
@@ -186,7 +191,7 @@ def name_shared_parts(formula: Formula) -> Formula:
             definitions[name], rebuilt, size, depth = rebuilt, name, 1, 1
         new[term] = _Measured(rebuilt, size, depth)
     results = {label: new[term].term for label, term in formula.results.items()}
-    return Formula(results, definitions, formula.notes)
+    return Formula(results, definitions, formula.notes, letter=formula.letter)
 
 
 def written_size(terms: Sequence[Term], roots: Iterable[Term]) -> list[float]:

@@ -73,7 +73,7 @@ class Request:
 
 
 def equal_parts(compiled: Compiled, *, failing: bool = False) -> list[equal.EqualParts]:
-    """For a block R in p, or U in q; for a state vector, each state."""
+    """For a block R in p, or U in q; likewise each node of a supply; or else each state."""
     from .._circuit.exact import coefficients
 
     outputs = [output.number for output in compiled.outputs.side(failing=failing)]
@@ -87,6 +87,8 @@ def build(subject: Subject, request: Request) -> Formula:
     with _budget.task(f"building the {request.form} form"):
         formula = _Builder(subject, request, failing=failing).formula()
     labels = [output.symbol for output in compiled.outputs.side(failing=failing)]
+    if compiled.outputs.nodes:
+        labels, formula.letter = list(compiled.outputs.nodes), "U" if failing else "R"
     formula.results = dict(zip(labels, formula.results.values(), strict=True))
     if request.leading is not None:
         formula.notes.append("only the leading terms for small q are shown")
@@ -210,6 +212,7 @@ class _Builder:
 
 
 def required_signature(subject: Subject) -> list[Fraction]:
+    subject.require_block("signature")
     shares = signature(subject)
     if shares is None:
         raise ModelError("only a monotone system that can both work and fail has a signature")

@@ -11,6 +11,7 @@ from .._errors.wording import option
 from .._laws.terms import ONE, ZERO, Term
 from .._plan.planner import Plan
 from .._plan.steps import Product, Step
+from .._plan.supply import NodeByNode
 from .._structure.function import TRUE, Literal
 from .algebra import add, complement, multiply, too_large
 
@@ -28,7 +29,7 @@ def factored(
     times: Multiply = multiply,
     replace: Callable[[Literal, Term], Term] | None = None,
 ) -> list[Term]:
-    """R, or with `failing` U; for a state vector, each state. `works` has each part's p.
+    """R, or with `failing` U; or that of each node; or each state. `works` has each part's p.
 
     `replace` sees each module, on the side on which it helps, and gives a term to stand for it.
     """
@@ -52,6 +53,8 @@ def factored(
         return complement(known[0]) if literal & 1 else known[0]
 
     for module, step in plan.steps.items():
+        if isinstance(step, NodeByNode):
+            return [value(supplied ^ failing) for supplied in step.inputs]
         inputs = list(map(value, step.inputs))
         # Each module is written for the side on which it helps, with the other as 1 minus that.
         other_side = signs.get(module, 1) < 0
@@ -63,8 +66,11 @@ def factored(
         if isinstance(step, Product):
             keep(complement(times(inputs)) if other_side else times(inputs))
             continue
-        gives_all = module == plan.root and not compiled.outputs.pairs
-        program = _program(step, None if gives_all else other_side)
+        gives_all = module == plan.root and not compiled.outputs.is_block
+        wanted = [int(other_side)]
+        if gives_all:
+            wanted = [output.number for output in compiled.outputs.side(failing=failing)]
+        program = _program(step, wanted)
         allowance -= len(program)
         if allowance < 0:
             raise too_large(f"{MOST_GATES - allowance:,} products or more", _INSTEAD)
@@ -89,10 +95,10 @@ def _signs(plan: Plan, failing: bool) -> dict[Literal, int]:
     return signs
 
 
-def _program(step: Step, side: int | None) -> _kernel.Program:
+def _program(step: Step, wanted: Sequence[int]) -> _kernel.Program:
     circuit = _kernel.Circuit(len(step.inputs))
     constants = {0: (1, 0), 1: (0, 1)}
     outputs = step.lower(
         circuit, [constants.get(x, input_slots(i)) for i, x in enumerate(step.inputs)]
     )
-    return _kernel.Program(circuit, outputs if side is None else [outputs[side]], True, current())
+    return _kernel.Program(circuit, [outputs[i] for i in wanted], True, current())

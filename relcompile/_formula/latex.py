@@ -314,7 +314,9 @@ def latex(formula: Formula, width: float = WIDTH) -> str:
     writer = Writer(formula.terms())
     results = writer.rows(list(formula.results.values()))
     labels = [
-        [Token(x, 8)] if x in ("R", "U") else [Token("P", 8), *_bracket(words(x))]
+        [Token(x, 8)]
+        if formula.stands_alone(x)
+        else [Token(formula.letter, 8), *_bracket(words(x))]
         for x in formula.results
     ]
     names, values = (

@@ -17,9 +17,8 @@ _TIMES = '<mo rspace="0.17em">\u2062</mo>'
 
 def mathml(formula: Formula) -> str:
     """One <math> element for each equation."""
-    results = zip(
-        map(_label, formula.results), fold(list(formula.results.values()), _visit), strict=True
-    )
+    labels = (_label(formula, result) for result in formula.results)
+    results = zip(labels, fold(list(formula.results.values()), _visit), strict=True)
     names, values = (
         fold(list(side), _visit) for side in (formula.definitions, formula.definitions.values())
     )
@@ -38,10 +37,10 @@ def _identifier(text: str) -> str:
     return _tag("mi", escape(printable(GREEK.get(text, text))))
 
 
-def _label(text: str) -> str:
-    return (
-        _identifier(text) if text in ("R", "U") else _identifier("P") + _bracket(_identifier(text))
-    )
+def _label(formula: Formula, result: str) -> str:
+    if formula.stands_alone(result):
+        return _identifier(result)
+    return _identifier(formula.letter) + _bracket(_identifier(result))
 
 
 def _bracket(inside: str, left: str = "(", right: str = ")") -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._errors import ModelError
+from .._errors import ModelError, printable
 from .algebra import Formula, symbol_name
 from .text import plain
 
@@ -24,7 +24,7 @@ def render(formula: Formula, format: str, width: float | None = None) -> str:
         raise ModelError(f"unknown format {format}", hint=f"choose from {', '.join(FORMATS)}")
     python = format == "sympy"
     names = plain(list(formula.definitions), python=python)
-    labels = [_label(result, python) for result in formula.results]
+    labels = [_label(formula, result, python) for result in formula.results]
     definitions = list(
         zip(names, plain(list(formula.definitions.values()), python=python), strict=True)
     )
@@ -43,12 +43,14 @@ def as_json(formula: Formula) -> dict[str, Any]:
     results = dict(
         zip(formula.results, plain(list(formula.results.values()), python=True), strict=True)
     )
+    if formula.letter != "P":
+        return {"nodes": results, "definitions": definitions}
     single = results.get("R", results.get("U"))
     main = {"states": results} if single is None else {"expression": single}
     return {**main, "definitions": definitions}
 
 
-def _label(result: str, python: bool) -> str:
-    if result in ("R", "U"):
+def _label(formula: Formula, result: str, python: bool) -> str:
+    if formula.stands_alone(result):
         return result
-    return f"P[{result!r}]" if python else f"P({result})"
+    return f"{formula.letter}[{result!r}]" if python else f"{formula.letter}({printable(result)})"
