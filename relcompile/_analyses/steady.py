@@ -60,6 +60,13 @@ def settled(subject: Subject) -> Subject:
     return _settled(subject.fixing(TIME, math.inf), sides)
 
 
+def lasting_flows(subject: Subject) -> Floats:
+    """In the same case: how often a part with each distinct law fails and recovers, in rows."""
+    flows = [side for flow in subject.inputs.flows for side in flow]
+    subject = _settled(subject.fixing(TIME, math.inf), flows)
+    return rows_of(flows, subject.variables, subject.points)
+
+
 def _settled(subject: Subject, terms: Sequence[Term]) -> Subject:
     """With the limits of the terms as their values. Each law has equally many of them."""
     inputs = subject.inputs

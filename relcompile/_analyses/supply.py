@@ -1,4 +1,4 @@
-"""Who loses supply, how often, and which parts that is owed to."""
+"""Who loses supply, and which parts that is owed to."""
 
 from __future__ import annotations
 
@@ -8,22 +8,25 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from .._circuit.compiled import FAILS, WORKS, Compiled
-from .._circuit.slopes import Slope, drifts, failing, weighted_slopes
+from .._circuit.slopes import Slope, failing, weighted_slopes
 from .._errors import ModelError, listing
+from .._errors.wording import option
 from .._model.blocks import Supply
 from .._model.routes import reached
 from .._values import Cut, Interval, Vague
 from .subject import Subject
 
-HOURS_A_YEAR = 8760
+_CANCELLED = 1e-3  # of the unserved weight; what is left below that is evaluated anew
 
 
-class Indices(NamedTuple):
-    """IEEE 1366's means over the customers, whom the weights count. None without any."""
+class SupplyImportance(NamedTuple):
+    """U is the unserved weight, and U0 and U1 are that with the part failed and working."""
 
-    saifi: Any  # interruptions a year
-    saidi: Any  # hours without supply a year
-    caidi: Any  # hours an interruption; None if there are no interruptions
+    birnbaum: float  # U0 - U1
+    improvement: float  # U - U1
+    criticality: float | None  # 1 - U1/U
+    raw: float | None  # U0/U
+    rrw: float | None  # U/U1
 
 
 def supply_of(subject: Subject) -> Supply:
@@ -49,9 +52,11 @@ def unserved(subject: Subject) -> float:
     return float(total(subject, list(cut_off(subject).values())))
 
 
-def total(subject: Subject, values: Sequence[Any]) -> Any:
+def total(subject: Subject, values: Sequence[Any], scale: Fraction = Fraction(1)) -> Any:
     """The weighted sum of a value for each node, of whatever kind they are."""
     weights = list(supply_of(subject).weights.values())
+    if scale != 1:
+        weights = [scale * weight for weight in weights]
     first = values[0]
     if not isinstance(first, Interval | Vague):
         return _weighted(weights, values)
@@ -81,45 +86,56 @@ def _enclosed(weights: Sequence[Fraction], ends: Sequence[tuple[Any, Any]]) -> t
     return lower * (1 - error), upper * (1 + error)
 
 
+def long_run(subject: Subject) -> Subject:
+    """With each part in its steady state."""
+    from .steady import is_tested, settled
+
+    subject.inputs.require_plain("a ranking or map of the long run")
+    if is_tested(subject):
+        reason = "is tested, so the long run is a cycle and no single state"
+        subject.inputs.refuse("periodic", reason, f"give {option('--time')} instead")
+    return settled(subject)
+
+
 def birnbaum(subject: Subject) -> tuple[dict[str, float], list[str]]:
     """For each part, the unserved weight with it failed less that with it working; and notes."""
     inputs, compiled = _point(subject, "importance"), subject.compiled
     weights = [float(weight) for weight in supply_of(subject).weights.values()]
     program, q = compiled.program(side(compiled, FAILS)), failing(inputs)
     slopes = weighted_slopes(program, q, weights)
-    if _in_doubt(slopes) and total(subject, program.evaluate(inputs)) > sum(weights) / 2:
+    if in_doubt(slopes) and total(subject, program.evaluate(inputs)) > sum(weights) / 2:
         served = weighted_slopes(compiled.program(side(compiled, WORKS)), q, weights)
-        slopes = list(map(_surer, slopes, served))
+        slopes = list(map(surer, slopes, served))
     by_name = dict(zip(subject.names, slopes, strict=True))
-    return {name: x.value for name, x in by_name.items()}, _doubts("importance", by_name)
+    return {name: x.value for name, x in by_name.items()}, doubts("importance", by_name)
 
 
-def frequencies(
-    subject: Subject, inputs: Sequence[float], speeds: Sequence[float]
-) -> tuple[list[float], list[str]]:
-    """How often each node is cut off, and notes.
-
-    That is the sum over the parts of the node's Birnbaum measure times the part's `speed`: its
-    failure intensity, or for a part whose repair does the harm, minus its repair intensity.
-    """
-    compiled, q = subject.compiled, failing(inputs)
+def ranking(subject: Subject) -> tuple[dict[str, SupplyImportance], list[str]]:
+    """The measures by name, and notes."""
+    slopes, notes = birnbaum(subject)
+    inputs, compiled = _point(subject, "importance"), subject.compiled
     program = compiled.program(side(compiled, FAILS))
-    slopes = drifts(program, q, speeds)
-    if _in_doubt(slopes):
-        chances = program.evaluate(inputs)
-        if any(x.doubt and chance > 0.5 for x, chance in zip(slopes, chances, strict=True)):
-            served = drifts(compiled.program(side(compiled, WORKS)), q, speeds)
-            slopes = list(map(_surer, slopes, served))
-    by_name = dict(zip(compiled.outputs.nodes, slopes, strict=True))
-    return [slope.value for slope in slopes], _doubts("frequency", by_name)
+    now = total(subject, program.evaluate(inputs))
+    if not now:
+        notes.append("no demand can go unserved, so the ratios to that are undefined")
 
+    def given(part: int, chance: tuple[float, float], change: float) -> float:
+        if now + change >= _CANCELLED * now:
+            return float(now + change)
+        changed = [*inputs[: 2 * part], *chance, *inputs[2 * part + 2 :]]
+        return float(total(subject, program.evaluate(changed)))
 
-def indices(subject: Subject, unavailable: Sequence[float], often: Sequence[float]) -> Indices:
-    customers = float(sum(supply_of(subject).weights.values()))
-    if not customers:
-        return Indices(None, None, None)
-    saifi, saidi = (HOURS_A_YEAR * total(subject, x) / customers for x in (often, unavailable))
-    return Indices(saifi, saidi, saidi / saifi if saifi else None)
+    measures = {}
+    for part, (name, slope) in enumerate(slopes.items()):
+        p, q = inputs[2 * part : 2 * part + 2]
+        gain = q * slope + 0.0
+        if not now:
+            measures[name] = SupplyImportance(slope, gain, None, None, None)
+            continue
+        if_works, if_failed = given(part, (1, 0), -gain), given(part, (0, 1), p * slope)
+        reduction = now / if_works if if_works else math.inf
+        measures[name] = SupplyImportance(slope, gain, gain / now, if_failed / now, reduction)
+    return measures, notes
 
 
 def side(compiled: Compiled, which: int) -> list[int]:
@@ -133,18 +149,18 @@ def _point(subject: Subject, purpose: str) -> list[float]:
     return subject.inputs.point(subject.variables)
 
 
-def _in_doubt(slopes: Sequence[Slope]) -> bool:
+def in_doubt(slopes: Sequence[Slope]) -> bool:
     return any(slope.doubt for slope in slopes)
 
 
-def _surer(of_failing: Slope, of_working: Slope) -> Slope:
+def surer(of_failing: Slope, of_working: Slope) -> Slope:
     """The slopes of the smaller probability cancel less."""
     if of_working.doubt < of_failing.doubt:
         return Slope(0 - of_working.value, of_working.doubt)
     return of_failing
 
 
-def _doubts(what: str, slopes: Mapping[str, Slope]) -> list[str]:
+def doubts(what: str, slopes: Mapping[str, Slope]) -> list[str]:
     names = [name for name, slope in slopes.items() if slope.doubt]
     if not names:
         return []

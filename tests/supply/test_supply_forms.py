@@ -71,7 +71,12 @@ def test_generated_code_fills_an_array_by_node():
     module, c = python_module(system), CModule(system)
     p = 0.75
     expected = {"b": p + p**3 - p**4, "R": 2 * p**2 - p**4, "d": p + p**3 - p**4, "far": 0}
-    assert (module.NODES, module.WEIGHTS) == (tuple(expected), (2, 5.5, 0, 0))
+    assert dict(zip(module.NODES, module.WEIGHTS, strict=True)) == {
+        "b": 2,
+        "R": 5.5,
+        "d": 0,
+        "far": 0,
+    }
     assert module.supplied([p] * 4) == approx(expected)
     assert c.call("supplied", [p] * 4, out=c.macro("NODES")) == approx(list(expected.values()))
     rare = [3e-200, 4e-200, 3e-200, 1]
