@@ -22,6 +22,7 @@ from ._api.ranking import Estimate, Ranking
 from ._api.results import Result
 from ._api.sets import Listing, Sets
 from ._api.state_vector import StateVector
+from ._api.supply import SupplyEvaluation
 from ._api.sweep import Sweep, SweepSummary
 from ._api.system import System
 from ._api.units import hours
@@ -57,6 +58,7 @@ __all__ = [
     "Result",
     "Sets",
     "StateVector",
+    "SupplyEvaluation",
     "Sweep",
     "SweepSummary",
     "System",

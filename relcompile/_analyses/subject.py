@@ -11,7 +11,7 @@ from .._circuit.compiled import Compiled
 from .._errors import ModelError
 from .._inputs.inputs import Inputs, Variables
 from .._laws.terms import TIME, Term
-from .._model.blocks import Question, Root, under
+from .._model.blocks import Question, Root, Supply, under
 from .._model.routes import cut_off
 from .._structure.function import FALSE, TRUE
 
@@ -49,7 +49,9 @@ class Subject:
 
     @property
     def cut_off(self) -> list[str]:
-        """Why a network can never work, where that is why the system cannot."""
+        """Why a network can never work, where that is why the system or a node cannot."""
+        if isinstance(self.block, Supply):
+            return list(filter(None, [cut_off(self.block)]))
         if self.compiled.root != FALSE:
             return []
         questions = (block for block in under([self.block]) if isinstance(block, Question))
@@ -81,12 +83,13 @@ class Subject:
     @property
     def is_block(self) -> bool:
         """Whether it has one structure function, which works or fails."""
-        return len(self.compiled.outputs.pairs) == 1
+        return self.compiled.outputs.is_block
 
     def require_block(self, purpose: str) -> None:
         if not self.is_block:
-            hint = "ask connected(...) of the network instead"
-            raise ModelError(f"{self.name} is a state vector, which has no {purpose}", hint=hint)
+            outputs = self.compiled.outputs
+            message = f"{self.name} is {outputs.kind}, which has no {purpose}"
+            raise ModelError(message, hint=outputs.instead)
 
     def require_single(self, purpose: str) -> None:
         if self.shape:

@@ -57,11 +57,21 @@ def total(subject: Subject, values: Sequence[Any], scale: Fraction = Fraction(1)
     weights = list(supply_of(subject).weights.values())
     if scale != 1:
         weights = [scale * weight for weight in weights]
+    # A part that acts both ways may be at its worst for one node when at its best for another.
+    tight = getattr(values[0], "tight", False) and 0 not in subject.compiled.polarity
+    return weighted_sum(weights, values, tight=tight)
+
+
+def totals(subject: Subject, outputs: Sequence[Any]) -> dict[str, Any]:
+    """From all the outputs. Each sum is taken on its own, so that a small one keeps its digits."""
+    served, unserved = (total(subject, outputs[which::2]) for which in (WORKS, FAILS))
+    return {"served": served, "unserved": unserved}
+
+
+def weighted_sum(weights: Sequence[Fraction], values: Sequence[Any], *, tight: bool) -> Any:
     first = values[0]
     if not isinstance(first, Interval | Vague):
         return _weighted(weights, values)
-    # A part that acts both ways may be at its worst for one node when at its best for another.
-    tight = first.tight and 0 not in subject.compiled.polarity
     if isinstance(first, Interval):
         return Interval(*_enclosed(weights, [(x.lower, x.upper) for x in values]), tight)
     cuts = tuple(

@@ -10,6 +10,7 @@ from .._analyses.subject import Subject
 from .._budget import size_text
 from .._errors import listing
 from .._errors.wording import Note, command
+from .._model.blocks import Supply
 from .._plan.logic import Logic
 from .._plan.steps import NetworkStep
 from .._values.tabular import text_table
@@ -54,11 +55,17 @@ class Check(Result):
     names: tuple[str, ...]
     params: tuple[str, ...]
     notes: tuple[Note, ...] = ()
+    nodes: int | None = None
+    """Of a supply: how many there are beside the sources."""
+    weight: float | None = None
+    """The sum of their weights."""
 
     def table(self) -> str:
         rows = [("components", f"{self.components:,}: {listing(self.names, 8)}")]
         if self.params:
             rows.append(("params", listing(self.params, 8)))
+        if self.nodes:
+            rows.append(("nodes to supply", f"{self.nodes:,}, of total weight {self.weight:.12g}"))
         rows += [("modules", f"{self.modules:,}"), ("method", self.method)]
         if self.largest_bdd_variables:
             rows.append(("largest BDD", f"{self.largest_bdd_variables:,} variables"))
@@ -86,11 +93,15 @@ def check(subject: Subject) -> Check:
     stored = sum(step.stored_bytes for step in networks)
     gates = sum(step.gates for step in networks)
 
+    weights = subject.block.weights if isinstance(subject.block, Supply) else {}
+
     notes = []
     if inputs.missing:
         notes.append(f"no value is given for {listing([part.name for part in inputs.missing])}")
     if not all(step.feasible for step in networks):
         estimate = f"{command('simulate')} estimates one"
+        if weights:
+            estimate += f" if you {compiled.outputs.instead}"
         notes.append(f"a network is too wide for an exact answer; {estimate}")
     elif stored > _budget.current().memory:
         streams = f"{command('eval')} works without storing it"
@@ -117,4 +128,6 @@ def check(subject: Subject) -> Check:
         names=tuple(subject.names),
         params=tuple(inputs.model.params),
         notes=as_notes(inputs.notes, subject.cut_off, subject.remarks, notes),
+        nodes=len(weights) or None,
+        weight=float(sum(weights.values())) if weights else None,
     )

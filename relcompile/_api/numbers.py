@@ -12,13 +12,15 @@ from .._analyses.results import Minimum
 from .._analyses.subject import Subject
 from .._circuit.compiled import FAILS, WORKS
 from .._errors import ModelError, warn
-from .._model.blocks import EventTree
+from .._model.blocks import EventTree, Supply
 from .._values import Interval, Number, Vague, Value
 from .._values.foreign import ArrayLike, FloatArray
 from .base import SystemBase
 from .evaluation import Asked, Evaluation, evaluate
 from .given import Values
 from .state_vector import StateVector
+from .supply import SupplyEvaluation
+from .supplying import evaluate_supply
 from .units import period_of
 
 Singles: TypeAlias = Mapping[str, float | Fraction | str | Interval | Vague] | None
@@ -109,7 +111,9 @@ class Numbers(SystemBase):
         return self._side(self._subject(values, t, fold=True), FAILS, exact=exact)
 
     def _side(self, subject: Subject, side: int, *, exact: bool) -> Value | Fraction:
-        subject.require_block("single probability; use states()")
+        outputs = subject.compiled.outputs
+        method = "supply" if outputs.nodes else "sequences" if outputs.sequences else "states"
+        subject.require_block(f"single probability; use {method}()")
         if exact:
             return analysis.exact(subject)[side]
         found: Value = analysis.outputs(subject, [side])[0]
@@ -175,7 +179,50 @@ class Numbers(SystemBase):
         period = None if minimum is None else period_of(minimum, subject.inputs.model)
         summaries = mttf, period, time_to, steady_state
         asked = Asked(t is not None, exact, hazard, *summaries, blocks, cuts)
+        if isinstance(self._block, Supply):
+            return evaluate_supply(subject, asked)
         return evaluate(subject, asked, block)
+
+    @property
+    def nodes(self) -> tuple[str, ...]:
+        """For a `supply(...)`, the names of the nodes that are no sources; otherwise none."""
+        return self._block.names if isinstance(self._block, Supply) else ()
+
+    def supply(
+        self,
+        values: Values = None,
+        t: ArrayLike | None = None,
+        *,
+        exact: bool = False,
+        steady_state: bool = False,
+    ) -> SupplyEvaluation:
+        """Each node's chances of being supplied and cut off, for a system made by `supply(...)`.
+
+        Args:
+            values: Settings for this call, as `System` describes them.
+            t: A time, or an array of times.
+            exact: Give fractions.
+            steady_state: Give the long run, with each node's frequency, SAIFI, SAIDI and CAIDI.
+
+        Returns:
+            The figures, which turn into a DataFrame or a file.
+
+        Raises:
+            ModelError: The system is no supply, or a part has no value or needs a time.
+
+        Example:
+            >>> import relcompile
+            >>> text = "network n { a -- b : repairable(mttf = 1 year, mttr = 4 h) }"
+            >>> feeder = relcompile.loads(text + "\\nsystem s = supply(n, a)")["s"]
+            >>> round(feeder.supply(steady_state=True).steady_state["caidi"], 9)
+            4.0
+        """
+        if not self.nodes:
+            hint = "define it as supply(net, sources)"
+            raise ModelError(f"{self.name} is not the supply of a network's nodes", hint=hint)
+        found = self.evaluate(values, t, exact=exact, steady_state=steady_state)
+        assert isinstance(found, SupplyEvaluation)
+        return found
 
     def states(
         self, values: Values = None, t: ArrayLike | None = None, *, exact: bool = False
@@ -239,8 +286,8 @@ class Numbers(SystemBase):
         return StateVector(outputs.poles, dict(zip(outputs.names, results, strict=True)))
 
     def _shaped(self, results: Sequence[Any]) -> Any:
-        """The results for one side of the outputs: a block's one, or a vector of the states."""
-        if isinstance(self._block, EventTree):
+        """The results for one side of the outputs: a block's one, or else all by their names."""
+        if isinstance(self._block, EventTree | Supply):
             return dict(zip(self._block.names, results, strict=True))
         return self._vector(results) if self._compiled.outputs.poles else results[0]
 
@@ -385,7 +432,7 @@ class Numbers(SystemBase):
 
         Returns:
             The kind of value that `reliability` gives, or for a state vector a `StateVector`.
-            `evaluate(steady_state=True)` also gives the unavailability.
+            For a supply, a dict by node. `evaluate(steady_state=True)` gives more.
 
         Raises:
             ModelError: A law has no limit.
@@ -397,7 +444,10 @@ class Numbers(SystemBase):
         """
         from .._analyses.lifetime import steady_state
 
-        found: Value | StateVector = self._shaped(steady_state(self._subject(values)))
+        subject = self._subject(values)
+        results = steady_state(subject)
+        side = [results[output.number] for output in subject.compiled.outputs.side()]
+        found: Value | StateVector = self._shaped(side)
         return found
 
     def minimum(self, start: float | str, end: float | str, values: Values = None) -> Minimum:

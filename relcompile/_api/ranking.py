@@ -6,9 +6,10 @@ from .._analyses.results import Importance, Sample, ranked
 from .._errors.wording import Note
 from .._values.tabular import html_table, text_table
 from .results import Json, Result, plain_mapping
+from .rows import Rows
 
 
-class Ranking(dict[str, Importance], Result):
+class Ranking(dict[str, Importance], Rows):
     """The `Importance` of each part, by its name, in declaration order.
 
     Example:
@@ -32,13 +33,19 @@ class Ranking(dict[str, Importance], Result):
             >>> list(relcompile.loads("system s = 0.99 and 0.9 and 0.5")["s"].importance().top(2))
             ['s.3', 's.2']
         """
-        kept = Ranking((str(name), self[str(name)]) for name, *_ in self.ranked()[:count])
-        kept.notes = self.notes
+        kept = type(self)((str(name), self[str(name)]) for name, *_ in self.ranked()[:count])
+        vars(kept).update(vars(self))
         return kept
 
     def ranked(self) -> list[tuple[str | float | None, ...]]:
         """A row of the name and the measures for each part, the most critical first."""
         return ranked(self)
+
+    @property
+    def columns(self) -> dict[str, list[object]]:
+        """The same rows, by heading."""
+        rows = self.ranked()
+        return {x: [row[i] for row in rows] for i, x in enumerate(("part", *Importance._fields))}
 
     def table(self) -> str:
         return text_table(("part", *Importance._fields), self.ranked(), 5)

@@ -10,18 +10,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._analyses import values
+from .._analyses import supply, values
 from .._analyses.subject import Subject
 from .._analyses.summary import Summary
 from .._errors import ModelError, Source, listing
 from .._errors.wording import both_wordings
 from .._laws.floats import Floats
 from .._memory.reserves import NoArraysError
+from .._model.blocks import Supply
 from .._model.settings import FAILING
+from .._present.sheets import csv_cell
 from .base import SystemBase
 from .draws import Draw
 
 SHARD = 1 << 14  # rows. It is fixed, so that a seed gives the same draws on any number of workers.
+_MOST_CELLS = 1 << 21  # in a shard of a supply, which has two columns for each node
 
 
 class Shard(NamedTuple):
@@ -45,10 +48,16 @@ class Job:
     with_text: bool = False
     with_columns: bool = False
 
+    @property
+    def shard_rows(self) -> int:
+        nodes = sum(len(x._block.weights) for x in self.systems if isinstance(x._block, Supply))
+        return max(1, min(SHARD, _MOST_CELLS // (2 * nodes))) if nodes else SHARD
+
     def shards(self, samples: int) -> Iterator[Shard]:
         rows = math.prod(map(len, self.grid.values())) if self.grid else samples
-        starts = enumerate(range(0, rows, SHARD))
-        return (Shard(number, min(SHARD, rows - start), {}) for number, start in starts)
+        size = self.shard_rows
+        starts = enumerate(range(0, rows, size))
+        return (Shard(number, min(size, rows - start), {}) for number, start in starts)
 
 
 class Done(NamedTuple):
@@ -71,7 +80,7 @@ def run_shard(job: Job, shard: Shard) -> Done:
         prefix = f"{system.name}." if len(job.systems) > 1 else ""
         header += (prefix + name for name in found)
         columns += found.values()
-        summaries[system.name] = {name: Summary.of(column) for name, column in found.items()}
+        summaries[system.name] = {name: Summary.of(found[name]) for name in _summed(subject, found)}
         notes[system.name] = subject.notes + _notes_on_events(subject, list(inputs))
 
     labels = [] if shard.labels is None else [shard.labels]
@@ -86,7 +95,7 @@ def run_shard(job: Job, shard: Shard) -> Done:
 def _inputs(job: Job, shard: Shard) -> dict[str, Floats]:
     columns = dict(shard.given)
     if job.grid:
-        flat = np.arange(shard.rows) + shard.number * SHARD
+        flat = np.arange(shard.rows) + shard.number * job.shard_rows
         places = np.unravel_index(flat, [len(axis) for axis in job.grid.values()])
         for (name, axis), at in zip(job.grid.items(), places, strict=True):
             columns[name] = axis[at]
@@ -120,8 +129,17 @@ def _evaluate(
 
 
 def _outputs(subject: Subject) -> dict[str, Floats]:
-    named = zip(subject.compiled.outputs.names, values.outputs(subject), strict=True)
+    outputs, results = subject.compiled.outputs, values.outputs(subject)
+    totals = supply.totals(subject, results) if outputs.nodes else {}
+    named = [*totals.items(), *zip(outputs.names, results, strict=True)]
     return {name + end: x for name, value in named for end, x in values.columns(value).items()}
+
+
+def _summed(subject: Subject, columns: dict[str, Floats]) -> list[str]:
+    """The columns that get a summary. Of a supply, only its two totals, which come first."""
+    outputs = subject.compiled.outputs
+    count = 2 * len(columns) // (2 + len(outputs)) if outputs.nodes else None
+    return list(columns)[:count]
 
 
 def _one_by_one(
@@ -184,9 +202,3 @@ def _is_of_the_headings(system: SystemBase, columns: dict[str, Floats], time: fl
     except ModelError:
         return True
     return False
-
-
-def csv_cell(text: str) -> str:
-    """Text that no spreadsheet takes for a formula."""
-    text = f"'{text}" if text.lstrip()[:1] in ("=", "+", "-", "@") else text
-    return '"' + text.replace('"', '""') + '"' if set(text) & set(',;"\n\r\t') else text

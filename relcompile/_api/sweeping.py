@@ -18,13 +18,14 @@ from .._errors import ModelError, Source, clash, printable
 from .._errors.wording import option
 from .._laws.floats import Floats
 from .._model.settings import FAILING
+from .._present.sheets import csv_cell
 from .._readers.frames import is_frame, table_of_frame
 from .._readers.scenarios import read_scenarios
 from .base import SystemBase
 from .draws import draw_of
 from .given import as_floats, whole_number
 from .results import as_notes
-from .shards import SHARD, Done, Job, Shard, csv_cell, run_shard
+from .shards import Done, Job, Shard, run_shard
 from .sweep import Statistics, Sweep, SweepSummary
 from .units import axis_of, check_unit, times_of
 
@@ -136,7 +137,8 @@ def _scenarios(given: Any, job: Job) -> Iterator[Shard]:
         raise ModelError("this scenario has no values", position, "drop it with dropna()")
     model = job.systems[0]._model
     table = table_of_frame(given) if is_frame(given) else Path(given)
-    for number, rows in enumerate(read_scenarios(table, {*model.params, *model.part_named}, SHARD)):
+    known = {*model.params, *model.part_named}
+    for number, rows in enumerate(read_scenarios(table, known, job.shard_rows)):
         if not number:
             _check_names(list(rows.columns), job)
         for name, power in rows.powers.items():

@@ -14,6 +14,7 @@ from .checking import Check, check
 from .given import Values, whole_number
 from .ranking import Estimate, Ranking
 from .results import as_notes
+from .rows import files_read
 from .sets import Sets
 from .symbolic import Symbolic
 
@@ -112,7 +113,8 @@ class System(Symbolic):
             t: The time.
 
         Returns:
-            A dict from each part's name to its `Importance`.
+            A dict from each part's name to its `Importance`. For a supply, the unserved weight
+            takes the place of the unreliability; `fussell_vesely` is None, and `structural` NaN.
 
         Raises:
             ModelError: A part has no plain value, or needs a time.
@@ -126,8 +128,13 @@ class System(Symbolic):
         from .._analyses.importance import importance
 
         subject = self._subject(values, t)
+        if self.nodes:
+            from .supply_ranking import rank_supply
+
+            return rank_supply(subject)
         measures, notes = importance(subject)
         ranking = Ranking(measures)
+        ranking._sources = files_read(subject.inputs.model)
         ranking.notes = as_notes(subject.notes, notes)
         return ranking
 

@@ -60,8 +60,8 @@ class Outputs:
                 output
                 for node, (works, fails) in zip(self.nodes, self.pairs, strict=True)
                 for output in (
-                    Output(works, f"{node}.reliability", f"R[{node}]", 1),
-                    Output(fails, f"{node}.unreliability", f"U[{node}]", -1),
+                    Output(works, f"{node}.reliability", node, 1),
+                    Output(fails, f"{node}.unreliability", node, -1),
                 )
             ]
         if self.sequences:

@@ -86,6 +86,12 @@ _OPTIONS = {
     "poles": click.option(
         "--poles", metavar="NODE...", multiple=True, help="Ask for the state vector of these nodes."
     ),
+    "supply": click.option(
+        "--supply", is_flag=True, help="Ask for the supply of every node from the sources."
+    ),
+    "weight": click.option(
+        "--weight", metavar="ATTRIBUTE", help="With --supply: each node's demand or customers."
+    ),
     "undirected": click.option(
         "--undirected", is_flag=True, help="Take a graph file's links as two-way."
     ),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 import click
@@ -56,9 +57,22 @@ def _show(session: Session, readings: Sequence[Reading]) -> None:
 @click.option("--steady-state", is_flag=True, help="The availability in the long run.")
 @click.option("--blocks", is_flag=True, help="Add each named block. [default for vague inputs]")
 @click.option("--cuts", metavar="N", type=int, help="Alpha-cuts of a vague result. [default: 11]")
-def evaluate(session: Session, time: Any, **options: Any) -> None:
-    """Compute reliability and unreliability, state probabilities, or measures over time."""
-    session.answer(lambda system: system.evaluate(None, time, **options))
+@parameters.output("Write every node of a supply to a .csv, .xlsx or .geojson file.")
+def evaluate(session: Session, time: Any, output: Path | None, **options: Any) -> None:
+    """Compute reliability and unreliability, states, supply, or measures over time."""
+    if output:
+        supplies = [name for name, system in session.model.items() if system.nodes]
+        if not supplies:
+            hint = "for a graph file add --supply; to keep other results, redirect --json"
+            raise ModelError("-o writes the nodes of a supply(...), and there is none", hint=hint)
+        _require_one(supplies)
+    session.answer(lambda system: system.evaluate(None, time, **options), output=output)
+
+
+def _require_one(systems: Sequence[str]) -> None:
+    if len(systems) > 1:
+        hint = f"choose one, as in --system {printable(systems[0])}"
+        raise ModelError(f"-o writes one system, not {len(systems)}", hint=hint)
 
 
 def _set_options(function: Callable[..., None]) -> Callable[..., None]:
@@ -109,14 +123,17 @@ def bounds(session: Session, time: float | None, pruned: int | None) -> None:
 @command("importance")
 @parameters.one_time
 @click.option("--top", metavar="N", type=click.IntRange(1), help="Only the N most critical parts.")
-def importance(session: Session, time: float | None, top: int | None) -> None:
+@parameters.output("Write the ranking to a .csv or .xlsx file; for a supply, also .geojson.")
+def importance(session: Session, time: float | None, top: int | None, output: Path | None) -> None:
     """Rank parts by Birnbaum, criticality, Fussell-Vesely, RAW, RRW and structural importance."""
+    if output:
+        _require_one(list(session.model))
 
     def ranking(system: System) -> Ranking:
         whole = system.importance(None, time)
         return whole if top is None else whole.top(top)
 
-    session.answer(ranking, with_notes=False)  # every key of its JSON is a part
+    session.answer(ranking, with_notes=False, output=output)  # every key of its JSON is a part
 
 
 @command("simulate", solves=False)

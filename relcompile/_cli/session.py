@@ -12,7 +12,16 @@ from typing import Any
 import click
 
 import relcompile
-from relcompile import BoundedError, BudgetError, Model, Note, Result, System
+from relcompile import (
+    BoundedError,
+    BudgetError,
+    Model,
+    Note,
+    Ranking,
+    Result,
+    SupplyEvaluation,
+    System,
+)
 
 from .guard import printable, say, was_warned_of
 from .parameters import TIME_HAS_UNIT
@@ -63,10 +72,12 @@ class Session:
         *,
         more: Mapping[str, object] = {},
         with_notes: bool = True,
+        output: Path | None = None,
     ) -> None:
         """Prints a result for each system. A limit that ends one does not hide the others.
 
         `more` is added to each one's JSON. Without `with_notes`, its notes go to the error stream.
+        A result that has rows is written to `output`.
         """
         results: dict[str, dict[str, Any]] = {}
         failures: dict[str, BudgetError] = {}
@@ -76,9 +87,12 @@ class Session:
             except BudgetError as error:
                 failures[name], results[name] = error.with_traceback(None), _unfinished(error)
                 continue
+            written = ""
+            if output and isinstance(result, Ranking | SupplyEvaluation):
+                written = f"  wrote {printable(str(result.write(output)))}\n"
             notes = [note for note in result.notes if not was_warned_of(note)]
             if not self.as_json:
-                say(f"{printable(name)}\n{result.table()}{_lines(notes)}")
+                say(f"{printable(name)}\n{result.table()}{_lines(notes)}{written}")
             elif with_notes:
                 results[name] = noted({**result.as_dict(), **more}, result.notes)
             else:

@@ -9,7 +9,7 @@ from dataclasses import replace
 from .._discrete.dag import children_first, pieces
 from .._errors import listing, warn
 from .._errors.wording import option
-from .blocks import Link, Network, Question
+from .blocks import Link, Network, Question, Supply
 
 _MOST_TRIED = 50  # one-way links, for whether any could be used backwards
 
@@ -23,9 +23,10 @@ def reached(links: Iterable[Link], starts: Iterable[int], *, both_ways: bool = F
     return set(children_first(starts, onward.__getitem__))
 
 
-def cut_off(question: Question) -> str | None:
+def cut_off(question: Question | Supply) -> str | None:
     """Says which targets have no route even when nothing has failed, if there are such."""
-    network, targets = question.network, question.targets
+    network = question.network
+    targets = tuple(question.weights) if isinstance(question, Supply) else question.targets
     starts = question.sources or (_best_joined(network, targets),)
     within = reached(network.links, starts)
     lost = [target for target in targets if target not in within]

@@ -363,9 +363,8 @@ class _Writer:
             return f"states({name}, {nodes(block.poles)})"
         if isinstance(block, Supply):
             weights = block.weights.items()
-            given = (
-                f"{nodes([node])}: {decimal_text(weight)}" for node, weight in weights if weight
-            )
+            weighty = [(node, weight) for node, weight in weights if weight] or list(weights)
+            given = (f"{nodes([node])}: {decimal_text(weight)}" for node, weight in weighty)
             listed = [] if all(weight == 1 for _, weight in weights) else list(given)
             return f"supply({', '.join([name, f'[{nodes(block.sources)}]', *listed])})"
         everyone = len({*block.targets, *(block.sources or ())}) == len(network.nodes)
