@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -15,8 +15,10 @@ from .._errors.wording import command, option
 from .._laws.terms import ZERO, Term, apply, param, rewrite, subterms
 from .._laws.validity import check_all, check_arguments
 from .._syntax import tree
+from .._syntax.data_sheet import figures_of, is_zero
 from .blocks import Given, Part, Reserve, ResolvedModel
 from .builtin_blocks import check_factors
+from .data_sheets import law_of, with_arguments
 from .dimensions import require_power, require_probability
 from .elaborate import elaborate, term_of
 from .event_laws import part_law
@@ -42,9 +44,13 @@ def build(
     statements: Sequence[tree.Statement], folder: Path, settings: Sequence[Setting]
 ) -> ResolvedModel:
     """Elaborates with the settings, of which those for params may change the model's size."""
-    settings = [_plainly_named(x) for x in settings if x is not IN_HOURS]
+    settings = [_plainly_named(x) for x in settings if x != IN_HOURS]
     statements, houses = switched(statements, {s.pattern: s.value for s in settings})
     settings = [setting for setting in settings if setting.pattern not in houses]
+    if sheets := {x.pattern: figures for x in settings if (figures := figures_of(x.value))}:
+        statements = with_arguments(statements, sheets)
+        defined = (x for x in statements if isinstance(x, tree.Define) and x.kind == "param")
+        settings = _spread(settings, {x.target.bare_name for x in defined})
     written = {
         s.pattern: s.value for s in settings if not (isinstance(s.value, Term) or s.for_parts)
     }
@@ -66,6 +72,7 @@ def with_settings(model: ResolvedModel, settings: Iterable[Setting]) -> Resolved
 
     Later settings win. A value that uses a param follows that param's own setting.
     """
+    settings = _spread(settings, model.params)
     laws, has_units = dict(model.laws), model.has_units
     defined: dict[str, Given] = {}
     changed: dict[Given, Part] = {}
@@ -105,6 +112,29 @@ def with_settings(model: ResolvedModel, settings: Iterable[Setting]) -> Resolved
     for given, part in changed.items():
         check_all(given.law, f"the value of {part.name}", given.position)
     return replace(model, laws=laws, params=params, has_units=has_units)
+
+
+def _spread(settings: Iterable[Setting], params: Collection[str | None]) -> list[Setting]:
+    """A data sheet sets the params of the block that it names, or else gives a part its law."""
+    spread = []
+    for setting in settings:
+        name, figures = setting.pattern, figures_of(setting.value)
+        if figures is None or setting.position is None:
+            spread.append(setting)
+            continue
+        if f"{name}.lambda_du" in params:
+            unread = [key for key in figures if f"{name}.{key}" not in params]
+            spread += (
+                setting._replace(pattern=f"{name}.{key}", value=value, for_parts=False)
+                for key, value in figures.items()
+                if key not in unread
+            )
+        else:
+            unread = [key for key in figures if key.startswith("beta")]
+            spread.append(setting._replace(value=law_of(name, figures, setting.position)))
+        if unread := [key for key in unread if not is_zero(figures[key])]:
+            warn(f"{setting.position}: {name} takes no {listing(unread)}, so that is passed over")
+    return spread
 
 
 def _warn_of_hours(kept: Sequence[Part], laws: Mapping[Part, Given]) -> None:
@@ -218,6 +248,9 @@ def _targets(model: ResolvedModel, setting: Setting) -> tuple[list[str], list[Pa
         hint = f"{array}[*] is the whole array"
     if pattern in model.blocks and pattern in model.events:
         hint = f"it is a gate; a house event is switched when loading, with {option('--set')}"
+    elif pattern in model.blocks:
+        hint = "it is a block; one of the bank's safety architectures takes lambda DU when loading"
+        hint = hint if setting.for_parts else "it is a block, so set its parts"
     raise ModelError(f"{pattern} matches no param or component", setting.position, hint)
 
 

@@ -3,60 +3,53 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
 from typing import NamedTuple
 
-from .._errors import ModelError, Position, Source, warn
+from .._errors import ModelError, Position, warn
 from .._errors.reading import Reading
 from .._errors.wording import Note
 from .._syntax import tree
-from .._syntax.graph import header_key
-from .._syntax.numbers import cell_number, refuse_error_cell, under_heading
-from .._syntax.parser import parse_expression
-from .._syntax.units import RATE, TIME, Unit, split_unit, unit_of
-from .tables import FAILURE_HEADINGS, Row, Table
-
-_NAMES = (
-    "name",
-    "component",
-    "part",
-    "param",
-    "parameter",
-    "element",
-    "link",
-    "event",
-    "id",
-    "имя",
-    "tag",
+from .._syntax.data_sheet import complement, data_sheet, figures_of, is_zero, product, reciprocal
+from .._syntax.numbers import refuse_error_cell
+from .._syntax.units import cell_quantity
+from . import headings
+from .headings import (
+    DANGEROUS_RATES,
+    MEAN_LIVES,
+    MEAN_REPAIRS,
+    NAMES,
+    RATES,
+    REPAIR_RATES,
+    VALUES,
+    Column,
+    UnitColumns,
+    key_of,
+    ranked,
 )
-_WORKS = ("value", "p", "reliability", "probability", "availability", "law", "значение")
-_RATES = ("rate", "failurerate", "lambda")
-_MEAN_LIVES = ("mttf", "mtbf")
-_MEAN_REPAIRS = ("mttr", "repairtime")
-_REPAIRS = ("repair", "repairrate", "mu", *_MEAN_REPAIRS)
-# A heading may say that its numbers are the argument of a law. The first that a row fills counts.
-_VALUES = (*_WORKS, *FAILURE_HEADINGS, *_RATES, *_MEAN_LIVES)
+from .tables import FAILURE_HEADINGS, Row, Table
+from .value_cells import Cells
+
+_REPAIRS = (*REPAIR_RATES, *MEAN_REPAIRS, "mrt")
 _MEANINGS = {
     **dict.fromkeys(FAILURE_HEADINGS, "a probability of failure"),
-    **dict.fromkeys(_RATES, "a constant failure rate"),
-    **dict.fromkeys(_MEAN_LIVES, "the mean life of an exponential part"),
+    **dict.fromkeys((*RATES, "lambda_d"), "a constant failure rate"),
+    **dict.fromkeys(MEAN_LIVES, "the mean life of an exponential part"),
+    "afr": "a constant rate of failures in 8,760 hours",
+    "lambda_du": "a constant rate of failures that only a proof test finds",
 }
 _ARGUMENTS = {
-    **dict.fromkeys(_RATES, "rate"),
-    **dict.fromkeys(_MEAN_LIVES, "mttf"),
-    **dict.fromkeys(_REPAIRS, "repair"),
-    **dict.fromkeys(_MEAN_REPAIRS, "mttr"),
+    **dict.fromkeys((*RATES, *DANGEROUS_RATES, "afr"), "rate"),
+    **dict.fromkeys(MEAN_LIVES, "mttf"),
+    **dict.fromkeys(REPAIR_RATES, "repair"),
+    **dict.fromkeys((*MEAN_REPAIRS, "mrt"), "mttr"),
 }
-_SPELT_OUT = {
-    "meantimebetweenfailures": "mtbf",
-    "meantimetofailure": "mttf",
-    "meantimetorepair": "mttr",
-}
-_NO_REPAIR = re.compile(r"n/?a|none|[-–—]+", re.IGNORECASE)
-_KNOWN = "those that are read are headed rate, FIT, mttf, mtbf, repair or mttr"
+_OF_TESTS = ("mrt", "coverage", "overhaul")
+_OF_DATA_SHEETS = ("lambda_dd", "beta", "beta_d")  # these are read only beside a dangerous rate
+_NOT_GIVEN = re.compile(r"n/?a|none|[-–—]+", re.IGNORECASE)
+_KNOWN = (
+    "those that are read are headed as in rate, FIT, MTBF, AFR, MTTR, lambda DU or test interval"
+)
 _CALL = re.compile(r"[^(]*\w\(")
-_RAISED = re.compile(r"\d[⁻⁺⁰¹²³⁴-⁹₀-₉]")
-_MISSING = re.compile(r"nan|-?inf(inity)?|n/?a|null|none|tbd|#.*|[-–—?]+", re.IGNORECASE)
 
 
 class NamedValue(NamedTuple):
@@ -71,153 +64,195 @@ class Values(NamedTuple):
     reading: Reading
 
 
-class _Column(NamedTuple):
-    number: int
-    heading: str
-    key: str
-    unit: Unit | None
-
-
-def _key_and_unit(heading: str) -> tuple[str, Unit | None]:
-    """`MTTR [min]` is mttr in minutes, and `FIT` and `Failures per year` are rates."""
-    if (alone := unit_of(re.sub(r"(?i)^FIT rate$", "FIT", heading))) and alone.power == RATE:
-        return "rate", alone
-    text, unit = split_unit(heading)
-    key = "rate" if text.strip() in ("λ", "Λ") else header_key(text)
-    key = _SPELT_OUT.get(key, key)
-    if key == "repair" and unit and unit.power == TIME:
-        key = "mttr"
-    if key in _ARGUMENTS:
-        return key, unit
-    return header_key(heading), None
-
-
-def _key(heading: str) -> str:
-    return _key_and_unit(heading)[0]
-
-
-def _columns(header: Row, wanted: Sequence[str]) -> list[_Column]:
-    """In the order of `wanted`, but plain headings before those that need interpreting."""
-
-    def rank(column: _Column) -> tuple[bool, int]:
-        return header_key(column.heading) != column.key, wanted.index(column.key)
-
-    columns = (_Column(i, cell, *_key_and_unit(cell)) for i, cell in enumerate(header.cells))
-    return sorted((x for x in columns if x.key in wanted), key=rank)
-
-
 def _name_the_index(table: Table) -> None:
     """pandas leaves the heading of an index empty, and its index may hold the names."""
-    keys = list(map(_key, table.rows[0].cells)) if table.rows else []
-    if keys[:1] == [""] and not set(keys) & set(_NAMES) and set(keys) & set(_VALUES):
+    keys = list(map(key_of, table.rows[0].cells)) if table.rows else []
+    if keys[:1] == [""] and not set(keys) & set(NAMES) and set(keys) & set(VALUES):
         table.rows[0].cells[0] = "name"
 
 
 def has_values(table: Table) -> bool:
     """Whether it has a column of names, and one of their values."""
     _name_the_index(table)
-    found = table.split_at_header(_NAMES, _VALUES, key=_key)
+    found = table.split_at_header(NAMES, VALUES, key=key_of)
     return found is not None and any(table.number(row, found[1][0]) is None for row in found[2])
 
 
 def read_values(table: Table) -> Values:
     _name_the_index(table)
-    header, (name, _), rows = table.split_at_header(_NAMES, _VALUES, key=_key) or _plain(table)
+    header, (name, _), rows = table.split_at_header(NAMES, VALUES, key=key_of) or _plain(table)
+    header, rows = headings.with_row_of_units(header, rows, name)
     if not rows:
         raise ModelError("there are no values under these headings", table.at(header))
-    values = _columns(header, _VALUES) or [_Column(1, "", "value", None)]
-    repairs = _columns(header, _REPAIRS)
+    parts = _PartsList(table, header, rows)
     entries = []
-    used: set[_Column] = set()
     earlier: dict[str, Row] = {}
     for row in rows:
-        position = table.at(row)
-        value, repair = _first_filled(row, values), _first_filled(row, repairs)
+        position, value = table.at(row), parts.value_column(row)
         if not row.cell(name) or value is None:
             raise ModelError("this row needs a name and a value", position)
         refuse_error_cell(row.cell(name), "a name", position)
         if earlier.setdefault(row.cell(name), row).cells != row.cells:
             warn(f"{position}: {row.cell(name)} is listed again, and the last row counts")
-        if repair and _NO_REPAIR.fullmatch(row.cell(repair.number)):
-            repair = None
-        read = [value, repair] if repair and value.key in _ARGUMENTS else [value]
-        used.update(read)
         spelt = re.sub("[–—](?!>)", "--", row.cell(name))
-        entries.append(NamedValue(spelt, _law(table, row, read), position, value.key in _MEANINGS))
-    for column in used:
-        _refuse_minimum(column, header, table.at(header))
-    _warn_of_columns(table, header, rows, used)
-    return Values(entries, _reading(table, header.cell(name) or "1", sorted(used), len(rows)))
+        entries.append(NamedValue(spelt, parts.law(row, value), position, value.key in _MEANINGS))
+    for column in parts.cells.used:
+        headings.refuse_minimum(column, header, table.at(header))
+    parts.warn_of_columns(rows)
+    is_tested = any(figures_of(entry.value) for entry in entries)
+    return Values(entries, parts.reading(header.cell(name) or "1", len(rows), is_tested=is_tested))
 
 
-def _first_filled(row: Row, columns: list[_Column]) -> _Column | None:
-    return next((column for column in columns if row.cell(column.number)), None)
+class _PartsList:
+    """Makes a law of each row, from the columns that it fills."""
 
+    def __init__(self, table: Table, header: Row, rows: list[Row]):
+        self._table = table
+        self._columns = columns = headings.columns_of(header)
+        self._units = UnitColumns(table, columns, rows)
+        self.cells = Cells(table, self._units)
+        self._with_key = {x.key: ranked(columns, [x.key]) for x in columns}
+        usual, dangerous = ranked(columns, headings.USUAL_VALUES), self._with(*DANGEROUS_RATES)
+        if self._with("interval", "t1"):  # a data sheet's total rate includes safe failures
+            usual.sort(key=lambda x: x.key in _ARGUMENTS)
+            stated = sum(x.key not in _ARGUMENTS for x in usual)
+            values = [*usual[:stated], *dangerous, *usual[stated:]]
+        else:
+            values = [*usual, *dangerous]
+        self._values = [*values, *self._with("afr")] or [Column(1, "", "value", None)]
+        others = ranked(columns, (*REPAIR_RATES, "mttr", "repairtime"))
+        self._repairs = [*self._with("mdt"), *others, *self._with("mrt")]
 
-def _law(table: Table, row: Row, columns: list[_Column]) -> tree.Expression:
-    """From a column of values, and perhaps one of repairs."""
-    cells = [_cell(table, row, column) for column in columns]
-    if columns[0].key in FAILURE_HEADINGS:
-        return tree.Call(table.at(row), "fails", (cells[0],))
-    if columns[0].key not in _ARGUMENTS:
-        return cells[0]
-    keywords = tuple((_ARGUMENTS[x.key], cell) for x, cell in zip(columns, cells, strict=True))
-    return tree.Call(table.at(row), "repairable" if cells[1:] else "exponential", (), keywords)
+    def _with(self, *keys: str) -> list[Column]:
+        return [column for key in keys for column in self._with_key.get(key, ())]
 
+    def value_column(self, row: Row) -> Column | None:
+        filled = [column for column in self._values if row.cell(column.number)]
+        return _first_given(row, filled) or next(iter(filled), None)
 
-def _refuse_minimum(column: _Column, header: Row, position: Position) -> None:
-    """Data sheets write min for the least value, as well as for minutes."""
-    has_others = any(re.search(r"(?i)\b(max|typ)", cell) for cell in header.cells)
-    is_min = column.unit and re.search(r"(?i)(?<![a-z])min\W*$", column.heading)
-    if is_min and (column.key in _MEAN_LIVES or (has_others and column.key in _MEAN_REPAIRS)):
-        message = f"in {column.heading}, min may be a minimum or minutes"
-        raise ModelError(message, position, "write the unit out, as in (minutes) or (hours)")
+    def law(self, row: Row, value: Column) -> tree.Expression:
+        at, cell = self._table.at(row), self.cells.read(row, value)
+        if value.key in FAILURE_HEADINGS:
+            return tree.Call(at, "fails", (cell,))
+        if value.key not in _ARGUMENTS:
+            return cell
+        repair = _first_given(row, self._repairs)
+        tests = ("interval", "t1") if value.key in DANGEROUS_RATES else ("interval",)
+        interval = _first_given(row, self._with(*tests))
+        diagnosed = value.key == "lambda_d" and _first_given(row, self._with("dc", "lambda_dd"))
+        if interval or diagnosed or value.key == "lambda_du":
+            figures = self._rates(row, value, cell)
+            figures |= {"interval": self.cells.read(row, interval)} if interval else {}
+            detects = "lambda_dd" in figures and not is_zero(figures["lambda_dd"])
+            if repair and not (detects and repair.key == "mrt"):
+                time = self.cells.read(row, repair)
+                figures["mttr"] = reciprocal(time) if repair.key in REPAIR_RATES else time
+            return data_sheet(at, self._figures(row, _OF_TESTS) | figures)
+        keywords = [(_ARGUMENTS[value.key], cell)]
+        keywords += [(_ARGUMENTS[repair.key], self.cells.read(row, repair))] if repair else []
+        return tree.Call(at, "repairable" if repair else "exponential", (), tuple(keywords))
 
+    def _figures(self, row: Row, keys: tuple[str, ...]) -> dict[str, tree.Expression]:
+        given = (_first_given(row, self._with(key)) for key in keys)
+        return {column.key: self.cells.read(row, column) for column in given if column}
 
-def _warn_of_columns(table: Table, header: Row, rows: list[Row], used: set[_Column]) -> None:
-    file = table.source.name
-    makes_laws = any(column.key in _MEANINGS for column in used)
-    for number, heading in enumerate(header.cells):
-        if number in {column.number for column in used} or _key(heading) in _NAMES:
-            continue
-        if re.search("units?$", header_key(heading)) and any(unit_of(x.cell(number)) for x in rows):
-            warn(f"{file}: the column {heading} is passed over; put units in headings or cells")
-        if not any(re.match(r"[\d.]", row.cell(number)) for row in rows):
-            continue
-        if _key(heading) in _REPAIRS and not any(x.key in _ARGUMENTS for x in used):
-            warn(f"{file}: {heading} is passed over, for want of a column rate")
-        elif makes_laws and _key(heading) in (*_VALUES, *_REPAIRS):
-            warn(
-                f"{file}: the column {heading} is passed over, since another gives each row's value"
-            )
-        elif makes_laws:
-            warn(f"{file}: the column {heading} is passed over; {_KNOWN}")
-    bare = [x for x in sorted(used) if x.key in _ARGUMENTS and not x.unit]
-    for column in bare if any(x.unit for x in used) else ():
-        if any(table.number(row, column.number) is not None for row in rows):
+    def _rates(self, row: Row, value: Column, cell: tree.Expression) -> dict[str, tree.Expression]:
+        """The undetected rate, and what a data sheet gives beside it."""
+        if value.key not in DANGEROUS_RATES:
+            return {"lambda_du": reciprocal(cell) if value.key in MEAN_LIVES else cell}
+        figures = self._figures(row, _OF_DATA_SHEETS)
+        if value.key == "lambda_du" and "lambda_dd" not in figures:
+            if whole := self._figures(row, ("lambda_d",)):
+                figures["lambda_dd"] = _difference(whole["lambda_d"], cell)
+        elif value.key == "lambda_d" and "lambda_dd" in figures:
+            cell = _difference(cell, figures["lambda_dd"])
+        elif value.key == "lambda_d" and (found := self._figures(row, ("dc",))):
+            figures["lambda_dd"] = product(found["dc"], cell)
+            cell = product(complement(found["dc"]), cell)
+        return {"lambda_du": cell, **figures}
+
+    def warn_of_columns(self, rows: list[Row]) -> None:
+        file, used = self._table.source.name, self.cells.used
+        for column in self._units.unplaced:
+            warn(f"{file}: the column {column.heading} is passed over; put units in the headings")
+        makes_laws = any(column.key in _MEANINGS for column in used)
+        for column in self._columns:
+            number, heading, key, _ = column
+            if (
+                column in used
+                or column in self._units.of.values()
+                or key in (*NAMES, headings.SAFE)
+            ):
+                continue
+            if not any(re.match(r"[\d.]", row.cell(number)) for row in rows):
+                continue
+            if key in _REPAIRS and not any(x.key in _ARGUMENTS for x in used):
+                warn(f"{file}: {heading} is passed over, for want of a column rate")
+            elif makes_laws and key in (*VALUES, *_REPAIRS):
+                warn(f"{file}: the column {heading} is passed over, since another takes its place")
+            elif makes_laws:
+                warn(f"{file}: the column {heading} is passed over; {_KNOWN}")
+        for column in sorted(self.cells.bare) if self.cells.has_units else ():
             warn(
                 f"{file}: the column {column.heading} has no unit, so it is taken to count in hours"
             )
 
+    def reading(self, names: str, rows: int, *, is_tested: bool) -> Reading:
+        used = sorted(self.cells.used)
+        values = [x for x in used if x in self._values or x.key == "lambda_dd"]
+        repairs = [x for x in used if x.key in _REPAIRS]
+        groups = {
+            "values": values,
+            "repairs": repairs,
+            "tests and common causes": [x for x in used if x not in values + repairs],
+            "units": [self._units.of[x.number] for x in used if x.number in self._units.of],
+        }
+        columns = {
+            what: ", ".join(x.heading or "2" for x in each) for what, each in groups.items() if each
+        }
+        assumed = [
+            f"each value{f' under {x.heading}' if values[1:] else ''} is {_MEANINGS[x.key]}"
+            for x in values
+            if x.key in _MEANINGS
+        ]
+        if (
+            is_tested
+            and not any(x.key in ("lambda_dd", "dc") for x in used)
+            and not self._with("lambda_d")
+        ):
+            assumed.append("the failures of a part with a test interval stay hidden until a test")
+        if self._with(headings.SAFE):
+            assumed.append("safe failures are left out")
+        file, counts = self._table.source.name, {"rows": rows}
+        return Reading(
+            file,
+            "table of values",
+            counts,
+            {"names": names, **columns},
+            (),
+            tuple(map(Note, assumed)),
+        )
 
-def _reading(table: Table, names: str, used: list[_Column], rows: int) -> Reading:
-    values = [x for x in used if x.key not in _REPAIRS]
-    columns = {"names": names, "values": ", ".join(x.heading or "2" for x in values)}
-    if repairs := [x.heading for x in used if x.key in _REPAIRS]:
-        columns["repairs"] = ", ".join(repairs)
-    assumed = tuple(
-        Note(f"each value{f' under {x.heading}' if values[1:] else ''} is {_MEANINGS[x.key]}")
-        for x in values
-        if x.key in _MEANINGS
-    )
-    return Reading(table.source.name, "table of values", {"rows": rows}, columns, (), assumed)
+
+def _first_given(row: Row, columns: list[Column]) -> Column | None:
+    filled = (column for column in columns if row.cell(column.number))
+    return next((x for x in filled if not _NOT_GIVEN.fullmatch(row.cell(x.number))), None)
+
+
+def _difference(whole: tree.Expression, part: tree.Expression) -> tree.Expression:
+    return tree.Arithmetic(whole.position, (whole, part), ("-",))
 
 
 def _plain(table: Table) -> tuple[Row, list[int], list[Row]]:
     """Two columns without headings."""
     rows = table.without_titles()
-    is_value = rows and (table.number(rows[0], 1) is not None or _CALL.match(rows[0].cell(1)))
-    if not is_value:
+    first = rows[0].cell(1) if rows else ""
+    if not (
+        _CALL.match(first)
+        or cell_quantity(
+            first, table.at(rows[0]) if rows else None, decimal_comma=table.decimal_comma
+        )
+    ):
         position = table.at(rows[0]) if rows else table.source.at_line(None)
         hint = "head them name and value, or for failures name and q, rate, FIT or MTBF (h)"
         raise ModelError("cannot tell which columns hold the names and the values", position, hint)
@@ -227,37 +262,3 @@ def _plain(table: Table) -> tuple[Row, list[int], list[Row]]:
     for row in rows:
         table.check_width(row, 2)
     return Row(0, []), [0, 1], rows
-
-
-def _cell(table: Table, row: Row, column: _Column) -> tree.Expression:
-    """A cell's own unit counts before its heading's."""
-    text, at = row.cell(column.number), table.at(row)
-    digits, unit = text, column.unit
-    number = table.number(row, column.number)
-    if number is None and (split := split_unit(text))[1]:
-        digits, unit = split
-        number = cell_number(digits, at, decimal_comma=table.decimal_comma)
-    if number is not None:
-        size, power = unit or (1, 0)
-        return tree.Number(at, under_heading(number, column.heading, digits) * size, power)
-    refuse_error_cell(text, "a number or a law", at)
-    if _MISSING.fullmatch(text) or _RAISED.search(text):
-        raise ModelError(f"expected a number or a law, not {text}", at)
-    expression = parse_expression(Source(f"{table.source.name}:{row.line}: cell", text))
-    if not column.unit:
-        return expression
-    if not _is_range(expression):
-        hint = "give laws, params and arithmetic under the heading value"
-        raise ModelError(f"expected a number under {column.heading}, not {text}", at, hint)
-    return tree.Arithmetic(at, (expression, tree.Number(at, *column.unit)), ("*",))
-
-
-def _is_range(expression: tree.Expression) -> bool:
-    """Whether it is an interval or a triangle of numbers without units."""
-    if not isinstance(expression, tree.Call) or expression.name not in (
-        "interval",
-        "fuzzy",
-        "vague",
-    ):
-        return False
-    return all(isinstance(x, tree.Number) and not x.power for x in expression.arguments[:3])

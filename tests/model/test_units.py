@@ -94,7 +94,6 @@ def test_other_headings(cli, table, availability):
         ("name,MTBF (min.)\na,50000", "min may be a minimum"),
         ("name,MTBF (h),MTTR (min),MTTR (max)\na,5000,2,8", "min may be a minimum"),
         ("name,MTBF (A),MTBF (B)\na,1,2", "cannot tell which columns"),
-        ("name,mtbf,Unit\na,10,years", "the column Unit is passed over"),
         ("name,FIT\na,exponential(1e-3)", "expected a number under FIT"),
         ("name,FIT\na,500", "the laws of b are taken to count in hours"),
     ],
