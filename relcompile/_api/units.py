@@ -161,7 +161,7 @@ def check_unit(
 def _require_hours(model: ResolvedModel, position: Position | None) -> None:
     if model.has_units:
         return
-    if headings := getattr(model, "curves_not_in_hours", ()):
+    if headings := model.curves_not_in_hours:
         message = f"the model has no units, and counts time as its curve does: {headings[0]}"
         hint = "give bare numbers, or write a unit anywhere in the model to make it count in hours"
         raise ModelError(message, position, hint)

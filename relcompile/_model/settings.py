@@ -40,10 +40,24 @@ class Setting(NamedTuple):
 IN_HOURS = Setting("", ZERO, None)  # sets nothing, but has the effect of a value with a unit
 
 
+class _CurveNotInHoursError(ModelError):
+    """Settings have units, but the model's curves were read in a unit of their own."""
+
+
 def build(
     statements: Sequence[tree.Statement], folder: Path, settings: Sequence[Setting]
 ) -> ResolvedModel:
     """Elaborates with the settings, of which those for params may change the model's size."""
+    try:
+        return _built(statements, folder, settings)
+    except _CurveNotInHoursError:
+        return _built(statements, folder, [*settings, IN_HOURS])
+
+
+def _built(
+    statements: Sequence[tree.Statement], folder: Path, settings: Sequence[Setting]
+) -> ResolvedModel:
+    in_hours = IN_HOURS in settings
     settings = [_plainly_named(x) for x in settings if x != IN_HOURS]
     statements, houses = switched(statements, {s.pattern: s.value for s in settings})
     settings = [setting for setting in settings if setting.pattern not in houses]
@@ -54,7 +68,7 @@ def build(
     written = {
         s.pattern: s.value for s in settings if not (isinstance(s.value, Term) or s.for_parts)
     }
-    model = elaborate(statements, folder, written)
+    model = elaborate(statements, folder, written, in_hours=in_hours)
     by_wildcard = {
         name: setting.value
         for setting in settings
@@ -62,7 +76,7 @@ def build(
         if not isinstance(setting.value, Term)
     }
     if any(written.get(name) is not value for name, value in by_wildcard.items()):
-        model = elaborate(statements, folder, by_wildcard)
+        model = elaborate(statements, folder, by_wildcard, in_hours=in_hours)
     left = [s for s in settings if isinstance(s.value, Term) or not _targets(model, s)[0]]
     return with_settings(model, left)
 
@@ -73,16 +87,17 @@ def with_settings(model: ResolvedModel, settings: Iterable[Setting]) -> Resolved
     Later settings win. A value that uses a param follows that param's own setting.
     """
     settings = _spread(settings, model.params)
-    laws, has_units = dict(model.laws), model.has_units
+    laws, has_units, curves = dict(model.laws), model.has_units, model.curves_not_in_hours
     defined: dict[str, Given] = {}
     changed: dict[Given, Part] = {}
     for setting in map(_plainly_named, settings):
         names, parts = _targets(model, setting)
         term = setting.value
         if not isinstance(term, Term):
-            outside = term_of(term, model.params, setting.folder)
+            outside = term_of(term, model.params, setting.folder, in_hours=model.has_units)
             term, power = outside.term, outside.power
             has_units |= outside.has_units
+            curves += outside.curves_not_in_hours
             if parts:
                 require_probability(power, setting.position)
             for name in filter(model.powers.__contains__, names):
@@ -100,6 +115,11 @@ def with_settings(model: ResolvedModel, settings: Iterable[Setting]) -> Resolved
     if not defined and not changed:
         return model
     if has_units and not model.has_units:
+        if model.curves_not_in_hours:
+            message = f"the values have units, but the model counts as its curve does: {curves[0]}"
+            raise _CurveNotInHoursError(message, hint="give them when loading, or use in_hours()")
+        if curves:  # those among the settings
+            return with_settings(replace(model, has_units=True), settings)
         _warn_of_hours([part for part, given in laws.items() if given not in changed], laws)
     params = _resolved(model, defined) if defined else model.params
     if defined:
@@ -111,7 +131,7 @@ def with_settings(model: ResolvedModel, settings: Iterable[Setting]) -> Resolved
         _check_blocks(model, params)
     for given, part in changed.items():
         check_all(given.law, f"the value of {part.name}", given.position)
-    return replace(model, laws=laws, params=params, has_units=has_units)
+    return replace(model, laws=laws, params=params, has_units=has_units, curves_not_in_hours=curves)
 
 
 def _spread(settings: Iterable[Setting], params: Collection[str | None]) -> list[Setting]:

@@ -14,21 +14,6 @@ from .._syntax.units import TIME, Quantities, Unit, read_quantity, split_unit, u
 from .tables import FAILURE_HEADINGS, TIME_HEADINGS, Row, Table
 
 
-def heading_not_in_hours(table: Table) -> str | None:
-    """Such as `t (years)`."""
-    for heading in (cell for row in table.without_titles()[:1] for cell in row.cells):
-        unit = unit_of(heading) or split_unit(heading)[1]
-        if unit and unit.power == TIME and unit.size != 1:
-            return heading
-    return None
-
-
-def read_curve(
-    table: Table, column: str | None, asked_at: Position
-) -> list[tuple[Fraction, Fraction, Position]]:
-    return curve_of(table, column, asked_at).knots(in_hours=False)
-
-
 class CurveTable(NamedTuple):
     points: list[tuple[Fraction, Fraction, Position]]  # the times in hours, if they have a unit
     heading: str  # of the times

@@ -104,12 +104,6 @@ def test_a_table_that_could_mislead(cli, table, said):
     assert said in cli.run("eval", model, *options, status=None).stderr
 
 
-def test_a_curve_in_years_beside_units(cli):
-    cli.write("c.csv", "t (years),R\n0,1\n10,0.5\n")
-    model = cli.write("m.rel", 'system s = curve("c.csv") and exponential(1 FIT)')
-    assert "the curve is headed t (years)" in cli.refusal("eval", model, "--time", "1day")
-
-
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
