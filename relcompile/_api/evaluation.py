@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from .._analyses import values
+from .._analyses.events import is_event
 from .._analyses.results import Minimum
 from .._analyses.subject import Subject
 from .._errors import ModelError, clash
@@ -42,8 +43,6 @@ class Evaluation(Result):
     unreliability: Value | Fraction | None = None
     states: dict[str, Value | Fraction] | None = None
     """For a state vector, by partition."""
-    sequences: dict[str, Value | Fraction] | None = None
-    """For an initiating event, the probability of each sequence."""
     levels: list[Value | Fraction] | None = None
     """The probability of each level, from 0 up."""
     at_least: list[Value | Fraction] | None = None
@@ -63,22 +62,33 @@ class Evaluation(Result):
     notes: tuple[Note, ...] = ()
     time_unit: str | None = None
     """`h` if the model has units and the figures have times or rates."""
+    probability: Value | Fraction | None = None
+    """For a top event, a gate or a sequence: the same as `unreliability`."""
+    sequences: dict[str, Value | Fraction] | None = None
+    """For an initiating event, the probability of each sequence."""
+    gates: dict[str, Value | Fraction] | None = None
+    """Beside `blocks`: the probability of each of them that is a gate."""
 
     def table(self) -> str:
         named = {key: getattr(self, key) for key in _CURVES if getattr(self, key) is not None}
+        if self.probability is not None:
+            del named["reliability"]
+            named = {"probability" if x == "unreliability" else x: y for x, y in named.items()}
         if unit := self.time_unit:
             units = {"time": f" ({unit})", "density": f" (1/{unit})", "hazard": f" (1/{unit})"}
             named = {key + units.get(key, ""): x for key, x in named.items()}
         named |= self.states or self.sequences or {}
         named |= {f"level {k}": x for k, x in enumerate(self.levels or ())}
         if self.reliability is not None or self.states or self.sequences:
-            named |= {f"block {name}": x for name, x in (self.blocks or {}).items()}
+            gates = self.gates or {}
+            named |= {f"gate {name}": x for name, x in gates.items()}
+            named |= {f"block {x}": y for x, y in (self.blocks or {}).items() if x not in gates}
         if getattr(self.time, "ndim", 0):
             return _curves_table(named) + text_table((), self._summary_rows())
         rows = list(named.items())
-        if isinstance(self.reliability, Vague):
-            cuts = self.reliability.cuts
-            rows += [(f"cut at {x.alpha:.4g}", Interval(x.lower, x.upper)) for x in cuts]
+        shown = self.reliability if self.probability is None else self.probability
+        if isinstance(shown, Vague):
+            rows += [(f"cut at {x.alpha:.4g}", Interval(x.lower, x.upper)) for x in shown.cuts]
         return text_table((), rows + self._summary_rows())
 
     def _summary_rows(self) -> list[tuple[str, Any]]:
@@ -145,8 +155,10 @@ def evaluate(subject: Subject, asked: Asked, subject_of: Callable[[str], Subject
         notes = subject.notes
         found |= _at_a_time(subject, asked)
         if names:
-            each = (_probabilities(subject_of(name), asked)["reliability"] for name in names)
-            found["blocks"] = dict(zip(names, each, strict=True))
+            each = {name: _probabilities(subject_of(name), asked) for name in names}
+            found["blocks"] = {name: own["reliability"] for name, own in each.items()}
+            gates = {x: own["probability"] for x, own in each.items() if "probability" in own}
+            found["gates"] = gates or None
     if summarises:
         found |= _summaries(subject.scalar(), asked, notes)
     if asked.exact and not at_a_time and "mttf_exact" not in found:
@@ -212,6 +224,8 @@ def _probabilities(subject: Subject, asked: Asked) -> dict[str, Any]:
         return {"sequences": named}
     if not subject.is_block:
         return {"states": named}
+    if is_event(subject):
+        named["probability"] = named["unreliability"]
     if "levels" in subject.inputs.traits:
         named["levels"], named["at_least"] = values.levels(subject, exactly=asked.exact)
     return named
@@ -254,6 +268,7 @@ def _remarks(subject: Subject, asked: Asked, found: dict[str, Any]) -> list[str]
     if "uncertain" in traits and asked.searches:
         remarks.append("the search over time follows the lower bound of the reliability")
     shown = [found.get("reliability"), *found.get("states", {}).values()]
+    shown += found.get("sequences", {}).values()
     if any(isinstance(x, Interval | Vague) and not x.tight for x in shown):
         remarks.append("these bounds are an enclosure: the true range may be narrower")
     if asked.blocks and "blocks" not in found:

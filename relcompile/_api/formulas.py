@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from html import escape
 from typing import TYPE_CHECKING, Any
 
+from .._analyses.events import by_occurrence, has_event_formulas, is_event
 from .._analyses.subject import Subject
 from .._errors import ModelError, printable
 from .._errors.wording import Note, option
@@ -57,13 +58,17 @@ class _Made:
             from .._formula.eda import to_pyeda
 
             minimise = request.form == "espresso"
-            self.text = f"{to_pyeda(subject, minimise=minimise, failing=request.unreliability)}\n"
+            failing = request.unreliability
+            if has_event_formulas(subject):
+                subject, failing = by_occurrence(subject), True
+            self.text = f"{to_pyeda(subject, minimise=minimise, failing=failing)}\n"
         else:
             from .._formula.build import build
             from .._formula.printing import render
 
             self._formula = build(subject, request)
             self.text, self.notes = render(self._formula, format, width), self._formula.notes
+        self.notes = [*_meaning_for_events(self.subject, request), *self.notes]
 
     def details(self) -> dict[str, Any]:
         from .._formula.build import EQUAL_FORMS
@@ -75,6 +80,24 @@ class _Made:
         if self._request.equal or self._request.form in EQUAL_FORMS:
             found |= _equal_parts(self.subject)
         return found
+
+
+def _meaning_for_events(subject: Subject, request: Request) -> list[str]:
+    if not is_event(subject):
+        return []
+    if request.form in _BOOLEAN:
+        occurs = "occurs" if has_event_formulas(subject) else "does not occur"
+        return [f"a name is true when its event {occurs}"]
+    if not (has_event_formulas(subject) or request.unreliability or request.leading):
+        turned = option("--unreliability")
+        return [f"these are the chances that events do not occur; {turned} gives their own"]
+    result = "P(s) is the probability of the sequence s"
+    if subject.is_block:
+        result = f"U is the probability of {subject.name}"
+    if request.laws:
+        return [result]
+    is_equal = request.equal or request.form in ("power", "counts", "signature")
+    return [f"{result}, and " + ("q that of each event" if is_equal else "q_x that of the event x")]
 
 
 def _equal_parts(subject: Subject) -> dict[str, Any]:

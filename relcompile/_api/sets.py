@@ -7,9 +7,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
+from .._analyses.events import is_event, switches
 from .._analyses.families import Family
 from .._analyses.subject import Subject
-from .._errors import BudgetError, ModelError, clash
+from .._errors import BudgetError, ModelError, clash, listing
 from .._errors.wording import Note, option
 from .._laws.terms import TIME
 from .._values.tabular import html_table, text_table
@@ -34,13 +35,18 @@ class Listing(Result):
     sets: list[tuple[str, ...]] | None = None
     probabilities: list[float] | None = None
     notes: tuple[Note, ...] = ()
+    labels: dict[str, str] | None = None
+    """Of the listed events that have one."""
 
     def table(self) -> str:
         head = text_table((), [("count", f"{self.count:,}"), ("smallest size", self.smallest)])
         listed = ["{" + ", ".join(names) + "}" for names in self.sets or ()]
         if self.probabilities is None:
-            return head + text_table((), zip(listed))
-        return head + text_table((), zip(self.probabilities, listed, strict=True), 6)
+            body = text_table((), zip(listed))
+        else:
+            body = text_table((), zip(self.probabilities, listed, strict=True), 6)
+        key = f"  where\n{text_table((), self.labels.items())}" if self.labels else ""
+        return head + body + key
 
     def as_dict(self) -> dict[str, Json]:
         return {"count": self.count, "smallest": self.smallest} | super().as_dict()
@@ -138,11 +144,7 @@ class Sets:
             other = option("--time") if top is None else option("--top")
             raise clash(option("--count"), other, "it lists no sets")
         notes = subject.cut_off
-        if not subject.compiled.monotone:
-            others = "working" if self._cuts else "failed"
-            notes.append(
-                f"the system is not monotone: each set holds with all other parts {others}"
-            )
+        notes += self._caveats()
         if count:
             return Listing(self.count, self.smallest, notes=as_notes(notes))
         if top is None and self.count > _MOST_LISTED:
@@ -160,7 +162,25 @@ class Sets:
             chance = dict(zip(subject.names, self._chances(), strict=True))
             probabilities = [math.prod((chance[x] for x in names), start=1.0) for names in sets]
             notes += subject.notes
-        return Listing(self.count, self.smallest, sets, probabilities, as_notes(notes))
+        known = subject.inputs.model.labels
+        labels = {x: known[x] for names in sets for x in names if x in known} if known else None
+        return Listing(
+            self.count, self.smallest, sets, probabilities, as_notes(notes), labels or None
+        )
+
+    def _caveats(self) -> list[str]:
+        subject = self._subject
+        if subject.compiled.monotone:
+            return []
+        if not is_event(subject):
+            others = "working" if self._cuts else "failed"
+            return [f"the system is not monotone: each set holds with all other parts {others}"]
+        others = "no other event occurs" if self._cuts else "all other events occur"
+        caveats = [f"the logic is not monotone: each set holds while {others}"]
+        if certain := [x.name for x, works in switches(subject).items() if works != self._cuts]:
+            chance = "probability 1" if self._cuts else "probability 0"
+            caveats.append(f"that need not be possible, with {listing(certain)} at {chance}")
+        return caveats
 
     def _has_chances(self) -> bool:
         inputs = self._subject.inputs

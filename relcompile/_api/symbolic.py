@@ -83,6 +83,8 @@ class Symbolic(Numbers):
     ) -> str | ClosedForm | WithDefinitions:
         """The reliability as a formula, whose symbols are named as the parts are.
 
+        For a top event or an event tree it is the probability, in each event's q.
+
         Args:
             form: "factored" (the default), "expanded", "disjoint" or "odds"; for equal parts,
                 "power", "counts" or "signature".

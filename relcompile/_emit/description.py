@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from .._analyses.events import is_event
 from .._analyses.intervals import MOST_CORNER_PARTS
 from .._analyses.subject import Subject
 from .._analyses.values import grades
@@ -20,6 +21,15 @@ STRAIGHT_GATES = 600  # beyond this, lines are no more readable than tables, and
 STRAIGHT_PARTS = 200
 
 _ROUTINE_NAMES = {"reliability": "works", "unreliability": "fails"}
+_OF_A_FAULT_TREE = (
+    "This is a fault tree, and its components are its basic events. `unreliability` gives the "
+    "probability of the top event from q, the probability that each event occurs. `reliability` "
+    "and p are the probabilities that they do not."
+)
+_OF_AN_EVENT_TREE = (
+    "This is an event tree, and its components are its basic events. Here p is always the "
+    "probability that an event occurs."
+)
 
 
 class Function(NamedTuple):
@@ -48,12 +58,17 @@ class Description:
     components: list[str]
     pairs: list[Complements]
     groups: list[Function]  # those that fill an array; all have the same labels
-    item: str  # what a label names: "state" or "node"
+    item: str  # what a label names: "state", "node" or "sequence"
     weights: list[float]  # of the nodes of a supply
     polarity: list[int]
     laws: Laws
     grades: Grades
     notes: list[str]
+    event_labels: list[str] | None = None  # for a fault tree or event tree: of each component
+
+    @property
+    def of_events(self) -> bool:
+        return self.event_labels is not None
 
     @property
     def paired(self) -> list[Function]:
@@ -99,7 +114,7 @@ def describe(subject: Subject) -> Description:
     systems = list(subject.inputs.model.systems)
     if subject.name not in systems:
         systems.append(subject.name)
-    laws = Laws(subject.inputs)
+    laws, labels = Laws(subject.inputs), subject.inputs.model.labels
     supply = subject.block if isinstance(subject.block, Supply) else None
     return Description(
         name=subject.name,
@@ -107,12 +122,13 @@ def describe(subject: Subject) -> Description:
         components=subject.names,
         pairs=[] if supply else _pairs(compiled),
         groups=_by_node(compiled) if supply else _groups(compiled),
-        item="node" if supply else "state",
+        item="node" if supply else "sequence" if compiled.outputs.sequences else "state",
         weights=list(map(float, supply.weights.values())) if supply else [],
         polarity=compiled.polarity,
         laws=laws,
         grades=Grades(*grades(subject)),
         notes=_notes(subject, laws),
+        event_labels=[labels.get(x, "") for x in subject.names] if is_event(subject) else None,
     )
 
 
@@ -139,8 +155,12 @@ def _groups(compiled: Compiled) -> list[Function]:
     rest = [output for output in compiled.outputs if output.number not in paired]
     if not rest:
         return []
-    routine = Routine("states", compiled, [output.number for output in rest])
-    labels = [output.name for output in rest]
+    numbers, labels = [output.number for output in rest], [output.name for output in rest]
+    if compiled.outputs.sequences:
+        routine = Routine("sequences", compiled, numbers)
+        summary = "From the probability of each event, that of each sequence"
+        return [Function("sequences", "Sequences", routine, "p", labels, summary)]
+    routine = Routine("states", compiled, numbers)
     summary = "The probability of each partition of the poles"
     return [Function("states", "State probabilities", routine, "p", labels, summary)]
 
@@ -164,6 +184,10 @@ def _notes(subject: Subject, laws: Laws) -> list[str]:
         return name if value is None else f"{name} = {float(value):g}"
 
     notes = [f"Note: {note}." for note in subject.inputs.notes]
+    if subject.compiled.outputs.sequences:
+        notes.insert(0, _OF_AN_EVENT_TREE)
+    elif is_event(subject):
+        notes.insert(0, _OF_A_FAULT_TREE)
     if laws.frozen:
         frozen = ", ".join(map(with_value, laws.frozen))
         notes.append(f"Params frozen into the tables: {frozen}.")

@@ -12,6 +12,7 @@ from types import ModuleType
 import jinja2
 
 from .. import _budget, _files
+from .._analyses.events import by_occurrence
 from .._analyses.intervals import MOST_CORNER_PARTS
 from .._analyses.subject import Subject
 from .._analyses.values import CUTS, require_monotone_levels
@@ -37,6 +38,8 @@ def generate(subject: Subject, target: str, *, self_test: bool = False) -> dict[
     module = importlib.import_module(f"{targets.__name__}.{target}")
     chosen: Target = module.TARGET
     require_monotone_levels(subject)
+    if subject.compiled.outputs.sequences:
+        subject = by_occurrence(subject)
     with _budget.task("generating code") as budget:
         system = describe(subject)
         needed = memory.for_laws(system)

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import count
 from typing import Any, NamedTuple
@@ -143,10 +143,11 @@ class Formula:
     notes: list[str] = field(default_factory=list)
     approximate: bool = False
     letter: str = "P"  # as in P(state); for the nodes of a supply, R or U
+    of_sequences: bool = False
 
     def stands_alone(self, result: str) -> bool:
         """Whether a result's name is its whole label."""
-        return self.letter == "P" and result in ("R", "U")
+        return self.letter == "P" and not self.of_sequences and result in ("R", "U")
 
     def terms(self) -> list[Term]:
         return subterms([*self.definitions, *self.definitions.values(), *self.results.values()])
@@ -191,7 +192,7 @@ def name_shared_parts(formula: Formula) -> Formula:
             definitions[name], rebuilt, size, depth = rebuilt, name, 1, 1
         new[term] = _Measured(rebuilt, size, depth)
     results = {label: new[term].term for label, term in formula.results.items()}
-    return Formula(results, definitions, formula.notes, letter=formula.letter)
+    return replace(formula, results=results, definitions=definitions)
 
 
 def written_size(terms: Sequence[Term], roots: Iterable[Term]) -> list[float]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from .. import _budget
+from .._analyses.events import has_event_formulas
 from .._analyses.subject import Subject
 from .._circuit.compiled import Compiled
 from .._circuit.polynomial import Variable, expand, terms_before_collecting
@@ -83,12 +84,13 @@ def equal_parts(compiled: Compiled, *, failing: bool = False) -> list[equal.Equa
 def build(subject: Subject, request: Request) -> Formula:
     request = request.settled()
     compiled = subject.compiled
-    failing = request.unreliability or request.leading is not None
+    failing = request.unreliability or request.leading is not None or has_event_formulas(subject)
     with _budget.task(f"building the {request.form} form"):
         formula = _Builder(subject, request, failing=failing).formula()
     labels = [output.symbol for output in compiled.outputs.side(failing=failing)]
     if compiled.outputs.nodes:
         labels, formula.letter = list(compiled.outputs.nodes), "U" if failing else "R"
+    formula.of_sequences = bool(compiled.outputs.sequences)
     formula.results = dict(zip(labels, formula.results.values(), strict=True))
     if request.leading is not None:
         formula.notes.append("only the leading terms for small q are shown")

@@ -43,6 +43,8 @@ def as_json(formula: Formula) -> dict[str, Any]:
     results = dict(
         zip(formula.results, plain(list(formula.results.values()), python=True), strict=True)
     )
+    if formula.of_sequences:
+        return {"sequences": results, "definitions": definitions}
     if formula.letter != "P":
         return {"nodes": results, "definitions": definitions}
     single = results.get("R", results.get("U"))

@@ -11,7 +11,7 @@ from .._errors import ModelError, Position, listing
 from .._errors.wording import either, option
 from .._laws.catalogue import Chance, chances
 from .._laws.enclosure import Encloser, Range
-from .._laws.terms import LEVEL, TIME, Term, number, rewrite, subterms, to_float
+from .._laws.terms import LEVEL, TIME, Term, apply, number, rewrite, subterms, to_float
 from .._model.blocks import CommonCause, Part, ResolvedModel
 from .ranges import Demand, demands
 from .resolve import Resolver, all_parts, tagged
@@ -47,6 +47,13 @@ class Inputs:
         self.distinct = tagged(list(self._first_part))
         place = {law: i for i, law in enumerate(self._first_part)}
         self.law_numbers = [place[law] if law else -1 for law in self.laws]
+
+    def complemented(self) -> Inputs:
+        """With p and q of every part changing places."""
+        other = Inputs(self.model, self.parts)
+        other.laws = [law and apply("fails", law) for law in self.laws]
+        other.distinct = [apply("fails", law) for law in self.distinct]
+        return other
 
     @cached_property
     def chances(self) -> list[Chance]:

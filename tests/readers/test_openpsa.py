@@ -150,7 +150,7 @@ def test_private_names_and_several_files(cli):
         "</model-data></opsa-mef>",
     )
     assert cli.json("eval", "m.xml", "data.xml") == {
-        "top": approx({"reliability": 0.49, "unreliability": 0.51})
+        "top": approx({"reliability": 0.49, "unreliability": 0.51, "probability": 0.51})
     }
     assert cli.json("cuts", "m.xml")["top"]["sets"] == [["x"], ["FT.L.e-1", "FT.R.e-1"]]
     assert "x has no value" in cli.refusal("eval", "m.xml")
