@@ -339,6 +339,7 @@ class Model(Mapping[str, System]):
         *,
         vary: Mapping[str, Sequence[object]] | None = ...,
         log: bool = ...,
+        steady_state: bool = ...,
         title: str | None = ...,
         xlabel: str | None = ...,
         size: tuple[float, float] | None = ...,
@@ -351,6 +352,7 @@ class Model(Mapping[str, System]):
         *,
         vary: Mapping[str, Sequence[object]] | None = None,
         log: bool = False,
+        steady_state: bool = False,
         title: str | None = None,
         xlabel: str | None = None,
         size: tuple[float, float] | None = None,
@@ -363,6 +365,7 @@ class Model(Mapping[str, System]):
             t: The end of the time shown, or its points.
             vary: Settings to compare, for any param or part. They may size the model.
             log: Show the unreliability, on a logarithmic scale.
+            steady_state: Show the long run. A curve over time gets it as a dashed line.
             title: In place of the system's name.
             xlabel: Such as "time, hours".
             size: The width and height, in inches.
@@ -382,7 +385,7 @@ class Model(Mapping[str, System]):
         """
         from .plotting import Style, bdd, figure
 
-        style = Style(log, title, xlabel, size)
+        style = Style(log, title, xlabel, size, steady_state)
         if kind == "bdd":
             text = bdd(
                 self._subjects(), _ending(path), style, timed=t is not None, varied=bool(vary)
@@ -405,13 +408,17 @@ class Model(Mapping[str, System]):
         variant = Model(self._origin._replace(settings=more), self._options)
         return list(variant.select(*self.select()).values())
 
-    def report(self, t: ArrayLike | None = None, *, path: Destination = None) -> str:
-        """One self-contained HTML page, with all that applies to each system.
+    def report(
+        self, t: ArrayLike | None = None, *, steady_state: bool = False, path: Destination = None
+    ) -> str:
+        """One self-contained HTML page, with the figures that matter for each kind of system.
 
-        A section that would take more than 20 seconds says that it was left out.
+        The weakest parts and the assumptions follow them, and then the detail. A section that would
+        take more than 20 seconds says that it was left out.
 
         Args:
-            t: The end of the time shown, or its points.
+            t: The end of the period, or its points.
+            steady_state: Report on the long run, even where some parts are never repaired.
             path: A file to write it to.
 
         Returns:
@@ -428,7 +435,8 @@ class Model(Mapping[str, System]):
         from .._present.report import report
 
         files = self._origin.files
-        page = report(files[0].name if files else listing(list(self)), self._subjects(t))
+        title = files[0].name if files else listing(list(self))
+        page = report(title, self._subjects(t), steady_state=steady_state)
         self._write(path, page)
         return page
 

@@ -291,6 +291,7 @@ class System(Symbolic):
         *,
         others: Iterable[System] = (),
         log: bool = False,
+        steady_state: bool = False,
     ) -> Figure:
         """Draws the system. `Model.plot` also compares settings, and writes files.
 
@@ -301,6 +302,7 @@ class System(Symbolic):
             t: The end of the time shown, or its points.
             others: Systems to compare it with, of any model.
             log: Show the unreliability, on a logarithmic scale.
+            steady_state: Show the long run. A curve over time gets it as a dashed line.
 
         Returns:
             A matplotlib figure.
@@ -317,5 +319,5 @@ class System(Symbolic):
         from .._present.plots import figure
 
         series = [(each.name, each._subject(values, t)) for each in (self, *others)]
-        drawn: Figure = figure(series, kind, log=log)
+        drawn: Figure = figure(series, kind, log=log, steady_state=steady_state)
         return drawn

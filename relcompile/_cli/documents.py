@@ -127,6 +127,7 @@ def explain(
     help="Compare these settings of a param or part.",
 )
 @click.option("--log", is_flag=True, help="Show the unreliability, on a logarithmic scale.")
+@click.option("--steady-state", is_flag=True, help="Show the long run; on a curve, as a line.")
 @click.option("--title", metavar="TEXT", help="In place of the system's name; it may be empty.")
 @click.option("--xlabel", metavar="TEXT", help="Such as 'time, hours'.")
 @click.option("--size", type=parameters.INCHES, help="The width and height, in inches.")
@@ -145,10 +146,11 @@ def plot(
 
 @command("report")
 @parameters.span
+@click.option("--steady-state", is_flag=True, help="Report on the long run, whatever the parts.")
 @parameters.output("The HTML file to write. [default: print it]")
-def report(session: Session, time: Any, output: Path | None) -> None:
-    """Write one self-contained HTML page with all that applies to the model."""
-    _deliver(session, output, session.model.report(time, path=output))
+def report(session: Session, time: Any, steady_state: bool, output: Path | None) -> None:
+    """Write one HTML page: the main figures, the weakest parts, the assumptions, the detail."""
+    _deliver(session, output, session.model.report(time, steady_state=steady_state, path=output))
 
 
 @command("convert", solves=False)

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 from .._analyses.subject import Subject
 from .._errors import printable
+from .._errors.wording import Note
 from .._laws.catalogue import LAWS
 from .._laws.lifetimes import recovery
 from .._laws.terms import Term, number, to_float
-from .._model.blocks import RESERVE_ARGUMENTS, Part, Reserve, ResolvedModel
+from .._model.blocks import RESERVE_ARGUMENTS, Part, Reserve, ResolvedModel, Supply
 from .._model.settings import with_params
 from .._syntax.units import RATE, TIME
 from . import digits
@@ -29,6 +30,8 @@ class Words(NamedTuple):
 
 def words_for(subject: Subject) -> Words:
     """Where parts recover, the chance that the system works at a moment is its availability."""
+    if isinstance(subject.block, Supply):
+        return Words("served demand", "unserved demand", "R")
     if recovers(subject):
         return Words("availability", "unavailability", "A")
     return Words("reliability", "unreliability", "R")
@@ -36,6 +39,14 @@ def words_for(subject: Subject) -> Words:
 
 def recovers(subject: Subject) -> bool:
     return any(recovery(law).seen for law in subject.inputs.distinct)
+
+
+def sentence(note: str) -> str:
+    """A note that may start with a part's name keeps its case, unless it starts with a word."""
+    note = Note(note)
+    first = note.partition(" ")[0]
+    is_word = first in ("the", "a", "no", "it", "each", "common", "closed", "groups")
+    return (note[0].upper() + note[1:] if is_word else note).rstrip(".") + "."
 
 
 def counted(count: int, noun: str) -> str:

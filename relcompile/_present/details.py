@@ -13,18 +13,18 @@ from .._analyses.importance import importance
 from .._analyses.results import ranked
 from .._analyses.subject import Subject
 from .._errors import BudgetError
-from .._errors.wording import Note
 from .._formula.algebra import written_size
 from .._formula.build import Request, build
 from .._inputs.resolve import all_parts
 from .._model.blocks import Block, Gate, Part, Reserve
 from . import digits, plots
 from .block_diagram import draw_blocks
-from .descriptions import counted, described, in_prose, markov_law, quantity
+from .descriptions import counted, described, in_prose, markov_law, quantity, sentence
 from .document import Heading
 from .network_map import questions_of
 from .outlook import Outlook
 from .page import Aside, Item, Listing, picture
+from .risk_map import draw_map
 
 _ROWS = 15
 _MOST_LAWS = 200
@@ -54,17 +54,15 @@ def details(outlook: Outlook) -> Iterator[Item]:
             yield from (Heading(heading), *found)
 
 
-def sentence(note: str) -> str:
-    """A note that may start with a part's name keeps its case, unless it starts with a word."""
-    note = Note(note)
-    first = note.partition(" ")[0]
-    is_word = first in ("the", "a", "no", "it", "each", "common", "closed", "groups")
-    return (note[0].upper() + note[1:] if is_word else note).rstrip(".") + "."
-
-
 def chart(subject: Subject, kind: str, *, steady_state: bool = False) -> Item:
     drawn = plots.figure([("", subject)], kind, steady_state=steady_state)
     return picture(drawn, f"The {kind} plot of {subject.name}")
+
+
+def network_picture(outlook: Outlook) -> Item:
+    with plots.blank() as axes:
+        draw_map(axes, outlook)
+    return picture(axes.figure, f"The network of {outlook.subject.name}")
 
 
 def _over_time(outlook: Outlook) -> list[Item]:
@@ -95,8 +93,8 @@ def _structure(outlook: Outlook) -> list[Item]:
         waiting += [each for each in folded if each not in waiting]
     if rest := [name for name, _ in waiting[_MOST_FOLDED + 1 :]]:
         items.append(Aside(f"Not opened here: {in_prose(rest)}."))
-    if questions_of(subject):
-        items.append(chart(subject, "network"))
+    if questions_of(subject) and not outlook.is_supply:
+        items.append(network_picture(outlook))
     return items
 
 

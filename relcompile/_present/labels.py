@@ -12,7 +12,7 @@ from .._errors import printable
 from .palette import backing
 
 _AROUND = ((1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0))
-_DISTANCES = (5, 14, 28, 46)  # in points; beyond the first, a line leads to the label
+_DISTANCES = (5, 14, 28, 46, 70)  # in points; beyond the first, a line leads to the label
 _LONGEST = 40
 
 
@@ -21,8 +21,10 @@ class Labels(Artist):
 
     zorder = -1
 
-    def __init__(self, axes: Any):
+    def __init__(self, axes: Any, *, led: bool = False):
+        """If `led`, each label has a line to its point, as it needs in a crowd."""
         super().__init__()
+        self._led = led
         self._labels: list[tuple[Any, bool]] = []
         self._marks: list[Any] = []
         self._lines: list[Any] = []
@@ -54,7 +56,13 @@ class Labels(Artist):
             fontsize=size,
             zorder=6,
             bbox=backing(),
-            arrowprops={"arrowstyle": "-", "color": colour, "linewidth": 0.5, "shrinkA": 0},
+            arrowprops={
+                "arrowstyle": "-",
+                "color": colour,
+                "linewidth": 0.5,
+                "shrinkA": 0,
+                "shrinkB": 1,
+            },
             annotation_clip=False,
             in_layout=False,
         )
@@ -66,29 +74,40 @@ class Labels(Artist):
         on_page = self._plot.transData.transform
         point = renderer.points_to_pixels(1.0)
         marks, lines = (on_page(np.reshape(x, (-1, 2))) / point for x in (self._marks, self._lines))
+        anchors = on_page(np.reshape([label.xy for label, _ in self._labels], (-1, 2))) / point
         frame = self._plot.bbox.get_points() / point
         taken = np.empty((0, 4))  # the centre and half the size of each label so far
-        for label, upon in self._labels:
+        leaders = np.empty((0, 2))  # points along the lines to those
+        for (label, upon), anchor in zip(self._labels, anchors, strict=True):
             label.set_visible(True)
             half = Text.get_window_extent(label, renderer).size / point / 2 + 1
-            anchor = on_page(label.xy) / point
-            offsets = np.array(
-                [np.multiply(way, half + gap * 0.7) for gap in _DISTANCES for way in _AROUND]
-            )
-            costs = np.repeat(np.arange(len(_DISTANCES)) * 4.0, len(_AROUND))
-            if upon:
-                offsets, costs = np.vstack([(0, 0), offsets]), np.r_[-8, costs]
+            offsets, costs, is_led = self._choices(half, upon=upon)
             centres = anchor + offsets
             costs += 12 * np.sqrt(_covered(centres, marks, half + 3))
             costs += np.sqrt(_covered(centres, lines, half))
+            costs += 40 * (_covered(centres, anchors[(anchors != anchor).any(axis=1)], half) > 0)
+            costs += 60 * (_covered(centres, leaders, half) > 0)
+            ways = anchor + offsets[:, None] * np.linspace(0.1, 0.9, 16)[:, None]
+            crossed = _covered(ways.reshape(-1, 2), taken[:, :2], taken[:, 2:])
+            costs += 60 * is_led * crossed.reshape(len(ways), -1).any(axis=1)
             outside = ((centres - half < frame[0]) | (centres + half > frame[1])).any(axis=1)
             costs[outside | (_covered(centres, taken[:, :2], half + taken[:, 2:]) > 0)] = np.inf
             best = int(costs.argmin())
             label.set_visible(bool(costs[best] < np.inf))
             label.xyann = tuple(offsets[best])
-            label.arrow_patch.set_visible(best >= len(_AROUND) + upon)
+            label.arrow_patch.set_visible(bool(is_led[best]))
             if label.get_visible():
                 taken = np.vstack([taken, [*centres[best], *half]])
+                leaders = np.vstack([leaders, ways[best]]) if is_led[best] else leaders
+
+    def _choices(self, half: Any, *, upon: bool) -> tuple[Any, Any, Any]:
+        """Offsets from its point; what each costs; and whether it needs a line."""
+        gaps = _DISTANCES[1:] if self._led else _DISTANCES
+        offsets = np.array([np.multiply(way, half + gap * 0.7) for gap in gaps for way in _AROUND])
+        costs = np.repeat(np.arange(len(gaps)) * 4.0, len(_AROUND))
+        if upon:
+            offsets, costs = np.vstack([(0, 0), offsets]), np.r_[-8, costs]
+        return offsets, costs, self._led | (costs > 0)
 
 
 def _covered(centres: Any, points: Any, reach: Any) -> Any:

@@ -4,23 +4,26 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import cached_property
-from typing import Literal, NamedTuple, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from .. import _budget
-from .._analyses import search
+from .._analyses import periods, search, steady, supply, values
 from .._analyses.importance import importance
 from .._analyses.intervals import law_bounds
-from .._analyses.results import Importance, Minimum
+from .._analyses.results import Minimum
+from .._analyses.shares import mean_shares, period_mean, pinned
 from .._analyses.subject import Subject
+from .._circuit.compiled import FAILS, WORKS
 from .._errors import BudgetError, ModelError
 from .._errors.wording import Note
-from .._laws.catalogue import LAWS
+from .._laws.floats import Floats
 from .._laws.terms import ALPHA, LEVEL, TIME, Term, subterms
+from .._model.blocks import Supply
 from . import digits
 from .descriptions import recovers, words_for
-from .plots import horizon
+from .horizon import early_time, horizon
 
 T = TypeVar("T")
 Kind = Literal["fixed", "lifetime", "repairable", "tested", "varying"]
@@ -43,24 +46,33 @@ class Outlook:
     def __init__(self, subject: Subject, *, steady_state: bool):
         self.given = subject
         self.subject = replace(subject.scalar(), variables={})
+        self.is_supply = isinstance(subject.block, Supply)
         self.words = words_for(subject)
         self.hours = subject.inputs.model.has_units
-        self.kind = _kind_of(subject, steady_state)
         self.notes: list[str] = []
-        self.period: Period | None = None
-        if subject.shape:
-            times = subject.variables[TIME]
-            self.period = Period(float(times.min()), float(times.max()))
-        elif TIME in subject.variables:
-            self.period = Period(0.0, float(subject.variables[TIME]))
+        self.period = _period_of(subject)
         self.only_long_run = steady_state
+        self.kind = _kind_of(self.subject, steady_state)
         self.in_long_run = steady_state or self.kind == "repairable"
-        self.in_long_run |= self.kind == "tested" and self.period is None
+        if self.kind == "tested" and self.period is None:
+            self.in_long_run |= all(map(_settles, subject.inputs.distinct))
+        # Between tests there is no typical moment, so figures are means over time.
+        self.is_averaged = self.kind == "tested" and not subject.inputs.traits & _UNPLAIN
 
-    def attempt(self, what: str, work: Callable[[], T]) -> T | None:
+    @classmethod
+    def of_one_moment(cls, subject: Subject, *, steady_state: bool) -> Outlook:
+        """At the subject's time, if it has one and the long run is not asked for."""
+        subject.require_single("a picture of one moment")
+        outlook = cls(subject, steady_state=steady_state)
+        if outlook.period and outlook.kind != "fixed" and not steady_state:
+            outlook.in_long_run = outlook.is_averaged = False
+            outlook.moment = outlook.at(outlook.period.end)
+        return outlook
+
+    def attempt(self, what: str, work: Callable[[], T], seconds: float = _SECONDS_EACH) -> T | None:
         """None, with a note of the reason, if it has no meaning here or takes too long."""
         try:
-            with _budget.at_most(_SECONDS_EACH):
+            with _budget.at_most(seconds):
                 return work()
         except (BudgetError, ModelError) as error:
             self.notes.append(f"{what} is left out: {Note(error.message)}")
@@ -78,12 +90,23 @@ class Outlook:
         if period.start or not self.hours:
             start, end = map(self.time, period)
             return f"from {start} to {end}" if self.hours else f"from time {start} to {end}"
-        return f"in {self.time(period.end)}"
+        return f"over {self.time(period.end)}"
 
     @cached_property
     def shown(self) -> Period:
         """The period of the curve."""
         return self.period or Period(0.0, horizon(self.subject))
+
+    @property
+    def span(self) -> str:
+        """What a mean is over."""
+        return "in the long run" if self.in_long_run else self.during(self.shown)
+
+    def mean(self, rows: Callable[[Floats], Floats]) -> list[float]:
+        """Over that span, of each row of a function of the laws' p and q."""
+        if self.in_long_run:
+            return steady.average(self.subject, lambda table, _: rows(table))
+        return period_mean(self.subject, *self.shown, rows)
 
     @cached_property
     def lowest(self) -> Minimum:
@@ -95,15 +118,20 @@ class Outlook:
 
     @cached_property
     def moment(self) -> Moment:
-        """Where the parts are ranked."""
+        """Where the cuts are ranked; and the parts, unless their shares are averaged."""
+        subject = self.subject
         if self.kind == "fixed":
-            return Moment(self.subject, "")
+            return Moment(subject, "")
         if self.in_long_run and self.kind != "tested":
-            return Moment(self.subject.fixing(TIME, math.inf), " in the long run")
-        if self.kind in ("varying", "tested") and self.subject.is_block:
+            is_plain = not subject.inputs.traits & _UNPLAIN
+            late = steady.settled(subject) if is_plain else subject.fixing(TIME, math.inf)
+            return Moment(late, " in the long run")
+        if self.kind in ("varying", "tested") and subject.is_block:
             return self.at(self.lowest.time, ", the worst moment")
-        if self.period is None and self.subject.is_block and 0 < self.b10 < math.inf:
+        if self.period is None and subject.is_block and 0 < self.b10 < math.inf:
             return self.at(float(f"{self.b10:.3g}"), ", the B10 life")
+        if self.period is None and "periodic" not in subject.inputs.traits:
+            return self.at(early_time(subject))
         return self.at(self.shown.end)
 
     @cached_property
@@ -111,28 +139,73 @@ class Outlook:
         """The same, with one number for each part."""
         subject, when = self.moment
         traits = subject.inputs.traits
-        if not traits & {"uncertain", "levels"}:
+        if not traits & _UNPLAIN:
             return self.moment
         subject.inputs.require(subject.variables)
         ends = law_bounds(subject.fixing(ALPHA, 0.0).fixing(LEVEL, 1.0))[:, 0].reshape(-1, 4)
         worst = ends[subject.inputs.law_numbers][:, [0, 3]].ravel().tolist()
         if "uncertain" in traits:
             when += ", with every part at the worst end of its range"
-        return Moment(_Pinned(**vars(subject), point=worst), when)
+        return Moment(pinned(subject, worst), when)
+
+    @property
+    def when(self) -> str:
+        """What the chances, risks and shares below hold for."""
+        return f" on average {self.span}" if self.is_averaged else self.plain.when
 
     @cached_property
-    def ranking(self) -> dict[str, Importance]:
-        """The most critical part first, and equal ones as they were declared."""
-        measures = importance(self.plain.subject, with_cuts=False)[0]
-        return dict(sorted(measures.items(), key=lambda x: -float(f"{x[1].criticality or 0:.9g}")))
+    def outputs(self) -> list[Any]:
+        """Means, or values at the moment. Those of uncertain parts are ranges."""
+        if self.in_long_run:
+            return steady.steady_state(self.subject)
+        if self.is_averaged:
+            return periods.mean_outputs(self.subject, *self.shown)
+        return values.outputs(self.moment.subject)
+
+    @cached_property
+    def chances(self) -> dict[str, float]:
+        """Of each part, that it has failed."""
+        if self.is_averaged:
+            of_laws = self.mean(lambda table: table[1::2])
+            found = [of_laws[law] for law in self.subject.inputs.law_numbers]
+        else:
+            subject = self.plain.subject
+            found = subject.inputs.point(subject.variables)[1::2]
+        return dict(zip(self.subject.names, found, strict=True))
+
+    @cached_property
+    def risks(self) -> dict[int, float]:
+        """Of each node of a supply, that it is cut off."""
+        if self.subject.inputs.traits & _UNPLAIN:
+            return supply.cut_off(self.plain.subject)
+        nodes = supply.supply_of(self.subject).weights
+        return dict(zip(nodes, self.outputs[FAILS::2], strict=True))
+
+    @cached_property
+    def shares(self) -> dict[str, float]:
+        """Each part's criticality: the greatest first, and equal ones as they were declared."""
+        if not self.is_supply:
+            self.subject.require_block("importance")
+        if self.is_averaged:
+            found = mean_shares(self.subject, self.mean)
+        elif self.is_supply:
+            ranking = supply.ranking(self.plain.subject)[0]
+            found = {name: each.criticality or 0.0 for name, each in ranking.items()}
+        else:
+            measures = importance(self.plain.subject, with_cuts=False)[0]
+            found = {name: each.criticality or 0.0 for name, each in measures.items()}
+        return dict(sorted(found.items(), key=lambda x: -float(f"{x[1]:.9g}")))
 
 
-@dataclass(frozen=True)
-class _Pinned(Subject):
-    point: list[float] = field(default_factory=list)
+_UNPLAIN = frozenset({"uncertain", "levels"})
 
-    def plain_point(self, purpose: str) -> list[float]:
-        return self.point
+
+def _period_of(subject: Subject) -> Period | None:
+    if TIME not in subject.variables:
+        return None
+    times = subject.variables[TIME]
+    start, end = (float(times.min()), float(times.max())) if subject.shape else (0.0, float(times))
+    return Period(start if start < end else 0.0, end) if end < math.inf else None
 
 
 def _kind_of(subject: Subject, steady_state: bool) -> Kind:
@@ -141,14 +214,23 @@ def _kind_of(subject: Subject, steady_state: bool) -> Kind:
         return "fixed"
     if "periodic" in inputs.traits:
         return "tested"
-    if steady_state or (all(map(_settles, inputs.distinct)) and recovers(subject)):
+    if steady_state:
         return "repairable"
-    return "varying" if recovers(subject) else "lifetime"
+    if not recovers(subject):
+        return "lifetime"
+    lasts = all(map(_settles, inputs.distinct)) and not _is_absorbed(subject)
+    return "repairable" if lasts else "varying"
 
 
 def _settles(law: Term) -> bool:
-    """Whether all that changes in it is failure and repair at constant rates."""
-    return not any(
-        term.op in ("t", "curve") or (term.op in LAWS and "recovers" not in term.traits)
-        for term in subterms([law])
-    )
+    """Whether all that changes in it is failure and repair, with nothing that only ages."""
+    return all("recovers" in term.traits for term in subterms([law]) if "time" in term.traits)
+
+
+def _is_absorbed(subject: Subject) -> bool:
+    """A Markov block may be repaired from some states, and yet end in one that it never leaves."""
+    inputs = subject.inputs
+    if inputs.traits & _UNPLAIN or not any(x.op == "markov" for x in subterms(inputs.distinct)):
+        return False
+    table = inputs.table({TIME: math.inf}, 1)[WORKS::2, 0]
+    return any(not p and "time" in x.traits for p, x in zip(table, inputs.distinct, strict=True))

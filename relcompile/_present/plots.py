@@ -13,23 +13,25 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._analyses import lifetime, search, values
-from .._analyses.importance import importance
+from .._analyses import lifetime, search, supply, values
 from .._analyses.results import Minimum
 from .._analyses.subject import Subject
-from .._circuit.compiled import WORKS
-from .._errors import ModelError, RelcompileError, clash, printable
+from .._circuit.compiled import FAILS, WORKS
+from .._errors import ModelError, clash, printable
 from .._errors.extras import optional
 from .._errors.wording import either, option
 from .._laws.floats import Floats
 from .._laws.lifetimes import knots, tests
 from .._laws.terms import TIME
+from .._model.blocks import Supply
 from .._values import Interval, Vague
 from . import digits
 from .block_diagram import draw_blocks
 from .descriptions import words_for
-from .network_map import draw_network
+from .horizon import horizon
+from .outlook import Outlook
 from .palette import CURVES
+from .risk_map import draw_snapshot
 
 if TYPE_CHECKING:
     from .labels import Labels
@@ -38,6 +40,7 @@ Series = Sequence[tuple[str, Subject]]
 
 DRAWINGS = ("network", "blocks")
 _BARS = ("states", "importance")
+_AT_A_MOMENT = ("membership", "network", *_BARS)
 _MOST_BARS, _MOST_TESTS = 20, 2000
 _STYLE = {
     "font.size": 10,
@@ -72,6 +75,8 @@ def blank() -> Iterator[Any]:
 
 def default_kind(subject: Subject) -> str:
     traits = subject.inputs.traits
+    if isinstance(subject.block, Supply) and not subject.shape:
+        return "network"
     if subject.shape or (
         "time" in traits and (TIME not in subject.variables or subject.assumed_time)
     ):
@@ -95,11 +100,7 @@ def figure(
         raise ModelError(f"unknown kind of plot {kind}", hint=f"choose from {', '.join(KINDS)}")
     _refuse_what_is_not_shown(kind, series[0][1], log=log, steady_state=steady_state)
     series = [(printable(label), subject) for label, subject in series]
-    draw = KINDS[kind]
-    if steady_state and kind == "time":
-        draw = partial(_time, with_long_run=True)
-    elif steady_state:
-        series = [(label, subject.fixing(TIME, math.inf)) for label, subject in series]
+    draw = partial(KINDS[kind], steady_state=True) if steady_state else KINDS[kind]
     with blank() as axes:
         drawn = axes.figure
         if log and kind in _BARS:
@@ -125,11 +126,12 @@ def _refuse_what_is_not_shown(
 ) -> None:
     if log and kind not in ("time", "p", *_BARS):
         raise clash(option("--log"), option("--kind", kind), "it has no scale of probability")
-    if steady_state and kind in ("p", *DRAWINGS):
-        reason = "it does not use the parts' laws"
-        raise clash(option("--steady-state"), option("--kind", kind), reason)
-    if kind in ("p", *DRAWINGS) and TIME in subject.variables and subject.assumed_time is None:
-        raise clash(option("--time"), option("--kind", kind), "it does not use the parts' laws")
+    is_timed = TIME in subject.variables and subject.assumed_time is None
+    if kind not in _AT_A_MOMENT and kind != "time" and (steady_state or is_timed):
+        flag = option("--steady-state" if steady_state else "--time")
+        raise clash(flag, option("--kind", kind), "it does not use the parts' laws")
+    if kind in _AT_A_MOMENT and steady_state and is_timed:
+        raise clash(option("--time"), option("--steady-state"), "this plot shows one moment")
 
 
 def _add_legend(drawn: Any, named: Sequence[Any]) -> None:
@@ -172,27 +174,6 @@ def encoded(drawn: Any, format: str) -> bytes:
     return data.getvalue()
 
 
-def horizon(subject: Subject) -> float:
-    """A time up to which the curve shows what there is to see."""
-    periods = [
-        float(4 * period + (first or 0))
-        for period, first in tests(subject.inputs.chances)
-        if period
-    ]
-    if subject.assumed_time or periods or any(law.op == "curve" for law in subject.inputs.distinct):
-        return subject.assumed_time or max([*periods, *knots(subject.inputs.distinct)]) or 1.0
-    t = np.logspace(-6, 12, 181)
-    try:
-        found = values.outputs(replace(subject.at(TIME, t), cuts=2))[-1]
-    except RelcompileError:
-        raise ModelError("cannot choose a range of time", hint=f"give {option('--time')}") from None
-    curve = digits.ends(found)[0]
-    unsettled = np.flatnonzero(np.abs(curve - curve[-1]) > 0.01 * np.ptp(curve))
-    end = float(t[min(unsettled[-1] + 1, len(t) - 1)]) if len(unsettled) else 1.0
-    unit = 10 ** math.floor(math.log10(end))
-    return float(math.ceil(end / unit) * unit)
-
-
 def _curve(axes: Any, x: Floats, value: Any, label: str) -> Any:
     edges = digits.ends(value)
     middle = value.triangle[1] if isinstance(value, Vague) else edges[0]
@@ -209,13 +190,18 @@ def _curve(axes: Any, x: Floats, value: Any, label: str) -> Any:
 
 def _curves(axes: Any, x: Floats, subject: Subject, found: Sequence[Any], label: str) -> Any:
     """Returns the curve, if there is only one."""
-    shown = subject.compiled.outputs.side(failing=axes.get_yscale() == "log")
+    is_supply = isinstance(subject.block, Supply)
+    failing = is_supply or axes.get_yscale() == "log"
+    shown = subject.compiled.outputs.side(failing=failing)
     words = words_for(subject)
-    word = words.fails if axes.get_yscale() == "log" else words.works
+    word = words.fails if failing else words.works
+    word = word if subject.is_block or is_supply else "probability"
     known = axes.get_ylabel().split(" or ") if axes.get_ylabel() else []
-    axes.set_ylabel(" or ".join(sorted({*known, word if subject.is_block else "probability"})))
+    axes.set_ylabel(" or ".join(sorted({*known, word})))
     axes.set_xlim(x[0], x[-1])
     axes.grid(True)
+    if is_supply:
+        return _curve(axes, x, supply.total(subject, found[FAILS::2]), label)
     if subject.is_block:
         return _curve(axes, x, found[shown[0].number], label)
     for output in shown[-_MOST_BARS:]:
@@ -233,7 +219,7 @@ def _with_bends(t: Floats, subject: Subject) -> Floats:
     return np.unique([*t, *(x for x in bends if t.min() < x < t.max())])
 
 
-def _time(axes: Any, series: Series, *, with_long_run: bool = False) -> None:
+def _time(axes: Any, series: Series, *, steady_state: bool = False) -> None:
     from .labels import Labels
 
     labels = Labels(axes)
@@ -255,8 +241,7 @@ def _time(axes: Any, series: Series, *, with_long_run: bool = False) -> None:
             labels.avoid(lines=[line.get_xydata()])
         if lowest and t.min() < lowest.time < t.max():
             _mark(axes, labels, line, lowest, hours=subject.inputs.model.has_units)
-        if with_long_run:
-            subject.require_block("single long-run level")
+        if steady_state:
             _mark_long_run(axes, labels, line, subject)
 
 
@@ -284,15 +269,25 @@ def _height_text(axes: Any, works: Any, fails: Any) -> str:
 
 
 def _mark_long_run(axes: Any, labels: Labels, line: Any, subject: Subject) -> None:
-    works, fails = lifetime.steady_state(subject.scalar())
-    heights = digits.ends(fails if axes.get_yscale() == "log" else works)
+    found = lifetime.steady_state(subject.scalar())
+    if isinstance(subject.block, Supply):
+        level = supply.total(subject, found[FAILS::2])
+        shown = digits.spread(level)
+    else:
+        subject.require_block("single long-run level")
+        level = found[FAILS if axes.get_yscale() == "log" else WORKS]
+        shown = _height_text(axes, *found)
+    heights = digits.ends(level)
     for height in set(heights):
         axes.axhline(height, color=line.get_color(), linestyle="--", linewidth=0.9)
     t = line.get_xdata()
     labels.avoid(lines=[[(t[0], heights[0]), (t[-1], heights[0])]])
     word = "long-run mean" if "periodic" in subject.inputs.traits else "long run"
-    text = f"{word} {_height_text(axes, works, fails)}"
-    labels.add(text, (0.25 * t[0] + 0.75 * t[-1], heights[0]), line.get_color())
+    labels.add(f"{word} {shown}", (0.25 * t[0] + 0.75 * t[-1], heights[0]), line.get_color())
+
+
+def _outputs(subject: Subject, steady_state: bool) -> list[Any]:
+    return lifetime.steady_state(subject.scalar()) if steady_state else values.outputs(subject)
 
 
 def _equal_parts(axes: Any, series: Series) -> None:
@@ -311,11 +306,11 @@ def _equal_parts(axes: Any, series: Series) -> None:
     axes.set_xlabel("q of every part" if failing else "p of every part")
 
 
-def _membership(axes: Any, series: Series) -> None:
+def _membership(axes: Any, series: Series, *, steady_state: bool = False) -> None:
     for label, subject in series:
         subject.require_block("membership function")
         subject.require_single("a membership function")
-        value = values.outputs(replace(subject, cuts=41), [WORKS])[0]
+        value = _outputs(replace(subject, cuts=41), steady_state)[WORKS]
         if not isinstance(value, Vague):
             raise ModelError(f"{subject.name} has no fuzzy or vague part")
         alpha, lower, upper = np.array(value.cuts).T
@@ -363,28 +358,40 @@ def _bars(axes: Any, rows: Sequence[tuple[str, dict[str, Any]]], names: Sequence
     axes.figure.set_figheight(1.3 + len(names) * (0.14 + 0.08 * len(rows)))
 
 
-def _states(axes: Any, series: Series) -> None:
+def _states(axes: Any, series: Series, *, steady_state: bool = False) -> None:
     rows = []
     for label, subject in series:
         subject.require_single("a plot of states")
+        outputs = subject.compiled.outputs
         if subject.is_block:
-            bars = {f"level {k}": x for k, x in enumerate(values.levels(subject)[0])}
+            bars = {f"level {k}": x for k, x in enumerate(_levels(subject, steady_state))}
+        elif outputs.nodes:
+            bars = dict(zip(outputs.nodes, _outputs(subject, steady_state)[FAILS::2], strict=True))
         else:
-            bars = dict(zip(subject.compiled.outputs.names, values.outputs(subject), strict=True))
+            bars = dict(zip(outputs.names, _outputs(subject, steady_state), strict=True))
         rows.append((label, bars))
     names = list(dict.fromkeys(name for _, own in rows for name in own))
     if len(names) > 3 * _MOST_BARS:
         size = {name: max(digits.ends(own.get(name, 0))[1] for _, own in rows) for name in names}
         names = sorted(names, key=lambda name: -size[name])[:_MOST_BARS]
     _bars(axes, rows, names)
-    axes.set_xlabel("probability")
+    of_nodes = isinstance(series[0][1].block, Supply)
+    axes.set_xlabel("probability of having no supply" if of_nodes else "probability")
 
 
-def _importance(axes: Any, series: Series) -> None:
-    rankings = [(label, importance(subject, with_cuts=False)[0]) for label, subject in series]
-    rows = [
-        (label, {name: x.criticality or 0.0 for name, x in own.items()}) for label, own in rankings
-    ]
+def _levels(subject: Subject, steady_state: bool) -> Sequence[Any]:
+    if steady_state and "levels" not in subject.inputs.traits:
+        return lifetime.steady_state(subject.scalar())[::-1]
+    return values.levels(subject.fixing(TIME, math.inf) if steady_state else subject)[0]
+
+
+def _importance(axes: Any, series: Series, *, steady_state: bool = False) -> None:
+    rows = []
+    for label, subject in series:
+        subject.inputs.require_plain("importance")
+        if not steady_state:
+            subject.inputs.require(subject.variables)
+        rows.append((label, Outlook.of_one_moment(subject, steady_state=steady_state).shares))
     names = list(dict.fromkeys(name for _, own in rows for name in own))
     names.sort(key=lambda name: -max(abs(own.get(name, 0)) for _, own in rows))
     _bars(axes, rows, names[:_MOST_BARS])
@@ -392,24 +399,28 @@ def _importance(axes: Any, series: Series) -> None:
     axes.set_xlabel(f"criticality: the share of the {fails}\nthat a perfect part would remove")
 
 
-def _single(draw: Callable[[Any, Subject], object]) -> Callable[[Any, Series], None]:
-    def plot(axes: Any, series: Series) -> None:
+def _network(axes: Any, subject: Subject, *, steady_state: bool = False) -> None:
+    draw_snapshot(axes, Outlook.of_one_moment(subject, steady_state=steady_state))
+
+
+def _single(draw: Callable[..., object]) -> Callable[..., None]:
+    def plot(axes: Any, series: Series, **options: bool) -> None:
         if len(series) > 1:
             raise ModelError(
                 "a drawing shows one system",
                 hint=f"choose one with {either('--system', 'select()')}",
             )
-        draw(axes, series[0][1])
+        draw(axes, series[0][1], **options)
 
     return plot
 
 
-KINDS: dict[str, Callable[[Any, Series], None]] = {
+KINDS: dict[str, Callable[..., None]] = {
     "time": _time,
     "p": _equal_parts,
     "membership": _membership,
     "states": _states,
     "importance": _importance,
-    "network": _single(draw_network),
+    "network": _single(_network),
     "blocks": _single(draw_blocks),
 }

@@ -5,20 +5,21 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import islice
-from pathlib import Path
 
 from .._analyses.subject import Subject
 from .._circuit.compiled import FAILS
 from .._errors.extras import optional
 from .._inputs.resolve import all_parts
-from .._model.blocks import Part, Reserve
+from .._model.blocks import Part, Reserve, Supply
 from . import digits
-from .descriptions import counted, in_prose, part_label
-from .details import details, sentence
+from .assumptions import assumptions
+from .descriptions import counted, in_prose, part_label, sentence
+from .details import details
 from .document import Heading
 from .headline import headline
 from .outlook import Outlook
 from .page import Aside, Bar, Bullets, Chapter, Item, Listing, as_html
+from .supply_summary import supply_summary
 
 _WEAKEST = 8
 _ABOUT = {
@@ -37,13 +38,13 @@ def report(title: str, subjects: Sequence[Subject], *, steady_state: bool = Fals
 
 def _chapter(outlook: Outlook) -> Chapter:
     subject = outlook.subject
-    summary = headline(outlook)
+    summary = supply_summary(outlook) if outlook.is_supply else headline(outlook)
     if not summary:
         summary += map(sentence, outlook.notes)
         outlook.notes.clear()
     elif subject.is_block and len(subject.names) > 1:
         summary += outlook.attempt("The ranking of parts", partial(_weakest, outlook)) or ()
-    summary += Heading("Assumptions"), Bullets(list(dict.fromkeys(_assumptions(outlook))))
+    summary += Heading("Assumptions"), Bullets(assumptions(outlook))
     return Chapter(subject.name, _about(outlook), summary, list(details(outlook)))
 
 
@@ -53,21 +54,24 @@ def _about(outlook: Outlook) -> str:
     events = {event for group in set(model.causes.values()) for event in group.events}
     parts = [x for x in all_parts(model, inputs.parts) if not isinstance(x, Reserve)]
     count = counted(len(set(parts) - events), "part")
+    whole, block = f"A system of {count}", outlook.subject.block
+    if isinstance(block, Supply):
+        nodes, sources = counted(len(block.weights), "node"), counted(len(block.sources), "source")
+        whole = f"The supply of {nodes} from {sources}, through {count}"
     if inputs.missing:
-        return f"A system of {count}, not all of which have values."
+        return f"{whole}, not all of which have values."
     if "uncertain" in inputs.traits and outlook.kind == "fixed":
-        return f"A system of {count}, with probabilities that are known only within ranges."
-    return f"A system of {count} {_ABOUT[outlook.kind]}."
+        return f"{whole}, with probabilities that are known only within ranges."
+    return f"{whole} {_ABOUT[outlook.kind]}."
 
 
 def _weakest(outlook: Outlook) -> list[Item]:
     subject, when = outlook.plain
     model = subject.inputs.model
-    chances = dict(zip(subject.names, subject.plain_point("a ranking")[1::2], strict=True))
     alike: dict[tuple[float, float], list[str]] = {}
-    for name, measures in outlook.ranking.items():
-        if measures.criticality:
-            share, chance = (float(f"{x:.9g}") for x in (measures.criticality, chances[name]))
+    for name, criticality in outlook.shares.items():
+        if criticality:
+            share, chance = (float(f"{x:.9g}") for x in (criticality, outlook.chances[name]))
             alike.setdefault((share, chance), []).append(name)
     if not alike:
         return []
@@ -88,7 +92,7 @@ def _weakest(outlook: Outlook) -> list[Item]:
         Heading("Weakest parts"),
         Listing(("part", f"share of the {fails}", f"its own {fails}"), rows),
         Aside(legend),
-        *_single_points(subject, list(outlook.ranking)),
+        *_single_points(subject, list(outlook.shares)),
     ]
 
 
@@ -108,30 +112,3 @@ def _single_points(subject: Subject, ranked: Sequence[str]) -> Iterator[str]:
         yield f"Blocks that the system cannot do without: {in_prose(blocks, 12)}."
     if not fatal:
         yield "No single failure brings the system down."
-
-
-def _assumptions(outlook: Outlook) -> Iterator[str]:
-    subject = outlook.given
-    model = subject.inputs.model
-    groups = dict.fromkeys(model.causes[x].name for x in subject.inputs.parts if x in model.causes)
-    blocks = [part.name for part in subject.inputs.parts if isinstance(part, Reserve)]
-    but = [f"through the common cause {in_prose(list(groups))}"] if groups else []
-    but += ["within standby and similar blocks"] if blocks else []
-    if but:
-        yield f"Parts fail independently of each other, except {' and '.join(but)}."
-    else:
-        yield "Parts fail independently of each other: the model has no common-cause group."
-    if outlook.kind == "lifetime":
-        yield "Parts are new at time 0, and one that has failed stays failed."
-    if "recovers" in subject.inputs.traits:
-        yield "Each repair starts as soon as the failure is known, and leaves the part as new."
-    if outlook.kind == "tested":
-        yield "A proof test takes no time, and finds every failure that the model gives to it."
-    if outlook.kind != "fixed" and not outlook.hours:
-        yield "The model names no unit of time, so times are in the unit of its rates."
-    if outlook.kind == "varying" and outlook.period is None:
-        yield f"No period was given, so it is taken {outlook.during(outlook.shown)}."
-    for reading in model.readings:
-        for assumed in reading.assumed:
-            yield f"In {Path(reading.file).name}: {assumed}."
-    yield from map(sentence, (*subject.notes, *outlook.notes))
