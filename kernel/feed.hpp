@@ -35,6 +35,15 @@ struct Feed {
         return both;
     }
 
+    // What can be seen of it from these slots alone.
+    Feed at(SlotSet slots) const {
+        Feed view{{}, SlotSet(fed & slots), SlotSet(failed & slots)};
+        for (unsigned slot = 0; slot < kSlots; ++slot) {
+            view.into[slot] = slots & kBits[slot] ? SlotSet(into[slot] & slots) : SlotSet{0};
+        }
+        return view;
+    }
+
     // Warshall's closure, over the paths whose inner vertices are among `through`.
     void follow_paths(SlotSet through) {
         for (uint32_t rest = through; rest; rest &= rest - 1) {

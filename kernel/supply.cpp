@@ -5,105 +5,10 @@
 
 #include "feed.hpp"
 #include "index.hpp"
+#include "supply_layout.hpp"
 
 namespace relcompile {
 namespace {
-
-constexpr uint32_t kNone = UINT32_MAX;
-
-// The tables are the pieces, then an empty one, then the result of each step. A step is a join,
-// or else takes a piece with the empty table, to drop the vertices that only it touches.
-class Layout {
-  public:
-    struct Step {
-        uint32_t left, right;
-        std::array<uint32_t, kSlots> vertex_at{};
-        Horizon horizon;
-    };
-
-    Layout(const Network& network, const Joins& joins, const std::vector<uint32_t>& customers)
-        : read_at(network.vertices.size(), kNone),
-          slot_of(network.vertices.size()),
-          network_(network),
-          degrees_(degrees(network)) {
-        for (const uint32_t v : customers) read_at.at(v) = kUnplaced;
-        for (uint32_t piece = 0; piece < network.pieces.size(); ++piece) add_piece(piece);
-        touched_.emplace_back();
-
-        std::vector<uint32_t> table_of;
-        for (uint32_t piece = 0; piece < network.pieces.size(); ++piece) {
-            const Contacts& own = touched_[piece];
-            const bool drops = std::any_of(own.begin(), own.end(), [&](auto x) { return ends(x); });
-            table_of.push_back(drops ? add_step(piece, empty_table()) : piece);
-        }
-        for (const auto& [left, right] : joins) {
-            table_of.push_back(add_step(table_of.at(left), table_of.at(right)));
-        }
-        for (std::size_t i = steps.size(); i--;) assign_slots(steps[i], touched_[made_by(i)]);
-        touched_ = {};
-    }
-
-    uint32_t empty_table() const { return uint32_t(network_.pieces.size()); }
-    uint32_t made_by(std::size_t step) const { return uint32_t(empty_table() + 1 + step); }
-
-    Array<Step> steps;
-    std::vector<uint32_t> read_at;  // for each customer, the piece where its need arises
-    std::vector<uint8_t> slot_of;   // a vertex keeps one slot, so that no state is ever moved
-
-  private:
-    static constexpr uint32_t kUnplaced = kNone - 1;
-    using Contact = std::pair<uint32_t, Degree>;
-    using Contacts = std::vector<Contact>;
-
-    bool ends(const Contact& contact) const {
-        return contact.second.pieces == degrees_[contact.first].pieces;
-    }
-
-    void add_piece(uint32_t number) {
-        const Piece& piece = network_.pieces[number];
-        Contacts& contacts = touched_.emplace_back();
-        for (uint32_t i = 0; i < piece.vertices.size(); ++i) {
-            const uint32_t v = piece.vertices[i];
-            contacts.emplace_back(v, degree_within(piece, i));
-            if (read_at[v] != kUnplaced) continue;
-            // What a customer draws counts as an arc out of it, so no table forgets its supply.
-            read_at[v] = number;
-            ++contacts.back().second.out, ++degrees_[v].out;
-        }
-    }
-
-    uint32_t add_step(uint32_t left, uint32_t right) {
-        std::map<uint32_t, Degree> seen;
-        for (const uint32_t table : {left, right}) {
-            for (const Contact& contact : touched_[table]) {
-                if (table < empty_table() || !ends(contact)) seen[contact.first] += contact.second;
-            }
-        }
-        steps.push_back({left, right, {}, {}});
-        touched_.emplace_back(seen.begin(), seen.end());
-        return made_by(steps.size() - 1);
-    }
-
-    // The vertices that stay have their slots from the steps above.
-    void assign_slots(Step& step, const Contacts& contacts) {
-        if (contacts.size() > kSlots) throw std::invalid_argument("a join is too wide");
-        uint32_t taken = 0;
-        for (const Contact& contact : contacts) {
-            if (!ends(contact)) taken |= only(slot_of[contact.first]);
-        }
-        for (const Contact& contact : contacts) {
-            const auto& [v, seen] = contact;
-            if (ends(contact)) slot_of[v] = uint8_t(lowest_bit(~taken));
-            taken |= only(slot_of[v]);
-            step.vertex_at[slot_of[v]] = v;
-            step.horizon.note(slot_of[v], network_.vertices[v], seen, degrees_[v]);
-        }
-    }
-
-    const Network& network_;
-    std::vector<Degree> degrees_;
-    std::vector<Contacts> touched_;  // by table, with the vertices that leave in making it
-};
 
 // In that state of its table, a customer is supplied exactly when one of these slots is.
 struct Need {
@@ -130,6 +35,18 @@ struct Table {
     Array<Need> needs;
     Array<uint32_t> fates;  // for each need, what it turns into with each of its partners
     Array<std::pair<Value, Value>> chances;  // of being met and unmet: kUnmet, kMet, each need
+};
+
+// Those states of a join's small side that look alike from the seam, and the large side as they
+// leave it. What they connect or feed at the seam makes many of its states equal, so that a join of
+// two big tables has several times fewer pairs.
+template <class Value>
+struct Batch {
+    static constexpr uint32_t kElsewhere = UINT32_MAX;  // the state disagrees on a shared failure
+
+    Table<Value> alike, merged;
+    Array<uint32_t> origins;  // for each need of `alike`, its number on the small side
+    Array<uint32_t> carried;  // for each need of the large side: kMet, or what it is in `merged`
 };
 
 // Two states go together when they agree on which shared vertices have failed.
@@ -196,12 +113,15 @@ class Supplier {
     std::vector<Chance<Sink>> run(const std::vector<std::vector<Outcome<Sink>>>& outcomes) {
         const std::size_t pieces = network_.pieces.size(), steps = layout_.steps.size();
         std::vector<Pole> tables(layout_.made_by(steps));
+        std::vector<Batches> batches(steps);
         for (uint32_t i = 0; i < pieces; ++i) tables[i] = leaf(i, outcomes.at(i));
         for (std::size_t i = 0; i < steps; ++i) {
             Budget::report(0.7 * double(i) / double(steps));
             const Step& step = layout_.steps[i];
             tables[pieces] = {0, {Feed{}}, {0}, {Sink::kOne}, {}, {}, {}};
-            tables[layout_.made_by(i)] = join(step, tables[step.left], tables[step.right]);
+            const auto [small, large] = by_size(step, tables);
+            batches[i] = in_batches(small, large);
+            tables[layout_.made_by(i)] = join(step, small, large, batches[i]);
         }
 
         tables.back().chances = settled();
@@ -209,8 +129,13 @@ class Supplier {
             Budget::report(1 - 0.3 * double(i) / double(steps));
             const Step& step = layout_.steps[i];
             const Pole joined = std::move(tables[layout_.made_by(i)]);
-            pass_down(step, joined, tables[step.left], tables[step.right]);
-            pass_down(step, joined, tables[step.right], tables[step.left]);
+            const auto [small, large] = by_size(step, tables);
+            if (batches[i].empty()) {
+                pass_down(step, joined, small, large);
+                pass_down(step, joined, large, small);
+            } else {
+                pass_down(step, joined, small, large, std::move(batches[i]));
+            }
         }
 
         std::vector<Chance<Sink>> found(network_.vertices.size());
@@ -221,6 +146,15 @@ class Supplier {
   private:
     using Chances = Array<Chance<Sink>>;
     static Chances settled() { return {{Sink::kZero, Sink::kOne}, {Sink::kOne, Sink::kZero}}; }
+
+    using Batches = std::vector<Batch<Value>>;
+    static constexpr std::size_t kFewestToBatch = 8;  // states
+
+    static std::pair<Pole&, Pole&> by_size(const Step& step, std::vector<Pole>& tables) {
+        Pole &left = tables[step.left], &right = tables[step.right];
+        if (left.values.size() < right.values.size()) return {left, right};
+        return {right, left};
+    }
 
     // Its needs are those of each customer that is read here, in each state.
     Pole leaf(uint32_t number, const std::vector<Outcome<Sink>>& outcomes) const {
@@ -283,9 +217,100 @@ class Supplier {
         return values;
     }
 
-    Pole join(const Step& step, Pole& left, Pole& right) {
-        const bool left_is_small = left.states.size() < right.states.size();
-        Pole &small = left_is_small ? left : right, &large = left_is_small ? right : left;
+    // None where they would save too little.
+    Batches in_batches(const Pole& small, const Pole& large) {
+        if (small.states.size() < kFewestToBatch) return {};
+        const SlotSet shared = small.slots & large.slots;
+        Index<Feed> views;
+        Array<uint32_t> batch_of, place;
+        for (const Feed& state : small.states) batch_of.push_back(views.insert(state.at(shared)));
+        if (2 * views.size() > small.states.size()) return {};
+
+        Batches batches(views.size());
+        for (uint32_t i = 0; i < small.states.size(); ++i) {
+            Pole& alike = batches[batch_of[i]].alike;
+            place.push_back(uint32_t(alike.states.size()));
+            alike.slots = small.slots;
+            alike.states.push_back(small.states[i]);
+            alike.failed.push_back(small.failed[i]);
+            alike.values.push_back(small.values[i]);
+        }
+        for (uint32_t i = 0; i < small.needs.size(); ++i) {
+            const auto [state, slots] = small.needs[i];
+            batches[batch_of[state]].alike.needs.push_back({place[state], slots});
+            batches[batch_of[state]].origins.push_back(i);
+        }
+        for (std::size_t i = 0; i < batches.size(); ++i) {
+            merge(large, views.keys()[i], shared, batches[i]);
+        }
+        return batches;
+    }
+
+    void merge(const Pole& large, const Feed& view, SlotSet shared, Batch<Value>& batch) {
+        constexpr uint32_t kElsewhere = Batch<Value>::kElsewhere;
+        Index<Feed> states;
+        typename Sink::Sums sums;
+        Array<uint32_t> became(large.states.size(), kElsewhere);
+        for (uint32_t i = 0; i < large.states.size(); ++i, pacer_.tick()) {
+            if ((large.failed[i] & shared) != view.failed) continue;
+            Feed state = large.states[i].joined(view, shared);
+            state.forget(Horizon{});
+            became[i] = states.insert(state);
+            sums.add(became[i], Sink::kOne, large.values[i]);
+        }
+        Pole& merged = batch.merged;
+        merged.slots = large.slots;
+        keep(merged, states, sums);
+
+        Index<Need> needs;
+        const auto carried = [&](uint32_t state, SlotSet slots) {
+            if (state == kElsewhere) return kElsewhere;
+            const Feed& feed = merged.states[state];
+            if (slots & feed.fed) return kMet;
+            const SlotSet origins = slots | feed.leading_to(slots & shared);
+            return kFirstNeed + needs.insert({state, origins});
+        };
+        batch.carried.reserve(large.needs.size());
+        for (const auto [state, slots] : large.needs) {
+            batch.carried.push_back(carried(became[state], slots));
+            pacer_.tick();
+        }
+        merged.needs = std::move(needs.keys());
+    }
+
+    void keep(Pole& table, Index<Feed>& states, typename Sink::Sums& sums) {
+        table.values = sums.finish(sink_, states.size());
+        table.states = std::move(states.keys());
+        for (const Feed& state : table.states) table.failed.push_back(state.failed);
+        Partners alike(table.failed, table.slots);
+        for (const auto& group : alike.groups()) {
+            if (group.second.size() == 1) table.values[group.second[0]] = Sink::kOne;
+        }
+    }
+
+    // A joined table in the making.
+    struct Joining {
+        Index<Feed> states;
+        Index<Need> needs;
+        typename Sink::Sums sums;
+    };
+
+    Pole join(const Step& step, Pole& small, Pole& large, Batches& batches) {
+        Joining joining;
+        joining.states.reset(large.states.size());
+        joining.needs.reset(large.needs.size());
+        if (batches.empty()) pair_off(step, small, large, joining);
+        for (auto& batch : batches) pair_off(step, batch.alike, batch.merged, joining);
+        for (Pole* table : {&small, &large}) Array<Feed>().swap(table->states);
+
+        Pole result;
+        result.slots = (small.slots | large.slots) & SlotSet(~step.horizon.leaving);
+        keep(result, joining.states, joining.sums);
+        result.needs = std::move(joining.needs.keys());
+        return result;
+    }
+
+    void pair_off(const Step& step, Pole& small, Pole& large, Joining& into) {
         const Horizon& horizon = step.horizon;
         const SlotSet shared = small.slots & large.slots, leaving = horizon.leaving;
         const auto small_values = weighed(small, leaving & small.slots, step.vertex_at);
@@ -293,11 +318,6 @@ class Supplier {
         Partners small_states(small.failed, shared), large_states(large.failed, shared);
         Ledger small_needs(small, large_states), large_needs(large, small_states);
 
-        Index<Feed> states;
-        Index<Need> needs;
-        states.reset(large.states.size());
-        needs.reset(large.needs.size());
-        typename Sink::Sums sums;
         for (const auto& [failed, columns] : small_states.groups()) {
             const Array<uint32_t>& rows = large_states.of(failed);
             for (std::size_t row = 0; row < rows.size(); ++row) {
@@ -306,52 +326,100 @@ class Supplier {
                     const Feed both = large.states[i].joined(small.states[j], shared);
                     Feed kept = both;
                     kept.forget(horizon);
-                    const uint32_t state = states.insert(kept);
-                    sums.add(state, small_values[j], large_values[i]);
+                    const uint32_t state = into.states.insert(kept);
+                    into.sums.add(state, small_values[j], large_values[i]);
 
                     const auto fate = [&](SlotSet slots) {
                         if (slots & both.fed) return kMet;
                         // The need's own side has been followed, so other paths start at a seam.
                         const SlotSet origins = slots | both.leading_to(slots & shared);
                         const SlotSet open = origins & SlotSet(~horizon.no_more_in);
-                        return open ? kFirstNeed + needs.insert({state, open}) : kUnmet;
+                        return open ? kFirstNeed + into.needs.insert({state, open}) : kUnmet;
                     };
                     large_needs.record(i, column, fate);
                     small_needs.record(j, row, fate);
                 }
             }
         }
-
-        Pole result;
-        result.slots = (small.slots | large.slots) & SlotSet(~leaving);
-        result.values = sums.finish(sink_, states.size());
-        result.states = std::move(states.keys());
-        result.needs = std::move(needs.keys());
-        for (const Feed& state : result.states) result.failed.push_back(state.failed);
-        Partners alike(result.failed, result.slots);
-        for (const auto& group : alike.groups()) {
-            if (group.second.size() == 1) result.values[group.second[0]] = Sink::kOne;
-        }
         for (Pole* table : {&small, &large}) Array<Feed>().swap(table->states);
-        return result;
     }
 
-    void pass_down(const Step& step, const Pole& joined, Pole& own, const Pole& other) {
-        own.chances = settled();
-        if (own.needs.empty()) return;
-        own.chances.reserve(kFirstNeed + own.needs.size());
-        const SlotSet shared = own.slots & other.slots;
-        const auto values = weighed(other, other.slots & SlotSet(~shared), step.vertex_at);
-        Partners partners(other.failed, shared);
+    // The chances of the other side's states, given what has failed at the seam.
+    Array<Value> seen_from(const Pole& own, const Pole& other, const Step& step) {
+        return weighed(other, other.slots & SlotSet(~own.slots), step.vertex_at);
+    }
+
+    // Calls `visit` for each need in turn, with its cases in `cases_`.
+    template <class Visit>
+    void each_need(const Pole& joined, Pole& own, const Pole& other, const Array<Value>& values,
+                   Visit visit) {
+        Partners partners(other.failed, own.slots & other.slots);
         const uint32_t* fate = own.fates.data();
         for (const Need& need : own.needs) {
             cases_.clear();
             for (const uint32_t state : partners.of(own.failed[need.state])) {
                 cases_.emplace_back(values[state], joined.chances[*fate++]);
             }
-            own.chances.push_back(by_cases());
+            visit();
         }
         Array<uint32_t>().swap(own.fates);
+    }
+
+    void pass_down(const Step& step, const Pole& joined, Pole& own, const Pole& other) {
+        own.chances = settled();
+        if (own.needs.empty()) return;
+        own.chances.reserve(kFirstNeed + own.needs.size());
+        each_need(joined, own, other, seen_from(own, other, step),
+                  [&] { own.chances.push_back(by_cases()); });
+    }
+
+    // What a batch adds to a need of the large side: `weight` times `chance`.
+    struct Share {
+        Value weight;
+        Chance<Sink> chance;
+        bool uniform;  // the chance holds in every state of the batch, rather than being their sum
+    };
+
+    // By the numbers of the merged table's needs.
+    Array<Share> shares_of(const Step& step, const Pole& joined, Batch<Value>& batch) {
+        const auto values = seen_from(batch.merged, batch.alike, step);
+        cases_.clear();
+        const Chances ends = settled();
+        for (const Value value : values) cases_.emplace_back(value, ends[kMet]);
+        const Value weight = totals().first;
+        Array<Share> shares;
+        for (const auto& chance : ends) shares.push_back({weight, chance, true});
+        each_need(joined, batch.merged, batch.alike, values, [&] {
+            shares.push_back(cases_agree() ? Share{weight, cases_[0].second, true}
+                                           : Share{Sink::kOne, totals(), false});
+        });
+        return shares;
+    }
+
+    void pass_down(const Step& step, const Pole& joined, Pole& small, Pole& large,
+                   Batches batches) {
+        small.chances = large.chances = settled();
+        small.chances.resize(kFirstNeed + small.needs.size());
+        std::vector<Array<Share>> shares;
+        for (auto& batch : batches) {
+            pass_down(step, joined, batch.alike, batch.merged);
+            for (std::size_t i = 0; i < batch.origins.size(); ++i) {
+                small.chances[kFirstNeed + batch.origins[i]] = batch.alike.chances[kFirstNeed + i];
+            }
+            shares.push_back(shares_of(step, joined, batch));
+        }
+        for (std::size_t need = 0; need < large.needs.size(); ++need) {
+            cases_.clear();
+            bool uniform = true;
+            for (std::size_t i = 0; i < batches.size(); ++i) {
+                const uint32_t carried = batches[i].carried[need];
+                if (carried == Batch<Value>::kElsewhere) continue;
+                const Share& share = shares[i][carried];
+                cases_.emplace_back(share.weight, share.chance);
+                uniform &= share.uniform;
+            }
+            large.chances.push_back(uniform ? by_cases() : totals());
+        }
     }
 
     void read_off(uint32_t number, const Pole& table, std::vector<Chance<Sink>>& found) {
@@ -369,12 +437,15 @@ class Supplier {
     }
 
     // The cases are exhaustive, so where they all agree there is nothing to add up.
-    Chance<Sink> by_cases() {
+    Chance<Sink> by_cases() { return cases_agree() ? cases_[0].second : totals(); }
+
+    bool cases_agree() const {
         const Chance<Sink> first = cases_.at(0).second;
         const auto agrees = [&](const auto& each) { return each.second == first; };
-        if (std::all_of(cases_.begin(), cases_.end(), agrees)) return first;
-        return {total(&Chance<Sink>::first), total(&Chance<Sink>::second)};
+        return std::all_of(cases_.begin(), cases_.end(), agrees);
     }
+
+    Chance<Sink> totals() { return {total(&Chance<Sink>::first), total(&Chance<Sink>::second)}; }
 
     // As a balanced tree, so that the rounding error grows with the logarithm of its length.
     Value total(Value Chance<Sink>::* side) {

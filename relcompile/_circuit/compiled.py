@@ -113,8 +113,10 @@ class Compiled:
         self, inputs: Sequence[float], outputs: Sequence[int] | None = None, *, once: bool = False
     ) -> list[float]:
         """Evaluates at p and q of each part. With `once`, or if too large, stores nothing."""
-        if "_lowered" in vars(self) or (not once and self._fits()):
-            values = self.program(outputs).evaluate(inputs)
+        by_node = bool(self.outputs.nodes) and outputs is None
+        first = [fails for _, fails in self.outputs.pairs] if by_node else None
+        if "_lowered" in vars(self) or (not once and self._fits(first)):
+            values = self._by_node(inputs) if by_node else self.program(outputs).evaluate(inputs)
         else:
             values = self.plan.lower(_kernel.Tally(), lambda i: (inputs[2 * i], inputs[2 * i + 1]))
             values = values if outputs is None else [values[i] for i in outputs]
@@ -124,11 +126,23 @@ class Compiled:
             values[larger] = 1 - values[smaller]
         return [min(value, 1.0) for value in values]
 
-    def _fits(self) -> bool:
+    def _by_node(self, inputs: Sequence[float]) -> list[float]:
+        """The two sides of a supply share few gates, and the smaller one gives both."""
+        pairs = self.outputs.pairs
+        program = self.program([fails for _, fails in pairs])
+        risks = program.evaluate(inputs)
+        varying = (x for x, slot in zip(risks, program.outputs, strict=True) if slot >= FIRST_INPUT)
+        if max(varying, default=0) <= 0.5:
+            chances = [1 - risk for risk in risks]
+        else:
+            chances = self.program([works for works, _ in pairs]).evaluate(inputs)
+        return [side for pair in zip(chances, risks, strict=True) for side in pair]
+
+    def _fits(self, outputs: Sequence[int] | None = None) -> bool:
         if BYTES_PER_GATE * self.estimated_gates > _budget.current().memory:
             return False
         try:
-            self.program()
+            self.program(outputs)
         except BudgetError as error:
             if not isinstance(error.__cause__, MemoryError):
                 raise

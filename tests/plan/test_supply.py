@@ -1,4 +1,5 @@
 from fractions import Fraction
+from random import Random
 
 import pytest
 from hypothesis import given, settings
@@ -41,6 +42,35 @@ def test_every_node_against_its_own_reaches(seed, one_way, ducts):
     each = {str(node): model[f"r{node}"].reliability(exact=True) for node in others}
     assert supplied(model["s"]) == {node: (x, 1 - x) for node, x in each.items()}
     assert "node by node" not in methods_of(model["s"])
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_joins_of_two_big_tables_against_reaches(seed):
+    """A mesh this wide has its states merged in batches."""
+    random = Random(seed)
+    one_way, failing, ducts = (random.choice([0, share]) for share in (0.25, 0.3, 0.1))
+    side = 5 if one_way or failing or ducts else 7
+    cells = [(i, j) for i in range(side) for j in range(side)]
+    lines = [f"node v[{i}, {j}] : 0.75" for i, j in cells if random.random() < failing]
+    for i, j in cells:
+        for k, m in ((i + 1, j), (i, j + 1)):
+            ends = random.sample([f"v[{i}, {j}]", f"v[{k}, {m}]"], 2)
+            arrow = " -> " if random.random() < one_way else " -- "
+            duct = " and duct" if random.random() < ducts else ""
+            if (k, m) in cells:
+                lines.append(f"{arrow.join(ends)} : {random.randint(5, 9) / 10}{duct}")
+    sources = ", ".join(f"v[{i}, {j}]" for i, j in random.sample(cells, 3))
+    text = "component duct : 0.5\nnetwork n {\n" + "\n".join(lines) + "\n}\n"
+    text += f"system s = supply(n, [{sources}])\n"
+    system = relcompile.loads(text)["s"]
+    streamed = system.supply().nodes
+    system._compiled.program()
+    stored = system.supply().nodes
+    for node in random.sample(system.nodes, 6):
+        one = relcompile.loads(text + f"system r = reaches(n, [{sources}], {node})")["r"].evaluate()
+        expected = {"reliability": one.reliability, "unreliability": one.unreliability}
+        assert streamed[node] == approx(expected, rel=1e-12, abs=0)
+        assert stored[node] == approx(expected, rel=1e-12, abs=0)
 
 
 def ladder(rungs):
