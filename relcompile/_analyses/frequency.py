@@ -4,24 +4,82 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from .. import _budget
 from .._circuit.compiled import FAILS, WORKS, Compiled
 from .._errors import ModelError
-from .._inputs.inputs import Variables, rows_of
+from .._errors.wording import command
+from .._inputs.inputs import NoFrequencyError, Variables, rows_of
+from .._laws.enclosure import Encloser
 from .._laws.floats import Floats
 from .._laws.terms import TIME, Term
 from .._structure.function import FALSE, TRUE
+from . import values
 from .importance import precise_slopes
+from .intervals import OutputBounds, law_bounds
 from .subject import Subject
 
 _MOST_CANCELLED = 1e4  # the factor by which a frequency may be smaller than its terms
 
 
-def frequency(subject: Subject) -> Floats:
-    """System failures per unit of time, at each point; from the right, and without any jumps."""
+def frequency(subject: Subject) -> Any:
+    """System failures per unit of time; from the right, and without any jumps."""
+    if subject.inputs.traits & {"uncertain", "levels"} == {"uncertain"}:
+        return values.uncertain(subject, bounds_at)[0]
+    return values.shaped(_plain(subject), subject)
+
+
+def bounds_at(subject: Subject) -> OutputBounds:
+    subject.require_block("frequency")
+    subject.inputs.require(subject.variables)
+    terms = enclosed([side for flow in subject.inputs.flows for side in flow])
+    flows = rows_of(terms, subject.variables, subject.points)
+    least, most = frequency_bounds(subject, law_bounds(subject), flows)
+    return OutputBounds(least[None], most[None], False)
+
+
+def enclosed(flows: Sequence[Term]) -> list[Term]:
+    """The least and the greatest of each."""
+    try:
+        return [end for ends in Encloser().enclose(flows) for end in ends]
+    except ModelError:
+        raise _no_bounds("the laws' rates of failing have no known bounds") from None
+
+
+def _no_bounds(reason: str) -> NoFrequencyError:
+    hint = f"sweep the value over its range with {command('sweep')}"
+    return NoFrequencyError(f"a part is an interval or vague, and {reason}", hint=hint)
+
+
+def frequency_bounds(subject: Subject, chances: Floats, flows: Floats) -> tuple[Floats, Floats]:
+    """From four rows of bounds for each distinct law: on p and q, and on its two flows.
+
+    A part is critical with the slope of the unreliability by its q, less that by its p. Nothing in
+    either slope is subtracted, so each is least where every p and q is.
+    """
+    if not subject.compiled.monotone:
+        raise _no_bounds(f"{subject.name} is not monotone")
+    inputs, program = subject.inputs, subject.compiled.program([FAILS])
+    slack = 2.0**-50 * (program.rounding_depth() + len(program) + len(inputs.parts) + 4)
+    least, most = np.empty((2, chances.shape[1]))
+    for point in range(chances.shape[1]):
+        _budget.current().pulse()
+        low, high = (
+            np.array(program.differentiate(chances[end::2, point][inputs.rows].tolist())[1]) * scale
+            for end, scale in ((0, 1 - slack), (1, 1 + slack))
+        )
+        slow = np.fmax(flows[0::4, point][inputs.law_numbers], 0)
+        fast = np.nan_to_num(flows[1::4, point][inputs.law_numbers], nan=np.inf, posinf=np.inf)
+        surely, perhaps = (low[1::2] - high[::2]).clip(0, 1), (high[1::2] - low[::2]).clip(0, 1)
+        least[point] = surely[surely > 0] @ slow[surely > 0]
+        most[point] = perhaps[perhaps > 0] @ fast[perhaps > 0].clip(0)
+    return least, most
+
+
+def _plain(subject: Subject) -> Floats:
     meter = Meter(subject)
     subject.inputs.require(subject.variables)
     if subject.inputs.traits & {"time", "recovers"} == {"time"} and subject.compiled.monotone:
@@ -39,10 +97,10 @@ class Meter:
         self._inputs, self._compiled = subject.inputs, subject.compiled
         self.sides = [side for law in subject.inputs.chances for side in law]
         self.flows = [side for flow in subject.inputs.flows for side in flow]
-        if not self._compiled.monotone:
-            reason = f"is tested, and {subject.name} is not monotone, so a test can fail it"
-            self._inputs.refuse(
-                "periodic", reason, "a frequency needs parts with repair rates there"
+        if "periodic" in self._inputs.traits and not self._compiled.monotone:
+            raise NoFrequencyError(
+                f"{subject.name} is not monotone, so the test of a part can fail it",
+                hint="for a frequency, give such parts repair rates",
             )
 
     @cached_property

@@ -6,6 +6,7 @@ import decimal
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 from .. import _budget, _kernel
 from .._circuit.compiled import FAILS, FIRST_INPUT, Compiled, gates
@@ -17,19 +18,36 @@ _CANCELLED = 1e-18  # of its terms; double-double leaves such a difference only 
 _DIGITS = 400
 
 
+class _Stakes(NamedTuple):
+    """What one part does to the unreliability."""
+
+    slope: Fraction
+    caused: Fraction  # the chance that it has failed and is critical
+    if_failed: Fraction
+    if_works: Fraction
+
+
 def importance(
     subject: Subject, *, with_cuts: bool = True
 ) -> tuple[dict[str, Importance], list[str]]:
-    """The measures by name, and notes."""
-    inputs = subject.plain_point("importance")
-    compiled, program = subject.compiled, subject.compiled.program([FAILS])
-    q = _failing(inputs)
-    fails, slopes = _slopes(program, q)
-    _, structural = _slopes(program, [Fraction(1, 2)] * len(q))
+    """The measures by name, and notes. Over a cycle of tests, they are ratios of averages."""
+    subject.require_block("importance")
+    compiled, count = subject.compiled, len(subject.names)
+    fails = Fraction(0)
+    stakes = [_Stakes(*[Fraction(0)] * 4)] * count
+    in_cuts: list[float | None] = [0.0] * count
+    for weight, moment in subject.moments():
+        inputs = moment.plain_point("importance")
+        now, each = _stakes(compiled, inputs)
+        fails += Fraction(weight) * now
+        stakes = [_added(x, y, Fraction(weight)) for x, y in zip(stakes, each, strict=True)]
+        if now and with_cuts:
+            pairs = zip(in_cuts, in_failed_cuts(compiled, inputs), strict=True)
+            in_cuts = [None if x is None or y is None else x + weight * y for x, y in pairs]
+    _, structural = _slopes(compiled.program([FAILS]), [Fraction(1, 2)] * count)
     notes = []
     if not fails:
         notes.append("the system cannot fail, so the ratios to its unreliability are undefined")
-    in_cuts = in_failed_cuts(compiled, inputs) if fails and with_cuts else []
     if None in in_cuts:
         notes.append(
             "Fussell-Vesely is left out where the cut sets are out of reach; "
@@ -37,23 +55,38 @@ def importance(
         )
 
     measures = {}
-    for i, (name, slope) in enumerate(zip(subject.names, slopes, strict=True)):
+    for name, own, share, weight_in_logic in zip(
+        subject.names, stakes, in_cuts, structural, strict=True
+    ):
         ratios: list[float | None] = [None] * 4
         if fails:
-            if_works, if_failed = fails - q[i] * slope, fails + (1 - q[i]) * slope
-            if min(if_works, if_failed) < fails * Fraction(_CANCELLED):
-                if_works, if_failed = (
-                    _given(program, inputs, i, side) for side in ((1, 0), (0, 1))
-                )
-            share = in_cuts[i] if in_cuts else None
             ratios = [
-                float(q[i] * slope / fails),
-                None if share is None else min(share / float(fails), 1.0),
-                _ratio(if_failed, fails),
-                _ratio(fails, if_works),
+                float(own.caused / fails),
+                min(share / float(fails), 1.0) if with_cuts and share is not None else None,
+                _ratio(own.if_failed, fails),
+                _ratio(fails, own.if_works),
             ]
-        measures[name] = Importance._make([float(slope), *ratios, float(structural[i])])
+        measures[name] = Importance._make([float(own.slope), *ratios, float(weight_in_logic)])
     return measures, notes
+
+
+def _stakes(compiled: Compiled, inputs: list[float]) -> tuple[Fraction, list[_Stakes]]:
+    """The unreliability at one point, and each part's stakes in it."""
+    program, q = compiled.program([FAILS]), _failing(inputs)
+    fails, slopes = _slopes(program, q)
+    found = []
+    for i, slope in enumerate(slopes):
+        if_works, if_failed = fails - q[i] * slope, fails + (1 - q[i]) * slope
+        if min(if_works, if_failed) < fails * Fraction(_CANCELLED):
+            if_works, if_failed = (_given(program, inputs, i, side) for side in ((1, 0), (0, 1)))
+        found.append(_Stakes(slope, q[i] * slope, if_failed, if_works))
+    return fails, found
+
+
+def _added(total: _Stakes, more: _Stakes, weight: Fraction) -> _Stakes:
+    if weight == 1:
+        return more
+    return _Stakes._make(x + weight * y for x, y in zip(total, more, strict=True))
 
 
 def precise_slopes(compiled: Compiled, inputs: Sequence[float]) -> list[float]:

@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._errors import ModelError
-from .._errors.wording import option
 from .._laws.catalogue import Chance
 from .._laws.enclosure import clipped
 from .._laws.lifetimes import exact_encloser, recovery
@@ -17,6 +16,7 @@ from .._laws.terms import Term, to_float
 from . import values
 from .exponential_sum import exponential_sum, integral
 from .intervals import OutputBounds
+from .outages import can_recover
 from .steady import steady_state
 from .subject import Subject
 
@@ -31,7 +31,15 @@ class MeanLife(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def mttf(subject: Subject) -> MeanLife:
+def mttf(subject: Subject, seed: int = 0) -> MeanLife:
+    """For a system that can recover, the mean time to its first failure."""
+    subject.require_block("MTTF")
+    subject.inputs.require_values()
+    if can_recover(subject):
+        from .first_failure.answers import mean_time
+
+        first = mean_time(subject, seed)
+        return MeanLife(first.value, first.error or 0.0, notes=first.notes)
     notes = _require_lifetime(subject)
     if "uncertain" in subject.inputs.traits:
         return MeanLife(values.uncertain(subject, _mean_life_bounds)[0], notes=notes)
@@ -49,22 +57,15 @@ def mttf(subject: Subject) -> MeanLife:
 
 def _require_lifetime(subject: Subject) -> tuple[str, ...]:
     """Returns a note for each law that could be examined only in part."""
-    subject.require_block("MTTF")
     subject.require_single("MTTF")
     inputs = subject.inputs
-    inputs.require_values()
     inputs.refuse("levels", "has levels, so the system has no single time to failure")
     if "time" not in inputs.traits:
         hint = "give them lifetimes, such as exponential(rate = 1e-4)"
         raise ModelError(f"no part of {subject.name} depends on time, so it has no MTTF", hint=hint)
-    reason = "so the MTTF is not the integral of the curve"
-    hint = f"ask for {option('--steady-state', True)}, or for {option('--time-to')} a target"
     notes = []
     for number, law in enumerate(inputs.distinct):
-        seen, excluded_until = recovery(law)
-        if seen:
-            part = inputs.part_with(number)
-            raise ModelError(f"{part.name} recovers, {reason}", inputs.position(part), hint)
+        excluded_until = recovery(law).excluded_until
         if excluded_until < math.inf:
             notes.append(
                 f"the MTTF assumes that {inputs.part_with(number).name} never recovers: that is "
@@ -76,8 +77,6 @@ def _require_lifetime(subject: Subject) -> tuple[str, ...]:
             group.position,
             "split the rate instead, with a shared part in series, as the bank's CommonShock does",
         )
-    if not subject.compiled.monotone:
-        raise ModelError(f"{subject.name} is not monotone and can recover, {reason}", hint=hint)
     return tuple(notes)
 
 

@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._errors import BudgetError, ModelError
-from .._errors.wording import option
-from .._inputs.inputs import rows_of
+from .._errors.wording import command, option
+from .._inputs.inputs import NoFrequencyError, rows_of
 from .._laws import quadrature
 from .._laws.floats import Floats
 from .._laws.lifetimes import knots, tests
 from .._laws.paces import briefest_time
-from .._laws.terms import TIME
-from . import values
-from .frequency import Meter
+from .._laws.terms import LEVEL, TIME, subterms
+from . import intervals, values
+from .frequency import Meter, bounds_at
+from .intervals import OutputBounds
 from .subject import Subject
 
 _TOLERANCE = 1e-11
@@ -78,8 +80,21 @@ def _panels(subject: Subject, start: float, end: float, bends: Floats, *, gaps: 
 
 
 def _has_other_lifetimes(subject: Subject) -> bool:
-    usual = ("exponential", "repairable", "periodic_test", "periodic_repair", "markov")
-    return any("time" in x.traits and x.op not in usual for x in subject.inputs.distinct)
+    """Whether some law is made of more than constant rates."""
+    usual = (
+        "exponential",
+        "repairable",
+        "periodic_test",
+        "periodic_repair",
+        "markov",
+        "markov_life",
+    )
+    joins = ("param", "fails", "*", "t")
+    terms = subterms(subject.inputs.distinct)
+    return any(
+        "time" in x.traits and (x.op not in (*usual, *joins) or (x.op in joins and TIME in x.args))
+        for x in terms
+    )
 
 
 def _integral(subject: Subject, rows: Callable[[Floats], Floats], panels: Panels) -> Floats:
@@ -91,15 +106,84 @@ def _integral(subject: Subject, rows: Callable[[Floats], Floats], panels: Panels
     return areas
 
 
-def mean_outputs(subject: Subject, start: float, end: float) -> list[float]:
+def mean_outputs(subject: Subject, start: float, end: float) -> list[Any]:
+    """Numbers, Intervals or Vagues."""
     check_period(start, end)
     subject.require_single("a mean over time")
-    subject.inputs.require_plain("a mean over time")
+    subject.inputs.require_values()
     if "time" not in subject.inputs.traits:
         return values.outputs(subject)
+    if "levels" in subject.inputs.traits:
+        values.require_monotone_levels(subject)
+        subject = subject.fixing(LEVEL, 1.0)
+    if "uncertain" in subject.inputs.traits:
+        return values.uncertain(subject, lambda cut: _mean_bounds(cut, start, end))
     panels = _panels(subject, start, end, _bends(subject, end), gaps=False)
     areas = _integral(subject, lambda t: subject.at(TIME, t).table(), panels)
     return [min(float(area) / (end - start), 1.0) for area in areas]
+
+
+def mean_of(
+    subject: Subject, start: float, end: float, rows: Callable[[Floats], Floats]
+) -> list[float]:
+    """Of each row. `rows` takes the table of the laws' p and q at some moments."""
+    check_period(start, end)
+
+    def integrand(t: Floats) -> Floats:
+        chunks = subject.inputs.chunks({**subject.variables, TIME: t}, len(t))
+        return np.hstack([rows(subject.inputs.table(*chunk)) for chunk in chunks])
+
+    panels = _panels(subject, start, end, _bends(subject, end), gaps=False)
+    return [float(area) / (end - start) for area in _integral(subject, integrand, panels)]
+
+
+def _mean_bounds(subject: Subject, start: float, end: float) -> OutputBounds:
+    lower, upper, _ = _area_bounds(subject, start, end, _quick_bounds)
+    return OutputBounds(lower / (end - start), np.minimum(upper / (end - start), 1), False)
+
+
+def _quick_bounds(subject: Subject) -> OutputBounds:
+    """Of a monotone block in plain doubles, whose rounding is far below the quadrature's error."""
+    if not (subject.is_block and subject.compiled.monotone):
+        return intervals.bounds(subject)
+    ends = intervals.law_bounds(subject).reshape(-1, 4, subject.points)
+    worst, best = (
+        subject.compiled.batch(ends[:, sides].reshape(-1, subject.points), subject.inputs.rows)
+        for sides in ([0, 3], [1, 2])
+    )
+    return OutputBounds(np.minimum(worst, best), np.maximum(worst, best), False)
+
+
+def _area_bounds(
+    subject: Subject, start: float, end: float, bound: Callable[[Subject], OutputBounds]
+) -> OutputBounds:
+    """The areas under the lower and the upper curves, widened by more than their errors."""
+    panels = _panels(subject, start, end, _bends(subject, end), gaps=False)
+    areas = _integral(subject, lambda t: np.vstack(bound(subject.at(TIME, t))[:2]), panels)
+    lower, upper = np.split(areas[:, None], 2)
+    return OutputBounds(lower * (1 - _WORST_ERROR), upper * (1 + _WORST_ERROR), False)
+
+
+def mean_frequency(subject: Subject, start: float, end: float) -> Any:
+    if "uncertain" not in subject.inputs.traits:
+        return expected_failures(subject, start, end) / (end - start)
+
+    def bound(cut: Subject) -> OutputBounds:
+        lower, upper, _ = _failure_bounds(cut, start, end)
+        return OutputBounds(lower / (end - start), upper / (end - start), False)
+
+    return values.uncertain(subject, bound)[0]
+
+
+def _failure_bounds(subject: Subject, start: float, end: float) -> OutputBounds:
+    if start == end:
+        return OutputBounds(np.zeros((1, 1)), np.zeros((1, 1)), False)
+    if _has_other_lifetimes(subject):
+        raise NoFrequencyError(
+            "the number of failures takes intervals only where every rate is constant",
+            hint=f"sweep the value over its range with {command('sweep')}",
+        )
+    return _area_bounds(subject, start, end, bounds_at)
 
 
 def expected_failures(subject: Subject, start: float, end: float) -> float:
@@ -150,8 +234,26 @@ def _in_jumps(subject: Subject, meter: Meter, before: Floats, after: Floats) -> 
     return float(quadrature.integrate(rates, *whole, np.arange(len(before)), _TOLERANCE).values[0])
 
 
+def failures_so_far(subject: Subject) -> Any:
+    """The expected number from 0 to each of its times."""
+    times = np.broadcast_to(subject.variables.get(TIME, 0.0), subject.points)
+    if not np.all(times < math.inf):
+        raise ModelError("the number of failures needs a period that ends")
+    if "uncertain" not in subject.inputs.traits:
+        return values.shaped(failures_until(subject, times), subject)
+
+    def bound(cut: Subject) -> OutputBounds:
+        single = replace(cut.scalar(), shape=(), points=1)
+        each = [_failure_bounds(single, 0, end) for end in times.tolist()]
+        lower, upper = np.hstack([x.lower for x in each]), np.hstack([x.upper for x in each])
+        return OutputBounds(lower, upper, False)
+
+    subject.scalar().require_single("the number of failures")
+    return values.uncertain(subject, bound)[0]
+
+
 def failures_until(subject: Subject, times: Floats) -> Floats:
-    """From 0 to each time."""
+    """For plain values, from 0 to each time."""
     ends, which = np.unique(times, return_inverse=True)
     single = subject.scalar()
     pairs = zip([0.0, *ends.tolist()], ends.tolist(), strict=False)

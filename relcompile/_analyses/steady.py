@@ -18,13 +18,14 @@ from .._laws import quadrature
 from .._laws.catalogue import LAWS
 from .._laws.floats import Floats, evaluate
 from .._laws.paces import briefest_time
-from .._laws.terms import LEVEL, TIME, Term, subterms
+from .._laws.terms import LEVEL, TIME, ZERO, Term, subterms
 from . import intervals, values
 from .subject import Subject
 
 _TOLERANCE = 1e-11
 _WORST_ERROR = 1e-8  # relative, of an average that is still given
 _MOST_TESTS = 200_000
+_NODES = 8  # of the Gauss rule on each panel, where every point is costly
 # Where a law has only these, its value at t = infinity is its limit, or else NaN.
 _CONTINUOUS = {
     *("t", "curve", "fails", "param", "interval", "vague"),
@@ -45,7 +46,7 @@ def steady_state(subject: Subject) -> list[Any]:
         values.require_monotone_levels(subject)
         subject = subject.fixing(LEVEL, 1.0)
     if "uncertain" in inputs.traits:
-        return values.uncertain(subject, lambda cut: intervals.bounds(_settled(cut, inputs.bounds)))
+        return values.uncertain(subject, lambda cut: intervals.bounds(settled_bounds(cut)))
     return values.outputs(settled(subject))
 
 
@@ -60,11 +61,58 @@ def settled(subject: Subject) -> Subject:
     return _settled(subject.fixing(TIME, math.inf), sides)
 
 
+def settled_bounds(subject: Subject) -> Subject:
+    """The same, if they are intervals."""
+    return _settled(subject.fixing(TIME, math.inf), subject.inputs.bounds)
+
+
 def lasting_flows(subject: Subject) -> Floats:
-    """In the same case: how often a part with each distinct law fails and recovers, in rows."""
-    flows = [side for flow in subject.inputs.flows for side in flow]
-    subject = _settled(subject.fixing(TIME, math.inf), flows)
-    return rows_of(flows, subject.variables, subject.points)
+    """In the long run: how often a part with each distinct law fails and recovers, in rows."""
+    return limits_of(lasting_terms(subject), subject)
+
+
+def lasting_terms(subject: Subject) -> list[Term]:
+    """Those flows as terms. A part that is never repaired has stopped failing by then."""
+    inputs = subject.inputs
+    pairs = zip(inputs.distinct, inputs.flows, strict=True)
+    return [side if "recovers" in law.traits else ZERO for law, flow in pairs for side in flow]
+
+
+def limits_of(terms: Sequence[Term], subject: Subject) -> Floats:
+    """A row for each term. Each distinct law has equally many of them."""
+    subject = _settled(subject.fixing(TIME, math.inf), terms)
+    return rows_of(terms, subject.variables, subject.points)
+
+
+def in_steady_state(subject: Subject) -> Subject:
+    """For the analyses of one point. With tests it has `moments`, over which they average."""
+    subject = replace(subject.scalar(), assumed_time=None, is_steady=True)
+    subject.require_single("the steady state of each part")
+    subject.inputs.require_plain("the steady state of each part")
+    if not is_tested(subject):
+        return settled(subject)
+    cycle = _cycle(subject)
+    limits = _between_tests(subject, cycle)
+    starts, ends, stretch = _panels(subject, cycle, limits)
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+    wanted = steady_state(subject)
+    for pieces in (1, 2, 4, 8, 16):
+        shares = ((np.arange(pieces)[:, None] + (1 + nodes) / 2) / pieces).ravel()
+        since = (starts[:, None] + np.outer(ends - starts, shares)).ravel()
+        ages = cycle.since_tests(np.repeat(stretch, len(shares)), since)
+        each = np.outer(ends - starts, np.tile(weights, pieces)).ravel() / (
+            2 * pieces * cycle.length
+        )
+        found = replace(
+            subject,
+            variables={**limits, **ages},
+            shape=since.shape,
+            points=len(since),
+            weights=each,
+        )
+        if np.allclose(found.table() @ each, wanted, rtol=_WORST_ERROR / 10, atol=0):
+            return found
+    raise _too_rough(subject)
 
 
 def _settled(subject: Subject, terms: Sequence[Term]) -> Subject:
@@ -127,12 +175,7 @@ def average(
     inputs = subject.inputs
     inputs.require_plain("an average over tests")
     subject.require_single("an average over tests")
-    cycle = common_cycle(inputs.chances)
-    if cycle is None:
-        raise ModelError("an average over tests needs periods that are plain numbers")
-    if cycle.tests > _MOST_TESTS:
-        hint = "round the periods, so that they have a shorter common multiple"
-        raise BudgetError(f"the tests repeat only after a time of {cycle.length:g}", hint=hint)
+    cycle = _cycle(subject)
     limits, more = _between_tests(subject, cycle), cycle.clocked(more)
 
     def integrand(since: Floats, stretch: NDArray[np.intp]) -> Floats:
@@ -143,14 +186,32 @@ def average(
             found.append(rows(table, rows_of(more, {**limits, **ages}, points)))
         return np.hstack(found)
 
-    widths = cycle.stretches.widths
-    tested = [law for law in inputs.distinct if "periodic" in law.traits]
-    starts, ends, stretch = quadrature.shrinking(widths, briefest_time(tested, limits))
-    areas, errors = quadrature.integrate(integrand, starts, ends, stretch, _TOLERANCE)
+    areas, errors = quadrature.integrate(integrand, *_panels(subject, cycle, limits), _TOLERANCE)
     if np.any(errors > _WORST_ERROR * areas + 1e-15 * cycle.length):
-        message = f"{subject.name} is too rough between tests to be averaged accurately"
-        raise ModelError(message, hint=_HINT)
+        raise _too_rough(subject)
     return [float(area) / cycle.length for area in areas]
+
+
+def _too_rough(subject: Subject) -> ModelError:
+    message = f"{subject.name} is too rough between tests to be averaged accurately"
+    return ModelError(message, hint=_HINT)
+
+
+def _cycle(subject: Subject) -> Cycle:
+    cycle = common_cycle(subject.inputs.chances)
+    if cycle is None:
+        raise ModelError("an average over tests needs periods that are plain numbers")
+    if cycle.tests > _MOST_TESTS:
+        hint = "round the periods, so that they have a shorter common multiple"
+        raise BudgetError(f"the tests repeat only after a time of {cycle.length:g}", hint=hint)
+    return cycle
+
+
+def _panels(
+    subject: Subject, cycle: Cycle, limits: Variables
+) -> tuple[Floats, Floats, quadrature.Labels]:
+    tested = [law for law in subject.inputs.distinct if "periodic" in law.traits]
+    return quadrature.shrinking(cycle.stretches.widths, briefest_time(tested, limits))
 
 
 def _between_tests(subject: Subject, cycle: Cycle) -> Variables:

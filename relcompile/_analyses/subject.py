@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import TYPE_CHECKING
 
+from .. import _budget
 from .._circuit.compiled import Compiled
 from .._errors import ModelError
-from .._inputs.inputs import Inputs, Variables
+from .._inputs.inputs import Inputs, Variables, point_of
 from .._laws.terms import TIME, Term
 from .._model.blocks import Question, Root, Supply, under
 from .._model.routes import cut_off
@@ -33,6 +34,8 @@ class Subject:
     assumed_time: float | None = None  # the model's mission time, if it stands in for one
     cuts: int = CUTS  # through a vague result
     is_folded: bool = False  # its events of probability 0 or 1 are compiled as constants
+    is_steady: bool = False  # its variables are those of the long run
+    weights: Floats | None = None  # if its points are moments of a cycle of tests: their shares
 
     @property
     def names(self) -> list[str]:
@@ -79,6 +82,17 @@ class Subject:
 
     def fixing(self, variable: Term, value: float) -> Subject:
         return replace(self, variables={**self.variables, variable: value})
+
+    def moments(self) -> Iterator[tuple[float, Subject]]:
+        """Single points with their weights. An average over tests has many, and all else one."""
+        if self.weights is None:
+            yield 1.0, self
+            return
+        with _budget.task("averaging over the tests") as budget:
+            for i, weight in enumerate(self.weights.tolist()):
+                budget.pulse(i / self.points)
+                point = point_of(self.variables, i)
+                yield weight, replace(self, variables=point, shape=(), points=1, weights=None)
 
     @property
     def is_block(self) -> bool:

@@ -18,12 +18,14 @@ from .._laws.terms import TIME
 from .._model.blocks import under
 from .._values import Interval, Number, Vague, Value
 from .._values.tabular import cell, text_table
+from . import repair
 from .bounds import falling_back
 from .results import Result, as_notes
 
 _MOST_BLOCKS = 200  # shown without being asked for
-_CURVES = ("time", "reliability", "unreliability", "density", "hazard")
-_IN_THE_LONG_RUN = {"reliability": "availability", "unreliability": "unavailability"}
+_BESIDE = ("density", "hazard", "frequency", "expected_failures", "no_outage", "outage")
+_RATES = ("density", "hazard", "frequency")
+_TIMED = {"time", "mttf", "minimum", "time_to", "mean"}
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,9 @@ class Evaluation(Result):
     minimum: Minimum | None = None
     time_to: float | None = None
     steady_state: dict[str, Value | dict[str, Value]] | None = None
-    """`availability` and `unavailability`, or each partition; and `blocks`, if asked for."""
+    """`availability` and `unavailability`, or each partition; and `blocks`, if asked for. Where
+    parts are repaired, also `frequency`, `mean_up_time`, `mean_down_time`, `mtbf` and
+    `downtime_minutes_per_year`."""
     notes: tuple[Note, ...] = ()
     time_unit: str | None = None
     """`h` if the model has units and the figures have times or rates."""
@@ -69,14 +73,41 @@ class Evaluation(Result):
     gates: dict[str, Value | Fraction] | None = None
     """Beside `blocks`: the probability of each of them that is a gate."""
 
-    def table(self) -> str:
-        named = {key: getattr(self, key) for key in _CURVES if getattr(self, key) is not None}
+    availability: Value | Fraction | None = None
+    """Where parts recover: the same as `reliability`, by its right name."""
+    unavailability: Value | Fraction | None = None
+    frequency: Value | None = None
+    """System failures per unit of time, at the time."""
+    expected_failures: Value | None = None
+    """Their expected number from 0 to the time."""
+    no_outage: Value | None = None
+    """The probability that the system has not failed once by the time."""
+    outage: Value | None = None
+    """That it has, with all its digits however small it is."""
+    outage_error: Number | None = None
+    """If those two are estimates: their error, at 95% confidence."""
+    mean: dict[str, Value] | None = None
+    """Over a period: `availability`, `unavailability` (PFDavg) and `frequency` (PFH)."""
+    sil: dict[str, int] | None = None
+    """`low_demand` and `high_demand`, each from 0 for none to 4."""
+
+    def _at_each_time(self) -> dict[str, Any]:
+        chances = ["reliability", "unreliability"]
         if self.probability is not None:
-            del named["reliability"]
-            named = {"probability" if x == "unreliability" else x: y for x, y in named.items()}
-        if unit := self.time_unit:
-            units = {"time": f" ({unit})", "density": f" (1/{unit})", "hazard": f" (1/{unit})"}
-            named = {key + units.get(key, ""): x for key, x in named.items()}
+            chances = ["probability"]
+        elif self.availability is not None:
+            chances = ["availability", "unavailability"]
+        named = {}
+        for key in ("time", *chances, *_BESIDE, "outage_error"):
+            heading = key.replace("_", " ")
+            if self.time_unit and key in ("time", *_RATES):
+                heading += f" ({'1/' if key in _RATES else ''}{self.time_unit})"
+            if getattr(self, key) is not None:
+                named[heading] = getattr(self, key)
+        return named
+
+    def table(self) -> str:
+        named = self._at_each_time()
         named |= self.states or self.sequences or {}
         named |= {f"level {k}": x for k, x in enumerate(self.levels or ())}
         if self.reliability is not None or self.states or self.sequences:
@@ -95,7 +126,7 @@ class Evaluation(Result):
         rows: list[tuple[str, Any]] = []
         unit = f" {self.time_unit}" if self.time_unit else ""
         if self.mttf is not None:
-            life = cell(self.mttf) + unit
+            life = repair.time_text(self.mttf, self.time_unit)
             if self.mttf_error:
                 life += f" (estimated error {self.mttf_error:.1g})"
             formula = self.mttf_expression or ""
@@ -108,12 +139,9 @@ class Evaluation(Result):
         if self.time_to is not None:
             when = "never" if self.time_to == math.inf else f"at t = {self.time_to:.10g}{unit}"
             rows.append(("falls to the target", when))
-        for name, value in (self.steady_state or {}).items():
-            if isinstance(value, dict):
-                rows += [(f"steady-state block {block}", x) for block, x in value.items()]
-            else:
-                rows.append((f"steady-state {name}", value))
-        return rows
+        rows += repair.steady_rows(self.steady_state or {}, self.time_unit)
+        rows += repair.mean_rows(self.mean or {}, self.time_unit)
+        return rows + repair.sil_rows(self.sil or {})
 
 
 def _curves_table(named: dict[str, Any]) -> str:
@@ -135,6 +163,16 @@ class Asked(NamedTuple):
     steady_state: bool
     blocks: bool
     cuts: int | None
+    frequency: bool = False
+    no_outage: bool = False
+    mean: tuple[float, float] | None = None
+    sil: bool = False
+    seed: int | None = None
+
+    @property
+    def summarises(self) -> bool:
+        """Whether any figure is one of the whole of time, or of a period."""
+        return self.mttf or self.searches or self.steady_state or self.mean is not None
 
     @property
     def searches(self) -> bool:
@@ -144,8 +182,9 @@ class Asked(NamedTuple):
 def evaluate(subject: Subject, asked: Asked, subject_of: Callable[[str], Subject]) -> Evaluation:
     """`subject_of` gives a named block, with the same values."""
     traits = subject.inputs.traits
-    summarises = asked.mttf or asked.searches or asked.steady_state
-    at_a_time = not summarises or asked.time_given or asked.hazard or "time" not in traits
+    _refuse_what_has_no_effect(subject, asked)
+    needs_a_time = asked.hazard or asked.frequency or asked.no_outage
+    at_a_time = not asked.summarises or asked.time_given or needs_a_time or "time" not in traits
     if not at_a_time:
         _refuse_what_needs_a_time(asked)
     names = _named_blocks(subject, asked=asked.blocks)
@@ -153,25 +192,41 @@ def evaluate(subject: Subject, asked: Asked, subject_of: Callable[[str], Subject
     notes = subject.inputs.notes + subject.cut_off
     if at_a_time:
         notes = subject.notes
-        found |= _at_a_time(subject, asked)
+        found |= _at_a_time(subject, asked, notes)
         if names:
             each = {name: _probabilities(subject_of(name), asked) for name in names}
             found["blocks"] = {name: own["reliability"] for name, own in each.items()}
             gates = {x: own["probability"] for x, own in each.items() if "probability" in own}
             found["gates"] = gates or None
-    if summarises:
+    if asked.summarises:
         found |= _summaries(subject.scalar(), asked, notes)
     if asked.exact and not at_a_time and "mttf_exact" not in found:
         hint = "it is exact for exponential parts outside standby"
         raise ModelError(f"the MTTF of {subject.name} is not known as a fraction", hint=hint)
     if asked.steady_state and asked.blocks and names:
-        lasting = {x: _steady_state(subject_of(x).scalar())["availability"] for x in names}
+        lasting = {x: repair.steady_chances(subject_of(x).scalar())["availability"] for x in names}
         found["steady_state"].setdefault("blocks", lasting)
         found.setdefault("blocks", lasting)
-    if subject.inputs.model.has_units and found.keys() & {"time", "mttf", "minimum", "time_to"}:
+    has_times = found.keys() & _TIMED or "frequency" in found.get("steady_state", ())
+    if subject.inputs.model.has_units and has_times:
         found["time_unit"] = "h"
     remarks = _remarks(subject, asked, found)
     return Evaluation(**found, notes=as_notes(notes, remarks, subject.remarks))
+
+
+def _refuse_what_has_no_effect(subject: Subject, asked: Asked) -> None:
+    if asked.sil and asked.mean is None and not asked.steady_state:
+        period = option("--mean", "0:10years")
+        hint = f"add {period}, or {option('--steady-state', True)} for a cycle of the tests"
+        raise ModelError("a SIL is judged by the mean over a period", hint=hint)
+    if asked.seed is not None and not (asked.mttf or asked.no_outage):
+        simulated = f"{option('--mttf', True)} and {option('--no-outage', True)}"
+        raise ModelError(f"{option('--seed')} has no effect here", hint=f"it is for {simulated}")
+    if (asked.seed or 0) < 0:
+        raise ModelError("seeds start at 0")
+    for flag, is_given in (("--frequency", asked.frequency), ("--no-outage", asked.no_outage)):
+        if is_given:
+            repair.require_time(subject, flag)
 
 
 def _refuse_what_needs_a_time(asked: Asked) -> None:
@@ -181,6 +236,7 @@ def _refuse_what_needs_a_time(asked: Asked) -> None:
         "--minimum": asked.minimum is not None,
         "--time-to": asked.time_to is not None,
         "--steady-state": asked.steady_state,
+        "--mean": asked.mean is not None,
     }
     given = [option(flag) for flag, is_given in others.items() if is_given]
     if asked.exact and not asked.mttf:
@@ -188,7 +244,7 @@ def _refuse_what_needs_a_time(asked: Asked) -> None:
     if asked.blocks and not asked.steady_state:
         hint = f"add {option('--time')}, or ask about the block itself"
         raise clash(option("--blocks"), given[0], "blocks are given at a time", hint)
-    if asked.cuts is not None and not (asked.mttf or asked.steady_state):
+    if asked.cuts is not None and not (asked.mttf or asked.steady_state or asked.mean):
         raise clash(option("--cuts"), given[0], "the search follows the lowest cut")
 
 
@@ -201,8 +257,14 @@ def _named_blocks(subject: Subject, *, asked: bool) -> list[str]:
     return names if asked or len(names) <= _MOST_BLOCKS else []
 
 
-def _at_a_time(subject: Subject, asked: Asked) -> dict[str, Any]:
-    found = _probabilities(subject, asked)
+def _at_a_time(subject: Subject, asked: Asked, notes: list[str]) -> dict[str, Any]:
+    """Adds to the notes."""
+    more = repair.at_a_time(
+        subject, notes, frequency=asked.frequency, no_outage=asked.no_outage, seed=asked.seed or 0
+    )
+    found = _probabilities(subject, asked) | more
+    if subject.is_block and repair.is_availability(subject):
+        found |= {"availability": found["reliability"], "unavailability": found["unreliability"]}
     if TIME in subject.variables:
         time = subject.variables[TIME]
         found["time"] = time.reshape(subject.shape) if getattr(time, "ndim", 0) else time
@@ -237,7 +299,7 @@ def _summaries(subject: Subject, asked: Asked, notes: list[str]) -> dict[str, An
 
     found: dict[str, Any] = {}
     if asked.mttf:
-        life = lifetime.mttf(subject)
+        life = lifetime.mttf(subject, asked.seed or 0)
         found |= {"mttf": life.value, "mttf_error": life.error}
         notes += life.notes
         if life.terms:
@@ -251,16 +313,12 @@ def _summaries(subject: Subject, asked: Asked, notes: list[str]) -> dict[str, An
     if asked.time_to is not None:
         found["time_to"] = search.time_to(subject, asked.time_to)
     if asked.steady_state:
-        found["steady_state"] = _steady_state(subject)
+        found["steady_state"] = repair.steady_state(subject, notes)
+    if asked.mean is not None:
+        found["mean"] = repair.mean(subject, *asked.mean, notes)
+    if asked.sil:
+        found["sil"] = repair.sil(subject, found.get("mean") or found["steady_state"], notes)
     return found
-
-
-def _steady_state(subject: Subject) -> dict[str, Any]:
-    from .._analyses.lifetime import steady_state
-
-    outputs = subject.compiled.outputs
-    names = (_IN_THE_LONG_RUN[x.name] if x.sense else x.name for x in outputs)
-    return dict(zip(names, steady_state(subject), strict=True))
 
 
 def _remarks(subject: Subject, asked: Asked, found: dict[str, Any]) -> list[str]:

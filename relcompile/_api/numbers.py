@@ -17,7 +17,7 @@ from .._values import Interval, Number, Vague, Value
 from .._values.foreign import ArrayLike, FloatArray
 from .base import SystemBase
 from .evaluation import Asked, Evaluation, evaluate
-from .given import Values
+from .given import Values, whole_number
 from .state_vector import StateVector
 from .supply import SupplyEvaluation
 from .supplying import evaluate_supply
@@ -132,6 +132,11 @@ class Numbers(SystemBase):
         steady_state: bool = False,
         blocks: bool = False,
         cuts: int | None = None,
+        frequency: bool = False,
+        no_outage: bool = False,
+        mean: Period | None = None,
+        sil: bool = False,
+        seed: int | None = None,
     ) -> Evaluation:
         """Several figures at once, with their errors and notes, as the `eval` command gives them.
 
@@ -142,12 +147,18 @@ class Numbers(SystemBase):
             t: A time, or an array of times.
             exact: Give the probabilities as fractions.
             hazard: Add the density and the hazard rate.
-            mttf: Add the mean time to failure, its error, and its formula if it has one.
+            mttf: Add the mean time to the first failure, its error, and any formula for it.
             minimum: Add the lowest reliability between these two times.
             time_to: Add the time at which the reliability first falls to this.
-            steady_state: Add the availability and unavailability in the long run.
+            steady_state: Add the availability and unavailability in the long run. Where parts
+                are repaired, also the frequency, the mean up and down times, and the downtime.
             blocks: Add each named block inside the system.
             cuts: The number of alpha-cuts through a vague result; by default 11.
+            frequency: Add the system's failures per unit of time at `t`, and their number so far.
+            no_outage: Add the probability that it has not failed once by `t`.
+            mean: Add the mean unavailability (PFDavg) and frequency (PFH) over this period.
+            sil: Add the safety integrity levels that `mean`, or else the steady state, meets.
+            seed: For a first failure that has to be simulated; by default 0.
 
         Returns:
             The figures. Without a time, a system that needs one gives only the summaries asked for.
@@ -163,6 +174,11 @@ class Numbers(SystemBase):
             >>> print(pump.evaluate(steady_state=True))
               steady-state availability    0.96
               steady-state unavailability  0.04
+              steady-state frequency       0.0096
+              mean up time                 100
+              mean down time               4.16666666667
+              mtbf                         104.166666667
+              downtime                     21024 min a year
         """
         if cuts is not None and not 2 <= cuts <= _MOST_CUTS:
             raise ModelError(f"a membership function has from 2 to {_MOST_CUTS:,} cuts")
@@ -176,9 +192,22 @@ class Numbers(SystemBase):
             return subject_of(SystemBase(name, model, model.blocks[name], self._options))
 
         subject = subject_of(self)
-        period = None if minimum is None else period_of(minimum, subject.inputs.model)
-        summaries = mttf, period, time_to, steady_state
-        asked = Asked(t is not None, exact, hazard, *summaries, blocks, cuts)
+        asked = Asked(
+            time_given=t is not None,
+            exact=exact,
+            hazard=hazard,
+            mttf=mttf,
+            minimum=None if minimum is None else period_of(minimum, subject.inputs.model),
+            time_to=time_to,
+            steady_state=steady_state,
+            blocks=blocks,
+            cuts=cuts,
+            frequency=frequency,
+            no_outage=no_outage,
+            mean=None if mean is None else period_of(mean, subject.inputs.model),
+            sil=sil,
+            seed=None if seed is None else whole_number("seed", seed),
+        )
         if isinstance(self._block, Supply):
             return evaluate_supply(subject, asked)
         return evaluate(subject, asked, block)
@@ -399,17 +428,18 @@ class Numbers(SystemBase):
         return found
 
     def mttf(self, values: Values = None) -> float | Interval | Vague:
-        """The mean time to failure. `evaluate(mttf=True)` also gives its error and its formula.
+        """The mean time to the first failure. `evaluate(mttf=True)` adds its error and formula.
 
         Args:
             values: Settings for this call, as `System` describes them; no arrays.
 
         Returns:
             A float, which may be infinity. An `Interval` or a `Vague` if any part is one.
+            A repaired system that is too large to solve gives an `Interval` or an estimate, and
+            a warning says so.
 
         Raises:
-            ModelError: A part recovers, so the MTTF is not the area under the curve; or no part
-                depends on time.
+            ModelError: No part depends on time.
 
         Example:
             >>> import relcompile
@@ -424,11 +454,14 @@ class Numbers(SystemBase):
         value: float | Interval | Vague = life.value
         return value
 
-    def steady_state(self, values: Values = None) -> Value | StateVector:
+    def steady_state(
+        self, values: Values = None, *, unavailability: bool = False
+    ) -> Value | StateVector:
         """The availability in the long run, averaged over any periodic tests.
 
         Args:
             values: Settings for this call, as `System` describes them.
+            unavailability: Give that instead, with all its digits however small it is.
 
         Returns:
             The kind of value that `reliability` gives, or for a state vector a `StateVector`.
@@ -442,11 +475,14 @@ class Numbers(SystemBase):
             >>> relcompile.loads("system s = repairable(1, 3)")["s"].steady_state()
             0.75
         """
-        from .._analyses.lifetime import steady_state
+        from .._analyses.steady import steady_state
 
         subject = self._subject(values)
+        outputs = subject.compiled.outputs
+        if unavailability and not outputs.pairs:
+            subject.require_block("unavailability")
         results = steady_state(subject)
-        side = [results[output.number] for output in subject.compiled.outputs.side()]
+        side = [results[output.number] for output in outputs.side(failing=unavailability)]
         found: Value | StateVector = self._shaped(side)
         return found
 

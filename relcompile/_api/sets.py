@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from heapq import heappop, heappush
 from itertools import islice
 
 from .._analyses.events import is_event, switches
@@ -111,13 +113,31 @@ class Sets:
             >>> next(model["s"].cuts().most_probable())
             (('s.2',), 0.5)
         """
-        names, chances = self._subject.names, self._chances()
-        for found in self._family.sets(self._max_size, chances):
-            yield tuple(names[i] for i in found), math.prod((chances[i] for i in found), start=1.0)
+        names, (table, weights) = self._subject.names, self._chances
+        peaks = [max(row) for row in table]
+        # Tested parts rise and fall together, so a set's mean is known only once it is found. The
+        # sets come by the product of their peaks, and wait until no later one can beat them.
+        waiting: list[tuple[float, int, tuple[str, ...]]] = []
+        for place, found in enumerate(self._family.sets(self._max_size, peaks)):
+            own, peak = tuple(names[i] for i in found), math.prod(peaks[i] for i in found)
+            heappush(waiting, (-self._probability(found), place, own))
+            while waiting and (len(weights) == 1 or -waiting[0][0] >= peak):
+                mean, _, own = heappop(waiting)
+                yield own, -mean
+        yield from ((own, -mean) for mean, _, own in sorted(waiting))
 
-    def _chances(self) -> list[float]:
-        inputs = self._subject.plain_point("ranking the sets")
-        return inputs[1::2] if self._cuts else inputs[::2]
+    @cached_property
+    def _chances(self) -> tuple[list[list[float]], list[float]]:
+        """Each part's chance of being in a set's state at each moment, and the moments' weights."""
+        subject, side = self._subject, int(self._cuts)
+        if subject.weights is None:
+            return [[x] for x in subject.plain_point("ranking the sets")[side::2]], [1.0]
+        rows = subject.inputs.table(subject.variables, subject.points)[side::2].tolist()
+        return [rows[law] for law in subject.inputs.law_numbers], subject.weights.tolist()
+
+    def _probability(self, parts: Iterable[int]) -> float:
+        table, weights = self._chances
+        return math.fsum(map(math.prod, zip(weights, *(table[i] for i in parts), strict=True)))
 
     def listing(self, *, top: int | None = None, count: bool = False) -> Listing:
         """The sets as the `paths` and `cuts` commands list them.
@@ -141,7 +161,8 @@ class Sets:
         subject = self._subject
         timed = TIME in subject.variables and subject.assumed_time is None
         if count and (top is not None or timed):
-            other = option("--time") if top is None else option("--top")
+            when = "--steady-state" if subject.is_steady else "--time"
+            other = option(when if top is None else "--top")
             raise clash(option("--count"), other, "it lists no sets")
         notes = subject.cut_off
         notes += self._caveats()
@@ -159,8 +180,8 @@ class Sets:
             notes.append("the parts have no plain values here, so these are the smallest sets")
         else:
             sets = list(self) if top is None else [x for x, _ in islice(self.most_probable(), top)]
-            chance = dict(zip(subject.names, self._chances(), strict=True))
-            probabilities = [math.prod((chance[x] for x in names), start=1.0) for names in sets]
+            place = {name: i for i, name in enumerate(subject.names)}
+            probabilities = [self._probability(place[x] for x in names) for names in sets]
             notes += subject.notes
         known = subject.inputs.model.labels
         labels = {x: known[x] for names in sets for x in names if x in known} if known else None

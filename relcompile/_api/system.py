@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 
+from .._analyses.subject import Subject
 from .._errors import clash
 from .._errors.wording import option
 from .._values.foreign import ArrayLike, Figure
@@ -45,6 +46,18 @@ class System(Symbolic):
     def __repr__(self) -> str:
         return f"<System {self.name}>"
 
+    def _at(self, values: Values, t: ArrayLike | None, steady_state: bool) -> Subject:
+        """At a time, or in the long run."""
+        if not steady_state:
+            return self._subject(values, t)
+        if t is not None:
+            raise clash(
+                option("--steady-state", True), option("--time"), "the long run has no time"
+            )
+        from .._analyses.steady import in_steady_state
+
+        return in_steady_state(self._subject(values))
+
     def check(self) -> Check:
         """Validates the system and plans the work, without doing it.
 
@@ -60,7 +73,12 @@ class System(Symbolic):
         return check(self._subject())
 
     def paths(
-        self, values: Values = None, t: ArrayLike | None = None, *, max_size: int | None = None
+        self,
+        values: Values = None,
+        t: ArrayLike | None = None,
+        *,
+        max_size: int | None = None,
+        steady_state: bool = False,
     ) -> Sets:
         """The minimal sets of parts whose working makes the system work.
 
@@ -68,6 +86,7 @@ class System(Symbolic):
             values: Settings, for ranking the sets by probability.
             t: The time, for the same.
             max_size: Keep the sets of up to so many parts.
+            steady_state: Rank them in the long run instead, averaged over any periodic tests.
 
         Returns:
             The sets, which are made as they are asked for.
@@ -80,10 +99,15 @@ class System(Symbolic):
             >>> list(relcompile.loads("component a, b, c\\nsystem s = a and (b or c)")["s"].paths())
             [('a', 'b'), ('a', 'c')]
         """
-        return Sets(self._subject(values, t), cuts=False, max_size=max_size)
+        return Sets(self._at(values, t, steady_state), cuts=False, max_size=max_size)
 
     def cuts(
-        self, values: Values = None, t: ArrayLike | None = None, *, max_size: int | None = None
+        self,
+        values: Values = None,
+        t: ArrayLike | None = None,
+        *,
+        max_size: int | None = None,
+        steady_state: bool = False,
     ) -> Sets:
         """The minimal sets of parts whose failure fails the system.
 
@@ -91,6 +115,7 @@ class System(Symbolic):
             values: Settings, for ranking the sets by probability.
             t: The time, for the same.
             max_size: Keep the sets of up to so many parts.
+            steady_state: Rank them in the long run instead, averaged over any periodic tests.
 
         Returns:
             The sets, which are made as they are asked for.
@@ -103,14 +128,17 @@ class System(Symbolic):
             >>> relcompile.loads("component c[1..20]\\nsystem s = atleast(11, c)")["s"].cuts().count
             184756
         """
-        return Sets(self._subject(values, t), cuts=True, max_size=max_size)
+        return Sets(self._at(values, t, steady_state), cuts=True, max_size=max_size)
 
-    def importance(self, values: Values = None, t: float | str | None = None) -> Ranking:
+    def importance(
+        self, values: Values = None, t: float | str | None = None, *, steady_state: bool = False
+    ) -> Ranking:
         """How much each part matters, by the usual measures.
 
         Args:
             values: Settings for this call; no arrays.
             t: The time.
+            steady_state: In the long run instead, averaged over any periodic tests.
 
         Returns:
             A dict from each part's name to its `Importance`. For a supply, the unserved weight
@@ -127,7 +155,7 @@ class System(Symbolic):
         """
         from .._analyses.importance import importance
 
-        subject = self._subject(values, t)
+        subject = self._at(values, t, steady_state)
         if self.nodes:
             from .supply_ranking import rank_supply
 

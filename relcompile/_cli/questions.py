@@ -51,10 +51,17 @@ def _show(session: Session, readings: Sequence[Reading]) -> None:
 @parameters.times
 @click.option("--exact", is_flag=True, help="Give fractions in lowest terms.")
 @click.option("--hazard", is_flag=True, help="Add the density and the hazard rate.")
-@click.option("--mttf", is_flag=True, help="The mean time to failure.")
+@click.option("--mttf", is_flag=True, help="The mean time to the first failure.")
 @click.option("--minimum", type=parameters.PERIOD, help="The lowest reliability in a period.")
 @click.option("--time-to", metavar="R", type=float, help="When reliability first falls to R.")
-@click.option("--steady-state", is_flag=True, help="The availability in the long run.")
+@click.option(
+    "--steady-state", is_flag=True, help="Availability, frequency and downtime in the long run."
+)
+@click.option("--frequency", is_flag=True, help="Add how often it fails, and its failures so far.")
+@click.option("--no-outage", is_flag=True, help="Add the chance that it has not failed once.")
+@click.option("--mean", type=parameters.PERIOD, help="Means over a period: PFDavg and PFH.")
+@click.option("--sil", is_flag=True, help="Add the safety integrity levels that those meet.")
+@parameters.seed
 @click.option("--blocks", is_flag=True, help="Add each named block. [default for vague inputs]")
 @click.option("--cuts", metavar="N", type=int, help="Alpha-cuts of a vague result. [default: 11]")
 @parameters.output("Write every node of a supply to a .csv, .xlsx or .geojson file.")
@@ -79,6 +86,9 @@ def _set_options(function: Callable[..., None]) -> Callable[..., None]:
     for option in (
         click.option("--time", type=parameters.TIME, help="Give each set's probability then."),
         click.option(
+            "--steady-state", is_flag=True, help="Give their probabilities in the long run."
+        ),
+        click.option(
             "--top",
             metavar="N",
             type=click.IntRange(0, 1_000_000),
@@ -95,16 +105,20 @@ def _set_options(function: Callable[..., None]) -> Callable[..., None]:
 
 @command("paths")
 @_set_options
-def paths(session: Session, time: float | None, max_size: int | None, **options: Any) -> None:
+def paths(
+    session: Session, time: float | None, top: int | None, count: bool, **options: Any
+) -> None:
     """List or count the minimal sets of parts whose working makes the system work."""
-    session.answer(lambda system: system.paths(None, time, max_size=max_size).listing(**options))
+    session.answer(lambda system: system.paths(None, time, **options).listing(top=top, count=count))
 
 
 @command("cuts")
 @_set_options
-def cuts(session: Session, time: float | None, max_size: int | None, **options: Any) -> None:
+def cuts(
+    session: Session, time: float | None, top: int | None, count: bool, **options: Any
+) -> None:
     """List or count the minimal sets of parts whose failure fails the system."""
-    session.answer(lambda system: system.cuts(None, time, max_size=max_size).listing(**options))
+    session.answer(lambda system: system.cuts(None, time, **options).listing(top=top, count=count))
 
 
 @command("bounds")
@@ -122,15 +136,18 @@ def bounds(session: Session, time: float | None, pruned: int | None) -> None:
 
 @command("importance")
 @parameters.one_time
+@click.option("--steady-state", is_flag=True, help="In the long run, averaged over any tests.")
 @click.option("--top", metavar="N", type=click.IntRange(1), help="Only the N most critical parts.")
 @parameters.output("Write the ranking to a .csv or .xlsx file; for a supply, also .geojson.")
-def importance(session: Session, time: float | None, top: int | None, output: Path | None) -> None:
+def importance(
+    session: Session, time: float | None, steady_state: bool, top: int | None, output: Path | None
+) -> None:
     """Rank parts by Birnbaum, criticality, Fussell-Vesely, RAW, RRW and structural importance."""
     if output:
         _require_one(list(session.model))
 
     def ranking(system: System) -> Ranking:
-        whole = system.importance(None, time)
+        whole = system.importance(None, time, steady_state=steady_state)
         return whole if top is None else whole.top(top)
 
     session.answer(ranking, with_notes=False, output=output)  # every key of its JSON is a part

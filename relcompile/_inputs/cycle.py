@@ -71,6 +71,11 @@ class Cycle:
         """The variables, a time after the start of each given stretch."""
         return {clock: ages[stretch] + since for clock, ages in self.stretches.ages.items()}
 
+    def since_tests(self, stretch: NDArray[np.intp], since: Floats) -> dict[Term, Floats]:
+        """The same values, for the terms that the variables stand for."""
+        ages = self.ages(stretch, since)
+        return {term: ages[variable] for term, variable in self._variables.items()}
+
 
 def clocks(laws: Sequence[Chance]) -> list[Term]:
     terms = subterms(side for law in laws for side in law)

@@ -44,6 +44,31 @@ def flow_of(law: Term) -> Flow:
     return Flow(*unmarked(flows[law]))
 
 
+def as_repairable(law: Term) -> tuple[Term, Term] | None:
+    """The rates of failure and repair, if the law is that of a part with two states.
+
+    An event of a common cause is such a part too: a share of a repairable part's unavailability
+    is the unavailability of one that fails at that share of the rate, and settles as quickly.
+    """
+    law = _bare(law)
+    if law.op == "repairable" and not any("time" in x.traits for x in law.args):
+        return law.args[0], law.args[1]
+    if law.op != "fails" or law.args[0].op != "*":
+        return None
+    for share, rest in (law.args[0].args, law.args[0].args[::-1]):
+        whole = as_repairable(rest.args[0]) if rest.op == "fails" else None
+        if whole and "time" not in share.traits:
+            rate, repair = whole
+            return share * rate, repair + (1 - share) * rate
+    return None
+
+
+def _bare(law: Term) -> Term:
+    while law.op == "param":
+        law = law.args[0]
+    return law
+
+
 def _is_opened(law: Term) -> bool:
     return "recovers" in law.traits or law.op == "markov_life"
 
@@ -64,6 +89,9 @@ def _of_recovering(law: Term, flows: list[Flow]) -> Flow:
         if law.op == "repairable":
             return Flow(down, named["repair"] * q)
         return Flow(down, down - by_time([q])[0] if "repair" in named else ZERO)
+    if rates := as_repairable(law):
+        (p, q), (rate, repair) = chances([law])[0], chances(rates)
+        return Flow(rate.p * p, repair.p * q)
     match law.op, flows:
         case "param", [inner]:
             return inner

@@ -6,16 +6,14 @@ import hashlib
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..terms import ONE, Term, to_float
 
-if TYPE_CHECKING:
-    from ..floats import Floats
-
+Floats = NDArray[np.float64]
 Indices = NDArray[np.int64]
 
 

@@ -27,17 +27,22 @@ def _reach(mean: float) -> int:
     return int(12 * math.sqrt(mean) + 200)
 
 
-class Ticks:
-    """`dials` has a column of weights for each reading."""
+def is_affordable(moves: Any, until: float) -> bool:
+    """Whether a chain can be followed so far, with work to spare."""
+    ticks = float(moves.sum(axis=1).max()) * until
+    return bool(ticks * (moves.nnz + moves.shape[0] + _WORK_OF_A_TICK) <= MOST_WORK / 2)
 
-    def __init__(self, moves: Any, dials: Floats):
+
+class Ticks:
+    """`dials` has a column of weights for each reading. Without `start`, it starts in state 0."""
+
+    def __init__(self, moves: Any, dials: Floats, start: Floats | None = None):
         exits = np.asarray(moves.sum(axis=1)).ravel()
         self._pace = 1.0625 * float(exits.max()) or 1.0
         self._step = ((moves + diags(self._pace - exits)) / self._pace).T.tocsr()
         self._dials, self._alive = np.ascontiguousarray(dials.T), exits > 0
         self._drains = moves @ np.c_[~self._alive, dials * ~self._alive[:, None]]
-        self._chances = np.zeros(len(exits))
-        self._chances[0] = 1
+        self._chances = np.eye(1, len(exits))[0] if start is None else start
         self._readings = [self._dials @ self._chances]
         self._checked, self._shares = 0, np.zeros(len(exits))
         self._settled_at = math.inf
