@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from pathlib import Path
 
+from .._inputs.inputs import Inputs
 from .._inputs.resolve import all_parts
+from .._laws.lifetimes import recovery
 from .._model.blocks import Reserve, Supply
 from .descriptions import counted, in_prose, markov_law, sentence
 from .network_map import Asked, questions_of
@@ -42,6 +44,8 @@ def _repair(outlook: Outlook) -> Iterator[str]:
     parts = all_parts(inputs.model, inputs.parts)
     if outlook.kind == "lifetime":
         yield "Parts are new at time 0, and one that has failed stays failed."
+    if outlook.in_long_run and (lost := _never_repaired(inputs)):
+        yield f"In the long run, what is never repaired has aged for ever: {in_prose(lost)}."
     if any(isinstance(part, Reserve) and part.kind == "crews" for part in parts):
         yield (
             "Parts that share repair crews wait for one, and an earlier part of the block "
@@ -53,6 +57,11 @@ def _repair(outlook: Outlook) -> Iterator[str]:
         yield f"Rates are constant in {in_prose(chains)}, as in any Markov block."
     if outlook.kind == "tested":
         yield "A proof test takes no time, and finds every failure that the model gives to it."
+
+
+def _never_repaired(inputs: Inputs) -> list[str]:
+    ageing = ["time" in law.traits and not recovery(law).seen for law in inputs.distinct]
+    return [x.name for x, law in zip(inputs.parts, inputs.law_numbers, strict=True) if ageing[law]]
 
 
 def _time(outlook: Outlook) -> Iterator[str]:

@@ -19,12 +19,14 @@ from .._inputs.resolve import all_parts
 from .._model.blocks import Block, Gate, Part, Reserve
 from . import digits, plots
 from .block_diagram import draw_blocks
+from .curves import count_in_years
 from .descriptions import counted, described, in_prose, markov_law, quantity, sentence
 from .document import Heading
 from .network_map import questions_of
 from .outlook import Outlook
 from .page import Aside, Item, Listing, picture
 from .risk_map import draw_map
+from .safety_figures import shade_bands
 
 _ROWS = 15
 _MOST_LAWS = 200
@@ -32,6 +34,7 @@ _LARGEST_SET = 30
 _MOST_SYMBOLS = 500  # of a formula that a page can still show
 _MOST_FOLDED = 8
 _MOST_EQUAL = 40
+_CHART_HEIGHT = 3.2  # in inches; a page then holds a diagram too
 
 
 def details(outlook: Outlook) -> Iterator[Item]:
@@ -54,8 +57,9 @@ def details(outlook: Outlook) -> Iterator[Item]:
             yield from (Heading(heading), *found)
 
 
-def chart(subject: Subject, kind: str, *, steady_state: bool = False) -> Item:
-    drawn = plots.figure([("", subject)], kind, steady_state=steady_state)
+def chart(subject: Subject, kind: str) -> Item:
+    drawn = plots.figure([("", subject)], kind)
+    drawn.set_figheight(_CHART_HEIGHT)
     return picture(drawn, f"The {kind} plot of {subject.name}")
 
 
@@ -69,7 +73,15 @@ def _over_time(outlook: Outlook) -> list[Item]:
     if outlook.kind == "fixed" or (outlook.only_long_run and outlook.period is None):
         return []
     subject = outlook.given if outlook.given.shape else outlook.at(outlook.shown.end).subject
-    return [chart(subject, "time", steady_state=outlook.in_long_run and subject.is_block)]
+    is_loop = outlook.kind == "tested" and subject.is_block and outlook.lowest.unreliability > 0
+    has_level = outlook.in_long_run and (subject.is_block or outlook.is_supply)
+    drawn = plots.figure([("", subject)], "time", log=is_loop, steady_state=has_level)
+    drawn.set_figheight(_CHART_HEIGHT)
+    if is_loop:
+        shade_bands(drawn.axes[0])
+    if outlook.hours:
+        count_in_years(drawn.axes[0])
+    return [picture(drawn, f"The time plot of {subject.name}")]
 
 
 def _membership(outlook: Outlook) -> list[Item]:
@@ -117,13 +129,15 @@ def _sets(outlook: Outlook, *, cuts: bool) -> list[Item]:
         return [said]
     header = ["parts", "size"]
     rows = [[", ".join(subject.names[i] for i in found), str(len(found))] for found in sets]
+    which = f"These are the {len(sets)}" if 1 < len(sets) < family.count else ""
     if chances is not None:
-        said += f" The likeliest come first{outlook.plain.when}."
+        said += f" {which} likeliest" if which else " The likeliest come first"
+        said += f"{outlook.plain.when}."
         header.append("probability")
-        for row, found in zip(rows, sets, strict=True):
-            row.append(digits.number(prod(chances[i] for i in found)))
-    elif family.count > len(sets):
-        said += " The smallest come first."
+        shown = digits.column([prod(chances[i] for i in found) for found in sets])
+        rows = [[*row, chance] for row, chance in zip(rows, shown, strict=True)]
+    elif which:
+        said += f" {which} smallest."
     return [said, Listing(header, rows)]
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from typing import Any
 
@@ -39,6 +39,19 @@ def number(x: float | None, digits: int = 3, rounding: str = ROUND_HALF_EVEN) ->
     value = _rounded(x, digits, rounding)
     if not value or -3 <= value.adjusted() < 7:
         return f"{value:,f}"
+    return _scientific(value)
+
+
+def column(chances: Sequence[float]) -> list[str]:
+    """If one of them needs a power of ten, all the small ones have one, so that they compare."""
+    if not any(0 < x < 1e-3 for x in chances):
+        return list(map(number, chances))
+    return [
+        _scientific(_rounded(x, 3, ROUND_HALF_EVEN)) if 0 < x < 0.1 else number(x) for x in chances
+    ]
+
+
+def _scientific(value: Decimal) -> str:
     return f"{value.scaleb(-value.adjusted()):f}×{power_of_ten(value.adjusted())}"
 
 

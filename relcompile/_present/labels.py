@@ -14,6 +14,7 @@ from .palette import backing
 _AROUND = ((1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0))
 _DISTANCES = (5, 14, 28, 46, 70)  # in points; beyond the first, a line leads to the label
 _LONGEST = 40
+_MOST_TRACED = 5000
 
 
 class Labels(Artist):
@@ -36,11 +37,7 @@ class Labels(Artist):
         """Points, and rows of points, that are better left uncovered."""
         self._marks += list(marks)
         for line in lines:
-            steps = np.linspace(0, len(line) - 1, max(len(line), 24))
-            self._lines += zip(
-                *(np.interp(steps, range(len(line)), side) for side in np.transpose(line)),
-                strict=True,
-            )
+            self._lines.append(np.asarray(line, float))
 
     def add(self, text: str, at: Any, colour: str, size: float = 9, *, upon: bool = False) -> None:
         """With `upon` it may cover its point, as the name of a link does."""
@@ -73,9 +70,11 @@ class Labels(Artist):
 
         on_page = self._plot.transData.transform
         point = renderer.points_to_pixels(1.0)
-        marks, lines = (on_page(np.reshape(x, (-1, 2))) / point for x in (self._marks, self._lines))
+        marks = on_page(np.reshape(self._marks, (-1, 2))) / point
         anchors = on_page(np.reshape([label.xy for label, _ in self._labels], (-1, 2))) / point
         frame = self._plot.bbox.get_points() / point
+        traced = (_traced(on_page(line) / point, frame) for line in self._lines)
+        lines = np.vstack([np.empty((0, 2)), *traced])
         taken = np.empty((0, 4))  # the centre and half the size of each label so far
         leaders = np.empty((0, 2))  # points along the lines to those
         for (label, upon), anchor in zip(self._labels, anchors, strict=True):
@@ -84,7 +83,7 @@ class Labels(Artist):
             offsets, costs, is_led = self._choices(half, upon=upon)
             centres = anchor + offsets
             costs += 12 * np.sqrt(_covered(centres, marks, half + 3))
-            costs += np.sqrt(_covered(centres, lines, half))
+            costs += 3 * np.sqrt(_covered(centres, lines, half))
             costs += 40 * (_covered(centres, anchors[(anchors != anchor).any(axis=1)], half) > 0)
             costs += 60 * (_covered(centres, leaders, half) > 0)
             ways = anchor + offsets[:, None] * np.linspace(0.1, 0.9, 16)[:, None]
@@ -108,6 +107,14 @@ class Labels(Artist):
         if upon:
             offsets, costs = np.vstack([(0, 0), offsets]), np.r_[-8, costs]
         return offsets, costs, self._led | (costs > 0)
+
+
+def _traced(line: Any, frame: Any) -> Any:
+    """Points at even steps along the part of a line that is in the frame."""
+    line = np.nan_to_num(line).clip(*frame)
+    reached = np.r_[0, np.hypot(*np.diff(line, axis=0).T).cumsum()]
+    steps = np.linspace(0, reached[-1], min(int(reached[-1] / 2) + 2, _MOST_TRACED))
+    return np.column_stack([np.interp(steps, reached, side) for side in line.T])
 
 
 def _covered(centres: Any, points: Any, reach: Any) -> Any:

@@ -15,12 +15,13 @@ from .._analyses.intervals import law_bounds
 from .._analyses.results import Minimum
 from .._analyses.shares import mean_shares, period_mean, pinned
 from .._analyses.subject import Subject
-from .._circuit.compiled import FAILS, WORKS
+from .._circuit.compiled import FAILS, WORKS, Compiled
 from .._errors import BudgetError, ModelError
 from .._errors.wording import Note
+from .._inputs.inputs import Inputs
 from .._laws.floats import Floats
 from .._laws.terms import ALPHA, LEVEL, TIME, Term, subterms
-from .._model.blocks import Supply
+from .._model.blocks import Block, Supply
 from . import digits
 from .descriptions import recovers, words_for
 from .horizon import early_time, horizon
@@ -156,11 +157,27 @@ class Outlook:
     @cached_property
     def outputs(self) -> list[Any]:
         """Means, or values at the moment. Those of uncertain parts are ranges."""
+        return self._outputs_of(self.subject)
+
+    def _outputs_of(self, subject: Subject) -> list[Any]:
         if self.in_long_run:
-            return steady.steady_state(self.subject)
+            return steady.steady_state(subject)
         if self.is_averaged:
-            return periods.mean_outputs(self.subject, *self.shown)
-        return values.outputs(self.moment.subject)
+            return periods.mean_outputs(subject, *self.shown)
+        return values.outputs(replace(subject, variables=self.moment.subject.variables))
+
+    def alone(self, block: Block) -> Any:
+        """The same chance of failing, for one of the system's blocks."""
+        model = self.subject.inputs.model
+        compiled = Compiled(model, block, self.subject.compiled.options)
+        inputs = Inputs(model, compiled.parts)
+        own = replace(self.subject, block=block, compiled=compiled, inputs=inputs)
+        return self._outputs_of(own)[FAILS]
+
+    @property
+    def measure(self) -> str:
+        """What the shares are of."""
+        return "PFDavg" if self.is_averaged and self.subject.is_block else self.words.fails
 
     @cached_property
     def chances(self) -> dict[str, float]:

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from decimal import ROUND_FLOOR
+from typing import Any
 
 from .._analyses import safety
 from .._circuit.compiled import FAILS
 from . import digits
 from .outlook import Outlook
 from .page import Tile
+from .palette import FILL
 
 _LEVEL_0 = {"PFDavg": 0, "PFH": -4}  # level n has its measure below 10 to the power of this less n
 
@@ -35,6 +38,19 @@ def highest(outlook: Outlook) -> Iterator[Tile]:
     yield Tile(
         "Highest PFD", digits.in_decade(lowest.unreliability), when + ", at worst" * is_uncertain
     )
+
+
+def shade_bands(axes: Any) -> None:
+    """Behind a curve of the PFD on a logarithmic scale."""
+    bottom, top = axes.get_ylim()
+    for level in range(1, 5):
+        low, high = max(10.0 ** -(level + 1) if level < 4 else 0, bottom), min(10.0**-level, top)
+        if high > low and level % 2:
+            axes.axhspan(low, high, color=FILL, linewidth=0, zorder=0)
+        if high > 1.5 * low:
+            place = axes.get_yaxis_transform()
+            axes.text(1.01, math.sqrt(low * high), f"SIL {level}", transform=place, va="center")
+    axes.set(ylim=(bottom, top), ylabel="PFD (unavailability)")
 
 
 def _band(label: str, measure: str, level: int) -> Tile:

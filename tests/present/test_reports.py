@@ -61,6 +61,28 @@ def test_a_loop_opens_with_pfdavg_and_shares_it_out():
     assert "Single point of failure: solver." in page.text
 
 
+def test_each_subsystem_has_its_own_figure():
+    text = LOOP.replace("parallel(valve)", "valves") + "\nblock valves = parallel(valve)"
+    valve, solver = 2e-6 * 8760, 2e-8 * 8760
+    page = Page(text)
+    found = {name: number(own) for name, _, own in page.table("Subsystems")}
+    valves = 1 - 2 * mean_survival(valve) + mean_survival(2 * valve)
+    assert found == shown({"valves": valves, "solver": 1 - mean_survival(solver)})
+    assert "would remove on average in the long run" in page.text
+
+
+def test_a_subsystem_of_a_mission_is_taken_at_its_end():
+    page = Page("block b = exponential(0.01) or 0.5\nsystem s = b and exponential(0.02)", 10)
+    found = [number(own) for *_, own in page.table("Subsystems")]
+    assert found == shown([-math.expm1(-0.1) / 2, -math.expm1(-0.2)])
+
+
+def test_what_is_never_repaired_has_no_availability_in_the_long_run():
+    page = Page("component a : exponential(1)\nsystem s = a or 0.75", steady_state=True)
+    assert page.figures == {"Reliability": "0.75"}
+    assert "has aged for ever: a." in page.assumptions
+
+
 def test_a_loop_is_averaged_over_the_period_given():
     page = Page("system s = periodic_test(1e-5/h, 1 year)", "6 months")
     assert number(page.figures["PFDavg"]) == shown(1 - mean_survival(1e-5 * 4380))
