@@ -162,8 +162,11 @@ class SupplyEvaluation(Evaluation, Rows):
             row = {"node": f"{label} (id {node})" if label else node, "weight": self.weights[node]}
             rows.append(row | {x: _highest(y) if _is_array(y) else y for x, y in own.items()})
         title = "the nodes, the worst first"
-        if len(shown) < count:
-            title = f"the worst {len(shown)} of {count:,} nodes"
+        reached = count - len(self.unreachable)
+        if len(shown) < reached:
+            title = f"the worst {len(shown)} of {reached:,} nodes"
+        if self.unreachable:
+            title += f", without {len(self.unreachable):,} that no source reaches"
         if at_their_highest:
             title += ", with each figure at its highest"
         return f"\n  {title}\n" + text_table(list(rows[0]), (list(x.values()) for x in rows), 6)

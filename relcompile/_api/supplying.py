@@ -107,6 +107,11 @@ def _steady_state(subject: Subject, notes: list[str]) -> dict[str, Any]:
         else:
             saifi = yearly_mean(subject, often)
             found |= {"saifi": saifi, "saidi": saidi, "caidi": mean_duration(saidi, saifi)}
+            block = supply.supply_of(subject)
+            if any(block.weights[node] for node in supply.unreachable(block)):
+                notes.append(
+                    "nodes that no source reaches add to SAIDI and CAIDI, but not to SAIFI"
+                )
             if not inputs.model.has_units:
                 notes.append("the model has no units, so SAIFI and CAIDI take its time for hours")
     return found | {"nodes": nodes}

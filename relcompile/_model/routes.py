@@ -34,10 +34,21 @@ def cut_off(question: Question | Supply) -> str | None:
         return None
     names = listing([network.shown(node) for node in lost], 4)
     origin = "any source" if len(starts) > 1 else network.shown(starts[0])
+    if isinstance(question, Supply):
+        return _never_supplied(question, lost, names)
     if lost[0] in reached(network.links, starts, both_ways=True):
         return f"{names} cannot be reached from {origin}, since one-way links run the other way"
     verb = "is" if len(lost) == 1 else "are"
     return f"the network is in pieces: {names} {verb} cut off from {origin}"
+
+
+def _never_supplied(supply: Supply, lost: Sequence[int], names: str) -> str:
+    text = f"no source reaches {names}, even when nothing has failed"
+    if reached(supply.network.links, supply.sources, both_ways=True).issuperset(lost):
+        text += ", since one-way links run the other way"
+    if weight := sum(supply.weights[node] for node in lost):
+        text += f"; a weight of {float(weight):.12g} is thus always unserved"
+    return text
 
 
 def _best_joined(network: Network, targets: Sequence[int]) -> int:

@@ -5,20 +5,23 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import TypeAlias
 
-from .._errors import ModelError, listing, warn
+from .._errors import ModelError, Position, listing, suggestion, warn
 from .._syntax import tree
+from .._syntax.graph import Graph
 from .._syntax.numbers import decimal_text
 from .arguments import Argument, Invocation, Site
 from .blocks import Network, Supply
 from .nodes import directory_of, graph_behind, node_names
 from .routes import around_zones, warn_of_operation
-from .scope import Task
+from .scope import Task, as_law
 
 Evaluate: TypeAlias = Callable[[tree.Expression, Site], Task[Argument]]
 
 _USAGE = 'write supply(net, [a, b], town: 120), or supply(net, a, weight = attribute("demand"))'
+_BY_NAME = "a model can give weights by name, as in supply(net, sources, town: 120, mill: 80)"
 _LARGEST = 10**100  # so that sums of weights stay far inside the range of a double
 
 
@@ -61,6 +64,7 @@ class _Reader:
         self._network, self._site, self._evaluate = network, site, evaluate
         self._directory = directory_of(network)
         self._graph = graph_behind(network, site.inventory)
+        self._ruled: Sequence[int] = ()  # the nodes that `weight =` is for
 
     def nodes(self, place: tree.Expression) -> tuple[int, ...]:
         names = node_names(place, self._site)
@@ -91,6 +95,7 @@ class _Reader:
 
     def by_rule(self, rule: tree.Expression, nodes: Sequence[int]) -> Task[dict[int, Fraction]]:
         weights, inflows = {}, []
+        self._ruled = nodes
         for node in nodes:
             weights[node] = yield from self._weight(rule, node)
             if weights[node] >= 0:
@@ -108,16 +113,43 @@ class _Reader:
 
     def _weight(self, amount: tree.Expression, node: int) -> Task[Fraction]:
         """It is no part of the circuit, so a param in it sizes the model."""
-        site = self._site
-        if self._graph:
-            attributes = self._graph.node_attributes(self._network.nodes[node])
-            site = replace(site, owner=replace(site.owner, attributes=attributes))
-        term = (yield from self._evaluate(amount, site)).term()
-        if term.exact is None or abs(term.exact) > _LARGEST:
+        owner = replace(self._site.owner, attributes=partial(self._attribute, node))
+        given = yield from self._evaluate(amount, replace(self._site, owner=owner))
+        term = as_law(given.value)
+        if term is None or term.exact is None or abs(term.exact) > _LARGEST:
             message = f"the weight of {self._network.shown(node)} must be a plain number"
-            raise ModelError(message, amount.position, "it cannot be a law, a range or over 1e100")
-        site.indexer.fix(term)
+            hint = "it cannot be a law, a range, a list or over 1e100"
+            if isinstance(given.value, str):
+                hint = f'for the attribute of that name, write attribute("{given.value}")'
+            raise ModelError(message, amount.position, hint)
+        self._site.indexer.fix(term)
         return term.exact
+
+    def _attribute(self, node: int, wanted: str, asked_at: Position) -> Fraction:
+        graph, name, shown = self._graph, self._network.nodes[node], self._network.shown(node)
+        if graph is None:
+            message = f"the network is not from a file, so its nodes have no {wanted}"
+            raise ModelError(message, asked_at, _BY_NAME)
+        if not graph.node_has(name, wanted):
+            raise self._missing(graph, node, wanted, asked_at)
+        try:
+            return graph.node_attributes(name)(wanted, asked_at)
+        except ModelError as error:
+            message = f"the {wanted} of {shown} is no weight: {error.message}"
+            raise ModelError(message, _line_of(graph, name, asked_at), error.hint) from None
+
+    def _missing(self, graph: Graph, node: int, wanted: str, asked_at: Position) -> ModelError:
+        names = self._network.nodes
+        if not any(graph.node_has(name, wanted) for name in graph.nodes):
+            known = list(dict.fromkeys(x for each in graph.nodes.values() for x in each.attributes))
+            others = f"they have {listing(known, 12)}" if known else f"they have none; {_BY_NAME}"
+            message = f"no node of {graph.source.name} has the attribute {wanted}"
+            return ModelError(message, asked_at, suggestion(wanted, known, others))
+        lacking = [x for x in self._ruled or [node] if not graph.node_has(names[x], wanted)]
+        shown = listing([self._network.shown(x) for x in lacking], 4)
+        message = f"{shown} {'has' if len(lacking) == 1 else 'have'} no {wanted}, and so no weight"
+        hint = "give 0 where nothing is drawn, in the file or as in supply(net, sources, x: 0, ...)"
+        return ModelError(message, _line_of(graph, names[node], asked_at), hint)
 
     def _is_inflow(self, node: int, rule: tree.Expression) -> bool:
         graph, name = self._graph, self._network.nodes[node]
@@ -129,4 +161,11 @@ class _Reader:
     def _negative(self, node: int, weight: Fraction, amount: tree.Expression) -> ModelError:
         message = f"the weight of {self._network.shown(node)} is {decimal_text(weight)[:40]}"
         hint = "a weight is 0 or more; a node that feeds the network goes among the sources"
+        if self._graph and self._ruled:
+            hint += '; in a model, weight = max(0, attribute("...")) takes inflows for 0'
         return ModelError(message, amount.position, hint)
+
+
+def _line_of(graph: Graph, name: str, otherwise: Position) -> Position:
+    line = graph.nodes[name].line if name in graph.nodes else None
+    return graph.source.at_line(line) if line else otherwise

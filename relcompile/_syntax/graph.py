@@ -125,6 +125,9 @@ class Graph:
             raise ModelError(f"{' and '.join(wanted)}: 0 or false at every node", asked_at)
         return found
 
+    def node_has(self, name: str, wanted: str) -> bool:
+        return _key(self.nodes.get(name, _UNLISTED), wanted) is not None
+
     def node_attributes(self, name: str) -> AttributeReader:
         node = self.nodes.get(name, GraphNode())
         return lambda wanted, asked_at: self._number(f"the node {name}", node, wanted, asked_at)
