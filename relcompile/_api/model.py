@@ -409,7 +409,12 @@ class Model(Mapping[str, System]):
         return list(variant.select(*self.select()).values())
 
     def report(
-        self, t: ArrayLike | None = None, *, steady_state: bool = False, path: Destination = None
+        self,
+        t: ArrayLike | None = None,
+        *,
+        steady_state: bool = False,
+        title: str | None = None,
+        path: Destination = None,
     ) -> str:
         """One self-contained HTML page, with the figures that matter for each kind of system.
 
@@ -419,6 +424,7 @@ class Model(Mapping[str, System]):
         Args:
             t: The end of the period, or its points.
             steady_state: Report on the long run, even where some parts are never repaired.
+            title: In place of the file's name, which then stands below it.
             path: A file to write it to.
 
         Returns:
@@ -435,8 +441,8 @@ class Model(Mapping[str, System]):
         from .._present.report import report
 
         files = self._origin.files
-        title = files[0].name if files else listing(list(self))
-        page = report(title, self._subjects(t), steady_state=steady_state)
+        source = files[0].name if files else listing(list(self))
+        page = report(source, self._subjects(t), title=title, steady_state=steady_state)
         self._write(path, page)
         return page
 

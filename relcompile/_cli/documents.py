@@ -147,10 +147,11 @@ def plot(
 @command("report")
 @parameters.span
 @click.option("--steady-state", is_flag=True, help="Report on the long run, whatever the parts.")
+@click.option("--title", metavar="TEXT", help="In place of the file's name.")
 @parameters.output("The HTML file to write. [default: print it]")
-def report(session: Session, time: Any, steady_state: bool, output: Path | None) -> None:
+def report(session: Session, time: Any, output: Path | None, **options: Any) -> None:
     """Write one HTML page: the main figures, the weakest parts, the assumptions, the detail."""
-    _deliver(session, output, session.model.report(time, steady_state=steady_state, path=output))
+    _deliver(session, output, session.model.report(time, path=output, **options))
 
 
 @command("convert", solves=False)

@@ -24,7 +24,7 @@ from .descriptions import counted, described, in_prose, markov_law, quantity, se
 from .document import Heading
 from .network_map import questions_of
 from .outlook import Outlook
-from .page import Aside, Item, Listing, picture
+from .page import Aside, Item, PageTable, picture
 from .risk_map import draw_map
 from .safety_figures import shade_bands
 
@@ -138,7 +138,7 @@ def _sets(outlook: Outlook, *, cuts: bool) -> list[Item]:
         rows = [[*row, chance] for row, chance in zip(rows, shown, strict=True)]
     elif which:
         said += f" {which} smallest."
-    return [said, Listing(header, rows)]
+    return [said, PageTable(header, rows)]
 
 
 def _count(count: int) -> str:
@@ -165,7 +165,7 @@ def _importance(outlook: Outlook) -> list[Item]:
         f"RAW is the factor by which the {outlook.words.fails} rises while the part is failed, "
         "and RRW that by which it would fall if the part were perfect."
     )
-    return [f"{which}{when}.", Listing(header, rows), Aside(legend)]
+    return [f"{which}{when}.", PageTable(header, rows), Aside(legend)]
 
 
 def _polynomial(outlook: Outlook, request: Request) -> Item:
@@ -206,11 +206,11 @@ def _parts(outlook: Outlook) -> list[Item]:
             texts[key] = described(model, part)
         alike.setdefault(texts[key], []).append(part.name)
     rows = [(in_prose(names, 12), text) for text, names in islice(alike.items(), _MOST_LAWS)]
-    items: list[Item] = [Listing(("parts", "data"), rows, (0, 1))] if rows else []
+    items: list[Item] = [PageTable(("parts", "data"), rows, (0, 1))] if rows else []
     if rest := sum(map(len, islice(alike.values(), _MOST_LAWS, None))):
         items.append(Aside(f"And {counted(rest, 'part')} more; the convert command lists all."))
     params = [
         (name, quantity(model, term.args[0], model.powers.get(name, 0)))
         for name, term in islice(model.params.items(), _MOST_LAWS)
     ]
-    return [*items, Listing(("param", "value"), params, (0, 1))] if params else items
+    return [*items, PageTable(("param", "value"), params, (0, 1))] if params else items

@@ -10,7 +10,7 @@ from typing import Any
 from .._analyses import lifetime, search, values
 from . import digits, outage_figures, safety_figures, tiles
 from .outlook import Outlook
-from .page import Bar, Item, Listing, Tile, Tiles
+from .page import Bar, Item, PageTable, Tile, Tiles
 from .tiles import most_possible, note_uncertainty, remarks
 
 _MOST_STATES = 15
@@ -102,7 +102,7 @@ def _shares(heading: str, found: dict[str, Any]) -> list[Item]:
         (name, Bar(digits.middle(share), digits.spread(share, partial(digits.number, digits=4))))
         for name, share in found.items()
     ]
-    return [Listing((heading, "probability"), rows)]
+    return [PageTable((heading, "probability"), rows)]
 
 
 def _levels(outlook: Outlook) -> list[Item]:

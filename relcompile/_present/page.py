@@ -39,7 +39,7 @@ class Bar(NamedTuple):
     text: str
 
 
-class Listing(NamedTuple):
+class PageTable(NamedTuple):
     """A table of texts and bars. The columns in `prose` may wrap; the others hold numbers."""
 
     header: Sequence[str]
@@ -58,7 +58,7 @@ class Aside(NamedTuple):
     text: str
 
 
-Item: TypeAlias = str | Heading | Formula | Tiles | Bullets | Listing | Picture | Aside
+Item: TypeAlias = str | Heading | Formula | Tiles | Bullets | PageTable | Picture | Aside
 
 
 class Chapter(NamedTuple):
@@ -76,7 +76,7 @@ def _printable(value: object) -> object:
     return SPACE.join(map(printable, value.split(SPACE))) if type(value) is str else value
 
 
-def as_html(title: str, chapters: Sequence[Chapter]) -> str:
+def as_html(title: str, subtitle: str, chapters: Sequence[Chapter]) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),
         autoescape=True,
@@ -86,4 +86,5 @@ def as_html(title: str, chapters: Sequence[Chapter]) -> str:
     )
     environment.filters["kind"] = lambda item: type(item).__name__
     environment.filters["equations"] = equations
-    return environment.get_template("report.html.jinja").render(title=title, chapters=chapters)
+    template = environment.get_template("report.html.jinja")
+    return template.render(title=title, subtitle=subtitle, chapters=chapters)

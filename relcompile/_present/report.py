@@ -28,9 +28,16 @@ _ABOUT = {
 }
 
 
-def report(title: str, subjects: Sequence[Subject], *, steady_state: bool = False) -> str:
+def report(
+    source: str,
+    subjects: Sequence[Subject],
+    *,
+    title: str | None = None,
+    steady_state: bool = False,
+) -> str:
     optional("matplotlib", "plot")
-    return as_html(title, [_chapter(Outlook(x, steady_state=steady_state)) for x in subjects])
+    chapters = [_chapter(Outlook(x, steady_state=steady_state)) for x in subjects]
+    return as_html(title or source, f"From {source}." if title else "", chapters)
 
 
 def _chapter(outlook: Outlook) -> Chapter:

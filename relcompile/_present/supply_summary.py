@@ -16,7 +16,7 @@ from .descriptions import counted, in_prose, part_label
 from .details import network_picture
 from .document import Heading
 from .outlook import Outlook
-from .page import Aside, Bar, Item, Listing, Tile, Tiles
+from .page import Aside, Bar, Item, PageTable, Tile, Tiles
 from .risk_map import NAMED_LINKS
 
 _WORST = 10
@@ -114,7 +114,7 @@ def _worst_nodes(outlook: Outlook, often: dict[int, float]) -> list[Item]:
         return []
     among = counted(len(ranked), "node")
     legend = f"Of {among} with a demand, the likeliest to have no supply{outlook.when}."
-    return [Heading("Worst nodes"), Listing(header, rows), Aside(legend)]
+    return [Heading("Worst nodes"), PageTable(header, rows), Aside(legend)]
 
 
 def _weakest(outlook: Outlook) -> list[Item]:
@@ -137,7 +137,7 @@ def _weakest(outlook: Outlook) -> list[Item]:
         f"The share is what a perfect part would remove{outlook.when}. Parts that cut off a node "
         "together each have that share, so shares do not simply add up."
     )
-    return [Heading("Parts that matter most"), Listing(header, rows, (0, 1)), Aside(legend)]
+    return [Heading("Parts that matter most"), PageTable(header, rows, (0, 1)), Aside(legend)]
 
 
 def _places(model: ResolvedModel, network: Network) -> dict[str, list[str]]:

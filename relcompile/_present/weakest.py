@@ -13,7 +13,7 @@ from . import digits
 from .descriptions import in_prose, part_label
 from .document import Heading
 from .outlook import Outlook
-from .page import Aside, Bar, Item, Listing
+from .page import Aside, Bar, Item, PageTable
 
 _WEAKEST = 8
 _MOST_SUBSYSTEMS = 10
@@ -41,7 +41,7 @@ def subsystems(outlook: Outlook) -> list[Item]:
         share = own / outlook.outputs[FAILS]
         rows.append((name, Bar(share, digits.percent(share)), shown))
     header = ("subsystem", "against the whole", f"its own {outlook.measure}")
-    return [Heading("Subsystems"), Listing(header, rows)]
+    return [Heading("Subsystems"), PageTable(header, rows)]
 
 
 def weakest_parts(outlook: Outlook) -> list[Item]:
@@ -71,7 +71,7 @@ def weakest_parts(outlook: Outlook) -> list[Item]:
     )
     return [
         Heading("Weakest parts"),
-        Listing(("part", f"share of the {fails}", f"its own {fails}"), rows),
+        PageTable(("part", f"share of the {fails}", f"its own {fails}"), rows),
         Aside(legend),
         *_single_points(subject, list(outlook.shares)),
     ]

@@ -129,7 +129,14 @@ def test_the_long_run_of_a_system_with_a_part_that_stays_failed(cli):
     text = "system s = repairable(0.01, 0.09) or exponential(1e-4)"
     assert "Lowest availability" in Page(text).figures
     cli.run("report", cli.write("m.rel", text), "--steady-state", "-o", "r.html")
-    assert ">90%<" in Path("r.html").read_text().replace("90.0%", "90%")
+    assert ">90%<" in Path("r.html").read_text("utf-8")
+
+
+def test_a_title_stays_text_and_keeps_the_files_name(cli):
+    cli.run("report", cli.write("m.rel", PAIR), "--title", "Hall <B>", "-o", "r.html")
+    page = Path("r.html").read_text("utf-8")
+    assert "<h1>Hall &lt;B&gt;</h1>" in page
+    assert "From m.rel." in page
 
 
 def test_a_curve_says_availability_and_hours_and_gets_its_long_run():
