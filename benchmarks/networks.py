@@ -92,13 +92,16 @@ def grids(options):
     ]
 
 
+def water_network(options, name):
+    """One of those that come with WNTR."""
+    where = "import importlib.util as u; print(u.find_spec('wntr').submodule_search_locations[0])"
+    folder = subprocess.check_output([options.peers, "-c", where], text=True).strip()
+    return f"{folder}/library/networks/{name}.inp"
+
+
 def real_networks(options):
     yield ["Work", "relcompile", "Peer", "Ratio"]
-    where = "import importlib.util as u; print(u.find_spec('wntr').submodule_search_locations[0])"
-    water = (
-        subprocess.check_output([options.peers, "-c", where], text=True).strip()
-        + "/library/networks/Net6.inp"
-    )
+    water = water_network(options, "Net6")
     run = ours("eval", water, "--links", "0.9999")
     confirm(relcompile.load(water, links=0.9999)["network"], run)
     yield ["Net6, a water network of 3,892 links", str(run), "none run", ""]

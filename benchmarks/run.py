@@ -7,10 +7,13 @@ import evaluating
 import fault_trees
 import networks
 import scaling
+import supply
 
 SECTIONS = {
     "grids": networks.grids,
     "networks": networks.real_networks,
+    "supply": supply.every_node,
+    "ladder": supply.growth,
     "trees": fault_trees.aralia,
     "evaluating": evaluating.evaluators,
     "limits": evaluating.machine_limits,

@@ -14,8 +14,9 @@ from .._circuit.compiled import FAILS, WORKS, Compiled
 from .._circuit.outputs import Output
 from .._model.blocks import Supply
 from .._syntax import identifiers as names
-from .laws import Grades, Laws
+from .laws import Entries, Grades, Laws
 from .routines import Routine
+from .steady import Steady, steady_laws
 
 STRAIGHT_GATES = 600  # beyond this, lines are no more readable than tables, and build far slower
 STRAIGHT_PARTS = 200
@@ -42,6 +43,10 @@ class Function(NamedTuple):
     labels: list[str]  # the names of its results; none if it returns a plain number
     summary: str = ""  # what those results are
 
+    @property
+    def steady_name(self) -> str:
+        return f"steady_{self.name.replace('reliability', 'availability')}"
+
 
 class Complements(NamedTuple):
     """Two functions that add up to 1. Slopes and levels take the smaller, which is more precise."""
@@ -64,6 +69,7 @@ class Description:
     laws: Laws
     grades: Grades
     notes: list[str]
+    steady: Steady | str  # or why there are no functions for it
     event_labels: list[str] | None = None  # for a fault tree or event tree: of each component
 
     @property
@@ -77,6 +83,15 @@ class Description:
     @property
     def functions(self) -> list[Function]:
         return self.paired + self.groups
+
+    @property
+    def steady_functions(self) -> list[Function]:
+        """Those that also come for the steady state."""
+        return self.functions if isinstance(self.steady, Steady) else []
+
+    @property
+    def has_frequency(self) -> bool:
+        return isinstance(self.steady, Steady) and isinstance(self.steady.flows, Entries)
 
     @property
     def main(self) -> Function:
@@ -115,6 +130,7 @@ def describe(subject: Subject) -> Description:
     if subject.name not in systems:
         systems.append(subject.name)
     laws, labels = Laws(subject.inputs), subject.inputs.model.labels
+    steady = steady_laws(subject, laws)
     supply = subject.block if isinstance(subject.block, Supply) else None
     return Description(
         name=subject.name,
@@ -127,7 +143,8 @@ def describe(subject: Subject) -> Description:
         polarity=compiled.polarity,
         laws=laws,
         grades=Grades(*grades(subject)),
-        notes=_notes(subject, laws),
+        notes=_notes(subject, laws) + _lacking(subject, steady),
+        steady=steady,
         event_labels=[labels.get(x, "") for x in subject.names] if is_event(subject) else None,
     )
 
@@ -174,6 +191,17 @@ def _by_node(compiled: Compiled) -> list[Function]:
         function("supplied", WORKS, "p", "The probability that each node is supplied"),
         function("cut_off", FAILS, "q", "From the chances of failing, that each node is cut off"),
     ]
+
+
+def _lacking(subject: Subject, steady: Steady | str) -> list[str]:
+    """What a system whose parts recover would be expected to have."""
+    if "recovers" not in subject.inputs.traits:
+        return []
+    if isinstance(steady, str):
+        return [f"There are no functions for the steady state: {steady}."]
+    if isinstance(steady.flows, str) and subject.is_block:
+        return [f"There is no function for the frequency: {steady.flows}."]
+    return []
 
 
 def _notes(subject: Subject, laws: Laws) -> list[str]:

@@ -23,6 +23,7 @@ from . import layout, memory, targets
 from .description import describe
 from .printing import LawCode, RoutineCode
 from .self_test import expectations
+from .steady import MOST_TESTS, Steady, gauss_rule
 from .target import Target
 
 
@@ -44,14 +45,17 @@ def generate(subject: Subject, target: str, *, self_test: bool = False) -> dict[
         system = describe(subject)
         needed = memory.for_laws(system)
         budget.require(needed)
-        laws = LawCode(system.laws, chosen.spelling)  # may refuse, so before the circuit is built
+        steady = system.steady if isinstance(system.steady, Steady) else None
+        laws = LawCode(system.laws, steady, chosen.spelling)  # may refuse, so before the circuit
         budget.require(needed + memory.for_circuit(system, chosen))
 
         stem = system.own_name(chosen.stem)
         words = names.distinct(system.components, chosen.spelling.identifier)
         code = {each.name: RoutineCode(each, words, chosen.spelling) for each in system.routines}
         context = {"system": system, "laws": laws, "code": code, "words": words, "stem": stem}
-        context |= chosen.context(system)
+        context |= chosen.context(system, laws)
+        if laws.tests:
+            context |= {"gauss": gauss_rule(), "most_tests": MOST_TESTS}
         files = dict(chosen.files)
         if self_test:
             context["expected"] = expectations(subject, system)

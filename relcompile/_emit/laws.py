@@ -58,12 +58,9 @@ class Laws:
             for term, value in zip(free, evaluate(free, {}), strict=True)
         ]
         self.levels = top_level(inputs.distinct)
-        arguments = set(free)
+        self._arguments = set(free)
 
-        def hold(term: Term) -> Term | None:
-            return term.args[0] if term.op == "param" and term not in arguments else None
-
-        sides = rewrite([side for chance in inputs.chances for side in chance], hold)
+        sides = self.held([side for chance in inputs.chances for side in chance])
         chances = list(map(Sides, sides[::2], sides[1::2]))
         self._constant = [chance for chance in chances if chance.is_constant]
         self._computed = [chance for chance in chances if not chance.is_constant]
@@ -71,6 +68,7 @@ class Laws:
         order = sorted(range(len(chances)), key=lambda i: not chances[i].is_constant)
         place = {law: i + 1 for i, law in enumerate(order)} | {-1: 0}
         placed = {place[i]: inputs.distinct[i] for i in order}
+        self.computed = order[len(self._constant) :]  # their places among the distinct laws
         self.count = len(order) + 1
         self.law_of = [place[law] for law in inputs.law_numbers]
         self.timed = [i for i, law in placed.items() if "time" in law.traits]
@@ -79,8 +77,16 @@ class Laws:
         self.grades = {i: own for i, own in grades.items() if own != Grades(1, 1)}
 
         # The least margin tells whether the params are within the ranges of all their laws.
-        margins = [x for x in rewrite([x.margin for x in inputs.demands], hold) if x.traits]
+        margins = [x for x in self.held([x.margin for x in inputs.demands]) if x.traits]
         self.margin = reduce(partial(apply, "min"), margins) if margins else None
+
+    def held(self, terms: Sequence[Term]) -> list[Term]:
+        """With the params that are no arguments replaced by their definitions."""
+
+        def hold(term: Term) -> Term | None:
+            return term.args[0] if term.op == "param" and term not in self._arguments else None
+
+        return rewrite(terms, hold)
 
     @property
     def values(self) -> Entries:

@@ -11,13 +11,17 @@ from typing import NamedTuple
 
 from .._circuit.compiled import input_slots
 from .._errors import ModelError
+from .._errors.wording import command
 from .._laws.catalogue import unmarked
+from .._laws.chains.chain import Chain
 from .._laws.terms import ALPHA, LEVEL, TIME, Term, subterms, to_float
 from .._syntax import identifiers as names
 from .laws import Entries, Laws
 from .routines import ONE_SLOT, ZERO_SLOT, Instructions, Routine, Share
+from .steady import Steady
 
 _LONGEST_INLINE = 50
+MOST_CHAIN_STATES = 1100  # the code holds two square matrices of them
 
 
 class VariableNames(NamedTuple):
@@ -52,6 +56,10 @@ class Spelling:
     bare: Callable[[str], str]
     # The function that an entry of `operations` calls, whose arguments are then bare.
     callee: Callable[[str], str | None]
+    # A Markov chain solved at `{time}`, from the `{table}` of its `{count}` transitions between
+    # `{states}` states, and its `{rates}`. It may use the laws' table from `{place}` on.
+    solution: str | None = None
+    record: Callable[[Sequence[str]], str] = " ".join  # a row of such a table
 
     def form(self, operation: str) -> str:
         if operation in self.operations:
@@ -65,6 +73,14 @@ class Spelling:
 class Line(NamedTuple):
     target: str
     value: str
+
+
+class LawLine(NamedTuple):
+    """A line within a law."""
+
+    target: str
+    value: str
+    is_chain: bool = False  # the value is a solved Markov chain, and no number
 
 
 # Laws
@@ -82,17 +98,19 @@ class Body(NamedTuple):
     """Of a function that gives its constants, and then its results."""
 
     params: list[ParamCode]  # those that it reads
-    lines: list[Line]
+    lines: list[LawLine]
     constants: list[str]
     results: list[str]
+    room: int  # the numbers that its chains need, after its results
 
 
 class LawCode:
     """The functions of the laws, with the constant tables and the helpers that they need."""
 
-    def __init__(self, laws: Laws, spelling: Spelling):
+    def __init__(self, laws: Laws, steady: Steady | None, spelling: Spelling):
         self._spelling = spelling
         self.tables: dict[tuple[str, ...], str] = {}  # each one's name, by its items
+        self.transitions: dict[tuple[str, ...], str] = {}  # the same, for chains
         self.calls: set[str] = set()
 
         own = spelling.names
@@ -110,6 +128,18 @@ class LawCode:
         self.margin = None
         if laws.margin:
             self.margin = self._body(Entries([], [laws.margin]), spelling.number)
+        self.steady = self.flows = self.tests = None
+        if steady:
+            self.steady = self._body(steady.values, spelling.number)
+            if isinstance(steady.flows, Entries):
+                self.flows = self._body(steady.flows, spelling.number)
+            if steady.tests:
+                self.tests = self._body(steady.tests, spelling.number)
+
+    @property
+    def room(self) -> int:
+        """The most numbers that chains need."""
+        return max(x.room for x in (self.values, self.bounds, self.steady, self.flows) if x)
 
     def _body(self, entries: Entries, number: Callable[[float], str]) -> Body:
         spelling = self._spelling
@@ -117,13 +147,27 @@ class LawCode:
         terms = subterms(roots)
         uses = Counter([*roots, *(arg for term in terms for arg in term.args)])
         text: dict[Term, str] = {}
-        lines: list[Line] = []
+        lines: list[LawLine] = []
+        solved: dict[tuple[Chain, tuple[Term, ...]], str] = {}
+        first = len(entries.constants) + len(entries.computed)
+        taken = room = 0
         for term in terms:
-            text[term] = self._expression(term, [text[arg] for arg in term.args])
+            args = [text[arg] for arg in term.args]
+            if term.op == "occupancy":  # all that is read from a chain shares one solution
+                chain = term.data.chain
+                if (chain, term.args) not in solved:
+                    name = solved[chain, term.args] = spelling.names.temporary.format(
+                        len(lines) + 1
+                    )
+                    lines.append(LawLine(name, self._solution(chain, args, first + taken), True))
+                    room = max(room, taken + 2 * chain.size * (chain.size + 2))
+                    taken += chain.size
+                args = [solved[chain, term.args]]
+            text[term] = self._expression(term, args)
             compound = term.args and term.op != "param"
             if compound and (uses[term] > 1 or len(text[term]) > _LONGEST_INLINE):
                 temporary = spelling.names.temporary.format(len(lines) + 1)
-                lines.append(Line(temporary, spelling.bare(text[term])))
+                lines.append(LawLine(temporary, spelling.bare(text[term])))
                 text[term] = temporary
         printed = (spelling.bare(text[root]) for root in roots)
         return Body(
@@ -131,6 +175,30 @@ class LawCode:
             lines=lines,
             constants=list(map(number, entries.constants)),
             results=[next(printed) if term else number(math.nan) for term in entries.computed],
+            room=room,
+        )
+
+    def _solution(self, chain: Chain, args: list[str], place: int) -> str:
+        spelling = self._spelling
+        if spelling.solution is None:
+            raise ModelError("this target cannot solve a Markov chain with repairs")
+        if chain.size > MOST_CHAIN_STATES:
+            raise ModelError(
+                f"generated code takes Markov chains of up to {MOST_CHAIN_STATES:,} states, "
+                f"not {chain.size:,}",
+                hint=f"split the block, or give it as a curve of the values from {command('eval')}",
+            )
+        rates = [(str(x.argument), spelling.exact_number(to_float(x.factor))) for x in chain.rates]
+        moves = zip(chain.sources, chain.targets, chain.kinds, strict=True)
+        rows = tuple(spelling.record([str(a), str(b), *rates[kind]]) for a, b, kind in moves)
+        self.calls.add(spelling.callee(spelling.solution) or "")
+        return spelling.solution.format(
+            time=spelling.bare(args[0]),
+            table=self.transitions.setdefault(rows, self._next_table()),
+            count=len(rows),
+            states=chain.size,
+            rates=self._array(args[1:]),
+            place=place,
         )
 
     def _expression(self, term: Term, args: list[str]) -> str:
@@ -141,7 +209,7 @@ class LawCode:
             return spelling.operand(to_float(term.data))
         form = spelling.form(term.op)
 
-        # Three operations take lists.
+        # These operations take lists.
         sizes = {}
         if term.op == "line":
             time, *values = args
@@ -160,6 +228,9 @@ class LawCode:
             args = [args[0], edges, series]
             count = len(term.data.edges) - 1
             sizes = {"count": count, "size": len(term.data.series) // count}
+        elif term.op == "occupancy":
+            weights = term.data.chain.measures[term.data.measure].tolist()
+            args = [*args, self._table(map(spelling.exact_number, weights))]
 
         if callee := spelling.callee(form):
             self.calls.add(callee)
@@ -170,8 +241,10 @@ class LawCode:
         return self._spelling.array(list(map(self._spelling.bare, items)))
 
     def _table(self, items: Iterable[str]) -> str:
-        name = self._spelling.names.table.format(len(self.tables) + 1)
-        return self.tables.setdefault(tuple(items), name)
+        return self.tables.setdefault(tuple(items), self._next_table())
+
+    def _next_table(self) -> str:
+        return self._spelling.names.table.format(len(self.tables) + len(self.transitions) + 1)
 
 
 # Gates

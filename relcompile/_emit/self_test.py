@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from .._analyses import values
 from .._analyses.intervals import bounds, pair
+from .._analyses.steady import steady_state
 from .._analyses.subject import Subject
 from .._circuit.compiled import Compiled
 from .._errors import ModelError
@@ -68,6 +69,13 @@ class Bounded(NamedTuple):
     ends: list[Ends]
 
 
+class SteadyValues(NamedTuple):
+    """What a function of the steady state gives."""
+
+    name: str
+    values: list[float]
+
+
 @dataclass(frozen=True)
 class Expectations:
     """Values and ends are those of the main function's outputs."""
@@ -76,6 +84,7 @@ class Expectations:
     brackets: list[Bracket]
     timed: list[Timed]
     bounded: list[Bounded]
+    steady: list[SteadyValues]
     shift: int
     multiplier: int = _MULTIPLIER
     increment: int = _INCREMENT
@@ -98,7 +107,18 @@ def expectations(subject: Subject, system: Description) -> Expectations:
             lower, upper, _ = bounds(at.fixing(ALPHA, 0.0).fixing(LEVEL, 1.0))
             ends = [Ends(float(lower[output, 0]), float(upper[output, 0])) for output in main]
             bounded.append(Bounded(t, ends))
-    return Expectations(points, _hardest_brackets(compiled, main), timed, bounded, _shift(compiled))
+    brackets, steady = _hardest_brackets(compiled, main), _lasting(subject, system)
+    return Expectations(points, brackets, timed, bounded, steady, _shift(compiled))
+
+
+def _lasting(subject: Subject, system: Description) -> list[SteadyValues]:
+    if not system.steady_functions:
+        return []
+    outputs = steady_state(subject)
+    return [
+        SteadyValues(each.steady_name, [float(outputs[i]) for i in each.routine.outputs])
+        for each in system.steady_functions
+    ]
 
 
 def _complement(compiled: Compiled, both: Complements, inputs: Sequence[float]) -> Complement:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from .description import Description
-from .printing import Spelling
+from .printing import LawCode, Spelling
 
 
 @dataclass(frozen=True)
@@ -23,5 +23,5 @@ class Target:
     files: Mapping[str, str]  # each template, by the rest of its file's name
     bytes_per_gate: int  # the most memory that making and writing the text takes
     self_test_files: Mapping[str, str] = field(default_factory=dict)
-    context: Callable[[Description], Mapping[str, object]] = lambda system: {}
+    context: Callable[[Description, LawCode], Mapping[str, object]] = lambda system, laws: {}
     filters: Mapping[str, Callable[..., object]] = field(default_factory=dict)

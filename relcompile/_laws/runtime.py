@@ -49,6 +49,10 @@ def _checked(function: Any, x: float) -> float:
         return math.nan
 
 
+def _floor(x: float) -> float:
+    return float(math.floor(x)) if math.isfinite(x) else x
+
+
 def _if_less(a: float, b: float, then: float, otherwise: float) -> float:
     return then if a < b else otherwise if a >= b else math.nan
 

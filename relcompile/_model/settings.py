@@ -266,7 +266,9 @@ def _targets(model: ResolvedModel, setting: Setting) -> tuple[list[str], list[Pa
         x.startswith(f"{array}[") for x in model.part_named
     ):
         hint = f"{array}[*] is the whole array"
-    if pattern in model.blocks and pattern in model.events:
+    if setting.reading and pattern.casefold().rstrip(":") in ("total", "totals", "sum"):
+        hint = "a row of totals is no part, so take it out of the table"
+    elif pattern in model.blocks and pattern in model.events:
         hint = f"it is a gate; a house event is switched when loading, with {option('--set')}"
     elif pattern in model.blocks:
         hint = "it is a block; one of the bank's safety architectures takes lambda DU when loading"

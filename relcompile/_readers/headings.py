@@ -47,6 +47,7 @@ _SPELLINGS = {
     SAFE: "(lambda)?s[du]|lambdas|(fail)?safe(un)?detected|sff|safefailurefraction",
 }
 _SPELT = [(key, re.compile(pattern)) for key, pattern in _SPELLINGS.items()]
+_WIDE = str.maketrans("（）［］％／", "()[]%/")  # as East Asian keyboards type them
 _NO_UNIT = re.compile(r"[-–—1]?|n/?a|none", re.IGNORECASE)
 
 
@@ -59,6 +60,7 @@ class Column(NamedTuple):
 
 def key_and_unit(heading: str) -> tuple[str, Unit | None]:
     """`MTTR [min]` is mttr in minutes, and `FIT` and `Failures per year` are rates."""
+    heading = heading.translate(_WIDE)
     plain = re.sub(r"(?i)^FIT (rate|value)$", "FIT", heading)
     if (alone := unit_of(plain)) and alone.power == RATE:
         return "rate", alone
@@ -86,7 +88,8 @@ def key_of(heading: str) -> str:
 
 
 def columns_of(header: Row) -> list[Column]:
-    return [Column(i, cell, *key_and_unit(cell)) for i, cell in enumerate(header.cells)]
+    cells = (cell.translate(_WIDE) for cell in header.cells)
+    return [Column(i, cell, *key_and_unit(cell)) for i, cell in enumerate(cells)]
 
 
 def ranked(columns: Sequence[Column], wanted: Sequence[str]) -> list[Column]:
@@ -112,7 +115,8 @@ def with_row_of_units(header: Row, rows: list[Row], names: int) -> tuple[Row, li
         return header, rows
     cells = list(header.cells)
     for i, unit in enumerate(units):
-        if i != names and not _NO_UNIT.fullmatch(unit) and not cells[i].endswith(unit):
+        is_said = cells[i].translate(_WIDE).rstrip(")]").endswith(unit) if i < len(cells) else True
+        if i != names and not _NO_UNIT.fullmatch(unit) and not is_said:
             cells[i] += f" ({unit})"
     return Row(header.line, cells), rows[1:]
 

@@ -168,7 +168,7 @@ class Renamed(list):
     def __init__(self, names, pairs):
         senses = {works: 1 for works, _ in pairs} | {fails: -1 for _, fails in pairs}
         super().__init__(Output(i, name, name, senses.get(i, 0)) for i, name in enumerate(names))
-        self.names, self.pairs = names, pairs
+        self.names, self.pairs, self.sequences = names, pairs, ()
 
 
 @pytest.mark.parametrize("straight_gates", [600, -1], ids=["straight", "tables"])

@@ -20,12 +20,13 @@ from relcompile._formula.algebra import Formula, symbol
 from relcompile._formula.printing import FORMATS, render
 from relcompile._laws import asymptotes, floats, precise, spans, switches
 from relcompile._laws.catalogue import Chance, monotone
+from relcompile._laws.chains.chain import MEAN, Chain, Gauge, Rate
 from relcompile._laws.derivative import by_time
 from relcompile._laws.enclosure import Encloser, Range
 from relcompile._laws.operations.entry import Code, Reshaped, Stage, Unsupported
 from relcompile._laws.operations.table import OPERATIONS
 from relcompile._laws.tabulation import Tabulation
-from relcompile._laws.terms import ALPHA, INFINITY, LEVEL, PI, TIME, Term, apply, number
+from relcompile._laws.terms import ALPHA, INFINITY, LEVEL, PI, TIME, Term, apply, number, subterms
 
 SOME = settings(max_examples=max(settings.default.max_examples // 4, 1))
 
@@ -40,7 +41,7 @@ def having(field):
 
 COMPUTED = those(lambda x: x.stage is Stage.COMPUTED and 0 not in x.signature.arity)
 WRITTEN = those(lambda x: x.stage is Stage.WRITTEN)
-OF_SLOPES = {"times", "gamma_density", "line_slope"}
+OF_SLOPES = {"times", "gamma_density", "line_slope", "occupancy_bound"}
 
 
 @pytest.mark.parametrize(
@@ -142,6 +143,11 @@ def reserve_lost(t, rate, repair, allowed):
     return rate * time_up * exp(-repair * allowed)
 
 
+def both_down(t, rate, repair):
+    """Of two units that each have a crew."""
+    return (rate * -mpmath.expm1(-(rate + repair) * t) / (rate + repair)) ** 2
+
+
 def log_odds(t):
     return sum(c * mpmath.chebyt(k, mpmath.log(t) / 3) for k, c in enumerate((0.5, 2, 0.25)))
 
@@ -152,6 +158,14 @@ CLOCK, FIXED = Argument(0.25, 7, "clock"), Argument(0.5, 3, "fixed")
 RESERVE = Argument(1.25, 1.5, "clock"), FIXED, FIXED, Argument(0.8125, 1, "fixed")
 TABLE = Tabulation((-3.0, 3.0), (0.5, 2.0, 0.25), (1e-13,), 1e-13, 0.0)
 WEIBULL = scipy.stats.weibull_min(2, scale=3)
+PAIR = Chain(
+    sources=np.array([0, 1, 1, 2]),
+    targets=np.array([1, 2, 0, 1]),
+    kinds=np.arange(4),
+    rates=tuple(Rate(rate, Fraction(factor)) for rate, factor in ((0, 2), (0, 1), (1, 1), (1, 2))),
+    measures=np.array([[1.0, 1, 0], [0, 0, 1]]),
+    harmful=(True, False),
+)
 CASES = [
     Case("+", operator.add, ANY, ANY),
     Case("-", operator.sub, ANY, ANY),
@@ -176,6 +190,8 @@ CASES = [
     Case("chain", second_state, CLOCK, FIXED, Argument(4, 5, "fixed"), FIXED),
     Case("reserve", lambda *x: 1 - reserve_lost(*x), *RESERVE, data=0),
     Case("reserve", reserve_lost, *RESERVE, data=1),
+    Case("occupancy", lambda *x: 1 - both_down(*x), CLOCK, FIXED, FIXED, data=Gauge(PAIR, 0, MEAN)),
+    Case("occupancy", both_down, CLOCK, FIXED, FIXED, data=Gauge(PAIR, 1, MEAN)),
     Case("chebyshev", log_odds, CLOCK, data=TABLE),
     Case("distribution", lambda t: exp(-t * t / 9), CLOCK, data=(WEIBULL, "sf")),
     Case("distribution", lambda t: 1 - exp(-t * t / 9), CLOCK, data=(WEIBULL, "cdf")),
@@ -194,6 +210,14 @@ def test_each_operation_with_a_slope_or_an_enclosure_is_checked():
     checked = {case.op for case in CASES} | leaves
     assert having("slope") == checked
     assert having("enclosure") == checked | {"interval", "vague"}
+
+
+def test_a_chain_is_bounded_by_occupancy_bound_only_over_a_span_of_time():
+    """Generated code takes one time, so it needs no such operation."""
+    term = apply("occupancy", TIME, apply("interval", 1, 2), 3, data=Gauge(PAIR, 1, MEAN))
+    for variables, wanted in ({}, False), ({TIME: Range(number(1), number(2))}, True):
+        (bounds,) = Encloser(variables).enclose([term])
+        assert any(x.op == "occupancy_bound" for x in subterms(bounds)) == wanted
 
 
 def test_leaves_and_uncertain_values():

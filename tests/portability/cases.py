@@ -185,6 +185,10 @@ CASES = {
         "  standby(weibull(90, 2), weibull(70, 1.5)), time_reserve(exponential(0.01), 0.5, 2),\n"
         "  periodic_repair(0.01, 0.3, 7))"
     ),
+    "repair": Case(
+        "param rate = 0.01\ncomponent a, b, c : repairable(rate, 0.1)\n"
+        "system s = crews(1, atleast(2, a, b, c)) and periodic_repair(0.001, 0.3, 70)"
+    ),
 }
 
 

@@ -35,6 +35,8 @@ def down(system, values=None):
         "name,MTBF [10⁶ h],Mean down time (days)\na,0.5,0.5",
         "name,MTTF (x1000 h),Mean time to restore (h)\na,500,12",
         "name,MTBF (kh),MTTR (h)\na,500,12",
+        "name,MTBF \uff08kh\uff09,MTTR \uff3bh\uff3d\na,500,12",
+        "name,MTBF (kh),MTTR [min]\n,kh,min\na,500,720",
         "name,MTBF,MTTR\na,0.5 million hours,720 min",
         "name,Failures per million hours,MDT (h)\na,2,12",
         "name,Failures/10^6 h,MDT (h)\na,2,12",
@@ -141,3 +143,7 @@ def test_a_row_gives_an_architecture_its_arguments(cli):
 )
 def test_a_list_that_could_mislead(cli, table, model, said):
     assert said in evaluated(cli, table, "--time", 1, model=model).stderr
+
+
+def test_a_row_of_totals_is_named(cli):
+    assert "a row of totals" in evaluated(cli, "name,FIT\na,20\nTotal,20", "--time", "1").stderr

@@ -14,7 +14,7 @@ from ..._circuit.compiled import FIRST_INPUT
 from ..._memory.standby import MOST_STATES
 from ..._syntax import identifiers as names
 from ..description import Description
-from ..printing import Spelling, VariableNames
+from ..printing import LawCode, Spelling, VariableNames
 from ..routines import Routine
 from ..target import Target
 
@@ -54,6 +54,7 @@ OPERATIONS = {
     "line": "line({0}, {1}, {2}, {count})",
     "chain": "chain({0}, {1}, {2}, {count})",
     "chebyshev": "chebyshev({0}, {1}, {2}, {count}, {size})",
+    "occupancy": "occupancy(&{0}, {1}, {data.kind})",
 }
 NAMES = VariableNames(
     zero="0",
@@ -122,17 +123,19 @@ class Work(NamedTuple):
     any: int
 
 
-def _work(system: Description, slots: int) -> Work:
+def _work(system: Description, code: LawCode, slots: int) -> Work:
     parts, laws = len(system.components), system.laws.count
     outputs = len(system.main.routine.outputs)
-    point = slots + 2 * laws
-    interval = 2 * (slots + parts + laws + outputs)
+    means = 2 * outputs if code.tests else 0
+    point = slots + 2 * laws + code.room + means
+    interval = 2 * (slots + parts + laws + outputs) + code.room
     if system.straight:  # gates and slopes are local variables
         batch, gradient = _LANES * (outputs + parts), 0
     else:
         batch = _LANES * (slots + outputs + parts)
         gradient = max((slots + _tape(each.routine) for each in system.paired), default=0)
-    return Work(point, batch, any=max(point, interval, batch, gradient))
+    frequency = parts + max(point, means + gradient) if code.flows else 0
+    return Work(point, batch, any=max(point, interval, batch, gradient, frequency))
 
 
 def _tape(routine: Routine) -> int:
@@ -144,14 +147,14 @@ def _tape(routine: Routine) -> int:
     return int((2 + length * per_gate).sum())
 
 
-def _context(system: Description) -> dict[str, object]:
+def _context(system: Description, code: LawCode) -> dict[str, object]:
     prefix = system.own_name(names.c_prefix)
     slots = FIRST_INPUT + 2 * len(system.components) if system.straight else system.slots
     return {
         "prefix": prefix,
         "macro": prefix.upper(),
         "slots": slots,
-        "work": _work(system, slots),
+        "work": _work(system, code, slots),
         "lanes": _LANES,
         "most_states": MOST_STATES,
     }
@@ -168,6 +171,8 @@ TARGET = Target(
         array=_array,
         bare=_bare,
         callee=_callee,
+        solution="solved({time}, {table}, {count}, {states}, {rates}, law + {place})",
+        record=lambda fields: "{" + ", ".join(fields) + "}",
     ),
     stem=names.file_stem,
     files={".h": "header.h.jinja", ".c": "source.c.jinja"},

@@ -8,12 +8,14 @@ import re
 from collections.abc import Collection, Sequence
 
 from ..._laws import runtime
+from ..._laws.chains import runtime as chains
 from ..._syntax import identifiers as names
 from ..description import Description
-from ..printing import Spelling, VariableNames
+from ..printing import LawCode, Spelling, VariableNames
 from ..target import Target
 
-# The functions that begin with an underscore are copied from _laws/runtime.py.
+# The functions that begin with an underscore are copied from _laws/runtime.py and from
+# _laws/chains/runtime.py.
 OPERATIONS = {
     "pi": repr(math.pi),
     "infinity": "math.inf",
@@ -26,7 +28,7 @@ OPERATIONS = {
     "abs": "abs({0})",
     "min": "_least({0}, {1})",
     "max": "_greatest({0}, {1})",
-    "floor": "_checked(math.floor, {0})",
+    "floor": "_floor({0})",
     "sqrt": "_checked(math.sqrt, {0})",
     "sin": "_checked(math.sin, {0})",
     "cos": "_checked(math.cos, {0})",
@@ -47,6 +49,7 @@ OPERATIONS = {
     "line": "_line({0}, {1}, {2})",
     "chain": "_chain(min({0}, 1e280), {1}, {2})",
     "chebyshev": "_chebyshev({0}, {1}, {2})",
+    "occupancy": "_occupancy({0}, {1}, {data.kind})",
 }
 NAMES = VariableNames(
     zero="0",
@@ -93,9 +96,8 @@ def _callee(form: str) -> str | None:
 
 def _helpers(calls: Collection[str]) -> list[str]:
     """The source of the runtime functions that are called, and of those that they call."""
-    known = {
-        name: inspect.getsource(f) for name, f in vars(runtime).items() if re.match("_[a-z]", name)
-    }
+    defined = vars(runtime) | vars(chains)
+    known = {name: inspect.getsource(f) for name, f in defined.items() if re.match("_[a-z]", name)}
     needed = [name for name in known if name in calls]
     for name in needed:
         needed += [other for other in known if other not in needed and f"{other}(" in known[name]]
@@ -106,7 +108,7 @@ def _prefixed(word: str, prefix: str) -> str:
     return prefix + word
 
 
-def _context(system: Description) -> dict[str, object]:
+def _context(system: Description, _code: LawCode) -> dict[str, object]:
     # A self-test reports under the same name in every language.
     return {"label": system.own_name(names.c_prefix)}
 
@@ -122,6 +124,8 @@ TARGET = Target(
         array=_array,
         bare=_bare,
         callee=_callee,
+        solution="_solved({time}, {table}, {states}, {rates})",
+        record=lambda fields: f"({', '.join(fields)})",
     ),
     stem=names.file_stem,
     files={".py": "module.py.jinja"},
