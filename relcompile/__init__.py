@@ -14,6 +14,7 @@ from ._analyses.results import Importance, Minimum
 from ._api.bounds import BoundedError, Bounds
 from ._api.building import Block, atleast, build, capacity, component, consecutive, parallel, series
 from ._api.checking import Check
+from ._api.diagnosis import Diagnosis
 from ._api.evaluation import Evaluation
 from ._api.formulas import Formulas
 from ._api.loading import from_networkx, from_pyeda, load, loads
@@ -40,6 +41,7 @@ __all__ = [
     "Bounds",
     "BudgetError",
     "Check",
+    "Diagnosis",
     "Estimate",
     "Evaluation",
     "Formulas",

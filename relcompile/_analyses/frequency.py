@@ -11,7 +11,7 @@ import numpy as np
 from .. import _budget
 from .._circuit.compiled import FAILS, WORKS, Compiled
 from .._errors import ModelError
-from .._errors.wording import command
+from .._errors.wording import command, option
 from .._inputs.inputs import NoFrequencyError, Variables, rows_of
 from .._laws.enclosure import Encloser
 from .._laws.floats import Floats
@@ -32,7 +32,17 @@ def frequency(subject: Subject) -> Any:
     return values.shaped(_plain(subject), subject)
 
 
+def require_history(subject: Subject) -> None:
+    """For all that follows a system through time. A constant holds throughout, and will do."""
+    if subject.condition:
+        raise NoFrequencyError(
+            f"knowing that {subject.condition} tells of one moment, not of the time before it",
+            hint=f"for a part that is out the whole time, set it to 0 with {option('--set')}",
+        )
+
+
 def bounds_at(subject: Subject) -> OutputBounds:
+    require_history(subject)
     subject.require_block("frequency")
     subject.inputs.require(subject.variables)
     terms = enclosed([side for flow in subject.inputs.flows for side in flow])
@@ -60,6 +70,7 @@ def frequency_bounds(subject: Subject, chances: Floats, flows: Floats) -> tuple[
     A part is critical with the slope of the unreliability by its q, less that by its p. Nothing in
     either slope is subtracted, so each is least where every p and q is.
     """
+    require_history(subject)
     if not subject.compiled.monotone:
         raise _no_bounds(f"{subject.name} is not monotone")
     inputs, program = subject.inputs, subject.compiled.program([FAILS])
@@ -92,6 +103,7 @@ def _plain(subject: Subject) -> Floats:
 
 class Meter:
     def __init__(self, subject: Subject):
+        require_history(subject)
         subject.require_block("frequency")
         subject.inputs.require_plain("a frequency")
         self._inputs, self._compiled = subject.inputs, subject.compiled

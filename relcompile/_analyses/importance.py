@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from .. import _budget, _kernel
 from .._circuit.compiled import FAILS, FIRST_INPUT, Compiled, gates
+from .._circuit.conditioned import Conditioned
 from .fussell_vesely import in_failed_cuts
 from .results import Importance
 from .subject import Subject
@@ -33,19 +34,25 @@ def importance(
     """The measures by name, and notes. Over a cycle of tests, they are ratios of averages."""
     subject.require_block("importance")
     compiled, count = subject.compiled, len(subject.names)
+    is_ratio = isinstance(compiled, Conditioned)
+    with_cuts &= not is_ratio
     fails = Fraction(0)
     stakes = [_Stakes(*[Fraction(0)] * 4)] * count
     in_cuts: list[float | None] = [0.0] * count
     for weight, moment in subject.moments():
         inputs = moment.plain_point("importance")
-        now, each = _stakes(compiled, inputs)
+        now, each = stakes_at(compiled, inputs)
         fails += Fraction(weight) * now
         stakes = [_added(x, y, Fraction(weight)) for x, y in zip(stakes, each, strict=True)]
         if now and with_cuts:
             pairs = zip(in_cuts, in_failed_cuts(compiled, inputs), strict=True)
             in_cuts = [None if x is None or y is None else x + weight * y for x, y in pairs]
-    _, structural = _slopes(compiled.program([FAILS]), [Fraction(1, 2)] * count)
     notes = []
+    if is_ratio:
+        structural = [own.slope for own in stakes_at(compiled, [0.5] * 2 * count)[1]]
+        notes.append("on this condition a part's state tells of others too, and that is counted")
+    else:
+        _, structural = _slopes(compiled.program([FAILS]), [Fraction(1, 2)] * count)
     if not fails:
         notes.append("the system cannot fail, so the ratios to its unreliability are undefined")
     if None in in_cuts:
@@ -70,8 +77,10 @@ def importance(
     return measures, notes
 
 
-def _stakes(compiled: Compiled, inputs: list[float]) -> tuple[Fraction, list[_Stakes]]:
+def stakes_at(compiled: Compiled, inputs: list[float]) -> tuple[Fraction, list[_Stakes]]:
     """The unreliability at one point, and each part's stakes in it."""
+    if isinstance(compiled, Conditioned):
+        return _conditional_stakes(compiled, inputs)
     program, q = compiled.program([FAILS]), _failing(inputs)
     fails, slopes = _slopes(program, q)
     found = []
@@ -80,6 +89,25 @@ def _stakes(compiled: Compiled, inputs: list[float]) -> tuple[Fraction, list[_St
         if min(if_works, if_failed) < fails * Fraction(_CANCELLED):
             if_works, if_failed = (_given(program, inputs, i, side) for side in ((1, 0), (0, 1)))
         found.append(_Stakes(slope, q[i] * slope, if_failed, if_works))
+    return fails, found
+
+
+def _conditional_stakes(
+    compiled: Conditioned, inputs: list[float]
+) -> tuple[Fraction, list[_Stakes]]:
+    """A part whose state the condition settles has none."""
+    (both, joint), (whole, alone) = (
+        stakes_at(compiled.derived(x.root ^ 1), inputs)
+        for x in (compiled.joint[FAILS], compiled.condition)
+    )
+    if not whole:
+        raise compiled.impossible()
+    fails, found = both / whole, []
+    for q, top, bottom in zip(_failing(inputs), joint, alone, strict=True):
+        if_failed = top.if_failed / bottom.if_failed if bottom.if_failed else fails
+        if_works = top.if_works / bottom.if_works if bottom.if_works else fails
+        slope = if_failed - if_works
+        found.append(_Stakes(slope, q * bottom.if_failed / whole * slope, if_failed, if_works))
     return fails, found
 
 

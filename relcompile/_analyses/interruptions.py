@@ -19,7 +19,7 @@ from .._laws.terms import TIME
 from .._model.blocks import PERFECT
 from .._plan.supply import node_by_node
 from . import steady
-from .frequency import Meter
+from .frequency import Meter, require_history
 from .subject import Subject
 from .supply import doubts, in_doubt, side, supply_of, surer, total
 
@@ -30,6 +30,7 @@ class NodeMeter:
     """Each method gives a row for each node and a column for each point."""
 
     def __init__(self, subject: Subject):
+        require_history(subject)
         subject.inputs.require_plain("a frequency")
         self._subject, self._inputs, self._compiled = subject, subject.inputs, subject.compiled
         self.flows = [side for flow in subject.inputs.flows for side in flow]

@@ -7,6 +7,7 @@ double-double arithmetic, and rounded outwards by a bound on the circuit's round
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import product
@@ -15,11 +16,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _budget
-from .._circuit.compiled import fold
+from .._circuit.compiled import WORKS, fold
+from .._circuit.conditioned import Conditioned
 from .._inputs.inputs import rows_of
 from .._laws.enclosure import Encloser, Range, clipped
 from .._laws.floats import Floats
 from .._laws.terms import ALPHA, LEVEL, Term, number
+from .._model.blocks import PERFECT
 from .attainment import attained
 from .subject import Subject
 
@@ -39,6 +42,8 @@ class OutputBounds(NamedTuple):
 
 def bounds(subject: Subject) -> OutputBounds:
     compiled, inputs = subject.compiled, subject.inputs
+    if isinstance(compiled, Conditioned):
+        return _ratio_bounds(subject, compiled)
     inputs.require(subject.variables)
     uncertain = [i for i, law in enumerate(inputs.laws) if law and "uncertain" in law.traits]
     two_way = [i for i in uncertain if compiled.polarity[i] == 0]
@@ -55,6 +60,20 @@ def bounds(subject: Subject) -> OutputBounds:
     )
     searched = len(two_way) <= MOST_CORNER_PARTS
     return OutputBounds(lower, upper, searched and attained(subject, table))
+
+
+def _ratio_bounds(subject: Subject, compiled: Conditioned) -> OutputBounds:
+    """An output is a / (a + b), where b is the chance of the condition without it."""
+    structure, rows = compiled.structure, []
+    for joint in compiled.joint:
+        without = compiled.derived(structure.all([compiled.condition.root, joint.root ^ 1]))
+        a, b = (bounds(replace(subject, block=PERFECT, compiled=x)) for x in (joint, without))
+        with np.errstate(invalid="ignore"):
+            least = a.lower[WORKS] / (a.lower[WORKS] + b.upper[WORKS]) * (1 - 2.0**-50)
+            most = a.upper[WORKS] / (a.upper[WORKS] + b.lower[WORKS]) * (1 + 2.0**-50)
+        rows.append((np.fmax(least, 0), np.fmin(most, 1)))
+    lower, upper = np.array(rows).swapaxes(0, 1)
+    return OutputBounds(lower, upper, False)
 
 
 def law_bounds(subject: Subject, over_spans: list[Term] | None = None) -> Floats:

@@ -15,6 +15,7 @@ from .._laws.lifetimes import exact_encloser, recovery
 from .._laws.terms import Term, to_float
 from . import values
 from .exponential_sum import exponential_sum, integral
+from .frequency import require_history
 from .intervals import OutputBounds
 from .outages import can_recover
 from .steady import steady_state
@@ -33,6 +34,7 @@ class MeanLife(NamedTuple):
 
 def mttf(subject: Subject, seed: int = 0) -> MeanLife:
     """For a system that can recover, the mean time to its first failure."""
+    require_history(subject)
     subject.require_block("MTTF")
     subject.inputs.require_values()
     if can_recover(subject):

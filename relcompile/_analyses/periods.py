@@ -144,7 +144,7 @@ def _mean_bounds(subject: Subject, start: float, end: float) -> OutputBounds:
 
 def _quick_bounds(subject: Subject) -> OutputBounds:
     """Of a monotone block in plain doubles, whose rounding is far below the quadrature's error."""
-    if not (subject.is_block and subject.compiled.monotone):
+    if subject.condition or not (subject.is_block and subject.compiled.monotone):
         return intervals.bounds(subject)
     ends = intervals.law_bounds(subject).reshape(-1, 4, subject.points)
     worst, best = (

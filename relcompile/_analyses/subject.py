@@ -9,10 +9,11 @@ from typing import TYPE_CHECKING
 
 from .. import _budget
 from .._circuit.compiled import Compiled
+from .._circuit.conditioned import Conditioned
 from .._errors import ModelError
 from .._inputs.inputs import Inputs, Variables, point_of
 from .._laws.terms import TIME, Term
-from .._model.blocks import Question, Root, Supply, under
+from .._model.blocks import Question, Reserve, Root, Supply, under
 from .._model.routes import cut_off
 from .._structure.function import FALSE, TRUE
 
@@ -63,7 +64,7 @@ class Subject:
     @property
     def remarks(self) -> list[str]:
         """A structure that is constant is most often a slip. Finding that takes a plan."""
-        if self.cut_off or self.is_folded:
+        if self.cut_off or self.is_folded or self.inputs.model.knowledge:
             return []
         return {
             TRUE: ["it works whatever its parts do"],
@@ -100,10 +101,17 @@ class Subject:
         return self.compiled.outputs.is_block
 
     def require_block(self, purpose: str) -> None:
-        if not self.is_block:
-            outputs = self.compiled.outputs
-            message = f"{self.name} is {outputs.kind}, which has no {purpose}"
-            raise ModelError(message, hint=outputs.instead)
+        self.compiled.outputs.require_block(self.name, purpose)
+
+    @property
+    def condition(self) -> str | None:
+        """What is given, if that makes the parts depend on each other."""
+        if isinstance(self.compiled, Conditioned):
+            return self.compiled.words
+        knowledge = self.inputs.model.knowledge
+        if knowledge and any(isinstance(x, Reserve) and x.known for x in self.compiled.parts):
+            return knowledge.words
+        return None
 
     def require_single(self, purpose: str) -> None:
         if self.shape:

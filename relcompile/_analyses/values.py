@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from .._circuit.compiled import FAILS, WORKS
+from .._circuit.conditioned import Conditioned
 from .._laws.catalogue import least_grades, top_level
 from .._laws.terms import ALPHA, LEVEL
 from .._values import Cut, Interval, Vague
@@ -55,7 +56,15 @@ def exact(subject: Subject, level: int = 1) -> list[Fraction]:
 
     subject.inputs.require_values()
     require_monotone_levels(subject)
-    return rationals(subject.compiled.program(), subject.inputs.exact(level))
+    compiled, chances = subject.compiled, subject.inputs.exact(level)
+    if not isinstance(compiled, Conditioned):
+        return rationals(compiled.program(), chances)
+    whole, *joint = (
+        rationals(x.program([WORKS]), chances)[0] for x in (compiled.condition, *compiled.joint)
+    )
+    if not whole:
+        raise compiled.impossible()
+    return [each / whole for each in joint]
 
 
 def uncertain(subject: Subject, bound: Callable[[Subject], OutputBounds]) -> list[Any]:
@@ -87,6 +96,8 @@ def grades(subject: Subject) -> tuple[float, float]:
 
 def require_monotone_levels(subject: Subject) -> None:
     compiled = subject.compiled
+    if subject.condition:
+        subject.inputs.refuse("levels", "has levels, so a condition on others cannot bear on it")
     if "levels" in subject.inputs.traits and subject.is_block and not compiled.monotone:
         subject.inputs.refuse("levels", f"has levels, which need {subject.name} to be monotone")
 

@@ -8,13 +8,15 @@ from typing import Any
 
 from .._analyses.subject import Subject
 from .._circuit.compiled import Compiled
+from .._circuit.conditioned import Conditioned, entangled, joined_parts
 from .._errors import ModelError, warn
 from .._errors.wording import Note
 from .._inputs.inputs import Inputs
 from .._inputs.ranges import check_arrays
 from .._laws.terms import TIME, Term, subterms, to_float
-from .._model.blocks import MISSION_TIME, Part, ResolvedModel, Root
+from .._model.blocks import MISSION_TIME, Block, Gate, Part, ResolvedModel, Root
 from .._model.certain import assuming, certain_parts
+from .._model.conditions import bearing_on
 from .._model.settings import with_settings
 from .._plan.planner import Options
 from .._values.foreign import ArrayLike
@@ -37,11 +39,23 @@ class SystemBase:
 
     @cached_property
     def _compiled(self) -> Compiled:
-        return Compiled(self._model, self._block, self._options)
+        if self._condition is None:
+            return Compiled(self._model, self._block, self._options)
+        return Conditioned(self._model, self._block, self._condition, self._options)
 
     @cached_property
     def _parts(self) -> list[Part]:
-        return self._model.parts_of(self._block)
+        if self._condition is None:
+            return self._model.parts_of(self._block)
+        return joined_parts(self._model, self._block, self._condition)
+
+    @cached_property
+    def _condition(self) -> Block | None:
+        """What is given beyond constants, if that bears on this system."""
+        if self._model.knowledge is None:
+            return None
+        conditions = bearing_on(self._model, self._model.parts_of(self._block))
+        return Gate("series", tuple(conditions)) if conditions else None
 
     @cached_property
     def _inputs(self) -> Inputs:
@@ -50,7 +64,7 @@ class SystemBase:
     def _for_numbers(self, model: ResolvedModel) -> Compiled:
         """Without the events that are certain under these settings. The last one is kept."""
         certain = certain_parts(model, self._parts) if self.name in model.events else {}
-        if not certain:
+        if not certain or self._condition:
             return self._compiled
         if self._folded is None or self._folded[0] != certain:
             root = assuming(self._block, certain, self._parts)
@@ -78,10 +92,17 @@ class SystemBase:
             >>> model["s"].notes()
             ('no time was given, so the mission time is taken as 24',)
         """
-        return as_notes(self._subject(values, t).notes)
+        return as_notes(self._subject(values, t, ratios=True).notes)
 
-    def _subject(self, values: Values = None, t: Any = None, *, fold: bool = False) -> Subject:
-        """With `fold`, it serves only for numbers: not for slopes by parts, sets or code."""
+    def _subject(
+        self, values: Values = None, t: Any = None, *, fold: bool = False, ratios: bool = False
+    ) -> Subject:
+        """With `fold`, it serves only for numbers: not for slopes by parts, sets or code.
+
+        With either that or `ratios`, its circuit may be `Conditioned`.
+        """
+        if self._model.knowledge and self._condition and not (fold or ratios):
+            raise entangled(self._model.knowledge.words, "and this result needs independent ones")
         variables: dict[Term, Any] = {}
         settings = settings_from(values, variables)
         if settings:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .._errors import ModelError, clash
 from .._errors.wording import option
-from .._model.blocks import ResolvedModel
+from .._model.blocks import Reserve, ResolvedModel
 from .._readers.graphs.formats import ENDINGS
 from .sources import XML_ENDINGS
 
@@ -30,6 +30,13 @@ def converted(
     by_ending = "open-psa" if ending in XML_ENDINGS else "rel" if ending == ".rel" else None
     if format and by_ending and format != by_ending:
         raise clash(option("--format", format), f"a {ending} file", "it could not be read back")
+    if model.knowledge and (
+        model.knowledge.conditions
+        or any(isinstance(x, Reserve) and x.known for x in model.parts)
+        or any(x.name in model.knowledge.parts for x in model.causes)
+    ):
+        hint = f"convert it as it is, and use {option('--given')} on the result"
+        raise ModelError(f"no model file can say that {model.knowledge.words}", hint=hint)
     if (format or by_ending) == "open-psa":
         from .._present.openpsa import openpsa_text
 

@@ -15,7 +15,7 @@ from .._analyses.subject import Subject
 from .._errors import ModelError, clash
 from .._errors.wording import Note, option
 from .._laws.terms import TIME
-from .._model.blocks import under
+from .._model.blocks import FAILED, PERFECT, under
 from .._values import Interval, Number, Vague, Value
 from .._values.tabular import cell, text_table
 from . import repair
@@ -224,6 +224,10 @@ def _refuse_what_has_no_effect(subject: Subject, asked: Asked) -> None:
         raise ModelError(f"{option('--seed')} has no effect here", hint=f"it is for {simulated}")
     if (asked.seed or 0) < 0:
         raise ModelError("seeds start at 0")
+    if subject.condition and (asked.hazard or asked.no_outage or asked.searches):
+        from .._analyses.frequency import require_history
+
+        require_history(subject)
     for flag, is_given in (("--frequency", asked.frequency), ("--no-outage", asked.no_outage)):
         if is_given:
             repair.require_time(subject, flag)
@@ -252,7 +256,7 @@ def _named_blocks(subject: Subject, *, asked: bool) -> list[str]:
     """For vague parts they are shown anyway, if they are few."""
     if not asked and "vague" not in subject.inputs.traits:
         return []
-    inside = set(under([subject.block])) - {subject.block}
+    inside = set(under([subject.block])) - {subject.block, PERFECT, FAILED}
     names = [name for name, block in subject.inputs.model.blocks.items() if block in inside]
     return names if asked or len(names) <= _MOST_BLOCKS else []
 

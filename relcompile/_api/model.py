@@ -115,6 +115,38 @@ class Model(Mapping[str, System]):
             converted._model = converted._origin.model()
         return converted
 
+    def given(self, states: Mapping[str, str]) -> Model:
+        """The same model, on the condition that some parts or blocks work, or have failed.
+
+        A member of a common-cause group has failed from whichever cause, which makes it likelier
+        that the others have too. Over time, the condition holds at each moment.
+
+        Args:
+            states: "works" or "failed" for each name, in which `*` is a wildcard.
+
+        Returns:
+            A model whose every result is on that condition, and on any earlier ones.
+
+        Raises:
+            ModelError: A name is unknown, or the conditions contradict each other.
+
+        Example:
+            >>> import relcompile
+            >>> model = relcompile.loads("component a, b : 0.9\\nsystem s = a or b")
+            >>> model.given({"a": "failed"})["s"].reliability()
+            0.9
+        """
+        if not isinstance(states, Mapping) or not all(
+            isinstance(x, str) for pair in states.items() for x in pair
+        ):
+            raise ModelError("expected names and their states", hint='write {"pump": "failed"}')
+        known = copy(self)
+        known._origin = self._origin._replace(given=[*self._origin.given, *states.items()])
+        known._model, known._systems = known._origin.conditioned(self._model), {}
+        if self._model.has_units:
+            known._model = replace(known._model, has_units=True)
+        return known
+
     @property
     def readings(self) -> tuple[Reading, ...]:
         """How each of its graphs, fault trees and tables of values was understood."""

@@ -477,7 +477,7 @@ class Numbers(SystemBase):
         """
         from .._analyses.steady import steady_state
 
-        subject = self._subject(values)
+        subject = self._subject(values, ratios=True)
         outputs = subject.compiled.outputs
         if unavailability and not outputs.pairs:
             subject.require_block("unavailability")

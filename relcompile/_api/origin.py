@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .. import _budget, _files
+from .._circuit.compiled import WORKS, Compiled
 from .._errors import ModelError
 from .._model import blocks
+from .._model.conditions import conditioned, contradiction
 from .._model.settings import Setting
 
 
@@ -19,12 +21,23 @@ class Origin(NamedTuple):
     settings: Sequence[Setting] = ()
     files: Sequence[Path] = ()
     encoding: str | None = None
+    given: Sequence[tuple[str, str]] = ()  # names, each with works or failed
 
     def model(self) -> blocks.ResolvedModel:
         with _budget.task("reading the model"), _files.reading_as(self.encoding):
             model = self.build(self.settings)
         tables = {id(x.reading): x.reading for x in self.settings if x.reading}
-        return replace(model, readings=(*model.readings, *tables.values()))
+        return self.conditioned(replace(model, readings=(*model.readings, *tables.values())))
+
+    def conditioned(self, model: blocks.ResolvedModel) -> blocks.ResolvedModel:
+        if not self.given:
+            return model
+        model = conditioned(model.knowledge.before if model.knowledge else model, self.given)
+        assert model.knowledge is not None
+        whole = Compiled(model, blocks.Gate("series", model.knowledge.conditions))
+        if not whole.point([0.5] * 2 * len(whole.parts), once=True)[WORKS]:
+            raise contradiction(model.knowledge.words)
+        return model
 
 
 def output_path(path: str | PathLike[str], inputs: Sequence[Path]) -> Path:

@@ -7,11 +7,16 @@ from os import PathLike
 from pathlib import Path
 
 from .._analyses.subject import Subject
+from .._circuit.compiled import Compiled
+from .._circuit.outputs import Outputs
 from .._errors import clash
 from .._errors.wording import option
+from .._model.blocks import Gate, Part, Question
+from .._model.conditions import conditions_within
 from .._values.foreign import ArrayLike, Figure
 from .bounds import Bounds, bounds
 from .checking import Check, check
+from .diagnosis import Diagnosis
 from .given import Values, whole_number
 from .ranking import Estimate, Ranking
 from .results import as_notes
@@ -46,17 +51,19 @@ class System(Symbolic):
     def __repr__(self) -> str:
         return f"<System {self.name}>"
 
-    def _at(self, values: Values, t: ArrayLike | None, steady_state: bool) -> Subject:
+    def _at(
+        self, values: Values, t: ArrayLike | None, steady_state: bool, *, ratios: bool = False
+    ) -> Subject:
         """At a time, or in the long run."""
         if not steady_state:
-            return self._subject(values, t)
+            return self._subject(values, t, ratios=ratios)
         if t is not None:
             raise clash(
                 option("--steady-state", True), option("--time"), "the long run has no time"
             )
         from .._analyses.steady import in_steady_state
 
-        return in_steady_state(self._subject(values))
+        return in_steady_state(self._subject(values, ratios=ratios))
 
     def check(self) -> Check:
         """Validates the system and plans the work, without doing it.
@@ -70,7 +77,7 @@ class System(Symbolic):
             >>> grid.check().components
             24
         """
-        return check(self._subject())
+        return check(self._subject(ratios=True))
 
     def paths(
         self,
@@ -155,7 +162,7 @@ class System(Symbolic):
         """
         from .._analyses.importance import importance
 
-        subject = self._at(values, t, steady_state)
+        subject = self._at(values, t, steady_state, ratios=not self.nodes)
         if self.nodes:
             from .supply_ranking import rank_supply
 
@@ -165,6 +172,47 @@ class System(Symbolic):
         ranking._sources = files_read(subject.inputs.model)
         ranking.notes = as_notes(subject.notes, notes)
         return ranking
+
+    def diagnose(
+        self, values: Values = None, t: float | str | None = None, *, steady_state: bool = False
+    ) -> Diagnosis:
+        """The probability that each part has failed, given that the system has.
+
+        `Model.given` adds what an inspection has found so far.
+
+        Args:
+            values: Settings for this call; no arrays.
+            t: The time.
+            steady_state: In the long run instead, averaged over any periodic tests.
+
+        Returns:
+            The probabilities. A member of a common-cause group has failed from whichever cause.
+
+        Raises:
+            ModelError: A part has no plain value, or needs a time; or the system cannot fail.
+
+        Example:
+            >>> import relcompile
+            >>> model = relcompile.loads("component a, b, c : 0.5\\nsystem s = a and b and c")
+            >>> model.given({"a": "works", "b": "works"})["s"].diagnose().failed
+            {'a': 0.0, 'b': 0.0, 'c': 1.0}
+        """
+        from .._analyses.diagnosis import diagnose, with_the_known
+
+        Outputs(self._block).require_block(self.name, "diagnosis")
+        assert isinstance(self._block, Part | Gate | Question)
+        model = self._model
+        given = Gate("series", tuple(conditions_within(model, self.name)))
+        unnoticed = Gate("parallel", (self._block, Gate("not", (given,))))
+        whole = System(self.name, model, unnoticed, self._options)
+        whole._condition = None
+        subject = whole._at(values, t, steady_state)
+        condition = None
+        if given.operands:
+            condition = Compiled(model, given, self._options, subject.compiled.parts)
+        failed, notes = diagnose(subject, condition)
+        sources = files_read(subject.inputs.model)
+        return Diagnosis(with_the_known(subject, failed), as_notes(subject.notes, notes), sources)
 
     def bounds(
         self, values: Values = None, t: float | str | None = None, *, pruned: int | None = None
@@ -346,6 +394,6 @@ class System(Symbolic):
         """
         from .._present.plots import figure
 
-        series = [(each.name, each._subject(values, t)) for each in (self, *others)]
+        series = [(each.name, each._subject(values, t, ratios=True)) for each in (self, *others)]
         drawn: Figure = figure(series, kind, log=log, steady_state=steady_state)
         return drawn

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from .. import _budget, _kernel
 from .._errors import BudgetError
 from .._errors.wording import command
-from .._model.blocks import PERFECT, ResolvedModel, Root
+from .._model.blocks import PERFECT, Part, ResolvedModel, Root
 from .._plan.logic import Logic
 from .._plan.planner import DEFAULTS, Options, Plan
 from .._plan.steps import BYTES_PER_GATE, NetworkStep
@@ -33,8 +33,14 @@ _ADVICE = f"{command('eval')} at a single point needs no stored circuit"
 class Compiled:
     """Holds no values, so it serves a model under any settings that keep its shape."""
 
-    def __init__(self, model: ResolvedModel, block: Root, options: Options = DEFAULTS):
-        self.parts = model.parts_of(block)
+    def __init__(
+        self,
+        model: ResolvedModel,
+        block: Root,
+        options: Options = DEFAULTS,
+        parts: list[Part] | None = None,  # if it is to take more than its own
+    ):
+        self.parts = model.parts_of(block) if parts is None else parts
         self.outputs = Outputs(block)
         self.options = options
         self.structure = Structure()

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from .._discrete.partitions import partition_names
+from .._errors import ModelError
 from .._errors.wording import either
 from .._model.blocks import EventTree, Root, States, Supply
 
@@ -50,6 +51,10 @@ class Outputs:
     def is_block(self) -> bool:
         """Whether it has one structure function, which works or fails."""
         return self.kind == "a block"
+
+    def require_block(self, name: str, purpose: str) -> None:
+        if not self.is_block:
+            raise ModelError(f"{name} is {self.kind}, which has no {purpose}", hint=self.instead)
 
     @cached_property
     def _all(self) -> list[Output]:

@@ -28,6 +28,7 @@ for _command in (
     questions.cuts,
     questions.bounds,
     questions.importance,
+    questions.diagnose,
     questions.simulate,
     sweep.sweep,
     documents.explain,

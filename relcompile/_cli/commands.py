@@ -63,6 +63,12 @@ _OPTIONS = {
         type=click.Path(path_type=Path),
         help="Settings from CSV or xlsx.",
     ),
+    "given": click.option(
+        "--given",
+        metavar="NAME=STATE",
+        multiple=True,
+        help="On the condition that a part or block has failed, or works.",
+    ),
     "links": click.option("--links", metavar="LAW", help="For a graph file: the law of each link."),
     "nodes": click.option("--nodes", metavar="LAW", help="For a graph file: the law of each node."),
     "terminals": click.option(
@@ -144,14 +150,14 @@ def command(
 
         @wraps(function)
         def run(**options: Any) -> None:
-            given = {key: options.pop(key) for key in shared}
-            with guarded(**{key: given.pop(key) for key in _LIMITS}):
+            common = {key: options.pop(key) for key in shared}
+            with guarded(**{key: common.pop(key) for key in _LIMITS}):
                 for key in () if solves else ("method", "minimise"):
-                    if given[key]:
+                    if common[key]:
                         raise click.UsageError(
                             f"--{key} has no effect on {name}, which builds no circuit"
                         )
-                function(Session.of(**given), **options)
+                function(Session.of(**common), **options)
 
         own = vars(run).pop("__click_params__", [])
         for option in reversed(shared.values()):

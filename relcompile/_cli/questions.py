@@ -8,7 +8,7 @@ from typing import Any
 
 import click
 
-from relcompile import ModelError, Ranking, Reading, System
+from relcompile import Diagnosis, ModelError, Ranking, Reading, System
 
 from . import parameters
 from .commands import command
@@ -151,6 +151,25 @@ def importance(
         return whole if top is None else whole.top(top)
 
     session.answer(ranking, with_notes=False, output=output)  # every key of its JSON is a part
+
+
+@command("diagnose")
+@parameters.one_time
+@click.option("--steady-state", is_flag=True, help="In the long run, averaged over any tests.")
+@click.option("--top", metavar="N", type=click.IntRange(1), help="Only the N likeliest parts.")
+@parameters.output("Write the list to a .csv or .xlsx file.")
+def diagnose(
+    session: Session, time: float | None, steady_state: bool, top: int | None, output: Path | None
+) -> None:
+    """Tell which parts have most likely failed, given that the system has."""
+    if output:
+        _require_one(list(session.model))
+
+    def diagnosis(system: System) -> Diagnosis:
+        whole = system.diagnose(None, time, steady_state=steady_state)
+        return whole if top is None else whole.top(top)
+
+    session.answer(diagnosis, output=output)
 
 
 @command("simulate", solves=False)

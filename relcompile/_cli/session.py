@@ -15,7 +15,9 @@ import relcompile
 from relcompile import (
     BoundedError,
     BudgetError,
+    Diagnosis,
     Model,
+    ModelError,
     Note,
     Ranking,
     Result,
@@ -34,6 +36,7 @@ class Session:
     as_json: bool
     values: Sequence[str | Path]
     loading: Mapping[str, Any]  # the other arguments of load()
+    given: Sequence[str] = ()
 
     @classmethod
     def of(
@@ -44,21 +47,28 @@ class Session:
         as_json: bool,
         sets: Sequence[str],
         tables: Sequence[Path],
+        given: Sequence[str],
         **loading: Any,
     ) -> Session:
         """--set and --values count in the order in which they were given."""
         waiting: dict[str, list[str | Path]] = {"--set": list(sets), "--values": list(tables)}
         order = click.get_current_context().meta["settings"]
         values = [waiting[flag].pop(0) for flag in order if waiting[flag]]
-        given = {name: value for name, value in loading.items() if value is not None}
-        return cls(files, chosen, as_json, values, given)
+        stated = {name: value for name, value in loading.items() if value is not None}
+        return cls(files, chosen, as_json, values, stated, given)
 
     @cached_property
     def whole_model(self) -> Model:
         model = relcompile.load(self.files, self.values, **self.loading)
         if click.get_current_context().meta.get(TIME_HAS_UNIT) and not model.time_unit:
             say("warning: the model has no units, so it is taken to count in hours\n", err=True)
-            return model.in_hours()
+            model = model.in_hours()
+        for text in self.given:
+            name, _, state = text.rpartition("=")
+            if not name:
+                hint = f"write --given {printable(text.strip('='))}=failed, or =works"
+                raise ModelError("expected NAME=failed or NAME=works", hint=hint)
+            model = model.given({name.strip(): state.strip().lower()})
         return model
 
     @cached_property
@@ -88,7 +98,7 @@ class Session:
                 failures[name], results[name] = error.with_traceback(None), _unfinished(error)
                 continue
             written = ""
-            if output and isinstance(result, Ranking | SupplyEvaluation):
+            if output and isinstance(result, Diagnosis | Ranking | SupplyEvaluation):
                 written = f"  wrote {printable(str(result.write(output)))}\n"
             notes = [note for note in result.notes if not was_warned_of(note)]
             if not self.as_json:

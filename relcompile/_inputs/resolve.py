@@ -104,6 +104,9 @@ class Resolver:
         laws = [law for law in map(self._law, parts) if law]
         if len(laws) < len(parts):
             return None
+        if reserve.known and reserve.kind == "time_reserve":
+            message = f"{reserve.name} depends on its unit's past, which a condition does not tell"
+            raise ModelError(message, reserve.position, "give the state of the whole block")
         recovers = any("recovers" in x.traits and recovery(x).seen for x in laws)
         if reserve.kind == "crews" and not recovers:
             warn(f"{reserve.position}: the crews of {reserve.name} have no repairable part")

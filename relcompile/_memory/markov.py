@@ -93,4 +93,10 @@ def failed_shares(roster: Roster, law: Term) -> dict[tuple[Part, ...], Term]:
         found[tuple(unit.parts)] = Term(
             law.op, law.args, replace(law.data, measures=measures, conditional=False)
         )
+    combinations = np.arange(len(law.data.measures)) // 2
+    for bit, part in enumerate(roster.others):
+        measures = law.data.measures * (combinations >> bit & 1)[:, None]
+        found[part,] = Term(
+            law.op, law.args, replace(law.data, measures=measures, conditional=False)
+        )
     return found

@@ -11,7 +11,16 @@ from typing import NamedTuple
 from .._discrete.dag import children_first
 from .._errors import ModelError, limits
 from .._laws.terms import ONE, ZERO, Term, subterms
-from .._model.blocks import Block, Gate, Part, Reserve, ResolvedModel, contents_of, operands_of
+from .._model.blocks import (
+    Block,
+    Gate,
+    Part,
+    Reserve,
+    ResolvedModel,
+    contents_of,
+    operands_of,
+    under,
+)
 from .._model.settings import with_params
 
 SYMMETRIC = ("series", "parallel", "xor", "atleast", "capacity")
@@ -86,6 +95,14 @@ class Roster:
         self._uses.update(x for x in children_first([x for x, _ in root.known], contents_of))
         self._seen: set[Block] = set()
         self._open(root, None, (), 0)
+        for part in (x for x in under(x for x, _ in root.known) if isinstance(x, Part)):
+            if part not in self._seen:
+                message = (
+                    f"the chain of {root.name} does not follow {part.name}, so it cannot be given"
+                )
+                raise ModelError(
+                    message, root.position, "give the state of the block that holds it"
+                )
 
     @property
     def groups(self) -> list[Group]:

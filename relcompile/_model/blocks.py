@@ -152,7 +152,7 @@ class EventTree:
 
 Block: TypeAlias = Part | Gate | Question
 Root: TypeAlias = Block | States | Supply | EventTree  # what a system can be
-PERFECT = Gate("series", ())
+PERFECT, FAILED = Gate("series", ()), Gate("parallel", ())
 MISSION_TIME = "mission_time"  # the param that gives the time when nothing else does
 
 
@@ -175,6 +175,15 @@ class Given(NamedTuple):
     position: Position | None
 
 
+class Knowledge(NamedTuple):
+    """What a model is conditioned on. All of it is a constant in the systems already."""
+
+    before: ResolvedModel
+    parts: Mapping[str, bool]  # whether each works
+    conditions: tuple[Block, ...]  # these work, and that tells something about their parts
+    words: str
+
+
 @dataclass(frozen=True, eq=False)
 class ResolvedModel:
     systems: Mapping[str, Root]
@@ -193,6 +202,7 @@ class ResolvedModel:
     events: frozenset[str] = frozenset()  # the parts, blocks and systems that stand for failures
     labels: Mapping[str, str] = field(default_factory=dict)  # of some of those
     unread: Mapping[Part, ModelError] = field(default_factory=dict)  # why a part has no value
+    knowledge: Knowledge | None = None
     part_named: dict[str, Part] = field(init=False)
 
     def __post_init__(self) -> None:

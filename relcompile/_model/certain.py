@@ -8,9 +8,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from .blocks import PERFECT, Block, EventTree, Gate, Part, ResolvedModel, Root, under
-
-_FAILED = Gate("parallel", ())
+from .blocks import FAILED, PERFECT, Block, EventTree, Gate, Part, ResolvedModel, Root, under
 
 
 def certain_parts(model: ResolvedModel, parts: Sequence[Part]) -> dict[Part, bool]:
@@ -21,7 +19,7 @@ def certain_parts(model: ResolvedModel, parts: Sequence[Part]) -> dict[Part, boo
 
 def assuming(root: Root, works: Mapping[Part, bool], parts: Sequence[Part]) -> Root:
     """The root with those parts as constants. It keeps all its `parts`, so its inputs stay too."""
-    new: dict[Root, Block] = {part: PERFECT if x else _FAILED for part, x in works.items()}
+    new: dict[Root, Block] = {part: PERFECT if x else FAILED for part, x in works.items()}
     for block in under([root]):
         if isinstance(block, Gate):
             new[block] = _reduced(block, [new.get(x, x) for x in block.operands])
@@ -33,11 +31,11 @@ def assuming(root: Root, works: Mapping[Part, bool], parts: Sequence[Part]) -> R
 
 
 def _reduced(gate: Gate, operands: list[Block]) -> Block:
-    if gate.kind == "not" and operands[0] in (PERFECT, _FAILED):
-        return _FAILED if operands[0] is PERFECT else PERFECT
+    if gate.kind == "not" and operands[0] in (PERFECT, FAILED):
+        return FAILED if operands[0] is PERFECT else PERFECT
     if gate.kind not in ("series", "parallel"):
         return replace(gate, operands=tuple(operands))
-    idle, decisive = (PERFECT, _FAILED) if gate.kind == "series" else (_FAILED, PERFECT)
+    idle, decisive = (PERFECT, FAILED) if gate.kind == "series" else (FAILED, PERFECT)
     if decisive in operands:
         return decisive
     left = [operand for operand in operands if operand is not idle]
