@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from pathlib import Path
@@ -51,6 +52,12 @@ class Cli:
 def cli(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     return Cli(tmp_path)
+
+
+@pytest.fixture
+def free_memory():
+    """A limit counts every diagram in the process, also those that earlier tests have dropped."""
+    gc.collect()
 
 
 @pytest.fixture(scope="session")

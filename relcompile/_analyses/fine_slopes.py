@@ -16,7 +16,7 @@ from .subject import Subject
 _CANCELLED = mp.mpf(10) ** (10 - precise.DIGITS)
 
 
-class Slope(NamedTuple):
+class Decline(NamedTuple):
     density: float
     hazard: float
 
@@ -32,7 +32,7 @@ class FineSlopes:
         self._sides = [side for law in subject.inputs.chances for side in law]
         self._slopes = by_time(self._sides)
 
-    def at(self, point: Mapping[Term, float]) -> Slope:
+    def at(self, point: Mapping[Term, float]) -> Decline:
         found = precise.evaluate([*self._sides, *self._slopes], point)
         sides = list(map(_Moving, found[: len(self._sides)], found[len(self._sides) :]))
         table = []
@@ -42,12 +42,12 @@ class FineSlopes:
         works, fails = fold(self._program, zero, one, [table[x] for x in self._inputs.rows], _gate)
         return _slope(works.value, -works.slope if works.value < fails.value else fails.slope)
 
-    def without(self, tables: Sequence[Term], point: Mapping[Term, float]) -> Slope:
+    def without(self, tables: Sequence[Term], point: Mapping[Term, float]) -> Decline:
         """As if the blocks with these tables had certainly failed."""
         slopes = (apply("chebyshev", TIME, data=table.data.slope) for table in tables)
         return self.at({**point, **dict.fromkeys(tables, 1e50), **dict.fromkeys(slopes, 0.0)})
 
-    def at_start(self, point: Mapping[Term, float]) -> Slope:
+    def at_start(self, point: Mapping[Term, float]) -> Decline:
         """The limit from the right, which may be infinite, from each law's series in t."""
         constants = {variable: x for variable, x in point.items() if "time" not in variable.traits}
         forms = [x for x in asymptotes.expansions(self._sides, constants, late=False) if x]
@@ -70,8 +70,8 @@ def _initial_slope(form: Series) -> Real:
     return (change * series.monomial(Order(1))).limit
 
 
-def _slope(works: Real, density: Real) -> Slope:
-    return Slope(float(density), float(density / works if works else mp.nan))
+def _slope(works: Real, density: Real) -> Decline:
+    return Decline(float(density), float(density / works if works else mp.nan))
 
 
 def _complement(x: _Moving) -> _Moving:

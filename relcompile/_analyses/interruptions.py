@@ -13,7 +13,7 @@ from .. import _budget
 from .._circuit.compiled import FAILS, WORKS
 from .._circuit.slopes import Slope, drifts, failing
 from .._errors import ModelError
-from .._inputs.inputs import rows_of
+from .._inputs.inputs import Variables, rows_of
 from .._laws.floats import Floats
 from .._laws.terms import TIME
 from .._model.blocks import PERFECT
@@ -40,14 +40,15 @@ class NodeMeter:
     def notes(self) -> list[str]:
         return doubts("frequency", self._doubtful)
 
+    def at(self, variables: Variables, points: int) -> Floats:
+        table = self._inputs.table(variables, points)
+        return self.weigh(table, rows_of(self.flows, variables, points), variables.get(TIME))
+
     def now(self) -> Floats:
-        inputs, subject = self._inputs, self._subject
-        inputs.require(subject.variables)
-        found = []
-        for variables, points in inputs.chunks(subject.variables, subject.points):
-            flows = rows_of(self.flows, variables, points)
-            found.append(self.weigh(inputs.table(variables, points), flows, variables.get(TIME)))
-        return np.hstack(found)
+        subject = self._subject
+        self._inputs.require(subject.variables)
+        chunks = self._inputs.chunks(subject.variables, subject.points)
+        return np.hstack([self.at(*chunk) for chunk in chunks])
 
     def in_the_long_run(self) -> Floats:
         subject = self._subject

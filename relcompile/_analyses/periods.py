@@ -19,6 +19,7 @@ from .._laws.paces import briefest_time
 from .._laws.terms import LEVEL, TIME, subterms
 from . import intervals, values
 from .frequency import Meter, bounds_at
+from .interruptions import NodeMeter
 from .intervals import OutputBounds
 from .subject import Subject
 
@@ -188,10 +189,15 @@ def _failure_bounds(subject: Subject, start: float, end: float) -> OutputBounds:
 
 def expected_failures(subject: Subject, start: float, end: float) -> float:
     """After the start, and until the end. A system that is down from the start has not failed."""
-    meter = Meter(subject)
+    return float(failure_counts(subject, Meter(subject), start, end)[0])
+
+
+def failure_counts(subject: Subject, meter: Meter | NodeMeter, start: float, end: float) -> Floats:
+    """The same, for each row of the meter."""
     subject.require_single("the number of failures")
+    none = np.zeros(len(subject.compiled.outputs.nodes) or 1)
     if start == end or "time" not in subject.inputs.traits:
-        return 0.0
+        return none
     check_period(start, end)
     bends = _bends(subject, end)
     panels = _panels(subject, start, end, bends, gaps=True)
@@ -204,19 +210,17 @@ def expected_failures(subject: Subject, start: float, end: float) -> float:
 
     def rates(t: Floats) -> Floats:
         chunks = subject.inputs.chunks({**subject.variables, TIME: t}, len(t))
-        return np.hstack([meter.at(*chunk) for chunk in chunks])[None]
+        return np.atleast_2d(np.hstack([meter.at(*chunk) for chunk in chunks]))
 
-    gradual = float(_integral(subject, rates, panels)[0]) if len(panels.starts) else 0.0
-    return gradual + _in_jumps(subject, meter, before, after)
+    gradual = _integral(subject, rates, panels) if len(panels.starts) else none
+    return gradual + (_in_jumps(subject, meter, before, after) if len(before) else none)
 
 
-def _in_jumps(subject: Subject, meter: Meter, before: Floats, after: Floats) -> float:
+def _in_jumps(subject: Subject, meter: Meter | NodeMeter, before: Floats, after: Floats) -> Floats:
     """The failures within instants, as if each part's chance moved evenly across them.
 
     A test at the same moment comes after, so what it would repair is left as it was.
     """
-    if not len(before):
-        return 0.0
     inputs = subject.inputs
     early = inputs.table({**subject.variables, TIME: before}, len(before))
     clocks = inputs.clocks
@@ -228,10 +232,10 @@ def _in_jumps(subject: Subject, meter: Meter, before: Floats, after: Floats) -> 
 
     def rates(share: Floats, jump: quadrature.Labels) -> Floats:
         table = early[:, jump] * (1 - share) + late[:, jump] * share
-        return meter.weigh(table, flows[:, jump])[None]
+        return np.atleast_2d(meter.weigh(table, flows[:, jump]))
 
     whole = np.zeros(len(before)), np.ones(len(before))
-    return float(quadrature.integrate(rates, *whole, np.arange(len(before)), _TOLERANCE).values[0])
+    return quadrature.integrate(rates, *whole, np.arange(len(before)), _TOLERANCE).values
 
 
 def failures_so_far(subject: Subject) -> Any:

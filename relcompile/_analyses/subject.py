@@ -23,6 +23,10 @@ if TYPE_CHECKING:
 CUTS = 11
 
 
+class NotSingleError(ModelError):
+    """A result is found for one point at a time."""
+
+
 @dataclass(frozen=True)
 class Subject:
     name: str
@@ -115,7 +119,7 @@ class Subject:
 
     def require_single(self, purpose: str) -> None:
         if self.shape:
-            raise ModelError(f"{purpose} takes single values, not arrays or ranges")
+            raise NotSingleError(f"{purpose} takes single values, not arrays or ranges")
 
     def plain_point(self, purpose: str) -> list[float]:
         """p and q of each part, for what needs a block at one point."""

@@ -12,6 +12,7 @@ import numpy as np
 from .._laws.floats import Floats
 
 _DROPPED_BITS = 39  # of a double, which leaves a quantile's bin narrower than 2^-13 of its value
+_INFINITE = 0x7FF << 52 - _DROPPED_BITS
 QUANTILE_ERROR = 2.0**-14
 
 
@@ -30,15 +31,16 @@ class Summary:
     def of(cls, x: Floats) -> Summary:
         keys, counts = np.unique((x + 0.0).view(np.int64) >> _DROPPED_BITS, return_counts=True)
         bins = Counter(dict(zip(keys.tolist(), counts.tolist(), strict=True)))
-        mean = float(x.mean())
-        return cls(
-            len(x), mean, float(((x - mean) ** 2).sum()), float(x.min()), float(x.max()), bins
-        )
+        with np.errstate(invalid="ignore"):  # a mean time may be infinite
+            mean = float(x.mean())
+            squares = float(((x - mean) ** 2).sum())
+        return cls(len(x), mean, squares, float(x.min()), float(x.max()), bins)
 
     def absorb(self, other: Summary) -> None:
         total, gap = self.count + other.count, other.mean - self.mean
         self.squares += other.squares + gap * gap * self.count * other.count / total
-        self.mean, self.count = self.mean + gap * other.count / total, total
+        self.mean += gap * other.count / total if math.isfinite(gap) else other.mean
+        self.count = total
         self.least, self.greatest = min(self.least, other.least), max(self.greatest, other.greatest)
         self.bins.update(other.bins)
 
@@ -58,6 +60,8 @@ class Summary:
         place = np.searchsorted(np.cumsum([self.bins[key] for key in keys]), rank)
         if keys[place] == 0:  # the bin of 0, and of what is too small to keep its digits
             return self.least
+        if keys[place] >= _INFINITE:
+            return self.greatest
         middle = np.int64((2 * keys[place] + 1) << _DROPPED_BITS - 1).view(np.float64)
         return min(max(float(middle), self.least), self.greatest)
 

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 from .._circuit.compiled import FAILS, WORKS, Compiled
 from .._circuit.slopes import Slope, failing, weighted_slopes
 from .._errors import ModelError, listing
-from .._errors.wording import option
 from .._model.blocks import Supply
 from .._model.routes import reached
 from .._values import Cut, Interval, Vague
@@ -43,9 +42,13 @@ def unreachable(supply: Supply) -> list[int]:
 
 
 def cut_off(subject: Subject) -> dict[int, float]:
-    """The probability of each node that it has no supply, by its number, at one point."""
-    found = subject.compiled.point(_point(subject, "the risk of each node"), once=True)
-    return dict(zip(supply_of(subject).weights, found[FAILS::2], strict=True))
+    """The probability of each node that it has no supply, by its number."""
+    risks = dict.fromkeys(supply_of(subject).weights, 0.0)
+    for weight, moment in subject.moments():
+        found = subject.compiled.point(_point(moment, "the risk of each node"), once=True)
+        for node, risk in zip(risks, found[FAILS::2], strict=True):
+            risks[node] += weight * risk
+    return risks
 
 
 def unserved(subject: Subject) -> float:
@@ -96,17 +99,6 @@ def _enclosed(weights: Sequence[Fraction], ends: Sequence[tuple[Any, Any]]) -> t
     return lower * (1 - error), upper * (1 + error)
 
 
-def long_run(subject: Subject) -> Subject:
-    """With each part in its steady state."""
-    from .steady import is_tested, settled
-
-    subject.inputs.require_plain("a ranking or map of the long run")
-    if is_tested(subject):
-        reason = "is tested, so the long run is a cycle and no single state"
-        subject.inputs.refuse("periodic", reason, f"give {option('--time')} instead")
-    return settled(subject)
-
-
 def birnbaum(subject: Subject) -> tuple[dict[str, float], list[str]]:
     """For each part, the unserved weight with it failed less that with it working; and notes."""
     inputs, compiled = _point(subject, "importance"), subject.compiled
@@ -121,13 +113,33 @@ def birnbaum(subject: Subject) -> tuple[dict[str, float], list[str]]:
 
 
 def ranking(subject: Subject) -> tuple[dict[str, SupplyImportance], list[str]]:
-    """The measures by name, and notes."""
+    """The measures by name, and notes. Over a cycle of tests, they are ratios of averages."""
+    now = 0.0
+    notes: list[str] = []
+    sums = [[0.0] * 4 for _ in subject.names]
+    for weight, moment in subject.moments():
+        unserved_then, stakes, remarks = _stakes(moment)
+        now, notes = now + weight * unserved_then, notes or remarks
+        for own, more in zip(sums, stakes, strict=True):
+            own[:] = (x + weight * y for x, y in zip(own, more, strict=True))
+    if not now:
+        notes.append("no demand can go unserved, so the ratios to that are undefined")
+    measures = {}
+    for name, (slope, gain, if_works, if_failed) in zip(subject.names, sums, strict=True):
+        if now:
+            reduction = now / if_works if if_works else math.inf
+            measures[name] = SupplyImportance(slope, gain, gain / now, if_failed / now, reduction)
+        else:
+            measures[name] = SupplyImportance(slope, gain, None, None, None)
+    return measures, notes
+
+
+def _stakes(subject: Subject) -> tuple[float, list[tuple[float, ...]], list[str]]:
+    """U; for each part U0 - U1, U - U1, U1 and U0, as in `SupplyImportance`; and notes."""
     slopes, notes = birnbaum(subject)
     inputs, compiled = _point(subject, "importance"), subject.compiled
     program = compiled.program(side(compiled, FAILS))
     now = total(subject, program.evaluate(inputs))
-    if not now:
-        notes.append("no demand can go unserved, so the ratios to that are undefined")
 
     def given(part: int, chance: tuple[float, float], change: float) -> float:
         if now + change >= _CANCELLED * now:
@@ -135,17 +147,12 @@ def ranking(subject: Subject) -> tuple[dict[str, SupplyImportance], list[str]]:
         changed = [*inputs[: 2 * part], *chance, *inputs[2 * part + 2 :]]
         return float(total(subject, program.evaluate(changed)))
 
-    measures = {}
-    for part, (name, slope) in enumerate(slopes.items()):
+    stakes: list[tuple[float, ...]] = []
+    for part, slope in enumerate(slopes.values()):
         p, q = inputs[2 * part : 2 * part + 2]
         gain = q * slope + 0.0
-        if not now:
-            measures[name] = SupplyImportance(slope, gain, None, None, None)
-            continue
-        if_works, if_failed = given(part, (1, 0), -gain), given(part, (0, 1), p * slope)
-        reduction = now / if_works if if_works else math.inf
-        measures[name] = SupplyImportance(slope, gain, gain / now, if_failed / now, reduction)
-    return measures, notes
+        stakes.append((slope, gain, given(part, (1, 0), -gain), given(part, (0, 1), p * slope)))
+    return now, stakes, notes
 
 
 def side(compiled: Compiled, which: int) -> list[int]:

@@ -18,6 +18,7 @@ from .._plan.planner import Options
 from .._values.foreign import ArrayLike, DataFrame, Figure
 from .._values.tabular import html_table
 from .formulas import Formulas, formulas
+from .numbers import Period
 from .origin import Origin, output_path
 from .results import Result
 from .sweep import Sweep
@@ -286,6 +287,15 @@ class Model(Mapping[str, System]):
         path: Destination = None,
         write: Callable[[str], object] | None = None,
         keep: bool | None = None,
+        steady_state: bool = False,
+        mttf: bool = False,
+        mean: Period | None = None,
+        sil: bool = False,
+        frequency: bool = False,
+        no_outage: bool = False,
+        hazard: bool = False,
+        minimum: Period | None = None,
+        time_to: float | None = None,
     ) -> Sweep:
         """Evaluates the systems over many scenarios, which come from one of the first three.
 
@@ -303,6 +313,16 @@ class Model(Mapping[str, System]):
             path: A CSV file to stream the rows to.
             write: A function that is given the same text, piece by piece.
             keep: Hold the rows in memory. By default they are held unless they are streamed.
+            steady_state: As in `System.evaluate`, as are the rest. Each figure is a column, named
+                by its keys, such as `steady_state.unavailability`.
+            mttf: The mean time to the first failure.
+            mean: The means over this period.
+            sil: The safety integrity levels.
+            frequency: Failures per unit of time at `t`, and their number so far.
+            no_outage: The probability of none by `t`.
+            hazard: The density and the hazard rate at `t`.
+            minimum: The lowest reliability in this period.
+            time_to: When the reliability first falls to this.
 
         Returns:
             The rows that were kept, and a summary for each system.
@@ -322,9 +342,20 @@ class Model(Mapping[str, System]):
         target = None if path is None else output_path(path, [*self._inputs(), *tables])
         keep = path is None and write is None if keep is None else keep
         cases = Cases(scenarios, grid or {}, draws or {}, samples, seed, t)
+        wanted = {
+            "steady_state": steady_state,
+            "mttf": mttf,
+            "mean": mean,
+            "sil": sil,
+            "frequency": frequency,
+            "no_outage": no_outage,
+            "hazard": hazard,
+            "minimum": minimum,
+            "time_to": time_to,
+        }
         systems = list(self.select().values())
         with _files.reading_as(self._origin.encoding):
-            return sweep(systems, cases, Delivery(target, write, keep), scheduler)
+            return sweep(systems, cases, wanted, Delivery(target, write, keep), scheduler)
 
     def explain(
         self,

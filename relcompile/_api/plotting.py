@@ -59,7 +59,7 @@ def figure(
         settings = [f"{name}={value}" for name, value in variant.items()]
         for system in systems:
             words = [system.name, *settings] if len(systems) > 1 or not variant else settings
-            series.append((", ".join(words), system._subject(None, t)))
+            series.append((", ".join(words), system._subject(None, t, ratios=True)))
     drawn: Figure = plots.figure(series, kind, log=style.log, steady_state=style.steady_state)
     labels = {"title": style.title, "xlabel": style.xlabel}
     plots.restyle(drawn, style.size, {key: x for key, x in labels.items() if x is not None})

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -17,14 +18,19 @@ from .._errors import ModelError, Source, listing
 from .._errors.wording import both_wordings
 from .._laws.floats import Floats
 from .._memory.reserves import NoArraysError
-from .._model.blocks import Supply
+from .._model.blocks import ResolvedModel, Supply
 from .._model.settings import FAILING
 from .._present.sheets import csv_cell
 from .base import SystemBase
 from .draws import Draw
+from .numbers import Numbers
+from .swept_figures import figures
 
 SHARD = 1 << 14  # rows. It is fixed, so that a seed gives the same draws on any number of workers.
 _MOST_CELLS = 1 << 21  # in a shard of a supply, which has two columns for each node
+_TOTAL = re.compile(
+    r"((steady_state|mean)\.)?((un)?served|saifi|saidi|caidi)(\.(lower|peak|upper))?"
+)
 
 
 class Shard(NamedTuple):
@@ -40,13 +46,14 @@ class Shard(NamedTuple):
 class Job:
     """The name `t` is the time. The last axis of the grid varies fastest."""
 
-    systems: Sequence[SystemBase]
+    systems: Sequence[Numbers]
     time: float | None = None
     grid: dict[str, Floats] = field(default_factory=dict)
     draws: dict[str, Draw] = field(default_factory=dict)
     seed: int = 0
     with_text: bool = False
     with_columns: bool = False
+    wanted: dict[str, Any] = field(default_factory=dict)  # keywords of `evaluate`
 
     @property
     def shard_rows(self) -> int:
@@ -74,14 +81,14 @@ def run_shard(job: Job, shard: Shard) -> Done:
     summaries, notes = {}, {}
     for system in job.systems:
         try:
-            subject, found = _evaluate(system, inputs, job.time)
+            found, remarks = _evaluate(system, inputs, job)
         except ModelError as error:
-            raise _at_its_row(error, system, inputs, job.time, shard) from None
+            raise _at_its_row(error, system, inputs, job, shard) from None
         prefix = f"{system.name}." if len(job.systems) > 1 else ""
         header += (prefix + name for name in found)
         columns += found.values()
-        summaries[system.name] = {name: Summary.of(found[name]) for name in _summed(subject, found)}
-        notes[system.name] = subject.notes + _notes_on_events(subject, list(inputs))
+        summaries[system.name] = {name: Summary.of(found[name]) for name in _summed(system, found)}
+        notes[system.name] = remarks + _notes_on_events(system._model, list(inputs))
 
     labels = [] if shard.labels is None else [shard.labels]
     text = ""
@@ -105,8 +112,7 @@ def _inputs(job: Job, shard: Shard) -> dict[str, Floats]:
     return columns
 
 
-def _notes_on_events(subject: Subject, names: list[str]) -> list[str]:
-    model = subject.inputs.model
+def _notes_on_events(model: ResolvedModel, names: list[str]) -> list[str]:
     plain = [x for x in names if x != "t" and x not in model.params and not FAILING.fullmatch(x)]
     if not plain or model.origin != "fault tree":
         return []
@@ -117,15 +123,19 @@ def _notes_on_events(subject: Subject, names: list[str]) -> list[str]:
 
 
 def _evaluate(
-    system: SystemBase, columns: dict[str, Floats], time: float | None
-) -> tuple[Subject, dict[str, Floats]]:
+    system: Numbers, columns: dict[str, Floats], job: Job
+) -> tuple[dict[str, Floats], list[str]]:
+    """The columns of results, and notes."""
     settings = {name: column for name, column in columns.items() if name != "t"}
-    t = columns.get("t", time)
+    t = columns.get("t", job.time)
+    if job.wanted:
+        return figures(system, settings, t, job.wanted, len(next(iter(columns.values()))))
     try:
         subject = system._subject(settings, t, fold=True)
-        return subject, _outputs(subject)
+        found = _outputs(subject)
     except NoArraysError:
-        return _one_by_one(system, settings, t)
+        subject, found = _one_by_one(system, settings, t)
+    return found, subject.notes
 
 
 def _outputs(subject: Subject) -> dict[str, Floats]:
@@ -135,11 +145,11 @@ def _outputs(subject: Subject) -> dict[str, Floats]:
     return {name + end: x for name, value in named for end, x in values.columns(value).items()}
 
 
-def _summed(subject: Subject, columns: dict[str, Floats]) -> list[str]:
-    """The columns that get a summary. Of a supply, only its two totals, which come first."""
-    outputs = subject.compiled.outputs
-    count = 2 * len(columns) // (2 + len(outputs)) if outputs.nodes else None
-    return list(columns)[:count]
+def _summed(system: Numbers, columns: dict[str, Floats]) -> list[str]:
+    """The columns that get a summary. Of a supply, only its totals."""
+    if not system.nodes:
+        return list(columns)
+    return [name for name in columns if _TOTAL.fullmatch(name)]
 
 
 def _one_by_one(
@@ -153,7 +163,7 @@ def _one_by_one(
     for number, row in enumerate(distinct.tolist()):
         rows = which.ravel() == number
         times = None if t is None else np.broadcast_to(t, rows.shape)[rows]
-        subject = system._subject(dict(zip(settings, row, strict=True)), times)
+        subject = system._subject(dict(zip(settings, row, strict=True)), times, ratios=True)
         for name, column in _outputs(subject).items():
             found[name][rows] = column
         if (error := sum(x.error for x in subject.inputs.approximations)) > worst:
@@ -163,21 +173,21 @@ def _one_by_one(
 
 def _at_its_row(
     error: ModelError,
-    system: SystemBase,
+    system: Numbers,
     columns: dict[str, Floats],
-    time: float | None,
+    job: Job,
     shard: Shard,
 ) -> ModelError:
     """Finds the first scenario that is refused, by halving."""
 
     def refusal(start: int, end: int) -> ModelError | None:
         try:
-            _evaluate(system, {name: x[start:end] for name, x in columns.items()}, time)
+            _evaluate(system, {name: x[start:end] for name, x in columns.items()}, job)
         except ModelError as own:
             return own
         return None
 
-    if _is_of_the_headings(system, columns, time):
+    if _is_of_the_headings(system, columns, job):
         return error
     start, end = 0, shard.rows
     while end - start > 1:
@@ -190,12 +200,14 @@ def _at_its_row(
     return ModelError(message, position, error.hint)
 
 
-def _is_of_the_headings(system: SystemBase, columns: dict[str, Floats], time: float | None) -> bool:
+def _is_of_the_headings(system: SystemBase, columns: dict[str, Floats], job: Job) -> bool:
     """Whether there is an error even without a row: an unknown name, or a missing value."""
     empty = {name: x[:0] for name, x in columns.items()}
-    t = empty.pop("t", time)
+    t = empty.pop("t", job.time)
+    if t is None and job.wanted and not job.wanted.keys() & {"frequency", "no_outage", "hazard"}:
+        t = 0.0  # no time is needed
     try:
-        subject = system._subject(empty, t)
+        subject = system._subject(empty, t, ratios=True)
         subject.inputs.require(subject.variables)
     except NoArraysError:
         return False

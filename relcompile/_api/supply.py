@@ -34,7 +34,7 @@ class SupplyEvaluation(Evaluation, Rows):
     """What `System.supply` and `System.evaluate` give for a `supply(...)`.
 
     `steady_state` has `nodes`, with each one's `availability`, `unavailability` and `frequency`;
-    `served` and `unserved`; and `saifi`, `saidi` and `caidi`.
+    `served` and `unserved`; and `saifi`, `saidi` and `caidi`. `mean` has the same for a period.
 
     Example:
         >>> import relcompile
@@ -81,7 +81,8 @@ class SupplyEvaluation(Evaluation, Rows):
         return sorted(risks, key=lambda name: (-risks[name], -self.weights[name]))[:count]
 
     def _summaries(self) -> dict[str, dict[str, Any]]:
-        return {"steady-state": self.steady_state} if self.steady_state else {}
+        sections: dict[str, Any] = {"steady-state": self.steady_state, "mean": self.mean}
+        return {name: figures for name, figures in sections.items() if figures}
 
     def _figures(self, node: str) -> dict[str, Any]:
         """A node's row. Where two sections have a figure of one name, the later one says whose."""
@@ -123,7 +124,8 @@ class SupplyEvaluation(Evaluation, Rows):
         for section, figures in self._summaries().items():
             for key, value in figures.items():
                 if key != "nodes":
-                    totals[key.upper() if key in _MEANINGS else f"{section} {key}"] = value
+                    name = key.upper() if key in _MEANINGS else f"{section} {key}"
+                    totals[f"{section} {name}" if name in totals else name] = value
         return {name: value for name, value in totals.items() if value is not None}
 
     def _totals(self) -> list[tuple[str, object]]:
@@ -138,7 +140,7 @@ class SupplyEvaluation(Evaluation, Rows):
         totals = self._all_totals()
         curves = {name: x for name, x in totals.items() if _is_array(x)}
         rows = [
-            (name, f"{cell(x)} {_MEANINGS.get(name.lower(), '')}")
+            (name, f"{cell(x)} {_MEANINGS.get(name.split()[-1].lower(), '')}")
             for name, x in totals.items()
             if name not in curves
         ]

@@ -45,10 +45,7 @@ class _SupplyRanking(Ranking):
         return html_table(_HEADINGS, self._rows(), 4)
 
 
-def rank_supply(subject: Subject, *, steady_state: bool = False) -> Ranking:
-    notes = subject.notes
-    if steady_state:
-        subject, notes = supply.long_run(subject), subject.inputs.notes + subject.cut_off
+def rank_supply(subject: Subject) -> Ranking:
     measures, remarks = supply.ranking(subject)
     ranking = _SupplyRanking(
         (name, Importance(x.birnbaum, x.criticality, None, x.raw, x.rrw, math.nan))
@@ -57,5 +54,5 @@ def rank_supply(subject: Subject, *, steady_state: bool = False) -> Ranking:
     model = subject.inputs.model
     ranking._measures, ranking._unserved = measures, supply.unserved(subject)
     ranking._places, ranking._layer = parts_placed(model, supply.supply_of(subject).network)
-    ranking._sources, ranking.notes = files_read(model), as_notes(notes, remarks)
+    ranking._sources, ranking.notes = files_read(model), as_notes(subject.notes, remarks)
     return ranking

@@ -13,11 +13,12 @@ from .._inputs.inputs import NoFrequencyError
 from .._laws.terms import TIME
 from .._values import Interval, Vague
 from .evaluation import Asked
+from .repair import require_time
 from .results import as_notes
 from .rows import files_read
 from .supply import SupplyEvaluation
 
-_ANSWERED = ("time_given", "exact", "steady_state", "cuts")
+_ANSWERED = ("time_given", "exact", "steady_state", "cuts", "frequency", "mean")
 
 
 def evaluate_supply(subject: Subject, asked: Asked) -> SupplyEvaluation:
@@ -27,14 +28,17 @@ def evaluate_supply(subject: Subject, asked: Asked) -> SupplyEvaluation:
     block, inputs = supply.supply_of(subject), subject.inputs
     found: dict[str, Any] = {}
     notes = inputs.notes + subject.cut_off
-    if not asked.steady_state or asked.time_given or "time" not in inputs.traits:
+    if not asked.summarises or asked.time_given or asked.frequency or "time" not in inputs.traits:
         notes = subject.notes
-        found |= _at_a_time(subject, asked)
+        found |= _at_a_time(subject, asked, notes)
     elif asked.exact:
-        raise clash(option("--exact"), option("--steady-state"), "that result is found numerically")
+        summary = option("--steady-state" if asked.steady_state else "--mean")
+        raise clash(option("--exact"), summary, "that result is found numerically")
     if asked.steady_state:
-        found["steady_state"] = _steady_state(subject.scalar(), notes)
-    if inputs.model.has_units and ("time" in found or asked.steady_state):
+        found["steady_state"] = _summary(subject.scalar(), None, notes)
+    if asked.mean is not None:
+        found["mean"] = _summary(subject.scalar(), asked.mean, notes)
+    if inputs.model.has_units and ("time" in found or asked.summarises):
         found["time_unit"] = "h"
 
     network = block.network
@@ -57,9 +61,20 @@ def _refuse_the_rest(subject: Subject, asked: Asked) -> None:
             subject.require_block(f"one figure for {flag}")
 
 
-def _at_a_time(subject: Subject, asked: Asked) -> dict[str, Any]:
+def _at_a_time(subject: Subject, asked: Asked, notes: list[str]) -> dict[str, Any]:
+    """Adds to the notes."""
+    often = []
+    if asked.frequency:
+        from .._analyses.interruptions import NodeMeter
+
+        require_time(subject, "--frequency")
+        meter = NodeMeter(subject)
+        often = [values.shaped(row, subject) for row in meter.now()]
+        notes += meter.notes + _fixed_parts(subject)
     results = values.exact(subject) if asked.exact else values.outputs(subject, once=True)
     found = _with_totals(subject, results, "reliability", "unreliability")
+    for figures, frequency in zip(found["nodes"].values(), often, strict=False):
+        figures["frequency"] = frequency
     if TIME in subject.variables:
         time = subject.variables[TIME]
         found["time"] = time.reshape(subject.shape) if getattr(time, "ndim", 0) else time
@@ -77,13 +92,18 @@ def _with_totals(
     return {**supply.totals(subject, results), "nodes": nodes}
 
 
-def _steady_state(subject: Subject, notes: list[str]) -> dict[str, Any]:
-    """Adds to the notes."""
+def _summary(
+    subject: Subject, period: tuple[float, float] | None, notes: list[str]
+) -> dict[str, Any]:
+    """The means over a period, or else in the long run. Adds to the notes."""
+    from .._analyses import periods
     from .._analyses.interruptions import NodeMeter, mean_duration, yearly_mean
     from .._analyses.steady import steady_state
 
     inputs, often = subject.inputs, None
-    if "recovers" not in inputs.traits:
+    if period:
+        periods.check_period(*period)
+    if ("time" if period else "recovers") not in inputs.traits:
         notes.append("no part is repaired, so there are no frequencies, and no SAIFI or CAIDI")
     elif inputs.traits & {"uncertain", "levels"}:
         notes.append("frequencies, SAIFI and CAIDI need plain values, and are left out")
@@ -93,10 +113,15 @@ def _steady_state(subject: Subject, notes: list[str]) -> dict[str, Any]:
         except NoFrequencyError as error:
             notes.append(f"{error.message}, so frequencies, SAIFI and CAIDI are left out")
         else:
-            often = [values.shaped(row, subject) for row in meter.in_the_long_run()]
+            if period:
+                counts = periods.failure_counts(subject, meter, *period)
+                often = (counts / (period[1] - period[0])).tolist()
+            else:
+                often = [values.shaped(row, subject) for row in meter.in_the_long_run()]
             notes += meter.notes + _fixed_parts(subject)
 
-    found = _with_totals(subject, steady_state(subject), "availability", "unavailability")
+    results = periods.mean_outputs(subject, *period) if period else steady_state(subject)
+    found = _with_totals(subject, results, "availability", "unavailability")
     nodes = found.pop("nodes")
     for figures, frequency in zip(nodes.values(), often or (), strict=False):
         figures["frequency"] = frequency

@@ -12,6 +12,8 @@ from .._values.foreign import FloatArray
 from .._values.tabular import text_table
 from .results import Json, Result, plain_mapping
 
+_MOST_COLUMNS = 6  # beyond so many outputs, each gets a row
+
 
 class Statistics(NamedTuple):
     """Of one output over a sweep's rows. The last two are given for draws."""
@@ -46,8 +48,13 @@ class SweepSummary(Result):
         rows = [[name.replace("_", " "), *(getattr(x, name) for x in each)] for name in fields]
         for share in each[0].quantiles or ():
             rows.append([f"quantile {share}", *((x.quantiles or {})[share] for x in each)])
+        headings = ["", *self.outputs]
+        if len(each) > _MOST_COLUMNS:
+            headings, *rows = map(list, zip(headings, *rows, strict=True))
         written = "".join(f", written to {printable(file)}" for file in self.files)
-        return f"  {self.rows:,} rows{written}\n" + text_table(("", *self.outputs), rows, 8)
+        return f"  {self.rows:,} rows{written}\n" + text_table(
+            headings, rows, 4 if len(each) > _MOST_COLUMNS else 8
+        )
 
     def as_dict(self) -> dict[str, Json]:
         outputs = {

@@ -21,9 +21,9 @@ from .._model.settings import FAILING
 from .._present.sheets import csv_cell
 from .._readers.frames import is_frame, table_of_frame
 from .._readers.scenarios import read_scenarios
-from .base import SystemBase
 from .draws import draw_of
 from .given import as_floats, whole_number
+from .numbers import Numbers
 from .results import as_notes
 from .shards import Done, Job, Shard, run_shard
 from .sweep import Statistics, Sweep, SweepSummary
@@ -31,7 +31,12 @@ from .units import axis_of, check_unit, times_of
 
 _SAMPLES = 10_000
 _QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
-_COMPLEMENTS = {"reliability": "unreliability", "unreliability": "reliability"}
+_PAIRS = {
+    "reliability": "unreliability",
+    "no_outage": "outage",
+    **{f"{x}availability": f"{x}unavailability" for x in ("", "steady_state.", "mean.")},
+}
+_COMPLEMENTS = _PAIRS | {fails: works for works, fails in _PAIRS.items()}
 
 
 class Cases(NamedTuple):
@@ -52,9 +57,15 @@ class Delivery(NamedTuple):
 
 
 def sweep(
-    systems: Sequence[SystemBase], cases: Cases, delivery: Delivery, scheduler: str | None
+    systems: Sequence[Numbers],
+    cases: Cases,
+    wanted: Mapping[str, Any],
+    delivery: Delivery,
+    scheduler: str | None,
 ) -> Sweep:
-    _check(cases)
+    wanted = {name: x for name, x in wanted.items() if x is not None and x is not False}
+    may_simulate = bool(wanted.keys() & {"mttf", "no_outage"})
+    _check(cases._replace(seed=None) if may_simulate and not cases.draws else cases)
     if delivery.path and delivery.path.suffix.lower() in (".xlsx", ".xls"):
         raise ModelError("sweep writes CSV", hint=f"name the file {delivery.path.stem}.csv")
     model = systems[0]._model
@@ -66,6 +77,7 @@ def sweep(
         whole_number("seed", cases.seed or 0),
         with_text=bool(delivery.path or delivery.write),
         with_columns=delivery.keep,
+        wanted=wanted | {"seed": cases.seed} if may_simulate else wanted,
     )
     if cases.scenarios is None:
         _check_names([*job.grid, *job.draws], job)
@@ -73,7 +85,8 @@ def sweep(
     else:
         shards = _scenarios(cases.scenarios, job)
     for system in systems if scheduler else ():
-        system._compiled.program()  # so that it is compiled once, not on every worker
+        if system._condition is None:
+            system._compiled.program()  # so that it is compiled once, not on every worker
 
     first: Done | None = None
     kept = []
@@ -148,6 +161,11 @@ def _scenarios(given: Any, job: Job) -> Iterator[Shard]:
 
 
 def _absorb(total: Done, done: Done) -> None:
+    if done.header != total.header:
+        raise ModelError(
+            "some scenarios have exact results, and later ones bounds or estimates, or the reverse",
+            hint="sweep the two ranges apart",
+        )
     for system, summaries in done.summaries.items():
         for name, summary in summaries.items():
             total.summaries[system][name].absorb(summary)

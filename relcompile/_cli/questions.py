@@ -50,17 +50,7 @@ def _show(session: Session, readings: Sequence[Reading]) -> None:
 @command("eval")
 @parameters.times
 @click.option("--exact", is_flag=True, help="Give fractions in lowest terms.")
-@click.option("--hazard", is_flag=True, help="Add the density and the hazard rate.")
-@click.option("--mttf", is_flag=True, help="The mean time to the first failure.")
-@click.option("--minimum", type=parameters.PERIOD, help="The lowest reliability in a period.")
-@click.option("--time-to", metavar="R", type=float, help="When reliability first falls to R.")
-@click.option(
-    "--steady-state", is_flag=True, help="Availability, frequency and downtime in the long run."
-)
-@click.option("--frequency", is_flag=True, help="Add how often it fails, and its failures so far.")
-@click.option("--no-outage", is_flag=True, help="Add the chance that it has not failed once.")
-@click.option("--mean", type=parameters.PERIOD, help="Means over a period: PFDavg and PFH.")
-@click.option("--sil", is_flag=True, help="Add the safety integrity levels that those meet.")
+@parameters.figures
 @parameters.seed
 @click.option("--blocks", is_flag=True, help="Add each named block. [default for vague inputs]")
 @click.option("--cuts", metavar="N", type=int, help="Alpha-cuts of a vague result. [default: 11]")

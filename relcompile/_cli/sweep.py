@@ -37,6 +37,7 @@ from .session import Session
 @click.option("--samples", type=parameters.COUNT, help="How many draws. [default: 10000]")
 @parameters.seed
 @parameters.one_time
+@parameters.figures
 @parameters.scheduler
 @parameters.output(
     "The CSV file to write. [default: print the rows; for draws, only their summary]"

@@ -13,7 +13,7 @@ from .._circuit.compiled import input_slots
 from .._errors import ModelError
 from .._errors.wording import command
 from .._laws.catalogue import unmarked
-from .._laws.chains.chain import Chain
+from .._laws.chains.chain import MarkovChain
 from .._laws.terms import ALPHA, LEVEL, TIME, Term, subterms, to_float
 from .._syntax import identifiers as names
 from .laws import Entries, Laws
@@ -148,7 +148,7 @@ class LawCode:
         uses = Counter([*roots, *(arg for term in terms for arg in term.args)])
         text: dict[Term, str] = {}
         lines: list[LawLine] = []
-        solved: dict[tuple[Chain, tuple[Term, ...]], str] = {}
+        solved: dict[tuple[MarkovChain, tuple[Term, ...]], str] = {}
         first = len(entries.constants) + len(entries.computed)
         taken = room = 0
         for term in terms:
@@ -178,7 +178,7 @@ class LawCode:
             room=room,
         )
 
-    def _solution(self, chain: Chain, args: list[str], place: int) -> str:
+    def _solution(self, chain: MarkovChain, args: list[str], place: int) -> str:
         spelling = self._spelling
         if spelling.solution is None:
             raise ModelError("this target cannot solve a Markov chain with repairs")

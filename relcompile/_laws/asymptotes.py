@@ -321,7 +321,7 @@ def _integral(coefficient: Real, power: Fraction, *, late: bool) -> Series:
 RULES: dict[str, _Rule | Unsupported] = {
     "+": _plain(operator.add),
     "-": _plain(operator.sub),
-    "*": _plain(operator.mul),
+    **dict.fromkeys(("*", "times"), _plain(operator.mul)),
     "/": _plain(lambda x, y: x * series.power(y, Fraction(-1))),
     "^": _power,
     "neg": _plain(operator.neg),
@@ -352,5 +352,5 @@ RULES: dict[str, _Rule | Unsupported] = {
     "down": _rounded,
     "up": _rounded,
     **dict.fromkeys(("param", "slot", "monotone"), _plain(lambda x, *_: x)),
-    **dict.fromkeys(("times", "gamma_density", "line_slope", "occupancy_bound"), OF_SLOPES),
+    **dict.fromkeys(("gamma_density", "line_slope", "occupancy_bound"), OF_SLOPES),
 }

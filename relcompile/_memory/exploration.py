@@ -19,7 +19,7 @@ from .._errors import limits
 from .._laws.chains.chain import Indices
 from .._laws.terms import ONE, ZERO
 from .._model.blocks import Block, Part, Reserve
-from .roster import Group, Roster, Seat, Team, Unit
+from .roster import Group, Machine, Roster, Seat, Team
 
 State = tuple[int, ...]
 _DOUBLES = 1 << 22  # in a table of the parts' values
@@ -57,7 +57,7 @@ class Judge:
 
     def __init__(self, roster: Roster):
         self._roster = roster
-        holders: list[Unit | Group] = [*roster.units, *roster.groups]
+        holders: list[Machine | Group] = [*roster.units, *roster.groups]
         self.slots = {each: i for i, each in enumerate(holders)}
         self._places = {
             part: (self.slots[unit], rank)
@@ -175,7 +175,9 @@ class _Rules:
                     for each, factors in self._outcomes(unit, state, after, ran=ran):
                         yield each, (number, False, count, slowed + factors)
 
-    def _exposed(self, unit: Unit, state: State) -> Iterator[tuple[int, bool, tuple[Factor, ...]]]:
+    def _exposed(
+        self, unit: Machine, state: State
+    ) -> Iterator[tuple[int, bool, tuple[Factor, ...]]]:
         """How many of a unit's parts can fail, whether they are running members, and their pace."""
         working = len(unit.parts) - state[self._slots[unit]]
         waiting = [x.team for x in unit.seats if x.group and not state[self._slots[x.group]]]
@@ -187,7 +189,7 @@ class _Rules:
             if count and not any(x.dormancy is ZERO for x in teams):
                 yield count, ran, tuple(Factor(x.reserve, "dormancy") for x in teams)
 
-    def _outcomes(self, unit: Unit, before: State, after: State, *, ran: bool) -> list[Outcome]:
+    def _outcomes(self, unit: Machine, before: State, after: State, *, ran: bool) -> list[Outcome]:
         """What the teams make of a change in one of their parts, from the innermost outwards."""
         outcomes = [Outcome(after, ())]
         for depth, seat in enumerate(unit.seats):
@@ -232,7 +234,7 @@ class _Rules:
 def _fewest_states(roster: Roster) -> int:
     """Any number of these units' parts can be failed, whatever the rest do."""
 
-    def is_free(unit: Unit) -> bool:
+    def is_free(unit: Machine) -> bool:
         if not unit.seats:
             return True
         group = unit.seats[0].group

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from .._errors import ModelError
-from .._laws.chains.chain import Chain, RateTable, is_ladder
+from .._laws.chains.chain import MarkovChain, RateTable, is_ladder
 from .._laws.chains.laws import law_of
 from .._laws.terms import ONE, Term
 from .._model.blocks import Part
@@ -40,7 +40,7 @@ def markov_law(roster: Roster, others: Sequence[Term]) -> Term:
         for block, state in root.known:
             given &= judge.works(block, space.states, combination) == state
         measures += [works & given, ~works & given]
-    chain = Chain(
+    chain = MarkovChain(
         space.sources,
         space.targets,
         np.array(kinds, np.int64)[space.kinds],
@@ -66,7 +66,7 @@ def _rate(roster: Roster, pace: Pace) -> Term:
     return pace.times * math.prod(map(factor, pace.factors), start=own)
 
 
-def _is_monotone(roster: Roster, judge: Judge, chain: Chain) -> bool:
+def _is_monotone(roster: Roster, judge: Judge, chain: MarkovChain) -> bool:
     """Whether each failure does harm and each repair helps, at any time.
 
     With crews that holds, since a failure can only delay other repairs. In standby, a spare's

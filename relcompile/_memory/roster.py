@@ -55,7 +55,7 @@ class Group:
     """One member of a team, or several equal parts, which are then also one unit."""
 
     members: list[Block]
-    unit: Unit | None = None
+    unit: Machine | None = None
 
 
 class Seat(NamedTuple):
@@ -64,7 +64,7 @@ class Seat(NamedTuple):
 
 
 @dataclass(eq=False)
-class Unit:
+class Machine:
     """Equal parts, of which it only matters how many have failed."""
 
     parts: list[Part]
@@ -86,7 +86,7 @@ class Roster:
 
     def __init__(self, model: ResolvedModel, root: Reserve, law_of: Callable[[Part], Term]):
         self.model, self.root, self._law_of = model, root, law_of
-        self.units: list[Unit] = []
+        self.units: list[Machine] = []
         self.teams: dict[Reserve, Team] = {}
         self.others: list[Part] = []  # these go their own way, whatever the crews do
         top: Block = root
@@ -175,7 +175,7 @@ class Roster:
 
     def _add(
         self, parts: list[Part], crews: Reserve | None, seats: tuple[Seat, ...]
-    ) -> Unit | None:
+    ) -> Machine | None:
         part = parts[0]
         law = self._law_of(part)
         if part in self.model.causes and (seats or "recovers" in law.traits):
@@ -186,7 +186,7 @@ class Roster:
         if rates is None and fixed not in (0, 1):
             self._set_aside(part, law, seats)
             return None
-        self.units.append(Unit(parts, rates or Rates(ZERO, ZERO), crews, seats, out=fixed == 0))
+        self.units.append(Machine(parts, rates or Rates(ZERO, ZERO), crews, seats, out=fixed == 0))
         return self.units[-1]
 
     def _set_aside(self, part: Part, law: Term, seats: tuple[Seat, ...]) -> None:

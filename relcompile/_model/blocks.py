@@ -15,7 +15,7 @@ from .._laws.terms import Term, subterms
 from .._syntax.coordinates import Coordinates
 
 if TYPE_CHECKING:
-    from .._readers.openpsa_sequences import Column, Route
+    from .._readers.openpsa_sequences import FunctionalEvent, Route
 
 Order: TypeAlias = tuple[int, ...]  # a place in the declaration order, nested like the scopes
 GateKind: TypeAlias = Literal[
@@ -146,7 +146,7 @@ class EventTree:
 
     names: tuple[str, ...]
     blocks: tuple[Block, ...]
-    columns: tuple[Column, ...]
+    columns: tuple[FunctionalEvent, ...]
     routes: tuple[Route, ...]
 
 

@@ -43,7 +43,7 @@ def conditioned(model: ResolvedModel, given: Sequence[tuple[str, str]]) -> Resol
     known, open_ = _consequences(model, stated, words)
     reserves = {x: _informed(model, x, known, open_) for x in model.parts if isinstance(x, Reserve)}
     constants = {block: PERFECT if works else FAILED for block, works in known.items()}
-    new = _Rewriting({**reserves, **constants})
+    new = _Rewriting([*reserves.items(), *constants.items()])
     conditions = []
     for block in open_:
         own = new.inside(block)
@@ -155,8 +155,8 @@ def _without_events(
 class _Rewriting:
     """Blocks with some of what they hold replaced. What is untouched stays the same object."""
 
-    def __init__(self, replaced: Mapping[Block, Block]):
-        self._new: dict[Root, Root] = dict(replaced.items())
+    def __init__(self, replaced: Iterable[tuple[Block, Block]]):
+        self._new: dict[Root, Root] = dict(replaced)
         self._networks: dict[Network, Network] = {}
 
     def of(self, root: Root) -> Root:

@@ -97,7 +97,7 @@ class _Diagram:
     def law(self) -> Term:
         import numpy as np
 
-        from .._laws.chains.chain import Chain, is_ladder
+        from .._laws.chains.chain import MarkovChain, is_ladder
         from .._laws.chains.laws import law_of
 
         name, at = self._definition.name, self._definition.position
@@ -113,7 +113,7 @@ class _Diagram:
         table = self._table
         harmful = table.harmful if is_ladder(sources, targets, works) else None
         measures = np.array([works, 1 - works])
-        chain = Chain(sources, targets, kinds, table.rates, measures, 0, harmful, names)
+        chain = MarkovChain(sources, targets, kinds, table.rates, measures, 0, harmful, names)
         return law_of(chain, table.arguments)
 
     def _check_states(self, left: set[int], entered: set[int]) -> None:

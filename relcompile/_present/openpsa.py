@@ -30,7 +30,7 @@ from .._model.events import Connective, event_gate
 from .._model.settings import with_params
 from .._readers import xml
 from .._readers.openpsa import MODELS
-from .._readers.openpsa_sequences import Column, Route
+from .._readers.openpsa_sequences import FunctionalEvent, Route
 from .._syntax.identifiers import ascii_word, distinct
 from .openpsa_values import ValueWriter, append
 from .plain_gates import plain_gate
@@ -61,7 +61,7 @@ def _identifiers(names: Iterable[str]) -> dict[str, str]:
 class _Fork:
     """A place in an event tree: it forks on a functional event, or ends in a sequence."""
 
-    column: Column | None = None
+    column: FunctionalEvent | None = None
     paths: dict[str, _Fork] = field(default_factory=dict)
     sequence: str | None = None
 
@@ -245,7 +245,7 @@ class _Writer:
                 xml.add(holder, "sequence", {"name": sequences[place.sequence]})
 
 
-def _forks(routes: Sequence[Route], columns: Sequence[Column]) -> _Fork | None:
+def _forks(routes: Sequence[Route], columns: Sequence[FunctionalEvent]) -> _Fork | None:
     """None if the routes are no one tree that keeps to the order of its columns."""
     start, rank = _Fork(), {column: i for i, column in enumerate(columns)}
     for turns, sequence in routes:
@@ -264,7 +264,7 @@ def _forks(routes: Sequence[Route], columns: Sequence[Column]) -> _Fork | None:
 
 
 def _one_fork(name: str, sequences: Sequence[str]) -> _Fork:
-    return _Fork(Column(name, "outcome", ""), {x: _Fork(sequence=x) for x in sequences})
+    return _Fork(FunctionalEvent(name, "outcome", ""), {x: _Fork(sequence=x) for x in sequences})
 
 
 def _strict(gate: Connective) -> Connective:

@@ -22,7 +22,7 @@ _ENDS = ("fork", "sequence", "branch")
 _TINY = Fraction(1, 10**300)
 
 
-class Column(NamedTuple):
+class FunctionalEvent(NamedTuple):
     """A functional event."""
 
     tree: str
@@ -33,14 +33,14 @@ class Column(NamedTuple):
 class Route(NamedTuple):
     """One way through an event tree, and through those that it links to."""
 
-    turns: tuple[tuple[Column, str], ...]  # with the state that it takes at each
+    turns: tuple[tuple[FunctionalEvent, str], ...]  # with the state that it takes at each
     sequence: str
 
 
 class Initiator(NamedTuple):
     name: str
     sequences: dict[str, int]  # the row of each
-    columns: tuple[Column, ...]
+    columns: tuple[FunctionalEvent, ...]
     routes: tuple[Route, ...]
     labels: dict[str, str]  # its own, and those of INITIATOR.SEQUENCE
 
@@ -66,7 +66,7 @@ class _Tree:
             raise ModelError(f"{entry.name} needs one <initial-state>", entry.position)
         self.start = starts[0]
         events = self.parts["functional-event"].items()
-        self.columns = {name: Column(entry.name, name, label_of(x)) for name, x in events}
+        self.columns = {name: FunctionalEvent(entry.name, name, label_of(x)) for name, x in events}
 
     def find(self, kind: str, name: str, at: Position) -> xml.Element:
         if name not in self.parts[kind]:
@@ -83,7 +83,7 @@ class _Walk:
     condition: int = ALWAYS  # the row of all that must have occurred
     factors: tuple[Expression, ...] = ()
     settings: Mapping[int, int] = field(default_factory=dict)  # rows, by the rows they replace
-    turns: tuple[tuple[Column, str], ...] = ()
+    turns: tuple[tuple[FunctionalEvent, str], ...] = ()
     inside: tuple[xml.Element, ...] = ()  # the named branches and trees, which may not recur
 
     @property

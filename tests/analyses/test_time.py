@@ -53,19 +53,22 @@ def test_mttf_of_uncertain_parts():
     assert 5 - 1e-8 < lower <= 5 < 10 <= upper < 10 + 1e-8
 
 
+@pytest.mark.parametrize("law", ["curve(0: 1, 1: 0, 2: 0.1, 3: 0)", "exp(-t) * (1 + cos(t)) / 2"])
+def test_no_mttf_where_a_law_recovers_without_rates(law):
+    with pytest.raises(ModelError, match="does not tell when it first fails"):
+        system(law).mttf()
+
+
 @pytest.mark.parametrize(
-    "block",
+    ("block", "expected"),
     [
-        "repairable(1, 2)",
-        "periodic_test(1, 2)",
-        "curve(0: 1, 1: 0, 2: 0.1, 3: 0)",
-        "exp(-t) * (1 + cos(t)) / 2",
-        "xor(exponential(1), exponential(2))",
+        ("repairable(4, 2)", 1 / 4),
+        ("periodic_test(4, 2)", 1 / 4),
+        ("not xor(exponential(1), exponential(2))", 1 / 3),
     ],
 )
-def test_no_mttf_where_things_recover(block):
-    with pytest.raises(ModelError, match="not the integral"):
-        system(block).mttf()
+def test_where_things_recover_the_mttf_is_that_of_the_first_failure(block, expected):
+    assert system(block).mttf() == approx(expected)
 
 
 @pytest.mark.parametrize(

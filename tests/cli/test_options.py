@@ -18,12 +18,15 @@ block pair = a or b
 system s = pair and c and connected(n) or b and a"""
 MODELS = {
     "lasting": LASTING,
+    "repaired": re.sub(r"exponential\((.*?)\)", r"repairable(\1, 0.5)", LASTING),
     "fixed": re.sub(r"exponential\((.*?)\)", r"fails(\1)", LASTING),
     "vague": LASTING.replace("exponential(0.002)", "exponential(fuzzy(0.001, 0.002, 0.003))"),
     "dated": LASTING + "\nparam mission_time = 30",
     "unlikely": "component a[1..30] : exponential(0.1)\nparam mission_time = 9\n"
     "system s = atleast(10, a) and consecutive(6, a)",
 }
+
+LONG_RUN = ("repaired", "", ["--time 5", "--steady-state", "--top 1"])
 
 # For each command: a model, what is always given, and the options.
 COMMANDS = {
@@ -54,6 +57,19 @@ COMMANDS = {
                 "--exact",
             ],
         ),
+        (
+            "repaired",
+            "",
+            [
+                "--time 50",
+                "--frequency",
+                "--no-outage",
+                "--mttf",
+                "--mean 0:9",
+                "--steady-state",
+                "--sil",
+            ],
+        ),
         ("fixed", "", ["--exact", "--blocks", "--steady-state"]),
         ("vague", "--json", ["--time 50", "--cuts 3", "--minimum 0:9", "--steady-state"]),
     ],
@@ -80,10 +96,11 @@ COMMANDS = {
             ],
         ),
     ],
-    "paths": [("dated", "", ["--count", "--max-size 2", "--top 1", "--time 5"])],
-    "cuts": [("dated", "", ["--count", "--max-size 2", "--top 1", "--time 5"])],
+    "paths": [("dated", "", ["--count", "--max-size 2", "--top 1", "--time 5"]), LONG_RUN],
+    "cuts": [("dated", "", ["--count", "--max-size 2", "--top 1", "--time 5"]), LONG_RUN],
     "bounds": [("dated", "", ["--time 5", "--pruned 3"])],
-    "importance": [("dated", "", ["--time 5", "--top 2"])],
+    "importance": [("dated", "", ["--time 5", "--top 2"]), LONG_RUN],
+    "diagnose": [("dated", "", ["--time 5", "--top 2"]), LONG_RUN],
     "simulate": [
         (
             "unlikely",
@@ -105,6 +122,12 @@ COMMANDS = {
                 "--time 5",
             ],
         ),
+        (
+            "repaired",
+            "--grid rate=0.1,0.2",
+            ["--time 5", "--frequency", "--no-outage", "--mean 0:9", "--steady-state", "--sil"],
+        ),
+        ("dated", "--grid rate=0.1,0.2", ["--mttf", "--hazard", "--minimum 0:9", "--time-to 0.5"]),
     ],
     "explain": [("dated", "", ["--method paths", "--format latex", "--time 5"])],
     "compile": [("lasting", "", ["--target c", "--self-test", "--check"])],
@@ -120,8 +143,9 @@ COMMANDS = {
             ["--time 9", "--log", "--vary rate=1,2", "--title x", "--xlabel x", "--size 3x3"],
         ),
         ("dated", "-o p.svg", ["--vary rate=0.1,0.2", "--title x", "--size 3x3"]),
+        ("repaired", "-o p.svg", ["--time 9", "--steady-state"]),
     ],
-    "report": [],
+    "report": [("repaired", "-o r.html", ["--steady-state", "--title x"])],
     "check": [],
     "convert": [],
 }
@@ -134,7 +158,8 @@ IMPLIED = {
     ("--mttf", "--exact"),
     ("--equal", "--form expanded"),
 }
-ELSEWHERE = {"--output", "--scheduler", "--help", "report --time"}  # each has a test of its own
+# Each has a test of its own.
+ELSEWHERE = {"--output", "--scheduler", "--help", "report --time", "eval --seed"}
 
 
 def outcome(cli, *words):

@@ -236,7 +236,6 @@ def test_uncertain_members(block):
     [
         ("series(standby(a, b), a)", "a belongs to .* also used elsewhere"),
         ("standby(a, parallel(a, b))", "also used elsewhere"),
-        ("standby(a, repairable(1, 2))", "recovers"),
         ("standby(a, curve(0: 0.5, 1: 0.9))", "recovers"),
         ("standby(0.95^floor(t), a)", "too rough"),
         ("standby(a, not b)", "not monotone"),

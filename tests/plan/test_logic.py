@@ -65,6 +65,7 @@ def test_pruned_bounds_narrow_with_the_width():
     assert narrow.lower < wide.lower < system.reliability() < wide.upper <= narrow.upper
 
 
+@pytest.mark.usefixtures("free_memory")
 def test_when_the_budget_runs_out_there_are_labelled_bounds(cli):
     cli.write("m.rel", tangle(120, 300))
     result = cli.run("eval", "m.rel", "--max-memory", "10MB", "--json", status=3)

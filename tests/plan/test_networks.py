@@ -138,11 +138,12 @@ def test_a_long_cascade_is_a_power_of_its_cell():
     assert model["s"].reliability() == approx(vector.connected("in1", "out2"), rel=1e-11)
 
 
+@pytest.mark.usefixtures("free_memory")
 def test_a_number_needs_no_stored_circuit():
     system = relcompile.loads(grid(10))["corners"]
-    with relcompile.limits(max_memory=60_000_000):
+    with relcompile.limits(max_memory=35_000_000):
         assert system.reliability() == approx(0.9756616231415576, rel=1e-13)  # Graphillion 2.1
-        with pytest.raises(BudgetError, match="memory limit of 60 MB"):
+        with pytest.raises(BudgetError, match="memory limit of 35 MB"):
             system.gradient()
 
 

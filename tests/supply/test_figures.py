@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 from fractions import Fraction
 
 import openpyxl
@@ -118,3 +119,27 @@ def test_files(cli):
     first, _ = json.loads((cli.folder / "p.geojson").read_text())["features"]
     assert first["geometry"]["coordinates"] == [[30.5, 50.4], [30.6, 50.5]]
     assert first["properties"]["birnbaum"] == 1.5
+
+
+LINE = """
+network n { a -- b : repairable(0.1, 1); b -- c : periodic_test(0.02, 5) }
+system s = supply(n, a, b: 1, c: 3)
+system to_c = reaches(n, a, c)
+"""
+
+
+def test_a_period_and_a_moment_give_each_node_what_one_reaches_does():
+    model = relcompile.loads(LINE)
+    asked = {"t": 7, "frequency": True, "mean": (2, 12)}
+    found, alone = (model[name].evaluate(**asked) for name in ("s", "to_c"))
+    assert found.nodes["c"]["frequency"] == approx(alone.frequency)
+    assert found.mean["nodes"]["c"] == approx(alone.mean)
+    at_b = 0.1 * (1 / 1.1 + 0.1 / 1.1 * (math.exp(-2.2) - math.exp(-13.2)) / 11)
+    assert found.mean["saifi"] == approx(8760 * (at_b + 3 * alone.mean["frequency"]) / 4)
+
+
+def test_importance_in_the_long_run_averages_over_the_tests():
+    ranking = relcompile.loads(LINE)["s"].importance(steady_state=True)
+    tested, repaired = -math.expm1(-0.1) / 0.1, 1 / 1.1
+    first, second = (x.birnbaum for x in ranking.values())
+    assert (first, second) == approx((1 + 3 * tested, 3 * repaired))

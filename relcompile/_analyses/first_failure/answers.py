@@ -22,7 +22,7 @@ from ..outages import can_recover
 from ..periods import failures_until
 from ..simulation import clopper_pearson
 from ..subject import Subject
-from .brackets import Bracket, Brackets, NoChainError
+from .brackets import Brackets, SurvivalBounds, NoChainError
 from .factors import Cast, actors_of
 from .histories import first_failures
 from .processes import Processes
@@ -72,7 +72,7 @@ def no_outage(subject: Subject, seed: int = 0) -> FirstFailure:
     single = subject.scalar()
     single.require_single("the chance of no outage, apart from its times,")
 
-    def curves(bracket: Bracket) -> _Range:
+    def curves(bracket: SurvivalBounds) -> _Range:
         worst = bracket.worst.at(times)
         best = worst if bracket.best is bracket.worst else bracket.best.at(times)
         return _Range(np.minimum(worst, best).clip(0, 1), np.maximum(worst, best).clip(0, 1))
@@ -106,7 +106,7 @@ def mean_time(subject: Subject, seed: int = 0) -> FirstFailure:
     subject.require_single("MTTF")
     errors = [0.0]
 
-    def means(bracket: Bracket) -> _Range:
+    def means(bracket: SurvivalBounds) -> _Range:
         worst = bracket.worst.mean()
         best = worst if bracket.best is bracket.worst else bracket.best.mean()
         errors.append(max(worst.error, best.error))
@@ -159,7 +159,7 @@ def _processes(subject: Subject, horizon: float, *, pessimistic: bool = False) -
     return Processes(subject.inputs, value, horizon)
 
 
-def _bracket(subject: Subject, horizon: float, *, pessimistic: bool = False) -> Bracket:
+def _bracket(subject: Subject, horizon: float, *, pessimistic: bool = False) -> SurvivalBounds:
     processes = _processes(subject, horizon, pessimistic=pessimistic)
     return Brackets(subject, processes, horizon).whole()
 
@@ -190,7 +190,7 @@ def _intervals(found: _Range, subject: Subject) -> list[Interval]:
     ]
 
 
-def _uncertain(subject: Subject, horizon: float, read: Callable[[Bracket], _Range]) -> list[Any]:
+def _uncertain(subject: Subject, horizon: float, read: Callable[[SurvivalBounds], _Range]) -> list[Any]:
     """With every rate at its worse end, and at its better one."""
     if not subject.compiled.monotone:
         reason = f"is an interval or vague, and {subject.name} is not monotone"
@@ -205,7 +205,7 @@ def _uncertain(subject: Subject, horizon: float, read: Callable[[Bracket], _Rang
             reason = "is an interval or vague, which takes constant rates and a chain that fits"
             subject.inputs.refuse("uncertain", reason, "sweep the value over its range")
             raise
-        found = read(Bracket(worst.worst, best.best))
+        found = read(SurvivalBounds(worst.worst, best.best))
         return OutputBounds(*_widened(found, 1.0 if horizon < math.inf else math.inf), False)
 
     return values.uncertain(subject, bound)

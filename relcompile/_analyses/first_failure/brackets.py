@@ -23,7 +23,7 @@ from ..subject import Subject
 from . import tested
 from .factors import Cast, actors_of, in_series, parts_under
 from .processes import Processes
-from .space import FAILED, FIRST_LIVE, SPILT, Space, TooManyStatesError, space_of
+from .space import FAILED, FIRST_LIVE, SPILT, TooManyStatesError, UpStates, space_of
 from .survival import Higher, OfChain, OfCurve, Survival, jointly
 
 _MOST_KEPT = 60_000  # states, of a chain that is cut down
@@ -31,7 +31,7 @@ _MOST_GATES = 3e7  # of a circuit that is built only for the sake of a bound
 _SETTLING = 30  # times the slowest part's mean time in a state
 
 
-class Bracket(NamedTuple):
+class SurvivalBounds(NamedTuple):
     worst: Survival
     best: Survival
 
@@ -48,7 +48,7 @@ class Brackets:
         self._compiled, self._structure = subject.compiled, subject.compiled.structure
         self._recovers = [recovery(law).seen for law in subject.inputs.distinct]
 
-    def whole(self) -> Bracket:
+    def whole(self) -> SurvivalBounds:
         lasting: list[Literal] = []
         chains: list[Literal] = []
         for factor in in_series(self._compiled):
@@ -60,11 +60,11 @@ class Brackets:
         brackets = [self._of_chain(x, over_time=over_time) for x in chains]
         if lasting:
             curve = self._of_circuit(self._structure.all(lasting))
-            brackets.append(Bracket(curve, curve))
+            brackets.append(SurvivalBounds(curve, curve))
         worst = jointly([x.worst for x in brackets])
         if all(x.worst is x.best for x in brackets):
-            return Bracket(worst, worst)
-        return Bracket(worst, jointly([x.best for x in brackets]))
+            return SurvivalBounds(worst, worst)
+        return SurvivalBounds(worst, jointly([x.best for x in brackets]))
 
     def _stays_failed(self, factor: Literal) -> bool:
         inputs = self._subject.inputs
@@ -109,7 +109,7 @@ class Brackets:
         subject = self._part_of(factor)
         return OfCurve(lambda t: subject.at(TIME, t).table())
 
-    def _of_chain(self, factor: Literal, *, over_time: bool) -> Bracket:
+    def _of_chain(self, factor: Literal, *, over_time: bool) -> SurvivalBounds:
         compiled = self._compiled.derived(factor)
         cast = Cast(compiled, actors_of(self._structure, factor, self._processes))
         if any(process.ageing for process in cast.processes):
@@ -122,24 +122,24 @@ class Brackets:
         live = np.arange(space.size) >= FIRST_LIVE
         worst = _survival(space, live)
         if space.is_whole:
-            return Bracket(worst, worst)
+            return SurvivalBounds(worst, worst)
         parts = parts_under(self._structure, factor)
         own = [process for part in parts for process in self._processes.of(part)]
         if not monotone or not all(process.is_two_state for process in own):
-            return Bracket(worst, _survival(space, np.arange(space.size) != FAILED))
+            return SurvivalBounds(worst, _survival(space, np.arange(space.size) != FAILED))
         # A system in which the failures that lead to rare states never happen can only do better.
         blocked = space.moves.copy()
         blocked.data[blocked.indices == SPILT] = 0
         blocked.eliminate_zeros()
         best = _survival(space._replace(moves=blocked), np.arange(space.size) != FAILED)
         if all(len(process.rates) == 2 for process in own) and (floor := self._floor(compiled)):
-            return Bracket(Higher(worst, floor), best)
-        return Bracket(worst, best)
+            return SurvivalBounds(Higher(worst, floor), best)
+        return SurvivalBounds(worst, best)
 
-    def _largest(self, cast: Cast, *, monotone: bool, over_time: bool) -> Space:
+    def _largest(self, cast: Cast, *, monotone: bool, over_time: bool) -> UpStates:
         """The whole chain if it can be solved, and otherwise as many of its likeliest states."""
 
-        def attempt(most: int, rarity: float) -> Space | None:
+        def attempt(most: int, rarity: float) -> UpStates | None:
             try:
                 space = space_of(cast, most, rarity, monotone=monotone)
             except TooManyStatesError:
@@ -186,7 +186,7 @@ class Brackets:
         return OfCurve(lambda t: np.array([np.exp(-t / mean), -np.expm1(-t / mean)]))
 
 
-def _survival(space: Space, alive: np.typing.NDArray[np.bool_]) -> Survival:
+def _survival(space: UpStates, alive: np.typing.NDArray[np.bool_]) -> Survival:
     if space.tests:
         return tested.Tested(space.start, space.moves, alive, space.tests)
     return OfChain(space.start, space.moves, alive)

@@ -29,7 +29,7 @@ _MOST_MOVES = 12_000_000
 Keys = NDArray[np.uint64]
 
 
-class Space(NamedTuple):
+class UpStates(NamedTuple):
     start: Floats
     moves: Any  # a sparse matrix of rates
     tests: Mapping[Schedule, Indices]
@@ -48,14 +48,14 @@ class TooManyStatesError(Exception):
     pass
 
 
-def space_of(cast: Cast, most: int, rarity: float = math.inf, *, monotone: bool) -> Space:
+def space_of(cast: Cast, most: int, rarity: float = math.inf, *, monotone: bool) -> UpStates:
     """With at most so many states, and without those that are rarer than `rarity`."""
     if len(cast.actors) == 1 and rarity == math.inf:
         return _of_one_actor(cast, most)
     return _Search(cast, most, rarity).space(monotone=monotone)
 
 
-def _of_one_actor(cast: Cast, most: int) -> Space:
+def _of_one_actor(cast: Cast, most: int) -> UpStates:
     (process,) = cast.processes
     live = ~cast.fails(np.arange(process.size)[:, None])
     size = FIRST_LIVE + int(live.sum())
@@ -65,7 +65,7 @@ def _of_one_actor(cast: Cast, most: int) -> Space:
     rates = process.rates * live[process.sources]
     moves = matrix(size, number[process.sources], number[process.targets], rates)
     tests = {x: np.r_[FAILED, SPILT, number[after[live]]] for x, after in process.tests.items()}
-    return Space(_summed(number, process.start, size), moves, _telling(tests))
+    return UpStates(_summed(number, process.start, size), moves, _telling(tests))
 
 
 def _summed(places: Indices, chances: Floats, size: int) -> Floats:
@@ -88,7 +88,7 @@ class _Search:
         self._size, self._cells, self._next_rarity = FIRST_LIVE, 0, math.inf
         self._chunk = max(1, _CELLS // max(len(cast.actors), 8) ** 2)
 
-    def space(self, *, monotone: bool) -> Space:
+    def space(self, *, monotone: bool) -> UpStates:
         cast, budget = self._cast, _budget.current()
         first, chances = self._starts(monotone=monotone)
         none = np.zeros(0, np.int64)
@@ -105,7 +105,7 @@ class _Search:
                 raise TooManyStatesError
             for schedule, after in cast.tests.items():
                 tests[schedule].append(self._numbered_rows(after[rows]))
-        return Space(
+        return UpStates(
             _summed(first, chances, self._size),
             matrix(self._size, *map(np.concatenate, zip(*moves, strict=True))),
             _telling({x: np.concatenate(after) for x, after in tests.items()}),

@@ -25,7 +25,7 @@ class Rate(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Chain:
+class MarkovChain:
     """It starts in state 0. Transition i has the rate `rates[kinds[i]]`.
 
     A measure gives each state a weight from 0 to 1. The first two are those of working and of
@@ -60,7 +60,7 @@ class Chain:
         return int.from_bytes(self._digest[:7], "little")
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Chain) and self._digest == other._digest
+        return isinstance(other, MarkovChain) and self._digest == other._digest
 
     @cached_property
     def recovers(self) -> bool:
@@ -83,7 +83,7 @@ class Chain:
 class Gauge(NamedTuple):
     """What is read from a chain: the mean of a measure, or how often that falls or rises."""
 
-    chain: Chain
+    chain: MarkovChain
     measure: int
     kind: int
 

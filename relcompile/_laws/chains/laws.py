@@ -16,7 +16,7 @@ import numpy as np
 
 from .. import terms
 from ..terms import ONE, TIME, ZERO, Term, number, total
-from .chain import FALLS, MEAN, Chain, Gauge
+from .chain import FALLS, MEAN, Gauge, MarkovChain
 
 _MOST_PATHS = 200
 _LONGEST_PATH = 24  # generated C has room for so many states
@@ -27,7 +27,7 @@ class _Path(NamedTuple):
     moves: tuple[int, ...]  # the transitions between them
 
 
-def law_of(chain: Chain, arguments: Sequence[Term], others: Sequence[Term] = ()) -> Term:
+def law_of(chain: MarkovChain, arguments: Sequence[Term], others: Sequence[Term] = ()) -> Term:
     return Term("markov" if chain.recovers else "markov_life", (*arguments, *others), chain)
 
 
@@ -35,12 +35,14 @@ def is_markov(law: Term) -> bool:
     return law.op in ("markov", "markov_life")
 
 
-def own_arguments(chain: Chain, arguments: Sequence[Term]) -> list[Term]:
+def own_arguments(chain: MarkovChain, arguments: Sequence[Term]) -> list[Term]:
     """Of a law's arguments, those that are rates."""
     return list(arguments[: len(arguments) - chain.others])
 
 
-def sides(chain: Chain, rates: Sequence[Term], others: Sequence[Sequence[Term]]) -> list[Term]:
+def sides(
+    chain: MarkovChain, rates: Sequence[Term], others: Sequence[Sequence[Term]]
+) -> list[Term]:
     """p and q, given those of each other part."""
     shares = combinations(others)
     p, q = (
@@ -51,7 +53,7 @@ def sides(chain: Chain, rates: Sequence[Term], others: Sequence[Sequence[Term]])
 
 
 def tipping(
-    chain: Chain, part: int, rates: Sequence[Term], others: Sequence[Sequence[Term]]
+    chain: MarkovChain, part: int, rates: Sequence[Term], others: Sequence[Sequence[Term]]
 ) -> list[Term]:
     """The chances that the block works only if this other part does, and only if it has failed."""
     working = [i for i in range(1 << chain.others) if not i >> part & 1]
@@ -105,7 +107,7 @@ def takes_its_rates(law: Term) -> bool:
 
 
 @lru_cache(maxsize=64)
-def _paths(chain: Chain) -> list[_Path] | None:
+def _paths(chain: MarkovChain) -> list[_Path] | None:
     """From the start to every state; None if there are too many, as with any cycle."""
     if len(chain.sources) > _MOST_PATHS:
         return None

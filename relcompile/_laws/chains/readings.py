@@ -12,7 +12,7 @@ import numpy as np
 from ... import _budget
 from ..floats import Floats
 from . import squaring
-from .chain import Chain, Gauge
+from .chain import Gauge, MarkovChain
 
 if TYPE_CHECKING:
     from .uniformisation import Ticks
@@ -25,7 +25,7 @@ _DOUBLES = 1 << 21  # in a stack
 class Solved:
     """A chain with numbers for its rates. Each solver is set up when it is first needed."""
 
-    def __init__(self, chain: Chain, arguments: Sequence[float]):
+    def __init__(self, chain: MarkovChain, arguments: Sequence[float]):
         self.chain, self.paces = chain, chain.paces(arguments)
 
     @cached_property
@@ -77,7 +77,7 @@ class Solved:
 
 
 @lru_cache(maxsize=8)
-def solved(chain: Chain, arguments: tuple[float, ...]) -> Solved:
+def solved(chain: MarkovChain, arguments: tuple[float, ...]) -> Solved:
     return Solved(chain, arguments)
 
 
@@ -88,13 +88,13 @@ def _summed(places: Any, width: int, values: Floats) -> Floats:
     return sums.astype(float).reshape(-1, width)
 
 
-def _dense(chain: Chain, paces: Floats) -> Floats:
+def _dense(chain: MarkovChain, paces: Floats) -> Floats:
     size = chain.size
     places = chain.sources * size + chain.targets
     return _summed(places, size * size, paces).reshape(-1, size, size)
 
 
-def _dials(chain: Chain, paces: Floats) -> Floats:
+def _dials(chain: MarkovChain, paces: Floats) -> Floats:
     """For each row of paces: what each state adds to each reading."""
     columns = []
     for weights in chain.measures:
@@ -122,7 +122,7 @@ def _settings(arguments: Sequence[Any], shape: tuple[int, ...]) -> Floats:
 
 
 @lru_cache(maxsize=4)
-def _readings(chain: Chain, raw_times: bytes, raw_settings: bytes, width: int) -> Floats:
+def _readings(chain: MarkovChain, raw_times: bytes, raw_settings: bytes, width: int) -> Floats:
     """All at once, since the chances and the frequencies are asked for one after another."""
     t, settings = np.frombuffer(raw_times), np.frombuffer(raw_settings).reshape(-1, width)
     found = np.full((len(t), 3 * len(chain.measures)), np.nan)
