@@ -56,10 +56,38 @@ def repyability(job):
     return start, solve(job["links"], job["terminals"])
 
 
+def repairable(job):
+    import surpyval
+    from repyability import RepairableRBD
+
+    def solve():
+        laws = {
+            name: {
+                "reliability": surpyval.Exponential.from_params([failure]),
+                "repairability": surpyval.Exponential.from_params([repair]),
+            }
+            for name, (failure, repair) in job["rates"].items()
+        }
+        edges = list(map(tuple, job["edges"]))
+        diagram = RepairableRBD(edges, laws, job["k"], repair_crews=job["crews"])
+        return {
+            "unavailability": float(diagram.mean_unavailability()),
+            "frequency": float(diagram.system_failure_frequency()),
+            "mean_down_time": float(diagram.mean_down_time()),
+            "mtbf": float(diagram.mean_time_between_failures()),
+        }
+
+    solve()  # any compiling is done here
+    start = time.perf_counter()
+    return solve() | {"seconds": time.perf_counter() - start}
+
+
 def main(path, task):
     job = json.loads(Path(path).read_text())
     if task == "order":
         return {"order": narrowest(job)}
+    if task == "repairable":
+        return {"peer": repairable(job)}
     began, value = repyability(job) if task == "repyability" else graphillion(job)
     return {"peer": {"reliability": value, "seconds": time.perf_counter() - began}}
 

@@ -4,8 +4,10 @@ import argparse
 from pathlib import Path
 
 import evaluating
+import event_trees
 import fault_trees
 import networks
+import repair
 import scaling
 import supply
 
@@ -15,6 +17,9 @@ SECTIONS = {
     "supply": supply.every_node,
     "ladder": supply.growth,
     "trees": fault_trees.aralia,
+    "sequences": event_trees.reactor,
+    "repair": repair.against_repyability,
+    "chains": repair.chains,
     "evaluating": evaluating.evaluators,
     "limits": evaluating.machine_limits,
     "scaling": scaling.growth,
@@ -25,7 +30,7 @@ SECTIONS = {
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
-    parser.add_argument("--data", type=Path, help="a folder with networks/ and aralia/")
+    parser.add_argument("--data", type=Path, help="a folder with networks/, aralia/ and pwr/")
     parser.add_argument("--peers", type=Path, required=True, help="the Python that has the peers")
     options = parser.parse_args()
     for name in options.sections or SECTIONS:

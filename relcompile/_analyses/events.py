@@ -77,7 +77,12 @@ def failure_chances(subject: Subject, blocks: Sequence[Block]) -> dict[Block, An
         compiled = Compiled(model, logic, subject.compiled.options)
         return replace(subject, block=root, compiled=compiled, inputs=Inputs(model, parts), cuts=2)
 
+    def chances(own: Subject) -> list[Any]:
+        if own.weights is None:
+            return values.outputs(own, once=True)
+        return list(own.table() @ own.weights)
+
     if not known or inputs.traits & {"uncertain", "levels"}:  # bounds are tight only one by one
-        return {block: values.outputs(about(block), once=True)[FAILS] for block in known}
+        return {block: chances(about(block))[FAILS] for block in known}
     together = about(EventTree(tuple(map(str, range(len(known)))), known, (), ()))
-    return dict(zip(known, values.outputs(together, once=True), strict=True))
+    return dict(zip(known, chances(together), strict=True))

@@ -176,6 +176,8 @@ class Model(Mapping[str, System]):
             files = self._origin.files
             position = Source(str(files[0])).at_line(None) if files else None
             hint = "add one, as in: system s = series(a, b)"
+            if self._model.origin == "fault tree":
+                hint = "it needs a gate, or an initiating event that names an event tree"
             raise ModelError("the model has no system", position, hint)
         return chosen
 

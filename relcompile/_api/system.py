@@ -372,8 +372,8 @@ class System(Symbolic):
         """Draws the system. `Model.plot` also compares settings, and writes files.
 
         Args:
-            kind: "time", "p", "membership", "states", "importance", "network" or "blocks". By
-                default, what suits the system.
+            kind: "time", "p", "membership", "states", "importance", "network", "blocks" or
+                "tree". By default, what suits the system.
             values: Settings for this call.
             t: The end of the time shown, or its points.
             others: Systems to compare it with, of any model.

@@ -115,7 +115,7 @@ def explain(
 @click.option(
     "--kind",
     type=click.Choice(
-        ("time", "p", "membership", "states", "importance", "network", "blocks", "bdd")
+        ("time", "p", "membership", "states", "importance", "network", "blocks", "tree", "bdd")
     ),
     help="[default: what suits the model]",
 )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from pathlib import Path
 
+from .._analyses.events import is_event
 from .._inputs.inputs import Inputs
 from .._inputs.resolve import all_parts
 from .._laws.lifetimes import recovery
@@ -21,7 +22,10 @@ def assumptions(outlook: Outlook) -> list[str]:
     for asked in questions_of(subject):
         said += _network(asked)
     for reading in subject.inputs.model.readings:
-        said += (f"In {Path(reading.file).name}: {assumed}." for assumed in reading.assumed)
+        own = (x for x in reading.assumed if x not in subject.notes)
+        said += (f"In {Path(reading.file).name}: {assumed}." for assumed in own)
+    if subject.is_folded:
+        said.append("Events of probability 0 or 1 are switches: no cut set or formula has them.")
     told = subject.cut_off if outlook.is_supply else ()  # under its figures
     said += (sentence(note) for note in (*subject.notes, *outlook.notes) if note not in told)
     return list(dict.fromkeys(said))
@@ -34,6 +38,10 @@ def _independence(outlook: Outlook) -> str:
     but = [f"through the common cause {in_prose(groups)}"] if groups else []
     if any(isinstance(part, Reserve) for part in inputs.parts):
         but.append("within standby and similar blocks")
+    if is_event(outlook.subject):
+        return "Basic events occur independently" + (
+            f", except {' and '.join(but)}." if but else "."
+        )
     if but:
         return f"Parts fail independently of each other, except {' and '.join(but)}."
     return "Parts fail independently: a common cause counts only where the model has a part for it."

@@ -8,20 +8,25 @@ from functools import partial
 from itertools import islice
 from math import prod
 
+from .._analyses import values
+from .._analyses.events import has_event_formulas, is_event
 from .._analyses.families import Family
 from .._analyses.importance import importance
 from .._analyses.results import ranked
 from .._analyses.subject import Subject
+from .._circuit.compiled import FAILS
 from .._errors import BudgetError
 from .._formula.algebra import written_size
 from .._formula.build import Request, build
 from .._inputs.resolve import all_parts
-from .._model.blocks import Block, Gate, Part, Reserve
+from .._model.blocks import Block, EventTree, Gate, Part, Reserve
 from . import digits, plots
 from .block_diagram import draw_blocks
 from .curves import count_in_years
 from .descriptions import counted, described, in_prose, markov_law, quantity, sentence
 from .document import Heading
+from .event_tree import draw_tree
+from .fault_tree import FaultTree
 from .network_map import questions_of
 from .outlook import Outlook
 from .page import Aside, Item, PageTable, picture
@@ -92,6 +97,8 @@ def _membership(outlook: Outlook) -> list[Item]:
 
 def _structure(outlook: Outlook) -> list[Item]:
     subject, model = outlook.subject, outlook.subject.inputs.model
+    if is_event(subject):
+        return _trees(outlook)
     items: list[Item] = []
     waiting: list[tuple[str, Block]] = []
     root = subject.block
@@ -110,12 +117,32 @@ def _structure(outlook: Outlook) -> list[Item]:
     return items
 
 
+def _trees(outlook: Outlook) -> list[Item]:
+    """A fault tree comes sheet by sheet, so that a page can break between them."""
+    subject = outlook.moment.subject
+    if isinstance(subject.block, EventTree):
+        with plots.blank() as axes:
+            draw_tree(axes, subject)
+        return [picture(axes.figure, f"The event tree of {subject.name}")]
+    tree = FaultTree(subject)
+    items: list[Item] = []
+    for top in tree.sheets.tops:
+        with plots.blank() as axes:
+            tree.draw(axes, [top], ())
+        items.append(picture(axes.figure, f"A sheet of the fault tree of {subject.name}"))
+    return [*items, Aside(" ".join(tree.key))]
+
+
 def _sets(outlook: Outlook, *, cuts: bool) -> list[Item]:
     subject = outlook.subject
-    if not subject.is_block or len(subject.names) < 2:
+    of_events = is_event(subject)
+    if not subject.is_block or len(subject.names) < 2 or (of_events and not cuts):
         return []
     family = Family(subject.compiled, cuts=cuts)
-    meaning = "fail the system by failing" if cuts else "keep the system working"
+    meaning = (
+        "parts that fail the system by failing" if cuts else "parts that keep the system working"
+    )
+    meaning = "events that bring it about" if of_events else meaning
     said = {0: "There are none.", 1: f"There is one, of size {family.smallest}."}.get(
         family.count, f"There are {_count(family.count)}; the smallest has size {family.smallest}."
     )
@@ -124,18 +151,20 @@ def _sets(outlook: Outlook, *, cuts: bool) -> list[Item]:
         chances = outlook.plain.subject.plain_point("ranking cuts")[1::2]
     first = islice(family.sets(chances=chances), _ROWS if cuts else _ROWS // 3)
     sets = [found for found in first if len(found) <= _LARGEST_SET]
-    said = f"The least sets of parts that {meaning}. {said}"
+    said = f"The least sets of {meaning}. {said}"
     if not sets:
         return [said]
-    header = ["parts", "size"]
+    header = ["events" if of_events else "parts", "size"]
     rows = [[", ".join(subject.names[i] for i in found), str(len(found))] for found in sets]
     which = f"These are the {len(sets)}" if 1 < len(sets) < family.count else ""
     if chances is not None:
         said += f" {which} likeliest" if which else " The likeliest come first"
         said += f"{outlook.plain.when}."
-        header.append("probability")
-        shown = digits.column([prod(chances[i] for i in found) for found in sets])
-        rows = [[*row, chance] for row, chance in zip(rows, shown, strict=True)]
+        whole = values.outputs(outlook.plain.subject)[FAILS]
+        own = [prod(chances[i] for i in found) for found in sets]
+        shares = [digits.percent(min(x / whole, 1) if whole else None) for x in own]
+        header += ["probability", "share"]
+        rows = [[*x, y, z] for x, y, z in zip(rows, digits.column(own), shares, strict=True)]
     elif which:
         said += f" {which} smallest."
     return [said, PageTable(header, rows)]
@@ -155,16 +184,22 @@ def _importance(outlook: Outlook) -> list[Item]:
     subject, when = outlook.plain
     measures, notes = importance(subject)
     outlook.notes += notes
-    header = ("part", "Birnbaum", "criticality", "Fussell-Vesely", "RAW", "RRW", "structural")
+    noun = "event" if is_event(subject) else "part"
+    header = (noun, "Birnbaum", "criticality", "Fussell-Vesely", "RAW", "RRW", "structural")
     rows = [
         (str(name), *(digits.number(x) for x in row if not isinstance(x, str)))
         for name, *row in ranked(measures)[:_ROWS]
     ]
-    which = "All parts" if len(rows) == len(measures) else f"The {_ROWS} most critical parts"
+    which = f"All {noun}s" if len(rows) == len(measures) else f"The {_ROWS} most critical {noun}s"
     legend = (
         f"RAW is the factor by which the {outlook.words.fails} rises while the part is failed, "
         "and RRW that by which it would fall if the part were perfect."
     )
+    if noun == "event":
+        legend = (
+            "RAW is the factor by which the probability rises if the event is certain, "
+            "and RRW that by which it would fall if the event could not occur."
+        )
     return [f"{which}{when}.", PageTable(header, rows), Aside(legend)]
 
 
@@ -173,7 +208,7 @@ def _polynomial(outlook: Outlook, request: Request) -> Item:
     sides = [*formula.results.values(), *formula.definitions.values()]
     if sum(written_size(formula.terms(), sides)) > _MOST_SYMBOLS:
         raise BudgetError("it is too long for a page; the formula command prints it")
-    if outlook.subject.is_block:
+    if outlook.subject.is_block and not has_event_formulas(outlook.subject):
         (result,) = formula.results.values()
         formula.results = {outlook.words.symbol: result}
     return formula
@@ -183,6 +218,8 @@ def _formula(outlook: Outlook) -> list[Item]:
     if not 1 < len(outlook.subject.names) <= _MOST_SYMBOLS:
         return []
     legend = Aside(f"A part's name stands for its {outlook.words.works}.")
+    if has_event_formulas(outlook.subject):
+        legend = Aside("Each q is the probability of its event.")
     return [_polynomial(outlook, Request()), legend]
 
 
@@ -190,7 +227,11 @@ def _equal(outlook: Outlook) -> list[Item]:
     """Only where the parts have no values or are alike is this the system's own curve."""
     subject = outlook.subject
     inputs = subject.inputs
-    if len(subject.names) < 2 or not (inputs.missing or len(inputs.distinct) == 1):
+    if (
+        is_event(subject)
+        or len(subject.names) < 2
+        or not (inputs.missing or len(inputs.distinct) == 1)
+    ):
         return []
     shown = [_polynomial(outlook, Request("power"))] if len(subject.names) <= _MOST_EQUAL else []
     return [*shown, chart(subject, "p")]

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from .._analyses import lifetime, search, values
+from .._analyses.events import is_event
 from . import digits, outage_figures, safety_figures, tiles
 from .outlook import Outlook
 from .page import Bar, Item, PageTable, Tile, Tiles
@@ -49,7 +50,7 @@ def _at_a_moment(outlook: Outlook) -> Iterator[Tile]:
     if isinstance(fails, float) and 1e-7 < fails < 0.2:
         odds = f"about 1 in {digits.number(1 / fails, 2)}"
     remark = remarks(when, odds, most_possible(fails, digits.number))
-    if subject.inputs.model.origin == "fault tree":
+    if subject.inputs.model.origin == "fault tree" or is_event(subject):
         yield Tile("Probability of the top event", digits.spread(fails), remark)
     else:
         yield good
@@ -132,7 +133,15 @@ _FIGURES: dict[str, list[tuple[str, Figures]]] = {
         ("The mean time to failure", _mean_life_too),
         ("The B10 life", _lives),
     ],
-    "repairable": [("The availability", outage_figures.long_run)],
-    "tested": [("PFDavg", safety_figures.on_demand), ("The highest PFD", safety_figures.highest)],
+    "repairable": [
+        ("The availability", outage_figures.long_run),
+        ("The frequency of outages", outage_figures.how_often),
+        ("The first outage", outage_figures.first_outage),
+    ],
+    "tested": [
+        ("PFDavg", safety_figures.on_demand),
+        ("The highest PFD", safety_figures.highest),
+        ("PFH", safety_figures.per_hour),
+    ],
     "varying": [("The lowest availability", _worst), ("The final availability", _at_the_end)],
 }

@@ -10,6 +10,8 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
+from .._analyses.events import has_event_formulas
+from .._analyses.steady import in_steady_state
 from .._analyses.subject import Subject
 from .._errors import ModelError, clash, printable
 from .._errors.extras import optional
@@ -19,13 +21,14 @@ from .._model.blocks import Supply
 from . import bars, curves, digits
 from .block_diagram import draw_blocks
 from .curves import Series
+from .event_tree import draw_tree
 from .outlook import Outlook
 from .palette import CURVES
 from .risk_map import draw_snapshot
 
-DRAWINGS = ("network", "blocks")
+DRAWINGS = ("network", "blocks", "tree")
 _BARS = ("states", "importance")
-_AT_A_MOMENT = ("membership", "network", *_BARS)
+_AT_A_MOMENT = ("membership", "network", "tree", *_BARS)
 _STYLE = {
     "font.size": 10,
     "axes.spines.top": False,
@@ -65,6 +68,8 @@ def default_kind(subject: Subject) -> str:
         "time" in traits and (TIME not in subject.variables or subject.assumed_time)
     ):
         return "time"
+    if has_event_formulas(subject):
+        return "tree"
     if not subject.is_block:
         return "states"
     if "vague" in traits:
@@ -162,6 +167,10 @@ def _network(axes: Any, subject: Subject, *, steady_state: bool = False) -> None
     draw_snapshot(axes, Outlook.of_one_moment(subject, steady_state=steady_state))
 
 
+def _tree(axes: Any, subject: Subject, *, steady_state: bool = False) -> None:
+    draw_tree(axes, in_steady_state(subject) if steady_state else subject)
+
+
 def _single(draw: Callable[..., object]) -> Callable[..., None]:
     def plot(axes: Any, series: Series, **options: bool) -> None:
         if len(series) > 1:
@@ -182,4 +191,5 @@ KINDS: dict[str, Callable[..., None]] = {
     "importance": bars.importance,
     "network": _single(_network),
     "blocks": _single(draw_blocks),
+    "tree": _single(_tree),
 }

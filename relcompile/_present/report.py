@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 
+from .._analyses.events import folded, is_event
 from .._analyses.subject import Subject
 from .._errors.extras import optional
 from .._inputs.resolve import all_parts
-from .._model.blocks import Reserve, Supply
+from .._model.blocks import EventTree, Reserve, Supply
 from .assumptions import assumptions
 from .descriptions import counted, recovers, sentence
 from .details import details
@@ -36,7 +37,7 @@ def report(
     steady_state: bool = False,
 ) -> str:
     optional("matplotlib", "plot")
-    chapters = [_chapter(Outlook(x, steady_state=steady_state)) for x in subjects]
+    chapters = [_chapter(Outlook(folded(x), steady_state=steady_state)) for x in subjects]
     return as_html(title or source, f"From {source}." if title else "", chapters)
 
 
@@ -63,6 +64,12 @@ def _about(outlook: Outlook) -> str:
     if isinstance(block, Supply):
         nodes, sources = counted(len(block.weights), "node"), counted(len(block.sources), "source")
         whole = f"The supply of {nodes} from {sources}, through {count}"
+    elif is_event(outlook.subject):
+        count = counted(len(set(parts) - events), "basic event")
+        if isinstance(block, EventTree):
+            return f"An event tree of {counted(len(block.names), 'sequence')}, over {count}."
+        label = model.labels.get(outlook.subject.name)
+        return f"A fault tree of {count}" + (f": {label.rstrip('.')}." if label else ".")
     if inputs.missing:
         return f"{whole}, not all of which have values."
     if "uncertain" in inputs.traits and outlook.kind == "fixed":

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from decimal import ROUND_FLOOR
 from typing import Any
 
-from .._analyses import safety
+from .._analyses import outages, periods, safety
 from .._circuit.compiled import FAILS
 from . import digits
 from .outlook import Outlook
@@ -29,6 +29,18 @@ def on_demand(outlook: Outlook) -> Iterator[Tile]:
         "a SIL band is only that of IEC 61508-1's target failure measure; a claim of that SIL also "
         "needs the hardware fault tolerance and systematic capability, which are not assessed here"
     )
+
+
+def per_hour(outlook: Outlook) -> Iterator[Tile]:
+    if not outlook.hours:
+        return
+    if outlook.in_long_run:
+        pfh = outages.long_run(outlook.subject)[0].frequency
+    else:
+        pfh = periods.mean_frequency(outlook.subject, *outlook.shown)
+    if pfh is not None:
+        yield Tile("PFH", f"{digits.in_decade(pfh)}/h", "mean frequency of dangerous failure")
+        yield _band("SIL band, high demand", "PFH", safety.levels(0.0, pfh)["high_demand"])
 
 
 def highest(outlook: Outlook) -> Iterator[Tile]:

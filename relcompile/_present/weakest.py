@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 from operator import attrgetter
 
+from .._analyses.events import is_event
 from .._analyses.subject import Subject
 from .._circuit.compiled import FAILS
 from .._model.blocks import Gate, Part, under
@@ -69,6 +70,13 @@ def weakest_parts(outlook: Outlook) -> list[Item]:
         f"The share is what a perfect part would remove{when}. Parts that fail the system "
         "together each have that share, so shares can add up to more than 100%."
     )
+    if is_event(subject):
+        legend = (
+            f"The share is what would go if the event could not occur{when}. Events that act "
+            "together each have that share, so shares can add up to more than 100%."
+        )
+        table = PageTable(("event", "share of the probability", "its own probability"), rows)
+        return [Heading("Leading events"), table, Aside(legend)]
     return [
         Heading("Weakest parts"),
         PageTable(("part", f"share of the {fails}", f"its own {fails}"), rows),

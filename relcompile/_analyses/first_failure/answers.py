@@ -22,7 +22,7 @@ from ..outages import can_recover
 from ..periods import failures_until
 from ..simulation import clopper_pearson
 from ..subject import Subject
-from .brackets import Brackets, SurvivalBounds, NoChainError
+from .brackets import Brackets, NoChainError, SurvivalBounds
 from .factors import Cast, actors_of
 from .histories import first_failures
 from .processes import Processes
@@ -190,7 +190,9 @@ def _intervals(found: _Range, subject: Subject) -> list[Interval]:
     ]
 
 
-def _uncertain(subject: Subject, horizon: float, read: Callable[[SurvivalBounds], _Range]) -> list[Any]:
+def _uncertain(
+    subject: Subject, horizon: float, read: Callable[[SurvivalBounds], _Range]
+) -> list[Any]:
     """With every rate at its worse end, and at its better one."""
     if not subject.compiled.monotone:
         reason = f"is an interval or vague, and {subject.name} is not monotone"

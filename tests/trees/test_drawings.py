@@ -1,0 +1,69 @@
+"""Drawings of fault trees and event trees, alone and in a report."""
+
+from itertools import combinations
+from pathlib import Path
+
+import pytest
+
+import relcompile
+
+TANK = Path(__file__).parents[2] / "examples/tank_fire.xml"
+TREE = """
+event power "Power is lost" : 0.01
+event pump[1..3] : 0.1
+for i in 1..3 { gate train[i] = pump[i] or power }
+top s "No flow" = atleast(2, train)
+"""
+
+
+def texts(figure):
+    return [text.get_text() for text in figure.axes[0].texts]
+
+
+def test_labels_probabilities_and_repeated_events():
+    shown = texts(relcompile.loads(TREE)["s"].plot())
+    assert {"No flow", "Power is lost", "2/3", "0.109", "0.0377"} <= set(shown)
+    assert shown.count("r") == 3
+
+
+def test_a_large_tree_has_transfers_and_no_text_over_another():
+    text = """
+    event e[1..6, 1..6, 1..2] : 0.1
+    for i in 1..6 {
+      for j in 1..6 { gate pair[i, j] = e[i, j, 1] and e[i, j, 2] }
+      gate row[i] = atleast(2, pair[i, 1..6])
+    }
+    top s = atleast(2, row)
+    """
+    figure = relcompile.loads(text)["s"].plot("tree")
+    figure.draw_without_rendering()
+    assert "Numbered triangle" in " ".join(texts(figure))
+    boxes = [x.get_window_extent().padded(-1) for x in figure.axes[0].texts if x.get_text()]
+    assert not any(a.overlaps(b) for a, b in combinations(boxes, 2))
+    assert all(box.x0 >= 0 and box.x1 <= figure.bbox.x1 for box in boxes)
+
+
+@pytest.mark.parametrize(
+    ("law", "chance"),
+    [("repairable(1, 3)", "0.25"), ("periodic_test(rate = 1, period = 1)", "0.368")],
+)
+def test_in_the_long_run(law, chance):
+    system = relcompile.loads(f"event a : {law}\nevent b : 0.5\ntop s = a and b")["s"]
+    assert chance in texts(system.plot("tree", steady_state=True))
+
+
+def test_blocks_are_drawn_as_their_failures():
+    shown = texts(relcompile.loads("component a, b : 0.9\nsystem s = a or b")["s"].plot("tree"))
+    assert {"fails", "0.1", "0.01"} <= {text.rstrip("0") for text in shown}
+
+
+def test_an_event_tree():
+    shown = texts(relcompile.load(TANK).plot("tree"))
+    assert {"tank_fire", "2.02×10⁻⁴", "The tank is lost"} <= set(shown)
+
+
+def test_the_report_has_the_tree_and_the_shares_of_the_cuts():
+    page = relcompile.loads(TREE).report()
+    for words in ("Probability of the top event", "sheet of the fault tree", "Leading events"):
+        assert words in page
+    assert "26.5%" in page  # the cut {power}: 0.01 of 0.03772
