@@ -99,7 +99,7 @@ class FaultTree:
         lines = {
             f"Blue: the exact probability{moment_of(subject)}.": self._chances,
             "The gates' probabilities would take too long, and are left out.": self._is_late,
-            "No time was given, so the probabilities that need one are left out.": is_untimed,
+            "Probabilities that need a time are left out.": is_untimed,
             "Orange, r: one event, in several places.": any(map(self._is_repeated, self._blocks)),
             "c: its probability includes a common cause.": any(map(self._has_cause, self._blocks)),
             "House: set true or false.": "house" in kinds,
