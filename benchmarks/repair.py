@@ -59,7 +59,12 @@ def chains(_):
     path = model("first.rel", parts.format(16) + "system s = atleast(2, c)")
     run = ours("eval", path, "--mttf", "--no-outage", "--time", "8760", repeats=1)
     lasting = ours("eval", path, "--steady-state", repeats=1).result["steady_state"]
-    agree("the MTTF and the mean up time, which is near it", run.result["mttf"], lasting["mean_up_time"], 0.01)
+    agree(
+        "the MTTF and the mean up time, which is near it",
+        run.result["mttf"],
+        lasting["mean_up_time"],
+        0.01,
+    )
     yield ["`--mttf` and `--no-outage` of 2 of 16 distinct parts: 65,519 states", str(run)]
 
     queue = """

@@ -127,6 +127,36 @@ def test_safety_loop(period, answer):
     assert 1 - works.mean() == stated("safety_loop.rel", answer)
 
 
+def test_the_data_hall():
+    def up(mttf, mttr):
+        return mttf / (mttf + mttr)
+
+    x = 24 / 1500  # one mechanic for two generators is a chain of three states
+    feed = 1 - (1 - up(4380, 1.5)) * 2 * x**2 / (1 + 2 * x + 2 * x**2)
+    new, old = up(1e5, 8), up(6e4, 8)
+    rest = (new**2 + 2 * new * (1 - new) * old) * (1 - (1 - up(1e9 / 1200, 3)) ** 2)
+    down = 1 - feed * up(1e9 / 2500, 4) * up(1e9 / 300, 10) * rest
+    model = relcompile.load(EXAMPLES / "data_hall/hall.rel", EXAMPLES / "data_hall/parts.csv")
+    assert model["hall"].steady_state(unavailability=True) == approx(down)
+    assert 525_600 * down == stated("data_hall/hall.rel", "6.94")
+    page = model.report()
+    assert all(words in page for words in ("Outages a year", "Chance of no outage", "6.94"))
+
+
+def test_the_trip_and_the_simplified_formulas():
+    formulas = runpy.run_path(str(EXAMPLES / "trip/simplified.py"))
+    for architecture in ("1oo1", "2oo2", "1oo2", "2oo3", "1oo3"):
+        true, usual = (formulas[x](architecture, 2.5e-6, 2.5e-6) for x in ("exact", "simplified"))
+        assert true < usual < 1.025 * true
+    model = relcompile.load(EXAMPLES / "trip/loop.rel", EXAMPLES / "trip/data_sheet.csv")
+    found = model["trip"].evaluate(mean="0:10 years", sil=True)
+    common = (0.1 * 350 + 0.1 * 2200) * 1e-9 * 4380 + 15e-9 * 8760 + 1100e-9 * 8
+    doubles = (0.9 * 350e-9 * 8760) ** 2 + (0.9 * 2200e-9 * 8760) ** 2 / 3
+    assert found.mean["unavailability"] == approx(common + doubles, rel=0.01)
+    assert found.mean["unavailability"] == stated("trip/loop.rel", "1.37e-3")
+    assert "PFH" in model.report() and found.sil["low_demand"] == 2
+
+
 @pytest.mark.filterwarnings("ignore::ResourceWarning")
 def test_the_papers(tmp_path):
     runpy.run_path(str(EXAMPLES / "papers/reproduce.py"))["main"](tmp_path)

@@ -155,9 +155,9 @@ def report(session: Session, time: Any, output: Path | None, **options: Any) -> 
 
 
 @command("convert", solves=False)
-@parameters.output("The .rel file to write. [default: print it]")
+@parameters.output("The .rel file to write, or an .xml file for Open-PSA. [default: print it]")
 def convert(session: Session, output: Path | None) -> None:
-    """Write any input as one self-contained .rel file that gives the same results."""
+    """Write any input as one self-contained .rel or Open-PSA file that gives the same results."""
     _deliver(session, output, session.model.convert(output))
 
 

@@ -105,7 +105,7 @@ class FaultTree:
             "House: set true or false.": "house" in kinds,
             "Diamond: a block that is not made of gates.": "undeveloped" in kinds,
             "Numbered triangle: developed where that number stands beside a gate.": sheets.numbers,
-            "Empty triangle: not developed here; it can be drawn by its own name.": sheets.undeveloped,
+            "Empty triangle: to see that gate, draw it by its name.": sheets.undeveloped,
         }
         return [line for line, applies in lines.items() if applies]
 

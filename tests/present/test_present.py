@@ -121,6 +121,8 @@ def test_a_converted_model_gives_the_same_results(case):
 
 @pytest.mark.parametrize("path", sorted(EXAMPLES.glob("**/*.rel")), ids=lambda path: path.stem)
 def test_converting_the_examples(cli, path):
-    cli.run("convert", path, "-o", "c.rel")
+    values = [word for table in path.parent.glob("*.csv") for word in ("--values", table)]
+    cli.run("convert", path, *values, "-o", "c.rel")
     options = ["--time", "9", *["--set", "r*=0.5"] * ("rings" in path.stem)]
-    assert cli.run("eval", "c.rel", *options).stdout == cli.run("eval", path, *options).stdout
+    expected = cli.run("eval", path, *values, *options).stdout
+    assert cli.run("eval", "c.rel", *options).stdout == expected
