@@ -11,6 +11,7 @@
 #include <cstring>
 
 #include "batch.hpp"
+#include "bindings.hpp"
 #include "decompose.hpp"
 #include "double_double.hpp"
 #include "evaluate.hpp"
@@ -24,24 +25,10 @@
 #include "slopes.hpp"
 #include "supply.hpp"
 
-namespace nb = nanobind;
-using namespace nb::literals;
+using namespace nanobind::literals;
 using namespace relcompile;
 
 namespace {
-
-// Runs `work` without the GIL, under the limits of a relcompile._budget.Budget. Each heartbeat
-// takes the GIL back for a moment, to run signal handlers and the budget's own checks.
-template <class Work>
-auto governed(nb::handle limits, Work work) {
-    const Budget budget(nb::cast<std::size_t>(limits.attr("memory")), [limits](double done) {
-        nb::gil_scoped_acquire held;
-        if (PyErr_CheckSignals() != 0) throw nb::python_error();
-        limits.attr("pulse")(done);
-    });
-    nb::gil_scoped_release released;
-    return work();
-}
 
 // Records made of 32-bit words, as bytes that Python casts to a memoryview without copying again.
 template <class Record>
@@ -203,20 +190,6 @@ nb::class_<Sink> bind_sink(nb::module_& m, const char* name) {
         });
 }
 
-using GivenGate = std::tuple<Connective, uint32_t, std::vector<uint32_t>,
-                             std::optional<std::shared_ptr<Diagram>>>;
-
-std::vector<LogicGate> logic_gates(std::vector<GivenGate> given) {
-    std::vector<LogicGate> gates;
-    for (auto& [connective, threshold, operands, table] : given) {
-        if (table.has_value() != (connective == Connective::Table)) {
-            throw std::invalid_argument("a table goes with the connective TABLE");
-        }
-        gates.push_back({connective, threshold, std::move(operands), table.value_or(nullptr)});
-    }
-    return gates;
-}
-
 void bind_logic(nb::module_& m) {
     nb::class_<Diagram>(m, "Diagram")
         .def_ro("variables", &Diagram::variables)
@@ -364,4 +337,5 @@ NB_MODULE(_kernel, m) {
     bind_sink<Tally>(m, "Tally").def(nb::init<>());
     bind_program(m);
     bind_sampler(m);
+    bind_wide(m);
 }

@@ -10,7 +10,14 @@ namespace {
 
 constexpr double kOwnShare = 0.5, kRivalShare = 0.05, kLongestSearch = 30e9;
 constexpr double kTimePerPiece = 2500, kTimePerMove = 150;
+constexpr double kHopelessStates = 1e10;
 constexpr std::size_t kHopelessDegree = 3 * kSlots;
+
+// A long search gains a vertex or two, and a factor of some tens: no use on what is far beyond.
+double longest_search(const Estimate& best) {
+    if (best.width > kSlots + 2 || best.largest > kHopelessStates) return kLongestSearch / 30;
+    return best.width > kSlots ? kLongestSearch / 10 : kLongestSearch;
+}
 
 // Greedy elimination: next comes the vertex whose neighbours lack the fewest links among them.
 class Eliminator {
@@ -85,9 +92,8 @@ Decomposition decompose(const Network& network, double rival_time, uint64_t seed
     Decomposition best;
     double spent = 0;
     const auto allowance = [&] {
-        const bool hopeless = best.estimate.width > kSlots + 6;
         return std::min({kOwnShare * best.estimate.time, kRivalShare * rival_time,
-                         hopeless ? kLongestSearch / 30 : kLongestSearch});
+                         longest_search(best.estimate)});
     };
     const auto consider = [&](const JoinTree& tree) {
         const Estimate estimate = tree.estimate();

@@ -155,7 +155,8 @@ LinkOrder order_links(const Network& network, double rival_time) {
     for (unsigned tries = 0;; ++tries) {
         Budget::pulse();
         const double worth = kSearchShare * std::min(best.estimate.time, rival_time);
-        if (tries >= kFewestTries && tries * time_per_try > std::min(worth, kLongestSearch)) break;
+        const double longest = kLongestSearch / (best.estimate.width > kSlots + 2 ? 8 : 1);
+        if (tries >= kFewestTries && tries * time_per_try > std::min(worth, longest)) break;
         if (tries >= kFewestTries) {
             const double noise = random.uniform();  // compilers differ on the order of arguments
             orderer.consider(orderer.greedy(random.below(n), noise, random), best);

@@ -13,6 +13,8 @@ _Value = TypeVar("_Value")
 
 SLOTS: int
 SAMPLE_BLOCK: int
+UNBREAKABLE: int
+BROKEN: int
 
 class MemoryLimit(MemoryError): ...
 
@@ -211,3 +213,41 @@ class Sampler:
     def classify(
         self, failed: NDArray[np.uint32], out: NDArray[np.bool_], threads: int, budget: Budget, /
     ) -> None: ...
+
+class TriggerKind(enum.Enum):
+    COUNT = 0
+    CUT = 1
+    PATH = 2
+
+class RareEvent:
+    def __init__(
+        self,
+        gates: Sequence[tuple[TriggerKind, int, Sequence[int], Network | None]],
+        rates: Sequence[float],
+        seed: int,
+        budget: Budget,
+        /,
+    ) -> None: ...
+    @property
+    def possible(self) -> bool: ...
+    @property
+    def known_cuts(self) -> int: ...
+    def replicates(
+        self, first: int, count: int, threads: int, budget: Budget, /
+    ) -> list[tuple[float, float, int, int, int]]:
+        """Of each: its estimates of the event and of its envelope, its states, hits and work."""
+
+def light_cuts(
+    network: Network, weights: Sequence[int], weight: int, count: int, budget: Budget, /
+) -> list[list[int]]:
+    """Up to `count` cuts of at most that weight. Elements are the links, then the vertices."""
+
+def few_faults(
+    variables: int,
+    gates: Sequence[tuple[Connective, int, Sequence[int], Diagram | None]],
+    root: int,
+    faults: int,
+    budget: Budget,
+    /,
+) -> Diagram:
+    """A diagram that is right wherever at most so many variables are false."""

@@ -10,6 +10,7 @@ from .._circuit.compiled import Compiled
 from .._errors import ModelError
 from .._plan.frontier import plain_network
 from .._plan.logic import numbered
+from .._structure.function import Literal, Structure
 from .results import Sample
 
 _SHARD = 1024 * _kernel.SAMPLE_BLOCK
@@ -18,13 +19,15 @@ Pairs = list[tuple[float, float]]
 
 
 def sampler(compiled: Compiled) -> _kernel.Sampler:
-    structure, parts = compiled.structure, len(compiled.parts)
-    nodes = [node for node in structure.under([compiled.root]) if not compiled.is_part(node)]
-    variables = map(structure.part, range(parts))
-    gates = numbered(
-        structure, variables, nodes, compiled.root, lambda x: plain_network(structure[x])
-    )
-    return _kernel.Sampler(parts, *gates)
+    parts = list(map(compiled.structure.part, range(len(compiled.parts))))
+    return sampler_of(compiled.structure, compiled.root, parts)
+
+
+def sampler_of(structure: Structure, root: Literal, variables: list[Literal]) -> _kernel.Sampler:
+    known = set(variables)
+    nodes = [node for node in structure.under([root], known.__contains__) if node not in known]
+    gates = numbered(structure, variables, nodes, root, lambda x: plain_network(structure[x]))
+    return _kernel.Sampler(len(variables), *gates)
 
 
 def clopper_pearson(failures: int, samples: int, alpha: float) -> tuple[float, float]:

@@ -2,21 +2,25 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from .. import _budget
 from .._analyses.subject import Subject
 from .._budget import size_text
-from .._errors import listing
+from .._errors import BudgetError, listing
 from .._errors.wording import Note, command
 from .._model.blocks import Supply
 from .._plan.logic import Logic
-from .._plan.steps import NetworkStep
+from .._plan.planner import Plan
+from .._plan.steps import WITH_TOLERANCE, NetworkStep
 from .._values.tabular import text_table
 from .results import Result, as_notes
 
 _MOST_SHOWN = 10
+# In the nanoseconds of the kernel's estimates.
+_SEARCH_TIME, _QUICK, _QUICK_TABLE = 1e9, 6e10, 5e7
+_QUICK_NODES = 500_000
 
 
 class NetworkPlan(NamedTuple):
@@ -59,6 +63,8 @@ class Check(Result):
     """Of a supply: how many there are beside the sources."""
     weight: float | None = None
     """The sum of their weights."""
+    route: str = "exact"
+    """To an answer: "exact", "costly", "estimate" if only that will work, or "unknown"."""
 
     def table(self) -> str:
         rows = [("components", f"{self.components:,}: {listing(self.names, 8)}")]
@@ -67,6 +73,7 @@ class Check(Result):
         if self.nodes:
             rows.append(("nodes to supply", f"{self.nodes:,}, of total weight {self.weight:.12g}"))
         rows += [("modules", f"{self.modules:,}"), ("method", self.method)]
+        rows.append(("route", self.route))
         if self.largest_bdd_variables:
             rows.append(("largest BDD", f"{self.largest_bdd_variables:,} variables"))
         for links, method, width, memory in self.networks[:_MOST_SHOWN]:
@@ -85,6 +92,10 @@ class Check(Result):
 
 def check(subject: Subject) -> Check:
     compiled, inputs = subject.compiled, subject.inputs
+    if "plan" not in vars(compiled):
+        plan = Plan(compiled.structure, compiled.root, compiled.options, _SEARCH_TIME)
+        compiled = compiled.with_plan(plan)
+        subject = replace(subject, compiled=compiled)
     steps = list(compiled.plan.steps.values())
     logic = [step for step in steps if isinstance(step, Logic)]
     networks = [step for step in steps if isinstance(step, NetworkStep)]
@@ -98,11 +109,15 @@ def check(subject: Subject) -> Check:
     notes = []
     if inputs.missing:
         notes.append(f"no value is given for {listing([part.name for part in inputs.missing])}")
-    if not all(step.feasible for step in networks):
-        estimate = f"{command('simulate')} estimates one"
+    route = "exact"
+    if any(step.hopeless for step in networks):
+        route, estimate = "estimate", f"{WITH_TOLERANCE} estimates one"
         if weights:
             estimate += f" if you {compiled.outputs.instead}"
         notes.append(f"a network is too wide for an exact answer; {estimate}")
+    elif not all(step.is_within(_QUICK) for step in networks):
+        route = "costly"
+        notes.append(f"an exact answer takes long or much memory; {WITH_TOLERANCE} is quicker")
     elif stored > _budget.current().memory:
         streams = f"{command('eval')} works without storing it"
         notes.append(f"the circuit would not fit in memory; {streams}")
@@ -112,6 +127,9 @@ def check(subject: Subject) -> Check:
         notes.append(
             "the size of a BDD for logic shows only in building it, and is not in the estimate"
         )
+        if route == "exact" and not _are_quickly_built(logic):
+            route = "unknown"
+            notes.append(f"a first try did not finish it; {WITH_TOLERANCE} answers in any case")
     return Check(
         components=len(compiled.parts),
         modules=len(steps),
@@ -130,4 +148,15 @@ def check(subject: Subject) -> Check:
         notes=as_notes(inputs.notes, subject.cut_off, subject.remarks, notes),
         nodes=len(weights) or None,
         weight=float(sum(weights.values())) if weights else None,
+        route=route,
     )
+
+
+def _are_quickly_built(logic: list[Logic]) -> bool:
+    if not all(x.is_within(_QUICK_TABLE) for step in logic for x in step.networks.values()):
+        return False
+    try:
+        return all(step.finishes_within(_QUICK_NODES) for step in logic)
+    except BudgetError:
+        _budget.current().pulse()
+        return False

@@ -12,7 +12,7 @@ from .._analyses import values
 from .._analyses.events import is_event
 from .._analyses.results import Minimum
 from .._analyses.subject import Subject
-from .._errors import ModelError, clash
+from .._errors import ModelError, clash, listing
 from .._errors.wording import Note, option
 from .._laws.terms import TIME
 from .._model.blocks import FAILED, PERFECT, under
@@ -91,6 +91,14 @@ class Evaluation(Result):
     sil: dict[str, int] | None = None
     """`low_demand` and `high_demand`, each from 0 for none to 4."""
 
+    exact: bool | None = None
+    """With a tolerance: whether the probabilities are exact, and no estimates."""
+    unreliability_interval: dict[str, Number] | None = None
+    """Its `lower` and `upper` ends, at 95% confidence."""
+    reliability_interval: dict[str, Number] | None = None
+    """The same, for an estimate."""
+    samples: int | None = None
+
     def _at_each_time(self) -> dict[str, Any]:
         chances = ["reliability", "unreliability"]
         if self.probability is not None:
@@ -104,7 +112,17 @@ class Evaluation(Result):
                 heading += f" ({'1/' if key in _RATES else ''}{self.time_unit})"
             if getattr(self, key) is not None:
                 named[heading] = getattr(self, key)
-        return named
+        return named if self.reliability is None else named | self._interval()
+
+    def _interval(self) -> dict[str, Any]:
+        """Of an estimate's smaller probability, which alone shows it."""
+        if self.exact is not False:
+            return {}
+        assert self.unreliability_interval and self.reliability_interval
+        ends, of = self.unreliability_interval, "failing"
+        if getattr(ends["lower"], "min", lambda: ends["lower"])() > 0.5:
+            ends, of = self.reliability_interval, "working"
+        return {f"{of}, 95% from": ends["lower"], f"{of}, 95% to": ends["upper"]}
 
     def table(self) -> str:
         named = self._at_each_time()
@@ -141,6 +159,10 @@ class Evaluation(Result):
             rows.append(("falls to the target", when))
         rows += repair.steady_rows(self.steady_state or {}, self.time_unit)
         rows += repair.mean_rows(self.mean or {}, self.time_unit)
+        if self.reliability is None:
+            rows += self._interval().items()
+        if self.exact:
+            rows.append(("exact", "yes"))
         return rows + repair.sil_rows(self.sil or {})
 
 
@@ -220,7 +242,7 @@ def _refuse_what_has_no_effect(subject: Subject, asked: Asked) -> None:
         hint = f"add {period}, or {option('--steady-state', True)} for a cycle of the tests"
         raise ModelError("a SIL is judged by the mean over a period", hint=hint)
     if asked.seed is not None and not (asked.mttf or asked.no_outage):
-        simulated = f"{option('--mttf', True)} and {option('--no-outage', True)}"
+        simulated = listing([option(x) for x in ("--tolerance", "--mttf", "--no-outage")])
         raise ModelError(f"{option('--seed')} has no effect here", hint=f"it is for {simulated}")
     if (asked.seed or 0) < 0:
         raise ModelError("seeds start at 0")

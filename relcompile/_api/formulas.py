@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._analyses.events import by_occurrence, has_event_formulas, is_event
 from .._analyses.subject import Subject
-from .._errors import ModelError, printable
+from .._errors import BudgetError, ModelError, printable
 from .._errors.wording import Note, option
 from .results import Json, as_notes, plain_mapping
 
@@ -78,7 +78,11 @@ class _Made:
             return {"boolean": self.text.rstrip("\n")}
         found = as_json(self._formula) | {self._format: self.text}
         if self._request.equal or self._request.form in EQUAL_FORMS:
-            found |= _equal_parts(self.subject)
+            try:
+                found |= _equal_parts(self.subject)
+            except BudgetError:
+                if self._request.leading is None:  # which needs no whole polynomial
+                    raise
         return found
 
 

@@ -12,6 +12,7 @@ from .._analyses.results import Minimum
 from .._analyses.subject import Subject
 from .._circuit.compiled import FAILS, WORKS
 from .._errors import ModelError, warn
+from .._errors.wording import option
 from .._model.blocks import EventTree, Supply
 from .._values import Interval, Number, Vague, Value
 from .._values.foreign import ArrayLike, FloatArray
@@ -137,6 +138,8 @@ class Numbers(SystemBase):
         mean: Period | None = None,
         sil: bool = False,
         seed: int | None = None,
+        tolerance: float | str | None = None,
+        scheduler: str | None = None,
     ) -> Evaluation:
         """Several figures at once, with their errors and notes, as the `eval` command gives them.
 
@@ -158,7 +161,10 @@ class Numbers(SystemBase):
             no_outage: Add the probability that it has not failed once by `t`.
             mean: Add the mean unavailability (PFDavg) and frequency (PFH) over this period.
             sil: Add the safety integrity levels that `mean`, or else the steady state, meets.
-            seed: For a first failure that has to be simulated; by default 0.
+            seed: For an estimate, or a first failure that has to be simulated; by default 0.
+            tolerance: Such as 0.01 or "1%". Where the exact value is costly, estimate it, until
+                the 95% interval is within that share of the smaller probability.
+            scheduler: The address of a Dask cluster to share that work over.
 
         Returns:
             The figures. Without a time, a system that needs one gives only the summaries asked for.
@@ -208,6 +214,12 @@ class Numbers(SystemBase):
             sil=sil,
             seed=None if seed is None else whole_number("seed", seed),
         )
+        if tolerance is not None:
+            from .estimating import estimate, tolerance_of
+
+            return estimate(subject, asked, block, tolerance_of(tolerance), scheduler)
+        if scheduler is not None:
+            raise ModelError(f"{option('--scheduler')} goes with {option('--tolerance')}")
         if isinstance(self._block, Supply):
             return evaluate_supply(subject, asked)
         return evaluate(subject, asked, block)

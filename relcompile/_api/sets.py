@@ -5,15 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from heapq import heappop, heappush
 from itertools import islice
 
 from .._analyses.events import is_event, switches
 from .._analyses.families import Family
 from .._analyses.subject import Subject
+from .._circuit.few_faults import NearlyNew, first_with_few_faults, is_easy, smallest_cut
 from .._errors import BudgetError, ModelError, clash, listing
-from .._errors.wording import Note, option
+from .._errors.wording import Note, both_wordings, option
 from .._laws.terms import TIME
 from .._values.tabular import html_table, text_table
 from .results import Json, Result, as_notes
@@ -71,17 +72,46 @@ class Sets:
         if max_size is not None and max_size < 0:
             raise ModelError("a size cannot be negative")
         self._subject, self._cuts, self._max_size = subject, cuts, max_size
-        self._family = Family(subject.compiled, cuts=cuts)
+
+    @cached_property
+    def _is_searched(self) -> bool:
+        """Whether small cuts are better found without the whole diagram."""
+        compiled = self._subject.compiled
+        return self._cuts and "whole" not in vars(compiled) and not is_easy(compiled)
+
+    @cached_property
+    def _family(self) -> Family:
+        compiled, size = self._subject.compiled, self._max_size
+        whole = partial(Family, compiled, cuts=self._cuts)
+        if size is not None and self._is_searched:
+            faults = min(size, len(compiled.parts))
+            return first_with_few_faults(
+                lambda: Family(NearlyNew(compiled, faults), cuts=True), whole
+            )
+        try:
+            return whole()
+        except BudgetError as error:
+            if not self._cuts or size is not None:
+                raise
+            hint = f"{option('--max-size', 3)} finds the small cuts of a system of any width"
+            raise BudgetError(both_wordings(error.message), hint=hint) from error.__cause__
 
     @property
     def count(self) -> int:
         """How many there are."""
         return self._family.count if self._max_size is None else sum(self.by_size().values())
 
-    @property
+    @cached_property
     def smallest(self) -> int | None:
         """The size of the smallest set, or None if there is none. For cuts: the survivability."""
-        return self._family.smallest
+        if "_family" in vars(self) and self._family.smallest is not None:
+            return self._family.smallest
+        if not self._is_searched:
+            return self._family.smallest
+        compiled = self._subject.compiled
+        return first_with_few_faults(
+            partial(smallest_cut, compiled), lambda: Family(compiled, cuts=True).smallest
+        )
 
     def by_size(self) -> dict[int, int]:
         """How many sets have each size.
@@ -191,13 +221,17 @@ class Sets:
 
     def _caveats(self) -> list[str]:
         subject = self._subject
-        if subject.compiled.monotone:
+        if all(sign > 0 for sign in subject.compiled.polarity):
             return []
+        is_known = self._max_size is None or not self._is_searched
+        if is_known and subject.compiled.monotone:
+            return []
+        verb = "is not" if is_known else "may not be"
         if not is_event(subject):
             others = "working" if self._cuts else "failed"
-            return [f"the system is not monotone: each set holds with all other parts {others}"]
+            return [f"the system {verb} monotone: each set holds with all other parts {others}"]
         others = "no other event occurs" if self._cuts else "all other events occur"
-        caveats = [f"the logic is not monotone: each set holds while {others}"]
+        caveats = [f"the logic {verb} monotone: each set holds while {others}"]
         if certain := [x.name for x, works in switches(subject).items() if works != self._cuts]:
             chance = "probability 1" if self._cuts else "probability 0"
             caveats.append(f"that need not be possible, with {listing(certain)} at {chance}")

@@ -257,12 +257,12 @@ class System(Symbolic):
             t: The time.
             samples: How many states to draw.
             seed: The same seed gives the same result, on any number of cores or machines.
-            rare: Stratify by the number of failed parts, which suits rare failures.
+            rare: Sample around the likeliest cuts, which suits failures however rare.
             confidence: That of the interval.
-            scheduler: The address of a Dask cluster to share the work over; not with `rare`.
+            scheduler: The address of a Dask cluster to share the work over.
 
         Returns:
-            The estimate, with an exact binomial interval.
+            The estimate and its interval, which without `rare` is the exact binomial one.
 
         Raises:
             ModelError: A part has no plain value, or the cluster cannot be reached.
@@ -278,15 +278,14 @@ class System(Symbolic):
 
         samples, seed = whole_number("samples", samples), whole_number("seed", seed)
         check_request(samples, seed, confidence)
-        if rare and scheduler:
-            raise clash(option("--rare"), option("--scheduler"), "it always runs on this machine")
         subject = self._subject(values, t)
         inputs, notes = subject.plain_point("simulation"), subject.notes
         job = self._compiled, list(zip(inputs[::2], inputs[1::2], strict=True)), samples, seed
         if rare:
             from .._analyses.rare import simulate_rare
 
-            sample = simulate_rare(*job, confidence)
+            with spreading(scheduler) as spread:
+                sample = simulate_rare(*job, confidence, spread)
         else:
             with spreading(scheduler) as spread:
                 sample = simulate(*job, confidence, spread if scheduler else None)

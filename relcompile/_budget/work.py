@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
@@ -40,6 +41,12 @@ class Budget:
             raise self.out_of_time()
         if self.progress:
             self.progress(self.task, done)
+
+    def time_left(self) -> float:
+        """In seconds."""
+        if self.timeout is None:
+            return math.inf
+        return max(self.timeout - (time.monotonic() - self.started), 1e-9)
 
     def require(self, size: float) -> None:
         """For so many bytes that the kernel does not count."""
@@ -91,9 +98,7 @@ def task(doing: str, advice: str | None = None) -> Iterator[Budget]:
 @contextmanager
 def at_most(seconds: float) -> Iterator[None]:
     """A time limit for a part of the work. The limit on the whole still holds."""
-    outer = current()
-    left = None if outer.timeout is None else outer.timeout - (time.monotonic() - outer.started)
-    with limits(timeout=seconds) if left is None or seconds < left else nullcontext():
+    with limits(timeout=seconds) if seconds < current().time_left() else nullcontext():
         yield
 
 

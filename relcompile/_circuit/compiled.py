@@ -15,6 +15,7 @@ from .._plan.planner import DEFAULTS, Options, Plan
 from .._plan.steps import BYTES_PER_GATE, NetworkStep
 from .._structure.build import build
 from .._structure.function import Kind, Literal, Structure
+from .._structure.simplify import simplify
 from .outputs import FAILS as FAILS
 from .outputs import WORKS as WORKS
 from .outputs import Outputs
@@ -58,6 +59,17 @@ class Compiled:
         other.outputs, other.root, other._programs = Outputs(PERFECT), root, {}
         return other
 
+    def with_plan(self, plan: Plan) -> Compiled:
+        """The same function, to be solved that way."""
+        other = self.derived(self.root)
+        other.outputs, other.plan = self.outputs, plan
+        return other
+
+    @cached_property
+    def simplified(self) -> Literal:
+        """The root, for what can do without a plan."""
+        return self.plan.root if "plan" in vars(self) else simplify(self.structure, self.root)
+
     @cached_property
     def plan(self) -> Plan:
         return Plan(self.structure, self.root, self.options)
@@ -77,7 +89,7 @@ class Compiled:
     @cached_property
     def polarity(self) -> list[int]:
         """For each part: 1 if it can only help, -1 if only harm, 0 if perhaps both."""
-        known = self.structure.polarities(self.plan.root)
+        known = self.structure.polarities(self.simplified)
         return [known.get(self.structure.part(part), 1) for part in range(len(self.parts))]
 
     @cached_property

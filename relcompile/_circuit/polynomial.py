@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Sequence
+from itertools import count
 from typing import NamedTuple, TypeAlias
 
-from .compiled import Compiled, fold
+from .compiled import FAILS, Compiled, fold
+from .few_faults import NearlyNew, smallest_cut
 
 _WORK_PER_TERM = 400  # products of monomials that are worth trying for each term allowed
 _MOST_WORK = 6_000_000
@@ -92,6 +94,23 @@ def expand(
     ]
     terms.sort(key=lambda term: (term[0], [(v, -power) for v, power in term[1]]))
     return [(powers, x) for _, powers, x in terms]
+
+
+def lowest_orders(
+    compiled: Compiled, variables: Sequence[Variable], most_terms: int, orders: int
+) -> Polynomial | None:
+    """Those of a block's failing, from its states with few faults alone."""
+    smallest = smallest_cut(compiled)
+    if smallest is None:
+        return []
+    for faults in count(smallest + orders - 1):
+        found = expand(NearlyNew(compiled, faults), FAILS, variables, most_terms, orders)
+        # With one variable, an order whose coefficient is 0 does not count.
+        if found is None or len(set(variables)) > 1 or faults >= len(variables):
+            break
+        if sum(sum(k for _, k in powers) <= faults for powers, _ in found) == orders:
+            break
+    return found
 
 
 def _univariate(compiled: Compiled, output: int, variable: Variable) -> Polynomial:

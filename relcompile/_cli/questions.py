@@ -51,7 +51,11 @@ def _show(session: Session, readings: Sequence[Reading]) -> None:
 @parameters.times
 @click.option("--exact", is_flag=True, help="Give fractions in lowest terms.")
 @parameters.figures
+@click.option(
+    "--tolerance", metavar="1%", help="Where the exact value is costly, estimate it so closely."
+)
 @parameters.seed
+@parameters.scheduler
 @click.option("--blocks", is_flag=True, help="Add each named block. [default for vague inputs]")
 @click.option("--cuts", metavar="N", type=int, help="Alpha-cuts of a vague result. [default: 11]")
 @parameters.output("Write every node of a supply to a .csv, .xlsx or .geojson file.")
@@ -166,9 +170,7 @@ def diagnose(
 @parameters.one_time
 @click.option("--samples", type=parameters.COUNT, default=1_000_000, show_default=True)
 @parameters.seed
-@click.option(
-    "--rare", is_flag=True, help="Stratify by the number of failed parts, for rare failures."
-)
+@click.option("--rare", is_flag=True, help="Sample around the likeliest cuts, for rare failures.")
 @click.option("--confidence", type=float, default=0.95, show_default=True)
 @parameters.scheduler
 def simulate(session: Session, time: float | None, seed: int | None, **options: Any) -> None:

@@ -10,7 +10,14 @@ from .. import _budget
 from .._analyses.events import has_event_formulas
 from .._analyses.subject import Subject
 from .._circuit.compiled import Compiled
-from .._circuit.polynomial import Variable, expand, terms_before_collecting
+from .._circuit.few_faults import first_with_few_faults, is_easy
+from .._circuit.polynomial import (
+    Polynomial,
+    Variable,
+    expand,
+    lowest_orders,
+    terms_before_collecting,
+)
 from .._errors import ModelError, clash
 from .._errors.wording import either, option
 from .._laws.terms import ONE, Term, number, subterms
@@ -103,6 +110,11 @@ def build(subject: Subject, request: Request) -> Formula:
     return formula
 
 
+def is_searched(subject: Subject, request: Request) -> bool:
+    """Whether its leading terms are found without the whole circuit."""
+    return request.leading is not None and subject.is_block and not is_easy(subject.compiled)
+
+
 class _Builder:
     def __init__(self, subject: Subject, request: Request, *, failing: bool):
         self._subject, self._compiled, self._request = subject, subject.compiled, request
@@ -159,8 +171,10 @@ class _Builder:
         form, compiled, failing = self._request.form, self._compiled, self._failing
         times = laws.product if self._request.laws else multiply
         definitions = {}
-        if form in ("expanded", "power") or self._request.leading is not None:
-            terms = [self._expanded(output) for output in self._outputs()]
+        if is_searched(self._subject, self._request):
+            terms = first_with_few_faults(self._lowest_orders, self._all_expanded)
+        elif form in ("expanded", "power") or self._request.leading is not None:
+            terms = self._all_expanded()
         elif form == "factored":
             other_side = compiled.outputs.side(failing=failing)[0].sense < 0
             terms = factored(compiled, self._works, failing=other_side, times=times)
@@ -195,17 +209,33 @@ class _Builder:
             raise too_large(f"a circuit of about {compiled.estimated_gates:.2g} gates", _EQUAL)
         return [output.number for output in compiled.outputs.side(failing=self._failing)]
 
-    def _expanded(self, output: int) -> Term:
+    def _all_expanded(self) -> list[Term]:
+        return [self._expanded(output) for output in self._outputs()]
+
+    def _numbered(self) -> list[Variable]:
         place = {x: i for i, x in enumerate(dict.fromkeys(self._variables))}
-        bases = list(place)
-        variables = [Variable(place[x], self._in_q) for x in self._variables]
-        polynomial = expand(self._compiled, output, variables, _MOST_TERMS, self._request.leading)
+        return [Variable(place[x], self._in_q) for x in self._variables]
+
+    def _lowest_orders(self) -> list[Term]:
+        orders = self._request.leading or 1
+        polynomial = lowest_orders(self._compiled, self._numbered(), _MOST_TERMS, orders)
+        if polynomial is None:
+            raise too_large(f"over {_MOST_TERMS:,} terms", f"fewer orders, or {_EQUAL}")
+        return [self._as_term(polynomial)]
+
+    def _expanded(self, output: int) -> Term:
+        leading = self._request.leading
+        polynomial = expand(self._compiled, output, self._numbered(), _MOST_TERMS, leading)
         if polynomial is None:
             digits = terms_before_collecting(self._compiled, output, failing=self._in_q)
             raise too_large(
                 f"up to 1e{digits} terms",
                 f"{option('--form', 'factored')}, {option('--leading', 1)}, or {_EQUAL}",
             )
+        return self._as_term(polynomial)
+
+    def _as_term(self, polynomial: Polynomial) -> Term:
+        bases = list(dict.fromkeys(self._variables))
         times = laws.product if self._request.laws else multiply
         return add(
             times([number(coefficient), *(power(bases[v], number(k)) for v, k in powers)])

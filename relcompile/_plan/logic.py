@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .. import _budget, _kernel
-from .._errors.wording import command, either, option
+from .._errors.wording import either, option
 from .._structure.function import FALSE, TRUE, Kind, Literal, Structure
 from .frontier import Frontier, plan_frontier
 from .orders import candidates
 from .race import Runner, race
-from .steps import Chance, Step, V
+from .steps import WITH_TOLERANCE, Chance, Step, V
 
 if TYPE_CHECKING:
     from .._kernel import Sink
@@ -21,8 +22,8 @@ if TYPE_CHECKING:
 _FIRST_ALLOWANCE = 30_000  # nodes
 _SIFTING_WORK = 10**9  # visits to nodes, about a minute
 _ADVICE = (
-    f"{either('`bounds --pruned 1000`', 'bounds(pruned=1000)')} gives guaranteed bounds, "
-    f"and {command('simulate')} an estimate"
+    f"{WITH_TOLERANCE} gives an estimate, "
+    f"and {either('`bounds --pruned 1000`', 'bounds(pruned=1000)')} guaranteed bounds"
 )
 _CONNECTIVES = {
     Kind.ALL: _kernel.Connective.ALL,
@@ -97,7 +98,15 @@ class Logic(Step):
 
     @cached_property
     def ordered(self) -> Ordered:
-        winner = self.race()
+        return self._finished(self.race())
+
+    def finishes_within(self, nodes: float) -> bool:
+        """Whether some order needs no more nodes than that. Its diagram is then kept."""
+        if "ordered" not in vars(self) and (winner := self._race(nodes)):
+            vars(self)["ordered"] = self._finished(winner)
+        return "ordered" in vars(self)
+
+    def _finished(self, winner: Runner) -> Ordered:
         with _budget.task("finishing a diagram", _ADVICE) as budget:
             diagram = winner.build.diagram(budget)
         if self.minimise:
@@ -108,6 +117,11 @@ class Logic(Step):
         return Ordered(diagram, winner.order)
 
     def race(self) -> Runner:
+        winner = self._race(math.inf)
+        assert winner is not None
+        return winner
+
+    def _race(self, most: float) -> Runner | None:
         def entrants() -> Iterator[Runner]:
             for order in self._distinct_orders():
                 yield Runner(self._build(order), order)
@@ -119,7 +133,7 @@ class Logic(Step):
             with _budget.task(
                 f"building a BDD of {len(self.inputs):,} variables", _ADVICE
             ) as budget:
-                return race(entrants(), allowance, budget)
+                return race(entrants(), allowance, budget, most)
         finally:
             del self._tables
 

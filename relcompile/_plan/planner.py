@@ -7,16 +7,17 @@ from collections import Counter
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
+from .. import _budget, _kernel
 from .._discrete.dag import children_first
 from .._errors import ModelError
 from .._structure.connectivity import connectivity
-from .._structure.function import FALSE, TRUE, Kind, Literal, Structure
+from .._structure.function import FALSE, TRUE, Kind, Literal, Node, Structure, Topology
 from .._structure.modules import modularise
 from .._structure.simplify import simplify
-from .frontier import Frontier, plan_frontier
+from .frontier import Frontier, plain_network, plan_frontier
 from .logic import Logic
 from .poles import Poles, Wired, plan_poles
-from .steps import Chance, Product, Split, Step, V
+from .steps import Chance, NetworkStep, Product, Split, Step, V
 from .supply import in_one_pass, node_by_node
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ METHODS = ("auto", "frontier", "poles")
 
 # In nanoseconds. Weighing a second method would take about as long.
 _TRIVIAL_TIME, _TIME_PER_LINK = 2e5, 500
+_RIVAL_PER_SEARCH = 20  # the kernel searches for this fraction of a rival's time
 _TEXTBOOK_LINKS = 7
 _SMALL_NETWORK = 20  # links; up to here a BDD is small in any order
 _MOST_CASES = 8  # parts shared between a network and what surrounds it
@@ -41,14 +43,28 @@ DEFAULTS = Options()
 
 
 class Plan:
-    """`steps` has a step for each module that the root needs, inputs first."""
+    """`steps` has a step for each module that the root needs, inputs first.
 
-    def __init__(self, structure: Structure, root: Literal, options: Options = DEFAULTS):
+    `search_time` limits the search for good ways through the networks, in nominal nanoseconds.
+    """
+
+    def __init__(
+        self,
+        structure: Structure,
+        root: Literal,
+        options: Options = DEFAULTS,
+        search_time: float = math.inf,
+    ):
         method = options.method
         if method not in METHODS:
             raise ModelError(f"unknown method {method}", hint=f"choose from {', '.join(METHODS)}")
         self.structure = structure
         self._method, self._readable = method, options.readable
+        self._minimise = options.minimise
+        networks = (structure[x] for x in structure.under([root]) if search_time < math.inf)
+        links = sum(len(node.data.links) for node in networks if node.kind is Kind.NETWORK)
+        self._search_per_link = search_time / max(links, 1)
+        self._too_wide: dict[Topology, bool] = {}
         self._modules: dict[
             Literal, set[Literal]
         ] = {}  # for a module, those that it was found with
@@ -56,10 +72,7 @@ class Plan:
         found: dict[Literal, Step] = {}
 
         def inputs(module: Literal) -> list[Literal]:
-            step = found[module] = self._choose(module)
-            if options.minimise and isinstance(step, Frontier | Logic):
-                step = found[module] = self.logic(module)
-                step.minimise = True
+            step = found[module] = self._step(module)
             step.inputs[:] = map(self._admit, step.inputs)
             return self._compound(step.inputs)
 
@@ -74,6 +87,8 @@ class Plan:
 
     def chances(self, sink: Sink[V], part: Callable[[int], Chance[V]]) -> dict[Literal, list[V]]:
         """The same for every module."""
+        for network in self.networks:
+            network.refuse_if_hopeless()
         values: dict[Literal, list[V]] = {TRUE: [sink.one, sink.zero]}
 
         def chance(literal: Literal) -> Chance[V]:
@@ -83,6 +98,11 @@ class Plan:
         for module, step in self.steps.items():
             values[module] = step.lower(sink, list(map(chance, step.inputs)))
         return values
+
+    @property
+    def networks(self) -> list[NetworkStep]:
+        """Those that are modules, and those inside logic."""
+        return [network for step in self.steps.values() for network in _networks_of(step)]
 
     def logic(self, module: Literal) -> Logic:
         """A module's BDD over its own variables, whatever step was chosen for it."""
@@ -100,6 +120,34 @@ class Plan:
         for module in modules:
             self._modules.setdefault(module, modules)
         return literal
+
+    def _step(self, module: Literal) -> Step:
+        step = self._choose(module)
+        if self._minimise and isinstance(step, Frontier | Logic):
+            step = self.logic(module)
+            step.minimise = True
+        if not all(network.feasible for network in _networks_of(step)):
+            self._give_up_searching()
+        return step
+
+    def _give_up_searching(self) -> None:
+        """With one network out of reach, a better way through the others gains nothing."""
+        self._search_per_link = 0
+
+    def _rival(self, links: int) -> float:
+        """The time of a rival method against which the kernel searches as long as it may."""
+        return _RIVAL_PER_SEARCH * self._search_per_link * max(links, 1)
+
+    def _is_too_wide(self, node: Node) -> bool:
+        """Even if its links shared nothing."""
+        if node.data not in self._too_wide:
+            network, links = plain_network(node), len(node.data.links)
+            with _budget.task(f"decomposing a network of {links:,} links") as budget:
+                self._too_wide[node.data] = all(
+                    network.decompose(rival, 1, budget)[1].width > _kernel.SLOTS
+                    for rival in (0, self._rival(links))
+                )
+        return self._too_wide[node.data]
 
     def _choose(self, module: Literal) -> Step:
         node, modules = self.structure[module], self._modules[module]
@@ -123,8 +171,9 @@ class Plan:
         node = self.structure[module]
         if self._readable and len(node.data.links) <= _TEXTBOOK_LINKS and any(node.operands):
             return _pivot(self.structure, module)
+        rival = self._rival(len(node.data.links))
         if self._method == "frontier":
-            return plan_frontier(node)
+            return plan_frontier(node, rival)
         if self._method == "auto":
             frontier = plan_frontier(node, rival_time=0)
             if frontier.estimate.time < _TRIVIAL_TIME + _TIME_PER_LINK * frontier.links:
@@ -132,9 +181,9 @@ class Plan:
         poles = plan_poles(self.structure, Wired.of(self.structure, module), is_variable)
         assert poles is not None
         if self._method == "poles":
-            return poles.improved(math.inf)
-        frontier = plan_frontier(node, poles.estimate.time)
-        poles = poles.improved(frontier.estimate.time)
+            return poles.improved(rival)
+        frontier = plan_frontier(node, min(poles.estimate.time, rival / 4))
+        poles = poles.improved(min(frontier.estimate.time, rival))
         return frontier if frontier.estimate.time <= poles.estimate.time else poles
 
     def _state_vector(self, module: Literal, is_variable: Callable[[Literal], bool]) -> Poles:
@@ -142,7 +191,7 @@ class Plan:
         if poles is None:
             hint = "name a block for what the links have in common, and use that block in each"
             raise ModelError("a link of this state vector shares too many parts", hint=hint)
-        return poles.improved(math.inf)
+        return poles.improved(self._rival(poles.links))
 
     def _supply(self, module: Literal, is_variable: Callable[[Literal], bool]) -> Step:
         """Frontier search has no way back, and takes one node at a time."""
@@ -150,7 +199,7 @@ class Plan:
         if self._method != "frontier" and not small:
             step = in_one_pass(self.structure, module, is_variable)
             if step is not None:
-                return step.improved(math.inf)
+                return step.improved(self._rival(step.links))
         return node_by_node(self.structure, module)
 
     def _entangled(self, module: Literal, is_variable: Callable[[Literal], bool]) -> Step | None:
@@ -179,7 +228,7 @@ class Plan:
         labels = [*(edge.label for edge in wired.edges), *wired.labels] if wired else []
         if wired and inside.keys().isdisjoint(structure.under(labels, is_variable)):
             poles = plan_poles(structure, wired, is_variable)
-            if poles and (poles := poles.improved(math.inf)).feasible:
+            if poles and (poles := poles.improved(self._rival(poles.links))).feasible:
                 return poles
 
         outside = structure.under([module], lambda node: is_variable(node) or node in inside)
@@ -187,8 +236,16 @@ class Plan:
         shared = [variable for variable, count in users.items() if count > 1]
         if not 0 < len(shared) <= _MOST_CASES:
             return None
+        if any(self._is_too_wide(structure[gate]) for gate in networks):
+            return None
         cases = (structure.restrict(module, {shared[0]: x}, is_variable) for x in (TRUE, FALSE))
         return Split([shared[0], *cases])
+
+
+def _networks_of(step: Step) -> list[NetworkStep]:
+    if isinstance(step, Logic):
+        return list(step.networks.values())
+    return [step] if isinstance(step, NetworkStep) else []
 
 
 def _pivot(structure: Structure, network: Literal) -> Split:

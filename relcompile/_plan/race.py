@@ -6,6 +6,7 @@ threads.
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -28,15 +29,20 @@ class _OvertakenError(Exception):
     pass
 
 
-def race(entrants: Iterable[Runner], allowance: int, budget: Budget) -> Runner:
-    """Entrants are taken one at a time: most functions are done before a second is needed."""
+def race(
+    entrants: Iterable[Runner], allowance: int, budget: Budget, most: float = math.inf
+) -> Runner | None:
+    """Entrants are taken one at a time: most functions are done before a second is needed.
+
+    It has no winner if the allowance passes `most` first.
+    """
     runners = []
     for runner in entrants:
         if runner.build.advance(allowance, budget):
             return runner
         runners.append(runner)
     rounds = 0
-    while True:
+    while allowance < most:
         allowance, rounds = int(allowance * _GROWTH), rounds + 1
         runners.sort(key=lambda runner: -runner.build.gates_done)
         shares = [
@@ -49,6 +55,7 @@ def race(entrants: Iterable[Runner], allowance: int, budget: Budget) -> Runner:
             if len(runners) == 1:
                 raise
             del runners[-1]
+    return None
 
 
 def _first_done(legs: Sequence[tuple[Runner, int]], budget: Budget) -> Runner | None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, ClassVar, TypeAlias, TypeVar
 
 from .. import _budget, _kernel
 from .._errors import BudgetError
-from .._errors.wording import command, option
+from .._errors.wording import either, option
 from .._structure.function import Literal
 
 if TYPE_CHECKING:
@@ -20,7 +20,10 @@ Chance: TypeAlias = tuple[V, V]
 
 BYTES_PER_GATE = 45  # in the circuit, its program, and the tables that make them
 _BYTES_PER_STATE = 130
-_ADVICE = f"{command('simulate')} estimates the answer for a network of any width"
+_HOPELESS = 100  # times the memory limit; an estimate can be off tenfold or more
+_HOPELESS_BYTES = 1e11
+WITH_TOLERANCE = either("`eval --tolerance 1%`", "evaluate(tolerance=0.01)")
+_ADVICE = f"{WITH_TOLERANCE} estimates the answer for a network of any width"
 
 
 @dataclass
@@ -69,6 +72,17 @@ class NetworkStep(Step):
         return self.estimate.width <= _kernel.SLOTS
 
     @property
+    def hopeless(self) -> bool:
+        """Too wide, or so far past the memory limit that an attempt would only waste time."""
+        most = max(_HOPELESS * _budget.current().memory, _HOPELESS_BYTES)
+        return not self.feasible or self.streamed_bytes > most
+
+    def is_within(self, time: float) -> bool:
+        """Whether one number should take no more nanoseconds than that, and fit in memory."""
+        fits = self.streamed_bytes <= _budget.current().memory
+        return self.feasible and fits and self.estimate.time <= time
+
+    @property
     def gates(self) -> float:
         return self.estimate.operations
 
@@ -85,11 +99,20 @@ class NetworkStep(Step):
         """What to do when it is out of reach."""
         return _ADVICE
 
-    def working(self) -> AbstractContextManager[_budget.Budget]:
-        what = f"a network of {self.links:,} links at width {self.estimate.width}"
+    @property
+    def _described(self) -> str:
+        return f"a network of {self.links:,} links at width {self.estimate.width}"
+
+    def refuse_if_hopeless(self) -> None:
         if not self.feasible:
-            message = f"{what} is too wide for the {self.method} method, which reaches width"
-            raise BudgetError(f"{message} {_kernel.SLOTS}", hint=self.advice)
-        return _budget.task(
-            f"solving {what} ({self.method})", f"try another {option('--method')}; {self.advice}"
-        )
+            message = f"{self._described} is too wide for the {self.method} method"
+            raise BudgetError(f"{message}, which reaches width {_kernel.SLOTS}", hint=self.advice)
+        if self.hopeless:
+            size = _budget.size_text(self.streamed_bytes)
+            message = f"{self._described} would take about {size}, far past the memory limit"
+            raise BudgetError(message, hint=self.advice)
+
+    def working(self) -> AbstractContextManager[_budget.Budget]:
+        self.refuse_if_hopeless()
+        advice = f"try another {option('--method')}; {self.advice}"
+        return _budget.task(f"solving {self._described} ({self.method})", advice)
