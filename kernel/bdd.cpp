@@ -9,6 +9,7 @@ namespace relcompile {
 namespace {
 
 constexpr uint32_t kTerminalLevel = UINT32_MAX;
+constexpr uint64_t kStepsPerNode = 4, kStepsPerEntry = 24;
 constexpr std::size_t kMostNodes = std::size_t{1} << 31;
 
 std::size_t place(uint32_t x, uint32_t y, uint32_t z, std::size_t size) {
@@ -35,8 +36,11 @@ void Bdd::rehash() {
         Node& node = nodes_[id];
         node.next = std::exchange(bucket(node.level, node.low, node.high), id);
     }
-    if (computed_.size() == buckets_.size() / 4) return;
-    Array<Computed> known(buckets_.size() / 4);
+    if (computed_.size() < buckets_.size() / 4) remember_up_to(buckets_.size() / 4);
+}
+
+void Bdd::remember_up_to(std::size_t size) {
+    Array<Computed> known(size);
     known.swap(computed_);
     for (const Computed& entry : known) {
         computed_[place(entry.f, entry.g, entry.h, computed_.size())] = entry;
@@ -110,6 +114,15 @@ bool Bdd::answer_at_once(Call& call, Edge& result) {
     return true;
 }
 
+// Large functions can have a small result. Without room to remember their steps, those would be
+// repeated endlessly, and no limit on nodes would notice.
+void Bdd::count_step() {
+    if (++steps_ / kStepsPerNode >= limit_) throw NodeLimit();
+    if (steps_ - steps_at_collection_ > kStepsPerEntry * computed_.size()) {
+        remember_up_to(2 * computed_.size());
+    }
+}
+
 // The stack is explicit because its depth is the number of variables.
 Bdd::Edge Bdd::ite(Edge f, Edge g, Edge h) {
     calls_.clear();
@@ -129,6 +142,7 @@ Bdd::Edge Bdd::ite(Edge f, Edge g, Edge h) {
         } else {
             call.level = std::min({level(call.f), level(call.g), level(call.h)});
             calls_.push_back(call);
+            count_step();
         }
         // Descend into the next branch.
         const Call& parent = calls_.back();
@@ -156,6 +170,7 @@ void Bdd::collect(std::vector<Edge>& roots) {
     nodes_.resize(kept);
     for (Edge& root : roots) root = moved(root);
     std::fill(computed_.begin(), computed_.end(), Computed{});
+    steps_at_collection_ = steps_;
     rehash();
 }
 

@@ -5,7 +5,8 @@
 
 namespace relcompile {
 
-// Thrown when the table reaches its node limit. The table stays valid and the work can resume.
+// Thrown when the table reaches its node limit, or takes the steps that so many nodes should.
+// The table stays valid and the work can resume.
 struct NodeLimit {};
 
 class Bdd {
@@ -52,11 +53,14 @@ class Bdd {
     Computed& computed(const Call& call);
     uint32_t& bucket(uint32_t level, Edge low, Edge high);
     void rehash();
+    void remember_up_to(std::size_t size);
+    void count_step();
 
     Array<Node> nodes_;  // children come before their parents
     Array<uint32_t> buckets_;
     Array<Computed> computed_;
     Array<Call> calls_;
+    uint64_t steps_ = 0, steps_at_collection_ = 0;
     uint64_t nodes_made_ = 0, limit_ = UINT64_MAX;
     Pacer pacer_;
 };

@@ -17,6 +17,7 @@
 #include "evaluate.hpp"
 #include "families.hpp"
 #include "frontier.hpp"
+#include "junction.hpp"
 #include "link_order.hpp"
 #include "logic.hpp"
 #include "pruned.hpp"
@@ -162,6 +163,10 @@ nb::class_<Sink> bind_sink(nb::module_& m, const char* name) {
              [](Sink& self, const Diagram& diagram, const Chances& chances, nb::handle budget) {
                  return governed(budget, [&] { return lower_each(self, diagram, chances); });
              })
+        .def("junction",
+             [](Sink& self, const Junction& junction, const Chances& chances, nb::handle budget) {
+                 return governed(budget, [&] { return lower(self, junction, chances); });
+             })
         .def("frontier",
              [](Sink& self, const Network& network, const std::vector<uint32_t>& order,
                 const Chances& chances, nb::handle budget) {
@@ -191,6 +196,17 @@ nb::class_<Sink> bind_sink(nb::module_& m, const char* name) {
 }
 
 void bind_logic(nb::module_& m) {
+    nb::class_<Junction>(m, "Junction")
+        .def("__init__",
+             [](Junction* self, uint32_t variables, const std::vector<std::vector<uint32_t>>& gates,
+                double most_time, nb::handle budget) {
+                 new (self) Junction(
+                     governed(budget, [&] { return plan_junction(variables, gates, most_time); }));
+             })
+        .def_ro("order", &Junction::order)
+        .def_ro("width", &Junction::width)
+        .def_ro("operations", &Junction::operations)
+        .def_ro("largest", &Junction::largest);
     nb::class_<Diagram>(m, "Diagram")
         .def_ro("variables", &Diagram::variables)
         .def_ro("root", &Diagram::root)

@@ -85,6 +85,10 @@ class Eliminator {
 
 }  // namespace
 
+std::vector<uint32_t> elimination_order(const Network& network, double noise, Random& random) {
+    return Eliminator(network, noise, random).order();
+}
+
 Decomposition decompose(const Network& network, double rival_time, uint64_t seed) {
     if (network.pieces.empty()) throw std::invalid_argument("a network needs a piece");
     const CostModel model(network);
@@ -108,7 +112,7 @@ Decomposition decompose(const Network& network, double rival_time, uint64_t seed
         for (unsigned tries = 0; tries < 1 + sweeps / 60 && (!start || spent < allowance());
              ++tries) {
             JoinTree tree(network, model);
-            tree.eliminate(Eliminator(network, spent ? random.uniform() : 0, random).order());
+            tree.eliminate(elimination_order(network, spent ? random.uniform() : 0, random));
             spent += kTimePerPiece * double(network.pieces.size());
             const double time = consider(tree);
             if (start && time >= start_time) continue;

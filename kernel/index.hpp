@@ -41,6 +41,16 @@ class Index {
         return id;
     }
 
+    // The key's number, or size() if it has none.
+    uint32_t find(const Key& key) const {
+        const uint32_t tag = tag_of(key);
+        const std::size_t mask = buckets_.size() - 1;
+        for (std::size_t at = tag >> shift_; buckets_[at].id != kEmpty; at = (at + 1) & mask) {
+            if (buckets_[at].tag == tag && keys_[buckets_[at].id] == key) return buckets_[at].id;
+        }
+        return uint32_t(keys_.size());
+    }
+
     std::size_t size() const { return keys_.size(); }
     Array<Key>& keys() { return keys_; }
 

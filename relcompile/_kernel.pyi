@@ -51,6 +51,21 @@ def pruned_chance(
     /,
 ) -> tuple[float, float]: ...
 
+class Junction:
+    """A tree of joins for logic of conjunctions. The last gate is the result."""
+
+    def __init__(
+        self, variables: int, gates: Sequence[Sequence[int]], most_time: float, budget: Budget, /
+    ) -> None: ...
+    @property
+    def order(self) -> list[int]: ...
+    @property
+    def width(self) -> int: ...
+    @property
+    def operations(self) -> float: ...
+    @property
+    def largest(self) -> float: ...
+
 class LogicBuild:
     def __init__(
         self,
@@ -105,6 +120,9 @@ class Sink(Generic[_Value]):
         self, diagram: Diagram, chances: Sequence[tuple[_Value, _Value]], budget: Budget, /
     ) -> list[_Value]:
         """The chance that each of its functions is true."""
+    def junction(
+        self, junction: Junction, chances: Sequence[tuple[_Value, _Value]], budget: Budget, /
+    ) -> tuple[_Value, _Value]: ...
     def frontier(
         self,
         network: Network,

@@ -11,6 +11,7 @@ from .._plan.steps import Product
 from .._structure.function import Literal
 
 _MOST_NODES = 2_000_000
+_MOST_BUILT = 10_000_000  # nodes, on the way to a diagram
 _MOST_VISITS = 1e8  # nodes of the cut sets' diagram, times variables
 
 Chances = dict[Literal, Sequence[float]]
@@ -67,6 +68,8 @@ def _completions(
     if any(
         not net.feasible or net.estimate.operations > _MOST_NODES for net in logic.networks.values()
     ):
+        return unknown
+    if not logic.finishes_within(_MOST_BUILT):
         return unknown
     diagram, variables = logic.ordered
     if len(diagram) > _MOST_NODES:

@@ -19,8 +19,7 @@ from .results import Result, as_notes
 
 _MOST_SHOWN = 10
 # In the nanoseconds of the kernel's estimates.
-_SEARCH_TIME, _QUICK, _QUICK_TABLE = 1e9, 6e10, 5e7
-_QUICK_NODES = 500_000
+_SEARCH_TIME, _QUICK, _QUICK_TABLE, _QUICK_LOGIC = 1e9, 6e10, 5e7, 1e9
 
 
 class NetworkPlan(NamedTuple):
@@ -156,7 +155,7 @@ def _are_quickly_built(logic: list[Logic]) -> bool:
     if not all(x.is_within(_QUICK_TABLE) for step in logic for x in step.networks.values()):
         return False
     try:
-        return all(step.finishes_within(_QUICK_NODES) for step in logic)
+        return all(step.is_within(_QUICK_LOGIC) for step in logic)
     except BudgetError:
         _budget.current().pulse()
         return False

@@ -39,6 +39,9 @@ class FewFaults(Logic):
         logic.faults = faults
         return logic
 
+    def is_within(self, time: float) -> bool:
+        return True
+
     @cached_property
     def ordered(self) -> Ordered:
         order = next(self._distinct_orders())

@@ -1,4 +1,4 @@
-"""Any function by its BDD."""
+"""Any function by its BDD, or by joins along its wiring where those cost less."""
 
 from __future__ import annotations
 
@@ -9,9 +9,11 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .. import _budget, _kernel
+from .._errors import BudgetError
 from .._errors.wording import either, option
 from .._structure.function import FALSE, TRUE, Kind, Literal, Structure
 from .frontier import Frontier, plan_frontier
+from .junction import Joins, as_joins
 from .orders import candidates
 from .race import Runner, race
 from .steps import WITH_TOLERANCE, Chance, Step, V
@@ -20,6 +22,9 @@ if TYPE_CHECKING:
     from .._kernel import Sink
 
 _FIRST_ALLOWANCE = 30_000  # nodes
+_TIME_PER_NODE = 1500  # nanoseconds, for one node of the leading BDD and its rivals' shares
+_FIRST_SEARCH = 2e7  # nanoseconds, for a tree of joins
+_NARROW = 20  # up to this width, such a tree gives a promising order
 _SIFTING_WORK = 10**9  # visits to nodes, about a minute
 _ADVICE = (
     f"{WITH_TOLERANCE} gives an estimate, "
@@ -55,6 +60,7 @@ class Logic(Step):
     networks: dict[Literal, Frontier] = field(default_factory=dict)
     minimise: bool = False
     method = "bdd"
+    _is_joined = False  # rather than lowered from its diagram
 
     @classmethod
     def of(
@@ -84,13 +90,38 @@ class Logic(Step):
                 rank.setdefault(variable, len(rank))
 
     def lower(self, sink: Sink[V], chances: Sequence[Chance[V]]) -> list[V]:
-        diagram, variables = self.ordered
         chance_of = dict(zip(self.inputs, chances, strict=True))
+        if self.is_within(math.inf) and self._is_joined and self._joins:
+            try:
+                return self._joins.lower(sink, chance_of)
+            except BudgetError as error:
+                if not isinstance(error.__cause__, MemoryError):
+                    raise
+                self._is_joined, self._joins = False, None
+        diagram, variables = self.ordered
         with _budget.task(f"lowering a diagram of {len(diagram):,} nodes", _ADVICE) as budget:
             by_level = [chance_of[v] for v in variables]
             if self._has_several:
                 return sink.each_root(diagram, by_level, budget)
             return list(sink.diagram(diagram, by_level, budget))
+
+    def is_within(self, time: float) -> bool:
+        """Whether its diagram or its joins take at most so many nanoseconds. It keeps the choice."""
+
+        def goes_on(allowance: int) -> bool:
+            spent = allowance * _TIME_PER_NODE
+            if self._joins and not self.minimise:
+                self._joins.search(spent / 3)
+                self._is_joined = self._joins.time <= min(3 * spent, time)
+            return spent < time and not self._is_joined
+
+        if not self._is_joined and "ordered" not in vars(self) and (winner := self._race(goes_on)):
+            self.ordered = self._finished(winner)
+        return self._is_joined or "ordered" in vars(self)
+
+    @cached_property
+    def _joins(self) -> Joins | None:
+        return as_joins(self.structure, self.root, self.inputs, self.gates)
 
     @property
     def _has_several(self) -> bool:
@@ -102,8 +133,8 @@ class Logic(Step):
 
     def finishes_within(self, nodes: float) -> bool:
         """Whether some order needs no more nodes than that. Its diagram is then kept."""
-        if "ordered" not in vars(self) and (winner := self._race(nodes)):
-            vars(self)["ordered"] = self._finished(winner)
+        if "ordered" not in vars(self) and (winner := self._race(lambda used: used < nodes)):
+            self.ordered = self._finished(winner)
         return "ordered" in vars(self)
 
     def _finished(self, winner: Runner) -> Ordered:
@@ -117,13 +148,17 @@ class Logic(Step):
         return Ordered(diagram, winner.order)
 
     def race(self) -> Runner:
-        winner = self._race(math.inf)
+        winner = self._race(lambda _: True)
         assert winner is not None
         return winner
 
-    def _race(self, most: float) -> Runner | None:
+    def _race(self, goes_on: Callable[[int], bool]) -> Runner | None:
         def entrants() -> Iterator[Runner]:
             for order in self._distinct_orders():
+                yield Runner(self._build(order), order)
+            if self._joins and (tree := self._joins.search(_FIRST_SEARCH)).width <= _NARROW:
+                order = [self._joins.variables[number] for number in reversed(tree.order)]
+                order = list(dict.fromkeys([*order, *self.inputs]))
                 yield Runner(self._build(order), order)
 
         allowance = (
@@ -133,7 +168,7 @@ class Logic(Step):
             with _budget.task(
                 f"building a BDD of {len(self.inputs):,} variables", _ADVICE
             ) as budget:
-                return race(entrants(), allowance, budget, most)
+                return race(entrants(), allowance, budget, goes_on)
         finally:
             del self._tables
 

@@ -14,7 +14,6 @@ from .logic import Logic
 from .planner import Options, Plan
 from .steps import Chance, NetworkStep, Step
 
-_TIME_PER_NODE = 1500  # nanoseconds, for one node of the leading BDD and its rivals' shares
 _TIME_PER_TABLE_NODE = 20  # what a network's BDD costs, in units of its frontier search
 _SHARE_OF_TIME_LEFT = 0.3  # for one attempt at a module
 
@@ -112,7 +111,7 @@ class MixedPlan(Plan):
             return False
         try:
             with _budget.at_most(_SHARE_OF_TIME_LEFT * _budget.current().time_left()):
-                return step.finishes_within(self._patience / _TIME_PER_NODE)
+                return step.is_within(self._patience)
         except BudgetError as error:
             for failure in (error, error.__cause__):  # their frames hold the unfinished diagrams
                 traceback.clear_frames(failure.__traceback__ if failure else None)

@@ -6,9 +6,8 @@ threads.
 
 from __future__ import annotations
 
-import math
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from .. import _kernel
@@ -30,11 +29,11 @@ class _OvertakenError(Exception):
 
 
 def race(
-    entrants: Iterable[Runner], allowance: int, budget: Budget, most: float = math.inf
+    entrants: Iterable[Runner], allowance: int, budget: Budget, goes_on: Callable[[int], bool]
 ) -> Runner | None:
     """Entrants are taken one at a time: most functions are done before a second is needed.
 
-    It has no winner if the allowance passes `most` first.
+    It has no winner if `goes_on` says no to the allowance that has been used up.
     """
     runners = []
     for runner in entrants:
@@ -42,7 +41,7 @@ def race(
             return runner
         runners.append(runner)
     rounds = 0
-    while allowance < most:
+    while goes_on(allowance):
         allowance, rounds = int(allowance * _GROWTH), rounds + 1
         runners.sort(key=lambda runner: -runner.build.gates_done)
         shares = [

@@ -9,6 +9,7 @@ from .. import _budget, _kernel
 from .._discrete.dag import children_first
 from .._structure.function import FALSE, TRUE, Kind, Literal, Structure
 from .frontier import plain_network
+from .junction import in_conjunctions
 from .steps import Chance
 
 _COUNT, _CUT, _PATH = _kernel.TriggerKind.COUNT, _kernel.TriggerKind.CUT, _kernel.TriggerKind.PATH
@@ -80,15 +81,8 @@ def _spelt_out(
             if works and fails:
                 return node
             return TRUE if works else FALSE
-        kind, _, length = structure[node]
-        if kind is Kind.CONSECUTIVE:
-            starts = range(len(operands) - length + 1)
-            return structure.all(structure.any(operands[i : i + length]) for i in starts)
-        if kind is Kind.PARITY:
-            odd = FALSE
-            for x in operands:
-                odd = structure.any((structure.all((odd, x ^ 1)), structure.all((odd ^ 1, x))))
-            return odd
+        if structure[node].kind in (Kind.CONSECUTIVE, Kind.PARITY):
+            return in_conjunctions(structure, node, operands)
         return structure.like(node, operands)
 
     return structure.rebuild(root, make, chances.__contains__)
