@@ -17,6 +17,8 @@ from .._model.conditions import opened
 from .importance import stakes_at
 from .subject import Subject
 
+_MOST_APART = 10  # members of a block; the order among equal ones multiplies its states
+
 
 class _Shares(NamedTuple):
     """The chances that a member has failed while its block works, and while that has failed."""
@@ -78,19 +80,24 @@ def _members(subject: Subject) -> tuple[list[_Shares], list[str]]:
     reserves = {i: part for i, part in enumerate(parts) if isinstance(part, Reserve)}
     resolver = Resolver(subject.inputs.model)
     resolver.laws(list(reserves.values()))
-    shares, closed = [], []
+    shares, closed, pooled = [], [], []
     for place, reserve in reserves.items():
         try:
             if reserve.kind == "time_reserve":
                 raise NotMarkovError("")
-            law = resolver.markov_law(reserve)
-            each = failed_shares(resolver.roster(reserve), law)
+            lump = len(resolver.roster(reserve, lump=False).units) > _MOST_APART
+            law = resolver.markov_law(reserve, lump=lump)
+            each = failed_shares(resolver.roster(reserve, lump=lump), law)
         except NotMarkovError:
             closed.append(reserve.name)
             continue
         shares += _normalised(place, law, each)
-    notes = [f"the members of {listing(closed)} are left out: it is no Markov chain"]
-    return shares, notes if closed else []
+        pooled += [reserve.name] * any(len(members) > 1 for members in each)
+    notes = {
+        f"the members of {listing(closed)} are left out: it is no Markov chain": closed,
+        f"equal neighbours in {listing(pooled)} are not told apart: each has their mean": pooled,
+    }
+    return shares, [note for note, names in notes.items() if names]
 
 
 def _normalised(place: int, law: Term, each: Mapping[tuple[Part, ...], Term]) -> list[_Shares]:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from .. import _budget, _kernel
 from .._circuit.compiled import FAILS, FIRST_INPUT, Compiled, gates
 from .._circuit.conditioned import Conditioned
+from .events import is_event
 from .fussell_vesely import in_failed_cuts
 from .results import Importance
 from .subject import Subject
@@ -54,7 +55,8 @@ def importance(
     else:
         _, structural = _slopes(compiled.program([FAILS]), [Fraction(1, 2)] * count)
     if not fails:
-        notes.append("the system cannot fail, so the ratios to its unreliability are undefined")
+        what = "it cannot occur" if is_event(subject) else "the system cannot fail"
+        notes.append(f"{what}, so the ratios to its unreliability are undefined")
     if None in in_cuts:
         notes.append(
             "Fussell-Vesely is left out where the cut sets are out of reach; "

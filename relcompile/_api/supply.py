@@ -171,6 +171,8 @@ class SupplyEvaluation(Evaluation, Rows):
             title += f", without {len(self.unreachable):,} that no source reaches"
         if at_their_highest:
             title += ", with each figure at its highest"
+        if self.time_unit and any(heading.endswith("frequency") for heading in rows[0]):
+            title += "; frequencies are per hour"
         return f"\n  {title}\n" + text_table(list(rows[0]), (list(x.values()) for x in rows), 6)
 
 

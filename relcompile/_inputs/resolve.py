@@ -41,21 +41,21 @@ class Resolver:
                 _require_bounds(part, law)
         return laws
 
-    def roster(self, reserve: Reserve) -> Roster:
+    def roster(self, reserve: Reserve, *, lump: bool = True) -> Roster:
         """For a block whose parts all have their laws by now."""
         from .._memory.roster import Roster
 
-        return Roster(self._model, reserve, self.known_law)
+        return Roster(self._model, reserve, self.known_law, lump=lump)
 
     def known_law(self, part: Part) -> Term:
         law = self._law(part)
         assert law is not None
         return tagged([law])[0]
 
-    def markov_law(self, reserve: Reserve) -> Term:
+    def markov_law(self, reserve: Reserve, *, lump: bool = True) -> Term:
         from .._memory.markov import markov_law
 
-        roster = self.roster(reserve)
+        roster = self.roster(reserve, lump=lump)
         return markov_law(roster, list(map(self.known_law, roster.others)))
 
     def _law(self, part: Part) -> Term | None:
@@ -76,14 +76,20 @@ class Resolver:
         return with_params(terms, self._model.params)
 
     def _in_group(self, part: Part, group: CommonCause) -> Term | None:
-        first, *others = laws = [self._stated(member) for member in group.members]
-        if first is None or None in laws:
+        laws = {member: self._stated(member) for member in group.members}
+        if None in laws.values():
             return None
-        for member, law in zip(group.members[1:], others, strict=True):
+        # A member that is out of service leaves the others as they were.
+        serving = {x: law for x, law in laws.items() if law and law.exact != 0} or laws
+        if part in laws and part not in serving:
+            return laws[part]
+        (leader, first), *others = serving.items()
+        assert first is not None
+        for member, law in others:
             same_number = law is not None and law.exact is not None and law.exact == first.exact
             if law is not first and not same_number:
                 raise ModelError(
-                    f"{group.members[0].name} and {member.name} share a cause but not a value",
+                    f"{leader.name} and {member.name} share a cause but not a value",
                     group.position,
                     "the members of a common-cause group all need the same law",
                 )

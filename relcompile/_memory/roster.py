@@ -84,8 +84,15 @@ class Roster:
     Rosters are equal if they have the same chain, whatever its rates are.
     """
 
-    def __init__(self, model: ResolvedModel, root: Reserve, law_of: Callable[[Part], Term]):
-        self.model, self.root, self._law_of = model, root, law_of
+    def __init__(
+        self,
+        model: ResolvedModel,
+        root: Reserve,
+        law_of: Callable[[Part], Term],
+        *,
+        lump: bool = True,  # equal neighbours, though the earlier ones run and are repaired first
+    ):
+        self.model, self.root, self._law_of, self._lump = model, root, law_of, lump
         self.units: list[Machine] = []
         self.teams: dict[Reserve, Team] = {}
         self.others: list[Part] = []  # these go their own way, whatever the crews do
@@ -144,7 +151,8 @@ class Roster:
 
     def _likeness(self, block: Block) -> Hashable:
         """The same for parts that can change places unnoticed."""
-        if type(block) is Part and self._uses[block] == 1 and block not in self.model.causes:
+        is_alone = self._uses[block] == 1 and block not in self.model.causes
+        if self._lump and type(block) is Part and is_alone:
             return rates_of(self._law_of(block)) or block
         return block
 
@@ -176,6 +184,7 @@ class Roster:
     def _add(
         self, parts: list[Part], crews: Reserve | None, seats: tuple[Seat, ...]
     ) -> Machine | None:
+        self._seen.update(parts)
         part = parts[0]
         law = self._law_of(part)
         if part in self.model.causes and (seats or "recovers" in law.traits):

@@ -42,6 +42,14 @@ def with_arguments(
     return changed
 
 
+def require_share(name: str, value: object, sheets: Mapping[str, Figures]) -> None:
+    """Otherwise a percentage without its sign would show as a negative rate, deep in the bank."""
+    block, _, key = name.rpartition(".")
+    is_share = block in sheets and key in ("beta", "beta_d", "coverage")
+    if is_share and isinstance(value, tree.Number) and value.value > 1:
+        raise ModelError(f"{name} is a share from 0 to 1", value.position, "write 10% or 0.1")
+
+
 def _given(call: tree.Call, formals: list[str], block: str, figures: Figures) -> tree.Call:
     own = [*zip(formals, call.arguments, strict=False), *call.keywords]
     if len(call.arguments) > len(formals):

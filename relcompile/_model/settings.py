@@ -18,11 +18,12 @@ from .._syntax import tree
 from .._syntax.data_sheet import figures_of, is_zero
 from .blocks import Given, Part, Reserve, ResolvedModel
 from .builtin_blocks import check_factors
-from .data_sheets import law_of, with_arguments
+from .data_sheets import law_of, require_share, with_arguments
 from .dimensions import require_power, require_probability
 from .elaborate import elaborate, term_of
 from .event_laws import part_law
 from .event_settings import basic_events, switched
+from .law_arguments import POWERS, with_argument
 from .memory_blocks import check_reserve
 
 FAILING = re.compile(r"fails\((.+)\)")  # the name of a part's probability of failure
@@ -65,6 +66,8 @@ def _built(
         statements = with_arguments(statements, sheets)
         defined = (x for x in statements if isinstance(x, tree.Define) and x.kind == "param")
         settings = _spread(settings, {x.target.bare_name for x in defined})
+        for setting in settings:
+            require_share(setting.pattern, setting.value, sheets)
     written = {
         s.pattern: s.value for s in settings if not (isinstance(s.value, Term) or s.for_parts)
     }
@@ -92,16 +95,25 @@ def with_settings(model: ResolvedModel, settings: Iterable[Setting]) -> Resolved
     changed: dict[Given, Part] = {}
     for setting in map(_plainly_named, settings):
         names, parts = _targets(model, setting)
-        term = setting.value
+        term, key = setting.value, _argument(model, setting)
         if not isinstance(term, Term):
             outside = term_of(term, model.params, setting.folder, in_hours=model.has_units)
             term, power = outside.term, outside.power
             has_units |= outside.has_units
             curves += outside.curves_not_in_hours
-            if parts:
+            if key:
+                require_power(power, POWERS[key], setting.pattern, setting.position)
+            elif parts:
                 require_probability(power, setting.position)
             for name in filter(model.powers.__contains__, names):
                 require_power(power, model.powers[name], name, setting.position)
+        if key:
+            for part in parts:
+                old = laws[part].law if part in laws else None
+                new = with_argument(part.name, old, key, term, setting.position)
+                laws[part] = Given(new, setting.position)
+                changed[laws[part]] = part
+            continue
         given = Given(term, setting.position)
         defined |= dict.fromkeys(names, given)
         if parts:
@@ -235,6 +247,27 @@ def with_params(terms: Sequence[Term], params: Mapping[str, Term]) -> list[Term]
 
 
 def _targets(model: ResolvedModel, setting: Setting) -> tuple[list[str], list[Part]]:
+    if _argument(model, setting):
+        setting = setting._replace(pattern=setting.pattern.rpartition(".")[0])
+    return _named(model, setting)
+
+
+def _argument(model: ResolvedModel, setting: Setting) -> str | None:
+    """Such as `mttr` in `pump.mttr`, unless that names something itself."""
+
+    def named(pattern: str) -> tuple[list[str], list[Part]]:
+        try:
+            return _named(model, setting._replace(pattern=pattern))
+        except ModelError:
+            return [], []
+
+    owner, _, key = setting.pattern.rpartition(".")
+    if key not in POWERS or setting.for_parts or any(named(setting.pattern)):
+        return None
+    return key if named(owner)[1] else None
+
+
+def _named(model: ResolvedModel, setting: Setting) -> tuple[list[str], list[Part]]:
     """The params or the parts that a setting names. A wildcard prefers parts."""
     pattern = setting.pattern
     if pattern in model.params and setting.for_parts:
@@ -278,6 +311,8 @@ def _targets(model: ResolvedModel, setting: Setting) -> tuple[list[str], list[Pa
 
 def power_wanted(model: ResolvedModel, pattern: str) -> int | None:
     """That of time in the unit of what a pattern names, if it is known."""
+    if key := _argument(model, Setting(pattern, ZERO, None)):
+        return POWERS[key]
     names, parts = _targets(model, _plainly_named(Setting(pattern, ZERO, None)))
     powers = {0} if parts else {model.powers[name] for name in names if name in model.powers}
     if len(powers) > 1:

@@ -106,7 +106,7 @@ class Logic(Step):
             return list(sink.diagram(diagram, by_level, budget))
 
     def is_within(self, time: float) -> bool:
-        """Whether its diagram or its joins take at most so many nanoseconds. It keeps the choice."""
+        """Whether its diagram or its joins take at most so many nanoseconds. The choice stays."""
 
         def goes_on(allowance: int) -> bool:
             spent = allowance * _TIME_PER_NODE

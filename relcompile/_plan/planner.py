@@ -17,7 +17,7 @@ from .._structure.simplify import simplify
 from .frontier import Frontier, plain_network, plan_frontier
 from .logic import Logic
 from .poles import Poles, Wired, plan_poles
-from .steps import Chance, NetworkStep, Product, Split, Step, V
+from .steps import Chance, NetworkStep, OneByOne, Product, Split, Step, V
 from .supply import in_one_pass, node_by_node
 
 if TYPE_CHECKING:
@@ -30,6 +30,7 @@ _TRIVIAL_TIME, _TIME_PER_LINK = 2e5, 500
 _RIVAL_PER_SEARCH = 20  # the kernel searches for this fraction of a rival's time
 _TEXTBOOK_LINKS = 7
 _SMALL_NETWORK = 20  # links; up to here a BDD is small in any order
+_SHARED_NODES = 300_000  # of one diagram for all the sequences of an event tree
 _MOST_CASES = 8  # parts shared between a network and what surrounds it
 
 
@@ -165,7 +166,10 @@ class Plan:
             return self._supply(module, is_variable)
         if independent and node.kind is Kind.NETWORK:
             return self._network(module, is_variable)
-        return self._entangled(module, is_variable) or Logic.of(self.structure, module, is_variable)
+        step = self._entangled(module, is_variable) or Logic.of(self.structure, module, is_variable)
+        if node.kind is Kind.SEVERAL and isinstance(step, Logic) and not step.networks:
+            return step if step.finishes_within(_SHARED_NODES) else OneByOne(list(node.operands))
+        return step
 
     def _network(self, module: Literal, is_variable: Callable[[Literal], bool]) -> Step:
         node = self.structure[module]

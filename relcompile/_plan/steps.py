@@ -62,6 +62,15 @@ class Split(Step):
         return [sink.gate(p, high[side], q, low[side]) for side in (0, 1)]
 
 
+class OneByOne(Step):
+    """The chance of each of its inputs, which are each solved in their own way."""
+
+    method = "one by one"
+
+    def lower(self, sink: Sink[V], chances: Sequence[Chance[V]]) -> list[V]:
+        return [holds for holds, _ in chances]
+
+
 @dataclass
 class NetworkStep(Step):
     links: int

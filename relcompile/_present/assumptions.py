@@ -9,6 +9,7 @@ from .._analyses.events import is_event
 from .._inputs.inputs import Inputs
 from .._inputs.resolve import all_parts
 from .._laws.lifetimes import recovery
+from .._laws.terms import Term
 from .._model.blocks import Reserve, Supply
 from .descriptions import counted, in_prose, markov_law, sentence
 from .network_map import Asked, questions_of
@@ -54,6 +55,9 @@ def _repair(outlook: Outlook) -> Iterator[str]:
         yield "Parts are new at time 0, and one that has failed stays failed."
     if outlook.in_long_run and (lost := _never_repaired(inputs)):
         yield f"In the long run, what is never repaired has aged for ever: {in_prose(lost)}."
+    laws = zip(inputs.parts, inputs.laws, strict=True)
+    if idle := [part.name for part, law in laws if law and _never_fails(law)]:
+        yield f"A failure rate of 0 is given for {in_prose(idle)}."
     if any(isinstance(part, Reserve) and part.kind == "crews" for part in parts):
         yield (
             "Parts that share repair crews wait for one, and an earlier part of the block "
@@ -67,8 +71,15 @@ def _repair(outlook: Outlook) -> Iterator[str]:
         yield "A proof test takes no time, and finds every failure that the model gives to it."
 
 
+def _never_fails(law: Term) -> bool:
+    return law.op in ("exponential", "repairable", "periodic_repair") and law.args[0].exact == 0
+
+
 def _never_repaired(inputs: Inputs) -> list[str]:
-    ageing = ["time" in law.traits and not recovery(law).seen for law in inputs.distinct]
+    ageing = [
+        "time" in law.traits and not recovery(law).seen and not _never_fails(law)
+        for law in inputs.distinct
+    ]
     return [x.name for x, law in zip(inputs.parts, inputs.law_numbers, strict=True) if ageing[law]]
 
 
@@ -92,7 +103,8 @@ def _network(asked: Asked) -> Iterator[str]:
     else:
         yield "Any route of working parts through a network will do, whatever its capacity."
     if not network.node_blocks:
-        yield f"The {counted(len(network.nodes), 'node')} of {network.name} never fail."
+        whose = network.name or "the network"
+        yield f"The {counted(len(network.nodes), 'node')} of {whose} never fail."
     if closed := [each.name for each in network.restrictions if each.closed]:
         yield f"Links that the file has closed count as open: {in_prose(closed)}."
     if one_way := [each.name for each in network.restrictions if not each.closed]:

@@ -86,7 +86,8 @@ def part_label(model: ResolvedModel, part: Part) -> str:
     """A block that was given no name is told by what it holds."""
     if isinstance(part, Reserve) and part.name not in model.blocks:
         return f"{part.name} ({memory_caption(model, part)[0]}: {_members(model, part)})"
-    return part.name
+    label = model.labels.get(part.name)
+    return f"{part.name} ({label})" if label else part.name
 
 
 def _members(model: ResolvedModel, reserve: Reserve) -> str:

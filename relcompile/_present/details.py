@@ -23,7 +23,7 @@ from .._model.blocks import Block, EventTree, Gate, Part, Reserve
 from . import digits, plots
 from .block_diagram import draw_blocks
 from .curves import count_in_years
-from .descriptions import counted, described, in_prose, markov_law, quantity, sentence
+from .descriptions import counted, described, in_prose, markov_law, part_label, quantity, sentence
 from .document import Heading
 from .event_tree import draw_tree
 from .fault_tree import FaultTree
@@ -152,10 +152,13 @@ def _sets(outlook: Outlook, *, cuts: bool) -> list[Item]:
     first = islice(family.sets(chances=chances), _ROWS if cuts else _ROWS // 3)
     sets = [found for found in first if len(found) <= _LARGEST_SET]
     said = f"The least sets of {meaning}. {said}"
+    said += " Events of probability 0 or 1 are taken as settled." * subject.is_folded
     if not sets:
         return [said]
     header = ["events" if of_events else "parts", "size"]
-    rows = [[", ".join(subject.names[i] for i in found), str(len(found))] for found in sets]
+    shown = partial(part_label, subject.inputs.model)
+    parts = subject.compiled.parts
+    rows = [[", ".join(shown(parts[i]) for i in found), str(len(found))] for found in sets]
     which = f"These are the {len(sets)}" if 1 < len(sets) < family.count else ""
     if chances is not None:
         said += f" {which} likeliest" if which else " The likeliest come first"

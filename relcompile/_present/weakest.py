@@ -50,7 +50,7 @@ def weakest_parts(outlook: Outlook) -> list[Item]:
     model = subject.inputs.model
     alike: dict[tuple[float, float], list[str]] = {}
     for name, criticality in outlook.shares.items():
-        if criticality:
+        if criticality > 0:
             share, chance = (float(f"{x:.9g}") for x in (criticality, outlook.chances[name]))
             alike.setdefault((share, chance), []).append(name)
     if not alike:

@@ -1,5 +1,6 @@
 """Results on a condition, and which part has most likely failed."""
 
+import math
 from fractions import Fraction
 from itertools import product
 
@@ -140,3 +141,26 @@ def test_a_bad_condition_is_refused(cli, conditions, words):
 def test_a_system_that_cannot_have_failed_has_no_diagnosis(cli):
     said = cli.refusal("diagnose", cli.write("m.rel", SHARED), "--given", "a=works")
     assert "cannot have failed" in said
+
+
+def test_equal_members_are_told_apart_by_their_turn():
+    chain = WholeChain(dict.fromkeys("abc", (0.1, 0.5)), lambda x: sum(x.values()) >= 2, crews=1)
+    text = "component a, b, c : repairable(0.1, 0.5)\nsystem s = crews(1, atleast(2, a, b, c))"
+    failed = relcompile.loads(text)["s"].diagnose(steady_state=True).failed
+    down = chain.steady() * ~chain.up
+    expected = [down @ chain.where(**{name: False}) / down.sum() for name in "abc"]
+    assert [failed[name] for name in "abc"] == approx(expected)
+
+
+def test_members_of_a_standby_block():
+    text = "component a, b : exponential(1)\nsystem s = standby(a, b, switch = 0.5)"
+    model, gone = relcompile.loads(text), 1 - math.exp(-1)
+    both = (gone - math.exp(-1)) / 2  # half of the chance that two lives in a row have ended
+    failed = model["s"].diagnose(t=1).failed
+    assert (failed["a"], failed["b"]) == approx((1, both / (both + gone / 2)))
+    assert model.given({"a": "failed"})["s"].unreliability(t=1) == approx(0.5 + both / gone)
+
+
+def test_a_member_of_a_group_can_be_taken_out():
+    system = relcompile.loads(GROUP)["s"]
+    assert system.reliability({"a": 0}) == approx(0.98 * 0.92**2)

@@ -56,3 +56,15 @@ def test_a_refusal_names_the_scenario_only_if_that_is_at_fault():
     with pytest.raises(ModelError, match="needs a time") as refusal:
         model.sweep(grid={"rate": [1, 2]}, no_outage=True)
     assert "scenario" not in str(refusal.value)
+
+
+def test_one_argument_of_a_law_is_set_and_swept(cli):
+    cli.write("m.rel", "component pump[1..2]\nsystem s = parallel(pump)")
+    cli.write("parts.csv", "Component,MTBF (h),MTTR (h)\npump[*],90,10\n")
+    start = "m.rel", "--values", "parts.csv", "--steady-state"
+    found = cli.json("eval", *start, "--set", "pump[1].mttf=10 h")["s"]["steady_state"]
+    assert found["unavailability"] == approx(0.5 * 0.1)
+    rows = cli.run("sweep", *start, "--grid", "pump[*].mttr=10h,30h").stdout.splitlines()[1:]
+    assert [float(row.split(",")[2]) for row in rows] == approx([0.1**2, 0.25**2])
+    assert "rate" in cli.refusal("eval", *start, "--set", "pump[1].mttr=2/h")
+    assert "no mttr" in cli.refusal("eval", "m.rel", "--set", "*=0.9", "--set", "*.mttr=1")

@@ -23,7 +23,7 @@ from .factors import Cast
 
 FAILED, SPILT, FIRST_LIVE = range(3)  # the second stands for all the states that are left out
 _CELLS = 20_000_000  # of the rows made at once
-_MOST_CELLS = 1_000_000_000  # of all the rows
+_MOST_CELLS = 100_000_000  # of all the rows
 _MOST_MOVES = 12_000_000
 
 Keys = NDArray[np.uint64]
