@@ -10,6 +10,7 @@ import networks
 import repair
 import scaling
 import supply
+import wide
 
 SECTIONS = {
     "grids": networks.grids,
@@ -17,6 +18,9 @@ SECTIONS = {
     "supply": supply.every_node,
     "ladder": supply.growth,
     "trees": fault_trees.aralia,
+    "hard": wide.hard_trees,
+    "estimates": wide.estimates,
+    "coverage": wide.coverage,
     "sequences": event_trees.reactor,
     "repair": repair.against_repyability,
     "chains": repair.chains,

@@ -15,6 +15,7 @@ constexpr std::size_t kHopelessDegree = 3 * kSlots;
 
 // A long search gains a vertex or two, and a factor of some tens: no use on what is far beyond.
 double longest_search(const Estimate& best) {
+    if (best.width > kHopelessDegree) return 0;
     if (best.width > kSlots + 2 || best.largest > kHopelessStates) return kLongestSearch / 30;
     return best.width > kSlots ? kLongestSearch / 10 : kLongestSearch;
 }

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Sequence
-from itertools import count
 from typing import NamedTuple, TypeAlias
 
 from .compiled import FAILS, Compiled, fold
@@ -103,13 +102,30 @@ def lowest_orders(
     smallest = smallest_cut(compiled)
     if smallest is None:
         return []
-    for faults in count(smallest + orders - 1):
-        found = expand(NearlyNew(compiled, faults), FAILS, variables, most_terms, orders)
-        # With one variable, an order whose coefficient is 0 does not count.
-        if found is None or len(set(variables)) > 1 or faults >= len(variables):
-            break
-        if sum(sum(k for _, k in powers) <= faults for powers, _ in found) == orders:
-            break
+    faults = smallest + orders - 1
+    if len(set(variables)) > 1:
+        return expand(NearlyNew(compiled, faults), FAILS, variables, most_terms, orders)
+    while True:  # with one variable, an order whose coefficient is 0 does not count
+        found = _up_to_degree(NearlyNew(compiled, faults), variables[0].number, faults)
+        if len(found) >= orders or faults >= len(variables):
+            return found
+        faults += orders - len(found)
+
+
+def _up_to_degree(compiled: Compiled, variable: int, degree: int) -> Polynomial:
+    """In the q of equal parts. At a huge q, the coefficients are the digits of one integer."""
+    parts = len(compiled.parts)
+    base = 1 << (degree + 1) * (parts.bit_length() + 1) + 1
+    mask = base ** (degree + 1) - 1
+    inputs = [1 - base, base] * parts
+    (value,) = fold(
+        compiled.program([FAILS]), 0, 1, inputs, lambda a, b, c, d: a * b + c * d & mask
+    )
+    found: Polynomial = []
+    for k in range(degree + 1):
+        value, digit = divmod(value + base // 2, base)
+        if coefficient := digit - base // 2:
+            found.append((((variable, k),) if k else (), coefficient))
     return found
 
 

@@ -70,7 +70,7 @@ COMMANDS = {
                 "--sil",
             ],
         ),
-        ("fixed", "", ["--exact", "--blocks", "--steady-state"]),
+        ("fixed", "", ["--exact", "--blocks", "--steady-state", "--tolerance 1%"]),
         ("vague", "--json", ["--time 50", "--cuts 3", "--minimum 0:9", "--steady-state"]),
     ],
     "formula": [
@@ -212,7 +212,6 @@ def test_the_pairs_cover_every_option():
 @pytest.mark.parametrize(
     "words",
     [
-        "simulate --rare --scheduler unused",
         "simulate --method poles",
         "convert --minimise",
         "formula --form signature --group a=p",

@@ -161,7 +161,7 @@ def test_check_shows_the_choice_before_the_work(cli):
     assert (result["components"], result["method"], result["width"]) == (364, "frontier", 15)
     assert result["estimated_memory"] > 10**9
     cli.write("wide.rel", grid(30))
-    assert "simulate" in cli.refusal(
+    assert "--tolerance" in cli.refusal(
         "eval", "wide.rel", "--system", "whole", "--method", "frontier", status=3
     )
 
