@@ -2,19 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import re
+import warnings
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._analyses.events import by_occurrence, has_event_formulas, is_event
 from .._analyses.subject import Subject
-from .._errors import BudgetError, ModelError, printable
-from .._errors.wording import Note, option
+from .._errors import BudgetError, InputWarning, ModelError, clash, listing, printable
+from .._errors.wording import Note, both_wordings, option
 from .results import Json, as_notes, plain_mapping
 
 if TYPE_CHECKING:
-    from .._formula.build import Request
+    from .._formula.algebra import Formula
+    from .._formula.request import Request
+    from .._formula.survival import Survival
 
 _BOOLEAN = ("boolean", "espresso")
 _COMMENTS = {"text": "# {}\n", "sympy": "# {}\n", "latex": "% {}\n"}
@@ -48,42 +53,137 @@ class Formulas:
         return f"<Formulas of {', '.join(self.notes)}>"
 
 
+class Layout(NamedTuple):
+    format: str
+    width: float | None
+    standalone: bool
+    symbols: Mapping[str, str]
+
+
+class Sizes(NamedTuple):
+    """The param that sizes a model, its first value, and a named system under any settings."""
+
+    name: str
+    start: int
+    build: Callable[[str, Mapping[str, object]], Subject]
+
+    @classmethod
+    def of(
+        cls,
+        given: str,
+        known: Collection[str],
+        build: Callable[[str, Mapping[str, object]], Subject],
+    ) -> Sizes:
+        name, _, start = (piece.strip() for piece in given.partition("="))
+        if not re.fullmatch("[0-9]{0,6}", start):
+            raise ModelError(f"a size starts at a whole number, not {printable(start)}")
+        if name not in known:
+            hint = f"those are {listing(sorted(known))}" if known else "use one as in c[1..n]"
+            raise ModelError(f"{printable(name)} is no param that sizes the model", hint=hint)
+        return cls(name, int(start or 1), build)
+
+    def subject(self, system: str, size: int) -> Subject:
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", InputWarning)  # they were given in loading
+                return self.build(system, {self.name: str(size)})
+        except ModelError as error:
+            hint = f"start from a larger size, as in {self.name}={size + 1}"
+            message = f"with {self.name} = {size}, {both_wordings(error.message)}"
+            raise ModelError(message, hint=hint) from None
+
+
 class _Made:
     """One system's formula."""
 
-    def __init__(self, subject: Subject, request: Request, format: str, width: float | None):
-        self.subject, self._request, self._format = subject, request, format
-        self.notes: list[str] = []
-        if request.form in _BOOLEAN:
-            from .._formula.eda import to_pyeda
+    def __init__(
+        self, subject: Subject, request: Request, layout: Layout, sizes: Sizes | None, owner: str
+    ):
+        from .._formula.notation import Notation
 
-            minimise = request.form == "espresso"
-            failing = request.unreliability
-            if has_event_formulas(subject):
-                subject, failing = by_occurrence(subject), True
-            self.text = f"{to_pyeda(subject, minimise=minimise, failing=failing)}\n"
+        self.subject, self._request, self._format = subject, request, layout.format
+        self.notes: list[str] = []
+        self.notation = Notation()
+        if layout.format == "latex":
+            self.notation = Notation.of(subject.block, layout.symbols, owner)
+        if sizes is None and request.form in _BOOLEAN:
+            self.text = _as_pyeda(subject, request)
+        elif sizes is None and request.form == "survival":
+            self._table = survival_table(subject, request)
+            self.text = self._table_text()
         else:
-            from .._formula.build import build
             from .._formula.printing import render
 
-            self._formula = build(subject, request)
-            self.text, self.notes = render(self._formula, format, width), self._formula.notes
-        self.notes = [*_meaning_for_events(self.subject, request), *self.notes]
+            self._formula = _formula_of(subject, request, sizes)
+            self.text = render(self._formula, layout.format, layout.width, self.notation)
+            self.notes = self._formula.notes
+        self._is_whole = sizes is None and not request.of
+        if self._is_whole and request.form != "survival":
+            self.notes = [*_meaning_for_events(self.subject, request), *self.notes]
+
+    def _table_text(self) -> str:
+        from .._formula.survival import render
+        from .._present.sheets import csv_cell
+
+        table = self._table
+        if self._format != "csv":
+            return render(table, self._format, self.notation)
+        header = [*map(csv_cell, table.types), table.heading, "fraction"]
+        pairs = zip(table.rows(), table.shares.values(), strict=True)
+        # A spreadsheet would take 1/3 for a date.
+        rows = ([*row[:-1], repr(float(x)), f"'{row[-1]}"] for row, x in pairs)
+        return "".join(",".join(row) + "\n" for row in (header, *rows))
 
     def details(self) -> dict[str, Any]:
-        from .._formula.build import EQUAL_FORMS
         from .._formula.printing import as_json
 
         if self._request.form in _BOOLEAN:
             return {"boolean": self.text.rstrip("\n")}
+        if self._request.form == "survival":
+            return self._table.as_json() | {self._format: self.text}
         found = as_json(self._formula) | {self._format: self.text}
-        if self._request.equal or self._request.form in EQUAL_FORMS:
+        if self._request.is_equal and self._is_whole:
             try:
                 found |= _equal_parts(self.subject)
             except BudgetError:
                 if self._request.leading is None:  # which needs no whole polynomial
                     raise
         return found
+
+
+def _as_pyeda(subject: Subject, request: Request) -> str:
+    from .._formula.eda import to_pyeda
+
+    failing = request.unreliability
+    if has_event_formulas(subject):
+        subject, failing = by_occurrence(subject), True
+    return f"{to_pyeda(subject, minimise=request.form == 'espresso', failing=failing)}\n"
+
+
+def _formula_of(subject: Subject, request: Request, sizes: Sizes | None) -> Formula:
+    if sizes is None:
+        from .._formula.build import build
+
+        return build(subject, request)
+    from .._formula.families.sizes import in_size
+
+    return in_size(partial(sizes.subject, subject.name), sizes.name, sizes.start, request)
+
+
+def survival_table(subject: Subject, request: Request) -> Survival:
+    from .._formula.request import part_names
+    from .._formula.survival import survival
+
+    allowed = "form", "equal", "by_type", "groups", "unreliability"
+    request.refuse(option("--form", "survival"), "that only counts parts", *allowed)
+    request.require_one_naming()
+    subject.require_block("survival signature")
+    if not (request.equal or request.by_type or request.groups):
+        hint = f"name them with {option('--group')} or {option('--by-type', True)}"
+        raise ModelError("a survival signature needs the types of the parts", hint=hint)
+    order = [*["p", "r"] * request.by_type, *request.groups.values()]
+    names = part_names(subject, request)[0]
+    return survival(subject.compiled, names, order, failing=request.unreliability)
 
 
 def _meaning_for_events(subject: Subject, request: Request) -> list[str]:
@@ -100,8 +200,8 @@ def _meaning_for_events(subject: Subject, request: Request) -> list[str]:
         result = f"U is the probability of {subject.name}"
     if request.laws:
         return [result]
-    is_equal = request.equal or request.form in ("power", "counts", "signature")
-    return [f"{result}, and " + ("q that of each event" if is_equal else "q_x that of the event x")]
+    meaning = "q that of each event" if request.is_equal else "q_x that of the event x"
+    return [f"{result}, and {meaning}"]
 
 
 def _equal_parts(subject: Subject) -> dict[str, Any]:
@@ -121,26 +221,31 @@ def _equal_parts(subject: Subject) -> dict[str, Any]:
 
 
 def formulas(
-    subjects: Sequence[Subject],
-    request: Request,
-    format: str,
-    width: float | None,
-    standalone: bool,
+    subjects: Sequence[Subject], request: Request, layout: Layout, sizes: Sizes | None
 ) -> Formulas:
+    from .._formula.notation import require_used
+
+    format = layout.format
     others = request.equal, request.leading, request.by_type, request.groups, request.laws
-    if request.form in _BOOLEAN and (format != "text" or any(others)):
+    if request.form in _BOOLEAN and (format != "text" or any(others) or request.of):
         only = option("--unreliability")
         raise ModelError(f"the {request.form} form is pyeda's text, and takes no option but {only}")
-    for flag, given in (("--standalone", standalone), ("--width", width is not None)):
+    for_latex = {"--standalone": layout.standalone, "--symbol": bool(layout.symbols)}
+    for flag, given in (for_latex | {"--width": layout.width is not None}).items():
         if given and format != "latex":
             raise ModelError(f"{option(flag)} goes with {option('--format', 'latex')}")
-    made = [_Made(subject, request, format, width) for subject in subjects]
+    if request.form == "survival" and layout.width is not None:
+        raise clash(option("--width"), option("--form", "survival"), "a table has no line to break")
+    if format == "csv" and (request.form != "survival" or len(subjects) > 1):
+        raise ModelError(f"CSV is for {option('--form', 'survival')} of one system")
+    made = [_Made(x, request, layout, sizes, x.name * (len(subjects) > 1)) for x in subjects]
+    require_used(layout.symbols, [each.notation for each in made])
     texts = []
     for each in made:
         comments = [each.subject.name, *each.notes] if len(made) > 1 else each.notes
         texts.append("".join(_comment(format, line) for line in comments) + each.text)
     text = "\n".join(texts)
-    if standalone:
+    if layout.standalone:
         from .._formula.latex import document
 
         text = document(text)

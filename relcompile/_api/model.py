@@ -11,13 +11,20 @@ from typing import Literal, TypeAlias, overload
 
 from .. import _files
 from .._analyses.subject import Subject
-from .._errors import ModelError, Source, UnknownNameError, listing, printable, suggestion
+from .._errors import (
+    ModelError,
+    Source,
+    UnknownNameError,
+    listing,
+    printable,
+    suggestion,
+)
 from .._errors.reading import Reading
 from .._model.settings import IN_HOURS
 from .._plan.planner import Options
 from .._values.foreign import ArrayLike, DataFrame, Figure
 from .._values.tabular import html_table
-from .formulas import Formulas, formulas
+from .formulas import Formulas, Layout, Sizes, formulas
 from .numbers import Period
 from .origin import Origin, output_path
 from .results import Result
@@ -195,13 +202,17 @@ class Model(Mapping[str, System]):
         standalone: bool = False,
         width: float | None = None,
         path: Destination = None,
+        of: str | None = None,
+        size: str | None = None,
+        symbols: Mapping[str, str] | None = None,
     ) -> Formulas:
         """The formulas of all the systems as one text, as the `formula` command prints them.
 
         Args:
-            form: As in `System.formula`; or pyeda's text of the structure function, "boolean" or
-                "espresso".
-            format: "text", "latex", "sympy" or "mathml". By default text, or LaTeX for a .tex file.
+            form: As in `System.formula`; "survival" for that signature; or pyeda's text of the
+                structure function, "boolean" or "espresso".
+            format: "text", "latex", "sympy" or "mathml", and for a survival signature "csv". By
+                default text, or what the ending of `path` says.
             equal: As in `System.formula`, as are the next five.
             unreliability: The formula for failing.
             leading: Only so many of its lowest orders.
@@ -211,6 +222,10 @@ class Model(Mapping[str, System]):
             standalone: Make the LaTeX a whole document.
             width: That of LaTeX's lines, in points; by default 330.
             path: A file to write the text to.
+            of: As in `System.formula`.
+            size: A param that sizes the model, as "n" or with its first value as "n=3". It gives
+                the recurrence, the generating function and any closed form, for all its values.
+            symbols: LaTeX for a part, a param or a pattern with `*`, as in `{"rate": r"\\nu"}`.
 
         Returns:
             The text, with the notes and details of each system.
@@ -224,13 +239,22 @@ class Model(Mapping[str, System]):
             >>> print(relcompile.loads("component a, b\\nsystem s = a or b").formulas(), end="")
             R = 1 - (1 - a)*(1 - b)
         """
-        from .._formula.build import Request
+        from .._formula.request import Request
 
-        request = Request(form, equal, unreliability, leading, by_type, groups or {}, laws)
-        format = format or ("latex" if _ending(path) == ".tex" else "text")
-        made = formulas(self._subjects(), request, format, width, standalone)
+        request = Request(form, equal, unreliability, leading, by_type, groups or {}, laws, of)
+        endings = {".tex": "latex"} | ({".csv": "csv"} if form == "survival" else {})
+        layout = Layout(
+            format or endings.get(_ending(path), "text"), width, standalone, symbols or {}
+        )
+        made = formulas(self._subjects(), request, layout, self._sizes(size))
         self._write(path, made.text)
         return made
+
+    def _sizes(self, given: str | None) -> Sizes | None:
+        def subject(system: str, settings: Mapping[str, object]) -> Subject:
+            return self.select(system)._variant(settings)[0]._subject()
+
+        return None if given is None else Sizes.of(given, self._model.fixed_params, subject)
 
     def emit(
         self,
@@ -463,6 +487,31 @@ class Model(Mapping[str, System]):
 
             self._write(path, encoded(drawn, _ending(path).removeprefix(".")))
         return drawn
+
+    def tikz(self, *, symbols: Mapping[str, str] | None = None, path: Destination = None) -> str:
+        """The network of its one system as a TikZ picture, with the symbols of its formulas.
+
+        Args:
+            symbols: As in `formulas`.
+            path: A .tex file to write it to.
+
+        Returns:
+            The picture.
+
+        Raises:
+            ModelError: There are several systems, or no network.
+
+        Example:
+            >>> import relcompile
+            >>> model = relcompile.loads("network n { a -- b }\\nsystem s = connected(n)")
+            >>> "p_{ab}" in model.tikz()
+            True
+        """
+        from .plotting import as_tikz
+
+        text = as_tikz(self._subjects(), symbols or {})
+        self._write(path, text)
+        return text
 
     def _variant(self, settings: Mapping[str, object]) -> list[System]:
         if not settings:

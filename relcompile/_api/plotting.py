@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from .._analyses.subject import Subject
 from .._errors import ModelError, clash
-from .._errors.wording import option
+from .._errors.wording import either, option
 from .._present import plots
 from .._present.bdd_drawing import bdd_as_dot
 from .._values.foreign import Figure
@@ -39,6 +39,20 @@ def bdd(
         if is_given:
             raise clash(option(flag), option("--kind", "bdd"), "it is written as DOT")
     return "".join(map(bdd_as_dot, subjects))
+
+
+def as_tikz(subjects: Sequence[Subject], symbols: Mapping[str, str]) -> str:
+    from .._formula.notation import Notation, require_used
+    from .._present.network_map import largest_question
+    from .._present.tikz import tikz
+
+    if len(subjects) > 1:
+        hint = f"choose one with {either('--system', 'select()')}"
+        raise ModelError("a drawing shows one system", hint=hint)
+    notation = Notation.of(subjects[0].block, symbols)
+    text = tikz(largest_question(subjects[0]), notation)
+    require_used(symbols, [notation])
+    return text
 
 
 def figure(

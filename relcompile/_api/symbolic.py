@@ -36,6 +36,7 @@ class Symbolic(Numbers):
         laws: bool = ...,
         definitions: bool = ...,
         values: Values = ...,
+        of: str | None = ...,
     ) -> str: ...
     @overload
     def formula(
@@ -51,6 +52,7 @@ class Symbolic(Numbers):
         laws: bool = ...,
         definitions: Literal[True],
         values: Values = ...,
+        of: str | None = ...,
     ) -> WithDefinitions: ...
     @overload
     def formula(
@@ -66,6 +68,7 @@ class Symbolic(Numbers):
         laws: bool = ...,
         definitions: Literal[False] = ...,
         values: Values = ...,
+        of: str | None = ...,
     ) -> ClosedForm: ...
     def formula(
         self,
@@ -80,6 +83,7 @@ class Symbolic(Numbers):
         laws: bool = False,
         definitions: bool = False,
         values: Values = None,
+        of: str | None = None,
     ) -> str | ClosedForm | WithDefinitions:
         """The reliability as a formula, whose symbols are named as the parts are.
 
@@ -97,6 +101,8 @@ class Symbolic(Numbers):
             laws: Put in the laws, giving R(t). What it assumes of params is an `InputWarning`.
             definitions: Keep the names of shared parts, as `sympy.cse` does.
             values: Settings for this call, which count with `laws`.
+            of: "mttf", or the steady state's "availability" or "frequency", in the params. With
+                `leading`, its approximation for rare failures.
 
         Returns:
             A sympy expression, or a `StateVector` of them. With `definitions`, a list of pairs of
@@ -112,11 +118,12 @@ class Symbolic(Numbers):
             >>> print(system.formula(leading=2, format="text"), end="")
             U = q_a + q_b*q_c
         """
-        from .._formula.build import Request, build
+        from .._formula.build import build
+        from .._formula.request import Request
 
-        request = Request(form, equal, unreliability, leading, by_type, groups or {}, laws)
+        request = Request(form, equal, unreliability, leading, by_type, groups or {}, laws, of)
         formula = build(self._subject(values), request)
-        for condition in formula.notes if laws else ():
+        for condition in formula.notes if laws and not of else ():
             warn(condition)
         if format is None:
             return self._as_sympy(formula, definitions=definitions)
@@ -188,6 +195,33 @@ class Symbolic(Numbers):
         from .._formula.build import required_signature
 
         return required_signature(self._subject())
+
+    def survival_signature(
+        self, groups: Mapping[str, str] | None = None, *, by_type: bool = False
+    ) -> dict[tuple[int, ...], Fraction]:
+        """The chance that the system works, given how many parts of each type do.
+
+        Args:
+            groups: A type for each pattern of parts. Any other part is a type of its own.
+            by_type: Links are the first type, and nodes the second.
+
+        Returns:
+            The chance for each combination of numbers, with the types in the order given.
+
+        Raises:
+            ModelError: No types are given.
+            BudgetError: There are too many combinations.
+
+        Example:
+            >>> import relcompile
+            >>> system = relcompile.loads("component a, b1, b2\\nsystem s = a and b1 or b2")["s"]
+            >>> system.survival_signature({"a": "a", "b*": "b"})[0, 1]
+            Fraction(1, 2)
+        """
+        from .._formula.request import Request
+        from .formulas import survival_table
+
+        return survival_table(self._subject(), Request(by_type=by_type, groups=groups or {})).shares
 
     def to_pyeda(self, *, minimise: bool = False) -> BooleanExpression:
         """The structure function, in which a variable is true when its part works.

@@ -35,7 +35,7 @@ def rationals(program: _kernel.Program, p: Sequence[Fraction]) -> list[Fraction]
         inputs = [side for value in p for side in (value, 1 - value)]
         return fold(program, Fraction(0), Fraction(1), inputs, plain_gate)
     scale = math.prod(value.denominator**count for value, count in counts.items())
-    primes = _primes(bits + 1, avoiding={value.denominator for value in counts})
+    primes = primes_for(bits + 1, avoiding={value.denominator for value in counts})
     table: list[list[int]] = []
     row = {}
     for value in counts:
@@ -43,9 +43,9 @@ def rationals(program: _kernel.Program, p: Sequence[Fraction]) -> list[Fraction]
         image = [value.numerator * pow(value.denominator, -1, m) % m for m in primes]
         table += [image, [(1 - x) % m for x, m in zip(image, primes, strict=True)]]
     rows = [row[value] + side for value in p for side in (0, 1)]
-    found = _run(program, np.array(table).reshape(-1, len(primes)), rows, primes)
+    found = residues(program, np.array(table).reshape(-1, len(primes)), rows, primes)
     scaled = found * np.array([scale % m for m in primes]) % np.array(primes)
-    return [Fraction(whole, scale) for whole in _reassemble(scaled, primes)]
+    return [Fraction(whole, scale) for whole in reassemble(scaled, primes)]
 
 
 def coefficients(program: _kernel.Program, *, in_q: bool = False) -> list[list[int]]:
@@ -58,19 +58,19 @@ def coefficients(program: _kernel.Program, *, in_q: bool = False) -> list[list[i
             f"the polynomial has {points:,} coefficients of up to {int(0.302 * bits):,} digits"
         )
         raise BudgetError(message, hint="ask for the factored form instead")
-    primes = _primes(bits + 2)
+    primes = primes_for(bits + 2)
     moduli = np.array(primes)
     x = np.repeat(np.arange(1, points + 1), len(primes))
     every = np.tile(moduli, points)
     rows = [1, 0] if in_q else [0, 1]
-    values = _run(program, np.array([x, (1 - x) % every]), rows * n, every.tolist())
+    values = residues(program, np.array([x, (1 - x) % every]), rows * n, every.tolist())
     # Dividing by p^lowest leaves a polynomial that these points determine.
     unscale = np.array(
         [pow(a, -lowest, m) for a, m in zip(x.tolist(), every.tolist(), strict=True)]
     )
     found = []
     for output in values * unscale % every:
-        middle = _reassemble(_interpolate(output.reshape(points, -1), moduli), primes)
+        middle = reassemble(interpolate(output.reshape(points, -1), moduli), primes)
         found.append([0] * lowest + middle + [0] * (n - highest))
     return found
 
@@ -104,7 +104,7 @@ def _extent(program: _kernel.Program, in_q: bool) -> tuple[int, int, float]:
     return int(min(lowest)), min(int(max(highest)), n), min(max(bits), n * math.log2(3))
 
 
-def _primes(bits: float, avoiding: set[int] | None = None) -> list[int]:
+def primes_for(bits: float, avoiding: set[int] | None = None) -> list[int]:
     """Primes below 2^31 whose product has more than so many bits."""
     wanted = int(bits / _PRIME_BITS) + 1
     span = 40 * wanted + 4000
@@ -131,14 +131,16 @@ def _sieve(limit: int) -> list[int]:
 _SMALL_PRIMES = _sieve(math.isqrt(2**31) + 1)
 
 
-def _run(program: _kernel.Program, table: Residues, rows: list[int], moduli: list[int]) -> Residues:
+def residues(
+    program: _kernel.Program, table: Residues, rows: list[int], moduli: list[int]
+) -> Residues:
     out = np.empty((len(program.outputs), len(moduli)), np.uint32)
     with _budget.task("computing exactly") as budget:
         program.residues(table.astype(np.uint32), rows, moduli, out, budget.threads, budget)
     return out.astype(np.int64)
 
 
-def _interpolate(values: Residues, moduli: Residues) -> Residues:
+def interpolate(values: Residues, moduli: Residues) -> Residues:
     """The coefficients of the polynomial with these values at 1, 2, 3, ..., a column a prime."""
     newton = values.copy()
     for order in range(1, len(values)):
@@ -150,14 +152,14 @@ def _interpolate(values: Residues, moduli: Residues) -> Residues:
     return newton
 
 
-def _reassemble(residues: Residues, primes: list[int]) -> list[int]:
+def reassemble(rows: Residues, primes: list[int]) -> list[int]:
     """For each row, the integer nearest to 0 with those residues.
 
     sympy's `crt2` takes longer to import than it saves, is slower on long integers, and cannot be
     stopped by the budget.
     """
-    totals, product = [0] * len(residues), 1
-    for column, prime in zip(residues.T.tolist(), primes, strict=True):
+    totals, product = [0] * len(rows), 1
+    for column, prime in zip(rows.T.tolist(), primes, strict=True):
         inverse = pow(product % prime, -1, prime)
         totals = [
             total + product * ((wanted - total % prime) * inverse % prime)

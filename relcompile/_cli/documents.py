@@ -16,17 +16,30 @@ from .guard import printable, say
 from .session import Session, noted
 
 _FORMS = ("factored", "expanded", "disjoint", "odds", "power", "counts", "signature")
+_symbols = click.option(
+    "--symbol",
+    "symbols",
+    metavar="NAME=LATEX",
+    multiple=True,
+    help=r"In LaTeX, the symbol of a part, param or pattern, as in 'rate=\nu'.",
+)
+
+
+def _chosen(symbols: tuple[str, ...]) -> dict[str, str]:
+    if not all("=" in each.strip("=") for each in symbols):
+        raise ModelError("expected NAME=LATEX", hint=r"write --symbol 'rate=\nu'")
+    return {name: text for name, _, text in (each.rpartition("=") for each in symbols)}
 
 
 @command("formula")
 @click.option(
     "--form",
-    type=click.Choice((*_FORMS, "boolean", "espresso")),
+    type=click.Choice((*_FORMS, "survival", "boolean", "espresso")),
     help="[default: factored; with --equal, power]",
 )
 @click.option(
     "--format",
-    type=click.Choice(("text", "latex", "sympy", "mathml")),
+    type=click.Choice(("text", "latex", "sympy", "mathml", "csv")),
     help="[default: text; latex for -o FILE.tex]",
 )
 @click.option("--equal", is_flag=True, help="Every part has the probability p.")
@@ -43,6 +56,15 @@ _FORMS = ("factored", "expanded", "disjoint", "odds", "power", "counts", "signat
     help="One symbol for the matching parts.",
 )
 @click.option("--laws", is_flag=True, help="Put in the laws, giving R(t).")
+@click.option(
+    "--of",
+    type=click.Choice(("mttf", "availability", "frequency")),
+    help="That measure in the params; the last two in the steady state.",
+)
+@click.option(
+    "--in", "size", metavar="n[=FROM]", help="For all values of a param that sizes the model."
+)
+@_symbols
 @click.option("--standalone", is_flag=True, help="LaTeX as a whole document.")
 @click.option(
     "--width",
@@ -51,14 +73,22 @@ _FORMS = ("factored", "expanded", "disjoint", "odds", "power", "counts", "signat
     help="The width of LaTeX's lines. [default: 330]",
 )
 @parameters.output("Write the formulas to a file.")
-def formula(session: Session, groups: tuple[str, ...], output: Path | None, **options: Any) -> None:
-    """Print the reliability polynomial in one of its forms."""
+def formula(
+    session: Session,
+    groups: tuple[str, ...],
+    symbols: tuple[str, ...],
+    output: Path | None,
+    **options: Any,
+) -> None:
+    """Print the reliability polynomial in one of its forms, or a measure in the params."""
     if not all("=" in group.strip("=") for group in groups):
         raise ModelError("expected PATTERN=SYMBOL", hint="write --group 'pump*=p'")
     if options["standalone"] and session.as_json and not output:
         raise ModelError("--standalone does not go with --json", hint="add -o FILE.tex")
     named = {pattern: name for pattern, _, name in (group.rpartition("=") for group in groups)}
-    formulas = session.model.formulas(groups=named, path=output, **options)
+    formulas = session.model.formulas(
+        groups=named, symbols=_chosen(symbols), path=output, **options
+    )
     if session.as_json:
         details = formulas.details().items()
         session.print_json({name: noted(keys, formulas.notes[name]) for name, keys in details})
@@ -131,11 +161,28 @@ def explain(
 @click.option("--title", metavar="TEXT", help="In place of the system's name; it may be empty.")
 @click.option("--xlabel", metavar="TEXT", help="Such as 'time, hours'.")
 @click.option("--size", type=parameters.INCHES, help="The width and height, in inches.")
-@parameters.output("A .png, .svg or .pdf file; .dot for the BDD.", required=True)
+@_symbols
+@parameters.output("A .png, .svg or .pdf file; .dot for the BDD; .tex for TikZ.", required=True)
 def plot(
-    session: Session, kind: str | None, time: Any, vary: tuple[str, ...], output: Path, **style: Any
+    session: Session,
+    kind: str | None,
+    time: Any,
+    vary: tuple[str, ...],
+    symbols: tuple[str, ...],
+    output: Path,
+    **style: Any,
 ) -> None:
     """Draw curves, states, importance or the structure. Systems and variants share one plot."""
+    if output.suffix.lower() in (".tex", ".tikz"):
+        given = {"kind": kind not in (None, "network"), "time": time is not None, "vary": vary}
+        for name, value in (given | style).items():
+            if value or value == "":
+                flag = "--" + name.replace("_", "-")
+                raise ModelError(f"TikZ shows the network alone, so {flag} does not go with it")
+        _deliver(session, output, session.model.tikz(symbols=_chosen(symbols), path=output))
+        return
+    if symbols:
+        raise ModelError("--symbol goes with a picture in TikZ", hint="write -o FILE.tex")
     if kind is None and output.suffix.lower() in (".dot", ".gv"):
         kind = "bdd"
     listed = parameters.named(vary, "--vary", "rate=1e-4,2e-4")

@@ -144,13 +144,21 @@ class Formula:
     approximate: bool = False
     letter: str = "P"  # as in P(state); for the nodes of a supply, R or U
     of_sequences: bool = False
+    left: Term | None = None  # of its one result, in place of R or U
+    further: list[tuple[Term, Term]] = field(default_factory=list)  # equations after the results
+    keys: dict[str, Any] = field(default_factory=dict)  # for JSON; terms within become text
 
     def stands_alone(self, result: str) -> bool:
         """Whether a result's name is its whole label."""
         return self.letter == "P" and not self.of_sequences and result in ("R", "U")
 
     def terms(self) -> list[Term]:
-        return subterms([*self.definitions, *self.definitions.values(), *self.results.values()])
+        sides = (side for equation in self.equations() for side in equation)
+        return subterms([*sides, *self.results.values()])
+
+    def equations(self) -> list[tuple[Term, Term]]:
+        """All but the results."""
+        return [*self.further, *self.definitions.items()]
 
 
 def fresh_symbols(letters: str, taken: Iterable[str]) -> Iterator[Term]:

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
 from fractions import Fraction
 
 from .. import _budget
@@ -18,11 +17,9 @@ from .._circuit.polynomial import (
     lowest_orders,
     terms_before_collecting,
 )
-from .._errors import ModelError, clash
-from .._errors.wording import either, option
+from .._errors import ModelError
+from .._errors.wording import option
 from .._laws.terms import ONE, Term, number, subterms
-from .._model.blocks import Part, Question, Root, States, Supply, under
-from .._model.settings import matching
 from . import boolean, equal, laws
 from .algebra import (
     MOST_SYMBOLS,
@@ -34,50 +31,14 @@ from .algebra import (
     name_shared_parts,
     power,
     quotient,
-    symbol,
     too_large,
     written_size,
 )
 from .factored import factored
+from .request import Request, part_names, symbol_of
 
-FORMS = ("factored", "expanded", "disjoint", "odds", "power", "counts", "signature")
-EQUAL_FORMS = FORMS[4:]
 _MOST_TERMS = 20_000
 _EQUAL = option("--equal", True)
-
-
-@dataclass(frozen=True)
-class Request:
-    form: str | None = None
-    equal: bool = False
-    unreliability: bool = False
-    leading: int | None = None  # so many of the lowest orders in q
-    by_type: bool = False
-    groups: Mapping[str, str] = field(default_factory=dict)  # from a pattern to a symbol
-    laws: bool = False
-
-    def settled(self) -> Request:
-        """With its form chosen. Options that would not both count are refused."""
-        form = self.form or ("power" if self.equal else "factored")
-        if form not in FORMS:
-            raise ModelError(f"unknown form {form}", hint=f"choose from {', '.join(FORMS)}")
-        if self.leading is not None and (self.leading < 1 or self.laws):
-            raise ModelError("the leading terms are one or more orders in q, without laws")
-        if self.leading is not None and self.form not in (None, "expanded", "power"):
-            raise clash(option("--leading"), option("--form", form), "the terms are expanded")
-        naming = option("--group") if self.groups else option("--by-type")
-        if (self.groups or self.by_type) and (self.equal or form in EQUAL_FORMS):
-            equal = option("--equal") if self.equal else option("--form", form)
-            hint = "a survival signature, for several types of part, is not offered"
-            raise clash(
-                naming,
-                equal,
-                "every part then has the symbol p",
-                hint if form == "signature" else None,
-            )
-        if (self.groups or self.by_type) and self.laws:
-            raise clash(naming, option("--laws"), "laws take the place of the parts' symbols")
-        return replace(self, form=form)
 
 
 def equal_parts(compiled: Compiled, *, failing: bool = False) -> list[equal.EqualParts]:
@@ -90,6 +51,10 @@ def equal_parts(compiled: Compiled, *, failing: bool = False) -> list[equal.Equa
 
 def build(subject: Subject, request: Request) -> Formula:
     request = request.settled()
+    if request.of:
+        from .rates.measures import measure
+
+        return measure(subject, request.of, request.leading, failing=request.unreliability)
     compiled = subject.compiled
     failing = request.unreliability or request.leading is not None or has_event_formulas(subject)
     with _budget.task(f"building the {request.form} form"):
@@ -119,58 +84,39 @@ class _Builder:
     def __init__(self, subject: Subject, request: Request, *, failing: bool):
         self._subject, self._compiled, self._request = subject, subject.compiled, request
         self._failing = failing
-        self._equal = request.equal or request.form in EQUAL_FORMS
-        self._notes: list[str] = []
+        self._definitions: dict[Term, Term] = {}
         if request.laws:
             inputs = subject.inputs
             inputs.require_plain("a formula with laws", values=False)
             stated = [chance.p for chance in inputs.chances]
-            self._notes, sides = laws.conditions(stated), laws.readable(stated)
+            if any(term.op in ("chain", "occupancy") for term in subterms(stated)):
+                from .rates.curves import Curves
+
+                curves = Curves(inputs)
+                self._notes, sides, self._definitions = (
+                    curves.notes,
+                    curves.sides,
+                    curves.definitions,
+                )
+            else:
+                self._notes, sides = [], laws.readable(stated)
             self._variables = [
                 sides[law] if law >= 0 else laws.named(name)
                 for name, law in zip(subject.names, inputs.law_numbers, strict=True)
             ]
-            if self._equal and len(set(self._variables)) > 1:
+            if request.is_equal and len(set(self._variables)) > 1:
                 raise ModelError("the parts have different laws, so they are not equal")
         else:
-            self._variables = [self._symbol(name) for name in self._names(subject.block)]
+            names, self._notes = part_names(subject, request)
+            self._variables = [symbol_of(name, request, failing=failing) for name in names]
         # Laws always give p; symbols stand for q in a formula for failing.
         self._in_q = failing and not request.laws
         self._works = [complement(x) if self._in_q else x for x in self._variables]
 
-    def _symbol(self, name: str) -> Term:
-        if self._failing and name == "p" and (self._equal or self._request.by_type):
-            return symbol("q")
-        return symbol(name, "q" if self._failing else "")
-
-    def _names(self, block: Root) -> list[str]:
-        parts, model = self._compiled.parts, self._subject.inputs.model
-        if self._equal:
-            return ["p"] * len(parts)
-        names: dict[Part, str] = {}
-        networks = [x.network for x in under([block]) if isinstance(x, Question | States | Supply)]
-        if self._request.by_type and not networks:
-            self._notes.append("there is no network here, so no part is a link or a node")
-        if self._request.by_type:
-            for network in networks:
-                links = [link.block for link in network.links]
-                for name, blocks in (("p", links), ("r", network.node_blocks.values())):
-                    names |= {x: name for x in under(blocks) if isinstance(x, Part)}
-        for pattern, name in self._request.groups.items():
-            names |= dict.fromkeys(matching(model, pattern), name)
-        typed = {"p", "r"}.intersection(names.values()) if self._request.by_type else set()
-        for part in parts:
-            if part not in names and part.name in typed:
-                hint = "give it another with " + either(f"--group {part.name}=SYMBOL", "groups=")
-                raise ModelError(
-                    f"the part {part.name} has the symbol of a type", part.position, hint
-                )
-        return [names.get(part, part.name) for part in parts]
-
     def formula(self) -> Formula:
         form, compiled, failing = self._request.form, self._compiled, self._failing
         times = laws.product if self._request.laws else multiply
-        definitions = {}
+        definitions = self._definitions
         if is_searched(self._subject, self._request):
             terms = first_with_few_faults(self._lowest_orders, self._all_expanded)
         elif form in ("expanded", "power") or self._request.leading is not None:
@@ -198,7 +144,7 @@ class _Builder:
                 boolean.odds(compiled, self._works, [x_of[p] for p in self._works], failing=failing)
             ]
             used = set(subterms(terms))
-            definitions = {
+            definitions = definitions | {
                 x: add([quotient(ONE, p), number(-1)]) for p, x in x_of.items() if x in used
             }
         return Formula({str(i): term for i, term in enumerate(terms)}, definitions, self._notes)

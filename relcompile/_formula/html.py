@@ -9,7 +9,7 @@ from .._errors import printable
 from .._laws.terms import Term, fold
 from .._syntax.numbers import decimal_text, fraction_text
 from .algebra import Formula, unwritten
-from .latex import GREEK, is_word, split_name
+from .names import GREEK, is_word, split_name
 from .text import ATOM, POWER, PRODUCT, binding
 
 _UNBROKEN = 36  # characters

@@ -7,23 +7,19 @@ written so that they need no partner on the same line.
 from __future__ import annotations
 
 import re
-import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from .._laws.terms import Term, fold
+from .._laws.terms import Term, fold, subterms
 from .._syntax.numbers import decimal_text, fraction_text
 from .algebra import Formula, cases_of, unwritten
+from .names import GREEK, is_letter, is_word, split_name
+from .notation import Notation, Spelt
 from .text import ATOM, POWER, PRODUCT, binding
 
 WIDTH = 330.0  # points; the text of LaTeX's article class is 345 wide
 _INDENT = 22.0
-GREEK = {
-    unicodedata.name(chr(code)).split()[-1].lower().replace("lamda", "lambda"): chr(code)
-    for code in range(0x3B1, 0x3CA)
-    if chr(code) not in "ςο"
-}
 _SPECIAL = {
     **{c: f"\\{c}" for c in "#$%&_{}"},
     **{c: f"{{{c}}}" for c in "-[]*"},
@@ -91,24 +87,9 @@ def words(text: str, size: int = 22) -> Row:
     return [Token(rf"\text{{{escape(piece)}}}", _text_width(piece)) for piece in pieces]
 
 
-def split_name(name: str) -> tuple[str, str]:
-    """`pump[2]`, `x1` and `x_1` as a stem and a subscript."""
-    match = re.fullmatch(r"(.+)\[([-\d,]{1,20})\]|([A-Za-z]{1,2})_?(\d{1,9})", name)
-    return (match[1] or match[3], match[2] or match[4]) if match else (name, "")
-
-
-def is_word(term: Term) -> bool:
-    """Whether the term is a symbol that is set as text, not as a letter."""
-    return term.op == "symbol" and not term.data[1] and not _is_letter(split_name(term.data[0])[0])
-
-
-def _is_letter(stem: str) -> bool:
-    return re.fullmatch("[A-Za-z]", stem) is not None or stem in GREEK
-
-
 def _name(name: str, *, literal: bool) -> Row:
     stem, index = (name, "") if literal else split_name(name)
-    if not literal and _is_letter(stem):
+    if not literal and is_letter(stem):
         row = [
             Token(
                 f"\\{stem} " if stem in GREEK else stem, 9.0 * (1 if stem in GREEK else len(stem))
@@ -116,7 +97,9 @@ def _name(name: str, *, literal: bool) -> Row:
         ]
     else:
         row = words(stem)
-    return _attach(row, f"_{{{index}}}", 4.2 * len(index) + 1) if index else row
+    upright = rf"\mathrm{{{index}}}" if re.search("[A-Za-z]{2}", index) else index
+    upright = f"\\{index}" if index in GREEK else upright
+    return _attach(row, f"_{{{upright}}}", 4.2 * len(index) + 1) if index else row
 
 
 def _attach(row: Row, text: str, width: float) -> Row:
@@ -154,11 +137,16 @@ def _joined(rows: Iterable[Row], between: str, width: float, opens: str) -> Row:
 
 
 class Writer:
-    def __init__(self, terms: Sequence[Term]):
+    def __init__(self, terms: Sequence[Term], notation: Notation | None = None):
         """`terms` holds every symbol that will be written, so that no two come out alike."""
         names = {term.data[0] for term in terms if term.op == "symbol"}
-        shapes = Counter(_flat(_name(name, literal=False))[0] for name in names)
-        self._literal = {name for name in names if shapes[_flat(_name(name, literal=False))[0]] > 1}
+        self.spelt = {x: own for x in names if notation and (own := notation.spelt(x))}
+        shapes = {name: _flat(_name(name, literal=False))[0] for name in names - set(self.spelt)}
+        uses = Counter([*shapes.values(), *(own.works for own in self.spelt.values())])
+        self._literal = {name for name, shape in shapes.items() if uses[shape] > 1}
+
+    def _is_word(self, term: Term) -> bool:
+        return is_word(term) and term.data[0] not in self.spelt
 
     def rows(self, terms: Sequence[Term]) -> list[Row]:
         return fold(terms, self._visit)
@@ -174,6 +162,9 @@ class Writer:
             case "symbol":
                 name, role = term.data
                 row = _name(name, literal=name in self._literal)
+                if own := self.spelt.get(name):
+                    row = [_mathematics(own.fails if role and own.fails else own.works)]
+                    role = "" if own.fails else role
                 text, width = _flat(row)
                 if role and width > 200:
                     return _joined([[Token(role, 6)], _bracket(row)], "", 0, "")
@@ -198,7 +189,7 @@ class Writer:
                 # Two words side by side would read as one.
                 dot = (
                     (r"\cdot ", 12.0, "{}")
-                    if any(map(is_word, term.args))
+                    if any(map(self._is_word, term.args))
                     else (r"\,", 1.7, r"{}\cdot")
                 )
                 if _flat(first)[0] == "-1":
@@ -227,6 +218,10 @@ class Writer:
             case "call":
                 return _call(term.data, args)
         raise unwritten(term)
+
+
+def _mathematics(text: str) -> Token:
+    return Token(text, 4 + 5.0 * len(re.sub(r"[_^{} ]|(?<=\\[a-z])[a-z]+|\\", "", text)))
 
 
 def _number(term: Term) -> Row:
@@ -269,7 +264,7 @@ def _call(name: str, args: list[Row]) -> Row:
             inside, *((r"\lvert ", r"\rvert ") if name == "Abs" else (r"\lfloor ", r"\rfloor "))
         )
     first, *rest = _bracket(inside)
-    head = _FUNCTIONS.get(name, rf"\operatorname{{{name.lower()}}}")
+    head = name if len(name) == 1 else _FUNCTIONS.get(name, rf"\operatorname{{{name.lower()}}}")
     return [first._replace(text=head + first.text, width=first.width + 6 * len(name) + 2), *rest]
 
 
@@ -310,17 +305,59 @@ def display(equations: Sequence[tuple[Row, Row]], width: float = WIDTH, relation
     return "".join(f"\\begin{{align*}}\n{group}\n\\end{{align*}}\n" for group in groups)
 
 
-def latex(formula: Formula, width: float = WIDTH) -> str:
-    writer = Writer(formula.terms())
-    results = writer.rows(list(formula.results.values()))
-    labels = [
-        [Token(x, 8)]
-        if formula.stands_alone(x)
-        else [Token(formula.letter, 8), *_bracket(words(x))]
-        for x in formula.results
+def latex(formula: Formula, width: float = WIDTH, notation: Notation | None = None) -> str:
+    notation = notation or Notation()
+    writer = Writer([*formula.terms(), *subterms(filter(None, [formula.left]))], notation)
+    whose = rf"\text{{{escape(notation.owner)}}}" if notation.owner else ""
+    for name in formula.definitions if whose else ():
+        stem, index = split_name(name.data[0])
+        writer.spelt[name.data[0]] = Spelt(f"{{{stem}_{{{index},{whose}}}}}")
+
+    def owned(row: Row) -> Row:
+        """Its first letter, which may have an argument after it, gets the system's name."""
+        if not whose:
+            return row
+        text = re.sub(r"^(\\text\{\w+\}|\{.*\}$|\w)", lambda x: f"{x[1]}_{{{whose}}}", row[0].text)
+        return [
+            row[0]._replace(text=text, width=row[0].width + _text_width(notation.owner)),
+            *row[1:],
+        ]
+
+    def label(result: str) -> Row:
+        if formula.left:
+            return owned(writer.rows([formula.left])[0])
+        letter = result if formula.stands_alone(result) else formula.letter
+        own = notation.own(letter) if letter in notation.chosen else None
+        row = owned([_mathematics(f"{{{own}}}") if own else Token(letter, 8)])
+        return row if formula.stands_alone(result) else [*row, *_bracket(words(result))]
+
+    names, values = (writer.rows([x[side] for x in formula.equations()]) for side in (0, 1))
+    names[: len(formula.further)] = map(owned, names[: len(formula.further)])
+    left = [*map(label, formula.results), *names]
+    right = [*writer.rows(list(formula.results.values())), *values]
+    relation = r"\approx" if formula.approximate else "="
+    return display(list(zip(left, right, strict=True)), width, relation) + _legend(writer, notation)
+
+
+def _legend(writer: Writer, notation: Notation) -> str:
+    shown = set(writer.spelt.values())
+    said = []
+    if shown.intersection(notation.links.values()):
+        said.append(
+            "Here $p_{ij}$ is the probability that the link from node $i$ to node $j$ works, "
+            "and $q_{ij}$ that it has failed."
+        )
+    if shown.intersection(notation.vertices.values()):
+        said.append(r"Node $i$ works with probability $r_i$, and has failed with $\bar r_i$.")
+    indices = (re.search("{(.*?)[;}]", own.works) for own in shown if own.fails)
+    texts = [found[1] for found in indices if found]
+    is_split = any(len(mark) > 1 for marks in notation.marks.values() for mark in marks)
+    used = {mark for text in texts for mark in (text.split(",") if is_split else text)}
+    nodes = [
+        f"{mark}~({escape(network.first_labels.get(node, network.nodes[node]))})"
+        for network, marks in notation.marks.items()
+        for node, mark in enumerate(marks)
+        if mark in used and mark != network.nodes[node]
     ]
-    names, values = (
-        writer.rows(list(side)) for side in (formula.definitions, formula.definitions.values())
-    )
-    equations = list(zip([*labels, *names], [*results, *values], strict=True))
-    return display(equations, width, r"\approx" if formula.approximate else "=")
+    said += [f"The nodes are {', '.join(nodes)}."] * bool(nodes)
+    return "".join(f"{sentence}\n" for sentence in said)

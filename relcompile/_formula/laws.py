@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
@@ -20,8 +20,17 @@ from .text import plain
 T = symbol("t")
 
 
-def readable(terms: Sequence[Term]) -> list[Term]:
-    """From primitive terms. Params stay symbols; `conditions` says where their values matter."""
+def readable(terms: Sequence[Term], known: Mapping[Term, Term] | None = None) -> list[Term]:
+    """From primitive terms. Params stay symbols; `conditions` says where their values matter.
+
+    `known` has the formulas of some terms that would otherwise have none.
+    """
+    opened = rewrite(plainly(terms), lambda x: _partial_fractions(x) if x.op == "chain" else None)
+    return fold(opened, lambda term, args: (known or {}).get(term) or _convert(term, args))
+
+
+def plainly(terms: Sequence[Term]) -> list[Term]:
+    """Without what only guards their evaluation."""
 
     def resolve(term: Term) -> Term | None:
         if term.op == "nonnegative":
@@ -30,9 +39,9 @@ def readable(terms: Sequence[Term]) -> list[Term]:
             low, high, then, _ = term.args
             guards_division = low is ZERO and then.op == "/" and then.args[1] is high
             return then if guards_division and high.exact else None
-        return _partial_fractions(term) if term.op == "chain" else None
+        return None
 
-    return fold(rewrite(unmarked(terms), resolve), _convert)
+    return rewrite(unmarked(terms), resolve)
 
 
 def conditions(terms: Sequence[Term]) -> list[str]:

@@ -8,8 +8,8 @@ from .._errors import printable
 from .._laws.terms import Term, fold
 from .._syntax.numbers import decimal_text, fraction_text
 from .algebra import Formula, cases_of, unwritten
-from .latex import GREEK, is_word, split_name
-from .text import ATOM, PRODUCT, binding
+from .names import GREEK, is_word, split_name
+from .text import ATOM, PRODUCT, binding, function_name
 
 _MINUS = "<mo>−</mo>"
 _TIMES = '<mo rspace="0.17em">\u2062</mo>'
@@ -19,9 +19,7 @@ def mathml(formula: Formula) -> str:
     """One <math> element for each equation."""
     labels = (_label(formula, result) for result in formula.results)
     results = zip(labels, fold(list(formula.results.values()), _visit), strict=True)
-    names, values = (
-        fold(list(side), _visit) for side in (formula.definitions, formula.definitions.values())
-    )
+    names, values = (fold([x[side] for x in formula.equations()], _visit) for side in (0, 1))
     return "".join(
         '<math xmlns="http://www.w3.org/1998/Math/MathML" '
         f'display="block">{left}<mo>{"=≈"[formula.approximate]}</mo>{right}</math>\n'
@@ -38,6 +36,8 @@ def _identifier(text: str) -> str:
 
 
 def _label(formula: Formula, result: str) -> str:
+    if formula.left:
+        return fold([formula.left], _visit)[0]
     if formula.stands_alone(result):
         return _identifier(result)
     return _identifier(formula.letter) + _bracket(_identifier(result))
@@ -61,7 +61,9 @@ def _visit(term: Term, args: list[str]) -> str:
         case "symbol":
             stem, index = split_name(term.data[0])
             name = (
-                _tag("msub", _identifier(stem), _tag("mn", index)) if index else _identifier(stem)
+                _tag("msub", _identifier(stem), _tag("mi" if index[0].isalpha() else "mn", index))
+                if index
+                else _identifier(stem)
             )
             return _tag("msub", _identifier(term.data[1]), name) if term.data[1] else name
         case "sum":
@@ -85,6 +87,6 @@ def _visit(term: Term, args: list[str]) -> str:
         case "call" if term.data == "exp":
             return _tag("msup", "<mi>e</mi>", _tag("mrow", args[0]))
         case "call":
-            name = _identifier(term.data.lower())
+            name = _identifier(function_name(term))
             return name + _bracket("<mo>,</mo>".join(args)) if args else name
     raise unwritten(term)

@@ -20,7 +20,7 @@ def _piecewise(_term: Term, *args: Any) -> Any:
 
 
 def _call(term: Term, *args: Any) -> Any:
-    function = getattr(sympy, term.data)
+    function = sympy.Function(term.data) if len(term.data) == 1 else getattr(sympy, term.data)
     return function(*args) if args else function
 
 

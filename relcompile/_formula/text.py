@@ -80,9 +80,14 @@ def _write(term: Term, args: list[_Written], python: bool) -> str:
                 + ")" * len(cases)
             )
         case "call":
-            name = str(term.data if python else term.data.lower())
+            name = str(term.data) if python else function_name(term)
             return f"{name}({', '.join(texts)})" if args else name
     raise unwritten(term)
+
+
+def function_name(call: Term) -> str:
+    """A single letter is a function of the formula's own, such as R(n)."""
+    return str(call.data if len(call.data) == 1 else call.data.lower())
 
 
 def python_name(name: str) -> str:

@@ -17,7 +17,8 @@ from .._analyses.subject import Subject
 from .._circuit.compiled import FAILS
 from .._errors import BudgetError
 from .._formula.algebra import written_size
-from .._formula.build import Request, build
+from .._formula.build import build
+from .._formula.request import Request
 from .._inputs.resolve import all_parts
 from .._model.blocks import Block, EventTree, Gate, Part, Reserve
 from . import digits, plots

@@ -1,0 +1,1 @@
+"""Formulas for all sizes of a family of systems."""

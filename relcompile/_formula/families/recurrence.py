@@ -1,0 +1,155 @@
+"""The linear recurrence of a family's polynomials, from their values modulo primes.
+
+Berlekamp and Massey's algorithm gives the recurrence at each point of a grid. Its coefficients are
+polynomials with whole coefficients, so they follow by interpolation. That is a fit and no proof, so
+it is checked at further sizes.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+from flint import fmpz_mod_poly_ctx, nmod_mat
+
+from ... import _budget, _kernel
+from ..._circuit.exact import Residues, primes_for, reassemble, residues
+from ..._errors import BudgetError, ModelError
+
+FURTHER = 10  # sizes at which a fit must hold
+_MOST_ORDER = 80
+_MOST_PARTS, _MOST_GATES = 100_000, 30_000_000  # of all the sizes together
+_MOST_WORK = 2e10  # points times gates, for each prime
+_MOST_POINTS = 60_000
+_GROWTH_SEEN = 8  # sizes
+
+Monomials = dict[tuple[int, ...], int]
+
+
+class Member(NamedTuple):
+    """One size of a family."""
+
+    program: _kernel.Program
+    types: list[int]  # of each part
+
+
+class Recurrence(NamedTuple):
+    """Each value from number `len(coefficients)` on is the sum of those times the earlier ones."""
+
+    coefficients: list[Monomials]  # of the latest value first
+    members: list[Member]  # all that were built
+    checked: int  # of those, how many it was not fitted to
+
+
+class Family:
+    """A type's variable is its parts' p, or with `in_q` their q."""
+
+    def __init__(self, name: str, build: Callable[[int], Member], types: int, *, in_q: bool):
+        self._name, self._build, self._types, self._in_q = name, build, types, in_q
+        self._members: list[Member] = []
+        self._random = np.random.default_rng(1)
+
+    def recurrence(self) -> Recurrence:
+        *primes, spare = primes_for(6000)
+        point = self._random.integers(2, spare, (self._types, 1))
+        order, values = self._order(point, spare)
+        slopes = self._slopes()
+        axes = [
+            self._random.choice(2**30, order * slope + 1, replace=False) + 2 for slope in slopes
+        ]
+        points = math.prod(map(len, axes))
+        gates = sum(len(member.program) for member in self._members[: 2 * order])
+        if points > _MOST_POINTS or points * gates > _MOST_WORK:
+            message = f"{self._name} has a recurrence of order {order}, which is too large to find"
+            raise BudgetError(f"{message} in {self._types} symbols", hint="use fewer symbols")
+        images = []
+        for count, prime in enumerate(primes, 1):
+            images.append(self._image(order, axes, prime))
+            whole = reassemble(np.stack(images, axis=-1).reshape(-1, count), primes[:count])
+            found = np.array(whole, object).reshape(images[0].shape)
+            coefficients = [{k: x[k] for k in zip(*np.nonzero(x), strict=True)} for x in found]
+            if _holds(coefficients, values, point[:, 0].tolist(), spare):
+                return Recurrence(coefficients, self._members, len(values) - 2 * order)
+        raise self._none("no recurrence with polynomials as coefficients fits it")
+
+    def _order(self, point: Residues, prime: int) -> tuple[int, list[int]]:
+        """At one point. It grows with the sizes until some further ones change nothing."""
+        values: list[int] = []
+        order = 0
+        while len(values) < 2 * order + FURTHER:
+            self._grow(order)
+            values.append(int(self._values(self._members[-1], point, prime)[0]))
+            order = fmpz_mod_poly_ctx(prime).minpoly(values).degree() if any(values) else 0
+        return order, values
+
+    def _grow(self, order: int) -> None:
+        members = self._members
+        parts, gates = sum(len(x.types) for x in members), sum(len(x.program) for x in members)
+        if order > _MOST_ORDER or parts > _MOST_PARTS or gates > _MOST_GATES:
+            raise self._none(f"none of an order below {order} fits its first {len(members)} sizes")
+        members.append(self._build(len(members)))
+        if len(members) == _GROWTH_SEEN:
+            steps = np.diff([len(x.types) for x in members[1:]])
+            if np.all(np.diff(steps) > 0):
+                raise self._none(
+                    "each size adds more parts than the one before, so the degree of its "
+                    "polynomial grows faster than a recurrence allows"
+                )
+
+    def _none(self, reason: str) -> ModelError:
+        hint = "a family has one if it grows in length alone, as a ladder or a ring does"
+        return ModelError(f"no recurrence was found for {self._name}: {reason}", hint=hint)
+
+    def _slopes(self) -> list[int]:
+        """The most parts of each type that one more size adds, which bounds the degrees."""
+        counts = [np.bincount(np.array(x.types, int), minlength=self._types) for x in self._members]
+        slopes: list[int] = np.diff(counts, axis=0).max(axis=0).clip(0).tolist()
+        return slopes
+
+    def _values(self, member: Member, points: Residues, prime: int) -> Residues:
+        """`points` has a row for each type."""
+        table = np.stack([points % prime, (1 - points) % prime], axis=1).reshape(
+            -1, points.shape[1]
+        )
+        rows = [2 * kind + (side ^ self._in_q) for kind in member.types for side in (0, 1)]
+        found: Residues = residues(member.program, table, rows, [prime] * points.shape[1])[0]
+        return found
+
+    def _image(self, order: int, axes: Sequence[Residues], prime: int) -> Residues:
+        """The coefficients modulo a prime: an axis for their place, and one for each power."""
+        points = np.array(list(product(*axes)), np.int64).reshape(-1, len(axes)).T
+        values = np.array([self._values(x, points, prime) for x in self._members[: 2 * order + 1]])
+        ring, found = fmpz_mod_poly_ctx(prime), []
+        for sequence in values.T.tolist():
+            _budget.current().pulse()
+            own = (
+                [-int(x) % prime for x in ring.minpoly(sequence).coeffs()[-2::-1]] if order else []
+            )
+            found.append([*own, *[0] * order][:order])
+        image = np.array(found, np.int64).T.reshape(order, *map(len, axes))
+        for axis, xs in enumerate(axes, 1):
+            moved = np.moveaxis(image, axis, 0)
+            powers = nmod_mat(
+                [[pow(x, k, prime) for k in range(len(xs))] for x in xs.tolist()], prime
+            )
+            given = nmod_mat(len(xs), moved[0].size, moved.ravel().tolist(), prime)
+            solved = np.array(list(map(int, powers.solve(given).entries())), np.int64)
+            image = np.moveaxis(solved.reshape(moved.shape), 0, axis)
+        return image
+
+
+def _holds(coefficients: Sequence[Monomials], values: list[int], at: list[int], prime: int) -> bool:
+    def value(polynomial: Monomials) -> Any:
+        return sum(
+            x * math.prod(pow(base, int(k), prime) for base, k in zip(at, powers, strict=True))
+            for powers, x in polynomial.items()
+        )
+
+    weights = list(map(value, coefficients))
+    return all(
+        (sum(w * values[n - 1 - k] for k, w in enumerate(weights)) - values[n]) % prime == 0
+        for n in range(len(weights), len(values))
+    )

@@ -1,0 +1,105 @@
+"""The symbols of a paper: short ones for links and nodes, and those that the user chose.
+
+A formula and the figure of its network both take them from here, so they match.
+"""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from typing import NamedTuple
+
+from .._errors import ModelError, printable
+from .._model.blocks import Network, Part, Question, Root, States, Supply, under
+from .names import GREEK
+
+_COMMANDS = {*GREEK, "varepsilon", "varphi", "vartheta", "ell", "prime", "star", "infty"}
+_COMMANDS |= {"bar", "hat", "tilde", "dot", "overline", "mathrm", "mathbf", "mathcal", "text"}
+_ALLOWED = re.compile(r"(?:\\[A-Za-z]+|[A-Za-z0-9_^{}(),.'*+\- ]){1,60}")
+
+
+class Spelt(NamedTuple):
+    """In LaTeX's mathematics. Without `fails`, that is q with the first as its subscript."""
+
+    works: str
+    fails: str = ""
+
+
+@dataclass
+class Notation:
+    """`chosen` has LaTeX for names, or for patterns with `*`; later ones win."""
+
+    chosen: Mapping[str, str] = field(default_factory=dict)
+    owner: str = ""  # the system, where several stand together
+    links: dict[str, Spelt] = field(default_factory=dict)  # by the name of a part
+    vertices: dict[str, Spelt] = field(default_factory=dict)
+    marks: dict[Network, list[str]] = field(default_factory=dict)  # of the nodes, in subscripts
+    used: set[str] = field(default_factory=set)  # of the patterns
+
+    @classmethod
+    def of(cls, root: Root, chosen: Mapping[str, str], owner: str = "") -> Notation:
+        for name, symbol in chosen.items():
+            _require_mathematics(name, symbol)
+        notation = cls(chosen, owner)
+        asked = (x for x in under([root]) if isinstance(x, Question | States | Supply))
+        networks = list({x.network.name: x.network for x in asked}.values())
+        for network in networks:
+            first = 1 + sum(map(len, notation.marks.values()))
+            is_short = all(re.fullmatch("[A-Za-z]|[0-9]{1,3}", node) for node in network.nodes)
+            numbers = map(str, range(first, first + len(network.nodes)))
+            notation.marks[network] = list(
+                network.nodes if is_short and not networks[1:] else numbers
+            )
+        for network, marks in notation.marks.items():
+            notation._name_parts(network, marks)
+        return notation
+
+    def _name_parts(self, network: Network, marks: list[str]) -> None:
+        """Only those that got their names from the network. The user's own names stay."""
+
+        def is_own(part: object) -> bool:
+            return isinstance(part, Part) and part.name.startswith(prefix)
+
+        prefix = f"{network.name}." if network.name else ""
+        comma = "," * any(len(mark) > 1 for own in self.marks.values() for mark in own)
+        seen: Counter[str] = Counter()
+        for start, end, _, part in network.links:
+            if isinstance(part, Part) and is_own(part) and part.name not in self.links:
+                seen[index := f"{marks[start]}{comma}{marks[end]}"] += 1
+                index += f";{seen[index]}" if seen[index] > 1 else ""
+                self.links[part.name] = Spelt(f"p_{{{index}}}", f"q_{{{index}}}")
+        for node, part in network.node_blocks.items():
+            if isinstance(part, Part) and is_own(part):
+                self.vertices[part.name] = Spelt(
+                    f"r_{{{marks[node]}}}", rf"\bar r_{{{marks[node]}}}"
+                )
+
+    def own(self, name: str) -> str | None:
+        """What the user chose for it."""
+        matching = [x for x in self.chosen if fnmatchcase(name, re.sub(r"([\[?])", r"[\1]", x))]
+        self.used.update(matching)
+        return self.chosen[matching[-1]] if matching else None
+
+    def spelt(self, name: str) -> Spelt | None:
+        own = self.own(name)
+        return Spelt(f"{{{own}}}") if own else self.links.get(name) or self.vertices.get(name)
+
+
+def require_used(chosen: Mapping[str, str], notations: list[Notation]) -> None:
+    for pattern in chosen:
+        if not any(pattern in notation.used for notation in notations):
+            hint = "name a part or a param that is shown; * matches any text"
+            raise ModelError(f"no symbol here is called {printable(pattern)}", hint=hint)
+
+
+def _require_mathematics(name: str, symbol: str) -> None:
+    """A symbol goes into the document as it is, so it may hold nothing but mathematics."""
+    depths = [symbol[:end].count("{") - symbol[:end].count("}") for end in range(len(symbol) + 1)]
+    commands = set(re.findall(r"\\([A-Za-z]+)", symbol))
+    is_balanced = min(depths) == depths[-1] == 0
+    if not (_ALLOWED.fullmatch(symbol) and commands <= _COMMANDS and is_balanced) or "^^" in symbol:
+        hint = r"write letters, Greek letters, accents and indices, as in \hat\lambda_{1}"
+        raise ModelError(f"{printable(symbol[:60])} is no symbol for {printable(name)}", hint=hint)

@@ -1,0 +1,151 @@
+"""Partial fractions, for poles that have a closed form: the roots of linear and quadratic factors.
+
+A curve in t and a sequence in n are both sums over the poles of a rational function.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from .._laws.terms import Term, number
+from .algebra import add, multiply, negative, quotient
+from .ratios import Ratio, Scalar, powers_of, size_of
+
+
+@dataclass(frozen=True)
+class Surd:
+    """a + b sqrt(d)."""
+
+    a: Ratio
+    b: Ratio
+    d: Ratio
+
+    def like(self, value: Scalar) -> Surd:
+        zero = self.a.field.zero
+        return Surd(zero + value, zero, self.d)
+
+    @property
+    def conjugate(self) -> Surd:
+        return Surd(self.a, -self.b, self.d)
+
+    def __add__(self, other: Surd) -> Surd:
+        return Surd(self.a + other.a, self.b + other.b, self.d)
+
+    def __sub__(self, other: Surd) -> Surd:
+        return Surd(self.a - other.a, self.b - other.b, self.d)
+
+    def __mul__(self, other: Surd) -> Surd:
+        a = self.a * other.a + self.b * other.b * self.d
+        return Surd(a, self.a * other.b + self.b * other.a, self.d)
+
+    def __truediv__(self, other: Surd) -> Surd:
+        top, norm = self * other.conjugate, (other * other.conjugate).a
+        return Surd(top.a / norm, top.b / norm, self.d)
+
+    def __pow__(self, exponent: int) -> Surd:
+        base = self if exponent >= 0 else self.like(1) / self
+        return math.prod([base] * abs(exponent), start=self.like(1))
+
+    def written(self, root: Term) -> Term:
+        """`root` is sqrt(d). It goes under the line if that is shorter."""
+        if not self.b:
+            return self.a.factored()
+        forms = (
+            _binomial(self.a, self.b, root, below=False),
+            _binomial(self.b * self.d, self.a, root, below=True),
+        )
+        return min(forms, key=size_of)
+
+
+def _binomial(plain: Ratio, other: Ratio, root: Term, *, below: bool) -> Term:
+    """plain + other * root, with what they have in common taken out; and over the root."""
+    field = plain.field
+    bottom = field.times(plain.bottom, other.bottom / plain.bottom.gcd(other.bottom))
+    common = field.whole(plain.top.gcd(other.top)) / field.whole(bottom)
+    if field.value(common.bottom) * field.value(common.top) < 0:
+        common = -common
+    first, second = (plain / common).shortest(), multiply([(other / common).factored(), root])
+    is_turned = field.value((plain / common).top) < 0 < field.value((other / common).top)
+    inside = add([second, first] if is_turned else [first, second])
+    return scaled(inside, common.factored(), [root] if below else [])
+
+
+def scaled(term: Term, scale: Term, divisors: Sequence[Term] = ()) -> Term:
+    """scale * term / divisors, with one line."""
+    if scale.op == "product" and scale.args[-1].op == "quotient":
+        return negative(scaled(term, negative(scale), divisors))
+    if scale.op == "number":
+        top, bottom = number(scale.data.numerator), number(scale.data.denominator)
+    else:
+        top, bottom = scale.args if scale.op == "quotient" else (scale, number(1))
+    return quotient(multiply([top, term]), multiply([bottom, *divisors]))
+
+
+class Factor(NamedTuple):
+    """An irreducible one of a denominator."""
+
+    coefficients: list[Ratio]  # from the power 0 up
+    times: int
+
+    @property
+    def degree(self) -> int:
+        return len(self.coefficients) - 1
+
+    @property
+    def root(self) -> Surd:
+        """Of a linear or quadratic one. The other is its conjugate, and smaller if real."""
+        zero = self.coefficients[0].field.zero
+        if self.degree == 1:
+            return Surd(-self.coefficients[0] / self.coefficients[1], zero, zero)
+        c, b, a = self.coefficients
+        outside, inside = _square_root(b * b - a * c * 4)
+        half = outside / (a * 2)
+        is_negative = zero.field.value(half.top) * zero.field.value(half.bottom) < 0
+        return Surd(-b / (a * 2), -half if is_negative else half, inside)
+
+
+def _square_root(square: Ratio) -> tuple[Ratio, Ratio]:
+    """x and y, such that a polynomial is x^2 y."""
+    field = square.field
+    scale, factors = field.factors(square.top)
+    whole = 1
+    for small in range(2, 1000):
+        while scale % (whole * small) ** 2 == 0:
+            whole *= small
+    outside = math.prod((field.whole(x) ** (k // 2) for x, k in factors), start=field.one) * whole
+    return outside, square / (outside * outside)
+
+
+def denominator_factors(function: Ratio, variable: Term) -> list[Factor]:
+    field = function.field
+    found = (
+        Factor(powers_of(field, factor, variable), times)
+        for factor, times in field.factors(function.bottom).factors
+    )
+    return [factor for factor in found if factor.degree]
+
+
+def weights(function: Ratio, variable: Term, factor: Factor) -> list[Surd]:
+    """Those of 1/(x - root), 1/(x - root)^2, ... in the function's partial fractions."""
+    root, order = factor.root, factor.times
+    top, bottom = (_around(side, root) for side in function.by_powers(variable))
+    below = [next(bottom) for _ in range(2 * order)][order:]
+    series: list[Surd] = []
+    for k in range(order):
+        known = sum((series[j] * below[k - j] for j in range(k)), root.like(0))
+        series.append((next(top) - known) / below[0])
+    return series[::-1]
+
+
+def _around(coefficients: Sequence[Ratio], point: Surd) -> Iterator[Surd]:
+    """Taylor's coefficients, without end, by Horner's rule again and again."""
+    left = [point.like(x) for x in reversed(coefficients)]
+    while left:
+        for i in range(1, len(left)):
+            left[i] += left[i - 1] * point
+        yield left.pop()
+    while True:
+        yield point.like(0)

@@ -1,0 +1,1 @@
+"""Formulas in the rates: curves of Markov blocks, the MTTF, and the steady state."""

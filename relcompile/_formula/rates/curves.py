@@ -1,0 +1,113 @@
+"""R(t) of standby and Markov blocks, with a term for each eigenvalue."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ..._errors import ModelError
+from ..._errors.wording import option
+from ..._inputs.inputs import Inputs
+from ..._laws.terms import Term, number, subterms
+from .. import laws, poles
+from ..algebra import add, fresh_symbols, multiply
+from ..ratios import Ratio, SwellError
+from ..text import plain
+from .chains import Diagram, Move, dial, moves_of, solve
+from .decays import Decays, decay, decays_of, mode
+from .params import NotRationalError, Params, S
+
+_INSTEAD = (
+    f"ask for {option('--of', 'mttf')} or {option('--of', 'availability')}, "
+    "which need no eigenvalues"
+)
+
+
+def _has_chains(terms: Sequence[Term]) -> bool:
+    return any(x.op in ("chain", "occupancy") for x in subterms(terms))
+
+
+class Curves:
+    """`sides` has the p of each distinct law. They use the `definitions`."""
+
+    def __init__(self, inputs: Inputs):
+        stated = [chance.p for chance in inputs.chances]
+        self.definitions: dict[Term, Term] = {}
+        self.notes = laws.conditions(stated)
+        taken = [*inputs.model.params, *(part.name for part in inputs.parts)]
+        self._roots, self._widths = fresh_symbols("srx", taken), fresh_symbols("wuv", taken)
+        self._order = list(inputs.model.params)
+        self.sides = [self._side(x, inputs, place) for place, x in enumerate(stated)]
+
+    def _side(self, stated: Term, inputs: Inputs, place: int) -> Term:
+        if laws.conditions([stated]) or not _has_chains([stated]):
+            return laws.readable([stated])[0]
+        (term,) = laws.plainly([stated])
+        params, part = Params(self._order, [term]), inputs.part_with(place)
+        simple: dict[Term, Decays] = {}
+        written: dict[Term, Term] = {}
+        for reading in (x for x in subterms([term]) if x.op == "occupancy"):
+            try:
+                transform = _transform(reading, params)
+                factors = poles.denominator_factors(transform, S)
+                if (degree := max((x.degree for x in factors), default=0)) > 2:
+                    raise ModelError(
+                        f"{part.name} has no formula in t: the eigenvalues of its Markov chain "
+                        f"are the roots of a polynomial of degree {degree}",
+                        inputs.position(part),
+                        _INSTEAD,
+                    )
+                modes = [mode(transform, factor) for factor in factors]
+            except SwellError:
+                message = f"{part.name} has no formula in t: its Markov chain is too large"
+                raise ModelError(message, inputs.position(part), _INSTEAD) from None
+            self._note_coincidences(modes)
+            real = Decays((-root.a, weight.a) for root, weight in modes if not root.b)
+            pairs = [self._pair(root, weight) for root, weight in modes if root.b]
+            written[reading] = add([real.written(), *pairs])
+            if not pairs:
+                simple[reading] = real
+        try:
+            return decays_of(term, params, simple).written()
+        except (NotRationalError, SwellError):
+            return laws.readable([term], written)[0]
+
+    def _pair(self, root: poles.Surd, weight: poles.Surd) -> Term:
+        """Two exponentials, or a damped wave if the params' values make the eigenvalues complex."""
+        if root.d.value() < 0:
+            pace = multiply([root.b.factored(), laws.call("sqrt", (-root.d).factored())])
+            name = self._named(pace, is_root=False)
+            angle = multiply([name, laws.T])
+            cosine = multiply([(weight.a * 2).factored(), laws.call("cos", angle)])
+            across = (weight.b * root.b * root.d * 2).factored()
+            sine = multiply([poles.scaled(number(1), across, [name]), laws.call("sin", angle)])
+            return multiply([add([cosine, sine]), *decay((-root.a).factored())])
+        width = self._named(laws.call("sqrt", root.d.factored()), is_root=False)
+        rate = root.like(0) - root
+        return add(
+            multiply([x.written(width), *decay(self._named(y.written(width), is_root=True))])
+            for x, y in ((weight, rate), (weight.conjugate, rate.conjugate))
+        )
+
+    def _named(self, value: Term, *, is_root: bool) -> Term:
+        name = next((x for x, known in self.definitions.items() if known is value), None)
+        name = name or next(self._roots if is_root else self._widths)
+        self.definitions[name] = value
+        return name
+
+    def _note_coincidences(self, modes: Sequence[tuple[poles.Surd, poles.Surd]]) -> None:
+        """Eigenvalues that differ in general may be equal at the params' own values."""
+        for side in (x for _, weight in modes for x in (weight.a, weight.b)):
+            field = side.field
+            for factor, _ in field.factors(side.bottom).factors:
+                if not field.value(factor):
+                    note = f"this form does not hold where {plain([field.expanded(factor)])[0]} = 0"
+                    self.notes = [*dict.fromkeys([*self.notes, f"{note}, as it is in the model"])]
+
+
+def _transform(reading: Term, params: Params) -> Ratio:
+    """Laplace's: the reading's total until an end that comes at the rate s."""
+    moves = moves_of(reading.data.chain, [params.ratio(x) for x in reading.args[1:]])
+    rewards = [(x,) for x in dial(reading.data, moves, params.zero)]
+    ending = [[*own, Move(None, params.atom(S))] for own in moves]
+    found: Ratio = solve(Diagram({0: params.one}, ending, rewards), lambda x: x).yields[0]
+    return found

@@ -1,0 +1,37 @@
+"""What is said of a part whose law has no formula in the rates."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ..._errors import ModelError
+from ..._errors.wording import command
+from ..._inputs.inputs import Inputs
+from ..._laws.flows import NoFlowError
+from ..._laws.terms import Term
+from ..._model.blocks import Part
+from .. import laws
+from .params import NotRationalError
+
+
+def valueless(part: Part) -> Term:
+    """A part without a value is a fixed probability, under its own name."""
+    return laws.named(part.name)
+
+
+@contextmanager
+def blaming(inputs: Inputs, law: int) -> Iterator[None]:
+    try:
+        yield
+    except (NotRationalError, NoFlowError):
+        part = inputs.part_with(law)
+        cause = (
+            "is tested" if "periodic" in inputs.distinct[law].traits else "has no constant rates"
+        )
+        raise ModelError(
+            f"{part.name} {cause}, so the result is no rational function of the params",
+            inputs.position(part),
+            "that takes exponential, repairable and fixed parts, and Markov blocks; "
+            f"{command('eval')} gives the number",
+        ) from None

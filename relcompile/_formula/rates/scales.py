@@ -1,0 +1,63 @@
+"""Which rates are small: those of failures, beside those of repairs and all else that is quick."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+from ..._inputs.inputs import Inputs
+from ..._inputs.resolve import all_parts
+from ..._laws.catalogue import LAWS, chances
+from ..._laws.floats import evaluate
+from ..._laws.terms import Term, rewrite, subterms
+from ..._model.blocks import Given
+from .params import SMALL
+
+
+class Scales(NamedTuple):
+    inputs: Inputs  # in which each slow rate has the factor SMALL
+    slow: list[str]  # the params in those rates
+    fast: list[str]
+
+
+def scales(inputs: Inputs) -> Scales:
+    rates: dict[bool, list[Term]] = {True: [], False: []}
+
+    def mark(law: Term) -> Term | None:
+        if law.op in LAWS:
+            entry = LAWS[law.op]
+            kinds = [x == "rate" if x in entry.rates else None for x in entry.arguments]
+        elif law.op in ("markov", "markov_life"):
+            kinds = list(_failures(law))
+        else:
+            return None
+        args = list(zip(law.args, kinds, strict=True))
+        for rate, is_slow in args:
+            if is_slow is not None:
+                rates[is_slow].append(rate)
+        return Term(law.op, tuple(SMALL * x if is_slow else x for x, is_slow in args), law.data)
+
+    model = inputs.model
+    parts = list(all_parts(model, inputs.parts))
+    parts += [x for part in parts if part in model.causes for x in model.causes[part].members]
+    stated = {part: model.laws[part] for part in parts if part in model.laws}
+    marked = zip(stated.items(), rewrite([x.law for x in stated.values()], mark), strict=True)
+    given = {part: Given(law, old.position) for (part, old), law in marked}
+    slowed = Inputs(replace(model, laws={**model.laws, **given}), inputs.parts)
+    slow, fast = ([x.data for x in subterms(rates[x]) if x.op == "param"] for x in (True, False))
+    return Scales(slowed, [x for x in slow if x not in fast], [x for x in fast if x not in slow])
+
+
+def _failures(law: Term) -> list[bool]:
+    """For each rate of a `markov` block, whether it is nearer to the rates that leave its first
+    state than to its quickest."""
+    chain = law.data
+    values = [float(x) for x in evaluate([x.p for x in chances(law.args)], {})]
+    paces = chain.paces(values)
+    first, quickest = paces[chain.sources == 0].max(), paces.max()
+    border = math.sqrt(first * quickest) if chain.recovers else math.inf
+    slow = [True] * len(values)
+    for kind, pace in zip(chain.kinds.tolist(), paces.tolist(), strict=True):
+        slow[chain.rates[kind].argument] &= pace <= border
+    return slow

@@ -1,0 +1,106 @@
+"""What is asked of a formula, and the symbol that each part then has."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from .._analyses.subject import Subject
+from .._errors import ModelError, clash
+from .._errors.wording import either, option
+from .._laws.terms import Term
+from .._model.blocks import Part, Question, States, Supply, under
+from .._model.settings import matching
+from .algebra import symbol
+
+FORMS = ("factored", "expanded", "disjoint", "odds", "power", "counts", "signature")
+EQUAL_FORMS = FORMS[4:]
+MEASURES = ("mttf", "availability", "frequency")
+
+
+@dataclass(frozen=True)
+class Request:
+    form: str | None = None
+    equal: bool = False
+    unreliability: bool = False
+    leading: int | None = None  # so many of the lowest orders in q
+    by_type: bool = False
+    groups: Mapping[str, str] = field(default_factory=dict)  # from a pattern to a symbol
+    laws: bool = False
+    of: str | None = None  # a measure, in place of the reliability
+
+    @property
+    def is_equal(self) -> bool:
+        return self.equal or self.form in EQUAL_FORMS
+
+    def refuse(self, beside: str, reason: str, *allowed: str) -> None:
+        """Every option that is given and not allowed."""
+        for name, value in vars(self).items():
+            if value and name not in allowed:
+                flag = "--group" if name == "groups" else "--" + name.replace("_", "-")
+                raise clash(option(flag), beside, reason)
+
+    def settled(self) -> Request:
+        """With its form chosen. Options that would not both count are refused."""
+        if self.leading is not None and (self.leading < 1 or (self.laws and not self.of)):
+            raise ModelError("the leading terms are one or more orders in q, without laws")
+        if self.of:
+            return self._of_a_measure(self.of)
+        form = self.form or ("power" if self.equal else "factored")
+        if form == "survival":
+            hint = "ask for survival_signature()"
+            raise ModelError("a survival signature is a table, and no formula", hint=hint)
+        if form not in FORMS:
+            raise ModelError(f"unknown form {form}", hint=f"choose from {', '.join(FORMS)}")
+        if self.leading is not None and self.form not in (None, "expanded", "power"):
+            raise clash(option("--leading"), option("--form", form), "the terms are expanded")
+        self.require_one_naming()
+        return replace(self, form=form)
+
+    def require_one_naming(self) -> None:
+        naming = option("--group") if self.groups else option("--by-type")
+        if (self.groups or self.by_type) and self.is_equal:
+            equal = option("--equal") if self.equal else option("--form", self.form)
+            hint = f"for several types of part, ask for {option('--form', 'survival')}"
+            reason = "every part then has the symbol p"
+            raise clash(naming, equal, reason, hint if self.form == "signature" else None)
+        if (self.groups or self.by_type) and self.laws:
+            raise clash(naming, option("--laws"), "laws take the place of the parts' symbols")
+
+    def _of_a_measure(self, of: str) -> Request:
+        if of not in MEASURES:
+            raise ModelError(
+                f"there is no formula of {of}", hint=f"choose from {', '.join(MEASURES)}"
+            )
+        allowed = ["of", "laws", "leading"] + ["unreliability"] * (of == "availability")
+        self.refuse(option("--of", of), "that is a formula in the params", *allowed)
+        return self
+
+
+def part_names(subject: Subject, request: Request) -> tuple[list[str], list[str]]:
+    """What each part is called in the formula, and notes."""
+    parts, model = subject.compiled.parts, subject.inputs.model
+    if request.is_equal:
+        return ["p"] * len(parts), []
+    names: dict[Part, str] = {}
+    asked = (x for x in under([subject.block]) if isinstance(x, Question | States | Supply))
+    networks = [x.network for x in asked] if request.by_type else []
+    for network in networks:
+        links = [link.block for link in network.links]
+        for name, blocks in (("p", links), ("r", network.node_blocks.values())):
+            names |= {x: name for x in under(blocks) if isinstance(x, Part)}
+    for pattern, name in request.groups.items():
+        names |= dict.fromkeys(matching(model, pattern), name)
+    typed = {"p", "r"}.intersection(names.values()) if request.by_type else set()
+    for part in parts:
+        if part not in names and part.name in typed:
+            hint = "give it another with " + either(f"--group {part.name}=SYMBOL", "groups=")
+            raise ModelError(f"the part {part.name} has the symbol of a type", part.position, hint)
+    notes = ["there is no network here, so no part is a link or a node"]
+    return [names.get(x, x.name) for x in parts], notes * (request.by_type and not networks)
+
+
+def symbol_of(name: str, request: Request, *, failing: bool) -> Term:
+    if failing and name == "p" and (request.is_equal or request.by_type):
+        return symbol("q")
+    return symbol(name, "q" if failing else "")

@@ -1,0 +1,91 @@
+"""Survival signatures: the chance of working, given how many parts of each type do."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from .._circuit.by_type import counts_by_type
+from .._circuit.compiled import FAILS, WORKS, Compiled
+from .._errors import ModelError, printable
+from .._syntax.numbers import fraction_text
+from .algebra import symbol
+from .latex import Writer, escape
+from .notation import Notation
+
+_MOST_ACROSS = 12  # columns of a table with a row for one type and a column for the other
+_MOST_ON_A_PAGE = 40  # rows
+
+
+class Survival(NamedTuple):
+    types: dict[str, int]  # how many parts each has
+    shares: dict[tuple[int, ...], Fraction]
+    failing: bool
+
+    def as_json(self) -> dict[str, object]:
+        shares = {",".join(map(str, key)): share for key, share in self.shares.items()}
+        return {"survival_signature": shares, "types": self.types}
+
+    def rows(self) -> list[list[str]]:
+        return [[*map(str, key), fraction_text(share)] for key, share in self.shares.items()]
+
+    @property
+    def heading(self) -> str:
+        return "failure" if self.failing else "survival"
+
+
+def survival(
+    compiled: Compiled, names: Sequence[str], order: Sequence[str], *, failing: bool
+) -> Survival:
+    """`names` has each part's type. Those in `order` come first."""
+    types = {name: names.count(name) for name in dict.fromkeys([*order, *names]) if name in names}
+    places = {name: place for place, name in enumerate(types)}
+    program = compiled.program([FAILS if failing else WORKS])
+    (counts,) = counts_by_type(program, [places[name] for name in names])
+    shares = {
+        key: Fraction(int(counts[key]), math.prod(map(math.comb, types.values(), key)))
+        for key in np.ndindex(counts.shape)
+    }
+    return Survival(types, shares, failing)
+
+
+def render(table: Survival, format: str, notation: Notation) -> str:
+    if format == "latex":
+        return _latex(table, notation)
+    if format != "text":
+        raise ModelError(f"a survival signature is a table, so it has no {format} form")
+    rows = [[*map(printable, table.types), table.heading], *table.rows()]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "".join("  ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in rows)
+
+
+def _latex(table: Survival, notation: Notation) -> str:
+    """Two types make a grid, if that fits a page."""
+    symbols = list(map(symbol, table.types))
+    written = Writer(symbols, notation).rows(symbols)
+    counts = ["l_{" + "".join(token.text for token in row) + "}" for row in written]
+    letter = r"1 - \Phi" if table.failing else r"\Phi"
+    letter += rf"_{{\text{{{escape(notation.owner)}}}}}" if notation.owner else ""
+    cells = {key: fraction_text(share) for key, share in table.shares.items()}
+    sizes = list(table.types.values())
+    if (
+        len(sizes) == 2
+        and sizes[1] < _MOST_ACROSS
+        and (sizes[1] + 1) * max(map(len, cells.values())) < 70
+    ):
+        across = range(sizes[1] + 1)
+        header = [letter, f"{counts[1]} = 0", *map(str, across[1:])]
+        rows = [
+            [str(i) if i else f"{counts[0]} = 0", *(cells[i, j] for j in across)]
+            for i in range(sizes[0] + 1)
+        ]
+    else:
+        header, rows = [*counts, letter], [[*map(str, key), cell] for key, cell in cells.items()]
+    kind = "longtable" if len(rows) > _MOST_ON_A_PAGE else "tabular"
+    head, *body = (" & ".join(f"${cell}$" for cell in row) + r" \\" for row in (header, *rows))
+    lines = [rf"\begin{{{kind}}}{{{'r' * len(header)}}}", r"\hline", head, r"\hline", *body]
+    return "\n".join([*lines, r"\hline", rf"\end{{{kind}}}", ""])
