@@ -15,7 +15,7 @@ def aralia(options):
         return
     pairs = []
     for path in sorted((options.data / "aralia").glob("*.xml")):
-        if path.stem == "nus9601":  # neither solves it
+        if path.stem == "nus9601":  # SCRAM refuses its file
             continue
         own = ours("eval", path, repeats=1)
         theirs = process("scram", "--bdd", "--probability", "true", "-l", "1", path)
@@ -34,6 +34,3 @@ def aralia(options):
             for side in zip(*group, strict=True)
         )
         yield [name, str(own), str(theirs), ratio(theirs.seconds, own.seconds)]
-    run = ours("bounds", options.data / "aralia/nus9601.xml", "--pruned", "1000", repeats=1)
-    lower, upper = (run.result["unreliability"][end] for end in ("lower", "upper"))
-    yield [f"nus9601, bounds only: {lower:.6g} to {upper:.6g}", str(run), "none run", ""]

@@ -286,6 +286,8 @@ class System(Symbolic):
 
             with spreading(scheduler) as spread:
                 sample = simulate_rare(*job, confidence, spread)
+            if sample.samples > 1.5 * samples:
+                notes.append("the interval needed more samples than were asked for")
         else:
             with spreading(scheduler) as spread:
                 sample = simulate(*job, confidence, spread if scheduler else None)

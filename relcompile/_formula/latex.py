@@ -257,8 +257,10 @@ def _call(name: str, args: list[Row]) -> Row:
     text, width = _flat(inside)
     if name == "exp" and width < 120 and not any(token.height > 1 for token in inside):
         return [Token(f"e^{{{text}}}", 6 + 0.85 * width)]
-    if name == "sqrt" and width < 200:
+    if name == "sqrt" and width < 240:
         return [Token(rf"\sqrt{{{text}}}", width + 10, height=1)]
+    if name == "sqrt":
+        return _attach(_bracket(inside), "^{1/2}", 14)
     if name in ("Abs", "floor"):
         return _bracket(
             inside, *((r"\lvert ", r"\rvert ") if name == "Abs" else (r"\lfloor ", r"\rfloor "))

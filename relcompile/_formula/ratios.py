@@ -91,9 +91,9 @@ class Field:
         )
 
     def expanded(self, polynomial: Poly) -> Term:
-        """The lowest degree first; but a plus before any minus, if it is short."""
+        """The lowest degree first; but of two terms, the one with a plus."""
         terms = sorted(polynomial.terms(), key=lambda term: sum(term[0]))
-        if len(terms) <= 3:
+        if len(terms) == 2:
             terms.sort(key=lambda term: term[1] < 0)
         return add(self.monomial(int(c), powers) for powers, c in terms)
 

@@ -21,6 +21,7 @@ MODELS = {
     "repaired": re.sub(r"exponential\((.*?)\)", r"repairable(\1, 0.5)", LASTING),
     "fixed": re.sub(r"exponential\((.*?)\)", r"fails(\1)", LASTING),
     "vague": LASTING.replace("exponential(0.002)", "exponential(fuzzy(0.001, 0.002, 0.003))"),
+    "sized": "param n = 2\ncomponent c[1..n]\nsystem s = parallel(c)",
     "dated": LASTING + "\nparam mission_time = 30",
     "unlikely": "component a[1..30] : exponential(0.1)\nparam mission_time = 9\n"
     "system s = atleast(10, a) and consecutive(6, a)",
@@ -95,6 +96,9 @@ COMMANDS = {
                 "--width 150",
             ],
         ),
+        ("repaired", "", ["--of availability", "--leading 1", "--unreliability", "--equal"]),
+        ("sized", "--equal", ["--in n", "--form survival", "--unreliability", "--format latex"]),
+        ("sized", "--format latex", ["--symbol c*=a", "--unreliability"]),
     ],
     "paths": [("dated", "", ["--count", "--max-size 2", "--top 1", "--time 5"]), LONG_RUN],
     "cuts": [("dated", "", ["--count", "--max-size 2", "--top 1", "--time 5"]), LONG_RUN],
@@ -105,7 +109,7 @@ COMMANDS = {
         (
             "unlikely",
             "--samples 3000",
-            ["--time 5", "--samples 2000", "--seed 1", "--rare", "--confidence 0.5"],
+            ["--time 5", "--samples 900000", "--seed 1", "--rare", "--confidence 0.5"],
         ),
     ],
     "sweep": [
@@ -143,6 +147,7 @@ COMMANDS = {
             ["--time 9", "--log", "--vary rate=1,2", "--title x", "--xlabel x", "--size 3x3"],
         ),
         ("dated", "-o p.svg", ["--vary rate=0.1,0.2", "--title x", "--size 3x3"]),
+        ("dated", "-o p.tex", ["--symbol *=a", "--log", "--title x", "--time 9"]),
         ("repaired", "-o p.svg", ["--time 9", "--steady-state"]),
     ],
     "report": [("repaired", "-o r.html", ["--steady-state", "--title x"])],
@@ -152,6 +157,7 @@ COMMANDS = {
 # The first option says what the second does already.
 IMPLIED = {
     ("--leading 2", "--unreliability"),
+    ("--leading 1", "--unreliability"),
     ("--leading 2", "--form expanded"),
     ("--form counts", "--equal"),
     ("--form signature", "--equal"),

@@ -9,7 +9,7 @@ from typing import Any
 from flint import fmpq, fmpq_poly
 
 from ..._circuit.by_type import counts_by_type
-from ..._laws.terms import ONE, Term, number
+from ..._laws.terms import ONE, Term, number, subterms
 from .. import laws, poles
 from ..algebra import Formula, add, fresh_symbols, multiply, power, quotient, symbol, symbol_name
 from ..rates.composition import from_counts
@@ -161,7 +161,8 @@ class Forms:
                 for x, base in pairs
             )
 
-        return min(map(shifted, range(self._start + 3)), key=size_of)
+        forms = map(shifted, range(self._start + 3))
+        return min(forms, key=lambda x: (_quotients(x), size_of(x)))
 
     def _named(self, name: Term, value: Term) -> Term:
         self.formula.definitions[name] = value
@@ -189,6 +190,10 @@ class Forms:
             said = f"rho is the dominant root: {sizes[place]:.10g} at {where}"
         self.formula.notes.append(said)
         self.formula.keys["dominant_root"] = dominant
+
+
+def _quotients(term: Term) -> int:
+    return sum(x.op == "quotient" for x in subterms([term]))
 
 
 def _largest_root(factor: poles.Factor) -> float:

@@ -12,7 +12,7 @@ from ..._circuit.compiled import FAILS, WORKS
 from ..._errors import BudgetError, ModelError, listing
 from ..._errors.wording import command, option
 from ..._inputs.inputs import Inputs
-from ..._laws.terms import Term
+from ..._laws.terms import Term, subterms
 from .. import laws
 from ..algebra import Formula, add, complement, symbol
 from ..ratios import Ratio, SwellError, size_of
@@ -70,10 +70,12 @@ class _Work:
     def __init__(self, subject: Subject, inputs: Inputs, params: Params, of: str, output: int):
         self._subject, self._inputs, self._params = subject, inputs, params
         self._of, self._output = of, output
+        sides = subterms(side for law in inputs.chances for side in law)
+        self._needs_chain = can_recover(subject) or any(x.op == "occupancy" for x in sides)
 
     def whole(self) -> Term:
         """Factored; but without repair, an MTTF is often shorter as a sum of mean times."""
-        if self._of != "mttf" or can_recover(self._subject):
+        if self._of != "mttf" or self._needs_chain:
             found: Ratio = self.result(lambda x: x)
             return found.factored()
         areas = self._areas()
@@ -90,7 +92,7 @@ class _Work:
             return LongRun(self._inputs, params, lift).chance(compiled, self._output)
         if self._of == "frequency":
             return LongRun(self._inputs, params, lift).frequency(compiled, self._output)
-        if not can_recover(self._subject):
+        if not self._needs_chain:
             return sum(map(lift, self._areas()), lift(params.zero))
         diagram = until_failure(compiled, self._inputs, params)
         if diagram is None:

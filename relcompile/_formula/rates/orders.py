@@ -41,7 +41,7 @@ class Orders:
 
     def __add__(self, other: Orders) -> Orders:
         low, high = (self, other) if self.lowest <= other.lowest else (other, self)
-        if high.lowest - low.lowest >= len(low.known):
+        if not high or high.lowest - low.lowest >= len(low.known):
             return low
         gap = int(high.lowest - low.lowest)
         both = (a + b for a, b in zip(low.known[gap:], high.known, strict=False))

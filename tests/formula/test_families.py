@@ -1,0 +1,135 @@
+"""Formulas in n, at sizes far beyond those that they were fitted to; and survival signatures."""
+
+import math
+from fractions import Fraction
+from itertools import product
+
+import pytest
+import sympy
+from hypothesis import assume, given, settings
+from oracle import cases
+from pytest import approx
+
+import relcompile
+from relcompile import ModelError
+
+STRIP = """
+param n = 2; param w = 2
+network g {
+  for i in 1..w { for j in 1..n-1 { v[i, j] -- v[i, j+1] } }
+  for i in 1..w-1 { for j in 1..n { v[i, j] -- v[i+1, j] } }
+}
+system s = connected(g, v[1, 1], v[w, n])
+"""
+WHEEL = """
+param n = 3
+network g { nodes : 0.9; for i in 1..n { hub -- v[i]; v[i] -- v[mod(i, n) + 1] } }
+system s = connected(g, hub, v[1])
+"""
+LINE = "param n = 3\ncomponent c[1..n], d[1..n]\nsystem s = {}"
+P, R = Fraction(7, 10), Fraction(5, 6)
+FAMILIES = {
+    "ladder": (STRIP, {"equal": True}, 1, {"*": P}),
+    "strip": (STRIP.replace("w = 2", "w = 3"), {"equal": True}, 1, {"*": P}),
+    "wheel": (WHEEL, {"by_type": True}, 3, {"*--*": P, "*.node.*": R}),
+    "consecutive": (LINE.format("consecutive(2, c)"), {"equal": True}, 2, {"c*": P}),
+    "two types": (
+        LINE.format("atleast(2, c) and parallel(d)"),
+        {"groups": {"c*": "p", "d*": "r"}},
+        2,
+        {"c*": P, "d*": R},
+    ),
+    "late": (LINE.format("series(c[1..min(n, 3)], parallel(d))"), {"equal": True}, 1, {"*": P}),
+}
+
+
+def value(text, found, **at):
+    known = {"p": P, "r": R, "q": 1 - P} | at
+    for name, definition in found["definitions"].items():
+        known[name] = sympy.sympify(definition).subs(known)
+    return sympy.sympify(text).subs(known)
+
+
+@pytest.mark.filterwarnings("ignore::relcompile.InputWarning")
+@pytest.mark.parametrize("name", FAMILIES)
+def test_each_form_holds_far_beyond_the_fit(name):
+    text, options, start, values = FAMILIES[name]
+    found = relcompile.loads(text).formulas(size=f"n={start}", **options).details()["s"]
+
+    def exact(n):
+        return relcompile.loads(text, {"n": n})["s"].reliability(values, exact=True)
+
+    recurrence = found["recurrence"]
+    terms = [value(x, found) for x in recurrence["first_values"].values()]
+    weights = [value(x, found) for x in recurrence["coefficients"]]
+    while len(terms) <= 90 - start:
+        terms.append(sum(w * x for w, x in zip(weights, terms[::-1], strict=False)))
+    assert (terms[0], terms[-1]) == (exact(start), exact(90))
+    total = sum(x / 4**n for n, x in enumerate(terms, start))
+    assert float(value(found["generating_function"], found, z=Fraction(1, 4))) == approx(
+        float(total)
+    )
+    assert ("expression" in found) == (name != "strip")
+    if "expression" in found:
+        assert float(value(found["expression"], found, n=90)) == approx(float(terms[-1]), rel=1e-9)
+    assert found["proved"] is False and found["checked"] >= 10
+
+
+def test_the_dominant_root_is_the_decay_for_each_cell():
+    found = relcompile.loads(STRIP).formulas(size="n", equal=True).details()["s"]["dominant_root"]
+    short, long = (relcompile.loads(STRIP, {"n": n})["s"].reliability({"*": 0.9}) for n in (60, 61))
+    assert (found["value"], found["at"]) == (approx(long / short), {"p": 0.9})
+
+
+def test_the_unreliability_in_q():
+    found = (
+        relcompile.loads(STRIP).formulas(size="n", equal=True, unreliability=True).details()["s"]
+    )
+    expected = relcompile.loads(STRIP, {"n": 40})["s"].unreliability({"*": 0.7})
+    assert float(value(found["expression"], found, n=40)) == approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "words"),
+    [
+        (STRIP.replace("w = 2", "w = n"), {"size": "n=2", "equal": True}, "grows faster"),
+        (STRIP, {"size": "n"}, "symbols"),
+        (STRIP, {"size": "m", "equal": True}, "sizes the model"),
+        (STRIP, {"size": "n", "equal": True, "leading": 1}, "leading"),
+        (FAMILIES["consecutive"][0], {"size": "n", "equal": True}, "with n = 1"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::relcompile.InputWarning")
+def test_refusals(text, options, words):
+    with pytest.raises(ModelError, match=words):
+        relcompile.loads(text).formulas(**options)
+
+
+@settings(max_examples=50)
+@given(cases())
+def test_a_survival_signature_agrees_with_enumeration(case):
+    system = relcompile.loads(case.text)["s"]
+    names = system.components
+    assume(len(names) > 2)
+    types = [names[0::3], names[1::3], names[2::3]]
+    expected = dict.fromkeys(product(*(range(len(x) + 1) for x in types)), Fraction(0))
+    for state in case.states(names):
+        key = tuple(sum(state[name] for name in own) for own in types)
+        ways = math.prod(map(math.comb, map(len, types), key))
+        expected[key] += Fraction(bool(case.formula.holds(state)), ways)
+    groups = {name: "uvw"[i % 3] for i, name in enumerate(names)}
+    assert system.survival_signature(groups) == expected
+
+
+def test_a_survival_signature_as_a_table(cli):
+    cli.write("m.rel", "component a, b1, b2\nsystem s = a and b1 or b2")
+    start = "formula", "m.rel", "--form", "survival", "--group", "b*=b"
+    cli.run(*start, "-o", "t.csv")
+    assert (cli.folder / "t.csv").read_text().splitlines()[:4] == [
+        "b,a,survival,fraction",
+        "0,0,0.0,'0",
+        "0,1,0.0,'0",
+        "1,0,0.5,'1/2",
+    ]
+    assert "$1/2$" in cli.run(*start, "--format", "latex").stdout
+    assert "types" in cli.refusal(*start[:4])
