@@ -30,7 +30,7 @@ _PILOT_BLOCK, _PILOT_REPLICATE = 1 << 40, 1 << 60  # numbers that the estimates 
 
 
 @dataclass
-class Event:
+class SampledEvent:
     """That a literal is true. It goes to other machines without what the kernel has made of it."""
 
     structure: Structure
@@ -60,7 +60,7 @@ class Estimator:
 
     fewest: int  # units, before its error can be trusted
 
-    def __init__(self, event: Event):
+    def __init__(self, event: SampledEvent):
         self.event = event
         self.units = self.states = self.hits = 0
         self.value = 0.0
@@ -88,7 +88,7 @@ class Estimator:
             start += size
 
 
-def _count_hits(event: Event, blocks: range) -> tuple[int, int]:
+def _count_hits(event: SampledEvent, blocks: range) -> tuple[int, int]:
     with _budget.task("sampling") as budget:
         chances, samples = list(event.chances.values()), len(blocks) * _kernel.SAMPLE_BLOCK
         draw = event.sampler.count_failures
@@ -130,7 +130,7 @@ class _Replicate(NamedTuple):
     steps: int
 
 
-def _replicate(event: Event, numbers: range) -> list[tuple[float, float, int, int, int]]:
+def _replicate(event: SampledEvent, numbers: range) -> list[tuple[float, float, int, int, int]]:
     rare = event.rare
     with _budget.task("sampling around the likeliest cuts") as budget:
         return rare.replicates(numbers[0], len(numbers), budget.threads, budget)
@@ -141,7 +141,7 @@ class RareEstimator(Estimator):
 
     fewest = _FEWEST_REPLICATES
 
-    def __init__(self, event: Event):
+    def __init__(self, event: SampledEvent):
         super().__init__(event)
         self._envelope = 0.0
         self._spread = (
@@ -186,7 +186,7 @@ class RareEstimator(Estimator):
                 self.units, self.states, self.hits = units, self.states + states, self.hits + hits
 
 
-def rarer_side(event: Event) -> tuple[Event, int]:
+def rarer_side(event: SampledEvent) -> tuple[SampledEvent, int]:
     """The event or its opposite, and how often that came up in one block of states."""
     _, hits = _count_hits(event, range(_PILOT_BLOCK, _PILOT_BLOCK + 1))
     if 2 * hits <= _kernel.SAMPLE_BLOCK:
@@ -194,7 +194,7 @@ def rarer_side(event: Event) -> tuple[Event, int]:
     return replace(event, literal=event.literal ^ 1), _kernel.SAMPLE_BLOCK - hits
 
 
-def quickest(event: Event, tolerance: float) -> Estimator:
+def quickest(event: SampledEvent, tolerance: float) -> Estimator:
     """For the rarer of the event and its opposite."""
     event, hits = rarer_side(event)
     rare = RareEstimator(event)

@@ -6,7 +6,7 @@ import math
 
 from .._budget.cluster import Spread
 from .._circuit.compiled import Compiled
-from .estimators import Event, RareEstimator, rarer_side
+from .estimators import RareEstimator, SampledEvent, rarer_side
 from .results import Sample
 from .simulation import Pairs
 
@@ -16,7 +16,7 @@ def simulate_rare(
 ) -> Sample:
     structure = compiled.structure
     chance_of = {structure.part(number): chance for number, chance in enumerate(chances)}
-    event, _ = rarer_side(Event(structure, compiled.root ^ 1, chance_of, seed))
+    event, _ = rarer_side(SampledEvent(structure, compiled.root ^ 1, chance_of, seed))
     estimator = RareEstimator(event)
     each = sum(x.states for x in estimator.pilot) / len(estimator.pilot)
     estimator.extend(max(math.ceil(samples / each) if each else 0, estimator.fewest), spread)

@@ -10,10 +10,10 @@ from .. import _budget
 from .._budget.cluster import Spread
 from .._circuit.compiled import FAILS, WORKS, Compiled
 from .._errors import BudgetError
-from .._plan.mixed import MixedPlan, Solved
+from .._plan.mixed import MixedPlan, Tallied
 from .._plan.steps import Chance
 from .._structure.function import Literal
-from .estimators import Estimator, Event, Limits, quickest
+from .estimators import Estimator, Limits, SampledEvent, quickest
 
 CONFIDENCE = 0.95
 _PATIENCE = 3e9  # nanoseconds of exact work on a module, at a tolerance of 1%
@@ -73,7 +73,7 @@ def to_tolerance(
             for number, (module, step) in enumerate(plan.sampled.items()):
                 chances_of = {x: solved.chance(x) for x in step.inputs}
                 own_seed = (seed + number * 0x9E3779B97F4A7C15) % 2**64
-                event = Event(plan.structure, module ^ 1, chances_of, own_seed)
+                event = SampledEvent(plan.structure, module ^ 1, chances_of, own_seed)
                 estimator = combination.estimators[module] = quickest(event, tolerance)
                 estimator.extend(estimator.fewest, spread)
             while rounds := combination.next_round(tolerance):
@@ -98,7 +98,7 @@ def _completed(chances: Chance[float]) -> Chance[float]:
 class _Combination:
     """The root is linear in each module, and their estimates are independent: it has no bias."""
 
-    def __init__(self, solved: Solved):
+    def __init__(self, solved: Tallied):
         self._solved = solved
         self.estimators: dict[Literal, Estimator] = {}
 

@@ -19,7 +19,7 @@ from .results import Json, as_notes, plain_mapping
 if TYPE_CHECKING:
     from .._formula.algebra import Formula
     from .._formula.request import Request
-    from .._formula.survival import Survival
+    from .._formula.survival import SurvivalTable
 
 _BOOLEAN = ("boolean", "espresso")
 _COMMENTS = {"text": "# {}\n", "sympy": "# {}\n", "latex": "% {}\n"}
@@ -53,7 +53,7 @@ class Formulas:
         return f"<Formulas of {', '.join(self.notes)}>"
 
 
-class Layout(NamedTuple):
+class Typesetting(NamedTuple):
     format: str
     width: float | None
     standalone: bool
@@ -97,7 +97,12 @@ class _Made:
     """One system's formula."""
 
     def __init__(
-        self, subject: Subject, request: Request, layout: Layout, sizes: Sizes | None, owner: str
+        self,
+        subject: Subject,
+        request: Request,
+        layout: Typesetting,
+        sizes: Sizes | None,
+        owner: str,
     ):
         from .._formula.notation import Notation
 
@@ -170,7 +175,7 @@ def _formula_of(subject: Subject, request: Request, sizes: Sizes | None) -> Form
     return in_size(partial(sizes.subject, subject.name), sizes.name, sizes.start, request)
 
 
-def survival_table(subject: Subject, request: Request) -> Survival:
+def survival_table(subject: Subject, request: Request) -> SurvivalTable:
     from .._formula.request import part_names
     from .._formula.survival import survival
 
@@ -221,7 +226,7 @@ def _equal_parts(subject: Subject) -> dict[str, Any]:
 
 
 def formulas(
-    subjects: Sequence[Subject], request: Request, layout: Layout, sizes: Sizes | None
+    subjects: Sequence[Subject], request: Request, layout: Typesetting, sizes: Sizes | None
 ) -> Formulas:
     from .._formula.notation import require_used
 

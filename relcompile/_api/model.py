@@ -24,7 +24,7 @@ from .._model.settings import IN_HOURS
 from .._plan.planner import Options
 from .._values.foreign import ArrayLike, DataFrame, Figure
 from .._values.tabular import html_table
-from .formulas import Formulas, Layout, Sizes, formulas
+from .formulas import Formulas, Sizes, Typesetting, formulas
 from .numbers import Period
 from .origin import Origin, output_path
 from .results import Result
@@ -243,7 +243,7 @@ class Model(Mapping[str, System]):
 
         request = Request(form, equal, unreliability, leading, by_type, groups or {}, laws, of)
         endings = {".tex": "latex"} | ({".csv": "csv"} if form == "survival" else {})
-        layout = Layout(
+        layout = Typesetting(
             format or endings.get(_ending(path), "text"), width, standalone, symbols or {}
         )
         made = formulas(self._subjects(), request, layout, self._sizes(size))

@@ -84,7 +84,7 @@ def scaled(term: Term, scale: Term, divisors: Sequence[Term] = ()) -> Term:
     return quotient(multiply([top, term]), multiply([bottom, *divisors]))
 
 
-class Factor(NamedTuple):
+class Divisor(NamedTuple):
     """An irreducible one of a denominator."""
 
     coefficients: list[Ratio]  # from the power 0 up
@@ -119,16 +119,16 @@ def _square_root(square: Ratio) -> tuple[Ratio, Ratio]:
     return outside, square / (outside * outside)
 
 
-def denominator_factors(function: Ratio, variable: Term) -> list[Factor]:
+def denominator_factors(function: Ratio, variable: Term) -> list[Divisor]:
     field = function.field
     found = (
-        Factor(powers_of(field, factor, variable), times)
+        Divisor(powers_of(field, factor, variable), times)
         for factor, times in field.factors(function.bottom).factors
     )
     return [factor for factor in found if factor.degree]
 
 
-def weights(function: Ratio, variable: Term, factor: Factor) -> list[Surd]:
+def weights(function: Ratio, variable: Term, factor: Divisor) -> list[Surd]:
     """Those of 1/(x - root), 1/(x - root)^2, ... in the function's partial fractions."""
     root, order = factor.root, factor.times
     top, bottom = (_around(side, root) for side in function.by_powers(variable))

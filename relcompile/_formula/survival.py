@@ -21,7 +21,7 @@ _MOST_ACROSS = 12  # columns of a table with a row for one type and a column for
 _MOST_ON_A_PAGE = 40  # rows
 
 
-class Survival(NamedTuple):
+class SurvivalTable(NamedTuple):
     types: dict[str, int]  # how many parts each has
     shares: dict[tuple[int, ...], Fraction]
     failing: bool
@@ -40,7 +40,7 @@ class Survival(NamedTuple):
 
 def survival(
     compiled: Compiled, names: Sequence[str], order: Sequence[str], *, failing: bool
-) -> Survival:
+) -> SurvivalTable:
     """`names` has each part's type. Those in `order` come first."""
     types = {name: names.count(name) for name in dict.fromkeys([*order, *names]) if name in names}
     places = {name: place for place, name in enumerate(types)}
@@ -50,10 +50,10 @@ def survival(
         key: Fraction(int(counts[key]), math.prod(map(math.comb, types.values(), key)))
         for key in np.ndindex(counts.shape)
     }
-    return Survival(types, shares, failing)
+    return SurvivalTable(types, shares, failing)
 
 
-def render(table: Survival, format: str, notation: Notation) -> str:
+def render(table: SurvivalTable, format: str, notation: Notation) -> str:
     if format == "latex":
         return _latex(table, notation)
     if format != "text":
@@ -63,7 +63,7 @@ def render(table: Survival, format: str, notation: Notation) -> str:
     return "".join("  ".join(map(str.ljust, row, widths)).rstrip() + "\n" for row in rows)
 
 
-def _latex(table: Survival, notation: Notation) -> str:
+def _latex(table: SurvivalTable, notation: Notation) -> str:
     """Two types make a grid, if that fits a page."""
     symbols = list(map(symbol, table.types))
     written = Writer(symbols, notation).rows(symbols)

@@ -25,7 +25,7 @@ class Sampled(Step):
 
 
 @dataclass
-class Solved:
+class Tallied:
     """A plan's exact modules at one point, from which estimates of the others lead to the root."""
 
     plan: MixedPlan
@@ -73,8 +73,8 @@ class MixedPlan(Plan):
     def sampled(self) -> dict[Literal, Sampled]:
         return {x: step for x, step in self.steps.items() if isinstance(step, Sampled)}
 
-    def solve(self, part: Callable[[int], Chance[float]]) -> Solved:
-        solved, inexact = Solved(self, part, {0: [1.0, 0.0]}), set(self.inexact)
+    def solve(self, part: Callable[[int], Chance[float]]) -> Tallied:
+        solved, inexact = Tallied(self, part, {0: [1.0, 0.0]}), set(self.inexact)
         for module, step in self.steps.items():
             if module not in inexact:
                 chances = list(map(solved.chance, step.inputs))

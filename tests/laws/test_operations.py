@@ -20,7 +20,7 @@ from relcompile._formula.algebra import Formula, symbol
 from relcompile._formula.printing import FORMATS, render
 from relcompile._laws import asymptotes, floats, precise, spans, switches
 from relcompile._laws.catalogue import Chance, monotone
-from relcompile._laws.chains.chain import MEAN, Chain, Gauge, Rate
+from relcompile._laws.chains.chain import MEAN, Gauge, MarkovChain, Rate
 from relcompile._laws.derivative import by_time
 from relcompile._laws.enclosure import Encloser, Range
 from relcompile._laws.operations.entry import Code, Reshaped, Stage, Unsupported
@@ -158,7 +158,7 @@ CLOCK, FIXED = Argument(0.25, 7, "clock"), Argument(0.5, 3, "fixed")
 RESERVE = Argument(1.25, 1.5, "clock"), FIXED, FIXED, Argument(0.8125, 1, "fixed")
 TABLE = Tabulation((-3.0, 3.0), (0.5, 2.0, 0.25), (1e-13,), 1e-13, 0.0)
 WEIBULL = scipy.stats.weibull_min(2, scale=3)
-PAIR = Chain(
+PAIR = MarkovChain(
     sources=np.array([0, 1, 1, 2]),
     targets=np.array([1, 2, 0, 1]),
     kinds=np.arange(4),

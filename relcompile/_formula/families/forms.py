@@ -135,7 +135,7 @@ class Forms:
         self._add_dominant(lasting, roots)
 
     def _mode(
-        self, function: Ratio, factor: poles.Factor, roots: dict[int, Term], place: int
+        self, function: Ratio, factor: poles.Divisor, roots: dict[int, Term], place: int
     ) -> Term:
         """A factor's share of the closed form. Its larger root goes into `roots`."""
         root, steps = factor.root, self._field.atom(self._n) - self._start
@@ -168,7 +168,7 @@ class Forms:
         self.formula.definitions[name] = value
         return name
 
-    def _add_dominant(self, factors: Sequence[poles.Factor], roots: dict[int, Term]) -> None:
+    def _add_dominant(self, factors: Sequence[poles.Divisor], roots: dict[int, Term]) -> None:
         """For the unreliability, the root 1 only says that it tends to a constant."""
         sizes = {place: _largest_root(factor) for place, factor in enumerate(factors)}
         if self._failing:
@@ -196,7 +196,7 @@ def _quotients(term: Term) -> int:
     return sum(x.op == "quotient" for x in subterms([term]))
 
 
-def _largest_root(factor: poles.Factor) -> float:
+def _largest_root(factor: poles.Divisor) -> float:
     """In size, at the symbols' values."""
     values = [x.value() for x in factor.coefficients]
     roots = fmpq_poly([fmpq(x.numerator, x.denominator) for x in values]).complex_roots()

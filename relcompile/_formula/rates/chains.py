@@ -34,7 +34,7 @@ class Trap(NamedTuple):
     yields: list[Any]  # over one cycle
 
 
-class Outcome(NamedTuple):
+class Ending(NamedTuple):
     yields: list[Any]  # in all, until the process ends or is trapped
     traps: list[Trap]
 
@@ -66,7 +66,7 @@ def dial(gauge: Gauge, moves: Sequence[Sequence[Move]], zero: Ratio) -> list[Rat
     return found
 
 
-def solve(diagram: Diagram, lift: Lift) -> Outcome:
+def solve(diagram: Diagram, lift: Lift) -> Ending:
     """The elimination of Grassmann, Taksar and Heyman, which never subtracts."""
     diagram = _lumped(diagram)
     entry = len(diagram.moves)  # a state before the start, which is never removed
@@ -103,7 +103,7 @@ def solve(diagram: Diagram, lift: Lift) -> Outcome:
                     row[target] = row[target] + share * rate if target in row else share * rate
                     sources[target][source] = None
     reached = (state for state in traps if rates[entry].get(state))
-    return Outcome(yields[entry], [Trap(rates[entry][x], yields[x]) for x in reached])
+    return Ending(yields[entry], [Trap(rates[entry][x], yields[x]) for x in reached])
 
 
 def _lumped(diagram: Diagram) -> Diagram:

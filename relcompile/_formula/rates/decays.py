@@ -134,7 +134,7 @@ def _of_path(rates: Sequence[Ratio], params: Params) -> Decays:
     return Decays((-root.a, weight.a) for root, weight in modes)
 
 
-def mode(transform: Ratio, factor: poles.Factor) -> tuple[poles.Surd, poles.Surd]:
+def mode(transform: Ratio, factor: poles.Divisor) -> tuple[poles.Surd, poles.Surd]:
     """A root of the Laplace transform's denominator, and what stands before exp(root t)."""
     root, t = factor.root, transform.field.atom(laws.T)
     weights = enumerate(poles.weights(transform, S, factor))
