@@ -3,6 +3,7 @@ BIN := .venv/bin
 
 .PHONY: demo test lint docs wheel from-git bench papers sanitize clean
 .PHONY: portability portability-x86 portability-arm portability-kernel portability-oldest
+.PHONY: portability-sheets
 
 demo: .venv/built
 	$(BIN)/relcompile eval examples/bridge.rel
@@ -58,7 +59,7 @@ sanitize: .venv/dev
 
 # Other toolchains and the oldest libraries. It installs Debian packages, so it needs root the first
 # time, and CI leaves it out. ONLY picks builds by a part of their name, and TESTS picks tests.
-portability: portability-x86 portability-arm portability-kernel portability-oldest
+portability: portability-x86 portability-arm portability-sheets portability-kernel portability-oldest
 
 APT := tests/portability/install.sh
 
@@ -69,9 +70,15 @@ portability-x86: portability-python
 
 portability-arm: portability-python
 	$(APT) clang gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user \
-		gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm
+		gcc-arm-none-eabi libnewlib-arm-none-eabi qemu-system-arm cppcheck
 	$(MAKE) .venv/built
-	$(BIN)/python tests/portability/run.py arm $(ONLY)
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/python tests/portability/run.py arm $(ONLY)
+
+# Without LibreOffice, `make test` skips the tests that recalculate a workbook.
+portability-sheets: portability-python
+	$(APT) libreoffice-calc
+	$(MAKE) .venv/dev
+	$(BIN)/pytest -q tests/emit/test_workbook.py
 
 # With the flags that would break its arithmetic, if CMakeLists.txt did not overrule them.
 portability-kernel: portability-python

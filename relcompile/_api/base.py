@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -32,6 +33,7 @@ class SystemBase:
     def __init__(self, name: str, model: ResolvedModel, block: Root, options: Options):
         self.name = name
         self._model, self._block, self._options = model, block, options
+        self._arguments: Sequence[str] = ()  # of a command that reads its model, if any does
         self._folded: tuple[dict[Part, bool], Compiled] | None = None
 
     def __getstate__(self) -> dict[str, Any]:

@@ -96,6 +96,7 @@ def load(
     else:
         paths = _paths(path)
         origin = Origin(partial(load_files, paths, request), settings, paths, encoding)
+        origin = origin._replace(flags=request.flags())
     return _warning_of_pieces(Model(origin, Options(method, minimise)))
 
 

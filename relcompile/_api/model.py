@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -26,7 +26,7 @@ from .._values.foreign import ArrayLike, DataFrame, Figure
 from .._values.tabular import html_table
 from .formulas import Formulas, Sizes, Typesetting, formulas
 from .numbers import Period
-from .origin import Origin, output_path
+from .origin import Origin, command_arguments, output_path
 from .results import Result
 from .sweep import Sweep
 from .system import System
@@ -87,7 +87,12 @@ class Model(Mapping[str, System]):
                 hint = suggestion(str(name), (*model.systems, *model.blocks), known)
                 raise UnknownNameError(f"there is no system {name}", hint=hint)
             self._systems[name] = System(name, model, block, self._options)
+            self._systems[name]._arguments = self._arguments
         return self._systems[name]
+
+    @property
+    def _arguments(self) -> list[str]:
+        return command_arguments(self._origin, self._options)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._names)
@@ -263,16 +268,20 @@ class Model(Mapping[str, System]):
         *,
         self_test: bool = False,
         check: bool = False,
+        only: str | Iterable[str] | None = None,
+        precision: str = "double",
     ) -> dict[str, Generated]:
         """Writes a standalone evaluator for each system, as the `compile` command does.
 
         Everything is made before anything is written, so an error leaves the old files together.
 
         Args:
-            target: "python" or "c".
+            target: "python", "c", or "xlsx" for a workbook with live formulas.
             folder: Where to write.
             self_test: Add a program for each, which checks it on its target.
             check: Write nothing, and tell which files are stale.
+            only: Write just these functions, with what they need.
+            precision: "single" makes C use `float` throughout.
 
         Returns:
             The files, by system.
@@ -285,18 +294,21 @@ class Model(Mapping[str, System]):
             >>> print(relcompile.loads("system pair = 0.9 or 0.9").emit("python")["pair"])
             wrote pair.py
         """
-        from .._emit.generate import generate, write
+        from .._emit.generate import write
+        from . import emitting
 
-        made = {x.name: generate(x, target, self_test=self_test) for x in self._subjects()}
+        asked = emitting.request(target, only, precision, self_test)
+        made = {x.name: emitting.files(x, asked, self._arguments, folder) for x in self._subjects()}
+        for path in (path for files in made.values() for path in files):
+            output_path(path, self._origin.inputs)
         results = {}
-        for name, named in made.items():
-            files = {Path(folder) / file: text for file, text in named.items()}
+        for name, files in made.items():
             stale = None
             if check:
-                stale = tuple(str(path) for path, text in files.items() if not _holds(path, text))
+                stale = tuple(str(path) for path, x in files.items() if not emitting.holds(path, x))
             else:
-                for path, text in files.items():
-                    write(path, text)
+                for path, content in files.items():
+                    write(path, content, target)
             results[name] = Generated(tuple(map(str, files)), stale)
         return results
 
@@ -607,7 +619,3 @@ class Model(Mapping[str, System]):
 
 def _ending(path: Destination) -> str:
     return "" if path is None else Path(path).suffix.lower()
-
-
-def _holds(path: Path, text: str) -> bool:
-    return path.is_file() and path.read_bytes().replace(b"\r\n", b"\n") == text.encode()

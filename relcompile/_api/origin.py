@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import groupby
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
@@ -13,7 +14,8 @@ from .._circuit.compiled import WORKS, Compiled
 from .._errors import ModelError
 from .._model import blocks
 from .._model.conditions import conditioned, contradiction
-from .._model.settings import Setting
+from .._model.settings import IN_HOURS, Setting
+from .._plan.planner import DEFAULTS, Options
 
 
 class Origin(NamedTuple):
@@ -22,6 +24,12 @@ class Origin(NamedTuple):
     files: Sequence[Path] = ()
     encoding: str | None = None
     given: Sequence[tuple[str, str]] = ()  # names, each with works or failed
+    flags: Sequence[str] = ()  # that ask a bare graph its question, as on the command line
+
+    @property
+    def inputs(self) -> list[Path]:
+        """The model's files, and the tables of values."""
+        return [*self.files, *dict.fromkeys(filter(None, map(_table_of, self.settings)))]
 
     def model(self) -> blocks.ResolvedModel:
         with _budget.task("reading the model"), _files.reading_as(self.encoding):
@@ -38,6 +46,32 @@ class Origin(NamedTuple):
         if not whole.point([0.5] * 2 * len(whole.parts), once=True)[WORKS]:
             raise contradiction(model.knowledge.words)
         return model
+
+
+def _table_of(setting: Setting) -> Path | None:
+    return Path(setting.position.source.name) if setting.reading and setting.position else None
+
+
+def command_arguments(origin: Origin, options: Options) -> list[str]:
+    """Those of a command that reads the same model, without folders. None, if no command does."""
+    settings = [setting for setting in origin.settings if setting is not IN_HOURS]
+    if not origin.files or not all(setting.position for setting in settings):
+        return []
+    words = [*(path.name for path in origin.files), *origin.flags]
+    stated = []
+    for setting in settings:
+        if table := _table_of(setting):
+            stated.append(("--values", table.name))
+        elif setting.position:
+            stated.append(("--set", setting.position.source.text))
+    words += [word for pair, _ in groupby(stated) for word in pair]
+    for name, state in origin.given:
+        words += ["--given", f"{name}={state}"]
+    if origin.encoding:
+        words += ["--encoding", origin.encoding]
+    if options.method != DEFAULTS.method:
+        words += ["--method", options.method]
+    return [*words, "--minimise"] if options.minimise else words
 
 
 def output_path(path: str | PathLike[str], inputs: Sequence[Path]) -> Path:

@@ -39,6 +39,21 @@ class GraphRequest(NamedTuple):
     supply: bool = False
     weight: str | None = None  # an attribute
 
+    def flags(self) -> list[str]:
+        """The same request, on the command line."""
+        fields = {**self._asdict(), **self.options._asdict()}
+        del fields["options"]
+        words = []
+        for name, value in fields.items():
+            flag = "--" + name.replace("_", "-")
+            if value is True:
+                words.append(flag)
+            elif isinstance(value, tuple):
+                words += [flag, *value] if value else []
+            elif value is not None and value is not False:
+                words += [flag, str(value)]
+        return words
+
 
 def load_files(
     paths: Sequence[Path], request: GraphRequest, settings: Sequence[Setting]

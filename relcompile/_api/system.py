@@ -299,14 +299,22 @@ class System(Symbolic):
         return estimate
 
     def emit(
-        self, target: str, folder: str | PathLike[str] = ".", *, self_test: bool = False
+        self,
+        target: str,
+        folder: str | PathLike[str] = ".",
+        *,
+        self_test: bool = False,
+        only: str | Iterable[str] | None = None,
+        precision: str = "double",
     ) -> list[Path]:
         """Writes a standalone evaluator, which needs nothing of relcompile.
 
         Args:
-            target: "python" or "c".
+            target: "python", "c", or "xlsx" for a workbook with live formulas.
             folder: Where to write. A file in the way that was not generated is kept as `.orig`.
             self_test: Add a program that checks the code on its target.
+            only: Write just these functions, with what they need.
+            precision: "single" makes C use `float` throughout.
 
         Returns:
             The files.
@@ -320,12 +328,14 @@ class System(Symbolic):
             >>> [file.name for file in files]
             ['pair.h', 'pair.c']
         """
-        from .._emit.generate import generate, write
+        from .._emit.generate import write
+        from . import emitting
 
-        files = generate(self._subject(), target, self_test=self_test)
-        for name, text in files.items():
-            write(Path(folder) / name, text)
-        return [Path(folder) / name for name in files]
+        asked = emitting.request(target, only, precision, self_test)
+        files = emitting.files(self._subject(), asked, self._arguments, folder)
+        for path, content in files.items():
+            write(path, content, target)
+        return list(files)
 
     def explain(
         self,

@@ -97,7 +97,9 @@ def formula(
 
 
 @command("compile")
-@click.option("--target", metavar="NAME", default="python", help="python or c. [default: python]")
+@click.option(
+    "--target", metavar="NAME", default="python", help="python, c or xlsx. [default: python]"
+)
 @click.option(
     "-o",
     "--output",
@@ -106,11 +108,28 @@ def formula(
     default=".",
     help="The folder to write to.",
 )
+@click.option("--only", metavar="F,G", multiple=True, help="Write just these functions.")
+@click.option(
+    "--precision",
+    type=click.Choice(("double", "single")),
+    default="double",
+    show_default=True,
+    help="single makes C use float throughout.",
+)
 @click.option("--self-test", is_flag=True, help="Add a program that checks the code on its target.")
 @click.option("--check", is_flag=True, help="Write nothing; exit with 1 if the files are stale.")
-def compile_(session: Session, target: str, output: Path, **options: bool) -> None:
+def compile_(
+    session: Session,
+    target: str,
+    output: Path,
+    only: tuple[str, ...],
+    precision: str,
+    **options: bool,
+) -> None:
     """Write a standalone evaluator for each system."""
-    generated = session.model.emit(target, output, **options)
+    generated = session.model.emit(
+        target, output, only=only or None, precision=precision, **options
+    )
     if not session.as_json:
         say("".join(files.table() for files in generated.values()))
     session.print_json({name: files.as_dict() for name, files in generated.items()})

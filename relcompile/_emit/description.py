@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from .._analyses.events import is_event
@@ -15,7 +16,9 @@ from .._circuit.outputs import Output
 from .._model.blocks import Supply
 from .._syntax import identifiers as names
 from .laws import Entries, Grades, Laws
+from .naming import Namer
 from .routines import Routine
+from .sensitivities import Sensitivity, sensitivities
 from .steady import Steady, steady_laws
 
 STRAIGHT_GATES = 600  # beyond this, lines are no more readable than tables, and build far slower
@@ -30,6 +33,10 @@ _OF_A_FAULT_TREE = (
 _OF_AN_EVENT_TREE = (
     "This is an event tree, and its components are its basic events. Here p is always the "
     "probability that an event occurs."
+)
+_OF_COMMON_CAUSES = (
+    "Each common cause is a component of its own. A member's component stands for its "
+    "independent failure alone, also where its state is given."
 )
 
 
@@ -69,12 +76,38 @@ class Description:
     laws: Laws
     grades: Grades
     notes: list[str]
+    lacking: list[str]  # notes on functions that it does not have
     steady: Steady | str  # or why there are no functions for it
+    namer: Namer
     event_labels: list[str] | None = None  # for a fault tree or event tree: of each component
 
     @property
     def of_events(self) -> bool:
         return self.event_labels is not None
+
+    @property
+    def is_one_of_several(self) -> bool:
+        return len(self.systems) > 1
+
+    @property
+    def table_notes(self) -> list[str]:
+        """The notes that do not speak of functions."""
+        return [note for note in self.notes if note not in (_OF_A_FAULT_TREE, _OF_AN_EVENT_TREE)]
+
+    @property
+    def p_is_failure(self) -> bool:
+        """In an event tree, p is the probability that an event occurs."""
+        return self.item == "sequence"
+
+    @cached_property
+    def sensitivities(self) -> list[Sensitivity]:
+        return sensitivities(self.laws)
+
+    @property
+    def underivable(self) -> list[str]:
+        """The params by which some law has no derivative in closed form."""
+        places = {each.param for each in self.sensitivities if each.slope is None}
+        return [self.laws.params[place].name for place in sorted(places)]
 
     @property
     def paired(self) -> list[Function]:
@@ -143,8 +176,10 @@ def describe(subject: Subject) -> Description:
         polarity=compiled.polarity,
         laws=laws,
         grades=Grades(*grades(subject)),
-        notes=_notes(subject, laws) + _lacking(subject, steady),
+        notes=_notes(subject, laws),
+        lacking=_lacking(subject, steady),
         steady=steady,
+        namer=Namer(subject),
         event_labels=[labels.get(x, "") for x in subject.names] if is_event(subject) else None,
     )
 
@@ -216,6 +251,8 @@ def _notes(subject: Subject, laws: Laws) -> list[str]:
         notes.insert(0, _OF_AN_EVENT_TREE)
     elif is_event(subject):
         notes.insert(0, _OF_A_FAULT_TREE)
+    if any(part in subject.inputs.model.causes for part in subject.compiled.parts):
+        notes.append(_OF_COMMON_CAUSES)
     if laws.frozen:
         frozen = ", ".join(map(with_value, laws.frozen))
         notes.append(f"Params frozen into the tables: {frozen}.")

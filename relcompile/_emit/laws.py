@@ -69,6 +69,7 @@ class Laws:
         place = {law: i + 1 for i, law in enumerate(order)} | {-1: 0}
         placed = {place[i]: inputs.distinct[i] for i in order}
         self.computed = order[len(self._constant) :]  # their places among the distinct laws
+        self.varying = {place[i]: chances[i] for i in self.computed}
         self.count = len(order) + 1
         self.law_of = [place[law] for law in inputs.law_numbers]
         self.timed = [i for i, law in placed.items() if "time" in law.traits]
@@ -95,6 +96,19 @@ class Laws:
         sides = [side for chance in self._computed for side in chance]
         computed = [None if "uncertain" in side.traits else side for side in sides]
         return Entries([math.nan, math.nan, *constants], computed)
+
+    @cached_property
+    def defaults(self) -> dict[str, list[float]] | None:
+        """Every part's p and q by the model's params, if all are plain numbers."""
+        from .._laws.floats import evaluate
+
+        if 0 in self.law_of or any(side.traits - {"param"} for side in self.terms):
+            return None
+        values = [*self.values.constants, *map(float, evaluate(self.terms, {}))]
+        return {
+            side: [min(max(values[2 * law + i], 0.0), 1.0) for law in self.law_of]
+            for i, side in enumerate("pq")
+        }
 
     @cached_property
     def bounds(self) -> Entries:

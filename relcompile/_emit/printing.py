@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections import Counter, deque
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -16,11 +16,15 @@ from .._laws.catalogue import unmarked
 from .._laws.chains.chain import MarkovChain
 from .._laws.terms import ALPHA, LEVEL, TIME, Term, subterms, to_float
 from .._syntax import identifiers as names
-from .laws import Entries, Laws
+from .description import Description
+from .laws import Entries
+from .naming import Meaning, Namer
 from .routines import ONE_SLOT, ZERO_SLOT, Instructions, Routine, Share
 from .steady import Steady
 
 _LONGEST_INLINE = 50
+_NOTHING = Entries([], [])
+_MOST_UNREUSED = 100  # gates that keep a variable each, where variables cost memory
 MOST_CHAIN_STATES = 1100  # the code holds two square matrices of them
 
 
@@ -31,7 +35,8 @@ class VariableNames(NamedTuple):
     one: str
     p: str
     q: str
-    gate: str
+    gate: str  # one that is assigned again and again
+    named_gate: str  # from its role and what it belongs to
     slope: str  # from the name of the gate that it is by
     param: str
     time: str
@@ -102,53 +107,83 @@ class Body(NamedTuple):
     constants: list[str]
     results: list[str]
     room: int  # the numbers that its chains need, after its results
+    calls: frozenset[str]
+    operations: int  # a call counts as one
 
 
 class LawCode:
     """The functions of the laws, with the constant tables and the helpers that they need."""
 
-    def __init__(self, laws: Laws, steady: Steady | None, spelling: Spelling):
-        self._spelling = spelling
+    def __init__(
+        self, system: Description, words: Sequence[str], spelling: Spelling, wanted: Collection[str]
+    ):
+        """`words` has an identifier for each part. Functions that are not `wanted` stay empty."""
+        laws, self._spelling = system.laws, spelling
         self.tables: dict[tuple[str, ...], str] = {}  # each one's name, by its items
         self.transitions: dict[tuple[str, ...], str] = {}  # the same, for chains
         self.calls: set[str] = set()
+        self._own_calls: set[str] = set()  # of the function being printed
 
+        first_part = dict(zip(reversed(laws.law_of), reversed(words), strict=True))
+        owners = [first_part[law] for law in laws.varying for _ in "pq"]
         own = spelling.names
-        words = names.distinct((param.name for param in laws.params), spelling.identifier)
+        spelt = names.distinct((param.name for param in laws.params), spelling.identifier)
         self._variables = {TIME: own.time, ALPHA: own.alpha, LEVEL: own.level}
         self._params: dict[Term, ParamCode] = {}
-        for place, (param, word) in enumerate(zip(laws.params, words, strict=True)):
+        for place, (param, word) in enumerate(zip(laws.params, spelt, strict=True)):
             variable = self._variables[param.term] = own.param.format(word)
             value = spelling.exact_number(param.value)
             self._params[param.term] = ParamCode(place, param.name, word, variable, value)
         self.params = list(self._params.values())
 
-        self.values = self._body(laws.values, spelling.number)
-        self.bounds = self._body(laws.bounds, spelling.exact_number)
-        self.margin = None
-        if laws.margin:
-            self.margin = self._body(Entries([], [laws.margin]), spelling.number)
-        self.steady = self.flows = self.tests = None
-        if steady:
-            self.steady = self._body(steady.values, spelling.number)
-            if isinstance(steady.flows, Entries):
-                self.flows = self._body(steady.flows, spelling.number)
+        def body(name: str, entries: Entries, owners: Sequence[str] = ()) -> Body:
+            return self._body(entries if name in wanted else _NOTHING, spelling.number, owners)
+
+        self.values = body("values", laws.values, owners)
+        bounds = laws.bounds if "bounds" in wanted else _NOTHING
+        self.bounds = self._body(bounds, spelling.exact_number, owners)
+        slopes = system.sensitivities if "slopes" in wanted else []
+        of_slopes = [first_part[each.law] for each in slopes]
+        self.slopes = body("slopes", Entries([], [each.slope for each in slopes]), of_slopes)
+        self.margin = self.steady = self.flows = self.tests = None
+        if laws.margin and "margin" in wanted:
+            self.margin = body("margin", Entries([], [laws.margin]))
+        if isinstance(steady := system.steady, Steady) and "steady" in wanted:
+            self.steady = body("steady", steady.values, owners)
+            if isinstance(steady.flows, Entries) and "flows" in wanted:
+                self.flows = body("flows", steady.flows, owners)
             if steady.tests:
-                self.tests = self._body(steady.tests, spelling.number)
+                self.tests = body("tests", steady.tests)
 
     @property
     def room(self) -> int:
         """The most numbers that chains need."""
-        return max(x.room for x in (self.values, self.bounds, self.steady, self.flows) if x)
+        bodies = self.values, self.bounds, self.slopes, self.steady, self.flows
+        return max(x.room for x in bodies if x)
 
-    def _body(self, entries: Entries, number: Callable[[float], str]) -> Body:
-        spelling = self._spelling
+    def bodies(self, wanted: Iterable[str]) -> list[Body]:
+        return [body for name in wanted if (body := getattr(self, name))]
+
+    def _body(
+        self, entries: Entries, number: Callable[[float], str], owners: Sequence[str]
+    ) -> Body:
+        """A temporary is named after the owner of the first entry that needs it, if it has one."""
+        spelling, self._own_calls = self._spelling, set()
         roots = unmarked([term for term in entries.computed if term])
         terms = subterms(roots)
         uses = Counter([*roots, *(arg for term in terms for arg in term.args)])
         text: dict[Term, str] = {}
         lines: list[LawLine] = []
         solved: dict[tuple[MarkovChain, tuple[Term, ...]], str] = {}
+        owned = [owner for owner, term in zip(owners, entries.computed, strict=False) if term]
+        waiting = deque(zip(roots, owned, strict=False))
+
+        def temporary() -> str:
+            while waiting and waiting[0][0] in text:
+                waiting.popleft()
+            owner = f"_{waiting[0][1]}" if waiting else ""
+            return spelling.names.temporary.format(f"{len(lines) + 1}{owner}")
+
         first = len(entries.constants) + len(entries.computed)
         taken = room = 0
         for term in terms:
@@ -156,26 +191,27 @@ class LawCode:
             if term.op == "occupancy":  # all that is read from a chain shares one solution
                 chain = term.data.chain
                 if (chain, term.args) not in solved:
-                    name = solved[chain, term.args] = spelling.names.temporary.format(
-                        len(lines) + 1
-                    )
+                    name = solved[chain, term.args] = temporary()
                     lines.append(LawLine(name, self._solution(chain, args, first + taken), True))
                     room = max(room, taken + 2 * chain.size * (chain.size + 2))
                     taken += chain.size
                 args = [solved[chain, term.args]]
-            text[term] = self._expression(term, args)
+            printed = self._expression(term, args)
             compound = term.args and term.op != "param"
-            if compound and (uses[term] > 1 or len(text[term]) > _LONGEST_INLINE):
-                temporary = spelling.names.temporary.format(len(lines) + 1)
-                lines.append(LawLine(temporary, spelling.bare(text[term])))
-                text[term] = temporary
-        printed = (spelling.bare(text[root]) for root in roots)
+            if compound and (uses[term] > 1 or len(printed) > _LONGEST_INLINE):
+                lines.append(LawLine(temporary(), spelling.bare(printed)))
+                printed = lines[-1].target
+            text[term] = printed
+        self.calls |= self._own_calls
+        results = (spelling.bare(text[root]) for root in roots)
         return Body(
             params=[param for term, param in self._params.items() if term in text],
             lines=lines,
             constants=list(map(number, entries.constants)),
-            results=[next(printed) if term else number(math.nan) for term in entries.computed],
+            results=[next(results) if term else number(math.nan) for term in entries.computed],
             room=room,
+            calls=frozenset(self._own_calls),
+            operations=sum(1 for term in terms if term.args and term.op != "param"),
         )
 
     def _solution(self, chain: MarkovChain, args: list[str], place: int) -> str:
@@ -233,7 +269,7 @@ class LawCode:
             args = [*args, self._table(map(spelling.exact_number, weights))]
 
         if callee := spelling.callee(form):
-            self.calls.add(callee)
+            self._own_calls.add(callee)
             args = list(map(spelling.bare, args))
         return form.format(*args, data=term.data, **sizes)
 
@@ -284,21 +320,39 @@ class RoutineCode:
     routine: Routine
     words: Sequence[str]  # an identifier for each part
     spelling: Spelling
+    namer: Namer
 
     @cached_property
     def once(self) -> Straight:
-        """With every variable assigned once."""
-        return self._straight(self.routine.listing(reuse=False))
+        """With every variable assigned once, and named after what it stands for."""
+        return self._straight(self.routine.listing(reuse=False), self._named)
 
     @cached_property
     def reusing(self) -> Straight:
-        """With as few variables as may be."""
-        return self._straight(self.routine.listing(reuse=True))
+        """With as few variables as may be, unless there are few anyway."""
+        if self.routine.gates <= _MOST_UNREUSED:
+            return self.once
+        listing = self.routine.listing(reuse=True)
+        return self._straight(listing, self._variables(listing))
+
+    @cached_property
+    def _named(self) -> list[str]:
+        listing = self.routine.listing(reuse=False)
+        variables, meanings = self._variables(listing), self.namer.meanings(listing)
+        counts: Counter[Meaning] = Counter()
+        plain = []
+        for meaning in meanings.values():
+            counts[meaning] += 1
+            number = counts[meaning] if counts[meaning] > 1 else ""
+            plain.append(f"{meaning.role}{number}_{self.spelling.identifier(meaning.owner)}")
+        for slot, word in zip(meanings, names.distinct(plain, str), strict=True):
+            variables[slot] = self.spelling.names.named_gate.format(word)
+        return variables
 
     @cached_property
     def reverse(self) -> Reverse:
         listing, shares = self.routine.listing(reuse=False), self.routine.shares()
-        variables, spelling = self._variables(listing), self.spelling
+        variables, spelling = self._named, self.spelling
 
         def factors(share: Share) -> list[str]:
             found = []
@@ -332,8 +386,7 @@ class RoutineCode:
             variables += [own.p.format(word), own.q.format(word)]
         return variables + [own.gate.format(i + 1) for i in range(listing.slots - len(variables))]
 
-    def _straight(self, listing: Instructions) -> Straight:
-        variables = self._variables(listing)
+    def _straight(self, listing: Instructions, variables: Sequence[str]) -> Straight:
         lines, read = [], set(listing.results)
         for target, a, b, c, d in listing.gates:
             pairs = [pair for pair in ((a, b), (c, d)) if ZERO_SLOT not in pair]

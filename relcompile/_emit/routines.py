@@ -95,6 +95,15 @@ class Routine:
             [Instruction(*gate) for gate in gates(program)], program.outputs, program.slots
         )
 
+    @property
+    def operations(self) -> int:
+        """The additions and multiplications of those lines, which leave out 0 and 1."""
+        count = 0
+        for _, a, b, c, d in self.listing(reuse=False).gates:
+            products = [pair for pair in ((a, b), (c, d)) if ZERO_SLOT not in pair]
+            count += sum(ONE_SLOT not in pair for pair in products) + max(len(products) - 1, 0)
+        return count
+
     def shares(self) -> defaultdict[int, list[Share]]:
         """For each slot of the listing without reuse, the terms of the output's slope by it."""
         listing = self.listing(reuse=False)

@@ -13,17 +13,21 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from .._analyses import values
+from .._analyses.frequency import frequency
 from .._analyses.intervals import bounds, pair
-from .._analyses.steady import steady_state
+from .._analyses.steady import in_steady_state, steady_state
 from .._analyses.subject import Subject
 from .._circuit.compiled import Compiled
 from .._errors import ModelError
+from .._laws.floats import evaluate
 from .._laws.terms import ALPHA, LEVEL, TIME
 from .description import Complements, Description, Function
+from .interface import BOUNDS, Variant
+from .target import Selection
 
 _POINTS = 3
 _TIMES = (0.7, 31.3, 2017.9)
+_TIMES_IN_SINGLE = (0.703125, 31.296875, 2017.90625)  # a float holds them exactly
 # A linear congruential generator modulo 2^64, with the constants of Knuth's MMIX.
 _MULTIPLIER, _INCREMENT = 6364136223846793005, 1442695040888963407
 _MOST_CANDIDATES, _MOST_BRACKETS = 512, 48
@@ -60,8 +64,22 @@ class Bracket(NamedTuple):
 
 
 class Timed(NamedTuple):
+    """What a function gives at a time."""
+
+    function: Function
     t: float
     values: list[float]
+    given: list[float]  # if the first part has failed, and the second works
+
+
+class Sloped(NamedTuple):
+    """A derivative by a param at a time, and the sum of the sizes of its terms."""
+
+    pair: Complements
+    t: float
+    param: int
+    slope: float
+    size: float
 
 
 class Bounded(NamedTuple):
@@ -85,30 +103,82 @@ class Expectations:
     timed: list[Timed]
     bounded: list[Bounded]
     steady: list[SteadyValues]
+    frequency: float | None
+    sloped: list[Sloped]
     shift: int
+    bits: int  # of each p
     multiplier: int = _MULTIPLIER
     increment: int = _INCREMENT
 
 
-def expectations(subject: Subject, system: Description) -> Expectations:
+def expectations(subject: Subject, system: Description, chosen: Selection) -> Expectations:
     compiled, main = subject.compiled, system.main.routine.outputs
+    bits = 24 if chosen.single else 53
     points = []
     for seed in range(_POINTS):
-        inputs = [side for p in _point(compiled, seed) for side in (p, 1 - p)]
+        inputs = [side for p in _point(compiled, seed, bits) for side in (p, 1 - p)]
         complements = [_complement(compiled, each, inputs) for each in system.pairs]
         others = [(x, compiled.point(inputs, x.routine.outputs)) for x in system.groups[1:]]
         points.append(Point(seed, compiled.point(inputs, main), complements, others))
-    timed, bounded = [], []
-    for t in _TIMES:
+    timed: list[Timed] = []
+    sloped: list[Sloped] = []
+    bounded = []
+    for t in _TIMES_IN_SINGLE if chosen.single else _TIMES:
         with suppress(ModelError):  # a part has no value, or none at this time
             at = subject.fixing(TIME, t)
             if "uncertain" not in subject.inputs.traits:
-                timed.append(Timed(t, values.outputs(at, main)))
-            lower, upper, _ = bounds(at.fixing(ALPHA, 0.0).fixing(LEVEL, 1.0))
-            ends = [Ends(float(lower[output, 0]), float(upper[output, 0])) for output in main]
-            bounded.append(Bounded(t, ends))
-    brackets, steady = _hardest_brackets(compiled, main), _lasting(subject, system)
-    return Expectations(points, brackets, timed, bounded, steady, _shift(compiled))
+                timed += _timed(at, system, t)
+                sloped += _sloped(at, system, t) if chosen.has(Variant.PARAM_GRADIENT) else []
+            if chosen.has(*BOUNDS):
+                lower, upper, _ = bounds(at.fixing(ALPHA, 0.0).fixing(LEVEL, 1.0))
+                ends = [Ends(float(lower[output, 0]), float(upper[output, 0])) for output in main]
+                bounded.append(Bounded(t, ends))
+    brackets = _hardest_brackets(compiled, main) if chosen.has(*BOUNDS) else []
+    steady = [each for each in _lasting(subject, system) if each.name in chosen.names]
+    failures = _frequency(subject) if chosen.has(Variant.FREQUENCY) else None
+    shift = _shift(compiled)
+    return Expectations(points, brackets, timed, bounded, steady, failures, sloped, shift, bits)
+
+
+def _timed(at: Subject, system: Description, t: float) -> list[Timed]:
+    at = at.fixing(LEVEL, 1.0)
+    inputs = at.inputs.point(at.variables)
+    failed = [1.0, 0.0] if system.p_is_failure else [0.0, 1.0]
+    known = [*failed, *reversed(failed), *inputs[4:]][: len(inputs)]
+    found = []
+    for function in system.functions:
+        outputs = function.routine.outputs
+        results = at.compiled.point(inputs, outputs), at.compiled.point(known, outputs)
+        found.append(Timed(function, t, *results))
+    return found
+
+
+def _sloped(at: Subject, system: Description, t: float) -> list[Sloped]:
+    at, laws = at.fixing(LEVEL, 1.0), system.laws
+    derivable = [each for each in system.sensitivities if each.slope]
+    own = evaluate([each.slope for each in derivable if each.slope], at.variables)
+    found = []
+    for both in system.pairs:
+        _, slopes = both.fails.routine.program.differentiate(at.inputs.point(at.variables))
+        by_law, sizes = [0.0] * laws.count, [0.0] * laws.count
+        for law, by_p, by_q in zip(laws.law_of, slopes[::2], slopes[1::2], strict=True):
+            by_law[law] += by_q - by_p
+            sizes[law] += by_q + by_p
+        totals = {
+            i: [0.0, 0.0] for i, x in enumerate(laws.params) if x.name not in system.underivable
+        }
+        for each, slope in zip(derivable, map(float, own), strict=True):
+            if each.param in totals:
+                totals[each.param][0] += by_law[each.law] * slope
+                totals[each.param][1] += sizes[each.law] * abs(slope)
+        found += [Sloped(both, t, i, *x) for i, x in totals.items() if math.isfinite(x[1])]
+    return found
+
+
+def _frequency(subject: Subject) -> float:
+    lasting = in_steady_state(subject)
+    found = frequency(lasting)
+    return float(found if lasting.weights is None else found @ lasting.weights)
 
 
 def _lasting(subject: Subject, system: Description) -> list[SteadyValues]:
@@ -135,16 +205,17 @@ def _shift(compiled: Compiled) -> int:
     return 1 + max(0, len(compiled.parts).bit_length() - 4)
 
 
-def _point(compiled: Compiled, seed: int) -> list[float]:
+def _point(compiled: Compiled, seed: int, bits: int = 53) -> list[float]:
     """Every p. Nothing is rounded, so that any machine gets the same."""
     shift, state, found = _shift(compiled), seed, []
     for _ in compiled.parts:
         state = (state * _MULTIPLIER + _INCREMENT) % 2**64
-        bits = state >> 11
+        drawn = state >> (64 - bits)
         if seed % 3 == 2:  # the parts mostly fail, and the gradient takes another way
-            found.append(math.ldexp(bits, -53 - shift))
+            drawn -= drawn % 2**shift if bits < 53 else 0  # so that a float holds 1 - p too
+            found.append(math.ldexp(drawn, -bits - shift))
         else:
-            found.append(math.ldexp(2**53 - (bits >> shift), -53))
+            found.append(math.ldexp(2**bits - (drawn >> shift), -bits))
     return found
 
 

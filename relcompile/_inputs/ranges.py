@@ -44,6 +44,12 @@ def demands(model: ResolvedModel, parts: Sequence[Part]) -> list[Demand]:
     return list({x.margin: x for x in found if _is_open(x.margin)}.values())
 
 
+def demands_of(laws: Sequence[Term]) -> list[Demand]:
+    """What these laws demand of their own arguments, and of the params in those."""
+    found = (each for term in subterms(laws) for each in _of_term(term))
+    return list({x.margin: x for x in found if _is_open(x.margin)}.values())
+
+
 def check_arrays(model: ResolvedModel, arrays: Mapping[Term, Any]) -> None:
     """For all that single values would be checked for, also in parts that are not asked about."""
     import numpy as np

@@ -32,6 +32,11 @@ def _divide(x: float, y: float) -> float:
     return x / y if y else x * math.copysign(math.inf, y)
 
 
+def _times(x: float, y: float) -> float:
+    """A product in which zero beats infinity."""
+    return x * y if x and y else 0.0
+
+
 def _power(x: float, y: float) -> float:
     if x < 0 and y % 1:
         return math.nan

@@ -134,7 +134,10 @@ COMMANDS = {
         ("dated", "--grid rate=0.1,0.2", ["--mttf", "--hazard", "--minimum 0:9", "--time-to 0.5"]),
     ],
     "explain": [("dated", "", ["--method paths", "--format latex", "--time 5"])],
-    "compile": [("lasting", "", ["--target c", "--self-test", "--check"])],
+    "compile": [
+        ("lasting", "", ["--target c", "--self-test", "--check", "--only reliability"]),
+        ("lasting", "--target c", ["--precision single"]),
+    ],
     "plot": [
         (
             "dated",

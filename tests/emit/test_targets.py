@@ -99,7 +99,7 @@ def postfix(tmp_path, monkeypatch):
 
 
 def test_a_new_target_is_one_file_and_its_templates(postfix, tmp_path):
-    assert target_names() == ["c", "postfix", "python"]
+    assert target_names() == ["c", "postfix", "python", "xlsx"]
     (path,) = relcompile.loads(BRIDGE)["s"].emit(postfix, tmp_path)
     assert path.name == "S.stack"
     values = run_postfix(path)
@@ -125,7 +125,7 @@ def test_an_unknown_target_is_told_the_known_ones(tmp_path):
     for wrong in ("fortran", "templates", "__init__"):
         with pytest.raises(relcompile.ModelError, match="unknown target") as caught:
             relcompile.loads(BRIDGE)["s"].emit(wrong, tmp_path)
-        assert caught.value.hint == "choose from c, python"
+        assert caught.value.hint == "choose from c, python, xlsx"
 
 
 def test_a_scipy_distribution_is_refused(tmp_path):
@@ -133,7 +133,7 @@ def test_a_scipy_distribution_is_refused(tmp_path):
 
     system = relcompile.loads("component c\nsystem s = c", {"c": fisk(2)})["s"]
     for target in target_names():
-        with pytest.raises(relcompile.ModelError, match="scipy distribution cannot go"):
+        with pytest.raises(relcompile.ModelError, match="a scipy distribution"):
             system.emit(target, tmp_path)
 
 
@@ -157,7 +157,7 @@ def test_the_neutral_files_hold_no_text_of_a_target():
     assert "description.py" in neutral
     assert neutral == {name: [] for name in neutral}
     assert not list(EMIT.glob("templates"))
-    for name in target_names():  # the search does find such text where it is
+    for name in ("c", "python"):  # the search does find such text where it is
         assert len(language_in(EMIT / f"targets/{name}.py")) > 30
         assert list(EMIT.glob(f"targets/templates/{name}/*.jinja"))
 

@@ -15,6 +15,7 @@ from tempfile import TemporaryDirectory
 
 import cases
 import faults
+import lean
 from toolchain import BuildError, Toolchain
 
 LEVELS = ("-O0", "-O1", "-O2", "-O3")
@@ -99,6 +100,22 @@ def is_refused(compiler: str, programs: Programs) -> str:
     return "it builds"
 
 
+def lean_holds(output: str, toolchain: Toolchain) -> str:
+    with TemporaryDirectory() as folder:
+        lean.write(output, folder)
+        return toolchain.run(Path(folder), ["s-test.c"])
+
+
+def lean_checks() -> Iterator[tuple[str, Callable[[], str]]]:
+    yield "lean: is small", partial(lean.is_small, M4)
+    yield "lean: promotes nothing", partial(lean.promotes_nothing, M4)
+    yield "lean: the bare-metal monitor runs", lean.monitor_runs
+    for output in lean.OUTPUTS:
+        yield f"lean: {output} holds", partial(lean_holds, output, cortex_m(f"{M4} -Os"))
+        yield f"lean: {output} passes cppcheck", partial(lean.passes_cppcheck, output)
+        yield f"lean: {output} keeps to MISRA", partial(lean.departs_as_documented, output)
+
+
 def checks(group: str) -> Iterator[tuple[str, Callable[[Programs], str]]]:
     """Each returns its complaints."""
     for toolchain in BUILDS[group]:
@@ -107,6 +124,8 @@ def checks(group: str) -> Iterator[tuple[str, Callable[[Programs], str]]]:
         yield f"catches {fault.__name__}: {toolchain}", partial(is_caught, fault, toolchain)
     for compiler in REFUSED[group]:
         yield f"refuses: {compiler}", partial(is_refused, compiler)
+    for name, check in lean_checks() if group == "arm" else ():
+        yield name, lambda _programs, check=check: check()
 
 
 def main(group: str, *words: str) -> bool:

@@ -2,23 +2,28 @@
 
 from __future__ import annotations
 
+import decimal
 import math
 import re
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import NamedTuple
 
-import numpy as np
-
-from ..._circuit.compiled import FIRST_INPUT
+from ..._errors import ModelError
 from ..._memory.standby import MOST_STATES
 from ..._syntax import identifiers as names
 from ..description import Description
+from ..interface import BODIES, BOUNDS, Export, Variant
 from ..printing import LawCode, Spelling, VariableNames
-from ..routines import Routine
-from ..target import Target
+from ..target import Files, Selection, Target
+from . import _c_costs as costs
+from . import _c_text as text
 
-_LANES = 16  # the most points that a batch takes at a time
+_SLACK_IN_SINGLE = 1e-6  # so far outside [0, 1] is rounding
+_NEED_MORE_DIGITS = {
+    "incomplete_gamma": "the incomplete gamma function",
+    "occupancy": "a Markov chain with repairs",
+    "reserve": "a time reserve",
+}
 
 # The functions that libm does not have are in runtime.c.jinja.
 OPERATIONS = {
@@ -27,6 +32,7 @@ OPERATIONS = {
     "+": "({0} + {1})",
     "-": "({0} - {1})",
     "*": "({0} * {1})",
+    "times": "times({0}, {1})",
     "/": "({0} / {1})",
     "^": "pow({0}, {1})",
     "neg": "(-{0})",
@@ -56,12 +62,31 @@ OPERATIONS = {
     "chebyshev": "chebyshev({0}, {1}, {2}, {count}, {size})",
     "occupancy": "occupancy(&{0}, {1}, {data.kind})",
 }
+FUNCTIONS = {
+    Variant.POINT: "{}",
+    Variant.BATCH: "{}_batch",
+    Variant.AT: "{}_at",
+    Variant.GIVEN: "{}_given",
+    Variant.GRADIENT: "{}gradient",
+    Variant.PARAM_GRADIENT: "{}param_gradient_at",
+    Variant.LEVELS: "{}levels_at",
+    Variant.STEADY: "{}",
+    Variant.FREQUENCY: "steady_frequency",
+    Variant.INTERVAL: "{}_interval",
+    Variant.INTERVAL_AT: "{}_interval_at",
+    Variant.CUT_AT: "{}_cut_at",
+    Variant.VAGUE: "{}_vague",
+    Variant.VAGUE_AT: "{}_vague_at",
+    Variant.NAME: "{}_name",
+    Variant.WEIGHT: "{}_weight",
+}
 NAMES = VariableNames(
     zero="0",
     one="1",
     p="p_{}",
     q="q_{}",
     gate="t{}",
+    named_gate="{}",
     slope="d_{}",
     param="param_{}",
     time="t",
@@ -115,49 +140,76 @@ def _longest_in_bytes(texts: Iterable[str]) -> int:
     return max((len(text.encode(errors="replace")) for text in texts), default=0)
 
 
-class Work(NamedTuple):
-    """The doubles of scratch space for one point, for a batch, and for any function."""
-
-    point: int
-    batch: int
-    any: int
-
-
-def _work(system: Description, code: LawCode, slots: int) -> Work:
-    parts, laws = len(system.components), system.laws.count
-    outputs = len(system.main.routine.outputs)
-    means = 2 * outputs if code.tests else 0
-    point = slots + 2 * laws + code.room + means
-    interval = 2 * (slots + parts + laws + outputs) + code.room
-    if system.straight:  # gates and slopes are local variables
-        batch, gradient = _LANES * (outputs + parts), 0
-    else:
-        batch = _LANES * (slots + outputs + parts)
-        gradient = max((slots + _tape(each.routine) for each in system.paired), default=0)
-    frequency = parts + max(point, means + gradient) if code.flows else 0
-    return Work(point, batch, any=max(point, interval, batch, gradient, frequency))
+def _defaults(system: Description, chosen: Selection) -> dict[str, list[float]]:
+    """The model's values, by the name of the argument that takes them."""
+    sides = {each.side for each in chosen.exports}
+    arrays = {side: x for side, x in (system.laws.defaults or {}).items() if side in sides}
+    if chosen.has(*BODIES) and system.laws.params:
+        arrays["params"] = [param.value for param in system.laws.params]
+    if chosen.single:
+        return {name: x for name, x in arrays.items() if not text.beyond_single(repr(x))}
+    return arrays
 
 
-def _tape(routine: Routine) -> int:
-    """The doubles that `run_slopes` keeps for its way back."""
-    length, a, c = routine.runs.astype(np.int64).T
-    parts = routine.program.parts
-    decides = (a >= FIRST_INPUT) & (a < FIRST_INPUT + parts) & (c == a + parts)
-    per_gate = np.where(decides, 1, 2)
-    return int((2 + length * per_gate).sum())
+def _rounding_error(chosen: Selection) -> float:
+    """Of the circuit in single precision, relative to the result, rounded up to two digits."""
+    routines = (routine for each in chosen.exports for routine in each.routines)
+    first_order = max((x.program.rounding_depth() for x in routines), default=1) * 2.0**-24
+    if first_order >= 0.5:
+        raise ModelError("the circuit is too deep for single precision to keep any digit")
+    with decimal.localcontext(decimal.Context(prec=2, rounding=decimal.ROUND_CEILING)):
+        return float(+decimal.Decimal(first_order / (1 - first_order)))
 
 
-def _context(system: Description, code: LawCode) -> dict[str, object]:
-    prefix = system.own_name(names.c_prefix)
-    slots = FIRST_INPUT + 2 * len(system.components) if system.straight else system.slots
+def _context(system: Description, code: LawCode, chosen: Selection) -> dict[str, object]:
+    prefix, known = system.own_name(names.c_prefix), costs.costs(system, code, chosen)
     return {
         "prefix": prefix,
         "macro": prefix.upper(),
-        "slots": slots,
-        "work": _work(system, code, slots),
-        "lanes": _LANES,
+        "slots": costs.slots(system),
+        "costs": known,
+        "work": costs.work(chosen, known),
+        "direct": costs.is_direct(system, chosen),
+        "defaults": _defaults(system, chosen),
+        "has_bounds": chosen.has(*BOUNDS),
+        "has_laws": chosen.has(*BODIES),
+        "rounding_error": _rounding_error(chosen) if chosen.single else 0.0,
+        "lanes": costs.LANES,
         "most_states": MOST_STATES,
+        **({"slack": _SLACK_IN_SINGLE} if chosen.single else {}),
     }
+
+
+def _finish(files: Files, system: Description, chosen: Selection) -> Files:
+    if chosen.is_partial:
+        prefix = system.own_name(names.c_prefix)
+        public = [*chosen.names, *(f"default_{name}" for name in _defaults(system, chosen))]
+        files[".c"] = text.only_needed(files[".c"], {f"{prefix}_{name}" for name in public})
+        if "-test.c" in files:
+            files["-test.c"] = text.only_needed(files["-test.c"], {"main"})
+    if chosen.single:
+        files |= {ending: text.in_single(files[ending]) for ending in (".h", ".c")}
+    return files
+
+
+def _not_in_single(export: Export, code: LawCode) -> str | None:
+    if export.variant in BOUNDS:
+        return "guaranteed bounds need 64-bit numbers"
+    if export.variant not in BODIES:
+        return None
+    bodies = code.bodies(BODIES[export.variant])
+    if code.tests and code.tests in bodies:
+        return "the mean over periodic tests needs more digits"
+    written = [param.value for param in code.params]
+    for body in bodies:
+        if calls := body.calls & _NEED_MORE_DIGITS.keys():
+            return f"{_NEED_MORE_DIGITS[min(calls)]} needs more digits"
+        written += [*body.constants, *body.results, *(line.value for line in body.lines)]
+    used = set(re.findall(r"\w+", " ".join(written)))
+    written += [x for items, table in code.tables.items() if table in used for x in items]
+    if constant := text.beyond_single(" ".join(written)):
+        return f"the constant {constant} is outside the range of a float"
+    return None
 
 
 TARGET = Target(
@@ -182,6 +234,10 @@ TARGET = Target(
     filters={
         "c_string": names.c_string,
         "comment": names.comment,
+        "exactly": _exact_number,
         "longest_in_bytes": _longest_in_bytes,
     },
+    functions=FUNCTIONS,
+    finish=_finish,
+    not_in_single=_not_in_single,
 )

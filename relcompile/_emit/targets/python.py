@@ -11,8 +11,10 @@ from ..._laws import runtime
 from ..._laws.chains import runtime as chains
 from ..._syntax import identifiers as names
 from ..description import Description
+from ..interface import BODIES, Variant
 from ..printing import LawCode, Spelling, VariableNames
-from ..target import Target
+from ..target import Files, Selection, Target
+from ._python_text import only_needed
 
 # The functions that begin with an underscore are copied from _laws/runtime.py and from
 # _laws/chains/runtime.py.
@@ -22,6 +24,7 @@ OPERATIONS = {
     "+": "({0} + {1})",
     "-": "({0} - {1})",
     "*": "({0} * {1})",
+    "times": "_times({0}, {1})",
     "/": "_divide({0}, {1})",
     "^": "_power({0}, {1})",
     "neg": "(-{0})",
@@ -51,12 +54,32 @@ OPERATIONS = {
     "chebyshev": "_chebyshev({0}, {1}, {2})",
     "occupancy": "_occupancy({0}, {1}, {data.kind})",
 }
+FUNCTIONS = {
+    Variant.POINT: "{}",
+    Variant.AT: "{}_at",
+    Variant.GIVEN: "{}_given",
+    Variant.GRADIENT: "{}gradient",
+    Variant.PARAM_GRADIENT: "{}param_gradient_at",
+    Variant.LEVELS: "{}levels",
+    Variant.STEADY: "{}",
+    Variant.FREQUENCY: "steady_frequency",
+    Variant.INTERVAL: "{}_interval",
+    Variant.INTERVAL_AT: "{}_interval_at",
+    Variant.VAGUE: "{}_vague",
+}
+# Whatever a caller leaves out is taken from the laws.
+_BODIES = {
+    **BODIES,
+    **dict.fromkeys((Variant.POINT, Variant.GRADIENT), BODIES[Variant.AT]),
+    **dict.fromkeys((Variant.INTERVAL, Variant.VAGUE), BODIES[Variant.INTERVAL_AT]),
+}
 NAMES = VariableNames(
     zero="0",
     one="1",
     p="p_{}",
     q="q_{}",
     gate="t{}",
+    named_gate="{}",
     slope="d_{}",
     param="param_{}",
     time="t",
@@ -108,9 +131,15 @@ def _prefixed(word: str, prefix: str) -> str:
     return prefix + word
 
 
-def _context(system: Description, _code: LawCode) -> dict[str, object]:
+def _context(system: Description, _code: LawCode, _chosen: Selection) -> dict[str, object]:
     # A self-test reports under the same name in every language.
     return {"label": system.own_name(names.c_prefix)}
+
+
+def _finish(files: Files, _system: Description, chosen: Selection) -> Files:
+    if chosen.is_partial:
+        files[".py"] = only_needed(files[".py"], chosen.names)
+    return files
 
 
 TARGET = Target(
@@ -133,4 +162,7 @@ TARGET = Target(
     bytes_per_gate=48,  # 31 to 35 on grids of up to two million gates
     context=_context,
     filters={"repr": repr, "comment": names.comment, "helpers": _helpers, "prefixed": _prefixed},
+    functions=FUNCTIONS,
+    bodies=_BODIES,
+    finish=_finish,
 )

@@ -147,14 +147,14 @@ def _mark(arity: int | range, rule: bounds.Bounds) -> Operation:
     )
 
 
-def _of_slopes(arity: int | range, value: Numeric) -> Operation:
+def _of_slopes(arity: int | range, value: Numeric, code: Code = Code.NEVER) -> Operation:
     return _computed(
         takes(arity, exact=None),
         value=value,
         slope=OF_SLOPES,
         enclosure=OF_SLOPES,
         formula=OF_SLOPES,
-        code=Code.NEVER,
+        code=code,
     )
 
 
@@ -497,7 +497,7 @@ _OF_LAWS = {
         formula=NoFormula("scipy distribution"),
         code=Code.NEVER,
     ),
-    "times": _of_slopes(2, _own("times")),
+    "times": _of_slopes(2, _own("times"), Code.SPELT),
     "gamma_density": _of_slopes(2, _own("gamma_density")),
     "line_slope": _of_slopes(at_least(2), _own("line_slope", takes_data=True)),
 }

@@ -1,0 +1,49 @@
+"""From the arguments of `emit` to generated files."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from os import PathLike
+from pathlib import Path
+
+from .._analyses.subject import Subject
+from .._emit.generate import generate
+from .._emit.request import Request
+from .._errors import ModelError
+from .._errors.wording import option
+from .._present.horizon import horizon
+
+_PRECISIONS = ("double", "single")
+
+
+def request(
+    target: str, only: str | Iterable[str] | None, precision: str, self_test: bool
+) -> Request:
+    if precision not in _PRECISIONS:
+        hint = f"choose from {', '.join(_PRECISIONS)}"
+        raise ModelError(f"unknown precision {precision}", hint=hint)
+    names = None
+    if only is not None:
+        listed = [only] if isinstance(only, str) else list(map(str, only))
+        words = (word.strip() for each in listed for word in each.split(","))
+        names = list(dict.fromkeys(filter(None, words)))
+        if not names:
+            hint = f"name some, as in {option('--only', 'unreliability')}"
+            raise ModelError("no function was asked for", hint=hint)
+    return Request(target, names, precision == "single", self_test, (), horizon)
+
+
+def files(
+    subject: Subject, asked: Request, arguments: Sequence[str], folder: str | PathLike[str]
+) -> dict[Path, bytes | str]:
+    made = generate(subject, asked._replace(arguments=arguments))
+    return {Path(folder) / name: content for name, content in made.items()}
+
+
+def holds(path: Path, content: bytes | str) -> bool:
+    """Whether the file is up to date. Text may have the line ends of Windows."""
+    if not path.is_file():
+        return False
+    if isinstance(content, bytes):
+        return path.read_bytes() == content
+    return path.read_bytes().replace(b"\r\n", b"\n") == content.encode()
