@@ -31,9 +31,8 @@ from ._budget import limits
 from ._errors import BudgetError, InputWarning, ModelError, RelcompileError
 from ._errors.reading import Reading
 from ._errors.wording import Note
+from ._files.version import __version__ as __version__
 from ._values import Interval, Vague
-
-__version__ = "0.1.0"
 
 __all__ = [
     "Block",

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
@@ -22,6 +21,7 @@ from .._model.settings import with_settings
 from .._plan.planner import Options
 from .._values.foreign import ArrayLike
 from .given import Values, as_floats, settings_from
+from .origin import ModelSource
 from .results import as_notes
 from .units import times_of
 
@@ -33,7 +33,7 @@ class SystemBase:
     def __init__(self, name: str, model: ResolvedModel, block: Root, options: Options):
         self.name = name
         self._model, self._block, self._options = model, block, options
-        self._arguments: Sequence[str] = ()  # of a command that reads its model, if any does
+        self._source = ModelSource()
         self._folded: tuple[dict[Part, bool], Compiled] | None = None
 
     def __getstate__(self) -> dict[str, Any]:

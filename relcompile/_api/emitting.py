@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 
 from .._analyses.subject import Subject
 from .._emit.generate import generate
-from .._emit.request import Request
+from .._emit.request import CodeRequest
 from .._errors import ModelError
 from .._errors.wording import option
 from .._present.horizon import horizon
+from .origin import ModelSource
 
 _PRECISIONS = ("double", "single")
 
 
 def request(
     target: str, only: str | Iterable[str] | None, precision: str, self_test: bool
-) -> Request:
+) -> CodeRequest:
     if precision not in _PRECISIONS:
         hint = f"choose from {', '.join(_PRECISIONS)}"
         raise ModelError(f"unknown precision {precision}", hint=hint)
@@ -30,13 +31,13 @@ def request(
         if not names:
             hint = f"name some, as in {option('--only', 'unreliability')}"
             raise ModelError("no function was asked for", hint=hint)
-    return Request(target, names, precision == "single", self_test, (), horizon)
+    return CodeRequest(target, names, precision == "single", self_test, horizon)
 
 
 def files(
-    subject: Subject, asked: Request, arguments: Sequence[str], folder: str | PathLike[str]
+    subject: Subject, asked: CodeRequest, source: ModelSource, folder: str | PathLike[str]
 ) -> dict[Path, bytes | str]:
-    made = generate(subject, asked._replace(arguments=arguments))
+    made = generate(subject, asked._replace(file=source.file, arguments=source.arguments))
     return {Path(folder) / name: content for name, content in made.items()}
 
 

@@ -26,7 +26,7 @@ from .._values.foreign import ArrayLike, DataFrame, Figure
 from .._values.tabular import html_table
 from .formulas import Formulas, Sizes, Typesetting, formulas
 from .numbers import Period
-from .origin import Origin, command_arguments, output_path
+from .origin import ModelSource, Origin, output_path, source_of
 from .results import Result
 from .sweep import Sweep
 from .system import System
@@ -87,12 +87,12 @@ class Model(Mapping[str, System]):
                 hint = suggestion(str(name), (*model.systems, *model.blocks), known)
                 raise UnknownNameError(f"there is no system {name}", hint=hint)
             self._systems[name] = System(name, model, block, self._options)
-            self._systems[name]._arguments = self._arguments
+            self._systems[name]._source = self._source
         return self._systems[name]
 
     @property
-    def _arguments(self) -> list[str]:
-        return command_arguments(self._origin, self._options)
+    def _source(self) -> ModelSource:
+        return source_of(self._origin, self._options)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._names)
@@ -298,7 +298,7 @@ class Model(Mapping[str, System]):
         from . import emitting
 
         asked = emitting.request(target, only, precision, self_test)
-        made = {x.name: emitting.files(x, asked, self._arguments, folder) for x in self._subjects()}
+        made = {x.name: emitting.files(x, asked, self._source, folder) for x in self._subjects()}
         for path in (path for files in made.values() for path in files):
             output_path(path, self._origin.inputs)
         results = {}

@@ -52,7 +52,19 @@ def _table_of(setting: Setting) -> Path | None:
     return Path(setting.position.source.name) if setting.reading and setting.position else None
 
 
-def command_arguments(origin: Origin, options: Options) -> list[str]:
+class ModelSource(NamedTuple):
+    """What generated code says of where its model came from."""
+
+    file: str | None = None
+    arguments: Sequence[str] = ()
+
+
+def source_of(origin: Origin, options: Options) -> ModelSource:
+    file = origin.files[0].name if origin.files else None
+    return ModelSource(file, _command_arguments(origin, options))
+
+
+def _command_arguments(origin: Origin, options: Options) -> list[str]:
     """Those of a command that reads the same model, without folders. None, if no command does."""
     settings = [setting for setting in origin.settings if setting is not IN_HOURS]
     if not origin.files or not all(setting.position for setting in settings):

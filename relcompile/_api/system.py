@@ -332,7 +332,7 @@ class System(Symbolic):
         from . import emitting
 
         asked = emitting.request(target, only, precision, self_test)
-        files = emitting.files(self._subject(), asked, self._arguments, folder)
+        files = emitting.files(self._subject(), asked, self._source, folder)
         for path, content in files.items():
             write(path, content, target)
         return list(files)

@@ -95,7 +95,7 @@ class Description:
         return [note for note in self.notes if note not in (_OF_A_FAULT_TREE, _OF_AN_EVENT_TREE)]
 
     @property
-    def p_is_failure(self) -> bool:
+    def is_event_tree(self) -> bool:
         """In an event tree, p is the probability that an event occurs."""
         return self.item == "sequence"
 

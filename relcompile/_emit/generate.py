@@ -24,7 +24,7 @@ from .description import Description, describe
 from .interface import Variant
 from .printing import RoutineCode
 from .provenance import provenance
-from .request import Request
+from .request import CodeRequest
 from .selecting import require_options, select
 from .self_test import expectations
 from .steady import MOST_TESTS, gauss_rule
@@ -36,7 +36,7 @@ def target_names() -> list[str]:
     return sorted(name for name in found if not name.startswith("_"))
 
 
-def generate(subject: Subject, request: Request) -> dict[str, bytes | str]:
+def generate(subject: Subject, request: CodeRequest) -> dict[str, bytes | str]:
     """The content of each file, by its name."""
     module = _module(request.target)
     target: Target | DocumentTarget = module.TARGET
@@ -48,13 +48,13 @@ def generate(subject: Subject, request: Request) -> dict[str, bytes | str]:
         system = describe(subject)
         budget.require(memory.for_laws(system))
         if isinstance(target, DocumentTarget):
-            name = system.own_name(names.file_stem) + target.ending
+            name = system.own_name(target.stem) + target.ending
             return {name: target.make(subject, system, request)}
         return dict(_program(subject, system, request, module))
 
 
 def _program(
-    subject: Subject, system: Description, request: Request, module: ModuleType
+    subject: Subject, system: Description, request: CodeRequest, module: ModuleType
 ) -> dict[str, str]:
     target: Target = module.TARGET
     words = names.distinct(system.components, target.spelling.identifier)

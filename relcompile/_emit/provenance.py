@@ -7,11 +7,13 @@ import shlex
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from .. import __version__
+import numpy as np
+
 from .._analyses.subject import Subject
+from .._files.version import __version__
 from .._laws.terms import Term, subterms
 from .description import Description
-from .request import Request
+from .request import CodeRequest
 
 _DIGITS = 16
 
@@ -23,17 +25,17 @@ class Provenance(NamedTuple):
     command: str | None  # none can read a model that was made in Python
 
 
-def provenance(subject: Subject, system: Description, request: Request) -> Provenance:
+def provenance(subject: Subject, system: Description, request: CodeRequest) -> Provenance:
     digest = hashlib.sha256()
     for piece in _content(subject, system):
         digest.update(len(piece).to_bytes(8, "little"))
         digest.update(piece)
     command = _command(system, request) if request.arguments else None
-    model = request.arguments[0] if request.arguments else "made or set in Python"
+    model = request.file or "made in Python"
     return Provenance(model, digest.hexdigest()[:_DIGITS], __version__, command)
 
 
-def _command(system: Description, request: Request) -> str:
+def _command(system: Description, request: CodeRequest) -> str:
     words = ["relcompile", "compile", *request.arguments]
     if system.is_one_of_several:
         words += ["--system", system.name]
@@ -68,5 +70,6 @@ def _datum(term: Term) -> object:
         return [format(x, ".9g") for x in (*term.data.edges, *term.data.series)]
     if term.op == "distribution":
         life, method = term.data
-        return method, [format(float(life.sf(10.0**power)), ".9g") for power in range(-3, 9)]
+        with np.errstate(all="ignore"):
+            return method, [format(float(life.sf(10.0**power)), ".9g") for power in range(-3, 9)]
     return term.data

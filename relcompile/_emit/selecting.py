@@ -9,11 +9,11 @@ from .._errors.wording import option
 from .description import Description
 from .interface import BOUNDS, Export, chosen, exports
 from .printing import LawCode
-from .request import Request
+from .request import CodeRequest
 from .target import DocumentTarget, Selection, Target
 
 
-def require_options(target: Target | DocumentTarget, request: Request) -> None:
+def require_options(target: Target | DocumentTarget, request: CodeRequest) -> None:
     """An option that is accepted has an effect."""
     is_program = isinstance(target, Target)
     lacking = {
@@ -28,7 +28,7 @@ def require_options(target: Target | DocumentTarget, request: Request) -> None:
 
 
 def select(
-    system: Description, words: Sequence[str], target: Target, request: Request
+    system: Description, words: Sequence[str], target: Target, request: CodeRequest
 ) -> tuple[Selection, LawCode]:
     """The functions, and the code of the laws that they need."""
 

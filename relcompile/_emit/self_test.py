@@ -72,7 +72,7 @@ class Timed(NamedTuple):
     given: list[float]  # if the first part has failed, and the second works
 
 
-class Sloped(NamedTuple):
+class ParamSlope(NamedTuple):
     """A derivative by a param at a time, and the sum of the sizes of its terms."""
 
     pair: Complements
@@ -104,7 +104,7 @@ class Expectations:
     bounded: list[Bounded]
     steady: list[SteadyValues]
     frequency: float | None
-    sloped: list[Sloped]
+    sloped: list[ParamSlope]
     shift: int
     bits: int  # of each p
     multiplier: int = _MULTIPLIER
@@ -121,7 +121,7 @@ def expectations(subject: Subject, system: Description, chosen: Selection) -> Ex
         others = [(x, compiled.point(inputs, x.routine.outputs)) for x in system.groups[1:]]
         points.append(Point(seed, compiled.point(inputs, main), complements, others))
     timed: list[Timed] = []
-    sloped: list[Sloped] = []
+    sloped: list[ParamSlope] = []
     bounded = []
     for t in _TIMES_IN_SINGLE if chosen.single else _TIMES:
         with suppress(ModelError):  # a part has no value, or none at this time
@@ -143,7 +143,7 @@ def expectations(subject: Subject, system: Description, chosen: Selection) -> Ex
 def _timed(at: Subject, system: Description, t: float) -> list[Timed]:
     at = at.fixing(LEVEL, 1.0)
     inputs = at.inputs.point(at.variables)
-    failed = [1.0, 0.0] if system.p_is_failure else [0.0, 1.0]
+    failed = [1.0, 0.0] if system.is_event_tree else [0.0, 1.0]
     known = [*failed, *reversed(failed), *inputs[4:]][: len(inputs)]
     found = []
     for function in system.functions:
@@ -153,17 +153,17 @@ def _timed(at: Subject, system: Description, t: float) -> list[Timed]:
     return found
 
 
-def _sloped(at: Subject, system: Description, t: float) -> list[Sloped]:
+def _sloped(at: Subject, system: Description, t: float) -> list[ParamSlope]:
     at, laws = at.fixing(LEVEL, 1.0), system.laws
     derivable = [each for each in system.sensitivities if each.slope]
     own = evaluate([each.slope for each in derivable if each.slope], at.variables)
     found = []
     for both in system.pairs:
-        _, slopes = both.fails.routine.program.differentiate(at.inputs.point(at.variables))
+        fails, slopes = both.fails.routine.program.differentiate(at.inputs.point(at.variables))
         by_law, sizes = [0.0] * laws.count, [0.0] * laws.count
         for law, by_p, by_q in zip(laws.law_of, slopes[::2], slopes[1::2], strict=True):
             by_law[law] += by_q - by_p
-            sizes[law] += by_q + by_p
+            sizes[law] += abs(by_q - by_p) + fails
         totals = {
             i: [0.0, 0.0] for i, x in enumerate(laws.params) if x.name not in system.underivable
         }
@@ -171,7 +171,7 @@ def _sloped(at: Subject, system: Description, t: float) -> list[Sloped]:
             if each.param in totals:
                 totals[each.param][0] += by_law[each.law] * slope
                 totals[each.param][1] += sizes[each.law] * abs(slope)
-        found += [Sloped(both, t, i, *x) for i, x in totals.items() if math.isfinite(x[1])]
+        found += [ParamSlope(both, t, i, *x) for i, x in totals.items() if math.isfinite(x[1])]
     return found
 
 

@@ -10,7 +10,7 @@ from .._analyses.subject import Subject
 from .description import Description
 from .interface import BODIES, Export, Variant
 from .printing import LawCode, Spelling
-from .request import Request
+from .request import CodeRequest
 
 
 class Selection(NamedTuple):
@@ -65,6 +65,7 @@ class Target:
 class DocumentTarget:
     """One file that is no program."""
 
+    stem: Callable[[str], str]
     ending: str
-    make: Callable[[Subject, Description, Request], bytes]
+    make: Callable[[Subject, Description, CodeRequest], bytes]
     is_untouched: Callable[[bytes], bool]  # whether such a file is still as it was generated

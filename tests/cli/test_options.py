@@ -135,7 +135,8 @@ COMMANDS = {
     ],
     "explain": [("dated", "", ["--method paths", "--format latex", "--time 5"])],
     "compile": [
-        ("lasting", "", ["--target c", "--self-test", "--check", "--only reliability"]),
+        ("lasting", "", ["--target c", "--self-test", "--check"]),
+        ("lasting", "", ["--target c", "--self-test", "--only reliability"]),
         ("lasting", "--target c", ["--precision single"]),
     ],
     "plot": [

@@ -107,7 +107,7 @@ def test_self_tests_pass_alone_and_notice_damage(cli, model):
     Path("s.py").write_text(Path("s.py").read_text().replace("(x, 1 - x)", "(x, 1.001 - x)"))
     for run in outcomes():  # a crash would have the same status
         assert run.returncode == 1
-        assert "point: got" in run.stdout
+        assert "(p): got" in run.stdout
 
 
 @pytest.mark.skipif(not shutil.which("nm"), reason="needs nm")

@@ -136,7 +136,7 @@ def test_laws_in_single_precision_promote_nothing(straight_gates, tmp_path, monk
         component g : exponential(3e-4)
         system s = atleast(3, a, b, c, d, e, standby(f, g))
     """
-    with pytest.warns(relcompile.ModelWarning, match="mean over periodic tests"):
+    with pytest.warns(relcompile.InputWarning, match="mean over periodic tests"):
         files = relcompile.loads(text)["s"].emit("c", tmp_path, precision="single", self_test=True)
     assert not any("double" in path.read_text() for path in files[:2])
     assert {"reliability_at", "param_gradient_at"} <= set(functions_of(files[0]))

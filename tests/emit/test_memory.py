@@ -11,6 +11,7 @@ from oracle import grid
 import relcompile
 from relcompile._emit import memory
 from relcompile._emit.description import describe
+from relcompile._emit.target import Selection
 from relcompile._emit.targets import c, python
 from relcompile._plan.steps import BYTES_PER_GATE
 
@@ -32,7 +33,8 @@ def test_the_least_limit_that_is_accepted_holds(model, target, tmp_path):
     relcompile.loads("component c[1..201]\nsystem s = series(c)")["s"].emit(target, tmp_path)
     system = relcompile.loads(MODELS[model])["s"]
     described = describe(system._subject())
-    least = memory.for_laws(described) + memory.for_circuit(described, TARGETS[target])
+    whole = Selection([], is_partial=False, single=False)
+    least = memory.for_laws(described) + memory.for_circuit(described, TARGETS[target], whole)
     with relcompile.limits(max_memory=least - 1), pytest.raises(relcompile.BudgetError):
         system.emit(target, tmp_path)
 

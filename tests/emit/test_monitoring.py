@@ -91,13 +91,11 @@ LAWS = {
 def test_derivatives_by_the_params(law, straight_gates, monkeypatch):
     monkeypatch.setattr(description, "STRAIGHT_GATES", straight_gates)
     x, y, failed = LAWS[law]
-    text = (
-        f"param x = {x}\nparam y = {y}\nparam z = 0.5\nsystem s = ({law} or {law}) and (z or 0.5)"
-    )
+    text = f"param x = {x}\nparam y = {y}\nparam z = 0.5\nsystem s = ({law} or {law}) or z"
     system = relcompile.loads(text)["s"]
 
     def works(x, y, z):
-        return (1 - failed(mpmath.mpf(500), x, y) ** 2) * (1 + z) / 2
+        return 1 - failed(mpmath.mpf(500), x, y) ** 2 * (1 - z)
 
     point = [1.1 * x, y, 0.25]
     with mpmath.workdps(80):

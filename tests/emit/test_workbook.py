@@ -151,15 +151,16 @@ def test_formulas_give_the_stored_values(tmp_path):
         ring + "system s = states(n, x, y, z)",
         "event a : 1e-9\nevent b : exponential(1e-6)\ngate g = a and b\ntop s = g",
         f'component a : curve("{tmp_path / "wear.csv"}")\ncomponent b : normal(500, 90)\n'
-        "component c : periodic_test(1e-4, 100, repair = 0.1)\nsystem s = atleast(2, a, b, c)",
+        "component c : periodic_test(1e-4, 110, 30)\nsystem s = atleast(2, a, b, c)",
         "component a, b : levels(0.1, 0.3, 0.6)\nsystem s = a or b",
     ]
     paths = [written(x, tmp_path).rename(tmp_path / f"m{i}.xlsx") for i, x in enumerate(models)]
     copies = [edited(path, f"copy{path.stem}", {}) for path in paths]
     for stored, new in zip(paths, recalculated(copies), strict=True):
         for old_row, new_row in zip(rows(stored), rows(new), strict=True):
-            old = [x for x in old_row if x is not None]
-            assert [x for x in new_row if x is not None] == approx(old, rel=1e-10, abs=1e-300)
+            for old, found in zip(old_row, new_row, strict=False):
+                is_number = isinstance(old, int | float)
+                assert found == (approx(old, rel=1e-10, abs=1e-300) if is_number else old)
 
 
 def test_a_part_without_a_value_is_left_for_the_user(tmp_path):
@@ -170,8 +171,8 @@ def test_a_part_without_a_value_is_left_for_the_user(tmp_path):
 
 def test_names_stay_text(tmp_path):
     names = ["=1+1", "+A1", "-2", "@SUM(A1)", "{=A1}", "http://example.org"]
-    text = "".join(f'component "{name}" : exponential(1e-3)\n' for name in names)
-    quoted = ", ".join(f'"{name}"' for name in names)
+    text = "".join(f"component `{name}` : exponential(1e-3)\n" for name in names)
+    quoted = ", ".join(f"`{name}`" for name in names)
     book = openpyxl.load_workbook(written(f"{text}system s = parallel({quoted})", tmp_path))
     assert [row[0].value for row in book["Inputs"].iter_rows()][-6:] == names
     for sheet in ("Inputs", "Working"):

@@ -19,6 +19,8 @@ AGEING = "param rate = 1e-4\n" + TEN_PARTS.replace("0.99", "repairable(rate, 0.1
     "0.95", "weibull(scale = 9000, shape = 2)"
 )
 MOST_BYTES, MOST_LINES = 700, 80
+# It does not read <float.h>, and would stop at the #error without a word.
+CPPCHECK = "cppcheck -q --std=c99 -DFLT_RADIX=2 -DDBL_MANT_DIG=53 -DDBL_MAX_EXP=1024"
 ROOT = Path(__file__).parents[2]
 
 # A model, and the arguments of `emit`.
@@ -65,14 +67,14 @@ def promotes_nothing(compiler: str) -> str:
 def passes_cppcheck(output: str) -> str:
     with TemporaryDirectory() as folder:
         write(output, folder)
-        return run("cppcheck -q --std=c99 --enable=warning,performance,portability s.c", folder)
+        return run(f"{CPPCHECK} --enable=warning,performance,portability s.c", folder)
 
 
 def departs_as_documented(output: str) -> str:
     """From the rules of MISRA C that cppcheck's add-on checks."""
     with TemporaryDirectory() as folder:
         write(output, folder)
-        report = run("cppcheck -q --std=c99 --addon=misra --enable=style s.c", folder)
+        report = run(f"{CPPCHECK} --addon=misra --enable=style s.c", folder)
     found = set(re.findall(r"misra-c2012-(\d+\.\d+)", report))
     manual = (ROOT / "docs/firmware.md").read_text("utf-8")
     rows = re.findall(r"^\| (\d+\.\d+[\d., ]*) \|.*\| (all|other) \|$", manual, re.MULTILINE)

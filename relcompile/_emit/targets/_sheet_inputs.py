@@ -14,7 +14,7 @@ from ..laws import Sides
 _ALMOST_NEVER = 1e-3  # a part that works more seldom is given by that chance, to keep its digits
 
 
-class Field(NamedTuple):
+class InputCell(NamedTuple):
     """A cell of the inputs. It may start out as a formula in the params."""
 
     term: Term  # what the laws call it
@@ -25,7 +25,7 @@ class Field(NamedTuple):
 class PartInputs(NamedTuple):
     name: str
     law: str
-    fields: list[Field]
+    fields: list[InputCell]
     sides: Sides  # in terms of the fields and the params
     margins: list[Term]  # its law's arguments are in their ranges if none is negative
 
@@ -69,7 +69,7 @@ def _of_probability(name: str, law: Term | None, system: Description) -> PartInp
     fails: Term | None = None
     if law is not None:
         ((p, q),) = chances([law])
-        works, fails = (q, p) if system.p_is_failure else (p, q)
+        works, fails = (q, p) if system.is_event_tree else (p, q)
     words = ("not occurring", "occurring") if system.of_events else ("working", "failure")
     if works is not None and works.op == "number" and 0 < works.data < _ALMOST_NEVER:
         field = _field(name, f"probability of {words[0]}", works)
@@ -77,10 +77,10 @@ def _of_probability(name: str, law: Term | None, system: Description) -> PartInp
     else:
         field = _field(name, f"probability of {words[1]}", fails)
         works, fails = 1 - field.term, field.term
-    sides = Sides(fails, works) if system.p_is_failure else Sides(works, fails)
+    sides = Sides(fails, works) if system.is_event_tree else Sides(works, fails)
     return PartInputs(name, "fixed", [field], sides, [])
 
 
-def _field(part: str, meaning: str, content: Term | None) -> Field:
+def _field(part: str, meaning: str, content: Term | None) -> InputCell:
     """No param of a model has such a name. One without a value is worked out as if it were 1."""
-    return Field(param(f"{meaning} of {part}", content or ONE), meaning, content)
+    return InputCell(param(f"{meaning} of {part}", content or ONE), meaning, content)

@@ -29,7 +29,7 @@ ROLES = {
 }
 
 
-class Step(NamedTuple):
+class WorkingRow(NamedTuple):
     label: str
     formula: str
     values: Floats  # at each time, or just one if time has no part in it
@@ -53,10 +53,10 @@ class SideWords(NamedTuple):
     if_failed: int
 
 
-class Working:
+class SheetWorking:
     def __init__(self, times: Floats):
         """The first time is the one that the results are for, and the others are the curve's."""
-        self.steps: list[Step] = []
+        self.steps: list[WorkingRow] = []
         self._times = times
         self._text: dict[Term, str] = {}
         self._missing: dict[Term, Floats] = {}
@@ -146,7 +146,7 @@ class Working:
         return [np.asarray(x * np.nan) if lacks else x for x, lacks in found]
 
     def _add(self, label: str, formula: str, values: Floats) -> Value:
-        step = Step(label, formula, np.asarray(values))
+        step = WorkingRow(label, formula, np.asarray(values))
         self.steps.append(step)
         row = FIRST_ROW + len(self.steps) - 1
         return Value(f"{COLUMN}{row}" if step.varies else f"$B${row}", step.values)

@@ -17,14 +17,15 @@ from ..._analyses.subject import Subject
 from ..._errors import ModelError
 from ..._laws.floats import evaluate
 from ..._laws.terms import Term, fold, to_float
+from ..._syntax.identifiers import file_stem
 from ..description import Description
 from ..provenance import Provenance, provenance
-from ..request import Request
+from ..request import CodeRequest
 from ..routines import Routine
 from ..target import DocumentTarget
 from ._sheet_formulas import FORMS, literal, plain
 from ._sheet_inputs import PartInputs, part_inputs
-from ._sheet_working import COLUMN, FIRST_ROW, ROLES, SideWords, Step, Working
+from ._sheet_working import COLUMN, FIRST_ROW, ROLES, SheetWorking, SideWords, WorkingRow
 
 MOST_FORMULAS = 500_000
 _CURVE_POINTS = (41, 11)  # the second is for a large circuit
@@ -35,7 +36,8 @@ _TIME_CELL, _END_CELL = "Inputs!$B$4", "Inputs!$B$5"
 _STYLES: Mapping[str, Mapping[str, Any]] = {
     "title": {"bold": True, "font_size": 14},
     "note": {"italic": True, "font_color": "#595959"},
-    "heading": {"bold": True, "bottom": 1},
+    "heading": {"bold": True, "bottom": 1, "indent": 1},
+    "first heading": {"bold": True, "bottom": 1},
     "number heading": {"bold": True, "bottom": 1, "align": "right", "text_wrap": True},
     "input": {
         "font_color": "#0000FF",
@@ -43,6 +45,7 @@ _STYLES: Mapping[str, Mapping[str, Any]] = {
         "border": 1,
         "border_color": "#D9D9D9",
     },
+    "meaning": {"indent": 1},
     "near one": {"num_format": "0.000000000"},
     "small": {"num_format": "0.00000E+00"},
 }
@@ -56,7 +59,7 @@ class Shown(NamedTuple):
     is_failure: bool
 
 
-def _make(subject: Subject, system: Description, request: Request) -> bytes:
+def _make(subject: Subject, system: Description, request: CodeRequest) -> bytes:
     import xlsxwriter
 
     parts = part_inputs(subject, system)
@@ -76,7 +79,7 @@ def _make(subject: Subject, system: Description, request: Request) -> bytes:
     return _sealed(content.getvalue())
 
 
-def _times(subject: Subject, request: Request, rows: int) -> list[float]:
+def _times(subject: Subject, request: CodeRequest, rows: int) -> list[float]:
     """That of the results, and then those of the curve. None, if time has no part."""
     is_timed = "time" in subject.inputs.traits
     columns = [1 + count for count in _CURVE_POINTS] if is_timed else [1]
@@ -104,7 +107,7 @@ class _Writer:
         self._inputs, self._results, self._working = (
             book.add_worksheet(name) for name in ("Inputs", "Results", "Working")
         )
-        self._steps = Working(np.array(times))
+        self._steps = SheetWorking(np.array(times))
         self._cells: dict[Term, str] = {}  # of the params
         self._unit = " (h)" if subject.inputs.model.has_units else ""
 
@@ -150,14 +153,14 @@ class _Writer:
         self._headings(sheet, row, headings + ["Label"] * any(labels), set(range(1, state, 2)))
         works, fails = ("clear", "occurs") if of_events else ("up", "down")
         words = [SideWords(ROLES[works], if_failed=0), SideWords(ROLES[fails], if_failed=1)]
-        if self._system.p_is_failure:
+        if self._system.is_event_tree:
             words.reverse()
         for place, part in enumerate(parts):
             own = row + 1 + place
             sheet.write_string(own, 0, part.name)
             self._fields(own, part)
             sheet.write_string(own, state, _STATES[0], self._styles["input"])
-            sheet.write_string(own, state + 1, part.law)
+            sheet.write_string(own, state + 1, part.law, self._styles["meaning"])
             if labels and labels[place]:
                 sheet.write_string(own, state + 2, labels[place])
             self._steps.add_part(place, part, f"Inputs!{_address(own, state)}", words)
@@ -169,7 +172,7 @@ class _Writer:
         for i in range(most):
             meanings = [part.fields[i].meaning for part in parts if i < len(part.fields)]
             sheet.set_column(1 + 2 * i, 1 + 2 * i, 13)
-            sheet.set_column(2 + 2 * i, 2 + 2 * i, _width(meanings, least=10))
+            sheet.set_column(2 + 2 * i, 2 + 2 * i, _width(meanings, least=10) + 1)
         sheet.set_column(state, state + 1, 14)
 
     def _fields(self, row: int, part: PartInputs) -> None:
@@ -183,7 +186,7 @@ class _Writer:
             else:
                 (formula,) = fold(plain([content], part.name), self._in_params)
                 _put(sheet, row, column, formula, float(evaluate([content], {})[0]), style)
-            sheet.write_string(row, column + 1, meaning)
+            sheet.write_string(row, column + 1, meaning, self._styles["meaning"])
             cell = f"Inputs!{_address(row, column)}"
             self._steps.add_input(term, term.data, cell, missing=content is None)
 
@@ -296,7 +299,7 @@ class _Writer:
         formula = f"Working!{source}{shown.row}"
         _put(self._results, row, column, formula, self._value(shown, point), style)
 
-    def _step(self, shown: Shown) -> Step:
+    def _step(self, shown: Shown) -> WorkingRow:
         return self._steps.steps[shown.row - FIRST_ROW]
 
     def _value(self, shown: Shown, point: int) -> float:
@@ -334,7 +337,8 @@ class _Writer:
 
     def _headings(self, sheet: Any, row: int, headings: list[str], numbers: set[int]) -> None:
         for column, heading in enumerate(headings):
-            style = self._styles["number heading" if column in numbers else "heading"]
+            of_text = "heading" if column else "first heading"
+            style = self._styles["number heading" if column in numbers else of_text]
             sheet.write_string(row, column, heading, style)
 
 
@@ -378,4 +382,4 @@ def _is_untouched(content: bytes) -> bool:
         return False
 
 
-TARGET = DocumentTarget(".xlsx", _make, _is_untouched)
+TARGET = DocumentTarget(file_stem, ".xlsx", _make, _is_untouched)

@@ -29,7 +29,7 @@ _GROWTH_SEEN = 8  # sizes
 Monomials = dict[tuple[int, ...], int]
 
 
-class Instance(NamedTuple):
+class FamilyMember(NamedTuple):
     """One size of a family."""
 
     program: _kernel.Program
@@ -40,16 +40,16 @@ class Recurrence(NamedTuple):
     """Each value from number `len(coefficients)` on is the sum of those times the earlier ones."""
 
     coefficients: list[Monomials]  # of the latest value first
-    members: list[Instance]  # all that were built
+    members: list[FamilyMember]  # all that were built
     checked: int  # of those, how many it was not fitted to
 
 
 class Progression:
     """A type's variable is its parts' p, or with `in_q` their q."""
 
-    def __init__(self, name: str, build: Callable[[int], Instance], types: int, *, in_q: bool):
+    def __init__(self, name: str, build: Callable[[int], FamilyMember], types: int, *, in_q: bool):
         self._name, self._build, self._types, self._in_q = name, build, types, in_q
-        self._members: list[Instance] = []
+        self._members: list[FamilyMember] = []
         self._random = np.random.default_rng(1)
 
     def recurrence(self) -> Recurrence:
@@ -109,7 +109,7 @@ class Progression:
         slopes: list[int] = np.diff(counts, axis=0).max(axis=0).clip(0).tolist()
         return slopes
 
-    def _values(self, member: Instance, points: Residues, prime: int) -> Residues:
+    def _values(self, member: FamilyMember, points: Residues, prime: int) -> Residues:
         """`points` has a row for each type."""
         table = np.stack([points % prime, (1 - points) % prime], axis=1).reshape(
             -1, points.shape[1]

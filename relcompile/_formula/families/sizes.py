@@ -17,7 +17,7 @@ from ..._model.settings import matching
 from ..algebra import Formula
 from ..request import Request, part_names, symbol_of
 from .forms import Forms
-from .recurrence import Instance, Progression
+from .recurrence import FamilyMember, Progression
 
 _PROBES = 4  # sizes, by which every symbol must have shown
 _MOST_SYMBOLS = 4
@@ -56,11 +56,11 @@ def in_size(
             message = f"a formula in {size} takes 1 to {_MOST_SYMBOLS} symbols for all sizes"
             raise ModelError(f"{message}, and the parts have {shown}", hint=hint)
 
-    def member(step: int) -> Instance:
+    def member(step: int) -> FamilyMember:
         own, symbols = named.__wrapped__(step) if step > _PROBES else named(step)
         require_known(symbols)
         program = own.compiled.program([FAILS if failing else WORKS])
-        return Instance(program, list(map(names.index, symbols)))
+        return FamilyMember(program, list(map(names.index, symbols)))
 
     require_known(names)
     with _budget.task(f"looking for a recurrence in {size}"):

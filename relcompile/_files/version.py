@@ -1,0 +1,3 @@
+"""The release, which generated files name."""
+
+__version__ = "0.1.0"
