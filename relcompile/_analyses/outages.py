@@ -75,6 +75,11 @@ def long_run(subject: Subject) -> tuple[Outages, list[str]]:
     return Outages(*(values.shaped(row, subject) for row in rows)), []
 
 
+def steady_frequency(subject: Subject) -> float:
+    _, _, often = _figures(subject)
+    return float(often[0])
+
+
 def mean_up_time(subject: Subject) -> float:
     return float(_times(*_figures(subject))[0][0])
 

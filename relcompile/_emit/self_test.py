@@ -13,9 +13,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from .._analyses.frequency import frequency
 from .._analyses.intervals import bounds, pair
-from .._analyses.steady import in_steady_state, steady_state
+from .._analyses.outages import steady_frequency
+from .._analyses.steady import steady_state
 from .._analyses.subject import Subject
 from .._circuit.compiled import Compiled
 from .._errors import ModelError
@@ -101,6 +101,7 @@ class Expectations:
     points: list[Point]
     brackets: list[Bracket]
     timed: list[Timed]
+    all_known: list[tuple[Function, list[float]]]  # if each third part has failed, and no other
     bounded: list[Bounded]
     steady: list[SteadyValues]
     frequency: float | None
@@ -135,9 +136,20 @@ def expectations(subject: Subject, system: Description, chosen: Selection) -> Ex
                 bounded.append(Bounded(t, ends))
     brackets = _hardest_brackets(compiled, main) if chosen.has(*BOUNDS) else []
     steady = [each for each in _lasting(subject, system) if each.name in chosen.names]
-    failures = _frequency(subject) if chosen.has(Variant.FREQUENCY) else None
+    failures = steady_frequency(subject) if chosen.has(Variant.FREQUENCY) else None
     shift = _shift(compiled)
-    return Expectations(points, brackets, timed, bounded, steady, failures, sloped, shift, bits)
+    return Expectations(
+        points,
+        brackets,
+        timed,
+        _all_known(compiled, system),
+        bounded,
+        steady,
+        failures,
+        sloped,
+        shift,
+        bits,
+    )
 
 
 def _timed(at: Subject, system: Description, t: float) -> list[Timed]:
@@ -151,6 +163,14 @@ def _timed(at: Subject, system: Description, t: float) -> list[Timed]:
         results = at.compiled.point(inputs, outputs), at.compiled.point(known, outputs)
         found.append(Timed(function, t, *results))
     return found
+
+
+def _all_known(compiled: Compiled, system: Description) -> list[tuple[Function, list[float]]]:
+    """This needs no part's value."""
+    failed = [i % 3 == 0 for i in range(len(compiled.parts))]
+    ones = failed if system.is_event_tree else [not x for x in failed]
+    inputs = [float(side) for p in ones for side in (p, not p)]
+    return [(each, compiled.point(inputs, each.routine.outputs)) for each in system.functions]
 
 
 def _sloped(at: Subject, system: Description, t: float) -> list[ParamSlope]:
@@ -173,12 +193,6 @@ def _sloped(at: Subject, system: Description, t: float) -> list[ParamSlope]:
                 totals[each.param][1] += sizes[each.law] * abs(slope)
         found += [ParamSlope(both, t, i, *x) for i, x in totals.items() if math.isfinite(x[1])]
     return found
-
-
-def _frequency(subject: Subject) -> float:
-    lasting = in_steady_state(subject)
-    found = frequency(lasting)
-    return float(found if lasting.weights is None else found @ lasting.weights)
 
 
 def _lasting(subject: Subject, system: Description) -> list[SteadyValues]:

@@ -83,6 +83,8 @@ def _since_test(t: float, period: float, first: float) -> float:
 
     That moment includes the rounding of t, so that 0.4 is the fourth of the tests every 0.1.
     """
+    if t == math.inf:  # a sawtooth has no limit
+        return math.nan
     rounding = 2.0**-50 * t
     if t - first <= rounding:
         return t

@@ -33,7 +33,7 @@ from .blocks import (
 )
 from .settings import matching
 
-_STATES = {"works": True, "failed": False, "occurred": False}
+_STATES = {"works": True, "working": True, "failed": False, "occurred": False}
 
 
 def conditioned(model: ResolvedModel, given: Sequence[tuple[str, str]]) -> ResolvedModel:

@@ -262,3 +262,17 @@ def test_an_input_that_is_no_probability_gives_nan(ten_parts):
     for wrong in (-1e-9, 1.001, math.nan):
         assert math.isnan(function((ctypes.c_float * 10)(*[0.5] * 9, wrong), None))
     assert function((ctypes.c_float * 10)(*[0.5] * 10), None) == approx(0.75)
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("system s = repairable(1e-4, 0.1) and gamma(2, 1e-4)", {}),
+        ("component a, b\nsystem s = a or b", {"only": "unreliability_given"}),
+    ],
+)
+def test_self_tests_of_a_density_without_a_limit_and_of_parts_without_values(
+    text, options, tmp_path
+):
+    relcompile.loads(text)["s"].emit("c", tmp_path, self_test=True, **options)
+    passes_self_test(tmp_path)

@@ -132,3 +132,10 @@ def test_a_derivative_without_a_closed_form_is_nan_and_says_so():
     assert list(c.call("param_gradient_at", 1, None, out=2)) == expected
     assert "Those by shape have no closed form" in c.header
     assert "Those by shape have no closed form" in python.param_gradient_at.__doc__
+
+
+def test_a_tested_part_has_no_value_at_the_end_of_time():
+    system = relcompile.loads("system s = periodic_test(1e-5, 1000)")["s"]
+    assert math.isnan(CModule(system).call("unreliability_at", math.inf, None))
+    with pytest.raises(ValueError, match="at t = inf"):
+        python_module(system).unreliability_at(math.inf)

@@ -115,6 +115,20 @@ def test_edits_reach_the_results(tmp_path):
     assert all(str(results(each)["Reliability"]).startswith("#") for each in wrong)
 
 
+@needs_office
+def test_cells_that_follow_other_cells(tmp_path):
+    text = "param u = 0.9\ncomponent a : u\ncomponent b : periodic_test(1e-4, 1000)\n"
+    path = written(text + "system s = a and b", tmp_path)
+    book = openpyxl.load_workbook(path)
+    (period,) = (row[3] for row in book["Inputs"].iter_rows() if row[0].value == "b")
+    period.value = 500
+    book.save(path)
+    edits = [{"Time": 700}, {"u": None}, {"u": "0.5"}]
+    sooner, *wrong = recalculated([edited(path, f"e{i}", x) for i, x in enumerate(edits)])
+    assert results(sooner)["Availability"] == approx(0.9 * math.exp(-0.02), rel=1e-12)
+    assert [results(each)["Availability"] for each in wrong] == ["#N/A", "#N/A"]
+
+
 LAWS = {
     "weibull(scale = 900, shape = 0.5, start = 100)": lambda t: (
         -math.expm1(-math.sqrt(max(t - 100, 0) / 900))

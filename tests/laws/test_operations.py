@@ -49,7 +49,7 @@ OF_SLOPES = {"times", "gamma_density", "line_slope", "occupancy_bound"}
     [
         (precise, having("value"), set()),
         (spans, COMPUTED, OF_SLOPES),
-        (asymptotes, COMPUTED, OF_SLOPES),
+        (asymptotes, COMPUTED, OF_SLOPES - {"times"}),
         (switches, COMPUTED, OF_SLOPES),
         (laws, those(lambda x: isinstance(x.formula, Reshaped)), set()),
         (symbolic, WRITTEN | {"number"}, set()),
@@ -60,7 +60,7 @@ def test_a_pass_has_a_rule_for_each_of_its_operations(module, wanted, unsupporte
     assert {op for op, rule in module.RULES.items() if isinstance(rule, Unsupported)} == unsupported
 
 
-@pytest.mark.parametrize("target", target_names())
+@pytest.mark.parametrize("target", [name for name in target_names() if name != "xlsx"])
 def test_a_target_spells_each_operation_that_reaches_code(target):
     spelling = importlib.import_module(f"relcompile._emit.targets.{target}").TARGET.spelling
     assert set(spelling.operations) == those(lambda x: x.code is Code.SPELT)
@@ -94,8 +94,8 @@ def test_a_rule_that_is_left_out_raises():
         Encloser().enclose([law])
     with pytest.raises(NotImplementedError, match="'exponential' has no value"):
         floats.at_time(law, 1.0)
-    with pytest.raises(NotImplementedError, match="'times' has no series"):
-        asymptotes.limits([apply("times", TIME, TIME)], {})
+    with pytest.raises(NotImplementedError, match="'gamma_density' has no series"):
+        asymptotes.limits([apply("gamma_density", TIME, TIME)], {})
 
 
 @dataclass

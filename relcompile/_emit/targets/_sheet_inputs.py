@@ -53,10 +53,14 @@ def _of_part(name: str, law: Term | None, system: Description) -> PartInputs:
     if inner.op not in LAWS or any(x.traits - {"param"} for x in inner.args):
         (chance,) = chances([law])
         return PartInputs(name, "worked out", [], Sides(*chance), [])
-    fields = [
-        _field(name, argument, chances([value])[0].p)
-        for argument, value in zip(LAWS[inner.op].arguments, inner.args, strict=True)
-    ]
+    given = dict(zip(LAWS[inner.op].arguments, inner.args, strict=True))
+    cells: dict[str, InputCell] = {}
+    for argument, value in given.items():
+        leader = LAWS[inner.op].defaults.get(argument)  # as the first test follows the period
+        follows = leader is not None and given[leader] is value
+        content = cells[leader].term if leader and follows else chances([value])[0].p
+        cells[argument] = _field(name, argument, content)
+    fields = list(cells.values())
     edited = apply(inner.op, *(field.term for field in fields))
     ((p, q),) = chances([edited])
     margins = [demand.margin for demand in demands_of([edited])]

@@ -94,7 +94,8 @@ class SheetWorking:
             by_law = f"IF(AND({x}>=-{SLACK:G},{x}<=1+{SLACK:G}),MAX(MIN({x},1),0),NA())"
             if_working = 1 - word.if_failed
             formula = (
-                f'IF({state}="failed",{word.if_failed},IF({state}="working",{if_working},'
+                f'IF(OR({state}="failed",{state}="occurred"),{word.if_failed},'
+                f'IF(OR({state}="working",{state}="not occurred"),{if_working},'
                 f'IF(OR({state}="unknown",{state}=""),{by_law},NA())))'
             )
             inside = (side.values >= -SLACK) & (side.values <= 1 + SLACK)

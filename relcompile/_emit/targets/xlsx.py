@@ -16,7 +16,7 @@ from ... import _budget
 from ..._analyses.subject import Subject
 from ..._errors import ModelError
 from ..._laws.floats import evaluate
-from ..._laws.terms import Term, fold, to_float
+from ..._laws.terms import Term, apply, fold, subterms, to_float
 from ..._syntax.identifiers import file_stem
 from ..description import Description
 from ..provenance import Provenance, provenance
@@ -32,6 +32,7 @@ _CURVE_POINTS = (41, 11)  # the second is for a large circuit
 _MOST_CURVES = 6
 _BYTES_PER_FORMULA = 600
 _STATES = ["unknown", "working", "failed"]
+_STATES_OF_EVENTS = ["unknown", "not occurred", "occurred"]
 _TIME_CELL, _END_CELL = "Inputs!$B$4", "Inputs!$B$5"
 _STYLES: Mapping[str, Mapping[str, Any]] = {
     "title": {"bold": True, "font_size": 14},
@@ -108,7 +109,7 @@ class _Writer:
             book.add_worksheet(name) for name in ("Inputs", "Results", "Working")
         )
         self._steps = SheetWorking(np.array(times))
-        self._cells: dict[Term, str] = {}  # of the params
+        self._cells: dict[Term, str] = {}  # of the params, and of the parts' own numbers
         self._unit = " (h)" if subject.inputs.model.has_units else ""
 
     # Inputs
@@ -130,7 +131,12 @@ class _Writer:
         row = self._params(row)
         self._parts(row, parts)
         margin = self._system.laws.margin
-        self._steps.add_check([*filter(None, [margin]), *(x for p in parts for x in p.margins)])
+        margins = [*filter(None, [margin]), *(x for part in parts for x in part.margins)]
+        # A part's own cell would take a blank param for 0, so each one in use is checked too.
+        contents = [x.content for part in parts for x in part.fields if x.content]
+        used = set(subterms(contents))
+        margins += [apply("abs", x.term) for x in self._system.laws.params if x.term in used]
+        self._steps.add_check(margins)
 
     def _params(self, row: int) -> int:
         sheet, params = self._inputs, self._system.laws.params
@@ -165,7 +171,7 @@ class _Writer:
                 sheet.write_string(own, state + 2, labels[place])
             self._steps.add_part(place, part, f"Inputs!{_address(own, state)}", words)
         if parts:
-            choice = {"validate": "list", "source": _STATES}
+            choice = {"validate": "list", "source": _STATES_OF_EVENTS if of_events else _STATES}
             sheet.data_validation(row + 1, state, row + len(parts), state, choice)
         names = [*self._system.components, *(x.name for x in self._system.laws.params)]
         sheet.set_column(0, 0, _width(names))
@@ -187,6 +193,7 @@ class _Writer:
                 (formula,) = fold(plain([content], part.name), self._in_params)
                 _put(sheet, row, column, formula, float(evaluate([content], {})[0]), style)
             sheet.write_string(row, column + 1, meaning, self._styles["meaning"])
+            self._cells[term] = _address(row, column)
             cell = f"Inputs!{_address(row, column)}"
             self._steps.add_input(term, term.data, cell, missing=content is None)
 
