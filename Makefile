@@ -31,13 +31,21 @@ from-git:
 
 # DATA is a folder with the public networks and trees, and ONLY names sections; see
 # docs/performance.md.
-bench: .venv/built build/peers/ready
-	$(BIN)/python benchmarks/run.py --peers build/peers/bin/python $(if $(DATA),--data $(DATA)) $(ONLY)
+bench: .venv/built build/peers/ready build/release/ready
+	$(BIN)/python benchmarks/run.py --peers build/peers/bin/python \
+		--release build/release/bin/relcompile $(if $(DATA),--data $(DATA)) $(ONLY)
 
 build/peers/ready: benchmarks/requirements.txt
 	$(PYTHON) -m venv build/peers
 	build/peers/bin/pip install -q -r $<
 	command -v scram || (apt-get update -qq && apt-get install -y -qq scram) || echo "SCRAM is left out"
+	touch $@
+
+# The first release is a peer too.
+build/release/ready:
+	$(PYTHON) -m venv build/release
+	git archive --prefix=relcompile/ -o build/release/source.tar.gz 7f241b7
+	build/release/bin/pip install -q build/release/source.tar.gz
 	touch $@
 
 # The API reference, from the docstrings.

@@ -7,6 +7,7 @@ import evaluating
 import event_trees
 import fault_trees
 import networks
+import release
 import repair
 import scaling
 import supply
@@ -28,6 +29,7 @@ SECTIONS = {
     "limits": evaluating.machine_limits,
     "scaling": scaling.growth,
     "tasks": scaling.tasks,
+    "release": release.against_the_first,
 }
 
 
@@ -36,6 +38,7 @@ def main():
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=", ".join(SECTIONS))
     parser.add_argument("--data", type=Path, help="a folder with networks/, aralia/ and pwr/")
     parser.add_argument("--peers", type=Path, required=True, help="the Python that has the peers")
+    parser.add_argument("--release", type=Path, help="the command of the release at 7f241b7")
     options = parser.parse_args()
     for name in options.sections or SECTIONS:
         print(f"\n## {name}\n")

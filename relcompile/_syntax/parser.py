@@ -1,17 +1,19 @@
-"""Text to syntax trees. Lark takes a fifth of a small run to load, so it waits until needed."""
+"""Text to syntax trees."""
 
 from __future__ import annotations
 
+from typing import Any
+
 from .._errors import Source
+from .builder import TreeBuilder
 from .clean import clean
+from .lalr import NoParseError, run
 from .numbers import read_number
 from .tree import Expression, Number, Statement
 
 
 def parse(source: Source) -> tuple[Statement, ...]:
-    from .lalr import read
-
-    statements: tuple[Statement, ...] = read(source, clean(source), "start")
+    statements: tuple[Statement, ...] = _read(source, clean(source), "start")
     return statements
 
 
@@ -20,9 +22,16 @@ def parse_expression(source: Source, start: int = 0) -> Expression:
     text, at = source.text[start:], source.at(start)
     if text.startswith("0.") and text[2:].isdecimal() and (value := read_number(text, at)):
         return Number(at, value)
-
-    from .lalr import read
-
     blanked = Source(source.name, " " * start + text)
-    expression: Expression = read(source, clean(blanked, expression=True), "expression")
+    expression: Expression = _read(source, clean(blanked, expression=True), "expression")
     return expression
+
+
+def _read(source: Source, text: str, start: str) -> Any:
+    """The tree of the source's cleaned text, from a start rule of the grammar."""
+    try:
+        return run(text, start, TreeBuilder(source))
+    except NoParseError:
+        from .mistakes import mistake_in
+
+        raise mistake_in(source, text, start) from None

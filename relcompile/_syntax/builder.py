@@ -1,0 +1,179 @@
+"""From the rules of the grammar to the syntax tree."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from .._errors import ModelError, Position, Source
+from . import tree
+from .graph import GraphOptions
+from .lalr import Word
+from .numbers import read_number
+from .tree import Expression, Statement
+from .units import UNITS
+
+_ARROWS = {"—": "--", "→": "->", "←": "<-"}
+
+
+def _name(token: Word) -> str:
+    return str(token).strip("`")
+
+
+class _Keyword(NamedTuple):
+    name: str
+    value: Expression
+
+
+class _Labelled(NamedTuple):
+    target: tree.Reference
+    label: str
+
+
+class TreeBuilder:
+    """One method for each rule of the grammar."""
+
+    def __init__(self, source: Source):
+        self._source = source
+
+    def _at(self, token: Word) -> Position:
+        return Position(self._source, token.start_pos, None)
+
+    def start(self, *items: Statement | list[Statement]) -> tuple[Statement, ...]:
+        return tuple(s for item in items for s in (item if isinstance(item, list) else [item]))
+
+    body = wiring = transitions = start
+
+    def param(self, name: Word, value: Expression) -> Statement:
+        return tree.Define("param", tree.name(self._at(name), _name(name)), value)
+
+    def component(self, *parts: Any) -> list[Statement]:
+        return [tree.Define("component", target, parts[-1]) for target in parts[:-1]]
+
+    def block(self, target: tree.Reference, value: Expression) -> Statement:
+        return tree.Define("block", target, value)
+
+    def system(self, target: tree.Reference, value: Expression) -> Statement:
+        return tree.Define("system", target, value)
+
+    def labelled(self, target: tree.Reference, label: Word | None) -> _Labelled:
+        return _Labelled(target, "" if label is None else label[1:-1])
+
+    def event(self, *parts: Any) -> list[Statement]:
+        return [tree.Define("event", x.target, parts[-1], x.label) for x in parts[:-1]]
+
+    def gate(self, named: _Labelled, value: Expression) -> Statement:
+        return tree.Define("gate", named.target, value, named.label)
+
+    def top(self, named: _Labelled, value: Expression) -> Statement:
+        return tree.Define("top", named.target, value, named.label)
+
+    def common_cause(self, target: tree.Reference, value: Expression) -> Statement:
+        return tree.Define("common_cause", target, value)
+
+    def use(self, target: tree.Reference, value: Expression) -> Statement:
+        return tree.Define("use", target, value)
+
+    def works(self, keyword: Word, value: Expression) -> Statement:
+        return tree.Define("works", tree.name(self._at(keyword), ""), value)
+
+    def structure(self, name: Word, formals: Any, body: Any) -> Statement:
+        return tree.DefineStructure(self._at(name), _name(name), formals or (), body)
+
+    def import_file(self, path: Word) -> Statement:
+        return tree.Import(self.string(path))
+
+    def loop(self, variable: Word, span: tree.IndexRange, body: Any) -> Statement:
+        return tree.Loop(self._at(variable), _name(variable), span, body)
+
+    def formals(self, *formals: tree.Formal) -> tuple[tree.Formal, ...]:
+        return formals
+
+    def formal(self, target: tree.Reference, default: Expression | None) -> tree.Formal:
+        return tree.Formal(target, default)
+
+    def network(self, name: Word, poles: Any, origin: Any, *rest: Any) -> Statement:
+        *said, body = rest
+        options = GraphOptions()
+        for word, value in said:
+            if origin is None and word != "undirected":
+                hint = f'write: network {_name(name)} from "file" {word}'
+                raise ModelError(f"{word} says how to read a file", self._at(word), hint)
+            options = options._replace(**{str(word): value})
+        return tree.DefineNetwork(
+            self._at(name), _name(name), poles or (), origin, options, body or ()
+        )
+
+    def markov(self, target: tree.Reference, body: Any) -> Statement:
+        return tree.DefineMarkov(target, body)
+
+    def working(self, *places: Expression) -> Statement:
+        return tree.Working(places)
+
+    def flag(self, word: Word) -> tuple[Word, bool]:
+        return word, True
+
+    def ends(self, word: Word, start: Word, end: Word) -> tuple[Word, tuple[str, str]]:
+        return word, (start[1:-1], end[1:-1])
+
+    def chain(self, *parts: Any) -> Statement:
+        arrows = tuple(_ARROWS.get(arrow, str(arrow)) for arrow in parts[1:-1:2])
+        return tree.Chain(parts[:-1:2], arrows, parts[-1])
+
+    def node(self, *parts: Any) -> Statement:
+        return tree.LabelNodes(parts[:-1], parts[-1])
+
+    def default(self, kind: Word, label: Expression) -> Statement:
+        return tree.Default(self._at(kind), str(kind), label)
+
+    def expression(self, *parts: Any) -> Expression:
+        return tree.Call(parts[0].position, str(parts[1]), parts[::2])
+
+    exclusive = conjunction = expression
+
+    def prefix(self, operator: Word, operand: Expression) -> Expression:
+        if operator == "not":
+            return tree.Call(self._at(operator), "not", (operand,))
+        return tree.Arithmetic(
+            self._at(operator), (tree.zero(self._at(operator)), operand), (str(operator),)
+        )
+
+    def sum(self, *parts: Any) -> Expression:
+        operators = tuple("^" if token == "**" else str(token) for token in parts[1::2])
+        return tree.Arithmetic(parts[0].position, parts[::2], operators)
+
+    product = power = sum
+
+    def number(self, token: Word, unit: Word | None) -> Expression:
+        value = read_number(token, self._at(token))
+        assert value is not None
+        if unit is None:
+            return tree.Number(self._at(token), value)
+        return tree.Number(self._at(token), value * UNITS[unit].size, UNITS[unit].power)
+
+    def string(self, token: Word) -> tree.Text:
+        return tree.Text(self._at(token), token[1:-1])
+
+    origin = string
+
+    def segment(self, name: Word, *indices: Any) -> tuple[Word, tree.Segment]:
+        return name, tree.Segment(_name(name), indices)
+
+    def reference(self, *parts: tuple[Word, tree.Segment]) -> Expression:
+        return tree.Reference(self._at(parts[0][0]), tuple(segment for _, segment in parts))
+
+    def span(self, first: Expression, last: Expression) -> Expression:
+        return tree.IndexRange(first.position, first, last)
+
+    def items(self, bracket: Word, *items: Expression) -> Expression:
+        return tree.Items(self._at(bracket), items)
+
+    def knot(self, time: Expression, value: Expression) -> Expression:
+        return tree.Items(time.position, (time, value))
+
+    def keyword(self, name: Word, value: Expression) -> _Keyword:
+        return _Keyword(_name(name), value)
+
+    def call(self, name: Word, *given: Expression | _Keyword) -> Expression:
+        arguments = tuple(item for item in given if not isinstance(item, _Keyword))
+        keywords = tuple(item for item in given if isinstance(item, _Keyword))
+        return tree.Call(self._at(name), _name(name), arguments, keywords)
