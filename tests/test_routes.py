@@ -15,6 +15,7 @@ from oracle import cases, network_cases, state_cases
 from pytest import approx
 
 import relcompile
+from relcompile._circuit import compiled
 from relcompile._emit import description
 
 FEW = settings(max_examples=settings().max_examples // 4)
@@ -152,3 +153,15 @@ def test_generated_states(case, tables):
     assert list(python.states().values()) == expected
     assert list(c.call("states", p, out=len(expected))) == expected
     assert list(c.batch(p, 1, "states", len(expected))) == expected
+
+
+def test_a_few_times_need_no_stored_circuit(monkeypatch):
+    monkeypatch.setattr(compiled, "_MANY_GATES", 0)
+    text = "network n { links : exponential(1); a -- b -- d; a -- c -- d; b -- c }\n"
+    system = relcompile.loads(text + "system s = connected(n, a, d)")["s"]
+    for count, is_stored in ((6, False), (7, True)):
+        times = [i / 4 for i in range(count)]
+        p = [math.exp(-t) for t in times]
+        expected = [2 * x**2 + 2 * x**3 - 5 * x**4 + 2 * x**5 for x in p]
+        assert list(system.evaluate(t=times).reliability) == approx(expected, rel=1e-13)
+        assert ("_lowered" in vars(system._compiled)) == is_stored

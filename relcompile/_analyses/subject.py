@@ -128,12 +128,13 @@ class Subject:
         self.inputs.require_plain(purpose)
         return self.inputs.point(self.variables)
 
-    def table(self, outputs: Sequence[int] | None = None) -> Floats:
+    def table(self, outputs: Sequence[int] | None = None, *, once: bool = False) -> Floats:
         """A row for each output and a column for each point."""
         import numpy as np
 
         self.inputs.require(self.variables)
         chunks = self.inputs.chunks(self.variables, self.points)
         tables = (self.inputs.table(*chunk) for chunk in chunks)
-        found = [self.compiled.batch(table, self.inputs.rows, outputs) for table in tables]
+        rows = self.inputs.rows
+        found = [self.compiled.batch(table, rows, outputs, once=once) for table in tables]
         return found[0] if len(found) == 1 else np.hstack(found)

@@ -32,7 +32,7 @@ def outputs(
 
         found = uncertain(subject, bounds)
     elif subject.shape:
-        return [shaped(row, subject) for row in subject.table(wanted)]
+        return [shaped(row, subject) for row in subject.table(wanted, once=once)]
     else:
         found = subject.compiled.point(subject.inputs.point(subject.variables), once=once)
     return found if wanted is None else [found[i] for i in wanted]

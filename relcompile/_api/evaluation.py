@@ -305,8 +305,9 @@ def _at_a_time(subject: Subject, asked: Asked, notes: list[str]) -> dict[str, An
 def _probabilities(subject: Subject, asked: Asked) -> dict[str, Any]:
     if asked.exact:
         subject.require_single(option("--exact"))
+    once = not (asked.hazard and subject.shape)  # the hazard needs the stored circuit anyway
     with falling_back(subject):
-        results = values.exact(subject) if asked.exact else values.outputs(subject, once=True)
+        results = values.exact(subject) if asked.exact else values.outputs(subject, once=once)
     named = dict(zip(subject.compiled.outputs.names, results, strict=True))
     if subject.compiled.outputs.sequences:
         return {"sequences": named}

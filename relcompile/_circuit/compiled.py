@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 FIRST_INPUT = 2  # slots 0 and 1 hold those numbers; then come p and q of each part
 
+# Storing a large circuit costs as much as streaming it at about seven points.
+_FEW_POINTS, _MANY_GATES = 6, 1_000_000
 _UNPICKLED = ("plan", "readable_plan", "whole")
 _ADVICE = f"{command('eval')} at a single point needs no stored circuit"
 
@@ -169,12 +171,21 @@ class Compiled:
         return True
 
     def batch(
-        self, table: NDArray[np.float64], rows: Sequence[int], outputs: Sequence[int] | None = None
+        self,
+        table: NDArray[np.float64],
+        rows: Sequence[int],
+        outputs: Sequence[int] | None = None,
+        *,
+        once: bool = False,
     ) -> NDArray[np.float64]:
-        """A row for each output. `rows` says which row of the table each input takes."""
+        """A row for each output. `rows` says which row of the table each input takes.
+
+        With `once`, no later call needs the circuit, so it is not stored for a few points.
+        """
         import numpy as np
 
-        if "_lowered" not in vars(self) and not self._fits():
+        is_few = once and table.shape[1] <= _FEW_POINTS and self.estimated_gates > _MANY_GATES
+        if "_lowered" not in vars(self) and (is_few or not self._fits()):
             columns = [self.point(point[rows].tolist(), outputs, once=True) for point in table.T]
             return np.array(columns).T
         program = self.program(outputs)

@@ -61,14 +61,19 @@ class Conditioned(Compiled):
         return [min(x.point(inputs, once=once)[WORKS] / whole, 1.0) for x in self._wanted(outputs)]
 
     def batch(
-        self, table: NDArray[np.float64], rows: Sequence[int], outputs: Sequence[int] | None = None
+        self,
+        table: NDArray[np.float64],
+        rows: Sequence[int],
+        outputs: Sequence[int] | None = None,
+        *,
+        once: bool = False,
     ) -> NDArray[np.float64]:
         """NaN where the condition cannot hold."""
         import numpy as np
 
-        joint = np.vstack([x.batch(table, rows, [WORKS]) for x in self._wanted(outputs)])
+        joint = np.vstack([x.batch(table, rows, [WORKS], once=once) for x in self._wanted(outputs)])
         with np.errstate(invalid="ignore"):
-            return np.minimum(joint / self.condition.batch(table, rows, [WORKS]), 1.0)
+            return np.minimum(joint / self.condition.batch(table, rows, [WORKS], once=once), 1.0)
 
     def _wanted(self, outputs: Sequence[int] | None) -> list[Compiled]:
         return self.joint if outputs is None else [self.joint[i] for i in outputs]
