@@ -59,8 +59,8 @@ def grids(options):
         theirs, _ = graphillion(options, job, 300)
         work = f"{n}x{n}, {'corner to corner' if system == 'corners' else 'all nodes'}"
         yield compare(work, ours("eval", grid(n), "--system", system), theirs)
-        # Seven times make it build and keep the whole circuit.
-        stored = ours("eval", grid(n), "--system", system, "--time", "0:1:7")
+        # Four times make it build and keep the whole circuit.
+        stored = ours("eval", grid(n), "--system", system, "--time", "0:1:4")
         agree(work, stored.result["reliability"][0], theirs.result["reliability"])
         yield [
             "the same, storing the circuit",

@@ -11,15 +11,20 @@ def against_the_first(options):
     if not options.release:
         sys.exit("this section needs --release")
 
-    def compare(work, *arguments, repeats=1):
-        own = ours("eval", *arguments, repeats=repeats)
-        theirs = process(options.release, "eval", *arguments, "--json", repeats=repeats)
+    def compare(work, *arguments, rounds=3):
+        """They take turns, since a virtual machine is slow to hand out memory for the first time."""
+        command = "eval", *arguments
+        turns = [
+            (ours(*command, repeats=1), process(options.release, *command, "--json"))
+            for _ in range(rounds)
+        ]
+        own, theirs = (min(runs, key=lambda run: run.seconds) for runs in zip(*turns, strict=True))
         agree(work, *(np.ravel(run.result["reliability"])[0] for run in (own, theirs)))
         return own, [work, str(own), str(theirs), ratio(theirs.seconds, own.seconds)]
 
     yield ["Work", "relcompile", "The release", "Ratio"]
     corners = grid(13), "--system", "corners"
-    both, row = compare("13x13 grid, corner to corner", *corners)
+    both, row = compare("13x13 grid, corner to corner", *corners, rounds=1)
     yield row
     one = ours("eval", *corners, "--threads", "1", repeats=1)
     yield ["the same on one thread", f"{one}; two are {ratio(one.seconds, both.seconds)}", "", ""]
@@ -28,9 +33,9 @@ def against_the_first(options):
     yield compare("the same at 20 times", *whole, "--time", "1:2:20")[1]
     if options.data:
         pegase = options.data / "networks/pegase2869.csv"
-        yield compare("pegase2869, links at 0.9999", pegase, "--links", "0.9999")[1]
+        yield compare("pegase2869, links at 0.9999", pegase, "--links", "0.9999", rounds=1)[1]
     yield compare("25,000 components and 25,000 blocks", tree(25_000))[1]
-    yield compare("the bridge", HERE.parent / "examples/bridge.rel", repeats=9)[1]
+    yield compare("the bridge", HERE.parent / "examples/bridge.rel", rounds=15)[1]
 
     own, theirs = building(RELCOMPILE), building(options.release)
     work = "`cc -O2` of the C for the 10x10 grid"

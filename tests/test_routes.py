@@ -159,7 +159,7 @@ def test_a_few_times_need_no_stored_circuit(monkeypatch):
     monkeypatch.setattr(compiled, "_MANY_GATES", 0)
     text = "network n { links : exponential(1); a -- b -- d; a -- c -- d; b -- c }\n"
     system = relcompile.loads(text + "system s = connected(n, a, d)")["s"]
-    for count, is_stored in ((6, False), (7, True)):
+    for count, is_stored in ((3, False), (4, True)):
         times = [i / 4 for i in range(count)]
         p = [math.exp(-t) for t in times]
         expected = [2 * x**2 + 2 * x**3 - 5 * x**4 + 2 * x**5 for x in p]

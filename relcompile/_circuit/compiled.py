@@ -27,8 +27,8 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 FIRST_INPUT = 2  # slots 0 and 1 hold those numbers; then come p and q of each part
 
-# Storing a large circuit costs as much as streaming it at about seven points.
-_FEW_POINTS, _MANY_GATES = 6, 1_000_000
+# Storing a large circuit costs as much as streaming it at about four points.
+_FEW_POINTS, _MANY_GATES = 3, 1_000_000
 _UNPICKLED = ("plan", "readable_plan", "whole")
 _ADVICE = f"{command('eval')} at a single point needs no stored circuit"
 
