@@ -84,12 +84,6 @@ def grids(options):
         f"RePyability: {seconds(taken)}",
         ratio(taken, own),
     ]
-    yield [
-        "13x13, corner to corner",
-        str(ours("eval", grid(13), "--system", "corners", repeats=1)),
-        "none run",
-        "",
-    ]
 
 
 def water_network(options, name):

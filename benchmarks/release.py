@@ -12,7 +12,7 @@ def against_the_first(options):
         sys.exit("this section needs --release")
 
     def compare(work, *arguments, rounds=3):
-        """They take turns, since a virtual machine is slow to hand out memory for the first time."""
+        """In turns, since a virtual machine is slow to hand out memory for the first time."""
         command = "eval", *arguments
         turns = [
             (ours(*command, repeats=1), process(options.release, *command, "--json"))

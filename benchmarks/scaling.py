@@ -3,7 +3,7 @@
 import sys
 
 import numpy as np
-from measure import HERE, SCRATCH, agree, call, grid, model, ours, process, ratio, seconds
+from measure import SCRATCH, agree, call, grid, model, ours, process, ratio, seconds
 
 import relcompile
 
@@ -78,14 +78,6 @@ def compiled_and_run(path, system, *options):
 
 def tasks(options):
     yield ["Work", "Cost"]
-    own, theirs = (
-        ours("eval", HERE.parent / "examples/bridge.rel", repeats=9),
-        process(sys.executable, "-c", "import sympy", repeats=9),
-    )
-    yield [
-        "`eval` of the bridge",
-        f"{own}; `import sympy` takes {ratio(theirs.seconds, own.seconds)} as long",
-    ]
     yield [
         "All coefficients of the 8x8 grid, corner to corner",
         str(ours("formula", grid(8), "--equal", "--system", "corners")),
