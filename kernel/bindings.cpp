@@ -307,7 +307,7 @@ void bind_networks(nb::module_& m) {
 }
 
 void bind_sampler(nb::module_& m) {
-    using Gate = std::tuple<Connective, uint32_t, std::vector<uint32_t>, std::optional<Network>>;
+    using Gate = std::tuple<Connective, uint32_t, std::vector<uint32_t>, MaybeNetwork>;
     using Flags = nb::ndarray<bool, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
     m.attr("SAMPLE_BLOCK") = Sampler::kBlock;
     nb::class_<Sampler>(m, "Sampler")
@@ -316,7 +316,7 @@ void bind_sampler(nb::module_& m) {
                  std::vector<Sampler::Gate> gates;
                  for (auto& [connective, threshold, operands, network] : given) {
                      gates.push_back(
-                         {connective, threshold, std::move(operands), std::move(network)});
+                         {connective, threshold, std::move(operands), copied(network)});
                  }
                  new (self) Sampler(parts, std::move(gates), root);
              })

@@ -10,6 +10,7 @@
 
 #include "budget.hpp"
 #include "connectives.hpp"
+#include "network.hpp"
 
 namespace relcompile {
 
@@ -43,5 +44,12 @@ inline std::vector<LogicGate> logic_gates(std::vector<GivenGate> given) {
 }
 
 void bind_wide(nb::module_& m);
+
+// By pointer, since GCC 12 warns falsely where nanobind moves an optional Network into a tuple.
+using MaybeNetwork = std::optional<const Network*>;
+
+inline std::optional<Network> copied(MaybeNetwork network) {
+    return network ? std::optional<Network>(**network) : std::nullopt;
+}
 
 }  // namespace relcompile

@@ -13,14 +13,14 @@ void bind_rare_event(nb::module_& m) {
         .value("CUT", Trigger::Kind::Cut)
         .value("PATH", Trigger::Kind::Path);
 
-    using Gate = std::tuple<Trigger::Kind, uint32_t, std::vector<uint32_t>, std::optional<Network>>;
+    using Gate = std::tuple<Trigger::Kind, uint32_t, std::vector<uint32_t>, MaybeNetwork>;
     nb::class_<RareEvent>(m, "RareEvent")
         .def("__init__",
              [](RareEvent* self, std::vector<Gate> gates, std::vector<double> rates, uint64_t seed,
                 nb::handle budget) {
                  Trigger trigger(uint32_t(rates.size()));
                  for (auto& [kind, threshold, operands, network] : gates) {
-                     trigger.add(kind, threshold, std::move(operands), std::move(network));
+                     trigger.add(kind, threshold, std::move(operands), copied(network));
                  }
                  governed(budget, [&] {
                      new (self) RareEvent(std::move(trigger), std::move(rates), seed);
