@@ -14,9 +14,7 @@ from .. import _budget
 from .._circuit.compiled import FAILS
 from .._inputs.inputs import Inputs, Variables
 from .._laws.floats import Floats
-from .._laws.terms import TIME
 from . import supply
-from .periods import _bends, _integral, _panels, check_period
 from .subject import Subject
 
 # It takes a function of the table of the laws' p and q, and gives the mean of each of its rows.
@@ -38,20 +36,6 @@ def mean_shares(subject: Subject, mean: Mean) -> dict[str, float]:
     loss, *rest = mean(rows)
     shares = (round(2 - each / loss, 10) if loss else 0.0 for each in rest)
     return dict(zip(subject.names, shares, strict=True))
-
-
-def period_mean(
-    subject: Subject, start: float, end: float, rows: Callable[[Floats], Floats]
-) -> list[float]:
-    """Of each row. `rows` takes the table of the laws' p and q at some moments."""
-    check_period(start, end)
-    panels = _panels(subject, start, end, _bends(subject, end), gaps=False)
-
-    def integrand(t: Floats) -> Floats:
-        chunks = subject.inputs.chunks({**subject.variables, TIME: t}, len(t))
-        return np.hstack([rows(subject.inputs.table(*chunk)) for chunk in chunks])
-
-    return [float(area) / (end - start) for area in _integral(subject, integrand, panels)]
 
 
 def _slopes(subject: Subject, point: list[float]) -> tuple[float, Floats]:

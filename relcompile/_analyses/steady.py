@@ -126,7 +126,7 @@ def _settled(subject: Subject, terms: Sequence[Term]) -> Subject:
     variables = dict(subject.variables)
     for number, law in enumerate(inputs.distinct):
         own = slice(each * number, each * (number + 1))
-        if "time" in law.traits and (undefined[own].any() or not _is_continuous(law)):
+        if "time" in law.traits and (undefined[own].any() or not is_continuous(law)):
             found = _limits(terms[own], subject)
             if np.isnan(found).any():
                 raise _no_limit(subject, number)
@@ -134,7 +134,7 @@ def _settled(subject: Subject, terms: Sequence[Term]) -> Subject:
     return replace(subject, variables=variables)
 
 
-def _is_continuous(law: Term) -> bool:
+def is_continuous(law: Term) -> bool:
     for term in subterms([law]):
         if term.op in LAWS:
             continuous = not any("time" in argument.traits for argument in term.args)
@@ -220,7 +220,7 @@ def _between_tests(subject: Subject, cycle: Cycle) -> Variables:
     for number, law in enumerate(subject.inputs.distinct):
         sides = cycle.sides[2 * number : 2 * number + 2]
         at_a_test = evaluate(sides, {TIME: math.inf, **dict.fromkeys(cycle.clocks, 0.0)})
-        if _is_continuous(law) and not np.isnan(at_a_test).any():
+        if is_continuous(law) and not np.isnan(at_a_test).any():
             continue
         clocked = [term for term in subterms(sides) if "array" in term.traits]
         beside = dict.fromkeys([*sides, *(arg for term in clocked for arg in term.args)])

@@ -300,7 +300,7 @@ class Model(Mapping[str, System]):
         asked = emitting.request(target, only, precision, self_test)
         made = {x.name: emitting.files(x, asked, self._source, folder) for x in self._subjects()}
         for path in (path for files in made.values() for path in files):
-            output_path(path, self._origin.inputs)
+            output_path(path, self._inputs())
         results = {}
         for name, files in made.items():
             stale = None

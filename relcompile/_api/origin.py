@@ -26,11 +26,6 @@ class Origin(NamedTuple):
     given: Sequence[tuple[str, str]] = ()  # names, each with works or failed
     flags: Sequence[str] = ()  # that ask a bare graph its question, as on the command line
 
-    @property
-    def inputs(self) -> list[Path]:
-        """The model's files, and the tables of values."""
-        return [*self.files, *dict.fromkeys(filter(None, map(_table_of, self.settings)))]
-
     def model(self) -> blocks.ResolvedModel:
         with _budget.task("reading the model"), _files.reading_as(self.encoding):
             model = self.build(self.settings)

@@ -21,8 +21,8 @@ from .._inputs.inputs import SLACK
 from .._syntax import identifiers as names
 from . import layout, memory, targets
 from .description import Description, describe
+from .gate_code import RoutineCode
 from .interface import Variant
-from .printing import RoutineCode
 from .provenance import provenance
 from .request import CodeRequest
 from .selecting import require_options, select

@@ -26,6 +26,12 @@ class Instruction(NamedTuple):
     c: int
     d: int
 
+    @property
+    def products(self) -> list[list[int]]:
+        """The factors of each product that is not 0, without those that are 1."""
+        pairs = (pair for pair in ((self.a, self.b), (self.c, self.d)) if ZERO_SLOT not in pair)
+        return [[slot for slot in pair if slot != ONE_SLOT] for pair in pairs]
+
 
 class Instructions(NamedTuple):
     gates: list[Instruction]
@@ -95,18 +101,22 @@ class Routine:
             [Instruction(*gate) for gate in gates(program)], program.outputs, program.slots
         )
 
+    @cached_property
+    def assigned_once(self) -> Instructions:
+        return self.listing(reuse=False)
+
     @property
     def operations(self) -> int:
         """The additions and multiplications of those lines, which leave out 0 and 1."""
         count = 0
-        for _, a, b, c, d in self.listing(reuse=False).gates:
-            products = [pair for pair in ((a, b), (c, d)) if ZERO_SLOT not in pair]
-            count += sum(ONE_SLOT not in pair for pair in products) + max(len(products) - 1, 0)
+        for gate in self.assigned_once.gates:
+            products = gate.products
+            count += sum(len(factors) == 2 for factors in products) + max(len(products) - 1, 0)
         return count
 
     def shares(self) -> defaultdict[int, list[Share]]:
         """For each slot of the listing without reuse, the terms of the output's slope by it."""
-        listing = self.listing(reuse=False)
+        listing = self.assigned_once
         (output,) = listing.results
         decisions = set(map(input_slots, range(self.program.parts)))
         shares = defaultdict(list, {output: [Share(None, ONE_SLOT)]})

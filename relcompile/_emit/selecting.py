@@ -8,7 +8,7 @@ from .._errors import ModelError, warn
 from .._errors.wording import option
 from .description import Description
 from .interface import BOUNDS, Export, chosen, exports
-from .printing import LawCode
+from .law_code import LawCode
 from .request import CodeRequest
 from .target import DocumentTarget, Selection, Target
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._analyses.steady import _is_continuous as is_continuous
+from .._analyses.steady import is_continuous
 from .._analyses.subject import Subject
 from .._errors import ModelError
 from .._inputs.cycle import common_cycle

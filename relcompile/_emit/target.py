@@ -9,7 +9,8 @@ from typing import NamedTuple
 from .._analyses.subject import Subject
 from .description import Description
 from .interface import BODIES, Export, Variant
-from .printing import LawCode, Spelling
+from .law_code import LawCode
+from .printing import Spelling
 from .request import CodeRequest
 
 

@@ -12,8 +12,9 @@ from .. import _budget
 from .._analyses import periods, search, steady, supply, values
 from .._analyses.importance import importance
 from .._analyses.intervals import law_bounds
+from .._analyses.periods import mean_of
 from .._analyses.results import Minimum
-from .._analyses.shares import mean_shares, period_mean, pinned
+from .._analyses.shares import mean_shares, pinned
 from .._analyses.subject import Subject
 from .._circuit.compiled import FAILS, WORKS, Compiled
 from .._errors import BudgetError, ModelError
@@ -107,7 +108,7 @@ class Outlook:
         """Over that span, of each row of a function of the laws' p and q."""
         if self.in_long_run:
             return steady.average(self.subject, lambda table, _: rows(table))
-        return period_mean(self.subject, *self.shown, rows)
+        return mean_of(self.subject, *self.shown, rows)
 
     @cached_property
     def lowest(self) -> Minimum:

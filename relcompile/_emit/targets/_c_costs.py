@@ -10,7 +10,7 @@ from ..._analyses.intervals import MOST_CORNER_PARTS
 from ..._circuit.compiled import FIRST_INPUT
 from ..description import Description
 from ..interface import BODIES, BOUNDS, Export, Variant
-from ..printing import LawCode
+from ..law_code import LawCode
 from ..routines import Routine
 from ..target import Selection
 

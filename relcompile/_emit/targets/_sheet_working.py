@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -59,7 +60,7 @@ class SheetWorking:
         self.steps: list[WorkingRow] = []
         self._times = times
         self._text: dict[Term, str] = {}
-        self._missing: dict[Term, Floats] = {}
+        self._missing: set[Term] = set()
         self._slots = {ZERO_SLOT: Value("0", np.array(0.0)), ONE_SLOT: Value("1", np.array(1.0))}
         self._check = ""
 
@@ -70,7 +71,7 @@ class SheetWorking:
     def add_input(self, term: Term, label: str, cell: str, *, missing: bool = False) -> None:
         """A blank cell, or one with text, must not pass for 0."""
         if missing:
-            self._missing[term] = np.array(np.nan)
+            self._missing.add(term)
         formula = f"IF(ISNUMBER({cell}),{cell},NA())"
         self._text[term] = self._add(label, formula, self._values([term])[0]).text
 
@@ -105,14 +106,13 @@ class SheetWorking:
     def add_gates(self, listing: Instructions, meanings: Mapping[int, Meaning]) -> list[Value]:
         """Returns the circuit's results."""
         slots = self._slots
-        for target, a, b, c, d in listing.gates:
-            pairs = [pair for pair in ((a, b), (c, d)) if ZERO_SLOT not in pair]
-            products = ["*".join(slots[x].text for x in pair if x != ONE_SLOT) for pair in pairs]
-            formula = "+".join(product or "1" for product in products) or "0"
-            values = sum((slots[x].values * slots[y].values for x, y in pairs), np.array(0.0))
-            meaning = meanings.get(target)
+        for gate in listing.gates:
+            products = [[slots[slot] for slot in factors] for factors in gate.products]
+            texts = ("*".join(x.text for x in factors) or "1" for factors in products)
+            values = sum(math.prod((x.values for x in factors), start=1.0) for factors in products)
+            meaning = meanings.get(gate.target)
             label = ROLES[meaning.role].format(meaning.owner) if meaning else "gate"
-            slots[target] = self._add(label, formula, np.asarray(values))
+            slots[gate.target] = self._add(label, "+".join(texts) or "0", np.asarray(values, float))
         return [slots[slot] for slot in listing.results]
 
     def add_result(self, label: str, result: Value) -> int:

@@ -13,7 +13,8 @@ from ..._memory.standby import MOST_STATES
 from ..._syntax import identifiers as names
 from ..description import Description
 from ..interface import BODIES, BOUNDS, Export, Variant
-from ..printing import LawCode, Spelling, VariableNames
+from ..law_code import LawCode
+from ..printing import Spelling, VariableNames, leading_call
 from ..target import Files, Selection, Target
 from . import _c_costs as costs
 from . import _c_text as text
@@ -131,11 +132,6 @@ def _bare(expression: str) -> str:
     return expression[1:-1] if expression.startswith("(") and not is_array else expression
 
 
-def _callee(form: str) -> str | None:
-    call = re.match(r"(\w+)\(", form)
-    return call[1] if call else None
-
-
 def _longest_in_bytes(texts: Iterable[str]) -> int:
     return max((len(text.encode(errors="replace")) for text in texts), default=0)
 
@@ -222,7 +218,7 @@ TARGET = Target(
         operand=_operand,
         array=_array,
         bare=_bare,
-        callee=_callee,
+        callee=leading_call,
         solution="solved({time}, {table}, {count}, {states}, {rates}, law + {place})",
         record=lambda fields: "{" + ", ".join(fields) + "}",
     ),

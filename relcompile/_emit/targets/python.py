@@ -12,7 +12,8 @@ from ..._laws.chains import runtime as chains
 from ..._syntax import identifiers as names
 from ..description import Description
 from ..interface import BODIES, Variant
-from ..printing import LawCode, Spelling, VariableNames
+from ..law_code import LawCode
+from ..printing import Spelling, VariableNames, leading_call
 from ..target import Files, Selection, Target
 from ._python_text import only_needed
 
@@ -112,11 +113,6 @@ def _bare(expression: str) -> str:
     return expression[1:-1] if expression.startswith("(") and not is_tuple else expression
 
 
-def _callee(form: str) -> str | None:
-    call = re.match(r"(\w+)\(", form)
-    return call[1] if call else None
-
-
 def _helpers(calls: Collection[str]) -> list[str]:
     """The source of the runtime functions that are called, and of those that they call."""
     defined = vars(runtime) | vars(chains)
@@ -152,7 +148,7 @@ TARGET = Target(
         operand=_operand,
         array=_array,
         bare=_bare,
-        callee=_callee,
+        callee=leading_call,
         solution="_solved({time}, {table}, {states}, {rates})",
         record=lambda fields: f"({', '.join(fields)})",
     ),

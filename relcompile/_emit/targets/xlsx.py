@@ -11,6 +11,8 @@ from datetime import datetime
 from typing import Any, NamedTuple
 
 import numpy as np
+import xlsxwriter
+from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 
 from ... import _budget
 from ..._analyses.subject import Subject
@@ -61,8 +63,6 @@ class Shown(NamedTuple):
 
 
 def _make(subject: Subject, system: Description, request: CodeRequest) -> bytes:
-    import xlsxwriter
-
     parts = part_inputs(subject, system)
     for part in parts:  # this may refuse, so before the circuit is built
         plain(part.sides, part.name)
@@ -205,7 +205,7 @@ class _Writer:
     # Results
 
     def circuit(self, routine: Routine) -> list[Shown]:
-        listing = routine.listing(reuse=False)
+        listing = routine.assigned_once
         meanings = self._system.namer.meanings(listing) if self._system.straight else {}
         results = self._steps.add_gates(listing, meanings)
         shown = []
@@ -278,7 +278,7 @@ class _Writer:
                 sheet,
                 top + point,
                 0,
-                f"Working!{_column(1 + point)}{FIRST_ROW}",
+                f"Working!{xl_col_to_name(1 + point)}{FIRST_ROW}",
                 self._times[point],
             )
             for column, each in enumerate(shown, 1):
@@ -301,7 +301,7 @@ class _Writer:
         return top + count + 1
 
     def _copy(self, row: int, column: int, shown: Shown, point: int) -> None:
-        source = _column(1 + point) if self._step(shown).varies else "B"
+        source = xl_col_to_name(1 + point) if self._step(shown).varies else "B"
         style = self._styles["small" if shown.is_failure else "near one"]
         formula = f"Working!{source}{shown.row}"
         _put(self._results, row, column, formula, self._value(shown, point), style)
@@ -325,7 +325,9 @@ class _Writer:
             budget.pulse(row / (len(steps) + FIRST_ROW))
             sheet.write_string(row, 0, step.label)
             for point, value in enumerate(np.atleast_1d(step.values).tolist()):
-                formula = step.formula.replace(COLUMN, _column(1 + point)) or self._time(point)
+                formula = step.formula.replace(COLUMN, xl_col_to_name(1 + point)) or self._time(
+                    point
+                )
                 _put(sheet, row, 1 + point, formula, value)
         sheet.set_column(0, 0, _width([step.label for step in steps]))
         sheet.set_column(1, len(headings) - 1, 14)
@@ -354,14 +356,8 @@ def _put(sheet: Any, row: int, column: int, formula: str, value: float, style: A
     sheet.write_formula(row, column, f"={formula}", style, stored)
 
 
-def _column(place: int) -> str:
-    """The letters of a column, counted from 0."""
-    before, last = divmod(place, 26)
-    return (_column(before - 1) if before else "") + chr(ord("A") + last)
-
-
 def _address(row: int, column: int) -> str:
-    return f"${_column(column)}${row + 1}"
+    return str(xl_rowcol_to_cell(row, column, row_abs=True, col_abs=True))
 
 
 def _width(texts: list[str], least: int = 20) -> int:

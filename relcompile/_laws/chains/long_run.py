@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import numpy as np
 from scipy.sparse import bmat, csr_array
-from scipy.sparse.csgraph import breadth_first_order, connected_components
+from scipy.sparse.csgraph import connected_components
 
 from ... import _budget
 from ..._discrete.dag import children_first
@@ -95,16 +94,3 @@ def limit(moves: Any) -> Floats:
     start = np.zeros(moves.shape[0])
     start[0] = 1
     return passage(moves, start)[1]
-
-
-def mean_time_within(moves: Any, working: Any) -> float:
-    """From state 0, until the first state that is not among those marked as working."""
-    sources = np.repeat(np.arange(len(working)), np.diff(moves.indptr))
-    stopped = matrix(len(working), sources, moves.indices, moves.data * working[sources])
-    start = np.zeros(len(working))
-    start[0] = 1
-    reached = breadth_first_order(stopped, 0, return_predecessors=False)
-    if working[reached].all():
-        return math.inf
-    times, final = passage(stopped, start)
-    return math.inf if final[working].any() else float(times.sum())
