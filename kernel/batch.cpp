@@ -4,13 +4,7 @@
 #include <cmath>
 
 #include "parallel.hpp"
-
-#if defined(__GNUC__) && defined(__x86_64__)
-#define RELCOMPILE_CHOOSES_AVX
-#define RELCOMPILE_INLINE inline __attribute__((always_inline))
-#else
-#define RELCOMPILE_INLINE inline
-#endif
+#include "vectors.hpp"
 
 namespace relcompile {
 namespace {
@@ -25,7 +19,7 @@ struct Reals {
     static double leave(double x, std::size_t) { return std::min(x, 1.0); }
 
     template <bool kFused>
-    RELCOMPILE_INLINE static double gate(double a, double b, double c, double d, std::size_t) {
+    static double gate(double a, double b, double c, double d, std::size_t) {
         return kFused ? std::fma(a, b, c * d) : a * b + c * d;
     }
 };
@@ -50,8 +44,7 @@ struct Residues {
     uint32_t leave(uint32_t x, std::size_t i) const { return gate<false>(x, 1, 0, 0, i); }
 
     template <bool>
-    RELCOMPILE_INLINE uint32_t gate(uint32_t a, uint32_t b, uint32_t c, uint32_t d,
-                                    std::size_t i) const {
+    uint32_t gate(uint32_t a, uint32_t b, uint32_t c, uint32_t d, std::size_t i) const {
         const uint64_t sum = uint64_t{a} * b + uint64_t{c} * d;
         const uint32_t multiple = uint32_t(sum) * negated_inverse[i];
         const auto reduced = uint32_t((sum + uint64_t{multiple} * modulus[i]) >> 32);
@@ -71,8 +64,7 @@ Steps scaled_steps(const Program& program) {
 }
 
 template <bool kFused, class Ring, class Number>
-RELCOMPILE_INLINE void run_lanes(const Program& program, const Steps& steps, const Ring ring,
-                                 Number* slots) {
+void run_lanes(const Program& program, const Steps& steps, const Ring ring, Number* slots) {
     const Program::Step* step = steps.data();
     for (const auto& run : program.runs) {
         Number a[kLanes], c[kLanes];
@@ -92,36 +84,6 @@ RELCOMPILE_INLINE void run_lanes(const Program& program, const Steps& steps, con
     }
 }
 
-#ifdef RELCOMPILE_CHOOSES_AVX
-template <class Ring, class Number>
-__attribute__((target("avx2,fma"))) void run_avx2(const Program& program, const Steps& steps,
-                                                  const Ring& ring, Number* slots) {
-    run_lanes<true>(program, steps, ring, slots);
-}
-
-template <class Ring, class Number>
-__attribute__((target("avx512f,fma"))) void run_avx512(const Program& program, const Steps& steps,
-                                                       const Ring& ring, Number* slots) {
-    run_lanes<true>(program, steps, ring, slots);
-}
-#endif
-
-// The instructions are chosen at run time, so that one build serves every x86-64 machine.
-template <class Ring, class Number>
-void run_fastest(const Program& program, const Steps& steps, const Ring& ring, Number* slots) {
-#ifdef RELCOMPILE_CHOOSES_AVX
-    static const bool avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-    static const bool avx512 = avx2 && __builtin_cpu_supports("avx512f");
-    if (avx512) return run_avx512(program, steps, ring, slots);
-    if (avx2) return run_avx2(program, steps, ring, slots);
-#endif
-#ifdef FP_FAST_FMA
-    run_lanes<true>(program, steps, ring, slots);
-#else
-    run_lanes<false>(program, steps, ring, slots);
-#endif
-}
-
 template <class Ring, class Number = typename Ring::Number>
 void run_block(const Program& program, const Steps& steps, const Batch<Number>& batch, Ring ring,
                std::size_t first, Number* slots) {
@@ -133,7 +95,8 @@ void run_block(const Program& program, const Steps& steps, const Batch<Number>& 
         Number* slot = slots + (Circuit::kFirstInput + input) * kLanes;
         for (std::size_t i = 0; i < count; ++i) slot[i] = ring.enter(row[i], i);
     }
-    run_fastest(program, steps, ring, slots);
+    with_widest_vectors(
+        [&](auto fused) { run_lanes<decltype(fused)::value>(program, steps, ring, slots); });
     for (std::size_t output = 0; output < program.outputs.size(); ++output) {
         const Number* slot = slots + program.outputs[output] * kLanes;
         Number* row = batch.outputs + output * batch.points + first;

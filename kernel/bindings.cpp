@@ -1,4 +1,6 @@
 // The Python face of the kernel. relcompile/_kernel.pyi describes it.
+#include "bindings.hpp"
+
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/array.h>
@@ -11,7 +13,6 @@
 #include <cstring>
 
 #include "batch.hpp"
-#include "bindings.hpp"
 #include "decompose.hpp"
 #include "double_double.hpp"
 #include "evaluate.hpp"
@@ -172,7 +173,7 @@ nb::class_<Sink> bind_sink(nb::module_& m, const char* name) {
                 const Chances& chances, nb::handle budget) {
                  return governed(budget, [&] {
                      if constexpr (std::is_same_v<Sink, Tally>) {
-                         return frontier_tally(network, order, chances);
+                         return frontier_tally(network, order, {chances})[0];
                      } else {
                          return lower(self, frontier_diagram(network, order), chances);
                      }
@@ -265,7 +266,8 @@ void bind_networks(nb::module_& m) {
         .def_ro("width", &Estimate::width)
         .def_ro("operations", &Estimate::operations)
         .def_ro("largest", &Estimate::largest)
-        .def_ro("time", &Estimate::time);
+        .def_ro("time", &Estimate::time)
+        .def_ro("surprise", &Estimate::surprise);
 
     using Flags = std::tuple<bool, bool, bool>;
     using Arcs = std::vector<std::tuple<uint32_t, uint32_t, bool>>;
@@ -300,6 +302,11 @@ void bind_networks(nb::module_& m) {
                  auto best = governed(budget, [&] { return decompose(self, rival_time, seed); });
                  return std::pair(std::move(best.joins), best.estimate);
              })
+        .def("tally",
+             [](const Network& self, const std::vector<uint32_t>& order,
+                const std::vector<Pairs>& points, nb::handle budget) {
+                 return governed(budget, [&] { return frontier_tally(self, order, points); });
+             })
         .def("diagram",
              [](const Network& self, const std::vector<uint32_t>& order, nb::handle budget) {
                  return governed(budget, [&] { return frontier_diagram(self, order); });
@@ -315,8 +322,7 @@ void bind_sampler(nb::module_& m) {
              [](Sampler* self, uint32_t parts, std::vector<Gate> given, uint32_t root) {
                  std::vector<Sampler::Gate> gates;
                  for (auto& [connective, threshold, operands, network] : given) {
-                     gates.push_back(
-                         {connective, threshold, std::move(operands), copied(network)});
+                     gates.push_back({connective, threshold, std::move(operands), copied(network)});
                  }
                  new (self) Sampler(parts, std::move(gates), root);
              })
@@ -354,4 +360,5 @@ NB_MODULE(_kernel, m) {
     bind_program(m);
     bind_sampler(m);
     bind_wide(m);
+    bind_parser(m);
 }

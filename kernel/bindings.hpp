@@ -20,7 +20,8 @@ namespace nb = nanobind;
 // takes the GIL back for a moment, to run signal handlers and the budget's own checks.
 template <class Work>
 auto governed(nb::handle limits, Work work) {
-    const Budget budget(nb::cast<std::size_t>(limits.attr("memory")), [limits](double done) {
+    const auto bytes = nb::cast<std::size_t>(limits.attr("memory"));
+    const Budget budget(bytes, nb::cast<unsigned>(limits.attr("threads")), [limits](double done) {
         nb::gil_scoped_acquire held;
         if (PyErr_CheckSignals() != 0) throw nb::python_error();
         limits.attr("pulse")(done);
@@ -43,6 +44,7 @@ inline std::vector<LogicGate> logic_gates(std::vector<GivenGate> given) {
     return gates;
 }
 
+void bind_parser(nb::module_& m);
 void bind_wide(nb::module_& m);
 
 // By pointer, since GCC 12 warns falsely where nanobind moves an optional Network into a tuple.

@@ -46,8 +46,9 @@ void give_back(void* memory, std::size_t bytes) noexcept {
 
 }  // namespace
 
-Budget::Budget(std::size_t bytes, Heartbeat heartbeat)
+Budget::Budget(std::size_t bytes, unsigned threads, Heartbeat heartbeat)
     : bytes_(bytes),
+      threads_(threads),
       heartbeat_(std::move(heartbeat)),
       outer_(current),
       last_beat_(std::chrono::steady_clock::now()) {
@@ -69,12 +70,16 @@ void Budget::report(double fraction_done) {
     pulse();
 }
 
+std::size_t Budget::bytes() { return current ? current->bytes_ : SIZE_MAX; }
+
+unsigned Budget::threads() { return current ? current->threads_ : 1; }
+
 void* Budget::allocate(std::size_t bytes) {
-    if (current && bytes_held + bytes > current->bytes_) throw MemoryLimit();
-    void* memory = obtain(bytes);
-    if (!memory) throw MemoryLimit();
-    bytes_held += bytes;
-    return memory;
+    // Counted first, so that two threads cannot both take the last of it.
+    void* memory = (bytes_held += bytes) <= Budget::bytes() ? obtain(bytes) : nullptr;
+    if (memory) return memory;
+    bytes_held -= bytes;
+    throw MemoryLimit();
 }
 
 void Budget::release(void* memory, std::size_t bytes) noexcept {

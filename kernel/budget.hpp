@@ -20,7 +20,7 @@ class Budget {
     // Receives the fraction of the work done. It throws to stop the work.
     using Heartbeat = std::function<void(double)>;
 
-    Budget(std::size_t bytes, Heartbeat heartbeat);
+    Budget(std::size_t bytes, unsigned threads, Heartbeat heartbeat);
     ~Budget();
     Budget(const Budget&) = delete;
     Budget& operator=(const Budget&) = delete;
@@ -29,11 +29,16 @@ class Budget {
     static void pulse();
     static void report(double fraction_done);
 
+    // The limits of the calling thread.
+    static std::size_t bytes();
+    static unsigned threads();
+
     static void* allocate(std::size_t bytes);
     static void release(void* memory, std::size_t bytes) noexcept;
 
   private:
     std::size_t bytes_;
+    unsigned threads_;
     Heartbeat heartbeat_;
     Budget* outer_;
     double fraction_done_ = 0;

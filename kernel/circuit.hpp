@@ -81,6 +81,7 @@ struct CompensatedSum {
         dropped += (sum - (next - taken)) + (term - taken);
         sum = next;
     }
+    void operator+=(double term) { add(term); }
     double value() const { return sum + dropped; }
 };
 

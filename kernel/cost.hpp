@@ -16,6 +16,7 @@ struct Estimate {
     double operations = 0;  // about the number of gates in the circuit
     double largest = 0;     // the most states held at once
     double time = HUGE_VAL;
+    double surprise = 1;  // by how much a rehearsal raised the time; a rival's would rise too
 };
 
 // The make-up of a boundary.
@@ -36,24 +37,40 @@ class CostModel {
         for (const Piece& piece : network.pieces) {
             one_way += !piece.arcs.empty() && piece.arcs[0].one_way;
         }
-        // A sparse network is close to planar, where partitions do not cross: Catalan numbers
-        // count those, and Bell numbers count all.
         const double pieces = double(network.pieces.size());
-        const double crossing = std::clamp(pieces / double(vertices_.size()) / 2 - 1, 0.0, 1.0);
-        const double per_vertex = 1 + 0.5 * std::sqrt(one_way / pieces);
+        const double by_density = std::clamp(pieces / double(vertices_.size()) / 2 - 1, 0.0, 1.0);
+        per_vertex_ = 1 + 0.5 * std::sqrt(one_way / pieces);
         std::vector<double> bell_row{1};
         double catalan = 1;
         for (unsigned k = 0; k <= kWidest; ++k) {
-            partitions_.push_back(std::pow(catalan, 1 - crossing) *
-                                  std::pow(bell_row[0], crossing) * std::pow(per_vertex, k));
+            catalan_.push_back(catalan);
+            bell_.push_back(bell_row[0]);
             with_failures_.push_back(std::pow(1.3, k));
             catalan *= (4.0 * k + 2) / (k + 2);
             std::vector<double> next{bell_row.back()};
             for (const double above : bell_row) next.push_back(next.back() + above);
             bell_row = std::move(next);
         }
+        raise_crossing(by_density);
         operation_time_ = overhead_time_ = network.source ? 120 : 12;
         if (network.supplies) operation_time_ = 240;  // each pair takes its needs up and down
+    }
+
+    // In a planar network partitions do not cross: Catalan numbers count those, and Bell numbers
+    // count all. `crossing` goes from 0 to 1 between them. A sparse network is first taken to be
+    // close to planar.
+    void raise_crossing(double crossing) {
+        crossing_ = std::clamp(crossing, crossing_, 1.0);
+        partitions_.clear();
+        for (unsigned k = 0; k <= kWidest; ++k) {
+            partitions_.push_back(std::pow(catalan_[k], 1 - crossing_) *
+                                  std::pow(bell_[k], crossing_) * std::pow(per_vertex_, k));
+        }
+    }
+
+    // What a table of so many partitions of k vertices says of that, for k from 4 on.
+    double crossing_shown(unsigned k, double partitions) const {
+        return std::log(partitions / catalan_.at(k)) / std::log(bell_[k] / catalan_[k]);
     }
 
     // `sign` is 1 to add the vertex and -1 to remove it.
@@ -103,7 +120,8 @@ class CostModel {
 
     std::vector<Vertex> vertices_;
     std::vector<bool> linked_;
-    std::vector<double> partitions_, with_failures_;
+    std::vector<double> catalan_, bell_, partitions_, with_failures_;
+    double crossing_ = 0, per_vertex_;
     double operation_time_, overhead_time_;
 };
 

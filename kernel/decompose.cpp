@@ -8,7 +8,9 @@
 namespace relcompile {
 namespace {
 
-constexpr double kOwnShare = 0.5, kRivalShare = 0.05, kLongestSearch = 30e9;
+constexpr double kFirstShare = 0.5, kFirstSearch = 0.2e9, kLaterShare = 0.05;  // of its own time
+constexpr double kRivalShare = 0.05, kLongestSearch = 30e9;
+constexpr double kManyOperations = 2e6;
 constexpr double kTimePerPiece = 2500, kTimePerMove = 150;
 constexpr double kHopelessStates = 1e10;
 constexpr std::size_t kHopelessDegree = 3 * kSlots;
@@ -18,6 +20,20 @@ double longest_search(const Estimate& best) {
     if (best.width > kHopelessDegree) return 0;
     if (best.width > kSlots + 2 || best.largest > kHopelessStates) return kLongestSearch / 30;
     return best.width > kSlots ? kLongestSearch / 10 : kLongestSearch;
+}
+
+// How freely partitions cross, judged by the fullest table that the cheap joins give. The dear
+// tables have more of the network behind them, and are seldom less full.
+double measured_crossing(const Network& network, const Decomposition& plan,
+                         const CostModel& model) {
+    constexpr unsigned kNarrowest = 7;  // below this, most partitions are planar
+    const double most_pairs = std::clamp(plan.estimate.operations / 50, 3e4, 5e5);
+    double most = 0;
+    for (const auto& [width, partitions] : rehearse(network, plan.joins, std::size_t(most_pairs))) {
+        if (width < kNarrowest || partitions == 0) continue;
+        most = std::max(most, model.crossing_shown(width, double(partitions)));
+    }
+    return most;
 }
 
 // Greedy elimination: next comes the vertex whose neighbours lack the fewest links among them.
@@ -92,18 +108,35 @@ std::vector<uint32_t> elimination_order(const Network& network, double noise, Ra
 
 Decomposition decompose(const Network& network, double rival_time, uint64_t seed) {
     if (network.pieces.empty()) throw std::invalid_argument("a network needs a piece");
-    const CostModel model(network);
+    CostModel model(network);
     Random random(seed);
     Decomposition best;
-    double spent = 0;
+    std::optional<JoinTree> best_tree;
+    double spent = 0, surprise = 0;  // 0 until it has been measured
     const auto allowance = [&] {
-        return std::min({kOwnShare * best.estimate.time, kRivalShare * rival_time,
+        const double own = best.estimate.time, rival = rival_time * std::max(surprise, 1.0);
+        // A rival that is far ahead after the first rounds is seldom overtaken.
+        const double rival_share =
+            kRivalShare / (own > 4 * rival && spent > kFirstSearch / 4 ? 10 : 1);
+        return std::min({kFirstShare * own, kFirstSearch + kLaterShare * own, rival_share * rival,
                          longest_search(best.estimate)});
     };
     const auto consider = [&](const JoinTree& tree) {
         const Estimate estimate = tree.estimate();
-        if (estimate.time < best.estimate.time) best = {tree.joins(), estimate};
+        if (estimate.time < best.estimate.time) {
+            best = {tree.joins(), estimate};
+            best_tree = tree;
+        }
         return estimate.time;
+    };
+    const auto is_large = [&] { return best.estimate.operations > kManyOperations; };
+    const auto measure_crossing = [&] {
+        if (surprise || !is_large() || best.estimate.width > kSlots) return;
+        if (best.estimate.time > rival_time) return;
+        model.raise_crossing(measured_crossing(network, best, model));
+        best_tree->reprice();
+        surprise = best_tree->estimate().time / best.estimate.time;
+        best.estimate = best_tree->estimate();
     };
 
     // Each round anneals the best of some fresh eliminations, for longer than the round before.
@@ -122,9 +155,16 @@ Decomposition decompose(const Network& network, double rival_time, uint64_t seed
         }
         if (spent >= allowance()) break;
         Budget::report(spent / allowance());
-        spent += kTimePerMove * start->anneal(unsigned(sweeps), 0.3, random);
+        // In a large network, a few wide joins take nearly all the time, and their tables
+        // outgrow the caches.
+        const JoinTree::Schedule even{unsigned(sweeps), 0.3};
+        const JoinTree::Schedule focused{unsigned(sweeps), 0.2, best.estimate.width / 2, 15, 3};
+        spent += kTimePerMove * start->anneal(is_large() && sweeps > 30 ? focused : even, random);
         consider(*start);
+        measure_crossing();
     }
+    measure_crossing();
+    best.estimate.surprise = std::max(surprise, 1.0);
     return best;
 }
 

@@ -1,96 +1,12 @@
 #include "frontier.hpp"
 
 #include "index.hpp"
+#include "levels.hpp"
 #include "partition.hpp"
 #include "reach.hpp"
 
 namespace relcompile {
 namespace {
-
-// One decision: whether a vertex works (then u == v), or whether the link between u and v does.
-struct Level {
-    uint32_t variable = 0;
-    unsigned u = 0, v = 0;
-    bool one_way = false, fallible = true;
-    SlotSet entering_terminals = 0, entering_source = 0;
-    std::array<uint64_t, kSlots> rank{};  // higher for a vertex that leaves later
-    Horizon horizon;
-};
-
-std::vector<Level> lay_out(const Network& network, const std::vector<uint32_t>& order) {
-    const std::vector<Degree> all = degrees(network);
-    std::vector<Degree> seen(all.size());
-    std::vector<uint64_t> last_use(all.size());
-    for (uint32_t i = 0; i < order.size(); ++i) {
-        for (const uint32_t v : network.pieces.at(order[i]).vertices) last_use[v] = i;
-    }
-
-    std::vector<Level> levels;
-    std::vector<unsigned> slot_of(all.size());
-    std::array<uint32_t, kSlots> vertex_in{};
-    uint32_t occupied = 0;
-    std::size_t unseen_terminals = network.terminals();
-    bool source_seen = false;
-    for (const uint32_t index : order) {
-        const Piece& piece = network.pieces[index];
-        Level level;
-        for (uint32_t i = 0; i < piece.vertices.size(); ++i) {
-            const uint32_t v = piece.vertices[i];
-            const bool entering = seen[v].pieces == 0;
-            seen[v] += degree_within(piece, i);
-            if (!entering) continue;
-            const unsigned slot = slot_of[v] = lowest_bit(~occupied);
-            if (slot >= kSlots) throw std::invalid_argument("the frontier is too wide");
-            occupied |= only(slot);
-            vertex_in[slot] = v;
-            if (network.vertices[v].terminal) {
-                level.entering_terminals |= only(slot);
-                --unseen_terminals;
-            }
-            if (v == network.source) {
-                level.entering_source = only(slot);
-                source_seen = true;
-            }
-            if (network.vertices[v].fallible) {
-                Level& decision = levels.emplace_back();
-                decision.variable = uint32_t(network.pieces.size()) + v;
-                decision.u = decision.v = slot;
-            }
-        }
-        const Piece::Arc& arc = piece.arcs.at(0);
-        level.variable = index;
-        level.u = slot_of[piece.vertices[arc.from]];
-        level.v = slot_of[piece.vertices[arc.to]];
-        level.one_way = arc.one_way;
-        level.fallible = piece.fallible;
-        for (uint32_t rest = occupied; rest; rest &= rest - 1) {
-            const unsigned slot = lowest_bit(rest);
-            const uint32_t v = vertex_in[slot];
-            level.rank[slot] = last_use[v] * kSlots + slot;
-            level.horizon.note(slot, network.vertices[v], seen[v], all[v]);
-        }
-        level.horizon.all_terminals_seen = unseen_terminals == 0;
-        level.horizon.source_seen = source_seen;
-        occupied &= ~uint32_t{level.horizon.leaving};
-        levels.push_back(level);
-    }
-    return levels;
-}
-
-template <class State>
-inline Verdict decide(State& state, const Level& level, bool works) {
-    if (level.u == level.v) {
-        if (!works) state.failed |= only(level.u);
-        return Verdict::Open;
-    }
-    state.enter(level.entering_terminals, level.entering_source);
-    if ((works || !level.fallible) && !(state.failed & (only(level.u) | only(level.v)))) {
-        state.connect(level.u, level.v, level.one_way,
-                      [&](unsigned x, unsigned y) { return level.rank[x] > level.rank[y]; });
-    }
-    state.failed &= SlotSet(~level.horizon.leaving);
-    return state.settle(level.horizon);
-}
 
 // Calls visit(level, children, count) for each level. children[2 * i + works] is a terminal of
 // Diagram, or kFirstNode plus the number of one of the next level's `count` states.
@@ -176,27 +92,6 @@ Diagram frontier_diagram(const Network& network, const std::vector<uint32_t>& or
     });
     reduce(levels, diagram);
     return diagram;
-}
-
-Chance<Tally> frontier_tally(const Network& network, const std::vector<uint32_t>& order,
-                             const std::vector<Chance<Tally>>& chances) {
-    CompensatedSum ended[2];
-    Array<double> mass{1.0}, next;
-    search(network, order,
-           [&](const Level& level, const Array<uint32_t>& children, std::size_t count) {
-               const auto [p, q] = chances.at(level.variable);
-               next.assign(count, 0.0);
-               for (std::size_t i = 0; i < children.size(); ++i) {
-                   const double flow = mass[i / 2] * (i % 2 ? p : q);
-                   if (children[i] < Diagram::kFirstNode) {
-                       ended[children[i]].add(flow);
-                   } else {
-                       next[children[i] - Diagram::kFirstNode] += flow;
-                   }
-               }
-               mass.swap(next);
-           });
-    return {ended[Diagram::kTrue].value(), ended[Diagram::kFalse].value()};
 }
 
 }  // namespace relcompile

@@ -10,8 +10,10 @@ namespace relcompile {
 
 Diagram frontier_diagram(const Network& network, const std::vector<uint32_t>& order);
 
-// The same search at one point, holding two levels at a time.
-Chance<Tally> frontier_tally(const Network& network, const std::vector<uint32_t>& order,
-                             const std::vector<Chance<Tally>>& chances);
+// The same search at some points, holding two levels at a time. Each point has a chance for each
+// variable.
+std::vector<Chance<Tally>> frontier_tally(const Network& network,
+                                          const std::vector<uint32_t>& order,
+                                          const std::vector<std::vector<Chance<Tally>>>& points);
 
 }  // namespace relcompile

@@ -52,9 +52,9 @@ void JoinTree::merge(const Subtree& left, const Subtree& right, Subtree& result)
     result.states = model_->states(result.boundary, result.inner_terminals, result.pieces);
 }
 
-double JoinTree::cost(const Subtree& left, const Subtree& right, const Subtree& result) {
+double JoinTree::cost(const Subtree& left, const Subtree& right, const Subtree& result) const {
     const double pairs = left.states * right.states / result.agreement;
-    return (pairs + result.states) * CostModel::penalty(result.width);
+    return (pairs + state_cost_ * result.states) * CostModel::penalty(result.width);
 }
 
 uint32_t JoinTree::join_all(std::vector<uint32_t> subtrees) {
@@ -117,7 +117,7 @@ void JoinTree::rotate(uint32_t at, double temperature, Random& random) {
     top.width = outer_.width;
 }
 
-double JoinTree::anneal(unsigned sweeps, double hottest, Random& random) {
+double JoinTree::anneal(const Schedule& schedule, Random& random) {
     // Series and parallel parts are as cheap as they can be, and stay as they are.
     std::vector<uint32_t> movable;
     std::vector<bool> simple(subtrees_.size(), true);
@@ -127,15 +127,31 @@ double JoinTree::anneal(unsigned sweeps, double hottest, Random& random) {
         if (!simple[at]) movable.push_back(at);
     }
     constexpr double kColdest = 0.02;
+    const auto [sweeps, hottest, narrow, encores, state_cost] = schedule;
+    state_cost_ = state_cost;
     Pacer pacer;
+    double moves = 0;
+    std::vector<uint32_t> wide;
     for (unsigned sweep = 0; sweep < sweeps; ++sweep) {
         const double temperature = hottest * std::pow(kColdest / hottest, double(sweep) / sweeps);
         for (const uint32_t at : movable) {
             rotate(at, temperature, random);
             pacer.tick();
+            if (encores && subtrees_[at].width > narrow) wide.push_back(at);
         }
+        for (std::size_t i = 0; i < encores * wide.size(); ++i, pacer.tick()) {
+            rotate(wide[i % wide.size()], temperature, random);
+        }
+        moves += double(movable.size() + encores * wide.size());
+        wide.clear();
     }
-    return double(sweeps) * double(movable.size());
+    return moves;
+}
+
+void JoinTree::reprice() {
+    for (Subtree& subtree : subtrees_) {
+        subtree.states = model_->states(subtree.boundary, subtree.inner_terminals, subtree.pieces);
+    }
 }
 
 // The joins in an order that finishes the larger side first, so that few tables wait at a time.

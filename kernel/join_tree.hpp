@@ -16,8 +16,18 @@ class JoinTree {
     // Joins the pieces around each vertex in turn, and then whatever is left.
     void eliminate(const std::vector<uint32_t>& vertices);
 
-    // Simulated annealing on rotations, ((a, b), c) to ((a, c), b). Returns the moves tried.
-    double anneal(unsigned sweeps, double hottest, Random& random);
+    // Simulated annealing on rotations, ((a, b), c) to ((a, c), b). After each sweep, the joins
+    // wider than `narrow` get `encores` more. Returns the moves tried.
+    struct Schedule {
+        unsigned sweeps;
+        double hottest;
+        unsigned narrow = 0, encores = 0;
+        double state_cost = 1;  // of a state of a result, in pairs
+    };
+    double anneal(const Schedule& schedule, Random& random);
+
+    // Needed after the cost model has changed.
+    void reprice();
 
     Estimate estimate() const;
     Joins joins() const;
@@ -39,7 +49,7 @@ class JoinTree {
 
     void admit(Subtree& subtree, Contact contact) const;
     void merge(const Subtree& left, const Subtree& right, Subtree& result) const;
-    static double cost(const Subtree& left, const Subtree& right, const Subtree& result);
+    double cost(const Subtree& left, const Subtree& right, const Subtree& result) const;
     uint32_t join_all(std::vector<uint32_t> subtrees);
     void rotate(uint32_t at, double temperature, Random& random);
     std::vector<uint32_t> children_first() const;
@@ -49,6 +59,7 @@ class JoinTree {
     std::vector<uint32_t> degree_;
     std::vector<Subtree> subtrees_;  // the pieces, then the joins; the last is the root
     Subtree inner_, outer_;          // scratch for rotate
+    double state_cost_ = 1;
 };
 
 }  // namespace relcompile

@@ -13,6 +13,8 @@ namespace {
 using Sequence = std::vector<uint32_t>;
 
 constexpr double kSearchShare = 0.1, kLongestSearch = 2e9;
+constexpr double kStaleShare = 0.005;  // once `kPatience` times as many tries have gained nothing
+constexpr unsigned kPatience = 25;
 constexpr double kTimePerPiece = 600;  // of making and judging one candidate
 constexpr unsigned kFewestTries = 8;
 
@@ -152,9 +154,11 @@ LinkOrder order_links(const Network& network, double rival_time) {
     while (start + 1 < n && !network.vertices[start].terminal) ++start;
     start = network.source.value_or(start);
     const double time_per_try = kTimePerPiece * double(network.pieces.size());
-    for (unsigned tries = 0;; ++tries) {
+    for (unsigned tries = 0, useful = kFewestTries;; ++tries) {
         Budget::pulse();
-        const double worth = kSearchShare * std::min(best.estimate.time, rival_time);
+        const double before = best.estimate.time;
+        const double share = tries > kPatience * useful ? kStaleShare : kSearchShare;
+        const double worth = share * std::min(before, rival_time);
         const double longest = kLongestSearch / (best.estimate.width > kSlots + 2 ? 8 : 1);
         if (tries >= kFewestTries && tries * time_per_try > std::min(worth, longest)) break;
         if (tries >= kFewestTries) {
@@ -167,6 +171,7 @@ LinkOrder order_links(const Network& network, double rival_time) {
             orderer.consider(order, best);
             start = tries == 3 ? random.below(n) : order.back();
         }
+        if (best.estimate.time < before) useful = std::max(useful, tries);
     }
     return best;
 }

@@ -1,6 +1,7 @@
 // The state of an undirected subnetwork: which of its boundary vertices are joined.
 #pragma once
 
+#include <algorithm>
 #include <array>
 
 #include "bits.hpp"
@@ -20,14 +21,27 @@ struct Partition {
     Verdict verdict = Verdict::Open;
 
     bool operator==(const Partition& other) const {
-        return labels == other.labels && marked == other.marked && failed == other.failed &&
-               verdict == other.verdict;
+        return !((labels ^ other.labels) | (flags() ^ other.flags()));
     }
-    uint64_t hash() const {
-        return mix(labels, marked | uint64_t{failed} << 16 | uint64_t(verdict) << 32);
-    }
+    uint64_t hash() const { return mix(labels, flags()); }
+    uint64_t flags() const { return marked | uint64_t{failed} << 16 | uint64_t(verdict) << 32; }
 
     unsigned label(unsigned slot) const { return labels >> 4 * slot & 15; }
+
+    // The bits that hold the labels of some slots.
+    static uint64_t labels_of(uint64_t slots) {
+        slots = (slots | slots << 24) & 0x000000FF000000FFu;
+        slots = (slots | slots << 12) & 0x000F000F000F000Fu;
+        slots = (slots | slots << 6) & 0x0303030303030303u;
+        return ((slots | slots << 3) & kOnes) * 15;
+    }
+
+    static uint64_t relabelled(uint64_t labels, uint64_t from, uint64_t to) {
+        uint64_t differs = labels ^ from * kOnes;
+        differs |= differs >> 2;
+        differs |= differs >> 1;
+        return labels ^ (~differs & kOnes) * (from ^ to);
+    }
 
     void enter(SlotSet terminals, SlotSet /*source*/) { marked |= terminals; }
 
@@ -36,20 +50,14 @@ struct Partition {
     void connect(unsigned u, unsigned v, bool /*one_way*/, Ranking stays_longer) {
         const unsigned x = label(u), y = label(v);
         const unsigned kept = stays_longer(x, y) ? x : y, dropped = x ^ y ^ kept;
-        uint64_t differs = labels ^ dropped * kOnes;
-        differs |= differs >> 2;
-        differs |= differs >> 1;
-        labels ^= (~differs & kOnes) * (x ^ y);
+        labels = relabelled(labels, dropped, kept);
         marked = SlotSet((marked & ~only(dropped)) | (marked >> dropped & 1) << kept);
     }
 
     Verdict settle(const Horizon& horizon) {
         if (horizon.all_terminals_seen && !(marked & (marked - 1))) return Verdict::Holds;
         if (marked & horizon.leaving) return Verdict::Fails;
-        for (uint32_t rest = horizon.leaving; rest; rest &= rest - 1) {
-            const unsigned slot = lowest_bit(rest);
-            labels ^= uint64_t{label(slot) ^ slot} << 4 * slot;
-        }
+        labels ^= (labels ^ kAllApart) & labels_of(horizon.leaving);
         return Verdict::Open;
     }
 
@@ -58,12 +66,17 @@ struct Partition {
 
     // The same state with the vertex of slot i in slot to[i].
     Partition moved(const std::vector<unsigned>& to) const {
-        Partition result;
-        for (unsigned slot = 0; slot < to.size(); ++slot) {
-            if (marked & only(slot)) result.marked |= only(to[slot]);
+        const auto slots = unsigned(to.size());
+        std::array<unsigned, kSlots> renamed;  // by label
+        renamed.fill(kSlots);
+        for (unsigned slot = 0; slot < slots; ++slot) {
+            renamed[label(slot)] = std::min(renamed[label(slot)], to[slot]);
         }
-        for (unsigned slot = 0; slot < to.size(); ++slot) {
-            result.connect(to[slot], to[label(slot)], false, lower);
+        Partition result;
+        for (unsigned slot = 0; slot < slots; ++slot) {
+            const unsigned name = renamed[label(slot)];
+            result.labels ^= uint64_t{to[slot] ^ name} << 4 * to[slot];
+            result.marked |= SlotSet((marked >> slot & 1) << name);
         }
         return result;
     }

@@ -2,22 +2,22 @@
 
 #include <map>
 
-#include "index.hpp"
 #include "partition.hpp"
+#include "product.hpp"
 #include "reach.hpp"
 
 namespace relcompile {
 namespace {
 
+constexpr std::size_t kManyPairs = 100'000, kRowsPerTask = 1 << 13;
+
 // A value is conditional on which boundary vertices have failed. A vertex's own probability is
 // multiplied in once, when it leaves the boundary.
 template <class State, class Value>
-struct Table {
+struct Table : Rows<State, Value> {
     std::vector<uint32_t> vertices;  // by slot
     std::vector<Degree> seen;        // by slot
     std::size_t inner_terminals = 0;
-    Array<State> states;
-    Array<Value> values;
 };
 
 template <class State, class Sink>
@@ -33,7 +33,10 @@ class Composer {
           degrees_(degrees(network)),
           terminals_(network.terminals()) {}
 
-    Pole run(const Joins& joins, const std::vector<std::vector<Outcome<Sink>>>& outcomes) {
+    // `watch` sees the two tables of each join, the larger first.
+    template <class Watch>
+    Pole run(const Joins& joins, const std::vector<std::vector<Outcome<Sink>>>& outcomes,
+             Watch watch) {
         std::vector<Pole> joined(joins.size());
         const std::size_t pieces = network_.pieces.size();
         const auto take = [&](std::size_t table) {
@@ -44,6 +47,7 @@ class Composer {
             Budget::report(double(i) / double(joins.size()));
             Pole large = take(joins[i][0]), small = take(joins[i][1]);
             if (large.states.size() < small.states.size()) std::swap(large, small);
+            watch(large, small);
             joined[i] = join(std::move(large), std::move(small));
         }
         return take(pieces + joins.size() - 1);
@@ -52,7 +56,7 @@ class Composer {
   private:
     Pole leaf(const Piece& piece, const std::vector<Outcome<Sink>>& outcomes) {
         if (piece.vertices.size() > kSlots) throw std::invalid_argument("a piece is too wide");
-        Pole nothing{{}, {}, 0, {State{}}, {Sink::kOne}}, table{piece.vertices, {}, 0, {}, {}};
+        Pole nothing{{{State{}}, {Sink::kOne}}, {}, {}, 0}, table{{}, piece.vertices, {}, 0};
         State bare;
         for (uint32_t slot = 0; slot < piece.vertices.size(); ++slot) {
             const uint32_t v = piece.vertices[slot];
@@ -75,8 +79,8 @@ class Composer {
     }
 
     // Fills in the joined boundary, with the vertices that leave it last, and moves both tables'
-    // states to its slots.
-    Horizon align(Pole& large, Pole& small, Pole& result, SlotSet& shared) const {
+    // states to its slots. `shared` gets those that both tables have, and that can fail.
+    Horizon align(Pole& large, Pole& small, Pole& result, SlotSet& shared) {
         std::map<uint32_t, Degree> seen;
         for (const Pole* table : {&large, &small}) {
             for (std::size_t i = 0; i < table->seen.size(); ++i) {
@@ -105,11 +109,14 @@ class Composer {
         }
         horizon.all_terminals_seen = terminals_ && terminals_seen == terminals_;
         shared = move_to(vertices, large) & move_to(vertices, small);
+        for (unsigned slot = 0; slot < vertices.size(); ++slot) {
+            if (!network_.vertices[vertices[slot]].fallible) shared &= SlotSet(~only(slot));
+        }
         return horizon;
     }
 
     // Returns the slots that the table now occupies.
-    static SlotSet move_to(const std::vector<uint32_t>& vertices, Pole& table) {
+    SlotSet move_to(const std::vector<uint32_t>& vertices, Pole& table) {
         std::vector<unsigned> to;
         SlotSet occupied = 0;
         for (const uint32_t v : table.vertices) {
@@ -117,16 +124,12 @@ class Composer {
                 unsigned(std::find(vertices.begin(), vertices.end(), v) - vertices.begin()));
             occupied |= only(to.back());
         }
-        Pacer pacer;
-        for (State& state : table.states) {
-            State moved = state.moved(to);
-            moved.verdict = state.verdict;
-            for (uint32_t rest = state.failed; rest; rest &= rest - 1) {
-                moved.failed |= only(to.at(lowest_bit(rest)));
-            }
-            state = std::move(moved);
-            pacer.tick();
-        }
+        const bool stays = std::is_sorted(to.begin(), to.end()) && !(occupied & (occupied + 1));
+        const std::size_t rows = stays ? 0 : table.states.size();
+        team_.share((rows + kRowsPerTask - 1) / kRowsPerTask, [&](unsigned, std::size_t task) {
+            const std::size_t first = task * kRowsPerTask;
+            move_all(&table.states[first], std::min(kRowsPerTask, rows - first), to);
+        });
         return occupied;
     }
 
@@ -143,60 +146,24 @@ class Composer {
         }
     }
 
-    static State combine(State state, const State& other, const typename State::Addend& addend,
-                         const Horizon& horizon) {
-        const SlotSet failed = (state.failed | other.failed) & ~horizon.leaving;
-        Verdict verdict = std::min(state.verdict, other.verdict);
-        if (verdict == Verdict::Open) {
-            addend.add_to(state);
-            verdict = state.settle(horizon);
-        }
-        if (verdict != Verdict::Open) state = State{};
-        state.verdict = verdict;
-        state.failed = failed;
-        return state;
-    }
-
     Pole join(Pole large, Pole small) {
         Pole result;
         SlotSet shared = 0;
         const Horizon horizon = align(large, small, result, shared);
         weigh(small, result.vertices, horizon.leaving);
         result.vertices.resize(result.seen.size());
+        static_cast<Rows<State, Value>&>(result) = product(large, small, shared, horizon);
+        return result;
+    }
 
-        // Two states go together when they agree on which shared vertices have failed.
-        std::map<SlotSet, Array<uint32_t>> partners;
-        for (uint32_t i = 0; i < large.states.size(); ++i) {
-            partners[large.states[i].failed & shared].push_back(i);
-        }
-
-        constexpr std::size_t kGroup = 16;  // buckets load while the group's others are computed
-        std::array<State, kGroup> products;
-        std::array<uint32_t, kGroup> tags;
-        Index<State> index;
-        index.reset(large.states.size());
-        typename Sink::Sums sums;
-        Pacer pacer;
-        for (std::size_t j = 0; j < small.states.size(); ++j) {
-            const State& other = small.states[j];
-            const typename State::Addend addend(other);
-            const Array<uint32_t>& rows = partners[other.failed & shared];
-            for (std::size_t first = 0; first < rows.size(); first += kGroup, pacer.tick()) {
-                const std::size_t count = std::min(kGroup, rows.size() - first);
-                for (std::size_t i = 0; i < count; ++i) {
-                    products[i] = combine(large.states[rows[first + i]], other, addend, horizon);
-                    tags[i] = index.tag_of(products[i]);
-                    index.expect(tags[i]);
-                }
-                for (std::size_t i = 0; i < count; ++i) {
-                    sums.add(index.insert(products[i], tags[i]), small.values[j],
-                             large.values[rows[first + i]]);
-                }
+    Rows<State, Value> product(Pole& large, const Pole& small, SlotSet shared,
+                               const Horizon& horizon) {
+        if constexpr (std::is_same_v<Sink, Tally>) {
+            if (large.states.size() * small.states.size() >= kManyPairs) {
+                return multiply_in_shards_(large, small, shared, horizon);
             }
         }
-        result.values = sums.finish(sink_, index.size());
-        result.states = std::move(index.keys());
-        return result;
+        return multiply(sink_, large, small, shared, horizon);
     }
 
     Sink& sink_;
@@ -204,6 +171,8 @@ class Composer {
     const std::vector<Chance<Sink>>& chances_;
     const std::vector<Degree> degrees_;
     const std::size_t terminals_;
+    Team team_;
+    Multiplier<State> multiply_in_shards_{team_};
 };
 
 template <class State, class Sink>
@@ -229,12 +198,36 @@ template <class Sink>
 Composition<Sink> compose(Sink& sink, const Network& network, const Joins& joins,
                           const std::vector<std::vector<Outcome<Sink>>>& outcomes,
                           const std::vector<Chance<Sink>>& vertex_chances) {
+    const auto unwatched = [](const auto&, const auto&) {};
     if (network.source) {
         Composer<Reach, Sink> composer(sink, network, vertex_chances);
-        return read_off<Reach, Sink>(composer.run(joins, outcomes));
+        return read_off<Reach, Sink>(composer.run(joins, outcomes, unwatched));
     }
     Composer<Partition, Sink> composer(sink, network, vertex_chances);
-    return read_off<Partition, Sink>(composer.run(joins, outcomes));
+    return read_off<Partition, Sink>(composer.run(joins, outcomes, unwatched));
+}
+
+std::vector<TableSize> rehearse(Network network, const Joins& joins, std::size_t most_pairs) {
+    const std::vector<Degree> all = degrees(network);
+    for (Vertex& vertex : network.vertices) vertex.terminal = vertex.fallible = false;
+    std::vector<std::vector<Outcome<Tally>>> outcomes;
+    for (const Piece& piece : network.pieces) {
+        auto& own = outcomes.emplace_back(1, Outcome<Tally>{0, {}, 0.5});
+        if (!piece.arcs.empty()) own.push_back({0, {0}, 0.5});
+    }
+    std::vector<TableSize> sizes;
+    const auto watch = [&](auto& large, const auto& small) {
+        const auto linked = [&](uint32_t v) { return all[v].in + all[v].out > 0; };
+        const auto width = std::count_if(large.vertices.begin(), large.vertices.end(), linked);
+        sizes.push_back({unsigned(width), large.states.size()});
+        if (large.states.size() * small.states.size() <= most_pairs) return;
+        large.states.clear();  // and so are all the tables above it
+        large.values.clear();
+    };
+    Tally tally;
+    const std::vector<Chance<Tally>> no_chances;
+    Composer<Partition, Tally>(tally, network, no_chances).run(joins, outcomes, watch);
+    return sizes;
 }
 
 template Composition<Circuit> compose(Circuit&, const Network&, const Joins&,

@@ -31,4 +31,13 @@ Composition<Sink> compose(Sink& sink, const Network& network, const Joins& joins
                           const std::vector<std::vector<Outcome<Sink>>>& outcomes,
                           const std::vector<Chance<Sink>>& vertex_chances);
 
+struct TableSize {
+    unsigned width;  // its linked vertices
+    std::size_t partitions;
+};
+
+// Makes the joins that take few pairs, without terminals or failing vertices, and tells how large
+// their tables turn out.
+std::vector<TableSize> rehearse(Network network, const Joins& joins, std::size_t most_pairs);
+
 }  // namespace relcompile

@@ -1,8 +1,9 @@
 """The native kernel. Calls that take a Budget release the GIL and stop at its limits."""
 
 import enum
-from collections.abc import Sequence
-from typing import Generic, TypeVar
+import re
+from collections.abc import Callable, Sequence
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,20 @@ UNBREAKABLE: int
 BROKEN: int
 
 class MemoryLimit(MemoryError): ...
+
+class Parser:
+    def __init__(
+        self,
+        tables: tuple[Any, ...],
+        compile: Callable[[str], re.Pattern[str]],
+        word: type[tuple[Any, ...]],  # a text and a position
+        position: type[tuple[Any, ...]],  # a source, an offset and None
+        /,
+    ) -> None: ...
+    def run(
+        self, text: str, source: object, first_state: int, last_state: int, builder: object, /
+    ) -> Any:
+        """None if the text is not in the language."""
 
 class Diagram:
     @property
@@ -89,6 +104,9 @@ class Estimate:
     def largest(self) -> float: ...
     @property
     def time(self) -> float: ...
+    @property
+    def surprise(self) -> float:
+        """By how much a rehearsal of the joins raised the time."""
 
 class Network:
     def __init__(
@@ -104,6 +122,14 @@ class Network:
         self, rival_time: float, seed: int, budget: Budget, /
     ) -> tuple[list[list[int]], Estimate]: ...
     def diagram(self, order: Sequence[int], budget: Budget, /) -> Diagram: ...
+    def tally(
+        self,
+        order: Sequence[int],
+        points: Sequence[Sequence[tuple[float, float]]],
+        budget: Budget,
+        /,
+    ) -> list[tuple[float, float]]:
+        """A frontier search at several points at once."""
 
 class Sink(Generic[_Value]):
     """What Circuit and Tally have in common. It exists only here."""

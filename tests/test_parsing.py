@@ -31,6 +31,8 @@ class Recorder:
 def plain(node):
     if isinstance(node, lark.Tree):
         return str(node.data), [plain(child) for child in node.children]
+    if isinstance(node, lalr.Word):
+        return node.text, node.position.offset
     return (str(node), node.start_pos) if isinstance(node, str) else node
 
 
@@ -40,9 +42,9 @@ def agree(text, start):
         expected = plain(grammar.lark_parser().parse(text, start=start))
     except lark.UnexpectedInput:
         with pytest.raises(lalr.NoParseError):
-            lalr.run(text, start, Recorder())
+            lalr.run(Source("m", text), text, start, Recorder())
         return False
-    assert lalr.run(text, start, Recorder()) == expected
+    assert lalr.run(Source("m", text), text, start, Recorder()) == expected
     return True
 
 

@@ -27,8 +27,10 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 FIRST_INPUT = 2  # slots 0 and 1 hold those numbers; then come p and q of each part
 
-# Storing a large circuit costs as much as streaming it at about four points.
-_FEW_POINTS, _MANY_GATES = 3, 1_000_000
+_MANY_GATES = 1_000_000
+_PASSES_TO_STORE = 7  # storing a large circuit costs as much as so many tallies at one point
+_GATES_PER_STEP = 500  # what Python takes over one step of a tally
+_MOST_AT_ONCE = 32  # points
 _UNPICKLED = ("plan", "readable_plan", "whole")
 _ADVICE = f"{command('eval')} at a single point needs no stored circuit"
 
@@ -137,9 +139,14 @@ class Compiled:
         first = [fails for _, fails in self.outputs.pairs] if by_node else None
         if "_lowered" in vars(self) or (not once and self._fits(first)):
             values = self._by_node(inputs) if by_node else self.program(outputs).evaluate(inputs)
-        else:
-            values = self.plan.lower(_kernel.Tally(), lambda i: (inputs[2 * i], inputs[2 * i + 1]))
-            values = values if outputs is None else [values[i] for i in outputs]
+            return self._tidied(values, outputs)
+        values = self.plan.lower(_kernel.Tally(), lambda i: (inputs[2 * i], inputs[2 * i + 1]))
+        return self._chosen(values, outputs)
+
+    def _chosen(self, values: list[float], outputs: Sequence[int] | None) -> list[float]:
+        return self._tidied(values if outputs is None else [values[i] for i in outputs], outputs)
+
+    def _tidied(self, values: list[float], outputs: Sequence[int] | None) -> list[float]:
         for pair in self.outputs.pairs if outputs is None else ():
             # The smaller has the smaller error, so 1 minus it is the best value for the larger.
             smaller, larger = sorted(pair, key=values.__getitem__)
@@ -184,15 +191,24 @@ class Compiled:
         """
         import numpy as np
 
-        is_few = once and table.shape[1] <= _FEW_POINTS and self.estimated_gates > _MANY_GATES
-        if "_lowered" not in vars(self) and (is_few or not self._fits()):
-            columns = [self.point(point[rows].tolist(), outputs, once=True) for point in table.T]
-            return np.array(columns).T
+        points = table.shape[1]
+        if "_lowered" not in vars(self) and ((once and self._are_few(points)) or not self._fits()):
+            groups = (table[rows, i : i + _MOST_AT_ONCE] for i in range(0, points, _MOST_AT_ONCE))
+            found = (values for group in groups for values in self.plan.tally(group.T.tolist()))
+            return np.array([self._chosen(values, outputs) for values in found]).T
         program = self.program(outputs)
-        out = np.empty((len(program.outputs), table.shape[1]))
-        with _budget.task(f"evaluating at {table.shape[1]:,} points") as budget:
+        out = np.empty((len(program.outputs), points))
+        with _budget.task(f"evaluating at {points:,} points") as budget:
             program.batch(np.ascontiguousarray(table), rows, out, budget.threads, budget)
         return out
+
+    def _are_few(self, points: int) -> bool:
+        """Whether streaming them is quicker than storing the circuit."""
+        steps = self.plan.steps.values()
+        streamed = sum(x.gates * x.passes(points) for x in steps if isinstance(x, NetworkStep))
+        streamed += _GATES_PER_STEP * len(steps) * (points - 1)
+        gates = self.estimated_gates
+        return gates > _MANY_GATES and streamed <= _PASSES_TO_STORE * gates
 
 
 def input_slots(part: int) -> tuple[int, int]:

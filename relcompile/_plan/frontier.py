@@ -14,6 +14,8 @@ from .steps import Chance, NetworkStep, V
 if TYPE_CHECKING:
     from .._kernel import Sink
 
+_POINTS_PER_PASS = 5  # a search carries eight points, and then takes half as long again
+
 
 @dataclass
 class Frontier(NetworkStep):
@@ -26,6 +28,13 @@ class Frontier(NetworkStep):
     def lower(self, sink: Sink[V], chances: Sequence[Chance[V]]) -> list[V]:
         with self.working() as budget:
             return list(sink.frontier(self.network, self.order, chances, budget))
+
+    def tally(self, points: Sequence[Sequence[Chance[float]]]) -> list[list[float]]:
+        with self.working() as budget:
+            return [list(chance) for chance in self.network.tally(self.order, points, budget)]
+
+    def passes(self, points: int) -> float:
+        return max(1, points / _POINTS_PER_PASS)
 
     def diagram(self) -> _kernel.Diagram:
         with self.working() as budget:

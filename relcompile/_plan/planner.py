@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from .. import _budget, _kernel
@@ -82,23 +82,42 @@ class Plan:
 
     def lower(self, sink: Sink[V], part: Callable[[int], Chance[V]]) -> list[V]:
         """The probabilities that the root works and fails, or those of its states."""
-        values = self.chances(sink, part)
-        found = values.get(self.root & ~1) or list(part(self.structure[self.root].data))
-        return found[::-1] if self.root & 1 else found
+        return self._of_root(self.chances(sink, part), part)
 
     def chances(self, sink: Sink[V], part: Callable[[int], Chance[V]]) -> dict[Literal, list[V]]:
         """The same for every module."""
+        values = self._start(sink)
+        for module, step in self.steps.items():
+            values[module] = step.lower(sink, self._inputs(step, values, part))
+        return values
+
+    def tally(self, points: Sequence[Sequence[float]]) -> list[list[float]]:
+        """`lower` as plain numbers, with nothing stored. A point has p and q of each part."""
+        parts = [list(zip(point[::2], point[1::2], strict=True)).__getitem__ for point in points]
+        lanes = [(self._start(_kernel.Tally()), part) for part in parts]
+        for module, step in self.steps.items():
+            found = step.tally([self._inputs(step, values, part) for values, part in lanes])
+            for (values, _), chances in zip(lanes, found, strict=True):
+                values[module] = chances
+        return [self._of_root(values, part) for values, part in lanes]
+
+    def _start(self, sink: Sink[V]) -> dict[Literal, list[V]]:
         for network in self.networks:
             network.refuse_if_hopeless()
-        values: dict[Literal, list[V]] = {TRUE: [sink.one, sink.zero]}
+        return {TRUE: [sink.one, sink.zero]}
 
-        def chance(literal: Literal) -> Chance[V]:
+    def _inputs(
+        self, step: Step, values: dict[Literal, list[V]], part: Callable[[int], Chance[V]]
+    ) -> list[Chance[V]]:
+        chances = []
+        for literal in step.inputs:
             pair = values.get(literal & ~1) or part(self.structure[literal].data)
-            return pair[literal & 1], pair[~literal & 1]
+            chances.append((pair[literal & 1], pair[~literal & 1]))
+        return chances
 
-        for module, step in self.steps.items():
-            values[module] = step.lower(sink, list(map(chance, step.inputs)))
-        return values
+    def _of_root(self, values: dict[Literal, list[V]], part: Callable[[int], Chance[V]]) -> list[V]:
+        found = values.get(self.root & ~1) or list(part(self.structure[self.root].data))
+        return found[::-1] if self.root & 1 else found
 
     @property
     def networks(self) -> list[NetworkStep]:
@@ -188,7 +207,9 @@ class Plan:
             return poles.improved(rival)
         frontier = plan_frontier(node, min(poles.estimate.time, rival / 4))
         poles = poles.improved(min(frontier.estimate.time, rival))
-        return frontier if frontier.estimate.time <= poles.estimate.time else poles
+        # What made the joins dearer than they first seemed would weigh on a frontier as well.
+        frontier_time = frontier.estimate.time * poles.estimate.surprise
+        return frontier if frontier_time <= poles.estimate.time else poles
 
     def _state_vector(self, module: Literal, is_variable: Callable[[Literal], bool]) -> Poles:
         poles = plan_poles(self.structure, Wired.of(self.structure, module), is_variable)

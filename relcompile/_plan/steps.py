@@ -35,6 +35,10 @@ class Step:
         """The probabilities of working and failing, or of each state."""
         raise NotImplementedError
 
+    def tally(self, points: Sequence[Sequence[Chance[float]]]) -> list[list[float]]:
+        """The same as plain numbers, at each of several points."""
+        return [self.lower(_kernel.Tally(), chances) for chances in points]
+
 
 class Product(Step):
     """A conjunction of independent inputs. Pairing them off keeps rounding errors small."""
@@ -94,6 +98,10 @@ class NetworkStep(Step):
     @property
     def gates(self) -> float:
         return self.estimate.operations
+
+    def passes(self, points: int) -> float:
+        """What a `tally` at so many points costs, in tallies at one."""
+        return points
 
     @property
     def stored_bytes(self) -> float:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
 from typing import Any, NamedTuple
 
-from .._errors import ModelError, Position, Source
+from .._errors import ModelError
 from . import tree
 from .graph import GraphOptions
 from .lalr import Word
@@ -16,7 +17,7 @@ _ARROWS = {"—": "--", "→": "->", "←": "<-"}
 
 
 def _name(token: Word) -> str:
-    return str(token).strip("`")
+    return token.text.strip("`")
 
 
 class _Keyword(NamedTuple):
@@ -32,19 +33,22 @@ class _Labelled(NamedTuple):
 class TreeBuilder:
     """One method for each rule of the grammar."""
 
-    def __init__(self, source: Source):
-        self._source = source
-
-    def _at(self, token: Word) -> Position:
-        return Position(self._source, token.start_pos, None)
+    def __init__(self) -> None:
+        self._numbers: dict[str, Fraction] = {}
 
     def start(self, *items: Statement | list[Statement]) -> tuple[Statement, ...]:
-        return tuple(s for item in items for s in (item if isinstance(item, list) else [item]))
+        statements: list[Statement] = []
+        for item in items:
+            if isinstance(item, list):
+                statements += item
+            else:
+                statements.append(item)
+        return tuple(statements)
 
     body = wiring = transitions = start
 
     def param(self, name: Word, value: Expression) -> Statement:
-        return tree.Define("param", tree.name(self._at(name), _name(name)), value)
+        return tree.Define("param", tree.name(name.position, _name(name)), value)
 
     def component(self, *parts: Any) -> list[Statement]:
         return [tree.Define("component", target, parts[-1]) for target in parts[:-1]]
@@ -56,7 +60,7 @@ class TreeBuilder:
         return tree.Define("system", target, value)
 
     def labelled(self, target: tree.Reference, label: Word | None) -> _Labelled:
-        return _Labelled(target, "" if label is None else label[1:-1])
+        return _Labelled(target, "" if label is None else label.text[1:-1])
 
     def event(self, *parts: Any) -> list[Statement]:
         return [tree.Define("event", x.target, parts[-1], x.label) for x in parts[:-1]]
@@ -74,16 +78,16 @@ class TreeBuilder:
         return tree.Define("use", target, value)
 
     def works(self, keyword: Word, value: Expression) -> Statement:
-        return tree.Define("works", tree.name(self._at(keyword), ""), value)
+        return tree.Define("works", tree.name(keyword.position, ""), value)
 
     def structure(self, name: Word, formals: Any, body: Any) -> Statement:
-        return tree.DefineStructure(self._at(name), _name(name), formals or (), body)
+        return tree.DefineStructure(name.position, _name(name), formals or (), body)
 
     def import_file(self, path: Word) -> Statement:
         return tree.Import(self.string(path))
 
     def loop(self, variable: Word, span: tree.IndexRange, body: Any) -> Statement:
-        return tree.Loop(self._at(variable), _name(variable), span, body)
+        return tree.Loop(variable.position, _name(variable), span, body)
 
     def formals(self, *formals: tree.Formal) -> tuple[tree.Formal, ...]:
         return formals
@@ -95,12 +99,12 @@ class TreeBuilder:
         *said, body = rest
         options = GraphOptions()
         for word, value in said:
-            if origin is None and word != "undirected":
-                hint = f'write: network {_name(name)} from "file" {word}'
-                raise ModelError(f"{word} says how to read a file", self._at(word), hint)
-            options = options._replace(**{str(word): value})
+            if origin is None and word.text != "undirected":
+                hint = f'write: network {_name(name)} from "file" {word.text}'
+                raise ModelError(f"{word.text} says how to read a file", word.position, hint)
+            options = options._replace(**{word.text: value})
         return tree.DefineNetwork(
-            self._at(name), _name(name), poles or (), origin, options, body or ()
+            name.position, _name(name), poles or (), origin, options, body or ()
         )
 
     def markov(self, target: tree.Reference, body: Any) -> Statement:
@@ -113,59 +117,62 @@ class TreeBuilder:
         return word, True
 
     def ends(self, word: Word, start: Word, end: Word) -> tuple[Word, tuple[str, str]]:
-        return word, (start[1:-1], end[1:-1])
+        return word, (start.text[1:-1], end.text[1:-1])
 
     def chain(self, *parts: Any) -> Statement:
-        arrows = tuple(_ARROWS.get(arrow, str(arrow)) for arrow in parts[1:-1:2])
+        arrows = tuple(_ARROWS.get(arrow.text, arrow.text) for arrow in parts[1:-1:2])
         return tree.Chain(parts[:-1:2], arrows, parts[-1])
 
     def node(self, *parts: Any) -> Statement:
         return tree.LabelNodes(parts[:-1], parts[-1])
 
     def default(self, kind: Word, label: Expression) -> Statement:
-        return tree.Default(self._at(kind), str(kind), label)
+        return tree.Default(kind.position, kind.text, label)
 
     def expression(self, *parts: Any) -> Expression:
-        return tree.Call(parts[0].position, str(parts[1]), parts[::2])
+        return tree.Call(parts[0].position, parts[1].text, parts[::2])
 
     exclusive = conjunction = expression
 
     def prefix(self, operator: Word, operand: Expression) -> Expression:
-        if operator == "not":
-            return tree.Call(self._at(operator), "not", (operand,))
+        if operator.text == "not":
+            return tree.Call(operator.position, "not", (operand,))
         return tree.Arithmetic(
-            self._at(operator), (tree.zero(self._at(operator)), operand), (str(operator),)
+            operator.position, (tree.zero(operator.position), operand), (operator.text,)
         )
 
     def sum(self, *parts: Any) -> Expression:
-        operators = tuple("^" if token == "**" else str(token) for token in parts[1::2])
+        operators = tuple("^" if token.text == "**" else token.text for token in parts[1::2])
         return tree.Arithmetic(parts[0].position, parts[::2], operators)
 
     product = power = sum
 
     def number(self, token: Word, unit: Word | None) -> Expression:
-        value = read_number(token, self._at(token))
-        assert value is not None
+        text, position = token
+        if (value := self._numbers.get(text)) is None:
+            value = read_number(text, position)
+            assert value is not None
+            self._numbers[text] = value
         if unit is None:
-            return tree.Number(self._at(token), value)
-        return tree.Number(self._at(token), value * UNITS[unit].size, UNITS[unit].power)
+            return tree.Number(position, value)
+        return tree.Number(position, value * UNITS[unit.text].size, UNITS[unit.text].power)
 
     def string(self, token: Word) -> tree.Text:
-        return tree.Text(self._at(token), token[1:-1])
+        return tree.Text(token.position, token.text[1:-1])
 
     origin = string
 
-    def segment(self, name: Word, *indices: Any) -> tuple[Word, tree.Segment]:
-        return name, tree.Segment(_name(name), indices)
+    def segment(self, name: Word, *indices: Any) -> tree.Reference:
+        return tree.Reference(name.position, (tree.Segment(name.text.strip("`"), indices),))
 
-    def reference(self, *parts: tuple[Word, tree.Segment]) -> Expression:
-        return tree.Reference(self._at(parts[0][0]), tuple(segment for _, segment in parts))
+    def reference(self, *parts: tree.Reference) -> Expression:
+        return tree.Reference(parts[0].position, tuple(part.segments[0] for part in parts))
 
     def span(self, first: Expression, last: Expression) -> Expression:
         return tree.IndexRange(first.position, first, last)
 
     def items(self, bracket: Word, *items: Expression) -> Expression:
-        return tree.Items(self._at(bracket), items)
+        return tree.Items(bracket.position, items)
 
     def knot(self, time: Expression, value: Expression) -> Expression:
         return tree.Items(time.position, (time, value))
@@ -173,7 +180,9 @@ class TreeBuilder:
     def keyword(self, name: Word, value: Expression) -> _Keyword:
         return _Keyword(_name(name), value)
 
-    def call(self, name: Word, *given: Expression | _Keyword) -> Expression:
+    def call(self, name: Word, *given: Any) -> Expression:
+        if _Keyword not in map(type, given):
+            return tree.Call(name.position, _name(name), given)
         arguments = tuple(item for item in given if not isinstance(item, _Keyword))
         keywords = tuple(item for item in given if isinstance(item, _Keyword))
-        return tree.Call(self._at(name), _name(name), arguments, keywords)
+        return tree.Call(name.position, _name(name), arguments, keywords)

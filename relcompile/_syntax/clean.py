@@ -13,13 +13,19 @@ _PLAIN = {"×": "*", "·": "*", "⋅": "*", "÷": "/", "\u200b": " ", "\ufeff": 
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _ARROWS = "—→←"  # the one-character spellings that the grammar knows
 
+_PLAIN_RUN = r"[-A-Za-z0-9_ \t.,:;=+*/^%<>]*+"
+_PLAIN_INDEX = rf"{_PLAIN_RUN}(?:\[{_PLAIN_RUN}\]{_PLAIN_RUN})*+"
+# Most lines need no change, and whole runs of them are passed over at once.
+_PLAIN_LINES = rf"(?:{_PLAIN_INDEX}(?:\({_PLAIN_INDEX}\){_PLAIN_INDEX})*+\n)*+"
+
 _NOTABLE = re.compile(
-    rf"""(?P<string>"[^"\n]*"|[{_QUOTES}][^{_QUOTES}\n]*[{_QUOTES}]
+    rf"""(?P<lines>\n{_PLAIN_LINES})
+      | (?P<string>"[^"\n]*"|[{_QUOTES}][^{_QUOTES}\n]*[{_QUOTES}]
         |[{_APOSTROPHES}][^{_APOSTROPHES}"\n]*[{_APOSTROPHES}])
       | `[^`\n]*`
       | (?P<comment>\#[^\n]*)
       | (?P<dash>[{_DASHES}]+>?)
-      | [][(){{}}\n;:={"".join(_PLAIN)}]""",
+      | [][(){{}};:={"".join(_PLAIN)}]""",
     re.VERBOSE,
 )
 
@@ -33,6 +39,9 @@ def clean(source: Source, *, expression: bool = False) -> str:
         nonlocal in_value
         text = match.group()
         bracketed = bool(brackets) and brackets[-1][0] != "{"
+        if match.lastgroup == "lines":
+            in_value &= bracketed
+            return text.replace("\n", " ") if bracketed else text
         if match.lastgroup == "string":
             return f'"{text[1:-1]}"'
         if match.lastgroup == "comment":
@@ -49,9 +58,7 @@ def clean(source: Source, *, expression: bool = False) -> str:
             brackets.pop()
         elif text in ")]}" and brackets:
             raise unclosed()
-        elif bracketed:
-            return " " if text == "\n" else _PLAIN.get(text, text)
-        elif text in "\n;:=":
+        elif text in ";:=" and not bracketed:
             in_value = text in ":="
         return _PLAIN.get(text, text)
 

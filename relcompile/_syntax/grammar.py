@@ -9,9 +9,9 @@ import marshal
 import os
 import re
 import sys
+from array import array
 from contextlib import suppress
 from functools import cache
-from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -24,15 +24,16 @@ if TYPE_CHECKING:
     from lark.lexer import TerminalDef
 
 STARTS = ("start", "expression")
-END_OF_TEXT = "END_OF_TEXT"
-_FORMAT = 1  # of `Tables`
+_END_OF_TEXT = "$END"  # symbol number 0
+_ERROR = 2**15 - 1
+_FORMAT = 2  # of `Tables`
 _FOLDER = Path(__file__).parent / "__pycache__"
 
 
 class Production(NamedTuple):
     """A rule of the grammar, with what becomes of the values of its symbols."""
 
-    symbol: str
+    symbol: int
     length: int
     method: str | None  # of the builder; without one, the children go into the rule around it
     # For each child: its place, and whether it is a list of children. None is an absent option.
@@ -43,31 +44,31 @@ class Production(NamedTuple):
 class Lexicon(NamedTuple):
     """The terminals that a state can take."""
 
-    pattern: str  # with a named group for each
-    keywords: dict[str, dict[str, str]]  # texts of a terminal that are another terminal
+    pattern: str  # with an empty group before the token, and one after each terminal
+    symbols: list[int]  # of the terminals, in that order
+    keywords: list[dict[str, int] | None]  # for each, those of its texts that are another terminal
 
 
 class Tables(NamedTuple):
-    # For each state, by symbol: the state to go to, or ~n to reduce by production n.
-    actions: list[dict[str, int]]
-    productions: list[Production]
-    lexicons: list[Lexicon]
+    symbols: int
+    # 16 bits for each state and symbol: the state to go to, ~n to reduce by production n, or _ERROR
+    actions: bytes
+    productions: list[tuple[Any, ...]]  # the fields of a Production
+    lexicons: list[tuple[Any, ...]]
     lexicon_of: list[int]  # each state
     ends: dict[str, tuple[int, int]]  # the first and last state of each start
-    kept: frozenset[str]  # the terminals whose text some rule takes
+    kept: list[bool]  # for each symbol, whether some rule takes its text
 
 
 @cache
 def tables() -> Tables:
     path, key = _FOLDER / f"tables.{sys.implementation.cache_tag}.cache", (_FORMAT, _text())
     with suppress(OSError, EOFError, ValueError, TypeError):
-        stored_key, actions, productions, lexicons, *rest = marshal.loads(path.read_bytes())
+        stored_key, *stored = marshal.loads(path.read_bytes())
         if stored_key == key:
-            records = [Production(*x) for x in productions], [Lexicon(*x) for x in lexicons]
-            return Tables(actions, *records, *rest)
+            return Tables(*stored)
     made = _from_lark(lark_parser())
-    actions, productions, lexicons, *rest = made
-    plain: Any = key, actions, list(map(tuple, productions)), list(map(tuple, lexicons)), *rest
+    plain: Any = key, *made
     with suppress(OSError, RelcompileError):
         write_atomically(path, marshal.dumps(plain))
     return made
@@ -84,37 +85,43 @@ def lark_parser() -> Lark:
 
 
 def _text() -> str:
-    return files(__package__).joinpath("relcompile.lark").read_text(encoding="utf-8")
+    """An editable install keeps it beside the kernel, and not beside this file."""
+    folders = map(Path, sys.modules[__package__].__path__)
+    paths = (folder / "relcompile.lark" for folder in folders)
+    return next(path for path in paths if path.is_file()).read_text(encoding="utf-8")
 
 
 def _from_lark(lark: Lark) -> Tables:
     setups: Any = {x: lark.parse_interactive("", x).parser_state.parse_conf for x in STARTS}
     states = setups[STARTS[0]].states
+    rows = [states[state] for state in range(len(states))]
+    names = dict.fromkeys([_END_OF_TEXT, *(str(symbol) for row in rows for symbol in row)])
+    numbers = {name: number for number, name in enumerate(names)}
     rules: dict[Rule, int] = {}
-    actions = []
-    for state in range(len(states)):
-        row = {}
-        for symbol, (_, to) in states[state].items():
-            name = END_OF_TEXT if symbol == "$END" else str(symbol)
-            row[name] = to if isinstance(to, int) else ~rules.setdefault(to, len(rules))
-        actions.append(row)
+    actions = array("h", [_ERROR]) * (len(rows) * len(names))
+    for state, row in enumerate(rows):
+        for symbol, (_, to) in row.items():
+            action = to if isinstance(to, int) else ~rules.setdefault(to, len(rules))
+            actions[state * len(names) + numbers[symbol]] = action
 
     terminals = sorted(lark.terminals, key=_precedence)
     ignored = [x for x in terminals if x.name in lark.lexer_conf.ignore]
-    taken = [tuple(x for x in terminals if x.name in row) for row in actions]
+    taken = [tuple(x for x in terminals if x.name in row) for row in rows]
     places = {each: place for place, each in enumerate(dict.fromkeys(taken))}
     symbols: Any = [x for rule in rules for x in rule.expansion]
+    kept = {str(x.name) for x in symbols if x.is_term and not x.filter_out}
     return Tables(
-        actions,
-        list(map(_production, rules)),
-        [_lexicon(each, ignored) for each in places],
+        len(names),
+        actions.tobytes(),
+        [tuple(_production(rule, numbers)) for rule in rules],
+        [tuple(_lexicon(each, ignored, numbers)) for each in places],
         [places[each] for each in taken],
         {start: (setup.start_state, setup.end_state) for start, setup in setups.items()},
-        frozenset(str(x.name) for x in symbols if x.is_term and not x.filter_out),
+        [name in kept for name in names],
     )
 
 
-def _production(rule: Any) -> Production:
+def _production(rule: Any, numbers: dict[str, int]) -> Production:
     options, symbols = rule.options, iter(enumerate(rule.expansion))
     children: list[tuple[int, bool] | None] = []
     for is_absent in options.empty_indices or [False] * len(rule.expansion):
@@ -127,7 +134,7 @@ def _production(rule: Any) -> Production:
     name = str(rule.alias or rule.origin.name)
     method = None if name.startswith("_") else name
     passes_one = bool(options.expand1 and not rule.alias)
-    return Production(str(rule.origin.name), len(rule.expansion), method, children, passes_one)
+    return Production(numbers[rule.origin.name], len(rule.expansion), method, children, passes_one)
 
 
 def _precedence(terminal: TerminalDef) -> tuple[int, int, int, str]:
@@ -136,16 +143,22 @@ def _precedence(terminal: TerminalDef) -> tuple[int, int, int, str]:
     return -terminal.priority, -pattern.max_width, -len(pattern.value), terminal.name
 
 
-def _lexicon(terminals: tuple[TerminalDef, ...], ignored: list[TerminalDef]) -> Lexicon:
+def _lexicon(
+    terminals: tuple[TerminalDef, ...], ignored: list[TerminalDef], numbers: dict[str, int]
+) -> Lexicon:
     """As in Lark, a fixed text that a pattern matches too is found through that pattern."""
-    keywords: dict[str, dict[str, str]] = {}
+    keywords: dict[str, dict[str, int]] = {}
     for general in (x for x in terminals if x.pattern.type == "re"):
         for fixed in (x for x in terminals if x.pattern.type == "str"):
             found = re.match(general.pattern.to_regexp(), fixed.pattern.value)
             if found and found[0] == fixed.pattern.value and fixed.priority == general.priority:
-                keywords.setdefault(str(general.name), {})[str(found[0])] = str(fixed.name)
-    covered = {name for names in keywords.values() for name in names.values()}
-    groups = [f"(?P<{x.name}>{x.pattern.to_regexp()})" for x in terminals if x.name not in covered]
-    groups.append(rf"(?P<{END_OF_TEXT}>\Z)")
+                keywords.setdefault(general.name, {})[str(found[0])] = numbers[fixed.name]
+    covered = {number for texts in keywords.values() for number in texts.values()}
+    own = {x.name: x.pattern.to_regexp() for x in terminals if numbers[x.name] not in covered}
+    own[_END_OF_TEXT] = r"\Z"
+    assert not any(re.compile(pattern).groups for pattern in own.values()), "write (?:...)"
+    # With the groups last, the matcher passes over a terminal by its first character.
+    choices = "|".join(f"(?:{pattern})()" for pattern in own.values())
     blanks = "|".join(x.pattern.to_regexp() for x in ignored)
-    return Lexicon(f"(?:{blanks})*+(?:{'|'.join(groups)})", keywords)
+    pattern = f"(?:{blanks})*+()(?:{choices})"
+    return Lexicon(pattern, [numbers[x] for x in own], [keywords.get(x) for x in own])

@@ -30,7 +30,7 @@ def parse_expression(source: Source, start: int = 0) -> Expression:
 def _read(source: Source, text: str, start: str) -> Any:
     """The tree of the source's cleaned text, from a start rule of the grammar."""
     try:
-        return run(text, start, TreeBuilder(source))
+        return run(source, text, start, TreeBuilder())
     except NoParseError:
         from .mistakes import mistake_in
 
