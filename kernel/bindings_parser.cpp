@@ -46,8 +46,11 @@ class Parser {
                                     nb::cast<bool>(rule[4])});
         }
         for (const nb::handle lexicon : tables.attr("lexicons")) {
-            lexicons_.push_back(
-                {lexicon[0], nb::cast<std::vector<std::size_t>>(lexicon[1]), lexicon[2], {}});
+            lexicons_.push_back({lexicon[0],
+                                 nb::cast<std::vector<std::size_t>>(lexicon[1]),
+                                 lexicon[2],
+                                 nb::cast<nb::bytes>(lexicon[3]),
+                                 {}});
         }
     }
 
@@ -55,7 +58,7 @@ class Parser {
     nb::object run(nb::handle text, nb::handle source, std::size_t first_state,
                    std::size_t last_state, nb::handle builder) {
         Stack stack{{first_state}, {}, {}, std::vector<nb::object>(productions_.size()), builder};
-        for (nb::object offset = nb::int_(0);;) {
+        for (Py_ssize_t offset = 0;;) {
             const std::optional<Token> token = scan(stack.states.back(), text, source, offset);
             if (!token) return nb::none();
             int action;
@@ -72,7 +75,7 @@ class Parser {
     }
 
   private:
-    static constexpr std::size_t kEndOfText = 0;
+    static constexpr std::size_t kEndOfText = 0, kBlank = 255;
     static constexpr int kError = INT16_MAX;
 
     using Child = std::optional<std::pair<std::size_t, bool>>;
@@ -86,6 +89,7 @@ class Parser {
         nb::object pattern;
         std::vector<std::size_t> symbols;
         nb::object keywords;
+        nb::bytes marks;
         nb::object match;  // made when it is first needed
     };
     struct Token {
@@ -104,30 +108,48 @@ class Parser {
         return actions_.at(state * symbols_ + symbol);
     }
 
+    // The token at the offset, if it is a mark whose text no rule takes; or else 0.
+    std::size_t punctuation(const Lexicon& lexicon, nb::handle text, Py_ssize_t& offset) const {
+        for (const Py_ssize_t length = PyUnicode_GetLength(text.ptr()); offset < length; ++offset) {
+            const Py_UCS4 code = PyUnicode_ReadChar(text.ptr(), offset);
+            const auto mark =
+                uint8_t(code < lexicon.marks.size() ? lexicon.marks.c_str()[code] : 0);
+            if (mark == kBlank) continue;
+            if (mark == 0 || kept_.at(mark)) break;
+            ++offset;
+            return mark;
+        }
+        return 0;
+    }
+
     // Moves the offset past the token.
     std::optional<Token> scan(std::size_t state, nb::handle text, nb::handle source,
-                              nb::object& offset) {
+                              Py_ssize_t& offset) {
         Lexicon& lexicon = lexicons_.at(lexicon_of_.at(state));
+        if (const std::size_t mark = punctuation(lexicon, text, offset))
+            return Token{mark, nb::none()};
+
         if (!lexicon.match) lexicon.match = compile_(lexicon.pattern).attr("match");
-        PyObject* const arguments[] = {text.ptr(), offset.ptr()};
+        const nb::int_ start(offset);
+        PyObject* const arguments[] = {text.ptr(), start.ptr()};
         const nb::object found = call(lexicon.match, arguments, 2);
         if (found.is_none()) return std::nullopt;
         const auto group = nb::cast<std::size_t>(nb::getattr(found, last_index_));
         Token token{lexicon.symbols.at(group - 2), nb::none()};
-        offset = found.attr(end_)();
+        offset = nb::cast<Py_ssize_t>(found.attr(end_)());
 
         PyObject* const keywords = PyList_GetItem(lexicon.keywords.ptr(), Py_ssize_t(group - 2));
         if (!keywords) throw nb::python_error();
         if (keywords == Py_None && !kept_.at(token.symbol)) return token;
-        const nb::object start = found.attr(end_)(1);
-        const nb::object word = checked(PyUnicode_Substring(text.ptr(), nb::cast<Py_ssize_t>(start),
-                                                            nb::cast<Py_ssize_t>(offset)));
+        const nb::object first = found.attr(end_)(1);
+        const nb::object word =
+            checked(PyUnicode_Substring(text.ptr(), nb::cast<Py_ssize_t>(first), offset));
         if (PyObject* other =
                 keywords == Py_None ? nullptr : PyDict_GetItem(keywords, word.ptr())) {
             token.symbol = nb::cast<std::size_t>(nb::handle(other));
         }
         if (kept_.at(token.symbol)) {
-            token.value = record(word_, {word, record(position_, {source, start, nb::none()})});
+            token.value = record(word_, {word, record(position_, {source, first, nb::none()})});
         }
         return token;
     }

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from itertools import islice
 from typing import TYPE_CHECKING
 
 from .. import _budget
 from .._circuit.compiled import Compiled
 from .._circuit.conditioned import Conditioned
+from .._discrete.records import record
 from .._errors import ModelError
 from .._inputs.inputs import Inputs, Variables, point_of
 from .._laws.terms import TIME, Term
@@ -27,7 +28,7 @@ class NotSingleError(ModelError):
     """A result is found for one point at a time."""
 
 
-@dataclass(frozen=True)
+@record()
 class Subject:
     name: str
     block: Root

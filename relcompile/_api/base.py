@@ -12,7 +12,6 @@ from .._circuit.conditioned import Conditioned, entangled, joined_parts
 from .._errors import ModelError, warn
 from .._errors.wording import Note
 from .._inputs.inputs import Inputs
-from .._inputs.ranges import check_arrays
 from .._laws.terms import TIME, Term, subterms, to_float
 from .._model.blocks import MISSION_TIME, Block, Gate, Part, ResolvedModel, Root
 from .._model.certain import assuming, certain_parts
@@ -110,6 +109,8 @@ class SystemBase:
         if settings:
             model = with_settings(self._model, settings)
             if variables:
+                from .._inputs.ranges import check_arrays
+
                 _flatten(checked := dict(variables))
                 check_arrays(model, checked)
             inputs = Inputs(model, self._parts)

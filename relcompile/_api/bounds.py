@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -81,6 +80,8 @@ def falling_back(subject: Subject) -> Iterator[None]:
     try:
         yield
     except BudgetError as error:
+        import traceback
+
         from .._analyses import pruned
 
         for failure in (error, error.__cause__):  # their frames hold the unfinished diagrams

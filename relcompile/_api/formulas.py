@@ -7,7 +7,6 @@ import warnings
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from html import escape
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .._analyses.events import by_occurrence, has_event_formulas, is_event
@@ -258,6 +257,8 @@ def formulas(
 
 
 def _comment(format: str, text: str) -> str:
+    from html import escape
+
     if format in _COMMENTS:
         return _COMMENTS[format].format(printable(text))
     return f"<p>{escape(printable(text))}</p>\n"

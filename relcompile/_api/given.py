@@ -8,7 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeAlias, cast
+from typing import TYPE_CHECKING, Any, TypeAlias, cast
 
 from .._errors import ModelError, Source
 from .._errors.wording import either, option
@@ -17,11 +17,13 @@ from .._laws.catalogue import Chance, as_law
 from .._laws.terms import TIME, Term
 from .._model.settings import Setting
 from .._readers.frames import is_frame, table_of_frame
-from .._readers.tables import Table, read_table
 from .._syntax import tree, units
 from .._syntax.parser import parse_expression
 from .._values import Interval, Vague
 from .._values.foreign import DataFrame
+
+if TYPE_CHECKING:
+    from .._readers.tables import Table
 
 OneSource: TypeAlias = Mapping[str, Any] | DataFrame | PathLike[str] | str
 Values: TypeAlias = OneSource | Sequence[OneSource] | None
@@ -36,6 +38,8 @@ def settings_from(values: Values, arrays: dict[Term, Any] | None) -> list[Settin
 
 
 def _settings(source: Any, arrays: dict[Term, Any] | None) -> Iterator[Setting]:
+    from .._readers.tables import read_table
+
     if isinstance(source, str):
         yield _of_text(source)
     elif isinstance(source, PathLike):

@@ -15,8 +15,6 @@ from .._model import blocks
 from .._model.routes import cut_off
 from .._plan.planner import Options
 from .._readers.frames import is_frame, table_of_frame
-from .._readers.graphs.links import interpret
-from .._readers.graphs.networkx_graph import convert, node_name
 from .._syntax.graph import GraphOptions
 from .._values.foreign import BooleanExpression, DataFrame, NetworkXGraph
 from .building import Block, build
@@ -80,6 +78,8 @@ def load(
         >>> relcompile.load(lines, links='attribute("p")')["network"].reliability()
         0.45
     """
+    from .._readers.graphs.links import interpret
+
     options = GraphOptions(undirected, paired, as_operated, _names(ends))
     named = _names(terminals), _names(sources), _names(sources_with), _names(poles)
     request = GraphRequest(
@@ -183,6 +183,9 @@ def from_networkx(
         >>> ring["network"].reliability()
         0.4375
     """
+    from .._readers.graphs.links import interpret
+    from .._readers.graphs.networkx_graph import convert
+
     options = GraphOptions(undirected, paired)
     named = _names(terminals), _names(sources), _names(sources_with), _names(poles)
     request = GraphRequest(
@@ -243,6 +246,10 @@ def _warning_of_pieces(model: Model) -> Model:
 
 
 def _names(nodes: Iterable[object]) -> tuple[str, ...]:
+    if isinstance(nodes, tuple | list) and not nodes:
+        return ()
+    from .._readers.graphs.networkx_graph import node_name
+
     if isinstance(nodes, str | numbers.Number):
         return (node_name(nodes),)
     return tuple(map(node_name, nodes))

@@ -21,7 +21,6 @@ from .evaluation import Asked, Evaluation, evaluate
 from .given import Values, whole_number
 from .state_vector import StateVector
 from .supply import SupplyEvaluation
-from .supplying import evaluate_supply
 from .units import period_of
 
 Singles: TypeAlias = Mapping[str, float | Fraction | str | Interval | Vague] | None
@@ -221,6 +220,8 @@ class Numbers(SystemBase):
         if scheduler is not None:
             raise ModelError(f"{option('--scheduler')} goes with {option('--tolerance')}")
         if isinstance(self._block, Supply):
+            from .supplying import evaluate_supply
+
             return evaluate_supply(subject, asked)
         return evaluate(subject, asked, block)
 

@@ -6,7 +6,6 @@ import math
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from fractions import Fraction
-from html import escape
 from typing import TypeAlias
 
 from .._errors import printable
@@ -51,6 +50,8 @@ class Result:
         return (self.table() + notes).rstrip("\n")
 
     def _repr_html_(self) -> str:
+        from html import escape
+
         return f"<pre>{escape(Result.__str__(self))}</pre>\n"
 
 

@@ -8,16 +8,18 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 from heapq import heappop, heappush
 from itertools import islice
+from typing import TYPE_CHECKING
 
 from .._analyses.events import is_event, switches
-from .._analyses.families import Family
 from .._analyses.subject import Subject
-from .._circuit.few_faults import NearlyNew, first_with_few_faults, is_easy, smallest_cut
 from .._errors import BudgetError, ModelError, clash, listing
 from .._errors.wording import Note, both_wordings, option
 from .._laws.terms import TIME
 from .._values.tabular import html_table, text_table
 from .results import Json, Result, as_notes
+
+if TYPE_CHECKING:
+    from .._analyses.families import Family
 
 _MOST_LISTED = 1_000_000
 
@@ -76,11 +78,16 @@ class Sets:
     @cached_property
     def _is_searched(self) -> bool:
         """Whether small cuts are better found without the whole diagram."""
+        from .._circuit.few_faults import is_easy
+
         compiled = self._subject.compiled
         return self._cuts and "whole" not in vars(compiled) and not is_easy(compiled)
 
     @cached_property
     def _family(self) -> Family:
+        from .._analyses.families import Family
+        from .._circuit.few_faults import NearlyNew, first_with_few_faults
+
         compiled, size = self._subject.compiled, self._max_size
         whole = partial(Family, compiled, cuts=self._cuts)
         if size is not None and self._is_searched:
@@ -104,6 +111,9 @@ class Sets:
     @cached_property
     def smallest(self) -> int | None:
         """The size of the smallest set, or None if there is none. For cuts: the survivability."""
+        from .._analyses.families import Family
+        from .._circuit.few_faults import first_with_few_faults, smallest_cut
+
         if "_family" in vars(self) and self._family.smallest is not None:
             return self._family.smallest
         if not self._is_searched:

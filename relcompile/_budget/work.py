@@ -24,7 +24,7 @@ def size_text(size: float) -> str:
     return f"{size:.3g} {unit}"
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Budget:
     """The kernel reads `memory`, and calls `pulse` a few times a second."""
 

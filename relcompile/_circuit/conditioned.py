@@ -9,7 +9,6 @@ from .._errors import ModelError
 from .._errors.wording import command
 from .._model.blocks import Block, EventTree, Part, ResolvedModel, Root, States, Supply
 from .._plan.planner import Options
-from .._plan.supply import node_by_node
 from .._structure.build import build
 from .compiled import WORKS, Compiled
 
@@ -28,6 +27,8 @@ def entangled(words: str, reason: str) -> ModelError:
 
 class Conditioned(Compiled):
     def __init__(self, model: ResolvedModel, block: Root, condition: Block, options: Options):
+        from .._plan.supply import node_by_node
+
         assert model.knowledge is not None
         self.words = model.knowledge.words
         if isinstance(block, States):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import traceback
 from collections.abc import Callable
 from functools import cached_property
 from typing import TypeVar
@@ -51,6 +50,8 @@ def smallest_cut(compiled: Compiled) -> int | None:
 
 def first_with_few_faults(few: Callable[[], T], whole: Callable[[], T]) -> T:
     """Many faults can cost more than the whole diagram, which is then tried."""
+    import traceback
+
     try:
         with _budget.limits(max_memory=min(_MEMORY, _budget.current().memory)):
             return few()

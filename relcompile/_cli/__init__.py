@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from . import collecting as collecting  # before anything else is imported
+
+# isort: split
 import click
 
 from relcompile import __version__

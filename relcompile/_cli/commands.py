@@ -9,6 +9,7 @@ from typing import Any
 
 import click
 
+from .collecting import leave_to_the_exit
 from .guard import guarded
 from .parameters import SIZE
 from .session import Session
@@ -36,106 +37,100 @@ class _Command(click.Command):
         return super().parse_args(ctx, spread)
 
 
-_OPTIONS = {
-    "files": click.argument(
-        "files", metavar="MODEL...", nargs=-1, required=True, type=click.Path(path_type=Path)
+_SHARED = (
+    click.Argument(
+        ["files"], metavar="MODEL...", nargs=-1, required=True, type=click.Path(path_type=Path)
     ),
-    "chosen": click.option(
-        "--system",
-        "chosen",
+    click.Option(
+        ["--system", "chosen"],
         metavar="NAME",
         multiple=True,
         help="A system or named block. [default: all systems]",
     ),
-    "as_json": click.option("--json", "as_json", is_flag=True, help="Print JSON, keyed by system."),
-    "sets": click.option(
-        "--set",
-        "sets",
+    click.Option(["--json", "as_json"], is_flag=True, help="Print JSON, keyed by system."),
+    click.Option(
+        ["--set", "sets"],
         metavar="NAME=VALUE",
         multiple=True,
         help="Set a param or part; * is a wildcard, and later ones win.",
     ),
-    "tables": click.option(
-        "--values",
-        "tables",
+    click.Option(
+        ["--values", "tables"],
         metavar="FILE",
         multiple=True,
         type=click.Path(path_type=Path),
         help="Settings from CSV or xlsx.",
     ),
-    "given": click.option(
-        "--given",
+    click.Option(
+        ["--given"],
         metavar="NAME=STATE",
         multiple=True,
         help="On the condition that a part or block has failed, or works.",
     ),
-    "links": click.option("--links", metavar="LAW", help="For a graph file: the law of each link."),
-    "nodes": click.option("--nodes", metavar="LAW", help="For a graph file: the law of each node."),
-    "terminals": click.option(
-        "--terminals",
+    click.Option(["--links"], metavar="LAW", help="For a graph file: the law of each link."),
+    click.Option(["--nodes"], metavar="LAW", help="For a graph file: the law of each node."),
+    click.Option(
+        ["--terminals"],
         metavar="NODE...",
         multiple=True,
         help="The nodes to be joined or reached. [default: all]",
     ),
-    "sources": click.option(
-        "--sources",
+    click.Option(
+        ["--sources"],
         metavar="NODE...",
         multiple=True,
         help="Each terminal must be reached from one of these.",
     ),
-    "sources_with": click.option(
-        "--sources-with",
+    click.Option(
+        ["--sources-with"],
         metavar="ATTRIBUTE...",
         multiple=True,
         help="The nodes with any of these attributes are sources.",
     ),
-    "poles": click.option(
-        "--poles", metavar="NODE...", multiple=True, help="Ask for the state vector of these nodes."
+    click.Option(
+        ["--poles"],
+        metavar="NODE...",
+        multiple=True,
+        help="Ask for the state vector of these nodes.",
     ),
-    "supply": click.option(
-        "--supply", is_flag=True, help="Ask for the supply of every node from the sources."
+    click.Option(
+        ["--supply"], is_flag=True, help="Ask for the supply of every node from the sources."
     ),
-    "weight": click.option(
-        "--weight", metavar="ATTRIBUTE", help="With --supply: each node's demand or customers."
+    click.Option(
+        ["--weight"], metavar="ATTRIBUTE", help="With --supply: each node's demand or customers."
     ),
-    "undirected": click.option(
-        "--undirected", is_flag=True, help="Take a graph file's links as two-way."
-    ),
-    "paired": click.option(
-        "--paired", is_flag=True, help="Take two opposite links for one two-way link."
-    ),
-    "as_operated": click.option(
-        "--as-operated",
+    click.Option(["--undirected"], is_flag=True, help="Take a graph file's links as two-way."),
+    click.Option(["--paired"], is_flag=True, help="Take two opposite links for one two-way link."),
+    click.Option(
+        ["--as-operated"],
         is_flag=True,
         help="EPANET: leave closed links out, and make pumps and check valves one-way.",
     ),
-    "ends": click.option(
-        "--ends", metavar="FROM TO", nargs=2, help="The columns that hold a link's ends."
+    click.Option(
+        ["--ends"], metavar="FROM TO", nargs=2, help="The columns that hold a link's ends."
     ),
-    "encoding": click.option(
-        "--encoding", metavar="NAME", help="The code page of files that are not Unicode."
+    click.Option(
+        ["--encoding"], metavar="NAME", help="The code page of files that are not Unicode."
     ),
-    "method": click.option(
-        "--method",
+    click.Option(
+        ["--method"],
         type=click.Choice(("auto", "frontier", "poles")),
         help="How to solve networks. [default: auto]",
     ),
-    "minimise": click.option(
-        "--minimise", is_flag=True, help="Sift each BDD, for the smallest code."
+    click.Option(["--minimise"], is_flag=True, help="Sift each BDD, for the smallest code."),
+    click.Option(
+        ["--max-memory"], type=SIZE, help="Such as 500MB or 8GB. [default: 70% of the machine's]"
     ),
-    "max_memory": click.option(
-        "--max-memory", type=SIZE, help="Such as 500MB or 8GB. [default: 70% of the machine's]"
-    ),
-    "timeout": click.option(
-        "--timeout",
+    click.Option(
+        ["--timeout"],
         metavar="SECONDS",
         type=click.FloatRange(0, min_open=True),
         help="Stop with exit status 3.",
     ),
-    "threads": click.option(
-        "--threads", metavar="N", type=click.IntRange(1, 1024), help="[default: all cores]"
+    click.Option(
+        ["--threads"], metavar="N", type=click.IntRange(1, 1024), help="[default: all cores]"
     ),
-}
+)
 
 
 def command(
@@ -144,9 +139,7 @@ def command(
     """Makes a command of a function that takes a Session and its own options."""
 
     def decorate(function: Callable[..., None]) -> click.Command:
-        shared = dict(_OPTIONS)
-        if own_method:
-            del shared["method"]
+        shared = {x.name: x for x in _SHARED if x.name and not (own_method and x.name == "method")}
 
         @wraps(function)
         def run(**options: Any) -> None:
@@ -157,12 +150,12 @@ def command(
                         raise click.UsageError(
                             f"--{key} has no effect on {name}, which builds no circuit"
                         )
-                function(Session.of(**common), **options)
+                session = Session.of(**common)
+                function(session, **options)
+                leave_to_the_exit(session)
 
-        own = vars(run).pop("__click_params__", [])
-        for option in reversed(shared.values()):
-            option(run)
-        vars(run)["__click_params__"] += own  # so that help lists them first
-        return click.command(name, cls=_Command)(run)
+        made = click.command(name, cls=_Command)(run)
+        made.params += shared.values()  # so that help lists its own first
+        return made
 
     return decorate

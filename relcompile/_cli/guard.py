@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import atexit
-import gc
 import os
 import sys
 import time
@@ -23,8 +21,6 @@ _QUIET_SECONDS = 1.0  # shorter work shows no progress
 @contextmanager
 def guarded(**limits: Any) -> Iterator[None]:
     sys.set_int_max_str_digits(0)  # exact results are long; input has limits of its own
-    gc.set_threshold(1_000_000, 100, 1000)  # a large model is many small objects, and few cycles
-    atexit.register(gc.freeze)  # searching them all at exit takes a tenth of a small run
     for stream in (sys.stdout, sys.stderr):
         with suppress(AttributeError):
             stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -29,7 +28,7 @@ from .guard import printable, say, was_warned_of
 from .parameters import TIME_HAS_UNIT
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Session:
     files: Sequence[Path]
     chosen: Sequence[str]
@@ -114,6 +113,8 @@ class Session:
 
     def print_json(self, results: Mapping[str, object]) -> None:
         if self.as_json:
+            import json
+
             say(json.dumps(results, allow_nan=False) + "\n")
 
 

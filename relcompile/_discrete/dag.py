@@ -19,9 +19,11 @@ def children_first(roots: Iterable[Node], children: Callable[[Node], Iterable[No
         for node in pending[-1]:
             if node not in seen:
                 seen.add(node)
-                path.append(node)
-                pending.append(iter(children(node)))
-                break
+                if below := children(node):
+                    path.append(node)
+                    pending.append(iter(below))
+                    break
+                order.append(node)
         else:
             pending.pop()
             if path:

@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING, Any
 from .._errors import ModelError, Position, listing
 from .._errors.wording import either, option
 from .._laws.catalogue import Chance, chances
-from .._laws.enclosure import Encloser, Range
 from .._laws.terms import LEVEL, TIME, Term, apply, number, rewrite, subterms, to_float
 from .._model.blocks import CommonCause, Part, ResolvedModel
-from .ranges import Demand, demands
 from .resolve import Resolver, all_parts, tagged
 
 if TYPE_CHECKING:
+    from .._laws.enclosure import Range
     from .._laws.floats import Floats
     from .._laws.flows import Flow
+    from .ranges import Demand
 
 Variables = Mapping[Term, Any]  # numbers, or flat arrays of one length
 
@@ -89,6 +89,8 @@ class Inputs:
         return self.enclosed({})
 
     def enclosed(self, variables: Mapping[Term, Range]) -> list[Term]:
+        from .._laws.enclosure import Encloser
+
         ranges = Encloser(variables).enclose([side for chance in self.chances for side in chance])
         return [end for bounds in ranges for end in bounds]
 
@@ -157,6 +159,8 @@ class Inputs:
 
     @cached_property
     def demands(self) -> list[Demand]:
+        from .ranges import demands
+
         return demands(self.model, self.parts)
 
     def exact(self, level: int = 1) -> list[Fraction]:

@@ -11,15 +11,13 @@ from .._discrete.dag import children_first
 from .._errors import ModelError, warn
 from .._errors.wording import command
 from .._laws.catalogue import as_law, chances
-from .._laws.lifetimes import recovery
 from .._laws.terms import Term, apply, param, rewrite, subterms
-from .._memory import reserves
-from .._memory.members import Member, member_of
 from .._model.blocks import Block, CommonCause, Part, Reserve, ResolvedModel
 from .._model.settings import with_params
-from .common_cause import share
 
 if TYPE_CHECKING:
+    from .._memory import reserves
+    from .._memory.members import Member
     from .._memory.roster import Roster
 
 
@@ -76,6 +74,8 @@ class Resolver:
         return with_params(terms, self._model.params)
 
     def _in_group(self, part: Part, group: CommonCause) -> Term | None:
+        from .common_cause import share
+
         laws = {member: self._stated(member) for member in group.members}
         if None in laws.values():
             return None
@@ -106,6 +106,9 @@ class Resolver:
         )
 
     def _reserve(self, reserve: Reserve) -> Term | None:
+        from .._laws.lifetimes import recovery
+        from .._memory import reserves
+
         parts = [part for block in reserve.members for part in self._model.parts_of(block)]
         laws = [law for law in map(self._law, parts) if law]
         if len(laws) < len(parts):
@@ -133,6 +136,8 @@ class Resolver:
         return as_law(chance, sources)
 
     def _member(self, block: Block, reserve: Reserve) -> Member:
+        from .._memory.members import member_of
+
         compiled = Compiled(self._model, block)
         return member_of(reserve, block, compiled, list(map(self.known_law, compiled.parts)))
 

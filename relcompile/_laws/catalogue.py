@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from fractions import Fraction
 from typing import NamedTuple
 
+from .._discrete.records import record
 from .._syntax import units
 from .operations.entry import Domain
 from .operations.table import declare, stated, takes
@@ -28,7 +29,7 @@ RECOVERING = ("time", "recovers")
 TESTED = ("time", "recovers", "periodic")
 
 
-@dataclass(frozen=True)
+@record()
 class Law:
     """All that is known of a law. `chance` takes the time and then the arguments.
 

@@ -21,14 +21,16 @@ def extremes(term: Term) -> list[Fraction]:
     """The rational values that the term is known to reach."""
     while term.op == "param" and term.exact is None:
         term = term.args[0]
-    ends = term.args if term.op in ("interval", "vague", "curve", "levels") else (term,)
-    return [end.exact for end in ends if end.exact is not None]
+    if term.op in ("interval", "vague", "curve", "levels"):
+        return [end.exact for end in term.args if end.exact is not None]
+    return [] if term.exact is None else [term.exact]
 
 
 def check_probability(law: Term, what: str, position: Position | None) -> None:
     stated = law.args[0] if law.op == "fails" else law
     for value in extremes(stated):
-        if not 0 <= value <= 1:
+        numerator, denominator = value.as_integer_ratio()  # comparing Fractions is slow
+        if not 0 <= numerator <= denominator:
             percent = (
                 f"for a percentage write {decimal_text(value)}%" if 2 <= value <= 100 else None
             )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .._errors import ModelError, Position, suggestion
 from .._laws.terms import Term
@@ -27,6 +27,7 @@ from .scope import (
     as_law,
 )
 
+_PLAIN_BLOCKS = {Part, Gate}  # a few of these need no conversion and no count
 _KINDS = (
     ((Term, Passed), "a number or law"),
     (Event, "an event"),
@@ -65,6 +66,8 @@ class Argument(NamedTuple):
         return ModelError(f"expected {wanted}, but this is {found}", self.syntax.position, hint)
 
     def term(self) -> Term:
+        if isinstance(self.value, Term):
+            return self.value
         if (law := as_law(self.value)) is None:
             raise self.mismatch("a number or law")
         return law
@@ -84,7 +87,7 @@ class Argument(NamedTuple):
                 yield Argument(value, self.syntax)
 
 
-@dataclass(slots=True)
+@dataclass(eq=False, repr=False, slots=True)
 class Site:
     """Where an expression is evaluated."""
 
@@ -111,17 +114,15 @@ class Site:
         return self.named_part(Part(self.inventory.free_name(name), at, order), law, at)
 
     def named_part(self, part: Part, law: Term | None, at: Position) -> Part:
-        if law is not None:
-            check_probability(law, f"the value of {part.name}", at)
-        return self.inventory.add(part, None if law is None else Given(law, at))
+        return self.inventory.add(part) if law is None else self.inventory.add_valued(part, law, at)
 
     def block(self, argument: Argument) -> Block:
         """A law where a block is needed makes a new part."""
         value, syntax = argument
+        if isinstance(value, Block):
+            return value
         if isinstance(value, Instance) or (isinstance(value, Event) and value.is_top):
             return value.block
-        if isinstance(value, Part | Gate | Question):
-            return value
         require_probability(self.power(argument), syntax.position)
         if isinstance(value, Passed):
             return self._passed_part(value, syntax.position, as_event=False)
@@ -163,7 +164,7 @@ class Site:
         return passed.part
 
 
-@dataclass(slots=True)
+@dataclass(eq=False, repr=False, slots=True)
 class Invocation:
     """A call whose arguments have been evaluated."""
 
@@ -199,9 +200,14 @@ class Invocation:
 
     def items(self, skip: int = 0) -> list[Argument]:
         """The positional arguments, with lists spread out."""
-        items = [item for argument in self.positional[skip:] for item in argument.flattened()]
+        items: list[Argument] = []
+        for argument in self.positional[skip:]:
+            items += argument.flattened() if isinstance(argument.value, list) else (argument,)
         self.site.inventory.spend(len(items) // 8, self.syntax.position)
         return items
 
     def blocks(self, skip: int = 0) -> tuple[Block, ...]:
+        values: tuple[Any, ...] = tuple([argument.value for argument in self.positional[skip:]])
+        if len(values) < 8 and _PLAIN_BLOCKS.issuperset(map(type, values)):
+            return values
         return tuple(map(self.site.block, self.items(skip)))

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, fields
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import field, fields
 from fractions import Fraction
 from functools import cached_property
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias
 
 from .._discrete.dag import children_first
+from .._discrete.records import record
 from .._errors import ModelError, Position
 from .._errors.reading import Reading
 from .._laws.terms import Term, subterms
@@ -29,7 +31,7 @@ RESERVE_ARGUMENTS: dict[str, tuple[str, ...]] = {
 }
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@record(slots=True)
 class Part:
     """One variable of the structure function."""
 
@@ -38,7 +40,7 @@ class Part:
     order: Order
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@record(slots=True)
 class Reserve(Part):
     """A block with memory. It is one part to its surroundings, with a law made of its members'."""
 
@@ -51,14 +53,14 @@ class Reserve(Part):
     known: tuple[tuple[Block, bool], ...] = ()  # blocks inside it that are given to work, or not
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@record(slots=True)
 class Unread(Part):
     """It stands for logic that could not be read. A question that needs it gets the refusal."""
 
     refusal: ModelError
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@record(slots=True)
 class Gate:
     kind: GateKind
     operands: tuple[Block, ...]
@@ -83,7 +85,7 @@ class Restriction(NamedTuple):
     closed: bool
 
 
-@dataclass(frozen=True, eq=False)
+@record()
 class Network:
     name: str
     nodes: tuple[str, ...]
@@ -111,7 +113,7 @@ class Network:
         return [*(link.block for link in self.links), *self.node_blocks.values()]
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@record(slots=True)
 class Question:
     """Holds when the targets work and are joined, or, given sources, each is reached from one."""
 
@@ -120,14 +122,14 @@ class Question:
     targets: tuple[int, ...]
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@record(slots=True)
 class States:
     network: Network
     poles: tuple[int, ...]
     names: tuple[str, ...]
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@record(slots=True)
 class Supply:
     """For each node that is no source: whether it works and a source reaches it."""
 
@@ -140,7 +142,7 @@ class Supply:
         return tuple(self.network.nodes[node] for node in self.weights)
 
 
-@dataclass(frozen=True, eq=False, slots=True)
+@record(slots=True)
 class EventTree:
     """The sequences of an initiating event. Each one's block works unless the sequence occurs."""
 
@@ -156,7 +158,7 @@ PERFECT, FAILED = Gate("series", ()), Gate("parallel", ())
 MISSION_TIME = "mission_time"  # the param that gives the time when nothing else does
 
 
-@dataclass(frozen=True, eq=False)
+@record()
 class CommonCause:
     """Each member fails alone, or with others through an event that they share."""
 
@@ -184,7 +186,7 @@ class Knowledge(NamedTuple):
     words: str
 
 
-@dataclass(frozen=True, eq=False)
+@record()
 class ResolvedModel:
     systems: Mapping[str, Root]
     blocks: Mapping[str, Block]  # those with names
@@ -204,6 +206,7 @@ class ResolvedModel:
     unread: Mapping[Part, ModelError] = field(default_factory=dict)  # why a part has no value
     knowledge: Knowledge | None = None
     part_named: dict[str, Part] = field(init=False)
+    _last_walk: list[list[Root]] = field(init=False, repr=False, default_factory=list)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "part_named", {part.name: part for part in self.parts})
@@ -221,15 +224,24 @@ class ResolvedModel:
         events = self.causes[part].events if part in self.causes else {}
         return [event for event, members in events.items() if part in members]
 
+    def contents(self, block: Root) -> Sequence[Root]:
+        """`under` one block. Each stage of compiling asks for it, so the last is kept."""
+        for walk in self._last_walk[:]:
+            if walk[-1] is block:
+                return walk
+        walk = under([block])
+        self._last_walk[:] = [walk]
+        return walk
+
     def parts_of(self, block: Root) -> list[Part]:
         """The variables of a block, in declaration order. A Reserve counts as one."""
-        parts = dict.fromkeys(item for item in under([block]) if isinstance(item, Part))
+        parts = {item: None for item in self.contents(block) if isinstance(item, Part)}
         for part in parts:
             if isinstance(part, Unread):
                 raise part.refusal
         if self.causes:
             parts |= {event: None for part in parts for event in self.events_of(part)}
-        return sorted(parts, key=lambda part: part.order)
+        return sorted(parts, key=attrgetter("order"))
 
 
 def _restore(_terms: object, _blocks: object, values: list[Any]) -> ResolvedModel:
@@ -239,9 +251,9 @@ def _restore(_terms: object, _blocks: object, values: list[Any]) -> ResolvedMode
 def operands_of(block: Root) -> Iterable[Block]:
     if isinstance(block, Part):
         return ()
-    if isinstance(block, EventTree):
-        return block.blocks
-    return block.operands if isinstance(block, Gate) else block.network.blocks
+    if isinstance(block, Gate):
+        return block.operands
+    return block.blocks if isinstance(block, EventTree) else block.network.blocks
 
 
 def contents_of(block: Root) -> Iterable[Block]:

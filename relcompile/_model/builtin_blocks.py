@@ -26,7 +26,8 @@ _LARGEST_GROUP = 12  # every subset of a group is an event
 
 
 def _gate(kind: GateKind, call: Invocation, count: int | None = None) -> Gate:
-    call.bind((), variadic=True)
+    if call.keywords:
+        call.bind((), variadic=True)  # which refuses them
     operands = call.blocks()
     if count is not None and len(operands) != count:
         raise call.error(f"{call.syntax.name} takes {count}, not {len(operands)} blocks")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from .._readers.graphs.summary import reading_of
 from .._syntax import tree
 from .._syntax.parser import parse
 from .arguments import Argument, Site
-from .blocks import Block, CommonCause, Part, ResolvedModel, Root, States, Supply
+from .blocks import Block, CommonCause, Gate, Part, ResolvedModel, Root, States, Supply
 from .dimensions import Power, powers_of, require_probability
 from .evaluate import BANK, Evaluator, Meaning
 from .markov import markov
@@ -131,26 +132,26 @@ class _Importer:
 
 def _refuse_misplaced(body: Sequence[tree.Statement], *, top: bool, in_structure: bool) -> None:
     for statement in body:
+        if isinstance(statement, tree.Define):
+            if statement.kind != ("system" if in_structure else "works"):
+                continue
+            position = statement.target.position
+            if in_structure:
+                raise ModelError("a structure cannot hold a system", position, "write works ...")
+            raise ModelError("works belongs in a structure", position, "write system NAME = ...")
         if isinstance(statement, tree.Import) and not top:
             raise ModelError("import belongs at the top level of a file", statement.path.position)
-        if isinstance(statement, tree.Define):
-            position = statement.target.position
-            if statement.kind == "works" and not in_structure:
-                raise ModelError(
-                    "works belongs in a structure", position, "write system NAME = ..."
-                )
-            if statement.kind == "system" and in_structure:
-                raise ModelError("a structure cannot hold a system", position, "write works ...")
-        elif isinstance(statement, tree.Loop | tree.DefineStructure):
+        if isinstance(statement, tree.Loop | tree.DefineStructure):
             inside = in_structure or isinstance(statement, tree.DefineStructure)
             _refuse_misplaced(statement.body, top=False, in_structure=inside)
 
 
 def _evaluate(evaluator: Evaluator, definition: Definition) -> Task[tuple[Argument, Site]]:
     owner = Owner(definition.name, definition.order, definition.syntax)
-    site = evaluator.site(definition.scope, owner)
-    site.of_events = definition.kind in ("gate", "top")
-    return Argument((yield evaluator.evaluate(definition.syntax, site)), definition.syntax), site
+    of_events = definition.kind in ("gate", "top")
+    site = Site(definition.scope, owner, evaluator.inventory, evaluator.indexer, of_events)
+    value = yield from evaluator.evaluate(definition.syntax, site)
+    return Argument(value, definition.syntax), site
 
 
 def _param(evaluator: Evaluator, definition: Definition) -> Task[Value]:
@@ -165,16 +166,20 @@ def _component(evaluator: Evaluator, definition: Definition) -> Task[Value]:
     part = Part(name, definition.position, definition.order)
     if definition.syntax is None:
         return evaluator.inventory.add(part)
+    if isinstance(syntax := definition.syntax, tree.Number) and not syntax.power:
+        return evaluator.inventory.add_valued(part, evaluator.literal(syntax), syntax.position)
     argument, site = yield from _evaluate(evaluator, definition)
     require_probability(site.power(argument), definition.syntax.position)
-    return site.named_part(part, argument.term(), definition.syntax.position)
+    return evaluator.inventory.add_valued(part, argument.term(), definition.syntax.position)
 
 
 def _block(evaluator: Evaluator, definition: Definition) -> Task[Value]:
     argument, site = yield from _evaluate(evaluator, definition)
+    if isinstance(argument.value, Gate):
+        return argument.value
     if isinstance(argument.value, Instance) and definition.kind != "works":
         return argument.value
-    if isinstance(argument.value, States | Supply) and definition.kind == "system":
+    if definition.kind == "system" and isinstance(argument.value, States | Supply):
         return argument.value
     return site.block(argument)
 
@@ -254,19 +259,19 @@ def _collect(evaluator: Evaluator) -> ResolvedModel:
     blocks: dict[str, Block] = {}
     events = set(evaluator.inventory.events)
     for definition in evaluator.definitions:
-        value = definition.value
-        found = value.block if isinstance(value, Instance | Event) else value
-        if definition.kind in ("gate", "top"):
+        kind, value = definition.kind, definition.value
+        if kind not in ("block", "system", "gate", "top"):
+            continue
+        found = value.block if isinstance(value, (Instance, Event)) else value
+        if kind in ("gate", "top"):
             events.add(definition.name)
-        is_system = definition.kind == "system" or (
-            definition.kind == "top" and definition.scope.parent is None
-        )
+        is_system = kind == "system" or (kind == "top" and definition.scope.parent is None)
         if is_system and isinstance(found, Root):
             systems[definition.name] = found
-        if definition.kind in ("block", "system", "gate", "top") and isinstance(found, Block):
+        if isinstance(found, Block):
             blocks[definition.name] = found
     inventory = evaluator.inventory
-    parts = tuple(sorted(inventory.parts.values(), key=lambda part: part.order))
+    parts = tuple(sorted(inventory.parts.values(), key=attrgetter("order")))
     declared = sorted(inventory.params, key=lambda definition: definition.order)
     params = {definition.name: inventory.params[definition] for definition in declared}
     fixed = frozenset(inventory.fixed_params)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 from typing import TypeAlias
 
@@ -56,7 +57,7 @@ class Evaluator:
         self.indexer = Indexer(self.inventory, self.value_of)
         self.definitions: list[Definition] = []
         self._meanings = meanings
-        self._literals: dict[int, tuple[tree.Number, Term]] = {}
+        self._literals: dict[int, tuple[Fraction, Term]] = {}
         self._waiting: dict[Definition, None] = {}
         self._entered: list[Scope] = []  # the calls of structures that are under way
 
@@ -73,17 +74,17 @@ class Evaluator:
         others: list[tuple[tree.Statement, Scope]] = []
         # Params size the loops and arrays, wherever they stand.
         for statement, at in self.indexer.unroll(sorted(body, key=_is_not_param), scope):
-            if isinstance(statement, tree.DefineStructure | tree.DefineNetwork):
+            if isinstance(statement, tree.Define):
+                self._declare(*statement, at)
+                if statement.kind == "use":
+                    others.append((statement, at))
+            elif isinstance(statement, tree.DefineStructure | tree.DefineNetwork):
                 kind = "structure" if isinstance(statement, tree.DefineStructure) else "network"
                 self.definitions.append(
                     at.define(kind, statement.name, statement.position, statement)
                 )
             elif isinstance(statement, tree.DefineMarkov):
                 self._declare("markov", *statement, "", at)
-            elif isinstance(statement, tree.Define):
-                self._declare(*statement, at)
-                if statement.kind == "use":
-                    others.append((statement, at))
             else:
                 others.append((statement, at))
         return others
@@ -91,20 +92,22 @@ class Evaluator:
     def _declare(
         self, kind: str, target: tree.Reference, value: object, label: str, scope: Scope
     ) -> None:
-        segment, *more = target.segments
-        if more:
+        position, segments = target
+        segment = segments[0]
+        if len(segments) > 1:
             hint = f"put a name with a dot in `backticks`, or change a value with {option('--set')}"
-            raise ModelError("a new name cannot have a dot", target.position, hint)
+            raise ModelError("a new name cannot have a dot", position, hint)
+        if not segment.indices:
+            self.inventory.spend(1, position)
+            self.definitions.append(scope.define(kind, segment.name, position, value, label))
+            return
         if has_span(segment) and kind not in ("component", "event", "markov"):
-            raise ModelError(f"a {kind} takes no range", target.position, "use a for loop")
+            raise ModelError(f"a {kind} takes no range", position, "use a for loop")
         names = self.indexer.names(segment, scope)
-        self.inventory.spend(len(names), target.position)
-        defined = [scope.define(kind, name, target.position, value) for name in names]
-        for definition in defined:
-            definition.label = label
+        self.inventory.spend(len(names), position)
+        defined = [scope.define(kind, name, position, value, label) for name in names]
         self.definitions += defined
-        if segment.indices:
-            scope.arrays.setdefault(segment.name, []).extend(defined)
+        scope.arrays.setdefault(segment.name, []).extend(defined)
 
     def force(self, definition: Definition) -> Task[Value]:
         if definition.value is None:
@@ -117,7 +120,7 @@ class Evaluator:
                     f"the circle is {listing(names)}, and back to {definition.name}",
                 )
             self._waiting[definition] = None
-            definition.value = yield self._meanings[definition.kind](self, definition)
+            definition.value = yield from self._meanings[definition.kind](self, definition)
             del self._waiting[definition]
         assert definition.value is not None
         return definition.value
@@ -128,13 +131,13 @@ class Evaluator:
     def evaluate(self, expression: tree.Expression, site: Site) -> Task[Value]:
         match expression:
             case tree.Number():
-                return self._literal(expression)
-            case tree.Text(_, text):
-                return text
-            case tree.Reference():
-                return (yield from self._look_up(expression, site.scope))
+                return self.literal(expression)
             case tree.Call():
                 return (yield from self._call(expression, site))
+            case tree.Reference():
+                return (yield from self._look_up(expression, site.scope))
+            case tree.Text(_, text):
+                return text
             case tree.IndexRange():
                 return list(map(number, self.indexer.values(expression, site.scope)))
             case tree.Items(position, items):
@@ -156,12 +159,14 @@ class Evaluator:
                     result = checked(operator, result, right, position=operand.position)
                 return result
 
-    def _literal(self, literal: tree.Number) -> Term:
-        """A loop comes by the same one many times, and hashing a Fraction is slow."""
-        if id(literal) not in self._literals:
-            self._literals[id(literal)] = literal, number(literal.value)
-            self.inventory.has_units |= bool(literal.power)
-        return self._literals[id(literal)][1]
+    def literal(self, literal: tree.Number) -> Term:
+        """The same one comes by many times, and hashing a Fraction is slow."""
+        _, value, power = literal
+        if power:
+            self.inventory.has_units = True
+        if id(value) not in self._literals:
+            self._literals[id(value)] = value, number(value)
+        return self._literals[id(value)][1]
 
     def _look_up(self, reference: tree.Reference, scope: Scope) -> Task[Value]:
         name, position = reference.bare_name, reference.position
@@ -226,8 +231,15 @@ class Evaluator:
             if syntax.name == "failed":
                 site = replace(site, of_events=False)
         call = Invocation(syntax, site, [], {})
+        names, counters = site.scope.names, site.scope.counters
         for expression in syntax.arguments:
-            call.positional.append(Argument((yield self.evaluate(expression, site)), expression))
+            # Most are a bare name from the same scope, which needs no task to look it up.
+            bare = expression.bare_name if isinstance(expression, tree.Reference) else None
+            if bare and bare not in counters and (named := names.get(bare)):
+                value = (yield self.force(named)) if named.value is None else named.value
+            else:
+                value = yield self.evaluate(expression, site)
+            call.positional.append(Argument(value, expression))
         for name, expression in syntax.keywords:
             if name in call.keywords:
                 raise ModelError(f"{name} is given twice", expression.position)

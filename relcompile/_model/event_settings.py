@@ -22,7 +22,7 @@ def switched(
     """
     houses = set()
     found = list(statements)
-    for place, each in enumerate(statements):
+    for place, each in enumerate(statements if values else ()):
         if not (isinstance(each, tree.Define) and each.kind == "gate" and _is_truth(each.value)):
             continue
         name = each.target.bare_name or ""

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from .._errors import ModelError, Position, limits
 from .._laws.terms import Term
+from .._laws.validity import check_probability
 from .._syntax import tree
 from .._syntax.graph import Graph
 from .blocks import Block, CommonCause, Given, Network, Order, Part, Root
@@ -63,7 +64,7 @@ class Template(NamedTuple):
     scope: Scope
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False, repr=False, slots=True)
 class Passed:
     """A law passed to a structure. Used as a block it is one part, since it has one name."""
 
@@ -87,7 +88,7 @@ Value: TypeAlias = (
 )
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False, repr=False, slots=True)
 class Owner:
     """A definition or link, which lends its name and place to the parts made inside it."""
 
@@ -103,7 +104,7 @@ class Owner:
         return name, (*self.order, self.count)
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False, repr=False, slots=True)
 class Definition:
     """A name's meaning, worked out when it is first needed."""
 
@@ -113,12 +114,12 @@ class Definition:
     order: Order
     syntax: Any
     scope: Scope
+    label: str = ""
     value: Value | None = None
     power: int | range | None = None  # of time, in the unit of a param or argument that has one
-    label: str = ""
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False, repr=False, slots=True)
 class Scope:
     """A file, a structure call or a network, with the values of the loops around a statement.
 
@@ -163,7 +164,9 @@ class Scope:
             yield scope
             scope = scope.parent
 
-    def define(self, kind: str, name: str, position: Position, syntax: Any) -> Definition:
+    def define(
+        self, kind: str, name: str, position: Position, syntax: Any, label: str = ""
+    ) -> Definition:
         if name in self.names:
             first = self.names[name].position
             raise ModelError(
@@ -175,12 +178,14 @@ class Scope:
             )
         order = (*self.order, len(self.names))
         full_name = self.prefix + name if name else self.prefix[:-1]
-        self.names[name] = Definition(kind, full_name, position, order, syntax, self)
-        return self.names[name]
+        definition = Definition(kind, full_name, position, order, syntax, self, label)
+        self.names[name] = definition
+        return definition
 
     def find(self, name: str, position: Position) -> Definition | list[Definition] | None:
         """A definition, or all the elements of an array."""
-        for scope in self.outwards():
+        scope: Scope | None = self
+        while scope:
             if name in scope.names:
                 return scope.names[name]
             if name in scope.arrays:
@@ -191,6 +196,7 @@ class Scope:
                     places = f"{first.position} and at {others[0].position}"
                     raise ModelError(f"{name} is ambiguous: it is defined at {places}", position)
                 return first
+            scope = scope.parent
         return None
 
     def visible_names(self) -> Iterator[str]:
@@ -199,7 +205,7 @@ class Scope:
             yield from (*scope.arrays, *scope.imported, *scope.names)
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Inventory:
     """Everything made so far, and the count that keeps a runaway model in check."""
 
@@ -214,6 +220,7 @@ class Inventory:
     has_units: bool = False
     curves_not_in_hours: dict[Position, str] = field(default_factory=dict)  # by their headings
     powers: dict[str, int] = field(default_factory=dict)  # of time, in the params that laws take
+    _checked: set[Term] = field(default_factory=set)
 
     def spend(self, count: int, position: Position) -> None:
         self.elements += count
@@ -238,3 +245,9 @@ class Inventory:
         if given:
             self.laws[part] = given
         return part
+
+    def add_valued(self, part: Part, law: Term, position: Position) -> Part:
+        if law not in self._checked:
+            check_probability(law, f"the value of {part.name}", position)
+            self._checked.add(law)
+        return self.add(part, Given(law, position))

@@ -58,6 +58,9 @@ def warn_of_unused(model: ResolvedModel) -> None:
     declared = [x for x in model.parts if "." not in x.name and x not in model.causes]
     if not model.systems or not declared:
         return
+    first = set(model.contents(next(iter(model.systems.values()))))
+    if first.issuperset(declared):
+        return
     used = set(children_first([*model.systems.values(), *model.blocks.values()], contents_of))
     if unused := [part for part in declared if part not in used]:
         names = listing([part.name for part in unused])

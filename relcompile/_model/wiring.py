@@ -27,7 +27,7 @@ class _Label(NamedTuple):
     scope: Scope
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class _Cell:
     """One use of a network's text: the whole network, or an n-pole within it."""
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _POINTS_PER_PASS = 5  # a search carries eight points, and then takes half as long again
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Frontier(NetworkStep):
     """Its inputs are the labels of the links, then of the vertices."""
 

@@ -18,7 +18,7 @@ _MOST_WIRES = 20_000
 _HOPELESS_WIDTH = 48
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Joins:
     """The last gate is the function, or if `negated` its opposite. Times are in nanoseconds."""
 

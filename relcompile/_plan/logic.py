@@ -47,7 +47,7 @@ class Ordered(NamedTuple):
     variables: list[Literal]
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Logic(Step):
     """Its inputs are the variables. A network inside it goes through frontier search.
 
@@ -71,6 +71,10 @@ class Logic(Step):
         logic = cls([node for node in nodes if is_variable(node)], structure, root, gates)
         logic._plan_networks(is_variable)
         return logic
+
+    @property
+    def searches(self) -> Sequence[Frontier]:
+        return list(self.networks.values())
 
     def _plan_networks(self, is_variable: Callable[[Literal], bool]) -> None:
         """Networks over the same parts must decide them in much the same order."""

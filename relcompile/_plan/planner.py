@@ -18,7 +18,6 @@ from .frontier import Frontier, plain_network, plan_frontier
 from .logic import Logic
 from .poles import Poles, Wired, plan_poles
 from .steps import Chance, NetworkStep, OneByOne, Product, Split, Step, V
-from .supply import in_one_pass, node_by_node
 
 if TYPE_CHECKING:
     from .._kernel import Sink
@@ -31,6 +30,7 @@ _RIVAL_PER_SEARCH = 20  # the kernel searches for this fraction of a rival's tim
 _TEXTBOOK_LINKS = 7
 _SMALL_NETWORK = 20  # links; up to here a BDD is small in any order
 _SHARED_NODES = 300_000  # of one diagram for all the sequences of an event tree
+_LEAVES = (Kind.CONSTANT, Kind.PART)
 _MOST_CASES = 8  # parts shared between a network and what surrounds it
 
 
@@ -74,7 +74,8 @@ class Plan:
 
         def inputs(module: Literal) -> list[Literal]:
             step = found[module] = self._step(module)
-            step.inputs[:] = map(self._admit, step.inputs)
+            if not isinstance(step, Product):  # whose inputs are modules as they stand
+                step.inputs[:] = map(self._admit, step.inputs)
             return self._compound(step.inputs)
 
         order = children_first(self._compound([self.root]), inputs)
@@ -122,7 +123,7 @@ class Plan:
     @property
     def networks(self) -> list[NetworkStep]:
         """Those that are modules, and those inside logic."""
-        return [network for step in self.steps.values() for network in _networks_of(step)]
+        return [network for step in self.steps.values() for network in step.searches]
 
     def logic(self, module: Literal) -> Logic:
         """A module's BDD over its own variables, whatever step was chosen for it."""
@@ -130,23 +131,25 @@ class Plan:
         return Logic.of(self.structure, module, lambda other: other != module and other in modules)
 
     def _compound(self, literals: list[Literal]) -> list[Literal]:
-        return [x & ~1 for x in literals if x > FALSE and self.structure[x].kind is not Kind.PART]
+        return [x & ~1 for x in literals if self.structure[x].kind not in _LEAVES]
 
     def _admit(self, literal: Literal) -> Literal:
         """Makes a function the root of a decomposition into modules, unless it is one of them."""
         if literal & ~1 in self._modules or not self._compound([literal]):
             return literal
         literal, modules = modularise(self.structure, simplify(self.structure, literal))
-        for module in modules:
-            self._modules.setdefault(module, modules)
+        self._modules.update(dict.fromkeys(modules.difference(self._modules), modules))
         return literal
 
     def _step(self, module: Literal) -> Step:
+        node = self.structure[module]
+        if node.kind is Kind.ALL and self._has_independent_operands(module):
+            return Product(list(node.operands))
         step = self._choose(module)
         if self._minimise and isinstance(step, Frontier | Logic):
             step = self.logic(module)
             step.minimise = True
-        if not all(network.feasible for network in _networks_of(step)):
+        if not all(network.feasible for network in step.searches):
             self._give_up_searching()
         return step
 
@@ -169,21 +172,22 @@ class Plan:
                 )
         return self._too_wide[node.data]
 
+    def _has_independent_operands(self, module: Literal) -> bool:
+        variables = [operand & ~1 for operand in self.structure[module].operands if operand > FALSE]
+        distinct = set(variables)
+        return len(distinct) == len(variables) and distinct <= self._modules[module]
+
     def _choose(self, module: Literal) -> Step:
         node, modules = self.structure[module], self._modules[module]
 
         def is_variable(other: Literal) -> bool:
             return other != module and other in modules
 
-        variables = [operand & ~1 for operand in node.operands if operand > FALSE]
-        independent = modules.issuperset(variables) and len(set(variables)) == len(variables)
-        if independent and node.kind is Kind.ALL:
-            return Product(list(node.operands))
         if node.kind is Kind.NETWORK and node.data.poles:
             return self._state_vector(module, is_variable)
         if node.kind is Kind.NETWORK and node.data.customers:
             return self._supply(module, is_variable)
-        if independent and node.kind is Kind.NETWORK:
+        if node.kind is Kind.NETWORK and self._has_independent_operands(module):
             return self._network(module, is_variable)
         step = self._entangled(module, is_variable) or Logic.of(self.structure, module, is_variable)
         if node.kind is Kind.SEVERAL and isinstance(step, Logic) and not step.networks:
@@ -220,6 +224,8 @@ class Plan:
 
     def _supply(self, module: Literal, is_variable: Callable[[Literal], bool]) -> Step:
         """Frontier search has no way back, and takes one node at a time."""
+        from .supply import in_one_pass, node_by_node
+
         small = self._readable and len(self.structure[module].data.links) <= _SMALL_NETWORK
         if self._method != "frontier" and not small:
             step = in_one_pass(self.structure, module, is_variable)
@@ -265,12 +271,6 @@ class Plan:
             return None
         cases = (structure.restrict(module, {shared[0]: x}, is_variable) for x in (TRUE, FALSE))
         return Split([shared[0], *cases])
-
-
-def _networks_of(step: Step) -> list[NetworkStep]:
-    if isinstance(step, Logic):
-        return list(step.networks.values())
-    return [step] if isinstance(step, NetworkStep) else []
 
 
 def _pivot(structure: Structure, network: Literal) -> Split:

@@ -27,7 +27,7 @@ class _Piece(NamedTuple):
     cases: dict[int, int]
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Poles(NetworkStep):
     """Its first inputs are the labels of the vertices."""
 

@@ -18,7 +18,7 @@ _GROWTH = 1.3
 _LEVEL_ROUNDS = 9  # in which all get the same allowance; after them, each gets half the last one's
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Runner:
     build: _kernel.LogicBuild
     order: list[Literal]

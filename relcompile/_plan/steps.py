@@ -26,10 +26,15 @@ WITH_TOLERANCE = either("`eval --tolerance 1%`", "evaluate(tolerance=0.01)")
 _ADVICE = f"{WITH_TOLERANCE} estimates the answer for a network of any width"
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class Step:
     inputs: list[Literal]
     method: ClassVar[str]
+
+    @property
+    def searches(self) -> Sequence[NetworkStep]:
+        """The networks that it solves."""
+        return ()
 
     def lower(self, sink: Sink[V], chances: Sequence[Chance[V]]) -> list[V]:
         """The probabilities of working and failing, or of each state."""
@@ -48,10 +53,10 @@ class Product(Step):
     def lower(self, sink: Sink[V], chances: Sequence[Chance[V]]) -> list[V]:
         gate, zero, one = sink.gate, sink.zero, sink.one
         while len(chances) > 1:
-            paired = [
-                (gate(p, next_p, zero, zero), gate(q, one, p, next_q))
-                for (p, q), (next_p, next_q) in zip(chances[::2], chances[1::2], strict=False)
-            ]
+            paired = []
+            for i in range(1, len(chances), 2):
+                (p, q), (next_p, next_q) = chances[i - 1], chances[i]
+                paired.append((gate(p, next_p, zero, zero), gate(q, one, p, next_q)))
             chances = [*paired, *chances[2 * len(paired) :]]
         return list(chances[0])
 
@@ -75,10 +80,14 @@ class OneByOne(Step):
         return [holds for holds, _ in chances]
 
 
-@dataclass
+@dataclass(eq=False, repr=False)
 class NetworkStep(Step):
     links: int
     estimate: _kernel.Estimate
+
+    @property
+    def searches(self) -> Sequence[NetworkStep]:
+        return (self,)
 
     @property
     def feasible(self) -> bool:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._errors import Source
-from .tables import Table, table_of_cells
+
+if TYPE_CHECKING:
+    from .tables import Table
 
 
 def is_frame(value: object) -> bool:
@@ -17,6 +19,8 @@ def table_of_frame(frame: Any, *, named: bool = False) -> Table:
 
     So are headings that only count columns, unless the user has `named` columns by them.
     """
+    from .tables import table_of_cells
+
     headings = [_text(heading) for heading in frame.columns]
     labels = [each if frame.index.nlevels > 1 else (each,) for each in frame.index]
     only_counts = frame.index.names == [None] and frame.index.dtype.kind in "iu"

@@ -13,7 +13,6 @@ from .._model.blocks import (
     ResolvedModel,
     Root,
     Supply,
-    under,
 )
 from .capacity import capacity
 from .connectivity import connectivity, state_vector
@@ -36,9 +35,13 @@ def build(structure: Structure, model: ResolvedModel, root: Root, parts: Sequenc
             labels[node] = literals[block]
         return edges, labels
 
-    for block in under([root]):
+    for block in model.contents(root):
         if isinstance(block, Part):
-            literals[block] = structure.all(variable[p] for p in (block, *model.events_of(block)))
+            literals[block] = variable[block]
+            if block in model.causes:
+                literals[block] = structure.all(
+                    map(variable.__getitem__, (block, *model.events_of(block)))
+                )
         elif isinstance(block, Gate):
             literals[block] = _gate(structure, block, [literals[x] for x in block.operands])
         elif isinstance(block, EventTree):

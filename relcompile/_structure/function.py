@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from enum import Enum, auto
+from enum import IntEnum, auto
 from typing import Any, NamedTuple, TypeAlias
-
-from .._discrete.dag import children_first
 
 # Twice a node's number, plus one if it is negated. So `literal ^ 1` negates, and `literal & ~1`,
 # the plain literal, stands for the node.
@@ -15,7 +13,7 @@ Literal: TypeAlias = int
 TRUE, FALSE = 0, 1
 
 
-class Kind(Enum):
+class Kind(IntEnum):  # a plain Enum is slow to hash
     CONSTANT = auto()
     PART = auto()
     ALL = auto()  # `or` is its dual
@@ -46,35 +44,42 @@ class Node(NamedTuple):
     data: Any = None  # a part's number, a threshold or a Topology
 
 
+# For the commonest nodes, in a third of the time of `Node(Kind.ALL, ...)`.
+_node, _PART, _ALL = tuple.__new__, Kind.PART, Kind.ALL
+
+
 class Structure:
     def __init__(self) -> None:
         self._nodes = [Node(Kind.CONSTANT)]
-        self._known: dict[Node, Literal] = {}
+        self._known: dict[tuple[Kind, tuple[Literal, ...], Any], Literal] = {}
+        self._last_tree: tuple[Literal, list[Literal] | None] = TRUE, []
 
     def __getitem__(self, literal: Literal) -> Node:
         return self._nodes[literal >> 1]
 
     def add(self, node: Node, *, commutes: bool = False) -> Literal:
-        key = node._replace(operands=tuple(sorted(node.operands))) if commutes else node
-        literal = self._known.setdefault(key, 2 * len(self._nodes))
-        if literal == 2 * len(self._nodes):
+        key = (node.kind, tuple(sorted(node.operands)), node.data) if commutes else node
+        new = 2 * len(self._nodes)
+        literal = self._known.setdefault(key, new)
+        if literal == new:
             self._nodes.append(node)
         return literal
 
     def part(self, number: int) -> Literal:
-        return self.add(Node(Kind.PART, (), number))
+        return self.add(_node(Node, (_PART, (), number)))
 
     def all(self, operands: Iterable[Literal]) -> Literal:
         distinct = dict.fromkeys(operands)
         distinct.pop(TRUE, None)
-        if FALSE in distinct or any(operand ^ 1 in distinct for operand in distinct):
-            return FALSE
+        for operand in distinct:
+            if operand == FALSE or operand ^ 1 in distinct:
+                return FALSE
         if len(distinct) < 2:
             return next(iter(distinct), TRUE)
-        return self.add(Node(Kind.ALL, tuple(distinct)), commutes=True)
+        return self.add(_node(Node, (_ALL, tuple(distinct), None)), commutes=True)
 
     def any(self, operands: Iterable[Literal]) -> Literal:
-        return self.all(operand ^ 1 for operand in operands) ^ 1
+        return self.all([operand ^ 1 for operand in operands]) ^ 1
 
     def parity(self, operands: Sequence[Literal]) -> Literal:
         odd = [node for node, count in Counter(x & ~1 for x in operands).items() if count % 2]
@@ -112,13 +117,45 @@ class Structure:
         return self.add(node._replace(operands=tuple(operands)))
 
     def under(
-        self, roots: Iterable[Literal], stop: Callable[[Literal], bool] = lambda _: False
+        self, roots: Iterable[Literal], stop: Callable[[Literal], bool] | None = None
     ) -> list[Literal]:
         """The nodes under the roots, operands first, without entering those where `stop` holds."""
-        return children_first(
-            (root & ~1 for root in roots if root > FALSE),
-            lambda node: () if stop(node) else (x & ~1 for x in self[node].operands if x > FALSE),
-        )
+        order: list[Literal] = []
+        seen, nodes = {TRUE}, self._nodes
+        pending = list(roots)[::-1]
+        while pending:
+            literal = pending.pop()
+            if literal < 0:  # its operands are done
+                order.append(-literal)
+            elif (node := literal & ~1) not in seen:
+                seen.add(node)
+                operands = () if stop and stop(node) else nodes[node >> 1].operands
+                if operands:
+                    pending.append(-node)
+                    pending += operands[::-1]
+                else:
+                    order.append(node)
+        return order
+
+    def tree_under(self, root: Literal) -> list[Literal] | None:
+        """The nodes under the root, each before its operands; None if any is used twice."""
+        last_root, found = self._last_tree
+        if root != last_root:
+            found = self._tree_under(root)
+            self._last_tree = root, found
+        return found
+
+    def _tree_under(self, root: Literal) -> list[Literal] | None:
+        found, nodes = [root & ~1] if root > FALSE else [], self._nodes
+        seen = set(found)
+        for node in found:  # it grows meanwhile
+            for operand in nodes[node >> 1].operands:
+                if operand > FALSE:
+                    if (plain := operand & ~1) in seen:
+                        return None
+                    seen.add(plain)
+                    found.append(plain)
+        return found
 
     def rebuild(
         self,

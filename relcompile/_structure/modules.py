@@ -9,12 +9,11 @@ from .function import FALSE, Kind, Literal, Structure
 
 def modularise(structure: Structure, root: Literal) -> tuple[Literal, set[Literal]]:
     """Regroups conjunctions to expose modules. Returns the new root and its modules, parts too."""
-    visits = _Visits(structure, root)
-    if len(visits.modules) < len(visits.entered) or visits.shared:
-        root = _group_companions(structure, root)
-        root = _group_independent(structure, root, _Visits(structure, root))
-        visits = _Visits(structure, root)
-    return root, visits.modules
+    if (tree := structure.tree_under(root)) is not None:
+        return root, set(tree)
+    root = _group_companions(structure, root)
+    root = _group_independent(structure, root, _Visits(structure, root))
+    return root, _Visits(structure, root).modules
 
 
 class _Visits:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from itertools import chain
 
 from .function import Kind, Literal, Structure
 
@@ -10,6 +11,9 @@ _MOST_ROUNDS = 12
 
 
 def simplify(structure: Structure, root: Literal, *, factor: bool = True) -> Literal:
+    tree = structure.tree_under(root)
+    if tree is not None and not _absorbed(structure, tree, None):
+        return root
     for _ in range(_MOST_ROUNDS):
         before = root = _flatten(structure, root)
         if factor:
@@ -23,17 +27,20 @@ def _uses(structure: Structure, nodes: list[Literal]) -> Counter[Literal]:
     return Counter(operand & ~1 for node in nodes for operand in structure[node].operands)
 
 
+def _absorbed(
+    structure: Structure, nodes: list[Literal], uses: Counter[Literal] | None
+) -> set[Literal]:
+    """The ALLs that only one other ALL uses. Without `uses`, nothing is used twice."""
+    wanted = Kind.ALL
+    alls = {node: own.operands for node in nodes if (own := structure[node]).kind is wanted}
+    inner = alls.keys() & chain.from_iterable(alls.values())
+    return inner if uses is None else {node for node in inner if uses[node] == 1}
+
+
 def _flatten(structure: Structure, root: Literal) -> Literal:
     """Merges each ALL into the ALL that alone uses it."""
     nodes = structure.under([root])
-    uses = _uses(structure, nodes)
-    absorbed = {
-        operand
-        for node in nodes
-        if structure[node].kind is Kind.ALL
-        for operand in structure[node].operands
-        if uses[operand] == 1 and structure[operand].kind is Kind.ALL
-    }
+    absorbed = _absorbed(structure, nodes, _uses(structure, nodes))
     if not absorbed:
         return root
     new = {0: 0}
@@ -52,9 +59,9 @@ def _flatten(structure: Structure, root: Literal) -> Literal:
 
 
 def _factor(structure: Structure, root: Literal) -> Literal:
-    uses = _uses(structure, structure.under([root]))
-    if max((count for node, count in uses.items() if node), default=0) < 2:
+    if structure.tree_under(root) is not None:
         return root
+    uses = _uses(structure, structure.under([root]))
 
     def make(node: Literal, operands: list[Literal]) -> Literal:
         if structure[node].kind is not Kind.ALL:

@@ -15,6 +15,9 @@ from .units import UNITS
 
 _ARROWS = {"—": "--", "→": "->", "←": "<-"}
 
+# Makes a NamedTuple from all its fields, in half the time of a call. For the commonest nodes.
+_record = tuple.__new__
+
 
 def _name(token: Word) -> str:
     return token.text.strip("`")
@@ -51,10 +54,10 @@ class TreeBuilder:
         return tree.Define("param", tree.name(name.position, _name(name)), value)
 
     def component(self, *parts: Any) -> list[Statement]:
-        return [tree.Define("component", target, parts[-1]) for target in parts[:-1]]
+        return [_record(tree.Define, ("component", target, parts[-1], "")) for target in parts[:-1]]
 
     def block(self, target: tree.Reference, value: Expression) -> Statement:
-        return tree.Define("block", target, value)
+        return _record(tree.Define, ("block", target, value, ""))
 
     def system(self, target: tree.Reference, value: Expression) -> Statement:
         return tree.Define("system", target, value)
@@ -154,7 +157,7 @@ class TreeBuilder:
             assert value is not None
             self._numbers[text] = value
         if unit is None:
-            return tree.Number(position, value)
+            return _record(tree.Number, (position, value, 0))
         return tree.Number(position, value * UNITS[unit.text].size, UNITS[unit.text].power)
 
     def string(self, token: Word) -> tree.Text:
@@ -163,7 +166,8 @@ class TreeBuilder:
     origin = string
 
     def segment(self, name: Word, *indices: Any) -> tree.Reference:
-        return tree.Reference(name.position, (tree.Segment(name.text.strip("`"), indices),))
+        segment = _record(tree.Segment, (name.text.strip("`"), indices))
+        return _record(tree.Reference, (name.position, (segment,)))
 
     def reference(self, *parts: tree.Reference) -> Expression:
         return tree.Reference(parts[0].position, tuple(part.segments[0] for part in parts))
@@ -182,7 +186,7 @@ class TreeBuilder:
 
     def call(self, name: Word, *given: Any) -> Expression:
         if _Keyword not in map(type, given):
-            return tree.Call(name.position, _name(name), given)
+            return _record(tree.Call, (name.position, _name(name), given, ()))
         arguments = tuple(item for item in given if not isinstance(item, _Keyword))
         keywords = tuple(item for item in given if isinstance(item, _Keyword))
         return tree.Call(name.position, _name(name), arguments, keywords)

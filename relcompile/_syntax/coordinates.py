@@ -14,7 +14,7 @@ _LATITUDES = ("latitude", "lat")
 _EASTINGS = ("x", "xcoord", "easting")
 _NORTHINGS = ("y", "ycoord", "northing")
 _PAIRS = ("pos", "position", "coordinates", "coords")
-_NUMBER = re.compile(r"(?<![\w.])[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
+_NUMBER = r"(?<![\w.])[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _FARTHEST = 1e15
 
 
@@ -91,7 +91,7 @@ def _in_one(graph: Graph, key: str | None) -> dict[str, Point]:
         given = node.attributes.get(str(key), "")
         if isinstance(given, Mapping):
             given = given.get("x"), given.get("y")
-        figures = _NUMBER.findall(str(given))
+        figures = re.findall(_NUMBER, str(given))
         if len(figures) in (2, 3) and (place := point(*figures[:2])):
             found[name] = place
     return found
@@ -102,7 +102,7 @@ def _line_string(link: GraphLink, places: Mapping[str, Point]) -> tuple[Point, .
     text = link.attributes.get("geometry")
     if not isinstance(text, str) or not text.startswith("LINESTRING") or link.start not in places:
         return ()
-    vertices = (_NUMBER.findall(vertex) for vertex in text.split(","))
+    vertices = (re.findall(_NUMBER, vertex) for vertex in text.split(","))
     route = points((vertex[0], vertex[1]) for vertex in vertices if len(vertex) > 1)
     start = places[link.start]
     if route and math.dist(route[-1], start) < math.dist(route[0], start):

@@ -26,7 +26,8 @@ if TYPE_CHECKING:
 STARTS = ("start", "expression")
 _END_OF_TEXT = "$END"  # symbol number 0
 _ERROR = 2**15 - 1
-_FORMAT = 2  # of `Tables`
+_BLANK = 255
+_FORMAT = 3  # of `Tables`
 _FOLDER = Path(__file__).parent / "__pycache__"
 
 
@@ -47,6 +48,7 @@ class Lexicon(NamedTuple):
     pattern: str  # with an empty group before the token, and one after each terminal
     symbols: list[int]  # of the terminals, in that order
     keywords: list[dict[str, int] | None]  # for each, those of its texts that are another terminal
+    marks: bytes  # for each ASCII character: the terminal that it always is, _BLANK, or 0
 
 
 class Tables(NamedTuple):
@@ -161,4 +163,19 @@ def _lexicon(
     choices = "|".join(f"(?:{pattern})()" for pattern in own.values())
     blanks = "|".join(x.pattern.to_regexp() for x in ignored)
     pattern = f"(?:{blanks})*+()(?:{choices})"
-    return Lexicon(pattern, [numbers[x] for x in own], [keywords.get(x) for x in own])
+    symbols, kinds = [numbers[x] for x in own], [keywords.get(x) for x in own]
+    marks = (_mark(re.compile(pattern), symbols, chr(code)) for code in range(128))
+    return Lexicon(pattern, symbols, kinds, bytes(marks))
+
+
+def _mark(pattern: re.Pattern[str], symbols: list[int], character: str) -> int:
+    """Punctuation needs no pattern, if no further character can make another token of it."""
+    found = pattern.match(character)
+    if not found or not found.lastindex or character.isalnum() or character == "_":
+        return 0
+    if found.end(1) == 1:
+        return _BLANK
+    longer = (pattern.match(character + chr(code)) for code in range(128))
+    if all(x and (x.lastindex, x.end()) == (found.lastindex, 1) for x in longer):
+        return symbols[found.lastindex - 2]
+    return 0

@@ -19,7 +19,7 @@ AttributeReader: TypeAlias = Callable[[str, Position], Fraction]
 Point: TypeAlias = tuple[float, float]
 
 # How programs write a whole number that went through floating point: 2.0, 2.000e+00, 1e+05.
-_FLOATED = re.compile(r"-?(0|[1-9][0-9]*)\.0+|-?[0-9](\.[0-9]+)?[eE]\+[01][0-9]")
+_FLOATED = r"-?(0|[1-9][0-9]*)\.0+|-?[0-9](\.[0-9]+)?[eE]\+[01][0-9]"
 
 
 class GraphOptions(NamedTuple):
@@ -54,7 +54,7 @@ class GraphLink(NamedTuple):
     bends: tuple[Point, ...] = ()  # in the same plane as its nodes' `drawn_at`
 
 
-@dataclass
+@dataclass(repr=False)
 class Graph:
     source: Source
     format: str
@@ -197,7 +197,7 @@ def node_key(name: str) -> str:
     """The same for all spellings of a name: `2` and `2.0`, composed and decomposed accents."""
     if not name.isascii():
         return unicodedata.normalize("NFC", name)
-    if ("." in name or "+" in name) and len(name) < 40 and _FLOATED.fullmatch(name):
+    if ("." in name or "+" in name) and len(name) < 40 and re.fullmatch(_FLOATED, name):
         value = Decimal(name)
         if value == math.floor(value):
             return str(int(value))

@@ -22,12 +22,17 @@ class NoParseError(Exception):
 
 def run(source: Source, text: str, start: str, builder: object) -> Any:
     """What the builder's methods, one for each rule, make of the source's cleaned text."""
-    made = _parser().run(text, source, *tables().ends[start], builder)
+    made = _parser(text.isascii()).run(text, source, *tables().ends[start], builder)
     if made is None:
         raise NoParseError
     return made
 
 
 @cache
-def _parser() -> _kernel.Parser:
-    return _kernel.Parser(tables(), re.compile, Word, Position)
+def _parser(is_ascii: bool) -> _kernel.Parser:
+    return _kernel.Parser(tables(), _for_ascii if is_ascii else re.compile, Word, Position)
+
+
+def _for_ascii(pattern: str) -> re.Pattern[str]:
+    """Without the ranges of other scripts, which take most of the time to compile."""
+    return re.compile(re.sub(r"[^\x00-\x7f]-[^\x00-\x7f]", "", pattern))

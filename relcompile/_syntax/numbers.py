@@ -10,12 +10,13 @@ from fractions import Fraction
 from .._errors import ModelError, Position, limits
 
 _NUMBER = re.compile(r"([+-]?(?:[0-9]+\.?[0-9]*|\.[0-9]+))(?:[eE]([+-]?[0-9]+))?\s*(%)?")
-_POWER_OF_TEN = re.compile(
+_POWER_OF_TEN = (
     r"(?:(?P<factor>.*?)\s?[×·⋅∙x*]\s?)?10"
     r"(?:\^\(?(?P<typed>[-+−–]?[0-9]+)\)?|(?P<raised>[⁻⁺]?[⁰¹²³⁴-⁹]+))(?P<percent>\s?%)?"
 )
-_SPREADSHEET_ERROR = re.compile(
-    r"#(N/A|NV|Н/Д|N/D|REF!|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|CALC!|WERT!|BEZUG!|ЗНАЧ!|ССЫЛКА!)"
+_SPREADSHEET_ERROR = (
+    r"#(N/A|NV|Н/Д|N/D|REF!|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|CALC!"
+    r"|WERT!|BEZUG!|ЗНАЧ!|ССЫЛКА!)"
 )
 
 TRUTHS = {"true": True, "yes": True, "false": False, "no": False}
@@ -38,7 +39,7 @@ def read_number(text: str, position: Position | None) -> Fraction | None:
 def cell_number(text: str, position: Position | None, *, decimal_comma: bool) -> Fraction | None:
     """A number as spreadsheets and papers write it, or None if the text is not one."""
     text = text.strip().lstrip("'")
-    if len(text) < 100 and (power := _POWER_OF_TEN.fullmatch(text)):
+    if len(text) < 100 and (power := re.fullmatch(_POWER_OF_TEN, text)):
         exponent = unicodedata.normalize("NFKC", power["typed"] or power["raised"])
         text = f"{power['factor'] or 1}e{exponent}{power['percent'] or ''}"
     if not text.isascii():
@@ -71,7 +72,7 @@ def read_cell(text: str, position: Position | None, *, decimal_comma: bool) -> F
 
 
 def is_error_cell(text: str) -> bool:
-    return text[:1] == "#" and (text == UNCOMPUTED or bool(_SPREADSHEET_ERROR.fullmatch(text)))
+    return text[:1] == "#" and (text == UNCOMPUTED or bool(re.fullmatch(_SPREADSHEET_ERROR, text)))
 
 
 def refuse_error_cell(text: str, wanted: str, position: Position | None) -> None:

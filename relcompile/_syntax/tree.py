@@ -34,8 +34,9 @@ class Reference(NamedTuple):
     @property
     def bare_name(self) -> str | None:
         """The name, if that is all there is."""
-        first = self.segments[0]
-        return None if first.indices or len(self.segments) > 1 else first.name
+        segments = self.segments
+        first = segments[0]
+        return None if first.indices or len(segments) > 1 else first.name
 
 
 class IndexRange(NamedTuple):

@@ -36,10 +36,8 @@ _ABBREVIATIONS |= {"y": "year", "a": "year", "annum": "year", "fit": "FIT", "fit
 _MULTIPLES = {"": 1, "1000": 10**3, "thousand": 10**3, "million": 10**6, "billion": 10**9}
 _MULTIPLES |= {f"{ten}{n}": 10**n for ten in ("1e", "1e0", "1e+0", "10^") for n in (3, 6, 9)}
 _PREFIXED = {"kh": "1000 h", "khr": "1000 h", "khrs": "1000 h", "mh": "1e6 h", "mhrs": "1e6 h"}
-_PER = re.compile(
-    r"(?:failures|f|1|(?:1?e|10\^?)-0?(?P<exponent>[369]))? ?(?:/|per\b) ?(?P<time>.*)"
-)
-_INVERSE = re.compile(r"(?P<time>.*?) ?\^?-1")
+_PER = r"(?:failures|f|1|(?:1?e|10\^?)-0?(?P<exponent>[369]))? ?(?:/|per\b) ?(?P<time>.*)"
+_INVERSE = r"(?P<time>.*?) ?\^?-1"
 
 
 def unit_of(text: str) -> Unit | None:
@@ -50,7 +48,7 @@ def unit_of(text: str) -> Unit | None:
     text = re.sub(r"^[x×] ?(?=1)", "", text.replace("−", "-").casefold().strip(" ."))
     if text == "fpmh":
         return Unit(Fraction(1, 10**6), RATE)
-    inverse = _PER.fullmatch(text) or _INVERSE.fullmatch(text)
+    inverse = re.fullmatch(_PER, text) or re.fullmatch(_INVERSE, text)
     if inverse is None:
         return _multiple(text)
     time = _multiple(re.sub(r"^10(?=[369] )", "10^", inverse["time"]))  # a power that lost its rise

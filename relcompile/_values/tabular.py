@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from html import escape
 
 from .._errors import printable
 from .._syntax.numbers import fraction_text
@@ -28,6 +27,8 @@ def text_table(header: Sequence[str], rows: Iterable[Sequence[object]], digits: 
 
 
 def html_table(header: Sequence[str], rows: Iterable[Sequence[object]], digits: int = 9) -> str:
+    from html import escape
+
     def row(tag: str, values: Iterable[object]) -> str:
         return f"<tr>{''.join(f'<{tag}>{escape(cell(x, digits))}</{tag}>' for x in values)}</tr>\n"
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from enum import Enum, auto
 from typing import NamedTuple, TypeVar
 
+from ..._discrete.records import record
 from ..terms import Signature
 from .bounds import Enclosure
 from .slopes import Slope
@@ -72,7 +72,7 @@ class NoFormula(NamedTuple):
     what: str
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Operation:
     signature: Signature
     stage: Stage

@@ -1,0 +1,69 @@
+"""Everything that the package offers by name."""
+
+from .._analyses.results import Importance, Minimum
+from .._budget import limits
+from .._errors import BudgetError, InputWarning, ModelError, RelcompileError
+from .._errors.reading import Reading
+from .._errors.wording import Note
+from .._values import Interval, Vague
+from .bounds import BoundedError, Bounds
+from .building import Block, atleast, build, capacity, component, consecutive, parallel, series
+from .checking import Check
+from .diagnosis import Diagnosis
+from .evaluation import Evaluation
+from .formulas import Formulas
+from .loading import from_networkx, from_pyeda, load, loads
+from .model import Generated, Model
+from .ranking import Estimate, Ranking
+from .results import Result
+from .sets import Listing, Sets
+from .state_vector import StateVector
+from .supply import SupplyEvaluation
+from .sweep import Sweep, SweepSummary
+from .system import System
+from .units import hours
+
+__all__ = [
+    "Block",
+    "BoundedError",
+    "Bounds",
+    "BudgetError",
+    "Check",
+    "Diagnosis",
+    "Estimate",
+    "Evaluation",
+    "Formulas",
+    "Generated",
+    "Importance",
+    "InputWarning",
+    "Interval",
+    "Listing",
+    "Minimum",
+    "Model",
+    "ModelError",
+    "Note",
+    "Ranking",
+    "Reading",
+    "RelcompileError",
+    "Result",
+    "Sets",
+    "StateVector",
+    "SupplyEvaluation",
+    "Sweep",
+    "SweepSummary",
+    "System",
+    "Vague",
+    "atleast",
+    "build",
+    "capacity",
+    "component",
+    "consecutive",
+    "from_networkx",
+    "from_pyeda",
+    "hours",
+    "limits",
+    "load",
+    "loads",
+    "parallel",
+    "series",
+]
