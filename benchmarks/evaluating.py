@@ -46,8 +46,7 @@ class Generated:
             check=True,
         )
         self._library = ctypes.CDLL(library)
-        room = np.empty(int(re.search(r"_WORK (\d+)", header.read_text())[1]) + 8)
-        self._work = room[-room.ctypes.data % 64 // 8 :]  # aligned, as a careful caller would
+        self._work = np.empty(int(re.search(r"_WORK (\d+)", header.read_text())[1]))
 
     def caller(self, name, p, points):
         """A call on all the points, which returns the last one's value."""

@@ -10,7 +10,7 @@ namespace relcompile {
 namespace {
 
 constexpr std::size_t kLanes = 16;
-constexpr std::size_t kStepsPerTask = 1 << 16;
+constexpr std::size_t kStepsPerTask = 1 << 16, kMostScaled = 1 << 21;
 
 struct Reals {
     using Number = double;
@@ -53,17 +53,18 @@ struct Residues {
 };
 
 // The steps with each slot's place in the array of lanes, which spares the loop a shift and an add.
+// A large program waits for memory anyway, and gets no such copy.
 using Steps = Array<Program::Step>;
 
 Steps scaled_steps(const Program& program) {
-    if (program.slots > UINT32_MAX / kLanes) throw MemoryLimit();
+    if (program.steps.size() + program.slots > kMostScaled) return {};
     constexpr auto scale = uint32_t(kLanes);
     Steps steps = program.steps;
     for (auto& step : steps) step = {step.target * scale, step.b * scale, step.d * scale};
     return steps;
 }
 
-template <bool kFused, class Ring, class Number>
+template <bool kFused, std::size_t kScale, class Ring, class Number>
 void run_lanes(const Program& program, const Steps& steps, const Ring ring, Number* slots) {
     const Program::Step* step = steps.data();
     for (const auto& run : program.runs) {
@@ -74,7 +75,8 @@ void run_lanes(const Program& program, const Steps& steps, const Ring ring, Numb
             c[i] = slots[run.c * kLanes + i];
         }
         for (const auto* end = step + run.length; step != end; ++step) {
-            const std::size_t target = step->target, b = step->b, d = step->d;
+            const std::size_t target = step->target * kScale, b = step->b * kScale,
+                              d = step->d * kScale;
 #pragma omp simd
             for (std::size_t i = 0; i < kLanes; ++i) {
                 slots[target + i] =
@@ -95,8 +97,11 @@ void run_block(const Program& program, const Steps& steps, const Batch<Number>& 
         Number* slot = slots + (Circuit::kFirstInput + input) * kLanes;
         for (std::size_t i = 0; i < count; ++i) slot[i] = ring.enter(row[i], i);
     }
-    with_widest_vectors(
-        [&](auto fused) { run_lanes<decltype(fused)::value>(program, steps, ring, slots); });
+    with_widest_vectors([&](auto fused) {
+        constexpr bool kFused = decltype(fused)::value;
+        if (steps.empty()) return run_lanes<kFused, kLanes>(program, program.steps, ring, slots);
+        run_lanes<kFused, 1>(program, steps, ring, slots);
+    });
     for (std::size_t output = 0; output < program.outputs.size(); ++output) {
         const Number* slot = slots + program.outputs[output] * kLanes;
         Number* row = batch.outputs + output * batch.points + first;

@@ -307,6 +307,11 @@ void bind_networks(nb::module_& m) {
                 const std::vector<Pairs>& points, nb::handle budget) {
                  return governed(budget, [&] { return frontier_tally(self, order, points); });
              })
+        .def("replay",
+             [](const Network& self, const std::vector<uint32_t>& order,
+                const std::vector<Pairs>& points, nb::handle budget) {
+                 return governed(budget, [&] { return frontier_replay(self, order, points); });
+             })
         .def("diagram",
              [](const Network& self, const std::vector<uint32_t>& order, nb::handle budget) {
                  return governed(budget, [&] { return frontier_diagram(self, order); });

@@ -2,8 +2,10 @@
 
 #include "index.hpp"
 #include "levels.hpp"
+#include "parallel.hpp"
 #include "partition.hpp"
 #include "reach.hpp"
+#include "vectors.hpp"
 
 namespace relcompile {
 namespace {
@@ -81,17 +83,83 @@ void reduce(std::vector<Array<uint32_t>>& levels, Diagram& diagram) {
     diagram.root = below.at(Diagram::kFirstNode);
 }
 
+struct Record {
+    std::vector<uint32_t> variables;
+    std::vector<Array<uint32_t>> levels;  // the children, as `search_with` gives them
+};
+
+Record record(const Network& network, const std::vector<uint32_t>& order) {
+    Record record;
+    search(network, order, [&](const Level& level, const Array<uint32_t>& children, std::size_t) {
+        record.variables.push_back(level.variable);
+        record.levels.push_back(children);
+    });
+    return record;
+}
+
+// Four points fill a cache line: the chance of holding at each, then that of failing.
+constexpr std::size_t kPoints = 4, kLanes = 2 * kPoints;
+using Point = std::vector<Chance<Tally>>;
+
+// `below` and `here` have room for the lanes of the widest level.
+void replay(const Record& record, const Point* points, std::size_t count, double* below,
+            double* here, Chance<Tally>* results) {
+    for (double* values : {below, here}) {
+        for (std::size_t i = 0; i < kLanes; ++i) {
+            values[Diagram::kFalse * kLanes + i] = i >= kPoints;
+            values[Diagram::kTrue * kLanes + i] = i < kPoints;
+        }
+    }
+    for (std::size_t depth = record.levels.size(); depth-- > 0; std::swap(below, here)) {
+        Budget::pulse();
+        const Array<uint32_t>& children = record.levels[depth];
+        with_widest_vectors([&](auto) {
+            double p[kLanes], q[kLanes];
+            for (std::size_t i = 0; i < kLanes; ++i) {
+                const Point& point = points[std::min(i % kPoints, count - 1)];
+                std::tie(p[i], q[i]) = point.at(record.variables[depth]);
+            }
+            double* value = here + Diagram::kFirstNode * kLanes;
+            for (std::size_t k = 0; k < children.size(); k += 2, value += kLanes) {
+                const double *low = below + children[k] * kLanes,
+                             *high = below + children[k + 1] * kLanes;
+#pragma omp simd
+                for (std::size_t i = 0; i < kLanes; ++i) value[i] = p[i] * high[i] + q[i] * low[i];
+            }
+        });
+    }
+    const double* root = below + Diagram::kFirstNode * kLanes;
+    for (std::size_t i = 0; i < count; ++i) results[i] = {root[i], root[kPoints + i]};
+}
+
 }  // namespace
 
 Diagram frontier_diagram(const Network& network, const std::vector<uint32_t>& order) {
+    Record found = record(network, order);
     Diagram diagram;
-    std::vector<Array<uint32_t>> levels;
-    search(network, order, [&](const Level& level, const Array<uint32_t>& children, std::size_t) {
-        diagram.variables.push_back(level.variable);
-        levels.push_back(children);
-    });
-    reduce(levels, diagram);
+    diagram.variables = std::move(found.variables);
+    reduce(found.levels, diagram);
     return diagram;
+}
+
+std::vector<Chance<Tally>> frontier_replay(const Network& network,
+                                           const std::vector<uint32_t>& order,
+                                           const std::vector<Point>& points) {
+    const Record found = record(network, order);
+    std::size_t widest = 0;
+    for (const auto& children : found.levels) widest = std::max(widest, children.size() / 2);
+    const std::size_t room = (Diagram::kFirstNode + widest) * kLanes;
+
+    std::vector<Chance<Tally>> results(points.size());
+    std::vector<Array<double>> scratch(Budget::threads());
+    const std::size_t passes = (points.size() + kPoints - 1) / kPoints;
+    share_out(passes, Budget::threads(), [&](unsigned worker, std::size_t pass) {
+        scratch[worker].resize(2 * room);
+        double* const values = scratch[worker].data();
+        const std::size_t first = pass * kPoints, count = std::min(kPoints, points.size() - first);
+        replay(found, &points[first], count, values, values + room, &results[first]);
+    });
+    return results;
 }
 
 }  // namespace relcompile

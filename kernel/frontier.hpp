@@ -10,8 +10,13 @@ namespace relcompile {
 
 Diagram frontier_diagram(const Network& network, const std::vector<uint32_t>& order);
 
-// The same search at some points, holding two levels at a time. Each point has a chance for each
-// variable.
+// The same search at many points. It keeps only each state's two successors, and goes back over
+// them for a few points at a time. Each point has a chance for each variable.
+std::vector<Chance<Tally>> frontier_replay(const Network& network,
+                                           const std::vector<uint32_t>& order,
+                                           const std::vector<std::vector<Chance<Tally>>>& points);
+
+// The same at a few points, holding two levels at a time.
 std::vector<Chance<Tally>> frontier_tally(const Network& network,
                                           const std::vector<uint32_t>& order,
                                           const std::vector<std::vector<Chance<Tally>>>& points);

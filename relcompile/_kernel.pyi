@@ -129,7 +129,15 @@ class Network:
         budget: Budget,
         /,
     ) -> list[tuple[float, float]]:
-        """A frontier search at several points at once."""
+        """A frontier search that carries up to eight points at once."""
+    def replay(
+        self,
+        order: Sequence[int],
+        points: Sequence[Sequence[tuple[float, float]]],
+        budget: Budget,
+        /,
+    ) -> list[tuple[float, float]]:
+        """One search for any number of points, which keeps eight bytes for each state."""
 
 class Sink(Generic[_Value]):
     """What Circuit and Tally have in common. It exists only here."""

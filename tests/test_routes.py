@@ -160,8 +160,8 @@ def test_a_few_times_need_no_stored_circuit(monkeypatch):
     monkeypatch.setattr(compiled, "_GATES_PER_STEP", 0)
     text = "network n { links : exponential(1); a -- b -- d; a -- c -- d; b -- c }\n"
     system = relcompile.loads(text + "system s = connected(n, a, d)")["s"]
-    for count, is_stored in ((3, False), (35, False), (36, True)):
-        times = [i / 16 for i in range(count)]
+    for count, is_stored in ((3, False), (35, False), (1100, True)):
+        times = [i / 500 for i in range(count)]
         p = [math.exp(-t) for t in times]
         expected = [2 * x**2 + 2 * x**3 - 5 * x**4 + 2 * x**5 for x in p]
         assert list(system.evaluate(t=times).reliability) == approx(expected, rel=1e-13)

@@ -66,7 +66,7 @@ def test_one_way_links(method):
     assert on_any_threads(system) == pytest.approx(float(expected), rel=1e-13, abs=0)
 
 
-@pytest.mark.parametrize("points", [2, 3, 11])
+@pytest.mark.parametrize("points", [2, 3, 7, 11])
 def test_several_times_in_one_search(points):
     system = complete(11, "connected(g)", "frontier", links="exponential(0.1)")
     times = list(range(1, points + 1))
@@ -78,8 +78,8 @@ def test_several_times_in_one_search(points):
 
 def test_short_of_memory_a_search_takes_fewer_times_at_once():
     system = complete(11, "connected(g)", "frontier", links="exponential(0.1)")
-    times = list(range(1, 9))
-    expected = list(system.evaluate(t=times).unreliability)
+    times = list(range(1, 12))
+    expected = pytest.approx(list(system.evaluate(t=times).unreliability), rel=1e-13, abs=0)
     with relcompile.limits(max_memory=30_000_000, threads=2):
         assert list(system.evaluate(t=times).unreliability) == expected
 

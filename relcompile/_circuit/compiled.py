@@ -30,7 +30,7 @@ FIRST_INPUT = 2  # slots 0 and 1 hold those numbers; then come p and q of each p
 _MANY_GATES = 1_000_000
 _PASSES_TO_STORE = 7  # storing a large circuit costs as much as so many tallies at one point
 _GATES_PER_STEP = 500  # what Python takes over one step of a tally
-_MOST_AT_ONCE = 32  # points
+_INPUTS_AT_ONCE = 500_000  # of all the points of one tally
 _UNPICKLED = ("plan", "readable_plan", "whole")
 _ADVICE = f"{command('eval')} at a single point needs no stored circuit"
 
@@ -193,7 +193,8 @@ class Compiled:
 
         points = table.shape[1]
         if "_lowered" not in vars(self) and ((once and self._are_few(points)) or not self._fits()):
-            groups = (table[rows, i : i + _MOST_AT_ONCE] for i in range(0, points, _MOST_AT_ONCE))
+            size = 1 + _INPUTS_AT_ONCE // max(len(rows), 1)
+            groups = (table[rows, i : i + size] for i in range(0, points, size))
             found = (values for group in groups for values in self.plan.tally(group.T.tolist()))
             return np.array([self._chosen(values, outputs) for values in found]).T
         program = self.program(outputs)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -14,7 +15,9 @@ from .steps import Chance, NetworkStep, V
 if TYPE_CHECKING:
     from .._kernel import Sink
 
-_POINTS_PER_PASS = 5  # a search carries eight points, and then takes half as long again
+_LANES = 8  # the points that one search carries
+_BYTES_PER_GATE = 4  # in the record of a search
+_PASSES_TO_RECORD, _POINTS_PER_PASS = 3, 250  # what a replay costs beyond a stored circuit's batch
 
 
 @dataclass(eq=False, repr=False)
@@ -31,10 +34,13 @@ class Frontier(NetworkStep):
 
     def tally(self, points: Sequence[Sequence[Chance[float]]]) -> list[list[float]]:
         with self.working() as budget:
-            return [list(chance) for chance in self.network.tally(self.order, points, budget)]
+            if len(points) > _LANES and self.gates * _BYTES_PER_GATE < budget.memory:
+                with suppress(MemoryError):
+                    return list(map(list, self.network.replay(self.order, points, budget)))
+            return list(map(list, self.network.tally(self.order, points, budget)))
 
     def passes(self, points: int) -> float:
-        return max(1, points / _POINTS_PER_PASS)
+        return 1 if points <= _LANES else _PASSES_TO_RECORD + points / _POINTS_PER_PASS
 
     def diagram(self) -> _kernel.Diagram:
         with self.working() as budget:

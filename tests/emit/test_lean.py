@@ -18,6 +18,7 @@ from pytest import approx
 
 import relcompile
 from relcompile._emit import description
+from relcompile._emit.targets import _c_tables
 
 MODELS = {
     "repaired": """
@@ -57,10 +58,12 @@ def library(folder):
 
 @pytest.mark.parametrize(
     ("model", "straight_gates"),
-    [("repaired", 600), ("repaired", -1), ("supply", 600), ("levels", 600)],
+    [("repaired", 600), ("repaired", -1), ("repaired", -2), ("supply", 600), ("levels", 600)],
 )
 def test_each_function_of_c_stands_alone(model, straight_gates, tmp_path, monkeypatch):
     monkeypatch.setattr(description, "STRAIGHT_GATES", straight_gates)
+    if straight_gates == -2:
+        monkeypatch.setattr(_c_tables, "MOST_AS_NUMBERS", 0)
     system = relcompile.loads(MODELS[model])["s"]
     header, _ = system.emit("c", tmp_path)
     names = functions_of(header)

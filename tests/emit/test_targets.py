@@ -17,6 +17,7 @@ import relcompile
 from relcompile._circuit.outputs import Output
 from relcompile._emit import description, targets
 from relcompile._emit.generate import target_names
+from relcompile._emit.targets import _c_tables
 
 EMIT = Path(description.__file__).parent
 
@@ -195,3 +196,28 @@ def test_each_named_output_gets_code(monkeypatch, straight_gates):
     assert rest["a,b,c|d"] == approx(0.288)
     assert math.fsum(rest.values()) == approx(1 - sum(known.values()))
     assert list(c.call("states", p, out=len(rest))) == approx(list(rest.values()))
+
+
+@pytest.mark.parametrize("width", [2, 4])
+@pytest.mark.parametrize("steps_per_row", [1, 2, 3, 100])
+def test_tables_as_strings(monkeypatch, width, steps_per_row):
+    monkeypatch.setattr(description, "STRAIGHT_GATES", -1)
+    monkeypatch.setattr(_c_tables, "_LONGEST_STRING", 3 * width * (steps_per_row + 1))
+    monkeypatch.setattr(_c_tables.Strings, "of", lambda _: _c_tables.Strings(width))
+    text = "network n { links : 0.9; a -- b -- d; a -- c -- d; b -- c }\n"
+    c = CModule(relcompile.loads(text + "system s = connected(n, a, d)")["s"])
+    p = 0.7
+    expected = 2 * p**2 + 2 * p**3 - 5 * p**4 + 2 * p**5
+    assert c.call("reliability", [p] * 5) == approx(expected)
+    assert c.call("unreliability", [1 - p] * 5) == approx(1 - expected)
+    assert list(c.batch([p] * 5 * 20, 20)) == approx([expected] * 20)
+    slope = 4 * p + 6 * p**2 - 20 * p**3 + 10 * p**4
+    assert sum(c.call("gradient", [p] * 5, out=5)) == approx(slope)
+
+
+def test_every_byte_survives_in_a_string(monkeypatch):
+    """The slots of so many parts take every value of a byte, beside digits too."""
+    monkeypatch.setattr(_c_tables, "MOST_AS_NUMBERS", 0)
+    c = CModule(relcompile.loads("component x[1..7200] : 0.9\nsystem s = series(x)")["s"])
+    p = [1 - i * 1e-8 for i in range(7200)]
+    assert c.call("reliability", p) == approx(math.prod(p), rel=1e-11)

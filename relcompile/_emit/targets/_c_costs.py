@@ -13,8 +13,10 @@ from ..interface import BODIES, BOUNDS, Export, Variant
 from ..law_code import LawCode
 from ..routines import Routine
 from ..target import Selection
+from ._c_tables import Strings
 
 LANES = 16  # the most points that a batch takes at a time
+_TO_ALIGN = 1  # slot of a batch, which so can start on a cache line
 
 # The operations of one gate: plainly, on a pass back, and with a head and a tail.
 _FORWARD, _BACK, _WIDE = 3, 8, 16
@@ -78,10 +80,10 @@ def _scratch(export: Export, system: Description, code: LawCode) -> int:
     if export.variant in BOUNDS:
         return 2 * (own + parts + laws + outputs) + code.room
     if export.variant is Variant.BATCH:  # in straight code, gates and slopes are local variables
-        return LANES * (outputs + parts + (0 if system.straight else own))
+        return LANES * (outputs + parts + (0 if system.straight else own + _TO_ALIGN))
     if export.variant not in _WITH_SLOPES:
         return {Variant.POINT: own, Variant.STEADY: timed + means}.get(export.variant, timed)
-    gradient = own + (0 if system.straight else max(map(_tape, export.routines)))
+    gradient = own + (0 if system.straight else max(_tape(x, system) for x in export.routines))
     if export.variant is Variant.PARAM_GRADIENT:
         return parts + max(timed, gradient, laws + len(code.slopes.results) + code.room)
     if export.variant is Variant.FREQUENCY:
@@ -89,9 +91,10 @@ def _scratch(export: Export, system: Description, code: LawCode) -> int:
     return gradient
 
 
-def _tape(routine: Routine) -> int:
+def _tape(routine: Routine, system: Description) -> int:
     """The numbers that `run_slopes` keeps for its way back."""
-    length, a, c = routine.runs.astype(np.int64).T
+    strings = Strings.of(system)
+    length, a, c = (strings.runs(routine) if strings else routine.runs).astype(np.int64).T
     parts = routine.program.parts
     decides = (a >= FIRST_INPUT) & (a < FIRST_INPUT + parts) & (c == a + parts)
     per_gate = np.where(decides, 1, 2)

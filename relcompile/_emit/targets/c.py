@@ -18,6 +18,7 @@ from ..printing import Spelling, VariableNames, leading_call
 from ..target import Files, Selection, Target
 from . import _c_costs as costs
 from . import _c_text as text
+from ._c_tables import Strings
 
 _SLACK_IN_SINGLE = 1e-6  # so far outside [0, 1] is rounding
 _NEED_MORE_DIGITS = {
@@ -171,6 +172,7 @@ def _context(system: Description, code: LawCode, chosen: Selection) -> dict[str,
         "has_laws": chosen.has(*BODIES),
         "rounding_error": _rounding_error(chosen) if chosen.single else 0.0,
         "lanes": costs.LANES,
+        "strings": Strings.of(system),
         "most_states": MOST_STATES,
         **({"slack": _SLACK_IN_SINGLE} if chosen.single else {}),
     }
