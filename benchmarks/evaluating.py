@@ -6,7 +6,7 @@ import subprocess
 
 import numpy as np
 import sympy
-from measure import HERE, SCRATCH, agree, call, grid, in_turns, model, ratio
+from measure import SCRATCH, agree, grid, in_turns, model, ratio
 
 import relcompile
 from relcompile._circuit.compiled import FAILS, WORKS
@@ -124,46 +124,3 @@ def library_calls(system, p):
         lambda: [works.evaluate(point) for point in points][-1][0],
         lambda: [fails.differentiate(point) for point in points],
     )
-
-
-def peak_rates():
-    loads, products, _ = map(float, subprocess.check_output([SCRATCH / "machine"]).split())
-    return loads, products
-
-
-def machine_limits(_):
-    """For each point, a gate needs two loads, two multiplying operations and a store."""
-    subprocess.run(
-        [
-            "cc",
-            "-O2",
-            "-march=native",
-            "-ffp-contract=fast",
-            HERE / "machine.c",
-            "-o",
-            SCRATCH / "machine",
-        ],
-        check=True,
-    )
-    yield [
-        "Circuit",
-        "Scratch space",
-        "For each gate and point",
-        "Of the load limit",
-        "Of the FMA limit",
-    ]
-    for n, points in ((6, 4096), (8, 256), (10, 64)):
-        system = relcompile.load(grid(n))["corners"]
-        program = system._compiled.program([WORKS])
-        batch = library_calls(system, random_points(system, points))[0]
-        with relcompile.limits(threads=1):
-            turns = np.array([(call(batch, 5), *peak_rates()) for _ in range(20)])
-        taken = turns[:, 0].min() / points / len(program)
-        loads, products = turns[:, 1:].max(axis=0)
-        shares = (f"{2 / limit / taken:.0%}" for limit in (loads, products))
-        yield [
-            f"{n}x{n}, {len(program):,} gates",
-            f"{program.slots * 128 / 1000:,.0f} kB",
-            each(taken),
-            *shares,
-        ]

@@ -59,15 +59,15 @@ def grids(options):
         theirs, _ = graphillion(options, job, 300)
         work = f"{n}x{n}, {'corner to corner' if system == 'corners' else 'all nodes'}"
         yield compare(work, ours("eval", grid(n), "--system", system), theirs)
-        # Four times make it build and keep the whole circuit.
-        stored = ours("eval", grid(n), "--system", system, "--time", "0:1:4")
-        agree(work, stored.result["reliability"][0], theirs.result["reliability"])
-        yield [
-            "the same, storing the circuit",
-            str(stored),
-            "",
-            ratio(theirs.seconds, stored.seconds),
-        ]
+        ageing = grid(n), "--system", system, "--set", "g.*=exponential(-log(0.9))"
+        curves = (("at two times", "1,2"), ("at 100 times", "1:2:100"))
+        for more, times in curves if system == "whole" else ():
+            curve = ours("eval", *ageing, "--time", times)
+            agree(work, curve.result["reliability"][0], theirs.result["reliability"])
+            yield [f"the same {more}", str(curve), "", ratio(theirs.seconds, curve.seconds)]
+        stored = ours("importance", grid(n), "--system", system)
+        more = "the same with every link's importance, which stores the circuit"
+        yield [more, str(stored), "", ratio(theirs.seconds, stored.seconds)]
 
     job = {"links": grid_links(10), "terminals": [1, 100], "p": 0.9}
     theirs = quickest(options, job, [{}], "repyability", 120)
@@ -110,7 +110,7 @@ def real_networks(options):
         path = options.data / "networks" / name
         graph = read_graph(path, None, GraphOptions())
         job = {"links": [link[:2] for link in graph.links], "terminals": list(graph.nodes), "p": p}
-        own = ours("eval", path, "--links", p, "--undirected")
+        own = ours("eval", path, "--links", p, "--undirected", repeats=10)
         work = f"{path.stem}, {len(graph.nodes)} nodes"
         yield compare(work, own, *graphillion(options, job, _PATIENCE))
         if name == "americas_nosc.csv":

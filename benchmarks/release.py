@@ -1,6 +1,7 @@
 """Against the first release, at commit 7f241b7."""
 
 import sys
+from functools import partial
 
 import numpy as np
 from measure import HERE, RELCOMPILE, SCRATCH, agree, grid, ours, process, ratio
@@ -11,35 +12,53 @@ def against_the_first(options):
     if not options.release:
         sys.exit("this section needs --release")
 
-    def compare(work, *arguments, rounds=3):
-        """In turns, since a virtual machine is slow to hand out memory for the first time."""
-        command = "eval", *arguments
-        turns = [
-            (ours(*command, repeats=1), process(options.release, *command, "--json"))
-            for _ in range(rounds)
-        ]
-        own, theirs = (min(runs, key=lambda run: run.seconds) for runs in zip(*turns, strict=True))
-        agree(work, *(np.ravel(run.result["reliability"])[0] for run in (own, theirs)))
-        return own, [work, str(own), str(theirs), ratio(theirs.seconds, own.seconds)]
+    def compare(work, *arguments, rounds=3, command="eval"):
+        own, theirs = quickest_in_turns(
+            rounds,
+            lambda: ours(command, *arguments, repeats=1),
+            lambda: process(options.release, command, *arguments, "--json"),
+        )
+        agree(work, *(first_number(run.result) for run in (own, theirs)))
+        return [work, str(own), str(theirs), ratio(theirs.seconds, own.seconds)]
 
     yield ["Work", "relcompile", "The release", "Ratio"]
     corners = grid(13), "--system", "corners"
-    both, row = compare("13x13 grid, corner to corner", *corners, rounds=1)
-    yield row
-    one = ours("eval", *corners, "--threads", "1", repeats=1)
-    yield ["the same on one thread", f"{one}; two are {ratio(one.seconds, both.seconds)}", "", ""]
-    whole = grid(12), "--system", "whole", "--set", "g.*=exponential(0.1)"
-    yield compare("12x12 grid, all nodes, at two times", *whole, "--time", "1,2")[1]
-    yield compare("the same at 20 times", *whole, "--time", "1:2:20")[1]
+    yield compare("13x13 grid, corner to corner", *corners)
+    one, two = quickest_in_turns(
+        5, *(partial(ours, "eval", *corners, "--threads", n, repeats=1) for n in (1, 2))
+    )
+    yield [
+        "the same on two threads",
+        str(two),
+        f"one thread: {one}",
+        ratio(one.seconds, two.seconds),
+    ]
+    whole = grid(12), "--system", "whole"
+    ageing = *whole, "--set", "g.*=exponential(0.1)"
+    yield compare("12x12 grid, all nodes, at two times", *ageing, "--time", "1,2")
+    yield compare("the same at 100 times", *ageing, "--time", "1:2:100")
+    yield compare("the importance of its links", *whole, command="importance")
     if options.data:
         pegase = options.data / "networks/pegase2869.csv"
-        yield compare("pegase2869, links at 0.9999", pegase, "--links", "0.9999", rounds=1)[1]
-    yield compare("25,000 components and 25,000 blocks", tree(25_000))[1]
-    yield compare("the bridge", HERE.parent / "examples/bridge.rel", rounds=15)[1]
+        yield compare("pegase2869, links at 0.9999", pegase, "--links", "0.9999", rounds=2)
+    yield compare("25,000 components and 25,000 blocks", tree(25_000), rounds=5)
+    yield compare("the bridge", HERE.parent / "examples/bridge.rel", rounds=30)
 
     own, theirs = building(RELCOMPILE), building(options.release)
     work = "`cc -O2` of the C for the 10x10 grid"
     yield [work, str(own), str(theirs), ratio(theirs.seconds, own.seconds)]
+
+
+def quickest_in_turns(rounds, *runners):
+    """Since a virtual machine is slow to hand out memory for the first time."""
+    turns = [[run() for run in runners] for _ in range(rounds)]
+    return [min(runs, key=lambda run: run.seconds) for runs in zip(*turns, strict=True)]
+
+
+def first_number(result):
+    if "reliability" in result:
+        return np.ravel(result["reliability"])[0]
+    return max(measures["birnbaum"] for measures in result.values())
 
 
 def building(command):

@@ -6,6 +6,7 @@ from pathlib import Path
 import evaluating
 import event_trees
 import fault_trees
+import limits
 import networks
 import release
 import repair
@@ -21,12 +22,14 @@ SECTIONS = {
     "trees": fault_trees.aralia,
     "hard": wide.hard_trees,
     "estimates": wide.estimates,
+    "width": wide.widths,
     "coverage": wide.coverage,
     "sequences": event_trees.reactor,
     "repair": repair.against_repyability,
     "chains": repair.chains,
     "evaluating": evaluating.evaluators,
-    "limits": evaluating.machine_limits,
+    "limits": limits.batches,
+    "searches": limits.searches,
     "scaling": scaling.growth,
     "tasks": scaling.tasks,
     "release": release.against_the_first,

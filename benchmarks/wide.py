@@ -1,8 +1,11 @@
 """Models that are too wide for one diagram: estimates, their honesty, and hard fault trees."""
 
+import heapq
 import json
 import math
+import random
 import re
+from collections import defaultdict
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, product
@@ -104,3 +107,36 @@ def hard_trees(options):
             agree(gate, found[gate.rpartition(".")[2]]["unreliability"], float(chance), 6e-6)
         lead = ratio(theirs.seconds, own.seconds) if theirs.output else ""
         yield [path.stem, str(own), str(theirs), lead]
+
+
+def widths(options):
+    yield ["Network", "Nodes in the widest join found", "No decomposition has fewer than"]
+    for name in ("pegase1354", "pegase2869", "pegase9241") if options.data else ():
+        system = relcompile.load(options.data / f"networks/{name}.csv", links=0.9999)["network"]
+        links = [link[:2] for link in system._block.network.links]
+        least = 1 + max(least_treewidth(links, random.Random(seed)) for seed in range(60))
+        found = max(step.estimate.width for step in system._compiled.plan.networks)
+        yield [name, str(found), str(least)]
+
+
+def least_treewidth(links, chance):
+    """Contracting a link never raises the treewidth, which is at least the least degree."""
+    around = defaultdict(set)
+    for a, b in links:
+        if a != b:
+            around[a].add(b)
+            around[b].add(a)
+    waiting = sorted((len(others), chance.random(), node) for node, others in around.items())
+    bound = 0
+    while waiting:
+        degree, _, node = heapq.heappop(waiting)
+        if degree == 0 or degree != len(around[node]):
+            continue
+        bound, others = max(bound, degree), around.pop(node)
+        kept = min(others, key=lambda x: (len(around[x] & others), len(around[x]), chance.random()))
+        for other in others:
+            around[other].remove(node)
+            around[other] |= others - {kept} if other == kept else {kept}
+        for other in others:
+            heapq.heappush(waiting, (len(around[other]), chance.random(), other))
+    return bound

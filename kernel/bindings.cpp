@@ -302,6 +302,10 @@ void bind_networks(nb::module_& m) {
                  auto best = governed(budget, [&] { return decompose(self, rival_time, seed); });
                  return std::pair(std::move(best.joins), best.estimate);
              })
+        .def("count_states",
+             [](const Network& self, const std::vector<uint32_t>& order, nb::handle budget) {
+                 return governed(budget, [&] { return frontier_states(self, order); });
+             })
         .def("tally",
              [](const Network& self, const std::vector<uint32_t>& order,
                 const std::vector<Pairs>& points, nb::handle budget) {

@@ -1,7 +1,9 @@
 #include "budget.hpp"
 
 #include <atomic>
+#include <cstdlib>
 #include <new>
+#include <utility>
 
 #ifdef __linux__
 #include <sys/mman.h>
@@ -15,7 +17,19 @@ constexpr std::size_t kHugePage = std::size_t{2} << 20;
 constexpr std::size_t kCacheLine = 64;
 
 thread_local Budget* current = nullptr;
-std::atomic<std::size_t> bytes_held{0};
+std::atomic<std::ptrdiff_t> bytes_held{0};
+
+// Threads would fight over `bytes_held`, so each books its tiny blocks in lots.
+constexpr std::ptrdiff_t kLot = 1 << 14;
+thread_local std::ptrdiff_t unbooked = 0;
+
+// Returns whether the limit still holds.
+bool book(std::ptrdiff_t change) {
+    unbooked += change;
+    if (std::abs(change) < std::ptrdiff_t{kCacheLine} && std::abs(unbooked) < kLot) return true;
+    const std::ptrdiff_t held = bytes_held += std::exchange(unbooked, 0);
+    return held <= 0 || std::size_t(held) <= Budget::bytes();
+}
 
 void* obtain(std::size_t bytes) {
 #ifdef __linux__
@@ -55,7 +69,10 @@ Budget::Budget(std::size_t bytes, unsigned threads, Heartbeat heartbeat)
     current = this;
 }
 
-Budget::~Budget() { current = outer_; }
+Budget::~Budget() {
+    bytes_held += std::exchange(unbooked, 0);
+    current = outer_;
+}
 
 void Budget::pulse() {
     if (!current) return;
@@ -76,14 +93,14 @@ unsigned Budget::threads() { return current ? current->threads_ : 1; }
 
 void* Budget::allocate(std::size_t bytes) {
     // Counted first, so that two threads cannot both take the last of it.
-    void* memory = (bytes_held += bytes) <= Budget::bytes() ? obtain(bytes) : nullptr;
+    void* memory = book(std::ptrdiff_t(bytes)) ? obtain(bytes) : nullptr;
     if (memory) return memory;
-    bytes_held -= bytes;
+    book(-std::ptrdiff_t(bytes));
     throw MemoryLimit();
 }
 
 void Budget::release(void* memory, std::size_t bytes) noexcept {
-    bytes_held -= bytes;
+    book(-std::ptrdiff_t(bytes));
     give_back(memory, bytes);
 }
 

@@ -142,6 +142,12 @@ Diagram frontier_diagram(const Network& network, const std::vector<uint32_t>& or
     return diagram;
 }
 
+std::size_t frontier_states(const Network& network, const std::vector<uint32_t>& order) {
+    std::size_t states = 0;
+    search(network, order, [&](const Level&, const auto&, std::size_t count) { states += count; });
+    return states;
+}
+
 std::vector<Chance<Tally>> frontier_replay(const Network& network,
                                            const std::vector<uint32_t>& order,
                                            const std::vector<Point>& points) {

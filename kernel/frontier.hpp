@@ -10,6 +10,9 @@ namespace relcompile {
 
 Diagram frontier_diagram(const Network& network, const std::vector<uint32_t>& order);
 
+// The states that the search meets, over all levels.
+std::size_t frontier_states(const Network& network, const std::vector<uint32_t>& order);
+
 // The same search at many points. It keeps only each state's two successors, and goes back over
 // them for a few points at a time. Each point has a chance for each variable.
 std::vector<Chance<Tally>> frontier_replay(const Network& network,

@@ -6,8 +6,8 @@
 #include <array>
 
 #include "bits.hpp"
-#include "budget.hpp"
 #include "network.hpp"
+#include "short_list.hpp"
 
 namespace relcompile {
 
@@ -15,7 +15,7 @@ struct Reach {
     std::array<SlotSet, kSlots> into{};  // the slots with a path to each slot not yet reached
     // For each terminal that left the boundary unreached, the slots with a path to it.
     // Sorted, and none contains another.
-    Array<SlotSet> needs;
+    ShortList needs;
     SlotSet reached = 0;  // from the source
     SlotSet failed = 0;
     Verdict verdict = Verdict::Open;
@@ -54,7 +54,7 @@ struct Reach {
         }
         for (SlotSet& need : needs) need &= SlotSet(~horizon.no_more_in);
         keep_minimal_needs();
-        const bool stranded = !needs.empty() && needs.front() == 0;
+        const bool stranded = !needs.empty() && *needs.begin() == 0;
         return stranded || (horizon.source_seen && !reached) ? Verdict::Fails : Verdict::Open;
     }
 
@@ -104,7 +104,7 @@ struct Reach {
             into[w] = 0;
         }
         const auto met = [&](SlotSet need) { return need & only(v); };
-        needs.erase(std::remove_if(needs.begin(), needs.end(), met), needs.end());
+        needs.cut_at(std::remove_if(needs.begin(), needs.end(), met));
     }
 
     void add_arc(unsigned u, unsigned v) {
@@ -126,7 +126,7 @@ struct Reach {
             const auto implies = [&](SlotSet smaller) { return !(smaller & ~need); };
             if (std::none_of(needs.begin(), kept, implies)) *kept++ = need;
         }
-        needs.erase(kept, needs.end());
+        needs.cut_at(kept);
     }
 };
 
