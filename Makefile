@@ -63,7 +63,7 @@ sanitize: .venv/dev
 	cd build/sanitized && ASAN_OPTIONS=detect_leaks=0 \
 		LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 		PYTHONPATH="$$(echo $(CURDIR)/.venv/lib/python*/site-packages)" $(CURDIR)/$(BIN)/python -S -m pytest -q \
-		$(addprefix $(CURDIR)/tests/,test_routes.py plan analyses/test_sets.py) -k "not generated"
+		$(addprefix $(CURDIR)/tests/,test_routes.py test_threads.py test_parsing.py plan analyses/test_sets.py) -k "not generated and not load_lark"
 
 # Other toolchains and the oldest libraries. It installs Debian packages, so it needs root the first
 # time, and CI leaves it out. ONLY picks builds by a part of their name, and TESTS picks tests.

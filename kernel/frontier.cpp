@@ -168,4 +168,25 @@ std::vector<Chance<Tally>> frontier_replay(const Network& network,
     return results;
 }
 
+Chance<Tally> lean_tally(const Network& network, const std::vector<uint32_t>& order,
+                         const Point& point) {
+    CompensatedSum ended[2];
+    Array<double> mass{1.0}, next;
+    search(network, order,
+           [&](const Level& level, const Array<uint32_t>& children, std::size_t count) {
+               const auto [p, q] = point.at(level.variable);
+               next.assign(count, 0.0);
+               for (std::size_t i = 0; i < children.size(); ++i) {
+                   const double flow = mass[i / 2] * (i % 2 ? p : q);
+                   if (children[i] < Diagram::kFirstNode) {
+                       ended[children[i]].add(flow);
+                   } else {
+                       next[children[i] - Diagram::kFirstNode] += flow;
+                   }
+               }
+               mass.swap(next);
+           });
+    return {ended[Diagram::kTrue].value(), ended[Diagram::kFalse].value()};
+}
+
 }  // namespace relcompile

@@ -24,4 +24,8 @@ std::vector<Chance<Tally>> frontier_tally(const Network& network,
                                           const std::vector<uint32_t>& order,
                                           const std::vector<std::vector<Chance<Tally>>>& points);
 
+// The same at one point, on one thread and in the least memory.
+Chance<Tally> lean_tally(const Network& network, const std::vector<uint32_t>& order,
+                         const std::vector<Chance<Tally>>& point);
+
 }  // namespace relcompile

@@ -133,7 +133,7 @@ class Stream {
     std::size_t entries_ = 1;
     std::vector<Report> reports_;
     Ended ended_;
-    Team team_;
+    Team team_{threads_for_shards()};
     std::vector<Desk> desks_{team_.size()};
 };
 
@@ -158,10 +158,15 @@ std::vector<Chance<Tally>> frontier_tally(const Network& network,
     std::vector<Chance<Tally>> results;
     for (std::size_t lanes = kMostLanes; results.size() < points.size();) {
         const std::size_t count = std::min(lanes, points.size() - results.size());
+        const Point* const first = &points[results.size()];
+        const auto sharded = [&] { run(levels, first, count, results); };
+        if (count == 1) {
+            sharded_or(sharded, [&] { results.push_back(lean_tally(network, order, *first)); });
+            continue;
+        }
         try {
-            run(levels, &points[results.size()], count, results);
+            sharded();
         } catch (const MemoryLimit&) {
-            if (count == 1) throw;
             lanes = count > 4 ? 4 : count / 2;  // fewer points at once take less room
         }
     }

@@ -17,7 +17,7 @@ class Team {
   public:
     using Task = std::function<void(unsigned worker, std::size_t number)>;
 
-    explicit Team(unsigned threads = Budget::threads()) : size_(threads ? threads : 1) {}
+    explicit Team(unsigned threads) : size_(threads ? threads : 1) {}
     ~Team();
 
     unsigned size() const { return size_; }

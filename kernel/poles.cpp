@@ -5,6 +5,7 @@
 #include "partition.hpp"
 #include "product.hpp"
 #include "reach.hpp"
+#include "shards.hpp"
 
 namespace relcompile {
 namespace {
@@ -26,12 +27,14 @@ class Composer {
     using Value = typename Sink::Value;
     using Pole = Table<State, Value>;
 
-    Composer(Sink& sink, const Network& network, const std::vector<Chance<Sink>>& chances)
+    Composer(Sink& sink, const Network& network, const std::vector<Chance<Sink>>& chances,
+             bool sharded)
         : sink_(sink),
           network_(network),
           chances_(chances),
           degrees_(degrees(network)),
-          terminals_(network.terminals()) {}
+          terminals_(network.terminals()),
+          sharded_(sharded) {}
 
     // `watch` sees the two tables of each join, the larger first.
     template <class Watch>
@@ -159,7 +162,7 @@ class Composer {
     Rows<State, Value> product(Pole& large, const Pole& small, SlotSet shared,
                                const Horizon& horizon) {
         if constexpr (std::is_same_v<Sink, Tally>) {
-            if (large.states.size() * small.states.size() >= kManyPairs) {
+            if (sharded_ && large.states.size() * small.states.size() >= kManyPairs) {
                 return multiply_in_shards_(large, small, shared, horizon);
             }
         }
@@ -171,7 +174,8 @@ class Composer {
     const std::vector<Chance<Sink>>& chances_;
     const std::vector<Degree> degrees_;
     const std::size_t terminals_;
-    Team team_;
+    const bool sharded_;
+    Team team_{threads_for_shards()};
     Multiplier<State> multiply_in_shards_{team_};
 };
 
@@ -198,13 +202,17 @@ template <class Sink>
 Composition<Sink> compose(Sink& sink, const Network& network, const Joins& joins,
                           const std::vector<std::vector<Outcome<Sink>>>& outcomes,
                           const std::vector<Chance<Sink>>& vertex_chances) {
-    const auto unwatched = [](const auto&, const auto&) {};
-    if (network.source) {
-        Composer<Reach, Sink> composer(sink, network, vertex_chances);
-        return read_off<Reach, Sink>(composer.run(joins, outcomes, unwatched));
-    }
-    Composer<Partition, Sink> composer(sink, network, vertex_chances);
-    return read_off<Partition, Sink>(composer.run(joins, outcomes, unwatched));
+    const auto run = [&](bool sharded) {
+        const auto unwatched = [](const auto&, const auto&) {};
+        if (network.source) {
+            Composer<Reach, Sink> composer(sink, network, vertex_chances, sharded);
+            return read_off<Reach, Sink>(composer.run(joins, outcomes, unwatched));
+        }
+        Composer<Partition, Sink> composer(sink, network, vertex_chances, sharded);
+        return read_off<Partition, Sink>(composer.run(joins, outcomes, unwatched));
+    };
+    if (std::is_same_v<Sink, Circuit>) return run(false);
+    return sharded_or([&] { return run(true); }, [&] { return run(false); });
 }
 
 std::vector<TableSize> rehearse(Network network, const Joins& joins, std::size_t most_pairs) {
@@ -216,17 +224,24 @@ std::vector<TableSize> rehearse(Network network, const Joins& joins, std::size_t
         if (!piece.arcs.empty()) own.push_back({0, {0}, 0.5});
     }
     std::vector<TableSize> sizes;
+    std::size_t pairs_left = 12 * most_pairs;
     const auto watch = [&](auto& large, const auto& small) {
         const auto linked = [&](uint32_t v) { return all[v].in + all[v].out > 0; };
         const auto width = std::count_if(large.vertices.begin(), large.vertices.end(), linked);
         sizes.push_back({unsigned(width), large.states.size()});
-        if (large.states.size() * small.states.size() <= most_pairs) return;
+        const std::size_t pairs = large.states.size() * small.states.size();
+        if (pairs <= std::min(most_pairs, pairs_left)) {
+            pairs_left -= pairs;
+            return;
+        }
         large.states.clear();  // and so are all the tables above it
         large.values.clear();
     };
+    // Its few megabytes are not counted, since a plan must not depend on the memory limit.
+    const Budget unlimited(SIZE_MAX, 1, [](double) {});
     Tally tally;
     const std::vector<Chance<Tally>> no_chances;
-    Composer<Partition, Tally>(tally, network, no_chances).run(joins, outcomes, watch);
+    Composer<Partition, Tally>(tally, network, no_chances, false).run(joins, outcomes, watch);
     return sizes;
 }
 

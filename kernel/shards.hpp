@@ -21,6 +21,25 @@ struct Entry {
     Mass mass;
 };
 
+// Scratch space takes some 20 MB, and 3 MB more for each thread. Under a tight memory limit one
+// thread tries, and a way without shards takes over if it must.
+constexpr std::size_t kBytesPerThread = std::size_t{64} << 20;
+
+inline unsigned threads_for_shards() {
+    return unsigned(
+        std::clamp<std::size_t>(Budget::bytes() / kBytesPerThread, 1, Budget::threads()));
+}
+
+template <class Sharded, class Lean>
+auto sharded_or(Sharded sharded, Lean lean) {
+    try {
+        return sharded();
+    } catch (const MemoryLimit&) {
+        if (Budget::bytes() >= 2 * kBytesPerThread) throw;
+    }
+    return lean();
+}
+
 // So many shards that the ledger of each fits a core's own cache.
 inline uint32_t shards_for(std::size_t entries) {
     constexpr std::size_t kEntriesPerShard = 16'000, kMostShards = 1024;

@@ -80,16 +80,25 @@ def test_short_of_memory_a_search_takes_fewer_times_at_once():
     system = complete(11, "connected(g)", "frontier", links="exponential(0.1)")
     times = list(range(1, 12))
     expected = pytest.approx(list(system.evaluate(t=times).unreliability), rel=1e-13, abs=0)
-    with relcompile.limits(max_memory=30_000_000, threads=2):
+    with relcompile.limits(max_memory=20_000_000, threads=2):
         assert list(system.evaluate(t=times).unreliability) == expected
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("megabytes", [4, 8, 16, 32])
+def test_a_tight_memory_limit_does_without_shards(method, megabytes):
+    system = complete(11, "connected(g)", method)
+    with relcompile.limits(max_memory=megabytes * 10**6):
+        found = on_any_threads(system)
+    assert found == pytest.approx(float(1 - all_joined(11, Fraction(1, 4))), rel=1e-13, abs=0)
+
+
+@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize(
-    ("limit", "words"), [({"max_memory": 40_000_000}, "memory"), ({"timeout": 0.05}, "time")]
+    ("limit", "words"), [({"max_memory": 140_000_000}, "memory"), ({"timeout": 0.05}, "time")]
 )
 def test_every_thread_obeys_the_limits(method, limit, words):
-    system = complete(14, "connected(g)", method)
+    system = complete(15, "connected(g)", method)
     system.check()
     with relcompile.limits(threads=4, **limit), pytest.raises(relcompile.BudgetError, match=words):
         system.evaluate()
