@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint docs wheel from-git bench papers sanitize clean
+.PHONY: demo test lint docs wheel from-git bench installed papers sanitize clean
 .PHONY: portability portability-x86 portability-arm portability-kernel portability-oldest
 .PHONY: portability-sheets
 
@@ -31,8 +31,9 @@ from-git:
 
 # DATA is a folder with the public networks and trees, and ONLY names sections; see
 # docs/performance.md.
-bench: .venv/built build/peers/ready build/release/ready
-	$(BIN)/python benchmarks/run.py --peers build/peers/bin/python \
+bench: .venv/built build/peers/ready build/release/ready installed
+	RELCOMPILE=build/installed/bin/relcompile \
+		$(BIN)/python benchmarks/run.py --peers build/peers/bin/python \
 		--release build/release/bin/relcompile $(if $(DATA),--data $(DATA)) $(ONLY)
 
 build/peers/ready: benchmarks/requirements.txt
@@ -40,6 +41,11 @@ build/peers/ready: benchmarks/requirements.txt
 	build/peers/bin/pip install -q -r $<
 	command -v scram || (apt-get update -qq && apt-get install -y -qq scram) || echo "SCRAM is left out"
 	touch $@
+
+# Whole runs are timed as users have it, since an editable install is slower to start.
+installed:
+	$(PYTHON) -m venv build/installed
+	build/installed/bin/pip install -q ".[plot]"
 
 # The first release is a peer too.
 build/release/ready:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 HERE = Path(__file__).parent
-RELCOMPILE = Path(sys.executable).with_name("relcompile")
+RELCOMPILE = os.environ.get("RELCOMPILE") or Path(sys.executable).with_name("relcompile")
 _SCRATCH = tempfile.TemporaryDirectory()
 SCRATCH = Path(_SCRATCH.name)
 # A child's peak memory starts from its parent's, so a small process starts it and reports.

@@ -9,7 +9,7 @@ namespace relcompile {
 namespace {
 
 constexpr double kFirstShare = 0.5, kFirstSearch = 0.2e9, kLaterShare = 0.05;  // of its own time
-constexpr double kRivalShare = 0.05, kLongestSearch = 30e9;
+constexpr double kRivalShare = 0.05, kFirstRounds = 0.02e9, kLongestSearch = 30e9;
 constexpr double kManyOperations = 2e6;
 constexpr double kTimePerPiece = 2500, kTimePerMove = 150;
 constexpr double kHopelessStates = 1e10;
@@ -116,8 +116,8 @@ Decomposition decompose(const Network& network, double rival_time, uint64_t seed
     const auto allowance = [&] {
         const double own = best.estimate.time, rival = rival_time * std::max(surprise, 1.0);
         // A rival that is far ahead after the first rounds is seldom overtaken.
-        const double rival_share =
-            kRivalShare / (own > 4 * rival && spent > kFirstSearch / 4 ? 10 : 1);
+        const double lead = spent > kFirstRounds ? std::clamp(own / rival / 2, 1.0, 20.0) : 1;
+        const double rival_share = kRivalShare / lead;
         return std::min({kFirstShare * own, kFirstSearch + kLaterShare * own, rival_share * rival,
                          longest_search(best.estimate)});
     };

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from relcompile._errors import Source
+from relcompile._errors import ModelError, Source
 from relcompile._syntax import grammar, lalr
 from relcompile._syntax.clean import clean
 
@@ -81,3 +81,15 @@ def test_a_text_that_parses_does_not_load_lark():
         "import sys, relcompile; relcompile.loads('system s = 0.9'); print('lark' in sys.modules)"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"
+
+
+@settings(max_examples=300, derandomize=True, deadline=None)
+@given(st.lists(st.sampled_from([*WORDS, "\n", "\n", "a", "#", "–", "“", "×"]), max_size=20))
+def test_a_long_text_is_cleaned_like_a_short_one(words):
+    def cleaned(padding):
+        try:
+            return clean(Source("m", "".join(words) + padding)).rstrip()
+        except ModelError as error:
+            return error.message, error.line
+
+    assert cleaned("") == cleaned(" " * 6000)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from .. import _budget
 from .._analyses.subject import Subject
@@ -11,11 +11,13 @@ from .._budget import size_text
 from .._errors import BudgetError, listing
 from .._errors.wording import Note, command
 from .._model.blocks import Supply
-from .._plan.logic import Logic
 from .._plan.planner import Plan
 from .._plan.steps import WITH_TOLERANCE, NetworkStep
 from .._values.tabular import text_table
 from .results import Result, as_notes
+
+if TYPE_CHECKING:
+    from .._plan.logic import Logic
 
 _MOST_SHOWN = 10
 # In the nanoseconds of the kernel's estimates.
@@ -90,6 +92,8 @@ class Check(Result):
 
 
 def check(subject: Subject) -> Check:
+    from .._plan.logic import Logic
+
     compiled, inputs = subject.compiled, subject.inputs
     if "plan" not in vars(compiled):
         plan = Plan(compiled.structure, compiled.root, compiled.options, _SEARCH_TIME)

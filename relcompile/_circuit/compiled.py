@@ -10,7 +10,6 @@ from .. import _budget, _kernel
 from .._errors import BudgetError
 from .._errors.wording import command
 from .._model.blocks import PERFECT, Part, ResolvedModel, Root
-from .._plan.logic import Logic
 from .._plan.planner import DEFAULTS, Options, Plan
 from .._plan.steps import BYTES_PER_GATE, NetworkStep
 from .._structure.build import build
@@ -23,6 +22,8 @@ from .outputs import Outputs
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
+
+    from .._plan.logic import Logic
 
 T = TypeVar("T")
 FIRST_INPUT = 2  # slots 0 and 1 hold those numbers; then come p and q of each part
@@ -85,6 +86,8 @@ class Compiled:
     @cached_property
     def whole(self) -> Logic:
         """The function as one BDD over the parts, modules and all."""
+        from .._plan.logic import Logic
+
         return Logic.of(self.structure, self.plan.root, self.is_part)
 
     def is_part(self, literal: int) -> bool:

@@ -166,8 +166,6 @@ def _component(evaluator: Evaluator, definition: Definition) -> Task[Value]:
     part = Part(name, definition.position, definition.order)
     if definition.syntax is None:
         return evaluator.inventory.add(part)
-    if isinstance(syntax := definition.syntax, tree.Number) and not syntax.power:
-        return evaluator.inventory.add_valued(part, evaluator.literal(syntax), syntax.position)
     argument, site = yield from _evaluate(evaluator, definition)
     require_probability(site.power(argument), definition.syntax.position)
     return evaluator.inventory.add_valued(part, argument.term(), definition.syntax.position)

@@ -43,6 +43,7 @@ _BUILTINS = BLOCKS | MEMORY_BLOCKS | COMMON_CAUSES | VALUES | {"failed": failed}
 _CONSTANTS: dict[str, Value] = {"t": TIME, "pi": PI, "perfect": PERFECT, **TRUTHS}
 _CALL_COST = 16  # elements
 
+_Plain: TypeAlias = tree.Number | tree.Text | tree.IndexRange | tree.Items | tree.Arithmetic
 Meaning: TypeAlias = "Callable[[Evaluator, Definition], Task[Value]]"
 
 
@@ -75,8 +76,9 @@ class Evaluator:
         # Params size the loops and arrays, wherever they stand.
         for statement, at in self.indexer.unroll(sorted(body, key=_is_not_param), scope):
             if isinstance(statement, tree.Define):
-                self._declare(*statement, at)
-                if statement.kind == "use":
+                kind = statement.kind
+                self._declare(kind, statement.target, statement.value, statement.label, at)
+                if kind == "use":
                     others.append((statement, at))
             elif isinstance(statement, tree.DefineStructure | tree.DefineNetwork):
                 kind = "structure" if isinstance(statement, tree.DefineStructure) else "network"
@@ -125,17 +127,32 @@ class Evaluator:
         assert definition.value is not None
         return definition.value
 
+    def _at_once(self, definition: Definition) -> Value | None:
+        """Its value, if that is known or needs no task: a component's with a plain number."""
+        syntax = definition.syntax
+        is_plain = isinstance(syntax, tree.Number) and not syntax.power
+        if is_plain and definition.value is None and definition.kind == "component":
+            name = self.inventory.free_name(definition.name)
+            part = Part(name, definition.position, definition.order)
+            definition.value = self.inventory.add_valued(
+                part, self._literal(syntax), syntax.position
+            )
+        return definition.value
+
     def argument(self, expression: tree.Expression, site: Site) -> Task[Argument]:
         return Argument((yield self.evaluate(expression, site)), expression)
 
     def evaluate(self, expression: tree.Expression, site: Site) -> Task[Value]:
+        if isinstance(expression, tree.Call):
+            return self._call(expression, site)
+        if isinstance(expression, tree.Reference):
+            return self._look_up(expression, site.scope)
+        return self._compute(expression, site)
+
+    def _compute(self, expression: _Plain, site: Site) -> Task[Value]:
         match expression:
             case tree.Number():
-                return self.literal(expression)
-            case tree.Call():
-                return (yield from self._call(expression, site))
-            case tree.Reference():
-                return (yield from self._look_up(expression, site.scope))
+                return self._literal(expression)
             case tree.Text(_, text):
                 return text
             case tree.IndexRange():
@@ -159,7 +176,7 @@ class Evaluator:
                     result = checked(operator, result, right, position=operand.position)
                 return result
 
-    def literal(self, literal: tree.Number) -> Term:
+    def _literal(self, literal: tree.Number) -> Term:
         """The same one comes by many times, and hashing a Fraction is slow."""
         _, value, power = literal
         if power:
@@ -236,7 +253,9 @@ class Evaluator:
             # Most are a bare name from the same scope, which needs no task to look it up.
             bare = expression.bare_name if isinstance(expression, tree.Reference) else None
             if bare and bare not in counters and (named := names.get(bare)):
-                value = (yield self.force(named)) if named.value is None else named.value
+                value = self._at_once(named)
+                if value is None:
+                    value = yield self.force(named)
             else:
                 value = yield self.evaluate(expression, site)
             call.positional.append(Argument(value, expression))

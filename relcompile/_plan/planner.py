@@ -14,13 +14,13 @@ from .._structure.connectivity import connectivity
 from .._structure.function import FALSE, TRUE, Kind, Literal, Node, Structure, Topology
 from .._structure.modules import modularise
 from .._structure.simplify import simplify
-from .frontier import Frontier, plain_network, plan_frontier
-from .logic import Logic
-from .poles import Poles, Wired, plan_poles
+from .frontier import plain_network, plan_frontier
 from .steps import Chance, NetworkStep, OneByOne, Product, Split, Step, V
 
 if TYPE_CHECKING:
     from .._kernel import Sink
+    from .logic import Logic
+    from .poles import Poles
 
 METHODS = ("auto", "frontier", "poles")
 
@@ -62,13 +62,12 @@ class Plan:
         self.structure = structure
         self._method, self._readable = method, options.readable
         self._minimise = options.minimise
-        networks = (structure[x] for x in structure.under([root]) if search_time < math.inf)
-        links = sum(len(node.data.links) for node in networks if node.kind is Kind.NETWORK)
+        nodes = [structure[x] for x in structure.under([root])] if search_time < math.inf else []
+        links = sum(len(node.data.links) for node in nodes if node.kind is Kind.NETWORK)
         self._search_per_link = search_time / max(links, 1)
         self._too_wide: dict[Topology, bool] = {}
-        self._modules: dict[
-            Literal, set[Literal]
-        ] = {}  # for a module, those that it was found with
+        # For a module, those that it was found with.
+        self._modules: dict[Literal, set[Literal]] = {}
         self.root = self._admit(root)
         found: dict[Literal, Step] = {}
 
@@ -127,6 +126,8 @@ class Plan:
 
     def logic(self, module: Literal) -> Logic:
         """A module's BDD over its own variables, whatever step was chosen for it."""
+        from .logic import Logic
+
         modules = self._modules[module]
         return Logic.of(self.structure, module, lambda other: other != module and other in modules)
 
@@ -146,7 +147,7 @@ class Plan:
         if node.kind is Kind.ALL and self._has_independent_operands(module):
             return Product(list(node.operands))
         step = self._choose(module)
-        if self._minimise and isinstance(step, Frontier | Logic):
+        if self._minimise and step.method in ("frontier", "bdd"):
             step = self.logic(module)
             step.minimise = True
         if not all(network.feasible for network in step.searches):
@@ -189,6 +190,8 @@ class Plan:
             return self._supply(module, is_variable)
         if node.kind is Kind.NETWORK and self._has_independent_operands(module):
             return self._network(module, is_variable)
+        from .logic import Logic
+
         step = self._entangled(module, is_variable) or Logic.of(self.structure, module, is_variable)
         if node.kind is Kind.SEVERAL and isinstance(step, Logic) and not step.networks:
             return step if step.finishes_within(_SHARED_NODES) else OneByOne(list(node.operands))
@@ -205,6 +208,8 @@ class Plan:
             frontier = plan_frontier(node, rival_time=0)
             if frontier.estimate.time < _TRIVIAL_TIME + _TIME_PER_LINK * frontier.links:
                 return frontier
+        from .poles import Wired, plan_poles
+
         poles = plan_poles(self.structure, Wired.of(self.structure, module), is_variable)
         assert poles is not None
         if self._method == "poles":
@@ -216,6 +221,8 @@ class Plan:
         return frontier if frontier_time <= poles.estimate.time else poles
 
     def _state_vector(self, module: Literal, is_variable: Callable[[Literal], bool]) -> Poles:
+        from .poles import Wired, plan_poles
+
         poles = plan_poles(self.structure, Wired.of(self.structure, module), is_variable)
         if poles is None:
             hint = "name a block for what the links have in common, and use that block in each"
@@ -242,6 +249,8 @@ class Plan:
         networks = [g for g in networks if len(structure[g].data.links) > least]
         if not networks or self._method == "frontier":
             return None
+        from .poles import Wired, plan_poles
+
         inside = {g: set(filter(is_variable, structure.under([g], is_variable))) for g in networks}
         users = Counter(variable for variables in inside.values() for variable in variables)
         overlap = sum(count > 1 for count in users.values())
@@ -275,6 +284,8 @@ class Plan:
 
 def _pivot(structure: Structure, network: Literal) -> Split:
     """Cases on a vertex that can fail, or else on the link with the busiest ends."""
+    from .poles import Wired
+
     edges, labels, terminals, *_ = Wired.of(structure, network)
     degree = Counter(vertex for edge in edges for vertex in edge[:2])
     by_degree = sorted(edges, key=lambda edge: -degree[edge.start] - degree[edge.end])

@@ -57,7 +57,9 @@ class Product(Step):
             for i in range(1, len(chances), 2):
                 (p, q), (next_p, next_q) = chances[i - 1], chances[i]
                 paired.append((gate(p, next_p, zero, zero), gate(q, one, p, next_q)))
-            chances = [*paired, *chances[2 * len(paired) :]]
+            if len(chances) % 2:
+                paired.append(chances[-1])
+            chances = paired
         return list(chances[0])
 
 

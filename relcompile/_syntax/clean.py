@@ -18,16 +18,14 @@ _PLAIN_INDEX = rf"{_PLAIN_RUN}(?:\[{_PLAIN_RUN}\]{_PLAIN_RUN})*+"
 # Most lines need no change, and whole runs of them are passed over at once.
 _PLAIN_LINES = rf"(?:{_PLAIN_INDEX}(?:\({_PLAIN_INDEX}\){_PLAIN_INDEX})*+\n)*+"
 
-_NOTABLE = re.compile(
-    rf"""(?P<lines>\n{_PLAIN_LINES})
-      | (?P<string>"[^"\n]*"|[{_QUOTES}][^{_QUOTES}\n]*[{_QUOTES}]
+_LONG_TEXT = 5000  # characters; in a shorter one, that gains less than it takes to compile
+
+_NOTABLE = rf"""(?P<string>"[^"\n]*"|[{_QUOTES}][^{_QUOTES}\n]*[{_QUOTES}]
         |[{_APOSTROPHES}][^{_APOSTROPHES}"\n]*[{_APOSTROPHES}])
       | `[^`\n]*`
       | (?P<comment>\#[^\n]*)
       | (?P<dash>[{_DASHES}]+>?)
-      | [][(){{}};:={"".join(_PLAIN)}]""",
-    re.VERBOSE,
-)
+      | [][(){{}};:={"".join(_PLAIN)}]"""
 
 
 def clean(source: Source, *, expression: bool = False) -> str:
@@ -67,7 +65,8 @@ def clean(source: Source, *, expression: bool = False) -> str:
         hint = f"add {_CLOSERS[opener]}"
         return ModelError(f"this {opener} is never closed", source.at(offset), hint)
 
-    cleaned = _NOTABLE.sub(replace, source.text)
+    passed = _PLAIN_LINES if len(source.text) > _LONG_TEXT else ""
+    cleaned = re.sub(rf"(?P<lines>\n{passed}) | {_NOTABLE}", replace, source.text, flags=re.VERBOSE)
     if brackets:
         raise unclosed()
     return cleaned

@@ -9,7 +9,6 @@ import marshal
 import os
 import re
 import sys
-from array import array
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -94,6 +93,8 @@ def _text() -> str:
 
 
 def _from_lark(lark: Lark) -> Tables:
+    from array import array
+
     setups: Any = {x: lark.parse_interactive("", x).parser_state.parse_conf for x in STARTS}
     states = setups[STARTS[0]].states
     rows = [states[state] for state in range(len(states))]

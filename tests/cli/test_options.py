@@ -212,6 +212,7 @@ def test_every_pair_of_options(cli, command, case):
 
 
 def test_the_pairs_cover_every_option():
+    assert len(main.list_commands(None)) == 15  # which also loads them
     shared = {x for option in main.commands["check"].params for x in option.opts}
     for name, command in main.commands.items():
         own = {max(option.opts, key=len) for option in command.params} - shared
