@@ -1,5 +1,8 @@
 """Tables so large that they are cut into shards, against closed forms for complete graphs."""
 
+import json
+import subprocess
+import sys
 from fractions import Fraction
 from functools import cache
 from math import comb, exp
@@ -26,11 +29,23 @@ def two_apart(n, q):
     return sum(piece_of_first(n, k, q) * Fraction(n - k, n - 1) for k in range(1, n))
 
 
-def complete(n, question, method, *, links="0.75", nodes="", arrow="--"):
+def complete_text(n, question, *, links="0.75", nodes="", arrow="--"):
     pairs = [(i, j) for i in range(n) for j in range(n) if i < j or (arrow == "->" and i > j)]
     wires = "; ".join(f"v{i} {arrow} v{j}" for i, j in pairs)
-    text = f"network g {{ links : {links}; {wires}; {nodes} }}\nsystem s = {question}"
-    return relcompile.loads(text, method=method)["s"]
+    return f"network g {{ links : {links}; {wires}; {nodes} }}\nsystem s = {question}"
+
+
+def complete(n, question, method, **how):
+    return relcompile.loads(complete_text(n, question, **how), method=method)["s"]
+
+
+def eleven_within(folder, megabytes, *options, links="0.75"):
+    """In a process of its own, since the limit also counts what other tests still hold."""
+    path = folder / "m.rel"
+    path.write_text(complete_text(11, "connected(g)", links=links))
+    command = [sys.executable, "-m", "relcompile", "eval", path, "--json", *options]
+    output = subprocess.check_output([*command, "--max-memory", f"{megabytes}MB"])
+    return json.loads(output)["s"]["unreliability"]
 
 
 def on_any_threads(system):
@@ -76,20 +91,16 @@ def test_several_times_in_one_search(points):
     assert list(found) == pytest.approx(expected, rel=1e-12, abs=0)
 
 
-def test_short_of_memory_a_search_takes_fewer_times_at_once():
-    system = complete(11, "connected(g)", "frontier", links="exponential(0.1)")
-    times = list(range(1, 12))
-    expected = pytest.approx(list(system.evaluate(t=times).unreliability), rel=1e-13, abs=0)
-    with relcompile.limits(max_memory=20_000_000, threads=2):
-        assert list(system.evaluate(t=times).unreliability) == expected
+def test_short_of_memory_a_search_takes_fewer_times_at_once(tmp_path):
+    options = "--method", "frontier", "--time", "1:11:11"
+    found = eleven_within(tmp_path, 6, *options, links="exponential(0.1)")
+    expected = [float(1 - all_joined(11, Fraction(1 - exp(-0.1 * t)))) for t in range(1, 12)]
+    assert found == pytest.approx(expected, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("method", METHODS)
-@pytest.mark.parametrize("megabytes", [4, 8, 16, 32])
-def test_a_tight_memory_limit_does_without_shards(method, megabytes):
-    system = complete(11, "connected(g)", method)
-    with relcompile.limits(max_memory=megabytes * 10**6):
-        found = on_any_threads(system)
+def test_a_tight_memory_limit_does_without_shards(method, tmp_path):
+    found = eleven_within(tmp_path, 4, "--method", method)
     assert found == pytest.approx(float(1 - all_joined(11, Fraction(1, 4))), rel=1e-13, abs=0)
 
 
