@@ -8,6 +8,9 @@
 #ifdef __linux__
 #include <sys/mman.h>
 #endif
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 namespace relcompile {
 namespace {
@@ -102,6 +105,12 @@ void* Budget::allocate(std::size_t bytes) {
 void Budget::release(void* memory, std::size_t bytes) noexcept {
     book(-std::ptrdiff_t(bytes));
     give_back(memory, bytes);
+}
+
+void Budget::trim() {
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
 }
 
 }  // namespace relcompile

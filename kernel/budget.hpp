@@ -35,6 +35,8 @@ class Budget {
 
     static void* allocate(std::size_t bytes);
     static void release(void* memory, std::size_t bytes) noexcept;
+    // Hands the small blocks that were released back to the system.
+    static void trim();
 
   private:
     std::size_t bytes_;

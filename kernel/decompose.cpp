@@ -116,7 +116,7 @@ Decomposition decompose(const Network& network, double rival_time, uint64_t seed
     const auto allowance = [&] {
         const double own = best.estimate.time, rival = rival_time * std::max(surprise, 1.0);
         // A rival that is far ahead after the first rounds is seldom overtaken.
-        const double lead = spent > kFirstRounds ? std::clamp(own / rival / 2, 1.0, 20.0) : 1;
+        const double lead = spent > kFirstRounds ? std::clamp(own / rival / 10, 1.0, 20.0) : 1;
         const double rival_share = kRivalShare / lead;
         return std::min({kFirstShare * own, kFirstSearch + kLaterShare * own, rival_share * rival,
                          longest_search(best.estimate)});

@@ -167,6 +167,7 @@ std::vector<Chance<Tally>> frontier_tally(const Network& network,
         try {
             sharded();
         } catch (const MemoryLimit&) {
+            Budget::trim();
             lanes = count > 4 ? 4 : count / 2;  // fewer points at once take less room
         }
     }

@@ -37,6 +37,7 @@ auto sharded_or(Sharded sharded, Lean lean) {
     } catch (const MemoryLimit&) {
         if (Budget::bytes() >= 2 * kBytesPerThread) throw;
     }
+    Budget::trim();
     return lean();
 }
 

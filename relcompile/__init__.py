@@ -29,4 +29,4 @@ else:
         return globals()[name]
 
     def __dir__():
-        return sorted({*__getattr__("__all__"), *globals()})
+        return [*__getattr__("__all__"), *(name for name in globals() if name.startswith("__"))]

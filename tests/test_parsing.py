@@ -93,3 +93,9 @@ def test_a_long_text_is_cleaned_like_a_short_one(words):
             return error.message, error.line
 
     assert cleaned("") == cleaned(" " * 6000)
+
+
+def test_a_bracket_that_another_kind_closes_names_both_places():
+    with pytest.raises(ModelError) as caught:
+        clean(Source("m", "block b = series(x,\n  y]"))
+    assert (caught.value.line, caught.value.hint) == (1, "add ) before the ] on line 2")

@@ -115,6 +115,17 @@ def test_every_thread_obeys_the_limits(method, limit, words):
         system.evaluate()
 
 
+def test_the_method_that_alone_fits_in_memory_is_taken():
+    def chosen():
+        system = relcompile.from_networkx(nx.gnm_random_graph(24, 66, seed=0), links=0.9)["network"]
+        return max(system._compiled.plan.networks, key=lambda step: step.gates)
+
+    freely = chosen()
+    assert freely.method == "frontier"
+    with relcompile.limits(max_memory=int(0.8 * freely.streamed_bytes)):
+        assert chosen().method == "poles"
+
+
 def test_a_sparse_network_that_is_far_from_planar_is_estimated_as_such():
     graph = nx.random_regular_graph(3, 70, seed=1)
     compiled = relcompile.from_networkx(graph, links=0.9, method="poles")["network"]._compiled

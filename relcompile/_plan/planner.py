@@ -215,7 +215,10 @@ class Plan:
         if self._method == "poles":
             return poles.improved(rival)
         frontier = plan_frontier(node, min(poles.estimate.time, rival / 4))
-        poles = poles.improved(min(frontier.estimate.time, rival))
+        fits = frontier.is_within(math.inf)
+        poles = poles.improved(min(frontier.estimate.time, rival) if fits else rival)
+        if not fits and poles.is_within(math.inf):
+            return poles  # which alone fits in memory
         # What made the joins dearer than they first seemed would weigh on a frontier as well.
         frontier_time = frontier.estimate.time * poles.estimate.surprise
         return frontier if frontier_time <= poles.estimate.time else poles

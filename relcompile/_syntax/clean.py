@@ -55,14 +55,16 @@ def clean(source: Source, *, expression: bool = False) -> str:
         elif brackets and text == _CLOSERS[brackets[-1][0]]:
             brackets.pop()
         elif text in ")]}" and brackets:
-            raise unclosed()
+            raise unclosed(match)
         elif text in ";:=" and not bracketed:
             in_value = text in ":="
         return _PLAIN.get(text, text)
 
-    def unclosed() -> ModelError:
+    def unclosed(wrong: re.Match[str] | None = None) -> ModelError:
         opener, offset = brackets[-1]
         hint = f"add {_CLOSERS[opener]}"
+        if wrong:
+            hint += f" before the {wrong.group()} on line {source.at(wrong.start()).line}"
         return ModelError(f"this {opener} is never closed", source.at(offset), hint)
 
     passed = _PLAIN_LINES if len(source.text) > _LONG_TEXT else ""
