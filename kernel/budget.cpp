@@ -1,9 +1,7 @@
 #include "budget.hpp"
 
 #include <atomic>
-#include <cstdlib>
 #include <new>
-#include <utility>
 
 #ifdef __linux__
 #include <sys/mman.h>
@@ -20,19 +18,7 @@ constexpr std::size_t kHugePage = std::size_t{2} << 20;
 constexpr std::size_t kCacheLine = 64;
 
 thread_local Budget* current = nullptr;
-std::atomic<std::ptrdiff_t> bytes_held{0};
-
-// Threads would fight over `bytes_held`, so each books its tiny blocks in lots.
-constexpr std::ptrdiff_t kLot = 1 << 14;
-thread_local std::ptrdiff_t unbooked = 0;
-
-// Returns whether the limit still holds.
-bool book(std::ptrdiff_t change) {
-    unbooked += change;
-    if (std::abs(change) < std::ptrdiff_t{kCacheLine} && std::abs(unbooked) < kLot) return true;
-    const std::ptrdiff_t held = bytes_held += std::exchange(unbooked, 0);
-    return held <= 0 || std::size_t(held) <= Budget::bytes();
-}
+std::atomic<std::size_t> bytes_held{0};
 
 void* obtain(std::size_t bytes) {
 #ifdef __linux__
@@ -72,10 +58,7 @@ Budget::Budget(std::size_t bytes, unsigned threads, Heartbeat heartbeat)
     current = this;
 }
 
-Budget::~Budget() {
-    bytes_held += std::exchange(unbooked, 0);
-    current = outer_;
-}
+Budget::~Budget() { current = outer_; }
 
 void Budget::pulse() {
     if (!current) return;
@@ -96,14 +79,14 @@ unsigned Budget::threads() { return current ? current->threads_ : 1; }
 
 void* Budget::allocate(std::size_t bytes) {
     // Counted first, so that two threads cannot both take the last of it.
-    void* memory = book(std::ptrdiff_t(bytes)) ? obtain(bytes) : nullptr;
+    void* memory = (bytes_held += bytes) <= Budget::bytes() ? obtain(bytes) : nullptr;
     if (memory) return memory;
-    book(-std::ptrdiff_t(bytes));
+    bytes_held -= bytes;
     throw MemoryLimit();
 }
 
 void Budget::release(void* memory, std::size_t bytes) noexcept {
-    book(-std::ptrdiff_t(bytes));
+    bytes_held -= bytes;
     give_back(memory, bytes);
 }
 

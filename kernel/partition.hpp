@@ -43,6 +43,11 @@ struct Partition {
         return labels ^ (~differs & kOnes) * (from ^ to);
     }
 
+    static uint64_t remarked(uint64_t marked, uint64_t from, uint64_t to) {
+        const uint64_t mark = marked >> from & 1;
+        return (marked ^ mark << from) | mark << to;
+    }
+
     void enter(SlotSet terminals, SlotSet /*source*/) { marked |= terminals; }
 
     // stays_longer(x, y) compares the ranks of two slots.
@@ -51,7 +56,7 @@ struct Partition {
         const unsigned x = label(u), y = label(v);
         const unsigned kept = stays_longer(x, y) ? x : y, dropped = x ^ y ^ kept;
         labels = relabelled(labels, dropped, kept);
-        marked = SlotSet((marked & ~only(dropped)) | (marked >> dropped & 1) << kept);
+        marked = SlotSet(remarked(marked, dropped, kept));
     }
 
     Verdict settle(const Horizon& horizon) {

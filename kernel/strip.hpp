@@ -92,9 +92,8 @@ struct Strip {
         for (std::size_t i = 0; i < kSize; ++i) {
             const Word x = nibble(joined[i], u), y = nibble(joined[i], v);
             const Word kept = x < y ? x : y, dropped = x ^ y ^ kept;
-            const Word mark = marks[i] >> dropped & 1;
             joined[i] = Partition::relabelled(joined[i], dropped, kept);
-            marks[i] = (marks[i] ^ mark << dropped) | mark << kept;
+            marks[i] = Partition::remarked(marks[i], dropped, kept);
         }
     }
 };

@@ -36,8 +36,7 @@ class LinkDecision {
             const Word y = failed & ends_ ? x : labels >> v_ & 15;
             const Word kept = rank(x) > rank(y) ? x : y, dropped = x ^ y ^ kept;
             const Word joined = Partition::relabelled(labels, dropped, kept);
-            const Word mark = marked >> dropped & 1;
-            const Word moved = (marked ^ mark << dropped) | mark << kept;
+            const Word moved = Partition::remarked(marked, dropped, kept);
 
             Key low = settled(labels, marked, failed), high = settled(joined, moved, failed);
             successors[2 * i] = low;

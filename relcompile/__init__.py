@@ -18,7 +18,7 @@ if _typing.TYPE_CHECKING:
     from ._api.public import *  # noqa: F403
 else:
     # Loaded at the first use, so that the command line can first put off garbage collection.
-    def __getattr__(name):
+    def __getattr__(name: str) -> object:
         if name.startswith("_") and name != "__all__":
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         from ._api import public
@@ -28,5 +28,5 @@ else:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         return globals()[name]
 
-    def __dir__():
+    def __dir__() -> list[str]:
         return [*__getattr__("__all__"), *(name for name in globals() if name.startswith("__"))]

@@ -38,11 +38,11 @@ def settings_from(values: Values, arrays: dict[Term, Any] | None) -> list[Settin
 
 
 def _settings(source: Any, arrays: dict[Term, Any] | None) -> Iterator[Setting]:
-    from .._readers.tables import read_table
-
     if isinstance(source, str):
         yield _of_text(source)
     elif isinstance(source, PathLike):
+        from .._readers.tables import read_table
+
         yield from _of_table(read_table(Path(source), None), Path(source).parent)
     elif is_frame(source) and (table := _table_of_values(source)):
         yield from _of_table(table, Path())

@@ -78,8 +78,6 @@ def load(
         >>> relcompile.load(lines, links='attribute("p")')["network"].reliability()
         0.45
     """
-    from .._readers.graphs.links import interpret
-
     options = GraphOptions(undirected, paired, as_operated, _names(ends))
     named = _names(terminals), _names(sources), _names(sources_with), _names(poles)
     request = GraphRequest(
@@ -91,6 +89,8 @@ def load(
         from .._readers.graphs.edge_list import graph_of_table
 
         table = table_of_frame(path, named=bool(options.ends))
+        from .._readers.graphs.links import interpret
+
         graph = interpret(graph_of_table(table, options.ends), options)
         origin = Origin(partial(load_graph, graph, request), settings)
     else:

@@ -1,7 +1,7 @@
 """Importing this makes garbage collection rare, for the rest of the process.
 
 The package and a large model are many small objects with few cycles. Searching them again and
-again, and once more at the exit, would take a fifth of a run.
+again, and once more at the exit, would only slow a run.
 """
 
 import atexit

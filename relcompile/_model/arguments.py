@@ -66,8 +66,6 @@ class Argument(NamedTuple):
         return ModelError(f"expected {wanted}, but this is {found}", self.syntax.position, hint)
 
     def term(self) -> Term:
-        if isinstance(self.value, Term):
-            return self.value
         if (law := as_law(self.value)) is None:
             raise self.mismatch("a number or law")
         return law

@@ -14,7 +14,7 @@ from .._readers.graphs.summary import reading_of
 from .._syntax import tree
 from .._syntax.parser import parse
 from .arguments import Argument, Site
-from .blocks import Block, CommonCause, Gate, Part, ResolvedModel, Root, States, Supply
+from .blocks import Block, CommonCause, Part, ResolvedModel, Root, States, Supply
 from .dimensions import Power, powers_of, require_probability
 from .evaluate import BANK, Evaluator, Meaning
 from .markov import markov
@@ -148,8 +148,8 @@ def _refuse_misplaced(body: Sequence[tree.Statement], *, top: bool, in_structure
 
 def _evaluate(evaluator: Evaluator, definition: Definition) -> Task[tuple[Argument, Site]]:
     owner = Owner(definition.name, definition.order, definition.syntax)
-    of_events = definition.kind in ("gate", "top")
-    site = Site(definition.scope, owner, evaluator.inventory, evaluator.indexer, of_events)
+    site = evaluator.site(definition.scope, owner)
+    site.of_events = definition.kind in ("gate", "top")
     value = yield from evaluator.evaluate(definition.syntax, site)
     return Argument(value, definition.syntax), site
 
@@ -173,8 +173,6 @@ def _component(evaluator: Evaluator, definition: Definition) -> Task[Value]:
 
 def _block(evaluator: Evaluator, definition: Definition) -> Task[Value]:
     argument, site = yield from _evaluate(evaluator, definition)
-    if isinstance(argument.value, Gate):
-        return argument.value
     if isinstance(argument.value, Instance) and definition.kind != "works":
         return argument.value
     if definition.kind == "system" and isinstance(argument.value, States | Supply):

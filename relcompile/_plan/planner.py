@@ -86,7 +86,8 @@ class Plan:
 
     def chances(self, sink: Sink[V], part: Callable[[int], Chance[V]]) -> dict[Literal, list[V]]:
         """The same for every module."""
-        values = self._start(sink)
+        self._refuse_if_hopeless()
+        values = {TRUE: [sink.one, sink.zero]}
         for module, step in self.steps.items():
             values[module] = step.lower(sink, self._inputs(step, values, part))
         return values
@@ -94,17 +95,17 @@ class Plan:
     def tally(self, points: Sequence[Sequence[float]]) -> list[list[float]]:
         """`lower` as plain numbers, with nothing stored. A point has p and q of each part."""
         parts = [list(zip(point[::2], point[1::2], strict=True)).__getitem__ for point in points]
-        lanes = [(self._start(_kernel.Tally()), part) for part in parts]
+        self._refuse_if_hopeless()
+        lanes = [({TRUE: [1.0, 0.0]}, part) for part in parts]
         for module, step in self.steps.items():
             found = step.tally([self._inputs(step, values, part) for values, part in lanes])
             for (values, _), chances in zip(lanes, found, strict=True):
                 values[module] = chances
         return [self._of_root(values, part) for values, part in lanes]
 
-    def _start(self, sink: Sink[V]) -> dict[Literal, list[V]]:
+    def _refuse_if_hopeless(self) -> None:
         for network in self.networks:
             network.refuse_if_hopeless()
-        return {TRUE: [sink.one, sink.zero]}
 
     def _inputs(
         self, step: Step, values: dict[Literal, list[V]], part: Callable[[int], Chance[V]]

@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable, Sequence
 from enum import IntEnum, auto
 from typing import Any, NamedTuple, TypeAlias
 
+from .._discrete.dag import children_first
+
 # Twice a node's number, plus one if it is negated. So `literal ^ 1` negates, and `literal & ~1`,
 # the plain literal, stands for the node.
 Literal: TypeAlias = int
@@ -44,7 +46,7 @@ class Node(NamedTuple):
     data: Any = None  # a part's number, a threshold or a Topology
 
 
-# For the commonest nodes, in a third of the time of `Node(Kind.ALL, ...)`.
+# For the commonest nodes, since `Node(Kind.ALL, ...)` is a Python call and an enum's look-up.
 _node, _PART, _ALL = tuple.__new__, Kind.PART, Kind.ALL
 
 
@@ -117,25 +119,13 @@ class Structure:
         return self.add(node._replace(operands=tuple(operands)))
 
     def under(
-        self, roots: Iterable[Literal], stop: Callable[[Literal], bool] | None = None
+        self, roots: Iterable[Literal], stop: Callable[[Literal], bool] = lambda _: False
     ) -> list[Literal]:
         """The nodes under the roots, operands first, without entering those where `stop` holds."""
-        order: list[Literal] = []
-        seen, nodes = {TRUE}, self._nodes
-        pending = list(roots)[::-1]
-        while pending:
-            literal = pending.pop()
-            if literal < 0:  # its operands are done
-                order.append(-literal)
-            elif (node := literal & ~1) not in seen:
-                seen.add(node)
-                operands = () if stop and stop(node) else nodes[node >> 1].operands
-                if operands:
-                    pending.append(-node)
-                    pending += operands[::-1]
-                else:
-                    order.append(node)
-        return order
+        return children_first(
+            (root & ~1 for root in roots if root > FALSE),
+            lambda node: () if stop(node) else [x & ~1 for x in self[node].operands if x > FALSE],
+        )
 
     def tree_under(self, root: Literal) -> list[Literal] | None:
         """The nodes under the root, each before its operands; None if any is used twice."""

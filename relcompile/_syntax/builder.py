@@ -15,7 +15,7 @@ from .units import UNITS
 
 _ARROWS = {"—": "--", "→": "->", "←": "<-"}
 
-# Makes a NamedTuple from all its fields, in half the time of a call. For the commonest nodes.
+# Makes a NamedTuple from all its fields, without a Python call. For the commonest nodes.
 _record = tuple.__new__
 
 
