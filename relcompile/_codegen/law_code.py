@@ -11,8 +11,7 @@ from .._base import identifiers as names
 from .._base.dag import children_first
 from .._base.errors import ModelError
 from .._base.errors.wording import command
-from .._laws.catalogue import unmarked
-from .._laws.terms import ALPHA, LEVEL, TIME, Term, subterms, to_float
+from .._laws.terms import ALPHA, LEVEL, TIME, Term, subterms, to_float, unmarked
 from .._markov.chain import MarkovChain
 from .description import Description
 from .laws import Entries, ShapeTerms

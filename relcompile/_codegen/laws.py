@@ -11,8 +11,8 @@ from typing import NamedTuple
 from .._frontend.model.blocks import MISSION_TIME
 from .._inputs.inputs import Inputs
 from .._laws import solved
-from .._laws.catalogue import is_independent, least_grades, top_level
 from .._laws.enclosure import Encloser
+from .._laws.expansion import is_independent, least_grades, top_level
 from .._laws.floats import evaluate
 from .._laws.shapes import Shape, Shapes
 from .._laws.terms import ONE, Term, apply, rewrite

@@ -6,12 +6,11 @@ from itertools import repeat
 from typing import NamedTuple
 
 from .._dynamic.standby import MOST_STATES
-from .._laws.catalogue import unmarked
 from .._laws.operations.entry import required
 from .._laws.operations.slopes import times
 from .._laws.operations.table import OPERATIONS
 from .._laws.shapes import Shape
-from .._laws.terms import ONE, ZERO, Term, apply, fold, rewrite, subterms
+from .._laws.terms import ONE, ZERO, Term, apply, fold, rewrite, subterms, unmarked
 from .laws import Laws, Sides
 
 _SOLVED_NUMERICALLY = ("occupancy", "reserve", "chebyshev", "distribution")

@@ -10,13 +10,26 @@ import numpy as np
 
 from .._base.errors import ModelError
 from .._inputs.cycle import common_cycle
-from .._laws.catalogue import LAWS, arguments_named, chances, unmarked
+from .._laws.catalogue import LAWS, arguments_named
+from .._laws.expansion import chances
 from .._laws.floats import evaluate
 from .._laws.limits import limits
 from .._laws.operations.entry import Code
 from .._laws.operations.table import OPERATIONS
 from .._laws.shapes import Shape
-from .._laws.terms import INFINITY, TIME, ZERO, Term, apply, fold, number, rewrite, subterms, total
+from .._laws.terms import (
+    INFINITY,
+    TIME,
+    ZERO,
+    Term,
+    apply,
+    fold,
+    number,
+    rewrite,
+    subterms,
+    total,
+    unmarked,
+)
 from .._measures.repair.steady import is_continuous
 from .._measures.subject import Subject
 from .laws import Entries, Laws, ShapeTerms

@@ -9,8 +9,7 @@ from .._base.errors import ModelError
 from .._frontend.model.arguments import Argument, Invocation
 from .._frontend.model.blocks import Block, MemoryBlock, Part
 from .._frontend.model.memory_blocks import check_parameters
-from .._laws.catalogue import Chance
-from .._laws.terms import Term
+from .._laws.terms import Chance, Term
 from .members import Members
 
 

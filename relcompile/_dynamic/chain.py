@@ -13,7 +13,7 @@ import numpy as np
 from .._base import resources
 from .._base.errors import ModelError, limits
 from .._frontend.model.blocks import Part
-from .._laws.catalogue import chances
+from .._laws.expansion import chances
 from .._laws.markov import RateTable, law_of
 from .._laws.terms import ONE, ZERO, Term, total
 from .._markov.chain import Floats, Indices, MarkovChain, is_birth_death

@@ -20,13 +20,12 @@ from numpy.typing import NDArray
 
 from .._base.errors import ModelError, Position, warn
 from .._laws import floats
-from .._laws.catalogue import Chance
 from .._laws.derivative import by_time
 from .._laws.floats import Floats, at_time
 from .._laws.lifetimes import knots
 from .._laws.quadrature import integrate_each
 from .._laws.tabulation import TAIL, OnDemand, Tabulation, from_log_odds
-from .._laws.terms import ONE, TIME, ZERO, Term, apply, number, rewrite, subterms
+from .._laws.terms import ONE, TIME, ZERO, Chance, Term, apply, number, rewrite, subterms
 from .fitting import FAR, TOLERANCE, extent, fit
 
 # Panels in log(u / (t - u)), which resolves both ends of the range at every scale.

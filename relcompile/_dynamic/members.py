@@ -12,11 +12,11 @@ import numpy as np
 from .._base.errors import ModelError, limits
 from .._compiler.circuit.compiled import Compiled, fold, plain_gate
 from .._frontend.model.blocks import Block, Gate, MemoryBlock, Part, ResolvedModel, under
-from .._laws.catalogue import Chance, chances
 from .._laws.enclosure import Encloser
+from .._laws.expansion import chances
 from .._laws.floats import evaluate
 from .._laws.lifetimes import recovery
-from .._laws.terms import ONE, TIME, ZERO, Term, total
+from .._laws.terms import ONE, TIME, ZERO, Chance, Term, total
 
 _LARGEST_MEMBER = 20_000  # gates
 

@@ -13,8 +13,8 @@ from .._compiler.circuit.compiled import Compiled, fold, plain_gate
 from .._frontend.model.blocks import Block, Gate, Part, ResolvedModel
 from .._frontend.model.conditions import Rewriting
 from .._frontend.model.settings import with_params
-from .._laws.catalogue import Chance, as_law, chances, from_hazard
-from .._laws.terms import ONE, TIME, ZERO, Term, apply, rewrite, total
+from .._laws.expansion import chances
+from .._laws.terms import ONE, TIME, ZERO, Chance, Term, apply, as_law, from_hazard, rewrite, total
 from .block import DynamicBlock, Inner
 from .members import Members, require_lifetimes
 

@@ -10,8 +10,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .._laws.catalogue import Chance, monotone, nonnegative
-from .._laws.terms import ONE, TIME, ZERO, Term, apply, chain, total
+from .._laws.terms import ONE, TIME, ZERO, Chance, Term, apply, chain, monotone, nonnegative, total
 from .members import Member
 
 MOST_STATES = 24  # of a chain; generated C has room for so many

@@ -10,11 +10,10 @@ from typing import NamedTuple
 
 from .._base.errors import ModelError
 from .._frontend.model.blocks import MemoryBlock
-from .._laws.catalogue import Chance, unmarked
 from .._laws.enclosure import Encloser, Range
 from .._laws.floats import at_time, evaluate
 from .._laws.tabulation import OnDemand, Tabulation
-from .._laws.terms import ALPHA, ONE, Term, apply, number, subterms
+from .._laws.terms import ALPHA, ONE, Chance, Term, apply, number, subterms, unmarked
 from . import convolution, standby
 from .members import Member
 

@@ -25,8 +25,7 @@ from .._frontend.readers.tables.frames import is_frame, table_of_frame
 from .._frontend.syntax import tree
 from .._frontend.syntax.parser import parse_expression
 from .._laws import distributions
-from .._laws.catalogue import Chance, as_law
-from .._laws.terms import TIME, Term, apply
+from .._laws.terms import TIME, Chance, Term, apply, as_law
 
 if TYPE_CHECKING:
     from .._frontend.readers.tables.table import Table

@@ -10,10 +10,9 @@ from itertools import pairwise
 
 from .._base.errors import ModelError
 from .._base.errors.wording import option
-from .._laws.catalogue import unmarked
 from .._laws.operations.entry import Named, NoFormula, required
 from .._laws.operations.table import OPERATIONS
-from .._laws.terms import ONE, ZERO, Term, apply, fold, number, rewrite, subterms
+from .._laws.terms import ONE, ZERO, Term, apply, fold, number, rewrite, subterms, unmarked
 from .algebra import add, complement, multiply, negative, power, quotient, symbol, written_size
 from .text import plain
 

@@ -11,9 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._laws.catalogue import Chance
 from .._laws.floats import Floats
-from .._laws.terms import TIME, Term, modulus, rewrite, subterms, to_float
+from .._laws.terms import TIME, Chance, Term, modulus, rewrite, subterms, to_float
 
 
 class Schedule(NamedTuple):

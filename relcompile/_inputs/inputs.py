@@ -13,9 +13,9 @@ from .._base.lazy import np
 from .._frontend.model.blocks import CommonCause, EventTree, Part, ResolvedModel, Root
 from .._laws import enclosure, floats
 from .._laws import flows as law_flows
-from .._laws.catalogue import Chance, chances
+from .._laws.expansion import chances
 from .._laws.shapes import Shape, Shapes
-from .._laws.terms import LEVEL, TIME, Term, apply, number, rewrite, to_float
+from .._laws.terms import LEVEL, TIME, Chance, Term, apply, number, rewrite, to_float
 from . import cycle, ranges
 from .common_cause import is_lifetime
 from .resolve import Resolver, all_parts, tagged

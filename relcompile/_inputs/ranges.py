@@ -13,7 +13,8 @@ from .._frontend.model.blocks import CommonCause, MemoryBlock, Part, ResolvedMod
 from .._frontend.model.builtin_blocks import ROUNDED_SUM
 from .._frontend.model.settings import with_params
 from .._laws import floats
-from .._laws.catalogue import LAWS, chances, name_of
+from .._laws.catalogue import LAWS, name_of
+from .._laws.expansion import chances
 from .._laws.operations.entry import Domain
 from .._laws.operations.table import OPERATIONS
 from .._laws.terms import Term, apply, subterms, total

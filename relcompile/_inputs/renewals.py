@@ -8,7 +8,8 @@ from typing import NamedTuple
 from .._base.errors import ModelError, listing
 from .._base.errors.wording import command
 from .._frontend.model.blocks import Part
-from .._laws.catalogue import LAWS, chances
+from .._laws.catalogue import LAWS
+from .._laws.expansion import chances
 from .._laws.operations.problem import ERROR, Figure
 from .._laws.terms import Term, subterms
 

@@ -12,7 +12,7 @@ from .._dynamic import block, chain, layout, members, tabulated
 from .._frontend.model.blocks import CommonCause, MemoryBlock, Part, ResolvedModel, Trip
 from .._frontend.model.settings import with_params
 from .._laws import markov
-from .._laws.catalogue import chances
+from .._laws.expansion import chances
 from .._laws.terms import ONE, ZERO, Term, apply, param, rewrite, subterms
 from . import common_cause, renewals
 

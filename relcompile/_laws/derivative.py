@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from .catalogue import unmarked
 from .operations.entry import required
 from .operations.slopes import times
 from .operations.table import OPERATIONS
-from .terms import ZERO, Term, apply, fold
+from .terms import ZERO, Term, apply, fold, unmarked
 
 
 def by_time(terms: Sequence[Term]) -> list[Term]:

@@ -9,10 +9,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from . import quadrature, switches
-from .catalogue import Chance
 from .derivative import by_time
 from .floats import Floats, evaluator
-from .terms import TIME, Term
+from .terms import TIME, Chance, Term
 
 ORDER = 14  # nodes on a panel, with both its ends
 _NODES = -np.cos(np.pi * np.arange(ORDER) / (ORDER - 1))

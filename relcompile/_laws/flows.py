@@ -11,12 +11,14 @@ import numpy as np
 
 from .._base.dag import children_first
 from .._markov.chain import FALLS, MEAN, RISES, Reward
-from .catalogue import LAWS, chances, fault_states, nonnegative, passed_to, unmarked
+from .catalogue import LAWS
+from .closed_forms import fault_states
 from .derivative import by_time
+from .expansion import chances, passed_to
 from .lifetimes import recovery
 from .markov import combinations, own_arguments, reading, tipping
 from .operations.slopes import times
-from .terms import ONE, TIME, ZERO, Term, apply, number, subterms, total
+from .terms import ONE, TIME, ZERO, Term, apply, nonnegative, number, subterms, total, unmarked
 
 
 class Flow(NamedTuple):

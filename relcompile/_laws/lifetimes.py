@@ -9,9 +9,10 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from . import rises, switches
-from .catalogue import LAWS, Chance, arguments_named, chances
+from .catalogue import LAWS, arguments_named
 from .enclosure import Encloser, Range
-from .terms import ALPHA, LEVEL, Term, subterms
+from .expansion import chances
+from .terms import ALPHA, LEVEL, Chance, Term, subterms
 
 _WIDEST = {ALPHA: 0.0, LEVEL: 1.0}
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from .._base.errors import ModelError, Position
-from .catalogue import LAWS, chances
+from .catalogue import LAWS
+from .expansion import chances
 from .floats import evaluate
 from .lifetimes import recovery
 from .terms import TIME, Term, subterms

@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 
 from .._base.lazy import np
 from . import enclosure, floats
-from .catalogue import LAWS, Chance, chances
-from .terms import Term, number, param, subterms
+from .catalogue import LAWS
+from .expansion import chances
+from .terms import Chance, Term, number, param, subterms
 
 FEWEST_ROWS = 8  # fewer laws of a shape stay as they are written
 _DEEPEST = 8

@@ -12,14 +12,13 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from .._base.errors import ModelError
-from .catalogue import Chance
 from .durations import Duration, cumulative
 from .floats import Floats, evaluate
 from .operations.problem import ERROR, Figure, Problem
 from .renewal import Renewal
 from .switches import switches
 from .tabulation import Tabulation
-from .terms import INFINITY, ZERO, Term, apply, at_times, number
+from .terms import INFINITY, ZERO, Chance, Term, apply, at_times, number
 
 _DEGREE = 17  # of a table for generated code
 

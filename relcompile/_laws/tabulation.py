@@ -9,10 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from .catalogue import Chance
 from .operations import arrays
 from .operations.bounds import TAIL as TAIL
-from .terms import INFINITY, TIME, Term, apply
+from .terms import INFINITY, TIME, Chance, Term, apply
 
 _FEW = 8  # times, which cost far less to work out than a table
 

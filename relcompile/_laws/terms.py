@@ -247,3 +247,36 @@ def to_float(value: Fraction) -> float:
         return float(value)
     except OverflowError:
         return math.inf if value > 0 else -math.inf
+
+
+class Chance(NamedTuple):
+    """The probabilities of working and of failing."""
+
+    p: Term
+    q: Term
+
+
+def from_hazard(cumulative: Term) -> Chance:
+    return Chance(apply("exp", -cumulative), -apply("expm1", -cumulative))
+
+
+def as_law(chance: Chance, sources: Sequence[Term]) -> Term:
+    """A law whose p and q are already worked out, from the laws in `sources`."""
+    return Term("chance", (*chance, *(law for law in sources if "vague" in law.traits)))
+
+
+def nonnegative(value: Term) -> Term:
+    """Params may arrive at run time, where a wrong one must not give a plausible number."""
+    return apply("nonnegative", value) if value.traits & {"param", "array"} else value
+
+
+def monotone(formula: Callable[..., Chance], *arguments: Term) -> Chance:
+    """Applies a formula, marked as monotone in each argument for the sake of tight bounds."""
+    slots = [x if x.op == "number" else Term("slot", (x,), i) for i, x in enumerate(arguments)]
+    marked = [slot for slot in slots if slot.op == "slot"]
+    return Chance(*(Term("monotone", (side, *marked)) for side in formula(*slots)))
+
+
+def unmarked(terms: Sequence[Term]) -> list[Term]:
+    """Without the marks that only bounds need."""
+    return rewrite(terms, lambda term: term.args[0] if term.op in ("slot", "monotone") else None)

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .catalogue import LAWS, arguments_named, chances
+from .catalogue import LAWS, arguments_named
 from .enclosure import Encloser
+from .expansion import chances
 from .floats import evaluate
 from .terms import ALPHA, TIME, Term, subterms, to_float
 

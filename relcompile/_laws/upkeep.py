@@ -5,20 +5,24 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .catalogue import (
-    LAWS,
-    LIFETIME,
-    RECOVERING,
+from .catalogue import LAWS, LIFETIME, RECOVERING, Law, add_law
+from .expansion import chances
+from .operations.problem import Figure, Problem
+from .terms import (
+    INFINITY,
+    ONE,
+    TIME,
+    ZERO,
     Chance,
-    Law,
-    add_law,
+    Term,
+    apply,
     as_law,
-    chances,
+    at_times,
+    fold,
     from_hazard,
+    subterms,
     unmarked,
 )
-from .operations.problem import Figure, Problem
-from .terms import INFINITY, ONE, TIME, ZERO, Term, apply, at_times, fold, subterms
 
 _TERMS = 12
 

@@ -13,7 +13,7 @@ from .._dynamic.trees import modules
 from .._frontend.model.blocks import Block, Dependency, EventTree, Root, Total, operands_of, under
 from .._frontend.model.certain import assuming, certain_parts, with_constants
 from .._inputs.inputs import Inputs
-from .._laws import catalogue, floats
+from .._laws import expansion, floats
 from .._laws.terms import TIME, apply
 from . import values
 from .subject import Subject
@@ -68,7 +68,7 @@ def _within_one(subject: Subject) -> Subject:
     tree, model, parts = subject.block, subject.inputs.model, subject.inputs.parts
     assert isinstance(tree, EventTree)
     yearly = {
-        x: catalogue.chances([model.laws[x].law])[0].q for x in tree.frequencies if x in model.laws
+        x: expansion.chances([model.laws[x].law])[0].q for x in tree.frequencies if x in model.laws
     }
     at_first = (
         floats.evaluate([q], {TIME: 0.0})[0] for q in yearly.values() if "uncertain" not in q.traits

@@ -12,7 +12,7 @@ from .._base.values import Cut, Interval, Vague
 from .._compiler.circuit import exact as modular
 from .._compiler.circuit.compiled import FAILS, WORKS
 from .._compiler.circuit.conditioned import Conditioned
-from .._laws.catalogue import least_grades, top_level
+from .._laws.expansion import least_grades, top_level
 from .._laws.terms import ALPHA, LEVEL
 from .bounds import intervals
 from .subject import CUTS as CUTS

@@ -19,14 +19,25 @@ from relcompile._formula import laws, symbolic
 from relcompile._formula.algebra import Formula, symbol
 from relcompile._formula.printing import FORMATS, render
 from relcompile._laws import floats, precise, spans, switches
-from relcompile._laws.catalogue import Chance, monotone
 from relcompile._laws.derivative import by_time
 from relcompile._laws.distributions import Distribution
 from relcompile._laws.enclosure import Encloser, Range
 from relcompile._laws.operations.entry import Code, Reshaped, Stage, Unsupported
 from relcompile._laws.operations.table import OPERATIONS
 from relcompile._laws.tabulation import Tabulation
-from relcompile._laws.terms import ALPHA, INFINITY, LEVEL, PI, TIME, Term, apply, number, subterms
+from relcompile._laws.terms import (
+    ALPHA,
+    INFINITY,
+    LEVEL,
+    PI,
+    TIME,
+    Chance,
+    Term,
+    apply,
+    monotone,
+    number,
+    subterms,
+)
 from relcompile._markov.chain import MEAN, MarkovChain, Rate, Reward
 
 SOME = settings(max_examples=max(settings.default.max_examples // 4, 1))

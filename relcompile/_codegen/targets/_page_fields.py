@@ -16,7 +16,8 @@ from ..._base import units
 from ..._frontend.model.blocks import Part
 from ..._inputs.inputs import Inputs
 from ..._inputs.resolve import all_parts
-from ..._laws.catalogue import LAWS, chances
+from ..._laws.catalogue import LAWS
+from ..._laws.expansion import chances
 from ..._laws.floats import evaluate
 from ..._laws.terms import ZERO, Term, apply, number, param
 from ..._measures.subject import Subject

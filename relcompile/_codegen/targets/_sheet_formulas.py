@@ -9,8 +9,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from ..._base.errors import ModelError
-from ..._laws.catalogue import unmarked
-from ..._laws.terms import LEVEL, ONE, ZERO, Term, apply, number, rewrite, to_float
+from ..._laws.terms import LEVEL, ONE, ZERO, Term, apply, number, rewrite, to_float, unmarked
 
 _HUGE = "1E+150"  # stands for infinity, and its square is still a number
 

@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from ..._inputs.ranges import demands_of
-from ..._laws.catalogue import LAWS, chances, name_of
+from ..._laws.catalogue import LAWS, name_of
+from ..._laws.expansion import chances
 from ..._laws.terms import ONE, Term, apply, param
 from ..._measures.subject import Subject
 from ..description import Description

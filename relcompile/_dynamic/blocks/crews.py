@@ -11,9 +11,8 @@ from ..._base.errors import warn
 from ..._base.records import record
 from ..._frontend.model.arguments import Invocation
 from ..._frontend.model.blocks import Part, ResolvedModel, contents_of
-from ..._laws.catalogue import as_law
 from ..._laws.markov import stages_of
-from ..._laws.terms import ZERO, Term
+from ..._laws.terms import ZERO, Term, as_law
 from ..._markov.chain import Flags
 from ..._markov.generator import States
 from ..block import whole

@@ -12,8 +12,7 @@ from ..._base.records import record
 from ..._frontend.model import scope
 from ..._frontend.model.arguments import Invocation
 from ..._frontend.model.blocks import Arrangement, Parameter, Part
-from ..._laws.catalogue import as_law
-from ..._laws.terms import ONE, ZERO, Term
+from ..._laws.terms import ONE, ZERO, Term, as_law
 from ..._markov.chain import SQUARED, Flags
 from ..._markov.generator import States
 from .. import standby, tabulated

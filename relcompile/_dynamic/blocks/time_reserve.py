@@ -13,8 +13,7 @@ from ..._base.errors import ModelError
 from ..._base.records import record
 from ..._frontend.model.arguments import Invocation
 from ..._frontend.model.blocks import Parameter, Part
-from ..._laws.catalogue import Chance, as_law, nonnegative
-from ..._laws.terms import ONE, TIME, ZERO, Term, apply
+from ..._laws.terms import ONE, TIME, ZERO, Chance, Term, apply, as_law, nonnegative
 from ..block import DynamicBlock, whole
 from ..members import Members
 

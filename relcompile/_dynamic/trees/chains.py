@@ -9,9 +9,9 @@ from functools import lru_cache
 
 from ..._base.errors import ModelError
 from ..._frontend.model.blocks import Block
-from ..._laws.catalogue import Chance, as_law, chances
+from ..._laws.expansion import chances
 from ..._laws.markov import RateTable, law_of
-from ..._laws.terms import ONE, ZERO, Term, total
+from ..._laws.terms import ONE, ZERO, Chance, Term, as_law, total
 from ..._markov.chain import MarkovChain, Rate
 from ..members import Members
 from .lumping import Lumped

@@ -25,8 +25,8 @@ from ..._frontend.model.blocks import (
     under,
 )
 from ..._frontend.model.conditions import Rewriting
-from ..._laws.catalogue import Chance, as_law, chances
-from ..._laws.terms import ONE, ZERO, Term
+from ..._laws.expansion import chances
+from ..._laws.terms import ONE, ZERO, Chance, Term, as_law
 from ..._markov.generator import TooManyStatesError
 from ..block import DynamicBlock, Inner
 from ..layout import NotMarkovError

@@ -14,12 +14,11 @@ import numpy as np
 
 from ..._base.errors import ModelError
 from ..._laws import floats
-from ..._laws.catalogue import Chance, unmarked
 from ..._laws.derivative import by_time
 from ..._laws.floats import Floats
 from ..._laws.quadrature import integrate_each
 from ..._laws.tabulation import Tabulation, from_log_odds
-from ..._laws.terms import TIME, Term, number, subterms
+from ..._laws.terms import TIME, Chance, Term, number, subterms, unmarked
 from .. import convolution
 from ..fitting import TOLERANCE
 from ..members import Members

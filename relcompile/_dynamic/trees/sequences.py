@@ -11,7 +11,7 @@ from ..._base import resources
 from ..._base.errors import BudgetError, limits
 from ..._base.errors.wording import option
 from ..._frontend.model.blocks import Part, ResolvedModel
-from ..._laws.catalogue import chances
+from ..._laws.expansion import chances
 from ..._laws.markov import stages_of
 from ..._laws.terms import ONE, ZERO, Term, apply, param
 from ..._markov.generator import TooManyStatesError

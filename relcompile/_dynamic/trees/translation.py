@@ -11,7 +11,7 @@ from ..._base.errors import ModelError
 from ..._frontend.model.blocks import Block, Dependency, DynamicGate, Gate, Part, ResolvedModel
 from ..._frontend.model.events import as_connective
 from ..._frontend.model.settings import with_params
-from ..._laws.catalogue import chances
+from ..._laws.expansion import chances
 from ..._laws.lifetimes import recovery
 from ..._laws.markov import stages_of
 from ..._laws.terms import ONE, ZERO, Term

@@ -6,7 +6,7 @@ from collections import defaultdict
 
 from ..._compiler.circuit.compiled import Compiled
 from ..._inputs.inputs import Inputs
-from ..._laws.catalogue import chances
+from ..._laws.expansion import chances
 from ..._laws.terms import Term
 from ..._markov.generator import TooManyStatesError
 from ..._markov.process import SINKS, Process, process_of

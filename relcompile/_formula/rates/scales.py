@@ -9,7 +9,8 @@ from typing import NamedTuple
 from ..._frontend.model.blocks import Given
 from ..._inputs.inputs import Inputs
 from ..._inputs.resolve import all_parts
-from ..._laws.catalogue import LAWS, chances
+from ..._laws.catalogue import LAWS
+from ..._laws.expansion import chances
 from ..._laws.floats import evaluate
 from ..._laws.terms import Term, rewrite, subterms
 from .params import SMALL

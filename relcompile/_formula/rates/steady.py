@@ -10,7 +10,8 @@ from ..._base.dag import children_first
 from ..._compiler.circuit.compiled import FAILS, WORKS, Compiled
 from ..._compiler.structure.function import FALSE, TRUE
 from ..._inputs.inputs import Inputs
-from ..._laws.catalogue import LAWS, chances
+from ..._laws.catalogue import LAWS
+from ..._laws.expansion import chances
 from ..._laws.flows import flow_of
 from ..._laws.terms import ZERO, Term, rewrite
 from .. import laws

@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..._inputs.resolve import shared_as
-from ..._laws.catalogue import chances
 from ..._laws.enclosure import cut
+from ..._laws.expansion import chances
 from ..._laws.floats import Floats
 from ..._laws.shapes import Shape
 from ..._laws.terms import TIME, Term, rewrite, subterms

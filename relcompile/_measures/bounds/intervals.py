@@ -21,8 +21,8 @@ from ..._compiler.circuit.compiled import WORKS, fold
 from ..._compiler.circuit.conditioned import Conditioned, entangled
 from ..._frontend.model.blocks import PERFECT
 from ..._inputs.inputs import rows_of
-from ..._laws.catalogue import chances
 from ..._laws.enclosure import Encloser, Range, clipped
+from ..._laws.expansion import chances
 from ..._laws.floats import Floats
 from ..._laws.shapes import is_plain_range
 from ..._laws.terms import ALPHA, LEVEL, ZERO, Term, number, rewrite

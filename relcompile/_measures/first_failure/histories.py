@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._base import resources
 from ..._inputs.inputs import Variables
-from ..._laws.catalogue import chances
+from ..._laws.expansion import chances
 from ..._laws.floats import Floats, evaluate
 from ..._laws.terms import TIME, Term
 from ..._markov.generator import States

@@ -16,7 +16,8 @@ from ..._frontend.model.blocks import MemoryBlock
 from ..._inputs.cycle import Schedule
 from ..._inputs.inputs import Inputs
 from ..._inputs.resolve import Resolver
-from ..._laws.catalogue import LAWS, chances
+from ..._laws.catalogue import LAWS
+from ..._laws.expansion import chances
 from ..._laws.flows import as_one_failure, as_repairable
 from ..._laws.lifetimes import recovery
 from ..._laws.markov import is_markov, own_arguments, stages_of

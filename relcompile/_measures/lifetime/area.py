@@ -13,12 +13,13 @@ from ..._base.errors import ModelError
 from ..._base.errors.wording import option
 from ..._compiler.circuit.compiled import WORKS, fold, plain_gate
 from ..._laws import precise, quadrature
-from ..._laws.catalogue import LAWS, Chance, chances, is_smooth_law
+from ..._laws.catalogue import LAWS, is_smooth_law
 from ..._laws.enclosure import Encloser
+from ..._laws.expansion import chances
 from ..._laws.floats import Floats
 from ..._laws.lifetimes import knots
 from ..._laws.precise import Real, mp
-from ..._laws.terms import TIME, ZERO, Term, subterms
+from ..._laws.terms import TIME, ZERO, Chance, Term, subterms
 from ..subject import Subject
 
 _TOLERANCE = 1e-11

@@ -8,7 +8,7 @@ from fractions import Fraction
 from ..._compiler.circuit.compiled import WORKS
 from ..._compiler.circuit.polynomial import Polynomial, Variable, expand
 from ..._frontend.model.blocks import Gate
-from ..._laws.catalogue import chances
+from ..._laws.expansion import chances
 from ..._laws.terms import ZERO, Term, total
 from ..subject import Subject
 

@@ -10,11 +10,11 @@ import numpy as np
 
 from ..._base.errors import ModelError
 from ..._frontend.model.blocks import MemoryBlock
-from ..._laws.catalogue import Chance, chances
 from ..._laws.enclosure import clipped
+from ..._laws.expansion import chances
 from ..._laws.lifetimes import exact_encloser, recovery
 from ..._laws.markov import by_matrix, is_markov
-from ..._laws.terms import Term, rewrite, subterms, to_float
+from ..._laws.terms import Chance, Term, rewrite, subterms, to_float
 from .. import values
 from ..bounds.intervals import OutputBounds
 from ..first_failure import answers

@@ -15,7 +15,7 @@ from ..._base.errors import ModelError
 from ..._compiler.circuit.compiled import WORKS
 from ..._compiler.circuit.conditioned import Conditioned
 from ..._inputs.inputs import rows_of
-from ..._laws.catalogue import chances
+from ..._laws.expansion import chances
 from ..._laws.floats import Floats
 from ..._laws.markov import is_markov
 from ..._laws.terms import Term

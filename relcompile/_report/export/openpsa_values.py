@@ -13,9 +13,10 @@ from ..._frontend.model.blocks import MISSION_TIME
 from ..._frontend.model.settings import with_params
 from ..._frontend.readers import xml
 from ..._frontend.readers.openpsa.expressions import DEVIATES
-from ..._laws.catalogue import LAWS, chances, unmarked
+from ..._laws.catalogue import LAWS
 from ..._laws.deviates import DISTRIBUTIONS, Deviate
-from ..._laws.terms import Term, fold, subterms, to_float
+from ..._laws.expansion import chances
+from ..._laws.terms import Term, fold, subterms, to_float, unmarked
 
 # A tag with its attributes and children. Equal subexpressions share one.
 Node: TypeAlias = "tuple[str, Mapping[str, str], Sequence[Node]]"

@@ -1,0 +1,223 @@
+"""From laws as a model states them, and arithmetic over them, to primitive terms for p and q."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from . import markov
+from .catalogue import LAWS, Law
+from .terms import (
+    LEVEL,
+    ONE,
+    TIME,
+    ZERO,
+    Chance,
+    Term,
+    apply,
+    fold,
+    from_hazard,
+    monotone,
+    nonnegative,
+    number,
+    subterms,
+    total,
+)
+
+_PROBABILITIES = (
+    *("fails", "for_life", "curve", "exp", "interval", "vague"),
+    *("chance", "markov", "markov_life"),
+)
+
+
+def chances(laws: Sequence[Term]) -> list[Chance]:
+    """Expands laws, and arithmetic over them, into primitive terms for p and for q."""
+    return fold(laws, _expand)
+
+
+def _expand(term: Term, parts: list[Chance]) -> Chance:
+    values, rests = [part.p for part in parts], [part.q for part in parts]
+    if term.op in LAWS:
+        return _expand_law(LAWS[term.op], parts)
+    value = apply(term.op, *values, data=term.data) if parts else term
+    match term.op, parts:
+        case "fails", [inner]:
+            return Chance(inner.q, inner.p)
+        case "for_life", [inner]:
+            return inner
+        case "chance", [p, q, *_]:
+            return Chance(p.p, q.p)
+        case "curve", _:
+            return Chance(
+                apply("line", TIME, *values, data=term.data),
+                apply("line", TIME, *rests, data=term.data),
+            )
+        case "levels", _:
+            return _levels(values)
+        case "markov" | "markov_life", _:
+            rates = list(map(nonnegative, markov.own_arguments(term.data, values)))
+            return Chance(*markov.sides(term.data, rates, parts[len(rates) :]))
+        case "interval", [low, high]:
+            return Chance(value, apply("interval", high.q, low.q, data=term.data))
+        case "vague", [low, peak, high]:
+            return Chance(value, apply("vague", high.q, peak.q, low.q, data=term.data))
+        case "param", [inner] if not is_independent(term):
+            return Chance(inner.p, inner.q)
+        case "exp", [exponent]:
+            return Chance(value, -apply("expm1", exponent.p))
+        case "-", [left, right]:
+            return Chance(right.q if left.p is ONE else value, left.q + right.p)
+        case "*", [left, right] if _is_probability(term):
+            return Chance(value, left.q + left.p * right.q)
+        case "/", [above, below] if (rest := _less(below.p, above.p)) is not None:
+            return Chance(_share_of(above.p, rest, below.p), _share_of(rest, above.p, below.p))
+        case "/", [above, below] if above.p is ONE and "time" in term.traits:
+            return Chance(value, _near_one(below, -below.q / below.p, value))
+        case "+", [left, right] if ONE in (left.p, right.p):
+            return Chance(value, -(right.p if left.p is ONE else left.p))
+        case "sqrt", [inner]:
+            return Chance(value, _near_one(inner, inner.q / (1 + value), value))
+        case "+", _ if mixture := _mixture(term, parts):
+            return Chance(value, mixture)
+        case "^", [base, exponent] if _is_nearly_sure(base) and value.exact is None:
+            return _per_cycle(value, base, exponent.p)
+        case "^", [base, exponent] if base.p.op == "exp" and "time" not in exponent.p.traits:
+            return from_hazard(exponent.p * -base.p.args[0])
+        case "^", [base, exponent] if value.exact is None and _is_power_of_law(term):
+            small = -apply("expm1", exponent.p * apply("log1p", -base.q))
+            return Chance(value, _near_one(base, small, value))
+        case "if_less", [a, b, then, otherwise]:
+            return Chance(value, apply("if_less", a.p, b.p, then.q, otherwise.q))
+        case "array", _:
+            return Chance(value, _decimal_complement(value))
+        case "min" | "max", _:
+            return Chance(value, apply("max" if term.op == "min" else "min", *rests))
+    return Chance(value, 1 - value)  # true of any value; the cases above only keep more digits
+
+
+def _less(whole: Term, part: Term) -> Term | None:
+    """whole - part, if the whole is written as a sum with that part."""
+    if whole.op != "+":
+        return None
+    for one, other in (whole.args, whole.args[::-1]):
+        if one is part:
+            return other
+        if (rest := _less(one, part)) is not None:
+            return rest + other
+    return None
+
+
+def _share_of(part: Term, rest: Term, whole: Term) -> Term:
+    """part / whole, also where the part overflows late in time."""
+    return 1 / (1 + rest / part) if "time" in part.traits else part / whole
+
+
+def _near_one(operand: Chance, q: Term, value: Term) -> Term:
+    """1 - value, by a formula `q` that holds its digits while the operand is near 1."""
+    return apply("if_less", operand.q * operand.q, Fraction(1, 4), q, 1 - value)
+
+
+def _is_nearly_sure(chance: Chance) -> bool:
+    return chance.q.exact is not None and 0 < chance.q.exact < Fraction(1, 1000)
+
+
+def _per_cycle(plain: Term, base: Chance, cycles: Term) -> Chance:
+    """base ^ cycles, without rounding the base. A param may be given any value later."""
+    p, q = from_hazard(-apply("log1p", -base.q) * cycles)
+    if not base.q.traits:
+        return Chance(p, q)
+    return Chance(apply("if_less", base.q, 1, p, plain), apply("if_less", base.q, 1, q, 1 - plain))
+
+
+def _decimal_complement(p: Term) -> Term:
+    """A float of up to 15 decimals stands for that decimal, in an array as it does alone."""
+    scale = 10**15
+    digits = apply("floor", p * scale + Fraction(1, 2))
+    return apply("if_less", 0, apply("abs", digits / scale - p), 1 - p, (scale - digits) / scale)
+
+
+def is_independent(param: Term) -> bool:
+    """Only such a param stays a variable; the others follow from their definitions."""
+    return param.args[0].traits <= {"column"}
+
+
+def passed_to(law: Law, given: Sequence[Chance]) -> list[Any]:
+    """The arguments as its formulas take them."""
+    return [
+        x if name in law.nested else x.p if name in law.signed else nonnegative(x.p)
+        for name, x in zip(law.arguments, given, strict=True)
+    ]
+
+
+def _expand_law(law: Law, given: list[Chance]) -> Chance:
+    guarded = passed_to(law, given)
+    return monotone(law.chance, TIME, *guarded) if law.corners else law.chance(TIME, *guarded)
+
+
+def _is_probability(term: Term) -> bool:
+    """Whether the term lies in [0, 1] by its form, so that its complement cannot cancel."""
+    while term.op == "*" and _is_factor(term.args[1]):
+        term = term.args[0]
+    return _is_factor(term)
+
+
+def _is_factor(term: Term) -> bool:
+    if term.exact is not None:
+        return 0 <= term.exact <= 1
+    if term.op == "^":
+        base, exponent = term.args
+        return _is_probability(base) and (exponent.exact is None or exponent.exact > 0)
+    if term.op == "if_less":
+        return all(map(_is_factor, term.args[2:]))
+    if term.op in ("param", "-") and term.args[0].op != "param":
+        return term.args[0] is ONE or (term.op == "param" and _is_probability(term.args[0]))
+    return term.op in LAWS or term.op in _PROBABILITIES
+
+
+def _is_power_of_law(power: Term) -> bool:
+    base, exponent = power.args
+    if "time" in exponent.traits or base is TIME:
+        return False
+    return _is_probability(base) or ("time" in base.traits and base.op == "+")
+
+
+def _mixture(term: Term, parts: list[Chance]) -> Term | None:
+    """The complement of `w1 * law1 + w2 * law2`, with constant weights that sum to 1 at most."""
+    weights, laws = [], []
+    for side in term.args:
+        if side.op == "number":
+            weights.append(side)
+            laws.append(ONE)
+        elif side.op == "*" and side.args[0].op == "number" and _is_factor(side.args[1]):
+            weights.append(side.args[0])
+            laws.append(side.args[1])
+        else:
+            return None
+    rest = 1 - total(weights)
+    if min(weight.data for weight in (*weights, rest)) < 0:
+        return None
+    return rest + total(w * law.q for w, law in zip(weights, chances(laws), strict=True))
+
+
+def _levels(shares: list[Term]) -> Chance:
+    p, q = ZERO, ONE
+    for level in reversed(range(1, len(shares))):
+        boundary = number(level + Fraction(1, 2))
+        p = apply("if_less", LEVEL, boundary, total(shares[level:]), p)
+        q = apply("if_less", LEVEL, boundary, total(shares[:level]), q)
+    return Chance(p, q)
+
+
+def top_level(laws: Sequence[Term]) -> int:
+    """The highest level that any of the laws has, or 0 if none has levels."""
+    levelled = subterms(law for law in laws if "levels" in law.traits)
+    return max((len(term.args) - 1 for term in levelled if term.op == "levels"), default=0)
+
+
+def least_grades(laws: Sequence[Term]) -> tuple[float, float]:
+    """The least truth and 1 - falsity among the vague values in the laws. Crisp ones have 1."""
+    given = [term.data for term in subterms(laws) if term.op == "vague"]
+    least_truth = min((truth for truth, *_ in given), default=1)
+    least_possible = min((possible for _, possible, *_ in given), default=1)
+    return float(least_truth), float(least_possible)
