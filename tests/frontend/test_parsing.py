@@ -53,19 +53,19 @@ def built(tmp_path, monkeypatch):
 
 def test_the_tables_of_the_build_are_used(built, monkeypatch):
     monkeypatch.delattr(grammar, "_from_grammar")
-    assert built().parse("1 + 2", start="expression").data == "sum"
+    assert built().parse("1 + 2", start="expression").data == "arithmetic"
 
 
 def test_the_tables_of_another_grammar_are_not_used(built):
     text = grammar.GRAMMAR.read_text("utf-8")
     grammar.GRAMMAR.write_text(text.replace('PLUS: "+"', 'PLUS: "@"'), "utf-8")
-    assert built().parse("1 @ 2", start="expression").data == "sum"
+    assert built().parse("1 @ 2", start="expression").data == "arithmetic"
 
 
 def test_damaged_tables_are_made_again(built):
     damaged = grammar.TABLES.read_bytes()[:5000]
     grammar.TABLES.write_bytes(damaged)
-    assert built().parse("1 + 2", start="expression").data == "sum"
+    assert built().parse("1 + 2", start="expression").data == "arithmetic"
     assert grammar.TABLES.stat().st_size > len(damaged)
 
 

@@ -5,8 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from lark import Token, v_args
-from lark.visitors import Transformer_NonRecursive
+from lark import Token, Tree
 
 from ..._base.errors import ModelError, Position, Source
 from ..._base.numbers import read_number
@@ -18,182 +17,135 @@ from .tree import Expression, Statement
 _ARROWS = {"—": "--", "→": "->", "←": "<-"}
 
 
-class Word(NamedTuple):
-    text: str
-    position: Position
-
-
-def _name(token: Word) -> str:
-    return token.text.strip("`")
-
-
 class _Keyword(NamedTuple):
     name: str
     value: Expression
 
 
-class _Labelled(NamedTuple):
-    target: tree.Reference
-    label: str
+def _name(token: Token) -> str:
+    return token.strip("`")
 
 
-@v_args(inline=True)
-class TreeBuilder(Transformer_NonRecursive[Token, Any]):
-    """One method for each rule of the grammar."""
+class TreeBuilder:
+    """One method for each rule of the grammar, which takes what has been built of its parts."""
 
     def __init__(self, source: Source) -> None:
-        super().__init__()
         self._source = source
         self._numbers: dict[str, Fraction] = {}
 
-    def __default_token__(self, token: Any) -> Word:
-        return Word(token.value, self._source.at(token.start_pos))
+    def build(self, parsed: Tree[Token]) -> Any:
+        """Lark's own transformers either recurse, or take half as long again as parsing."""
+        rules, pending = [], [parsed]
+        while pending:
+            rules.append(pending.pop())
+            pending += [x for x in rules[-1].children if isinstance(x, Tree)]
+        built: dict[int, Any] = {}
+        for rule in reversed(rules):
+            parts = [built.pop(id(x), x) for x in rule.children]
+            built[id(rule)] = getattr(self, rule.data)(*parts)
+        return built[id(parsed)]
+
+    def _at(self, token: Token) -> Position:
+        return Position(self._source, token.start_pos, None)
 
     def start(self, *items: Statement | list[Statement]) -> tuple[Statement, ...]:
-        statements: list[Statement] = []
-        for item in items:
-            if isinstance(item, list):
-                statements += item
-            else:
-                statements.append(item)
-        return tuple(statements)
+        return tuple(x for item in items for x in (item if isinstance(item, list) else [item]))
 
     body = wiring = transitions = start
 
-    def param(self, name: Word, value: Expression) -> Statement:
-        return tree.Define("param", tree.name(name.position, _name(name)), value)
+    def define(self, kind: Token, *parts: Any) -> list[Statement]:
+        return [tree.Define(kind.value, target, parts[-1]) for target in parts[:-1]]
 
-    def component(self, *parts: Any) -> list[Statement]:
-        return [tree.Define("component", target, parts[-1]) for target in parts[:-1]]
+    def define_labelled(self, kind: Token, *parts: Any) -> list[Statement]:
+        return [tree.Define(kind.value, target, parts[-1], label) for target, label in parts[:-1]]
 
-    def block(self, target: tree.Reference, value: Expression) -> Statement:
-        return tree.Define("block", target, value)
+    def labelled(self, target: tree.Reference, label: Token | None) -> tuple[tree.Reference, str]:
+        return target, "" if label is None else label[1:-1]
 
-    def system(self, target: tree.Reference, value: Expression) -> Statement:
-        return tree.Define("system", target, value)
+    def works(self, keyword: Token, value: Expression) -> Statement:
+        return tree.Define("works", tree.name(self._at(keyword), ""), value)
 
-    def labelled(self, target: tree.Reference, label: Word | None) -> _Labelled:
-        return _Labelled(target, "" if label is None else label.text[1:-1])
+    def structure(self, name: Token, formals: Any, body: Any) -> Statement:
+        return tree.DefineStructure(self._at(name), _name(name), formals or (), body)
 
-    def event(self, *parts: Any) -> list[Statement]:
-        return [tree.Define("event", x.target, parts[-1], x.label) for x in parts[:-1]]
-
-    def gate(self, named: _Labelled, value: Expression) -> Statement:
-        return tree.Define("gate", named.target, value, named.label)
-
-    def top(self, named: _Labelled, value: Expression) -> Statement:
-        return tree.Define("top", named.target, value, named.label)
-
-    def common_cause(self, target: tree.Reference, value: Expression) -> Statement:
-        return tree.Define("common_cause", target, value)
-
-    def dependency(self, target: tree.Reference, value: Expression) -> Statement:
-        return tree.Define("dependency", target, value)
-
-    def use(self, target: tree.Reference, value: Expression) -> Statement:
-        return tree.Define("use", target, value)
-
-    def works(self, keyword: Word, value: Expression) -> Statement:
-        return tree.Define("works", tree.name(keyword.position, ""), value)
-
-    def structure(self, name: Word, formals: Any, body: Any) -> Statement:
-        return tree.DefineStructure(name.position, _name(name), formals or (), body)
-
-    def import_file(self, path: Word) -> Statement:
+    def import_file(self, path: Token) -> Statement:
         return tree.Import(self.string(path))
 
-    def loop(self, variable: Word, span: tree.IndexRange, body: Any) -> Statement:
-        return tree.Loop(variable.position, _name(variable), span, body)
+    def loop(self, variable: Token, span: tree.IndexRange, body: Any) -> Statement:
+        return tree.Loop(self._at(variable), _name(variable), span, body)
 
     def formals(self, *formals: tree.Formal) -> tuple[tree.Formal, ...]:
         return formals
 
-    def formal(self, target: tree.Reference, default: Expression | None) -> tree.Formal:
-        return tree.Formal(target, default)
+    formal = tree.Formal
+    markov = tree.DefineMarkov
 
-    def network(self, name: Word, poles: Any, origin: Any, *rest: Any) -> Statement:
+    def network(self, name: Token, poles: Any, origin: Any, *rest: Any) -> Statement:
         *said, body = rest
         options, assets = GraphOptions(), []
         for word, value in said:
-            if origin is None and word.text != "undirected":
-                hint = f'write: network {_name(name)} from "file" {word.text}'
-                raise ModelError(f"{word.text} says how to read a file", word.position, hint)
-            if word.text == "with":
+            if origin is None and word != "undirected":
+                hint = f'write: network {_name(name)} from "file" {word}'
+                raise ModelError(f"{word} says how to read a file", self._at(word), hint)
+            if word == "with":
                 assets.append(value)
                 continue
-            repeats = word.text in ("column", "where")
-            stated: Any = (*getattr(options, word.text), value) if repeats else value
-            options = options._replace(**{word.text: stated})
+            stated: Any = (*getattr(options, word), value) if word in ("column", "where") else value
+            options = options._replace(**{word.value: stated})
         return tree.DefineNetwork(
-            name.position, _name(name), poles or (), origin, options, body or (), tuple(assets)
+            self._at(name), _name(name), poles or (), origin, options, body or (), tuple(assets)
         )
 
-    def markov(self, target: tree.Reference, body: Any) -> Statement:
-        return tree.DefineMarkov(target, body)
+    def option(self, word: Token, *texts: Token) -> tuple[Token, tuple[str, ...] | bool]:
+        return word, tuple(text[1:-1] for text in texts) or True
+
+    def assets(self, word: Token, path: Token) -> tuple[Token, tree.Text]:
+        return word, self.string(path)
 
     def working(self, *places: Expression) -> Statement:
         return tree.Working(places)
-
-    def flag(self, word: Word) -> tuple[Word, bool]:
-        return word, True
-
-    def sheet(self, word: Word, name: Word) -> tuple[Word, tuple[str]]:
-        return word, (name.text[1:-1],)
-
-    def pair(self, word: Word, start: Word, end: Word) -> tuple[Word, tuple[str, str]]:
-        return word, (start.text[1:-1], end.text[1:-1])
-
-    def assets(self, word: Word, path: Word) -> tuple[Word, tree.Text]:
-        return word, self.string(path)
 
     def change(self, *parts: Any) -> Statement:
         return self.chain(*parts)._replace(changes=True)
 
     def chain(self, *parts: Any) -> tree.Chain:
-        arrows = tuple(_ARROWS.get(arrow.text, arrow.text) for arrow in parts[1:-1:2])
+        arrows = tuple(_ARROWS.get(arrow.value, arrow.value) for arrow in parts[1:-1:2])
         return tree.Chain(parts[:-1:2], arrows, parts[-1])
 
     def node(self, *parts: Any) -> Statement:
         return tree.LabelNodes(parts[:-1], parts[-1])
 
-    def default(self, kind: Word, label: Expression) -> Statement:
-        return tree.Default(kind.position, kind.text, label)
+    def default(self, kind: Token, label: Expression) -> Statement:
+        return tree.Default(self._at(kind), kind.value, label)
 
-    def expression(self, *parts: Any) -> Expression:
-        return tree.Call(parts[0].position, parts[1].text, parts[::2])
+    def logic(self, *parts: Any) -> Expression:
+        return tree.Call(parts[0].position, parts[1].value, parts[::2])
 
-    exclusive = conjunction = expression
+    def prefix(self, operator: Token, operand: Expression) -> Expression:
+        at = self._at(operator)
+        if operator == "not":
+            return tree.Call(at, "not", (operand,))
+        return tree.Arithmetic(at, (tree.zero(at), operand), (operator.value,))
 
-    def prefix(self, operator: Word, operand: Expression) -> Expression:
-        if operator.text == "not":
-            return tree.Call(operator.position, "not", (operand,))
-        return tree.Arithmetic(
-            operator.position, (tree.zero(operator.position), operand), (operator.text,)
-        )
-
-    def sum(self, *parts: Any) -> Expression:
-        operators = tuple("^" if token.text == "**" else token.text for token in parts[1::2])
+    def arithmetic(self, *parts: Any) -> Expression:
+        operators = tuple(token.replace("**", "^") for token in parts[1::2])
         return tree.Arithmetic(parts[0].position, parts[::2], operators)
 
-    product = power = sum
-
-    def number(self, token: Word, unit: Word | None) -> Expression:
-        text, position = token
+    def number(self, token: Token, unit: Token | None) -> Expression:
+        text, position = token.value, self._at(token)
         if (value := self._numbers.get(text)) is None:
             value = read_number(text, position)
             assert value is not None
             self._numbers[text] = value
         if unit is None:
             return tree.Number(position, value)
-        return tree.Number(position, value * UNITS[unit.text].size, UNITS[unit.text].power)
+        return tree.Number(position, value * UNITS[unit].size, UNITS[unit].power)
 
-    def string(self, token: Word) -> tree.Text:
-        return tree.Text(token.position, token.text[1:-1])
+    def string(self, token: Token) -> tree.Text:
+        return tree.Text(self._at(token), token[1:-1])
 
-    origin = string
-
-    def segment(self, name: Word, *indices: Any) -> tree.Reference:
-        return tree.Reference(name.position, (tree.Segment(_name(name), indices),))
+    def segment(self, name: Token, *indices: Any) -> tree.Reference:
+        return tree.Reference(self._at(name), (tree.Segment(_name(name), indices),))
 
     def reference(self, *parts: tree.Reference) -> Expression:
         return tree.Reference(parts[0].position, tuple(part.segments[0] for part in parts))
@@ -201,16 +153,16 @@ class TreeBuilder(Transformer_NonRecursive[Token, Any]):
     def span(self, first: Expression, last: Expression) -> Expression:
         return tree.IndexRange(first.position, first, last)
 
-    def items(self, bracket: Word, *items: Expression) -> Expression:
-        return tree.Items(bracket.position, items)
+    def items(self, bracket: Token, *items: Expression) -> Expression:
+        return tree.Items(self._at(bracket), items)
 
     def knot(self, time: Expression, value: Expression) -> Expression:
         return tree.Items(time.position, (time, value))
 
-    def keyword(self, name: Word, value: Expression) -> _Keyword:
+    def keyword(self, name: Token, value: Expression) -> _Keyword:
         return _Keyword(_name(name), value)
 
-    def call(self, name: Word, *given: Any) -> Expression:
+    def call(self, name: Token, *given: Any) -> Expression:
         arguments = tuple(item for item in given if not isinstance(item, _Keyword))
         keywords = tuple(item for item in given if isinstance(item, _Keyword))
-        return tree.Call(name.position, _name(name), arguments, keywords)
+        return tree.Call(self._at(name), _name(name), arguments, keywords)

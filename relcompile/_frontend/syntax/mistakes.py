@@ -56,7 +56,7 @@ def explained(error: UnexpectedInput, source: Source) -> ModelError:
     accepted = parser.accepts() if parser else set()
     options = [text for name, text in _EXPECTED.items() if name in accepted]
     hint: str | None = f"expected {' or '.join(options)}" if options else None
-    if "_PARAM" in accepted:
+    if "PARAM" in accepted:
         hint = suggestion(found, _KEYWORDS, f"a statement starts with {', '.join(_KEYWORDS)}")
     elif re.fullmatch(r"\d,\d", source.text[offset - 1 : offset + 2]):
         hint = "give one value, and write decimals with a point, as in 0.9"
@@ -64,6 +64,8 @@ def explained(error: UnexpectedInput, source: Source) -> ModelError:
         hint = f"write {_OPERATORS[found]}"
     elif re.fullmatch(r"\w-\w", source.text[offset - 1 : offset + 2]):
         hint = "put a name with a hyphen in `backticks`"
+    elif not options and "_DOTS" in accepted:
+        hint = "write a range as 1..3"
     elif found == '"':
         hint = "close the quotes on the same line"
     return ModelError(f"unexpected {found}", source.at(offset), hint)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from lark.exceptions import UnexpectedInput, VisitError
+from lark.exceptions import UnexpectedInput
 
 from ..._base.errors import Source
 from ..._base.numbers import read_number
@@ -36,7 +36,4 @@ def _read(source: Source, text: str, start: str) -> Any:
         parsed = lark_parser().parse(text, start=start)
     except UnexpectedInput as error:
         raise explained(error, source) from None
-    try:
-        return TreeBuilder(source).transform(parsed)
-    except VisitError as error:
-        raise error.orig_exc from None
+    return TreeBuilder(source).build(parsed)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
@@ -161,6 +162,52 @@ Statement: TypeAlias = (
     | LabelNodes
     | Default
 )
+
+
+def operands(expression: Expression) -> tuple[Expression, ...]:
+    """The expressions that stand directly in it, with the indices of a name."""
+    match expression:
+        case Reference(_, segments):
+            return tuple(index for segment in segments for index in segment.indices)
+        case Arithmetic(_, inner) | Items(_, inner):
+            return inner
+        case Call(_, _, arguments, keywords):
+            return (*arguments, *(value for _, value in keywords))
+        case IndexRange(_, first, last):
+            return first, last
+    return ()
+
+
+def walk(expression: Expression) -> Iterator[Expression]:
+    """The expression and all those in it, as they are written from left to right."""
+    pending = [expression]
+    while pending:
+        yield (found := pending.pop())
+        pending += reversed(operands(found))
+
+
+def substituted(expression: Expression, change: Callable[[Reference], Expression]) -> Expression:
+    """With each name replaced by what `change` gives for it."""
+
+    def each(items: tuple[Expression, ...]) -> tuple[Expression, ...]:
+        return tuple(substituted(item, change) for item in items)
+
+    match expression:
+        case Reference():
+            return change(expression)
+        case Arithmetic(position, inner, operators):
+            return Arithmetic(position, each(inner), operators)
+        case Items(position, items):
+            return Items(position, each(items))
+        case Call(position, callee, arguments, keywords):
+            named = tuple((key, substituted(value, change)) for key, value in keywords)
+            return Call(position, callee, each(arguments), named)
+    return expression
+
+
+def bare_name(expression: object) -> str | None:
+    """The name, if it is a reference with nothing else."""
+    return expression.bare_name if isinstance(expression, Reference) else None
 
 
 def name(position: Position, text: str) -> Reference:
