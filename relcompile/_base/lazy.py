@@ -13,7 +13,7 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-__all__ = ["html", "lazy_modules", "np", "zipfile"]
+__all__ = ["futures", "html", "lazy_modules", "np", "zipfile"]
 
 _load = cache(import_module)
 
@@ -43,7 +43,9 @@ def lazy_modules(package: str) -> Callable[[str], Any]:
 if TYPE_CHECKING:
     import html
     import zipfile
+    from concurrent import futures
 
     import numpy as np
 else:
     html, np, zipfile = map(_LazyModule, ("html", "numpy", "zipfile"))
+    futures = _LazyModule("concurrent.futures")

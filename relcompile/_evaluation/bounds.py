@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 from .._base.errors import BudgetError
 from .._base.errors.wording import Note, both_wordings
+from .._base.resources.work import release
 from .._base.values import Interval
 from .._base.values.tabular import text_table
 from .._measures.bounds import esary_proschan, pruned
@@ -80,8 +80,7 @@ def falling_back(subject: Subject) -> Iterator[None]:
     try:
         yield
     except BudgetError as error:
-        for failure in (error, error.__cause__):  # their frames hold the unfinished diagrams
-            traceback.clear_frames(failure.__traceback__ if failure else None)
+        release(error)
         found = pruned.after_budget(subject)
         if found is None:
             raise

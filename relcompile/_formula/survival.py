@@ -11,8 +11,8 @@ import numpy as np
 from .._base.errors import ModelError, printable
 from .._base.errors.wording import option
 from .._base.numbers import fraction_text
-from .._compiler.circuit.by_type import counts_by_type
 from .._compiler.circuit.compiled import FAILS, WORKS
+from .._compiler.circuit.exact import counts_by_type
 from .._measures.subject import Subject
 from .algebra import symbol
 from .latex import Writer, escape
@@ -54,7 +54,7 @@ def survival_table(subject: Subject, request: Request) -> SurvivalTable:
     types = {name: names.count(name) for name in dict.fromkeys([*order, *names]) if name in names}
     places = {name: place for place, name in enumerate(types)}
     program = subject.compiled.program([FAILS if failing else WORKS])
-    (counts,) = counts_by_type(program, [places[name] for name in names])
+    counts = counts_by_type(program, [places[name] for name in names])
     shares = {
         key: Fraction(int(counts[key]), math.prod(map(math.comb, types.values(), key)))
         for key in np.ndindex(counts.shape)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 import math
 import time
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar
@@ -106,6 +107,12 @@ def task(doing: str, advice: str | None = None) -> Iterator[Budget]:
             raise budget.out_of_memory() from error
         finally:
             budget.task, budget.advice = outer
+
+
+def release(error: BudgetError) -> None:
+    """Frees the unfinished work that the error's frames hold, before another way is tried."""
+    for failure in (error, error.__cause__):
+        traceback.clear_frames(failure.__traceback__ if failure else None)
 
 
 @contextmanager

@@ -4,28 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 from ... import _kernel
 from ..._base import resources
 from ..._base.errors import BudgetError
 from ..._base.errors.wording import command
 from ..._base.lazy import np
+from ..._base.values.foreign import FloatArray
 from ..._frontend.model.blocks import PERFECT, Part, ResolvedModel, Root
 from ..plan import logic
 from ..plan.planner import DEFAULTS, Options, Plan
 from ..plan.steps import BYTES_PER_GATE, NetworkStep
 from ..structure.build import build
-from ..structure.function import Kind, Literal, Structure
+from ..structure.function import Literal, Structure
 from ..structure.simplify import simplify
 from .outputs import FAILS as FAILS
 from .outputs import WORKS as WORKS
 from .outputs import Outputs
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    from ..plan.logic import Logic
 
 T = TypeVar("T")
 FIRST_INPUT = 2  # slots 0 and 1 hold those numbers; then come p and q of each part
@@ -90,12 +86,12 @@ class Compiled:
         return Plan(self.structure, self.root, self.options._replace(readable=True))
 
     @cached_property
-    def whole(self) -> Logic:
+    def whole(self) -> logic.Logic:
         """The function as one BDD over the parts, modules and all."""
         return logic.Logic.of(self.structure, self.plan.root, self.is_part)
 
     def is_part(self, literal: int) -> bool:
-        return self.structure[literal].kind is Kind.PART
+        return self.structure.is_part(literal)
 
     @cached_property
     def polarity(self) -> list[int]:
@@ -218,12 +214,12 @@ class Compiled:
 
     def batch(
         self,
-        table: NDArray[np.float64],
+        table: FloatArray,
         rows: Sequence[int],
         outputs: Sequence[int] | None = None,
         *,
         once: bool = False,
-    ) -> NDArray[np.float64]:
+    ) -> FloatArray:
         """A row for each output. `rows` says which row of the table each input takes.
 
         With `once`, no later call needs the circuit, so it is not stored for a few points.
@@ -232,7 +228,7 @@ class Compiled:
         if "_lowered" not in vars(self) and ((once and self._are_few(points)) or not self._fits()):
             size = 1 + _INPUTS_AT_ONCE // max(len(rows), 1)
             groups = (table[rows, i : i + size] for i in range(0, points, size))
-            found = (values for group in groups for values in self.plan.tally(group.T.tolist()))
+            found = (x.outputs() for group in groups for x in self.plan.tally(group.T.tolist()))
             return np.array([self._chosen(values, outputs) for values in found]).T
         program = self.program(outputs)
         out = np.empty((len(program.outputs), points))

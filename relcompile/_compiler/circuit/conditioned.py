@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, NoReturn
+from typing import NoReturn
 
 from ..._base.errors import ModelError
 from ..._base.errors.wording import command
 from ..._base.lazy import np
+from ..._base.values.foreign import FloatArray
 from ..._frontend.model.blocks import Block, EventTree, Part, ResolvedModel, Root, States, Supply
 from ..plan import supply
 from ..plan.planner import Options
@@ -15,9 +16,6 @@ from ..structure.build import build
 from ..structure.function import Kind, Node
 from .compiled import WORKS, Compiled
 from .outputs import SUM
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
 
 
 def entangled(words: str, reason: str) -> ModelError:
@@ -70,12 +68,12 @@ class Conditioned(Compiled):
 
     def batch(
         self,
-        table: NDArray[np.float64],
+        table: FloatArray,
         rows: Sequence[int],
         outputs: Sequence[int] | None = None,
         *,
         once: bool = False,
-    ) -> NDArray[np.float64]:
+    ) -> FloatArray:
         """NaN where the condition cannot hold."""
         joint = np.vstack([x.batch(table, rows, [WORKS], once=once) for x in self._wanted(outputs)])
         with np.errstate(invalid="ignore"):

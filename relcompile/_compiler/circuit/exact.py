@@ -7,10 +7,11 @@ from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
-from flint import fmpz
-from numpy.typing import NDArray
+from flint import fmpz, fmpz_poly
+from numpy.typing import ArrayLike, NDArray
 
 from ... import _kernel
 from ..._base import resources
@@ -21,6 +22,7 @@ from .compiled import fold, plain_gate
 _PRIME_BITS = 30  # each prime has more
 _MOST_BITS = 1 << 23
 _MOST_COEFFICIENT_BITS = 1 << 27  # of a whole polynomial
+_MOST_COUNTS = 200_000
 
 Residues = NDArray[np.int64]
 
@@ -39,14 +41,9 @@ def rationals(program: _kernel.Program, p: Sequence[Fraction]) -> list[Fraction]
         return fold(program, Fraction(0), Fraction(1), inputs, plain_gate)
     scale = math.prod(value.denominator**count for value, count in counts.items())
     primes = primes_for(bits + 1, avoiding={value.denominator for value in counts})
-    table: list[list[int]] = []
-    row = {}
-    for value in counts:
-        row[value] = len(table)
-        image = [value.numerator * pow(value.denominator, -1, m) % m for m in primes]
-        table += [image, [(1 - x) % m for x, m in zip(image, primes, strict=True)]]
-    rows = [row[value] + side for value in p for side in (0, 1)]
-    found = residues(program, np.array(table).reshape(-1, len(primes)), rows, primes)
+    images = [[x.numerator * pow(x.denominator, -1, m) % m for m in primes] for x in counts]
+    types = {value: kind for kind, value in enumerate(counts)}
+    found = residues(program, images, [types[value] for value in p], np.array(primes))
     scaled = found * np.array([scale % m for m in primes]) % np.array(primes)
     return [Fraction(whole, scale) for whole in reassemble(scaled, primes)]
 
@@ -54,7 +51,10 @@ def rationals(program: _kernel.Program, p: Sequence[Fraction]) -> list[Fraction]
 def coefficients(program: _kernel.Program, *, in_q: bool = False) -> list[list[int]]:
     """For each output, the coefficients from p^0 to p^n, or of q, when all parts are equal."""
     n = program.parts
-    lowest, highest, bits = _extent(program, in_q)
+    is_dense = n < 2000 and len(program) > 10 * n  # then closer bounds cost more than they save
+    lowest, highest, bits = Extent(0, n, math.inf) if is_dense else extent(program, in_q=in_q)
+    lowest, highest = int(lowest), min(int(highest), n)
+    bits = min(bits, n * math.log2(3))  # a coefficient is a signed sum of at most 3^n ones
     points = highest - lowest + 1
     if points * bits > _MOST_COEFFICIENT_BITS:
         message = (
@@ -65,8 +65,7 @@ def coefficients(program: _kernel.Program, *, in_q: bool = False) -> list[list[i
     moduli = np.array(primes)
     x = np.repeat(np.arange(1, points + 1), len(primes))
     every = np.tile(moduli, points)
-    rows = [1, 0] if in_q else [0, 1]
-    values = residues(program, np.array([x, (1 - x) % every]), rows * n, every.tolist())
+    values = residues(program, 1 - x if in_q else x, [0] * n, every)
     # Dividing by p^lowest leaves a polynomial that these points determine.
     unscale = np.array(
         [pow(a, -lowest, m) for a, m in zip(x.tolist(), every.tolist(), strict=True)]
@@ -80,31 +79,58 @@ def coefficients(program: _kernel.Program, *, in_q: bool = False) -> list[list[i
 
 def counts(power: Sequence[int]) -> list[int]:
     """From the coefficients of p^k to those of p^k q^(n-k): the states with k working parts."""
-    result: list[int] = []
-    lowest = next((k for k, coefficient in enumerate(power) if coefficient), len(power))
-    for coefficient in power[lowest:]:  # multiply by p + q, and add the next term
-        result = [a + b for a, b in zip([*result, coefficient], [0, *result], strict=True)]
-        resources.current().pulse()
-    return [0] * lowest + result
+    # With x = q/p, the polynomial over p^n is the sum of the coefficients times (1 + x)^(n - k).
+    by_failures = fmpz_poly(list(reversed(power)))(fmpz_poly([1, 1]))
+    return [int(by_failures[k]) for k in reversed(range(len(power)))]
 
 
-def _extent(program: _kernel.Program, in_q: bool) -> tuple[int, int, float]:
-    """Bounds on the lowest and highest power of p, and on the bits of a coefficient."""
-    n = program.parts
-    if n < 2000 and len(program) > 10 * n:
-        return 0, n, n * math.log2(3)  # a coefficient is a signed sum of at most 3^n ones
-    Extent = tuple[float, float, float]
+def counts_by_type(program: _kernel.Program, types: Sequence[int]) -> NDArray[Any]:
+    """The states of its one output, with an axis for how many parts of each type work.
 
-    def gate(a: Extent, b: Extent, c: Extent, d: Extent) -> Extent:
+    At p = x/(1 + x), an output times (1 + x)^n is the polynomial in x that has those coefficients.
+    """
+    shape = (np.bincount(np.array(types, int)) + 1).tolist()
+    if math.prod(shape) > _MOST_COUNTS:
+        message = f"{len(shape)} types of part make {math.prod(shape):,} combinations"
+        raise BudgetError(message, hint="put more parts in the same type")
+    primes = primes_for(len(types) + 2)
+    moduli, whole = np.array(primes), (*shape, len(primes))
+    p, scale = [], np.ones(whole, np.int64)
+    for points, places in zip(shape, np.indices(shape, sparse=True), strict=True):
+        q, growth = (
+            np.array([[pow(1 + x, k, m) for m in primes] for x in range(1, points + 1)])[places]
+            for k in (-1, points - 1)
+        )
+        p.append(np.broadcast_to(1 - q, whole))
+        scale = scale * growth % moduli
+    every = np.broadcast_to(moduli, whole).ravel()
+    values = residues(program, p, types, every).reshape(whole) * scale % moduli
+    for axis in range(len(shape)):
+        values = interpolate(values, moduli, axis)
+    return np.array(reassemble(values, primes), object).reshape(shape)
+
+
+class Extent(NamedTuple):
+    """Bounds on the polynomials of a program's outputs, when all parts are equal."""
+
+    lowest: float  # of the powers
+    highest: float
+    bits: float  # of the number of terms before they are collected, and so of a coefficient
+
+
+def extent(program: _kernel.Program, *, in_q: bool) -> Extent:
+    Bounds = tuple[float, float, float]
+
+    def gate(a: Bounds, b: Bounds, c: Bounds, d: Bounds) -> Bounds:
         small, large = sorted((a[2] + b[2], c[2] + d[2]))
         bits = large + math.log2(1 + 2 ** (small - large)) if small > -math.inf else large
         return min(a[0] + b[0], c[0] + d[0]), max(a[1] + b[1], c[1] + d[1]), bits
 
     zero, one = (math.inf, -math.inf, -math.inf), (0.0, 0.0, 0.0)
     sides = [(1.0, 1.0, 0.0), (0.0, 1.0, 1.0)]
-    outputs = fold(program, zero, one, (sides[::-1] if in_q else sides) * n, gate)
+    outputs = fold(program, zero, one, (sides[::-1] if in_q else sides) * program.parts, gate)
     lowest, highest, bits = zip(*[x for x in outputs if x != zero] or [one], strict=True)
-    return int(min(lowest)), min(int(max(highest)), n), min(max(bits), n * math.log2(3))
+    return Extent(min(lowest), max(highest), max(bits))
 
 
 def primes_for(bits: float, avoiding: set[int] | None = None) -> list[int]:
@@ -117,32 +143,38 @@ def primes_for(bits: float, avoiding: set[int] | None = None) -> list[int]:
 
 
 def residues(
-    program: _kernel.Program, table: Residues, rows: list[int], moduli: list[int]
+    program: _kernel.Program, p: ArrayLike, types: Sequence[int], moduli: Residues
 ) -> Residues:
+    """A row for each output. `p` has a row for each type of part, and a column for each modulus."""
+    works = np.reshape(p, (-1, len(moduli)))
+    table = (np.vstack([works, 1 - works]) % moduli).astype(np.uint32)
+    rows = [kind + side for kind in types for side in (0, len(works))]
     out = np.empty((len(program.outputs), len(moduli)), np.uint32)
     with resources.task("computing exactly") as budget:
-        program.residues(table.astype(np.uint32), rows, moduli, out, budget.threads, budget)
+        program.residues(table, rows, moduli.tolist(), out, budget.threads, budget)
     return out.astype(np.int64)
 
 
-def interpolate(values: Residues, moduli: Residues) -> Residues:
-    """The coefficients of the polynomial with these values at 1, 2, 3, ..., a column a prime."""
-    newton = values.copy()
-    for order in range(1, len(values)):
+def interpolate(values: Residues, moduli: Residues, axis: int = 0, first: int = 1) -> Residues:
+    """The coefficients of the polynomials that have these values along the axis, at `first` and
+    the numbers after it. The last axis has the moduli."""
+    newton = np.moveaxis(values, axis, 0).copy()
+    for order in range(1, len(newton)):
         inverse = np.array([pow(order, -1, m) for m in moduli.tolist()])
         newton[order:] = (newton[order:] - newton[order - 1 : -1]) * inverse % moduli
         resources.current().pulse()
-    for order in reversed(range(len(values) - 1)):
-        newton[order:-1] = (newton[order:-1] - (order + 1) * newton[order + 1 :]) % moduli
-    return newton
+    for order in reversed(range(len(newton) - 1)):
+        newton[order:-1] = (newton[order:-1] - (first + order) * newton[order + 1 :]) % moduli
+    return np.moveaxis(newton, 0, axis)
 
 
-def reassemble(rows: Residues, primes: list[int]) -> list[int]:
-    """For each row, the integer nearest to 0 with those residues.
+def reassemble(values: Residues, primes: list[int]) -> list[int]:
+    """The integers nearest to 0 with the residues along the last axis, in a flat list.
 
     sympy's `crt2` takes longer to import than it saves, is slower on long integers, and cannot be
     stopped by the budget.
     """
+    rows = values.reshape(-1, len(primes))
     totals, product = [0] * len(rows), 1
     for column, prime in zip(rows.T.tolist(), primes, strict=True):
         inverse = pow(product % prime, -1, prime)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import traceback
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cached_property
@@ -12,6 +11,7 @@ from typing import TypeVar
 from ... import _kernel
 from ..._base import resources
 from ..._base.errors import BudgetError
+from ..._base.resources.work import release
 from ..plan.few_faults import FewFaults, fewest_faults
 from ..plan.logic import Logic
 from ..plan.pruned import PrunedPlan
@@ -76,8 +76,7 @@ def first_with_few_faults(few: Callable[[], T], whole: Callable[[], T]) -> T:
         with resources.limits(max_memory=min(_MEMORY, resources.current().memory)):
             return few()
     except BudgetError as error:
-        for failure in (error, error.__cause__):  # their frames hold the unfinished diagrams
-            traceback.clear_frames(failure.__traceback__ if failure else None)
+        release(error)
         resources.current().pulse()
         try:
             return whole()

@@ -8,11 +8,12 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
 
 from ..plan.supply import node_by_node
+from . import exact
 from .compiled import FAILS, Compiled, fold
 from .few_faults import NearlyNew, pruned_to_faults, smallest_cut
 
 _WORK_PER_TERM = 400  # products of monomials that are worth trying for each term allowed
-_MOST_WORK = 6_000_000
+_MOST_WORK, _MOST_GATES = 6_000_000, 600_000
 _MANY_PARTS, _LOW_DEGREE = 500, 8  # then the first coefficients are quicker alone than all are
 _FEW_NODES = 3  # of a supply, that are quicker one by one than by another circuit for all
 
@@ -40,21 +41,34 @@ def expand(
     orders: int | None = None,
 ) -> Polynomial | None:
     """Lowest degree first, or None past `most_terms`. `orders` keeps only the lowest degrees."""
-    if len(set(variables)) == 1:
-        whole: Polynomial = []
-        if orders and variables[0].failing and len(variables) > _MANY_PARTS:
-            (whole,) = _up_to_degree(compiled, variables[0].number, orders + _LOW_DEGREE, [output])
-        if len(whole) < (orders or 1):
-            whole = _univariate(compiled, output, variables[0])
-        return whole[:orders] if len(whole[:orders]) <= most_terms else None
+    if len(set(variables)) > 1 or not variables:
+        return _in_several(compiled, output, variables, most_terms, orders)
+    (number, failing), found = variables[0], []
+    if orders and failing and len(variables) > _MANY_PARTS:
+        (found,) = _up_to_degree(compiled, number, orders + _LOW_DEGREE, [output])
+    if len(found) < (orders or 1):
+        found = _in_one(number, exact.coefficients(compiled.program([output]), in_q=failing)[0])
+    return found[:orders] if len(found[:orders]) <= most_terms else None
 
+
+def _in_one(variable: int, coefficients: Sequence[int]) -> Polynomial:
+    return [(((variable, k),) if k else (), x) for k, x in enumerate(coefficients) if x]
+
+
+def _in_several(
+    compiled: Compiled,
+    output: int,
+    variables: Sequence[Variable],
+    most_terms: int,
+    orders: int | None,
+) -> Polynomial | None:
     # A monomial is an integer with a field for each variable's power, and the degree on top.
     shifts, top = {}, 0
     for variable, uses in sorted(Counter(variable.number for variable in variables).items()):
         shifts[variable] = top, (1 << uses.bit_length()) - 1
         top += uses.bit_length()
     program = compiled.program([output])
-    if len(program) > _MOST_WORK // 10:
+    if len(program) > _MOST_GATES:
         return None
     ceiling = math.inf
     if orders is not None:
@@ -89,17 +103,12 @@ def expand(
         return None
     if len(packed) > most_terms:
         return None
-    terms = [
-        (
-            m >> top,
-            tuple((v, m >> at & mask) for v, (at, mask) in shifts.items() if m >> at & mask),
-            x,
-        )
-        for m, x in packed.items()
-        if m < ceiling
-    ]
-    terms.sort(key=lambda term: (term[0], [(v, -power) for v, power in term[1]]))
-    return [(powers, x) for _, powers, x in terms]
+
+    def powers(monomial: int) -> tuple[tuple[int, int], ...]:
+        return tuple((v, k) for v, (at, mask) in shifts.items() if (k := monomial >> at & mask))
+
+    terms = [(powers(monomial), x) for monomial, x in packed.items() if monomial < ceiling]
+    return sorted(terms, key=lambda t: (sum(k for _, k in t[0]), [(v, -k) for v, k in t[0]]))
 
 
 def lowest_orders(
@@ -150,36 +159,16 @@ def _up_to_degree(
     mask = base ** (degree + 1) - 1
     inputs = [1 - base, base] * parts
     program = compiled.program(outputs or [fails for _, fails in compiled.outputs.pairs])
-    found: list[Polynomial] = []
-    for value in fold(program, 0, 1, inputs, lambda a, b, c, d: a * b + c * d & mask):
-        found.append([])
-        rest = value
-        for k in range(degree + 1):
-            rest, digit = divmod(rest + base // 2, base)
-            if coefficient := digit - base // 2:
-                found[-1].append((((variable, k),) if k else (), coefficient))
-    return found
-
-
-def _univariate(compiled: Compiled, output: int, variable: Variable) -> Polynomial:
-    from .exact import coefficients
-
-    (found,) = coefficients(compiled.program([output]), in_q=variable.failing)
-    return [(((variable.number, k),) if k else (), x) for k, x in enumerate(found) if x]
+    half = base // 2 * (mask // (base - 1))  # in every digit, so that none is negative
+    values = fold(program, 0, 1, inputs, lambda a, b, c, d: a * b + c * d & mask)
+    return [
+        _in_one(variable, [(value + half) // base**k % base - base // 2 for k in range(degree + 1)])
+        for value in values
+    ]
 
 
 def terms_before_collecting(compiled: Compiled, output: int, *, failing: bool) -> int:
     """An upper bound on the size of the expanded form, as a power of ten."""
-
-    def gate(a: float, b: float, c: float, d: float) -> float:
-        small, large = sorted((a + b, c + d))
-        return large + math.log10(1 + 10 ** (small - large)) if small > -math.inf else large
-
-    parts, program = len(compiled.parts), compiled.program([output])
-    every_monomial = parts * math.log10(2)
-    if len(program) > _MOST_WORK // 10:
-        return math.ceil(every_monomial)
-    sides = [math.log10(2), 0.0] if failing else [0.0, math.log10(2)]
-    return math.ceil(
-        max(0.0, min(every_monomial, fold(program, -math.inf, 0.0, sides * parts, gate)[0]))
-    )
+    program = compiled.program([output])
+    bits = exact.extent(program, in_q=failing).bits if len(program) <= _MOST_GATES else math.inf
+    return math.ceil(min(bits, program.parts) * math.log10(2))

@@ -5,18 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from ... import _kernel
 from ..._base import resources
 from ..._base.lazy import np
+from ..._base.values.foreign import FloatArray
 from ..plan.pruned import PrunedPlan
 from .compiled import Compiled, input_slots
-
-if TYPE_CHECKING:
-    from numpy.typing import NDArray
-
-    Floats = NDArray[np.float64]
+from .slopes import exact_sides
 
 _ROUNDOFF = 2.0**-53
 _INPUT_ROUNDINGS = 4  # that a part's probability may have gone through
@@ -53,11 +49,11 @@ class Pruned(Compiled):
     def remainder(self, inputs: Sequence[float]) -> float:
         return _MARGIN * self.program([self.remainder_output]).evaluate(inputs)[0]
 
-    def remainders(self, table: Floats, rows: Sequence[int]) -> Floats:
-        found: Floats = super().batch(table, rows, [self.remainder_output])[0]
+    def remainders(self, table: FloatArray, rows: Sequence[int]) -> FloatArray:
+        found: FloatArray = super().batch(table, rows, [self.remainder_output])[0]
         return _MARGIN * found
 
-    def slope_errors(self, inputs: Sequence[float]) -> Floats:
+    def slope_errors(self, inputs: Sequence[float]) -> FloatArray:
         """For each part, how far the slope of any output by its q can be from the true one.
 
         An output is linear in q, so its slope is its value with the part failed less that with it
@@ -67,7 +63,7 @@ class Pruned(Compiled):
         """
         remainder, slopes = self.program([self.remainder_output]).differentiate(inputs)
         slope = np.subtract(slopes[1::2], slopes[::2])
-        gain: Floats = np.maximum(slope * inputs[::2], -slope * inputs[1::2])
+        gain: FloatArray = np.maximum(slope * inputs[::2], -slope * inputs[1::2])
         return _MARGIN * (remainder + gain)
 
     def rounding(self, chance: float, rare: float, points: int = 1) -> float:
@@ -84,12 +80,12 @@ class Pruned(Compiled):
 
     def batch(
         self,
-        table: Floats,
+        table: FloatArray,
         rows: Sequence[int],
         outputs: Sequence[int] | None = None,
         *,
         once: bool = False,
-    ) -> Floats:
+    ) -> FloatArray:
         if not self._is_precise(table.shape[1]):
             return super().batch(table, rows, outputs)
         return np.array([self.point(column[rows].tolist(), outputs) for column in table.T]).T
@@ -103,9 +99,4 @@ class Pruned(Compiled):
 
     def _evaluate(self, inputs: Sequence[float], outputs: Sequence[int] | None) -> list[float]:
         """Over thousands of parts, even the rounding of each 1 - q would show."""
-        exact: list[tuple[float, float]] = []
-        for p, q in zip(inputs[::2], inputs[1::2], strict=True):
-            smaller = min(p, q)
-            sides = (1 - smaller, 1 - (1 - smaller) - smaller), (smaller, 0.0)
-            exact += sides if q < p else sides[::-1]
-        return [high for high, _ in self.program(outputs).evaluate_precisely(exact)]
+        return [high for high, _ in self.program(outputs).evaluate_precisely(exact_sides(inputs))]

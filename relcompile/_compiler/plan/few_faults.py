@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
-from itertools import count
 
 from ... import _kernel
 from ..._base import resources
@@ -35,8 +34,7 @@ class FewFaults(Logic):
                 return new
             return _as_cuts(structure, new, faults)
 
-        logic = cls.of(structure, structure.rebuild(root, make), _is_part(structure))
-        assert isinstance(logic, cls)
+        logic = cls.of(structure, structure.rebuild(root, make), structure.is_part)
         logic.faults = faults
         return logic
 
@@ -51,16 +49,12 @@ class FewFaults(Logic):
         return Ordered(diagram, order)
 
 
-def _is_part(structure: Structure) -> Callable[[Literal], bool]:
-    return lambda literal: structure[literal].kind is Kind.PART
-
-
 def _as_cuts(structure: Structure, network: Literal, faults: int) -> Literal:
     """That none of the cuts has failed which so many parts could fail.
 
     A part that n links share counts as 1/n in each, so their weights add up to at most `faults`.
     """
-    labels, is_part = structure[network].operands, _is_part(structure)
+    labels, is_part = structure[network].operands, structure.is_part
     inside = [list(filter(is_part, structure.under([label]))) for label in labels]
     uses = Counter(part for parts in inside for part in parts)
     weights = []
@@ -117,10 +111,8 @@ def fewest_faults(structure: Structure, root: Literal) -> float:
 
 def _by_search(structure: Structure, root: Literal) -> float:
     """A diagram without a way to fail is the constant true."""
-    parts = sum(map(_is_part(structure), structure.under([root])))
-    for faults in count():
+    parts = sum(map(structure.is_part, structure.under([root])))
+    for faults in range(parts + 1):
         if FewFaults.within(structure, root, faults).ordered.diagram.root != 1:
             return faults
-        if faults >= parts:
-            break
     return math.inf

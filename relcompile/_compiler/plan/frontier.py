@@ -7,15 +7,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from ... import _kernel
 from ..._base import resources
 from ..structure.function import TRUE, Literal, Node, Topology
 from .steps import Chance, NetworkStep, V
-
-if TYPE_CHECKING:
-    from ..._kernel import Sink
 
 _LANES = 8  # the points that one search carries
 _BYTES_PER_GATE = 4  # in the record of a search
@@ -30,7 +26,7 @@ class Frontier(NetworkStep):
     order: list[int]
     method = "frontier"
 
-    def lower(self, sink: Sink[V], chances: Sequence[Chance[V]]) -> list[V]:
+    def lower(self, sink: _kernel.Sink[V], chances: Sequence[Chance[V]]) -> list[V]:
         with self.working() as budget:
             return list(sink.frontier(self.network, self.order, chances, budget))
 

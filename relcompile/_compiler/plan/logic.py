@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from ... import _kernel
 from ..._base import resources
@@ -18,9 +18,6 @@ from .logic_joins import Joins, as_joins
 from .orders import candidates
 from .race import Runner, race
 from .steps import WITH_TOLERANCE, Chance, Step, V
-
-if TYPE_CHECKING:
-    from ..._kernel import Sink
 
 _FIRST_ALLOWANCE = 30_000  # nodes
 _TIME_PER_NODE = 1500  # nanoseconds, for one node of the leading BDD and its rivals' shares
@@ -66,7 +63,7 @@ class Logic(Step):
     @classmethod
     def of(
         cls, structure: Structure, root: Literal, is_variable: Callable[[Literal], bool]
-    ) -> Logic:
+    ) -> Self:
         nodes = structure.under([root], is_variable)
         gates = [node for node in nodes if not is_variable(node)]
         logic = cls([node for node in nodes if is_variable(node)], structure, root, gates)
@@ -94,7 +91,7 @@ class Logic(Step):
             for variable in self.structure.under(plan.decision_order(node.data), is_variable):
                 rank.setdefault(variable, len(rank))
 
-    def lower(self, sink: Sink[V], chances: Sequence[Chance[V]]) -> list[V]:
+    def lower(self, sink: _kernel.Sink[V], chances: Sequence[Chance[V]]) -> list[V]:
         chance_of = dict(zip(self.inputs, chances, strict=True))
         if self.is_within(math.inf) and self._is_joined and self._joins:
             try:
@@ -146,9 +143,8 @@ class Logic(Step):
         with resources.task("finishing a diagram", _ADVICE) as budget:
             diagram = winner.build.diagram(budget)
         if self.minimise:
-            with resources.task(
-                f"sifting {len(diagram):,} nodes", f"leave out {option('--minimise')}"
-            ) as budget:
+            advice = f"leave out {option('--minimise')}"
+            with resources.task(f"sifting {len(diagram):,} nodes", advice) as budget:
                 diagram = diagram.sifted(_SIFTING_WORK, budget)
         return Ordered(diagram, winner.order)
 
@@ -166,13 +162,10 @@ class Logic(Step):
                 order = list(dict.fromkeys([*order, *self.inputs]))
                 yield Runner(self._build(order), order)
 
-        allowance = (
-            _FIRST_ALLOWANCE + 20 * len(self.inputs) + 2 * sum(map(len, self._tables.values()))
-        )
+        variables, table_nodes = len(self.inputs), sum(map(len, self._tables.values()))
+        allowance = _FIRST_ALLOWANCE + 20 * variables + 2 * table_nodes
         try:
-            with resources.task(
-                f"building a BDD of {len(self.inputs):,} variables", _ADVICE
-            ) as budget:
+            with resources.task(f"building a BDD of {variables:,} variables", _ADVICE) as budget:
                 return race(entrants(), allowance, budget, goes_on)
         finally:
             del self._tables
@@ -225,12 +218,6 @@ def numbered(
         kind, operands, data = structure[gate]
         threshold = data if isinstance(data, int) else 0
         renumbered = [number[x & ~1] | x & 1 for x in operands]
-        found.append(
-            (
-                _CONNECTIVES[kind],
-                threshold,
-                renumbered,
-                network(gate) if kind is Kind.NETWORK else None,
-            )
-        )
+        table = network(gate) if kind is Kind.NETWORK else None
+        found.append((_CONNECTIVES[kind], threshold, renumbered, table))
     return found, number[root & ~1] | root & 1

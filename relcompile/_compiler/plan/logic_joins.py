@@ -5,15 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from ... import _kernel
 from ..._base import resources
 from ..structure.function import FALSE, TRUE, Kind, Literal, Structure
 from .steps import Chance, V
-
-if TYPE_CHECKING:
-    from ..._kernel import Sink
 
 _MOST_WIRES = 20_000
 _HOPELESS_WIDTH = 48
@@ -46,7 +42,7 @@ class Joins:
         best = self.search(0)
         return 80 * float(best.operations**0.8) if best.width <= _HOPELESS_WIDTH else math.inf
 
-    def lower(self, sink: Sink[V], chance_of: Mapping[Literal, Chance[V]]) -> list[V]:
+    def lower(self, sink: _kernel.Sink[V], chance_of: Mapping[Literal, Chance[V]]) -> list[V]:
         best = self.search(0)
         with resources.task(f"joining logic at width {best.width}") as budget:
             found = sink.junction(best, [chance_of[x] for x in self.variables], budget)

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import traceback
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 
 from ... import _kernel
 from ..._base import resources
 from ..._base.dag import children_first
 from ..._base.errors import BudgetError
-from ..structure.function import Kind, Literal, Structure
+from ..._base.resources.work import release
+from ..structure.function import Literal, Structure
 from .logic import Logic
-from .planner import Options, Plan
+from .planner import Options, Plan, Solution
 from .steps import Chance, NetworkStep, Step
 
 _TIME_PER_TABLE_NODE = 20  # what a network's BDD costs, in units of its frontier search
@@ -25,26 +24,18 @@ class Sampled(Step):
     method = "sampling"
 
 
-@dataclass
-class Tallied:
+class Tallied(Solution[float]):
     """A plan's exact modules at one point, from which estimates of the others lead to the root."""
 
     plan: MixedPlan
-    part: Callable[[int], Chance[float]]
-    values: dict[Literal, list[float]]
 
     def chance(self, literal: Literal) -> Chance[float]:
-        pair = self.values.get(literal & ~1) or self.part(self.plan.structure[literal].data)
-        return pair[literal & 1], pair[~literal & 1]
+        return self.chances([literal])[0]
 
     def root(self, estimates: Mapping[Literal, Chance[float]]) -> Chance[float]:
         """It rises with both sides of each estimate, which need not add up to 1."""
-        for module in self.plan.inexact:
-            step = self.plan.steps[module]
-            if isinstance(step, Sampled):
-                self.values[module] = list(estimates[module])
-            else:
-                self.values[module] = step.lower(_kernel.Tally(), [*map(self.chance, step.inputs)])
+        self.modules |= {module: list(chance) for module, chance in estimates.items()}
+        self.solve(module for module in self.plan.inexact if module not in estimates)
         return self.chance(self.plan.root)
 
 
@@ -75,28 +66,20 @@ class MixedPlan(Plan):
         return {x: step for x, step in self.steps.items() if isinstance(step, Sampled)}
 
     def solve(self, part: Callable[[int], Chance[float]]) -> Tallied:
-        solved, inexact = Tallied(self, part, {0: [1.0, 0.0]}), set(self.inexact)
-        for module, step in self.steps.items():
-            if module not in inexact:
-                chances = list(map(solved.chance, step.inputs))
-                solved.values[module] = step.lower(_kernel.Tally(), chances)
+        solved, inexact = Tallied(self, _kernel.Tally(), part), set(self.inexact)
+        solved.solve(module for module in self.steps if module not in inexact)
         return solved
 
     def _opened(self, inputs: list[Literal], inexact: set[Literal]) -> list[Literal]:
         """An estimate of an estimate would have no known error, so the inner one joins in."""
         inner = self.structure.under(x for x in inputs if x in inexact)
-        parts = [x for x in inner if self.structure[x].kind is Kind.PART]
-        return [x for x in inputs if x not in inexact] + parts
+        return [x for x in inputs if x not in inexact] + list(filter(self.structure.is_part, inner))
 
     def _step(self, module: Literal) -> Step:
         step = super()._step(module)
         if is_cheap(step, self._patience):
             return step
-        modules = self._modules[module]
-
-        def is_variable(other: Literal) -> bool:
-            return other != module and other in modules
-
+        is_variable = self._is_variable_of(module)
         return Sampled(list(filter(is_variable, self.structure.under([module], is_variable))))
 
     def _give_up_searching(self) -> None:
@@ -115,6 +98,5 @@ def is_cheap(step: Step, patience: float) -> bool:
         with resources.at_most(_SHARE_OF_TIME_LEFT * resources.current().time_left()):
             return step.is_within(patience)
     except BudgetError as error:
-        for failure in (error, error.__cause__):  # their frames hold the unfinished diagrams
-            traceback.clear_frames(failure.__traceback__ if failure else None)
+        release(error)
         return False

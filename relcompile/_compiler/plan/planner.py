@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Generic, NamedTuple
 
 from ... import _kernel
 from ..._base import resources
@@ -20,11 +20,6 @@ from . import logic, supply
 from . import poles as composition
 from .frontier import plain_network, plan_frontier
 from .steps import Chance, NetworkStep, OneByOne, Product, Split, Step, V
-
-if TYPE_CHECKING:
-    from ..._kernel import Sink
-    from .logic import Logic
-    from .poles import Poles
 
 METHODS = ("auto", "frontier", "poles")
 
@@ -84,70 +79,49 @@ class Plan:
         order = children_first(self._compound([self.root]), inputs)
         self.steps = {module: found[module] for module in order}
 
-    def lower(self, sink: Sink[V], part: Callable[[int], Chance[V]]) -> list[V]:
+    def lower(self, sink: _kernel.Sink[V], part: Callable[[int], Chance[V]]) -> list[V]:
         """The probabilities that the root works and fails, or those of its states."""
-        return self._of_root(sink, self.chances(sink, part), part)
-
-    def chances(self, sink: Sink[V], part: Callable[[int], Chance[V]]) -> dict[Literal, list[V]]:
-        """The same for every module."""
         self._refuse_if_hopeless()
-        values = {TRUE: [sink.one, sink.zero]}
-        for module, step in self.steps.items():
-            values[module] = step.lower(sink, self._inputs(step, values, part))
-        return values
+        solution = Solution(self, sink, part)
+        solution.solve(self.steps)
+        return solution.outputs()
 
-    def tally(self, points: Sequence[Sequence[float]]) -> list[list[float]]:
-        """`lower` as plain numbers, with nothing stored. A point has p and q of each part."""
-        return [self._of_root(_kernel.Tally(), *lane) for lane in self.tally_modules(points)]
-
-    def tally_modules(
+    def tally(
         self, points: Sequence[Sequence[float]], without: Literal | None = None
-    ) -> list[tuple[dict[Literal, list[float]], Callable[[int], Chance[float]]]]:
-        """For each point: the chances of every module, and those of a part."""
-        parts = [list(zip(point[::2], point[1::2], strict=True)).__getitem__ for point in points]
+    ) -> list[Solution[float]]:
+        """As plain numbers, with nothing stored. A point has p and q of each part."""
         self._refuse_if_hopeless()
-        lanes = [({TRUE: [1.0, 0.0]}, part) for part in parts]
+        parts = (list(zip(point[::2], point[1::2], strict=True)) for point in points)
+        solutions = [Solution(self, _kernel.Tally(), own.__getitem__) for own in parts]
         for module, step in self.steps.items():
             if module == without:
                 continue
-            found = step.tally([self._inputs(step, values, part) for values, part in lanes])
-            for (values, _), chances in zip(lanes, found, strict=True):
-                values[module] = chances
-        return list(lanes)
+            found = step.tally([solution.chances(step.inputs) for solution in solutions])
+            for solution, chances in zip(solutions, found, strict=True):
+                solution.modules[module] = chances
+        return solutions
+
+    def tally_modules(
+        self, points: Sequence[Sequence[float]], without: Literal
+    ) -> list[tuple[dict[Literal, list[float]], None]]:
+        return [(solution.modules, None) for solution in self.tally(points, without)]
 
     def _refuse_if_hopeless(self) -> None:
         for network in self.networks:
             network.refuse_if_hopeless()
-
-    def _inputs(
-        self, step: Step, values: dict[Literal, list[V]], part: Callable[[int], Chance[V]]
-    ) -> list[Chance[V]]:
-        chances = []
-        for literal in step.inputs:
-            pair = values.get(literal & ~1) or part(self.structure[literal].data)
-            chances.append((pair[literal & 1], pair[~literal & 1]))
-        return chances
-
-    def _of_root(
-        self, sink: Sink[V], values: dict[Literal, list[V]], part: Callable[[int], Chance[V]]
-    ) -> list[V]:
-        found = values.get(self.root & ~1) or list(part(self.structure[self.root].data))
-        node = self.structure[self.root]
-        if node.kind is Kind.SEVERAL and node.data:
-            return [reduce(lambda a, b: sink.gate(sink.one, a, sink.one, b), found), *found]
-        return found[::-1] if self.root & 1 else found
 
     @property
     def networks(self) -> list[NetworkStep]:
         """Those that are modules, and those inside logic."""
         return [network for step in self.steps.values() for network in step.searches]
 
-    def logic(self, module: Literal) -> Logic:
+    def logic(self, module: Literal) -> logic.Logic:
         """A module's BDD over its own variables, whatever step was chosen for it."""
+        return logic.Logic.of(self.structure, module, self._is_variable_of(module))
+
+    def _is_variable_of(self, module: Literal) -> Callable[[Literal], bool]:
         modules = self._modules[module]
-        return logic.Logic.of(
-            self.structure, module, lambda other: other != module and other in modules
-        )
+        return lambda other: other != module and other in modules
 
     def _compound(self, literals: list[Literal]) -> list[Literal]:
         return [x & ~1 for x in literals if self.structure[x].kind not in _LEAVES]
@@ -180,11 +154,11 @@ class Plan:
         """The time of a rival method against which the kernel searches as long as it may."""
         return _RIVAL_PER_SEARCH * self._search_per_link * max(links, 1)
 
-    def _prune(self, poles: Poles, *others: NetworkStep) -> Poles | None:
+    def _prune(self, poles: composition.Poles, *others: NetworkStep) -> NetworkStep | None:
         """For a plan that may leave cases out: the step to take in place of these quick tries."""
         return None
 
-    def _improved(self, poles: Poles) -> Poles:
+    def _improved(self, poles: composition.Poles) -> NetworkStep:
         return self._prune(poles) or poles.improved(self._rival(poles.links))
 
     def _is_too_wide(self, node: Node) -> bool:
@@ -204,20 +178,14 @@ class Plan:
         return len(distinct) == len(variables) and distinct <= self._modules[module]
 
     def _choose(self, module: Literal) -> Step:
-        node, modules = self.structure[module], self._modules[module]
-
-        def is_variable(other: Literal) -> bool:
-            return other != module and other in modules
-
+        node, is_variable = self.structure[module], self._is_variable_of(module)
         if node.kind is Kind.NETWORK and node.data.poles:
             return self._state_vector(module, is_variable)
         if node.kind is Kind.NETWORK and node.data.customers:
             return self._supply(module, is_variable)
         if node.kind is Kind.NETWORK and self._has_independent_operands(module):
             return self._network(module, is_variable)
-        step = self._entangled(module, is_variable) or logic.Logic.of(
-            self.structure, module, is_variable
-        )
+        step = self._entangled(module, is_variable) or self.logic(module)
         if node.kind is Kind.SEVERAL and isinstance(step, logic.Logic) and not step.networks:
             return step if step.finishes_within(_SHARED_NODES) else OneByOne(list(node.operands))
         return step
@@ -232,9 +200,8 @@ class Plan:
         quick = [plan_frontier(node, rival_time=0)] if self._method == "auto" else []
         if quick and quick[0].estimate.time < _TRIVIAL_TIME + _TIME_PER_LINK * quick[0].links:
             return quick[0]
-        poles = composition.plan_poles(
-            self.structure, composition.Wired.of(self.structure, module), is_variable
-        )
+        wired = composition.Wired.of(self.structure, module)
+        poles = composition.plan_poles(self.structure, wired, is_variable)
         assert poles is not None
         if pruned := self._prune(poles, *quick):
             return pruned
@@ -249,10 +216,9 @@ class Plan:
         frontier_time = frontier.estimate.time * poles.estimate.surprise
         return frontier if frontier_time <= poles.estimate.time else poles
 
-    def _state_vector(self, module: Literal, is_variable: Callable[[Literal], bool]) -> Poles:
-        poles = composition.plan_poles(
-            self.structure, composition.Wired.of(self.structure, module), is_variable
-        )
+    def _state_vector(self, module: Literal, is_variable: Callable[[Literal], bool]) -> Step:
+        wired = composition.Wired.of(self.structure, module)
+        poles = composition.plan_poles(self.structure, wired, is_variable)
         if poles is None:
             hint = "name a block for what the links have in common, and use that block in each"
             raise ModelError("a link of this state vector shares too many parts", hint=hint)
@@ -293,8 +259,8 @@ class Plan:
         labels = [*(edge.label for edge in wired.edges), *wired.labels] if wired else []
         if wired and inside.keys().isdisjoint(structure.under(labels, is_variable)):
             poles = composition.plan_poles(structure, wired, is_variable)
-            if poles and (poles := self._improved(poles)).feasible:
-                return poles
+            if poles and (step := self._improved(poles)).feasible:
+                return step
 
         outside = structure.under([module], lambda node: is_variable(node) or node in inside)
         users.update(filter(users.__contains__, outside))
@@ -305,6 +271,35 @@ class Plan:
             return None
         cases = (structure.restrict(module, {shared[0]: x}, is_variable) for x in (TRUE, FALSE))
         return Split([shared[0], *cases])
+
+
+class Solution(Generic[V]):
+    """A plan that is being carried out. `modules` has the results of the steps so far."""
+
+    def __init__(self, plan: Plan, sink: _kernel.Sink[V], part: Callable[[int], Chance[V]]):
+        self.plan, self._sink, self._part = plan, sink, part
+        self.modules = {TRUE: [sink.one, sink.zero]}
+
+    def solve(self, modules: Iterable[Literal]) -> None:
+        for module in modules:
+            step = self.plan.steps[module]
+            self.modules[module] = step.lower(self._sink, self.chances(step.inputs))
+
+    def chances(self, literals: Iterable[Literal]) -> list[Chance[V]]:
+        """Of parts, and of modules that are solved."""
+        found = []
+        for literal in literals:
+            pair = self.modules.get(literal & ~1) or self._part(self.plan.structure[literal].data)
+            found.append((pair[literal & 1], pair[~literal & 1]))
+        return found
+
+    def outputs(self) -> list[V]:
+        root, sink = self.plan.root, self._sink
+        node = self.plan.structure[root]
+        found = self.modules.get(root & ~1) or list(self._part(node.data))
+        if node.kind is Kind.SEVERAL and node.data:
+            return [reduce(lambda a, b: sink.gate(sink.one, a, sink.one, b), found), *found]
+        return found[::-1] if root & 1 else found
 
 
 def _pivot(structure: Structure, network: Literal) -> Split:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ... import _kernel
 from ..._base import resources
@@ -13,9 +13,6 @@ from ..._base.partitions import partitions
 from ..structure.function import FALSE, TRUE, Literal, Structure, Topology
 from ..structure.reduction import Edge
 from .steps import Chance, NetworkStep, V
-
-if TYPE_CHECKING:
-    from ..._kernel import Sink
 
 _MOST_SWITCHES = 10  # on one link, whose label is worked out for each way that they can be
 _QUICK_SWEEPS, _THOROUGH_SWEEPS = 20, 200  # of annealing the joins for pruning
@@ -68,11 +65,11 @@ class Poles(NetworkStep):
             for piece in self.pieces
         ]
 
-    def lower(self, sink: Sink[V], chances: Sequence[Chance[V]]) -> list[V]:
+    def lower(self, sink: _kernel.Sink[V], chances: Sequence[Chance[V]]) -> list[V]:
         return self.join(sink, chances, _kernel.Pruning())[0]
 
     def join(
-        self, sink: Sink[V], chances: Sequence[Chance[V]], pruning: _kernel.Pruning
+        self, sink: _kernel.Sink[V], chances: Sequence[Chance[V]], pruning: _kernel.Pruning
     ) -> tuple[list[V], V]:
         """What `lower` gives, and the chance of the cases that pruning leaves out of it."""
         outcomes, vertices = self.outcomes(chances), chances[: self.vertices]

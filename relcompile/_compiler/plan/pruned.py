@@ -7,15 +7,12 @@ each a lower bound, at any inputs, and each lacks no more than the remainder.
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
-from ..structure.function import TRUE, Literal, Node, Structure
-from .planner import Options, Plan
+from ... import _kernel
+from ..structure.function import Literal, Node, Structure
+from .planner import Options, Plan, Solution
 from .poles import Poles
 from .steps import Chance, NetworkStep, Product, V
-
-if TYPE_CHECKING:
-    from ..._kernel import Pruning, Sink
 
 QUICK = 3e8  # nanoseconds; a network that takes no longer at first sight is solved exactly
 _EXACT_TIME_PER_PAIR = {False: 15, True: 200}  # by whether the states hold paths
@@ -62,22 +59,22 @@ class PrunedPlan(Plan):
         return max(2 * x.stored_bytes / x.estimate.operations for x in self.pruned.values())
 
     def lower_pruned(
-        self, sink: Sink[V], part: Callable[[int], Chance[V]], pruning: Pruning
+        self, sink: _kernel.Sink[V], part: Callable[[int], Chance[V]], pruning: _kernel.Pruning
     ) -> list[V]:
         """What `lower` gives, and then the remainder."""
         self._refuse_if_hopeless()
-        values, remainders = {TRUE: [sink.one, sink.zero]}, dict[Literal, V]()
+        solution, remainders = Solution(self, sink, part), dict[Literal, V]()
         for module, step in self.steps.items():
-            chances, own = self._inputs(step, values, part), sink.zero
+            chances, own = solution.chances(step.inputs), sink.zero
             if module in self.pruned:
-                values[module], own = self.pruned[module].join(sink, chances, pruning)
+                solution.modules[module], own = self.pruned[module].join(sink, chances, pruning)
             else:
-                values[module] = step.lower(sink, chances)
+                solution.modules[module] = step.lower(sink, chances)
             if module in self._inexact:
                 inherited = [remainders.get(x & ~1, sink.zero) for x in step.inputs]
                 passed_on = step.remainder(sink, chances, inherited)
                 remainders[module] = sink.gate(sink.one, own, sink.one, passed_on)
-        return [*self._of_root(sink, values, part), remainders.get(self.root & ~1, sink.zero)]
+        return [*solution.outputs(), remainders.get(self.root & ~1, sink.zero)]
 
     def improve(self) -> None:
         """Searches longer for good joins, once the work has turned out to be heavy."""

@@ -8,18 +8,20 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from ... import _kernel
+from ..._base.lazy import futures
 from ..._base.resources import Budget
 from ..structure.function import Literal
 
 _GROWTH = 1.3
 _LEVEL_ROUNDS = 9  # in which all get the same allowance; after them, each gets half the last one's
+_MOST_HALVINGS = 3
 
 
-@dataclass(eq=False, repr=False)
-class Runner:
+class Runner(NamedTuple):
     build: _kernel.LogicBuild
     order: list[Literal]
 
@@ -44,16 +46,15 @@ def race(
     while goes_on(allowance):
         allowance, rounds = int(allowance * _GROWTH), rounds + 1
         runners.sort(key=lambda runner: -runner.build.gates_done)
-        shares = [
-            allowance >> min(place, 3) * (rounds > _LEVEL_ROUNDS) for place in range(len(runners))
-        ]
+        halvings = _MOST_HALVINGS if rounds > _LEVEL_ROUNDS else 0
+        legs = [(x, allowance >> min(place, halvings)) for place, x in enumerate(runners)]
         try:
-            if winner := _round(list(zip(runners, shares, strict=True)), budget):
+            if winner := _round(legs, budget):
                 return winner
         except MemoryError:
             if len(runners) == 1:
                 raise
-            del runners[-1]
+            del runners[-1], legs
     return None
 
 
@@ -65,8 +66,6 @@ def _round(legs: Sequence[tuple[Runner, int]], budget: Budget) -> Runner | None:
     """The leaders run on this thread and the rest on another, which stops if a leader is done."""
     if budget.threads < 2:
         return _first_done(legs, budget)
-    from concurrent.futures import ThreadPoolExecutor
-
     split = 1 if legs[-1][1] < legs[0][1] else (len(legs) + 1) // 2
     over = threading.Event()
 
@@ -74,7 +73,7 @@ def _round(legs: Sequence[tuple[Runner, int]], budget: Budget) -> Runner | None:
         if over.is_set():
             raise _OvertakenError
 
-    with ThreadPoolExecutor(1) as pool:
+    with futures.ThreadPoolExecutor(1) as pool:
         others = pool.submit(_first_done, legs[split:], replace(budget, progress=watch))
         try:
             return _first_done(legs[:split], budget) or others.result()

@@ -4,18 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
+from ... import _kernel
 from ..._base import resources
 from ..._base.errors.wording import option
 from ..structure.connectivity import connectivity
 from ..structure.function import Literal, Structure
 from .poles import Poles, Wired, plan_poles
 from .steps import Chance, Step, V
-
-if TYPE_CHECKING:
-    from ... import _kernel
-    from ..._kernel import Sink
 
 _GATES_PER_PAIR = 10  # of states, up and down
 _BYTES_PER_PAIR = 40  # what the pass up leaves for the pass down
@@ -28,7 +24,7 @@ class OnePass(Poles):
     customers: tuple[int, ...] = ()
 
     def join(
-        self, sink: Sink[V], chances: Sequence[Chance[V]], pruning: _kernel.Pruning
+        self, sink: _kernel.Sink[V], chances: Sequence[Chance[V]], pruning: _kernel.Pruning
     ) -> tuple[list[V], V]:
         outcomes, vertices = self.outcomes(chances), chances[: self.vertices]
         with self.working() as budget:
@@ -62,7 +58,7 @@ class NodeByNode(Step):
 
     method = "node by node"
 
-    def lower(self, sink: Sink[V], chances: Sequence[Chance[V]]) -> list[V]:
+    def lower(self, sink: _kernel.Sink[V], chances: Sequence[Chance[V]]) -> list[V]:
         return [side for chance in chances for side in chance]
 
 

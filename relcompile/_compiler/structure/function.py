@@ -73,6 +73,9 @@ class Structure:
     def part(self, number: int) -> Literal:
         return self.add(_node(Node, (_PART, (), number)))
 
+    def is_part(self, literal: Literal) -> bool:
+        return self[literal].kind is _PART
+
     def all(self, operands: Iterable[Literal]) -> Literal:
         distinct = dict.fromkeys(operands)
         distinct.pop(TRUE, None)

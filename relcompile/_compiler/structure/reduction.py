@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from ..._base.dag import children_first
 from .function import TRUE, Literal, Structure
 
 
@@ -39,15 +40,11 @@ def incidence(edges: Iterable[Edge]) -> defaultdict[int, list[Edge]]:
 def reachable(edges: Sequence[Edge], starts: Iterable[int], *, backwards: bool = False) -> set[int]:
     incident = incidence(edges)
     passes = Edge.enters if backwards else Edge.leaves
-    found = set(starts)
-    pending = list(found)
-    while pending:
-        vertex = pending.pop()
-        for edge in incident[vertex]:
-            if passes(edge, vertex) and edge.other(vertex) not in found:
-                found.add(edge.other(vertex))
-                pending.append(edge.other(vertex))
-    return found
+
+    def neighbours(vertex: int) -> list[int]:
+        return [edge.other(vertex) for edge in incident[vertex] if passes(edge, vertex)]
+
+    return set(children_first(starts, neighbours))
 
 
 def contract(edges: Sequence[Edge], labels: Sequence[Literal]) -> tuple[list[Edge], list[int]]:

@@ -66,10 +66,8 @@ def _factor(structure: Structure, root: Literal) -> Literal:
     def make(node: Literal, operands: list[Literal]) -> Literal:
         if structure[node].kind is not Kind.ALL:
             return structure.like(node, operands)
-        private = {
-            new for old, new in zip(structure[node].operands, operands, strict=True)
-            if uses[old & ~1] == 1
-        }  # fmt: skip
+        pairs = zip(structure[node].operands, operands, strict=True)
+        private = {new for old, new in pairs if uses[old & ~1] == 1}
         return structure.all(_pull_out(structure, list(dict.fromkeys(operands)), private))
 
     return structure.rebuild(root, make)

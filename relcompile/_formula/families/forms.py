@@ -8,7 +8,7 @@ from typing import Any
 
 from flint import fmpq, fmpq_poly
 
-from ..._compiler.circuit.by_type import counts_by_type
+from ..._compiler.circuit.exact import counts_by_type
 from ..._laws.terms import ONE, Term, number, subterms
 from .. import laws, poles
 from ..algebra import Formula, add, fresh_symbols, multiply, power, quotient, symbol, symbol_name
@@ -48,7 +48,7 @@ class Forms:
             [field.atom(x), field.one - field.atom(x)][:: -1 if failing else 1] for x in values
         ]
         for program, types in found.members[: len(self._coefficients)]:
-            (counts,) = counts_by_type(program, types)
+            counts = counts_by_type(program, types)
             self._first.append(from_counts(counts.tolist(), sides[: counts.ndim], field.constant))
         self.formula = Formula({}, left=self._at(self._n))
         checked = [f"{start + found.fitted} to {start + len(found.members) - 1}"]

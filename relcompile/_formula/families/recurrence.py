@@ -13,12 +13,12 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
-from flint import fmpz_mod_poly_ctx, nmod_mat
+from flint import fmpz_mod_poly_ctx
 
 from ... import _kernel
 from ..._base import resources
 from ..._base.errors import BudgetError, ModelError
-from ..._compiler.circuit.exact import Residues, primes_for, reassemble, residues
+from ..._compiler.circuit.exact import Residues, interpolate, primes_for, reassemble, residues
 
 FURTHER = 10  # sizes at which a fit must hold
 _MOST_ORDER = 80
@@ -68,9 +68,8 @@ class Progression:
         point = self._random.integers(2, spare, (self._types, 1))
         order, values = self._order(point, spare)
         slopes = self._slopes()
-        axes = [
-            self._random.choice(2**30, order * slope + 1, replace=False) + 2 for slope in slopes
-        ]
+        firsts = self._random.integers(2, 2**30, self._types).tolist()
+        axes = [range(x, x + order * slope + 1) for x, slope in zip(firsts, slopes, strict=True)]
         points = math.prod(map(len, axes))
         gates = sum(len(member.program) for member in self._members[: 2 * order])
         if points > _MOST_POINTS or points * gates > _MOST_WORK:
@@ -79,7 +78,7 @@ class Progression:
         images = []
         for count, prime in enumerate(primes, 1):
             images.append(self._image(order, axes, prime))
-            whole = reassemble(np.stack(images, axis=-1).reshape(-1, count), primes[:count])
+            whole = reassemble(np.stack(images, axis=-1), primes[:count])
             found = np.array(whole, object).reshape(images[0].shape)
             coefficients = [{k: x[k] for k in zip(*np.nonzero(x), strict=True)} for x in found]
             weights = [_value(x, point[:, 0].tolist()) % spare for x in coefficients]
@@ -135,14 +134,11 @@ class Progression:
 
     def _values(self, member: FamilyMember, points: Residues, prime: int) -> Residues:
         """`points` has a row for each type."""
-        table = np.stack([points % prime, (1 - points) % prime], axis=1).reshape(
-            -1, points.shape[1]
-        )
-        rows = [2 * kind + (side ^ self._in_q) for kind in member.types for side in (0, 1)]
-        found: Residues = residues(member.program, table, rows, [prime] * points.shape[1])[0]
+        p, moduli = 1 - points if self._in_q else points, np.full(points.shape[1], prime)
+        found: Residues = residues(member.program, p, member.types, moduli)[0]
         return found
 
-    def _image(self, order: int, axes: Sequence[Residues], prime: int) -> Residues:
+    def _image(self, order: int, axes: Sequence[range], prime: int) -> Residues:
         """The coefficients modulo a prime: an axis for their place, and one for each power."""
         points = np.array(list(product(*axes)), np.int64).reshape(-1, len(axes)).T
         values = np.array([self._values(x, points, prime) for x in self._members[: 2 * order + 1]])
@@ -155,13 +151,7 @@ class Progression:
             found.append([*own, *[0] * order][:order])
         image = np.array(found, np.int64).T.reshape(order, *map(len, axes))
         for axis, xs in enumerate(axes, 1):
-            moved = np.moveaxis(image, axis, 0)
-            powers = nmod_mat(
-                [[pow(x, k, prime) for k in range(len(xs))] for x in xs.tolist()], prime
-            )
-            given = nmod_mat(len(xs), moved[0].size, moved.ravel().tolist(), prime)
-            solved = np.array(list(map(int, powers.solve(given).entries())), np.int64)
-            image = np.moveaxis(solved.reshape(moved.shape), 0, axis)
+            image = interpolate(image, np.array([prime]), axis, xs.start)
         return image
 
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..._base import resources
-from ..._compiler.circuit.by_type import counts_by_type
 from ..._compiler.circuit.compiled import Compiled, fold, plain_gate
+from ..._compiler.circuit.exact import counts_by_type
 from ..ratios import SwellError
 
 _MOST_GATES = 30_000  # that are run on formulas
@@ -47,7 +47,7 @@ def compose(
     values = {kind: sides(kind) for kind in sizes}
     if math.prod(n + 1 for n in sizes.values()) < len(program):
         places = {kind: place for place, kind in enumerate(sizes)}
-        (counts,) = counts_by_type(program, [places[kind] for kind in kinds])
+        counts = counts_by_type(program, [places[kind] for kind in kinds])
         return from_counts(counts.tolist(), list(values.values()), whole)
     if len(program) > _MOST_GATES:
         raise SwellError
