@@ -14,8 +14,7 @@ from .._evaluation.results import as_notes
 from .._formula import crossings as in_p
 from .._laws.terms import TIME
 from .._measures.lifetime import crossings as in_time
-from .._measures.needs import Need, require
-from .._measures.subject import Subject
+from .._measures.subject import Need, Subject
 from .._sweep.columns import SECOND_NAMES, Found, Task, figures
 from .comparison import Comparison
 
@@ -36,7 +35,7 @@ def compare(systems: Sequence[SystemBase], t: Any, task: Task, *, equal: bool) -
     found: dict[str, Found]
     if equal or first.shape:
         for subject in subjects:
-            require(subject, "crossing of two curves", Need.BLOCK)
+            subject.require("crossing of two curves", Need.BLOCK)
     if equal:
         axis = {"p": _EQUAL_POINTS}
         crossings = {other.name: in_p.crossings(first, other) for other in others}
@@ -45,7 +44,7 @@ def compare(systems: Sequence[SystemBase], t: Any, task: Task, *, equal: bool) -
         found = {subject.name: figures(subject, task) for subject in subjects}
     if first.shape:
         for subject in subjects:
-            require(subject, "crossing", Need.HISTORY, Need.POINT_VALUES, Need.TWO_STATES)
+            subject.require("crossing", Need.HISTORY, Need.POINT_VALUES, Need.TWO_STATES)
         axis = {"t": first.variables[TIME].tolist()}
         period = min(axis["t"]), max(axis["t"])
         crossings = {x.name: in_time.crossings(first.scalar(), x.scalar(), *period) for x in others}

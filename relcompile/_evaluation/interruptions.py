@@ -13,7 +13,7 @@ from .._measures import values
 from .._measures.repair import periods, steady
 from .._measures.subject import Subject
 from .._measures.supply import nodes
-from .._measures.supply.interruptions import NodeMeter, mean_duration, yearly_mean
+from .._measures.supply.interruptions import NodeFrequencies, mean_duration, yearly_mean
 from .chances import averaged
 from .measure import Figures, Query
 
@@ -22,9 +22,9 @@ _Period = tuple[float, float]
 
 def at_a_time(query: Query) -> Figures:
     subject = query.subject
-    meter = NodeMeter(subject)
-    often = [{"frequency": values.shaped(row, subject)} for row in meter.now()]
-    query.notes.extend(meter.notes + _fixed_parts(subject))
+    by_node = NodeFrequencies(subject)
+    often = [{"frequency": values.shaped(row, subject)} for row in by_node.at(subject)]
+    query.notes.extend(by_node.notes + _fixed_parts(subject))
     return {"nodes": dict(zip(subject.compiled.outputs.nodes, often, strict=True))}
 
 
@@ -71,17 +71,17 @@ def _frequencies(query: Query, period: _Period | None) -> list[Any] | None:
         notes.append("frequencies, SAIFI and CAIDI need plain values, and are left out")
         return None
     try:
-        meter = NodeMeter(subject)
+        by_node = NodeFrequencies(subject)
     except NoFrequencyError as error:
         notes.append(f"{error.message}, so frequencies, SAIFI and CAIDI are left out")
         return None
     often: list[Any]
     if period:
         start, end = period
-        often = (periods.failure_counts(subject, meter, start, end) / (end - start)).tolist()
+        often = (periods.failure_counts(subject, by_node, start, end) / (end - start)).tolist()
     else:
-        often = [values.shaped(row, subject) for row in meter.in_the_long_run()]
-    notes.extend(meter.notes + _fixed_parts(subject))
+        often = [values.shaped(row, subject) for row in steady.mean(subject, by_node.at)]
+    notes.extend(by_node.notes + _fixed_parts(subject))
     return often
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,24 +12,19 @@ from numpy.typing import NDArray
 from .._base import resources
 from .._base.errors import ModelError
 from .._compiler.circuit.compiled import FAILS, WORKS, Compiled
-from .._inputs.inputs import point_of, rows_of
+from .._inputs.inputs import point_of
 from .._laws.catalogue import is_smooth_law
 from .._laws.derivative import by_time, magnitudes
 from .._laws.floats import Floats, evaluate
 from .._laws.tabulation import TAIL
 from .._laws.terms import TIME, Term, apply, subterms
 from .lifetime import fine_slopes
-from .subject import Subject
+from .subject import Need, Subject
 
 _FAINT = 1e-200  # a reliability near which the parts' values may have underflowed
 _MOST_CANCELLED = 1e5  # the factor by which a density may be smaller than its terms
 _SMALL_CIRCUIT = 5000  # gates times inputs
 _LARGE_CIRCUIT = 20_000  # gates; past this, cancellation alone is not worth a hundred digits
-
-
-class _Solved(NamedTuple):
-    subject: Subject
-    unknown: dict[Term, NDArray[np.bool_]]  # for a table, the points that are too late for it
 
 
 def birnbaum(compiled: Compiled, table: Floats, rows: Sequence[int]) -> tuple[Floats, Floats]:
@@ -70,10 +64,8 @@ def _slopes_of(
 
 def gradient(subject: Subject) -> Floats:
     """The derivative of reliability by each part's p: a row per part, a column per point."""
-    subject.require_block("gradient")
-    inputs = subject.inputs
-    inputs.require_plain("a derivative")
-    return subject.by_table(lambda table: birnbaum(subject.compiled, table, inputs.rows)[0])
+    subject.require("gradient", Need.BLOCK, Need.PLAIN_VALUES)
+    return subject.by_chunks(lambda x: birnbaum(x.compiled, x.chances(), x.inputs.rows)[0])
 
 
 def density(subject: Subject) -> Floats:
@@ -88,7 +80,7 @@ def hazard(subject: Subject) -> Floats:
 
 def _slope(subject: Subject, *, relative: bool) -> Floats:
     inputs = subject.inputs
-    inputs.require_plain("a derivative")
+    subject.require("derivative", Need.PLAIN_VALUES)
     inputs.require(subject.variables)
     subject, unknown = _with_tables_solved(subject)
     by_part = gradient(subject)
@@ -131,8 +123,7 @@ def _rates(subject: Subject) -> tuple[Floats, Floats]:
     It comes from the formula for p or from that for q, whichever cancels less.
     """
     slopes = by_time([side for law in subject.inputs.chances for side in law])
-    table = rows_of([*slopes, *magnitudes(slopes)], subject.variables, subject.points)
-    values, sizes = np.split(table, 2)
+    values, sizes = np.split(subject.rows([*slopes, *magnitudes(slopes)]), 2)
     from_p = (sizes[0::2] < sizes[1::2]) | np.isnan(sizes[1::2])
     return np.where(from_p, -values[0::2], values[1::2]), np.where(from_p, sizes[0::2], sizes[1::2])
 
@@ -144,13 +135,15 @@ def _has_cancelled_law(subject: Subject) -> NDArray[np.bool_]:
     sides = [
         side for law, x in written if "time" in law.traits and not is_smooth_law(law) for side in x
     ]
-    table = rows_of([*sides, *magnitudes(sides)], subject.variables, subject.points)
-    values, sizes = np.split(table, 2)
+    values, sizes = np.split(subject.rows([*sides, *magnitudes(sides)]), 2)
     return np.asarray(np.any(sizes > _MOST_CANCELLED * values, axis=0))
 
 
-def _with_tables_solved(subject: Subject) -> _Solved:
-    """Where a table has ended, or is too flat to give a slope, its block is convolved anew."""
+def _with_tables_solved(subject: Subject) -> tuple[Subject, dict[Term, NDArray[np.bool_]]]:
+    """Where a table has ended, or is too flat to give a slope, its block is convolved anew.
+
+    Also gives, for each table, the points that are too late for it even so.
+    """
     variables, unknown = dict(subject.variables), {}
     laws = subject.inputs.chances if subject.inputs.approximations else []
     for odds in (term for term in subterms(law.p for law in laws) if term.op == "chebyshev"):
@@ -166,7 +159,7 @@ def _with_tables_solved(subject: Subject) -> _Solved:
             late[poor[usable]] = False
         variables |= {odds: values, slope: slopes}
         unknown[odds] = late
-    return _Solved(replace(subject, variables=variables), unknown)
+    return replace(subject, variables=variables), unknown
 
 
 def _too_late(subject: Subject, t: float) -> float:

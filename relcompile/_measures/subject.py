@@ -4,19 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import field, replace
+from enum import Enum, auto
 from itertools import islice
 from typing import TYPE_CHECKING
 
 from .._base import resources
 from .._base.errors import ModelError
+from .._base.errors.wording import option
 from .._base.lazy import np
 from .._base.records import record
 from .._compiler.circuit.compiled import Compiled
 from .._compiler.circuit.conditioned import Conditioned
-from .._compiler.structure.function import FALSE, TRUE
+from .._compiler.structure.function import FALSE, TRUE, Literal
 from .._frontend.model.blocks import MemoryBlock, Question, Root, Supply, under
 from .._frontend.model.routes import cut_off
-from .._inputs.inputs import Inputs, Variables, point_of
+from .._inputs.inputs import Inputs, NoFrequencyError, Variables, rows_of
 from .._laws.terms import TIME, Term
 
 if TYPE_CHECKING:
@@ -27,6 +29,25 @@ CUTS = 11
 
 class NotSingleError(ModelError):
     """A result is found for one point at a time."""
+
+
+class Need(Enum):
+    """What a calculation needs of a system and its inputs. `Subject.require` matches the two."""
+
+    BLOCK = auto()
+    """One structure that works or fails: no supply, state vector or event tree."""
+    SINGLE_POINT = auto()
+    """No arrays among the settings."""
+    POINT_VALUES = auto()
+    """No intervals or vague values."""
+    TWO_STATES = auto()
+    """No parts with levels."""
+    PLAIN_VALUES = auto()
+    """Both of those, and a value for every part."""
+    HISTORY = auto()
+    """Conditions that hold throughout, and are no knowledge of one moment."""
+    A_TIME = auto()
+    """A time, if anything depends on it."""
 
 
 @record()
@@ -90,16 +111,15 @@ class Subject:
     def fixing(self, variable: Term, value: float) -> Subject:
         return replace(self, variables={**self.variables, variable: value})
 
-    def moments(self) -> Iterator[tuple[float, Subject]]:
-        """Single points with their weights. An average over tests has many, and all else one."""
-        if self.weights is None:
-            yield 1.0, self
-            return
-        with resources.task("averaging over the tests") as budget:
-            for i, weight in enumerate(self.weights.tolist()):
-                budget.pulse(i / self.points)
-                point = point_of(self.variables, i)
-                yield weight, replace(self, variables=point, shape=(), points=1, weights=None)
+    def about(self, block: Root, logic: Root | None = None) -> Subject:
+        """Another block of the model, with its own parts. `logic` is compiled in its place."""
+        model = self.inputs.model
+        compiled = Compiled(model, logic or block, self.compiled.options)
+        return replace(self, block=block, compiled=compiled, inputs=Inputs(model, compiled.parts))
+
+    def derived(self, root: Literal) -> Subject:
+        """Another function of the same parts."""
+        return replace(self, compiled=self.compiled.derived(root))
 
     @property
     def is_block(self) -> bool:
@@ -123,25 +143,79 @@ class Subject:
         if self.shape:
             raise NotSingleError(f"{purpose} takes single values, not arrays or ranges")
 
-    def plain_point(self, purpose: str) -> list[float]:
-        """p and q of each part, for what needs a block at one point."""
-        self.require_block(purpose)
-        self.require_single(purpose)
-        self.inputs.require_plain(purpose)
+    def require(self, purpose: str, *needs: Need) -> None:
+        """Refuses the first need that is not met. `purpose` is a noun, such as "MTTF"."""
+        inputs, set_it = self.inputs, f"give it a plain value with {option('--set')}"
+        for need in needs:
+            match need:
+                case Need.BLOCK:
+                    self.compiled.outputs.require_block(self.name, purpose)
+                case Need.SINGLE_POINT if self.shape:
+                    raise NotSingleError(f"the {purpose} takes single values, not arrays or ranges")
+                case Need.POINT_VALUES:
+                    reason = f"is an interval or vague, but the {purpose} needs plain values"
+                    inputs.refuse("uncertain", reason, set_it)
+                case Need.TWO_STATES:
+                    reason = f"has levels, but the {purpose} needs parts that work or fail"
+                    inputs.refuse("levels", reason, set_it)
+                case Need.PLAIN_VALUES:
+                    inputs.require_values()
+                    self.require(purpose, Need.POINT_VALUES, Need.TWO_STATES)
+                case Need.HISTORY if known := self.condition:
+                    message = f"knowing that {known} tells of one moment, not of the time before it"
+                    hint = (
+                        f"for a part that is out the whole time, set it to 0 with {option('--set')}"
+                    )
+                    raise NoFrequencyError(message, hint=hint)
+                case Need.A_TIME if TIME not in self.variables and "time" in inputs.traits:
+                    long_run = option("--steady-state", True)
+                    hint = f"add {option('--time')}; {long_run} gives the long run"
+                    raise ModelError(f"the {purpose} needs a time", hint=hint)
+
+    def point(self) -> list[float]:
+        """p and q of each part, at its single point."""
         return self.inputs.point(self.variables)
 
+    def plain_point(self, purpose: str) -> list[float]:
+        """The same, for what needs a block with plain values."""
+        self.require(purpose, Need.BLOCK, Need.SINGLE_POINT, Need.PLAIN_VALUES)
+        return self.point()
+
+    def moments(self, purpose: str) -> Iterator[tuple[float, list[float]]]:
+        """Such points with their weights. An average over tests has many, and all else one."""
+        if self.weights is None:
+            self.require(purpose, Need.SINGLE_POINT, Need.PLAIN_VALUES)
+            yield 1.0, self.point()
+            return
+        columns = (column for chunk in self.chunks() for column in chunk.chances().T)
+        with resources.task("averaging over the tests") as budget:
+            for i, (weight, column) in enumerate(zip(self.weights.tolist(), columns, strict=True)):
+                budget.pulse(i / self.points)
+                yield weight, column[self.inputs.rows].tolist()
+
+    def chances(self) -> Floats:
+        """A row for p and for q of each distinct law, and a column for each point."""
+        self.inputs.require(self.variables)
+        return self.inputs.table(self.variables, self.points)
+
+    def rows(self, terms: Sequence[Term]) -> Floats:
+        """A row for each term, and a column for each point."""
+        return rows_of(terms, self.variables, self.points)
+
     def table(self, outputs: Sequence[int] | None = None, *, once: bool = False) -> Floats:
-        """A row for each output and a column for each point."""
+        """A row for each output, and a column for each point."""
         rows = self.inputs.rows
-        return self.by_table(lambda table: self.compiled.batch(table, rows, outputs, once=once))
+        return self.by_chunks(lambda x: self.compiled.batch(x.chances(), rows, outputs, once=once))
 
     def by_table(self, rows: Callable[[Floats], Floats]) -> Floats:
-        """The rows of a function of the table of the laws' p and q, at all the points."""
-        self.inputs.require(self.variables)
-        found = [rows(self.inputs.table(x.variables, x.points)) for x in self.chunks()]
+        return self.by_chunks(lambda x: rows(x.chances()))
+
+    def by_chunks(self, rows: Callable[[Subject], Floats]) -> Floats:
+        """The rows that a function gives for each of its chunks, side by side."""
+        found = list(map(rows, self.chunks()))
         return found[0] if len(found) == 1 else np.hstack(found)
 
     def chunks(self) -> Iterator[Subject]:
         """Its points in flat groups, so that their tables stay small."""
         for variables, points in self.inputs.chunks(self.variables, self.points):
-            yield replace(self, variables=variables, shape=(points,), points=points)
+            yield replace(self, variables=variables, shape=(points,), points=points, weights=None)

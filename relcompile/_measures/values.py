@@ -16,7 +16,7 @@ from .._laws.expansion import least_grades, top_level
 from .._laws.terms import ALPHA, LEVEL
 from .bounds import intervals
 from .subject import CUTS as CUTS
-from .subject import Subject
+from .subject import Need, Subject
 
 if TYPE_CHECKING:
     from .._laws.floats import Floats
@@ -33,7 +33,7 @@ def outputs(
     elif subject.shape:
         return [shaped(row, subject) for row in subject.table(wanted, once=once)]
     else:
-        found = subject.compiled.point(subject.inputs.point(subject.variables), once=once)
+        found = subject.compiled.point(subject.point(), once=once)
     return found if wanted is None else [found[i] for i in wanted]
 
 
@@ -108,7 +108,7 @@ def require_monotone_levels(subject: Subject) -> None:
 
 def levels(subject: Subject, *, exactly: bool = False) -> tuple[list[Any], list[Any]]:
     """The probability of each level from 0 up, and of each level or above."""
-    subject.require_block("levels")
+    subject.require("levels", Need.BLOCK)
     require_monotone_levels(subject)
     heights = range(1, max(top_level(subject.inputs.distinct), 1) + 1)
     if exactly:

@@ -13,7 +13,7 @@ import relcompile
 from relcompile._compiler.circuit import tangent
 from relcompile._compiler.circuit.compiled import FAILS
 from relcompile._compiler.circuit.slopes import drifts
-from relcompile._measures.ranking import importance
+from relcompile._measures.ranking import stakes
 from relcompile._measures.supply import interruptions
 
 
@@ -105,7 +105,7 @@ def test_the_frequencies_of_a_mesh_follow_from_its_closed_form(rate, repair, alw
 
 
 def test_a_system_that_is_sure_to_fail_takes_its_slopes_from_the_other_side(monkeypatch):
-    monkeypatch.setattr(importance, "long_slopes", None)
+    monkeypatch.setattr(stakes, "long_slopes", None)
     text = "component a[1..400], b[1..400] : 0.5\nfor i in 1..400 { block x[i] = a[i] or b[i] }"
     found = relcompile.loads(f"{text}\nsystem s = series(x)")["s"].importance()
     assert found["a[7]"].birnbaum == pytest.approx(0.75**399 / 2, rel=1e-13, abs=0)

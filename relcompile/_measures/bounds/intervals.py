@@ -19,8 +19,6 @@ import numpy as np
 from ..._base import resources
 from ..._compiler.circuit.compiled import WORKS, fold
 from ..._compiler.circuit.conditioned import Conditioned, entangled
-from ..._frontend.model.blocks import PERFECT
-from ..._inputs.inputs import rows_of
 from ..._laws.enclosure import Encloser, Range, clipped
 from ..._laws.expansion import chances
 from ..._laws.floats import Floats
@@ -74,7 +72,7 @@ def ratio_bounds(
     structure, rows = compiled.structure, []
     for joint in compiled.joint:
         without = compiled.derived(structure.all([compiled.condition.root, joint.root ^ 1]))
-        a, b = (bound(replace(subject, block=PERFECT, compiled=x)) for x in (joint, without))
+        a, b = (bound(replace(subject, compiled=x)) for x in (joint, without))
         with np.errstate(invalid="ignore"):
             least = a.lower[WORKS] / (a.lower[WORKS] + b.upper[WORKS]) * (1 - 2.0**-50)
             most = a.upper[WORKS] / (a.upper[WORKS] + b.lower[WORKS]) * (1 + 2.0**-50)
@@ -104,6 +102,16 @@ def law_bounds(subject: Subject, over_spans: list[Term] | None = None) -> Floats
     return table
 
 
+def worst_and_best(subject: Subject) -> tuple[Floats, Floats]:
+    """The outputs with every part at its least p, and at its greatest. They are plain doubles."""
+    table, laws = law_bounds(subject), subject.inputs.law_numbers
+    worst, best = (
+        subject.compiled.batch(table, [4 * law + row for law in laws for row in rows])
+        for rows in ((0, 3), (1, 2))
+    )
+    return worst, best
+
+
 def _at_the_middle(subject: Subject) -> Floats:
     """The p and q of each law, with each uncertain value in the middle of its range."""
 
@@ -113,7 +121,7 @@ def _at_the_middle(subject: Subject) -> Floats:
         return rewrite([(term.args[0] + term.args[-1]) / 2], middle)[0]
 
     sides = [side for law in subject.inputs.chances for side in law]
-    return rows_of(rewrite(sides, middle), subject.variables, subject.points)
+    return subject.rows(rewrite(sides, middle))
 
 
 def _rational_ends(subject: Subject) -> Floats:

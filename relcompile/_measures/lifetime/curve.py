@@ -22,7 +22,7 @@ from ..._laws.floats import Floats
 from ..._laws.lifetimes import tests
 from ..._laws.terms import ALPHA, LEVEL, TIME, Term
 from ..bounds.intervals import law_bounds
-from ..subject import Subject
+from ..subject import Need, Subject
 
 _START, _END = Term("array", (), "start"), Term("array", (), "end")
 _MOST_TESTS = 200_000  # in a cycle that is used
@@ -39,8 +39,7 @@ class Curve:
     """With uncertain parts, it is the lower envelope. No span may hold a knot of a curve."""
 
     def __init__(self, subject: Subject, purpose: str):
-        subject.require_block(purpose)
-        subject.require_single(purpose)
+        subject.require(purpose, Need.BLOCK, Need.SINGLE_POINT)
         inputs = subject.inputs
         inputs.require_values()
         self.subject = subject.fixing(ALPHA, 0.0).fixing(LEVEL, 1.0)

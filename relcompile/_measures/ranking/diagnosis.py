@@ -11,12 +11,12 @@ from ..._dynamic import block, layout
 from ..._dynamic.trees import influences
 from ..._frontend.model.blocks import MemoryBlock, Part
 from ..._frontend.model.conditions import opened
-from ..._inputs.inputs import rows_of
 from ..._inputs.resolve import Resolver
-from ..._laws.terms import TIME, Term, apply
+from ..._laws.floats import Floats
+from ..._laws.terms import TIME, apply
 from ..bounds import remainder, threshold
-from ..subject import Subject
-from .importance import stakes_at
+from ..subject import Need, Subject
+from .stakes import at_point
 
 _MOST_APART = 10  # members of a block; the order among equal ones multiplies its states
 
@@ -24,36 +24,32 @@ _MOST_APART = 10  # members of a block; the order among equal ones multiplies it
 class _Shares(NamedTuple):
     """The chances that a member has failed while its block works, and while that has failed."""
 
-    reserve: int
+    place: int  # of the block
     name: str
-    terms: list[Term]
+    chances: Floats  # with a column for each moment
 
 
 def diagnose(subject: Subject) -> tuple[dict[str, float], list[str]]:
     """The subject works unless the system has failed and the condition holds. Also gives notes."""
     model, parts = subject.inputs.model, subject.compiled.parts
-    subject.inputs.require_plain("a diagnosis")
+    subject.require("diagnosis", Need.PLAIN_VALUES)
     shares, notes = _members(subject)
     subject = threshold.for_slopes(subject)
     if subject.compiled.is_pruned:
         notes += threshold.remarks(subject, remainder.chance_error(subject))
-    whole, joint = 0.0, dict.fromkeys(subject.names, 0.0)
-    for weight, moment in subject.moments():
-        inputs = moment.plain_point("diagnosis")
-        fails, stakes = stakes_at(subject.compiled, inputs)
+    whole, joint = 0.0, dict[str, float]()
+    places = {part: i for i, part in enumerate(parts)}
+    for moment, (weight, inputs) in enumerate(subject.moments("diagnosis")):
+        fails, stakes = at_point(subject.compiled, inputs)
         whole += weight * float(fails)
-        now = {
-            part.name: inputs[2 * i + 1] * float(stakes[i].if_failed)
-            for i, part in enumerate(parts)
-        }
-        places = {part: i for i, part in enumerate(parts)}
-        for part in parts:
+        now = {}
+        for part, q, own in zip(parts, inputs[1::2], stakes, strict=True):
+            now[part.name] = q * float(own.if_failed)
             if causes := model.events_of(part):
                 now[part.name] = _by_any(subject, inputs, [places[x] for x in (part, *causes)])
-        for reserve, name, terms in shares:
-            up, down = rows_of(terms, {TIME: 0.0, **moment.variables}, 1)[:, 0].tolist()
-            own = stakes[reserve]
-            now[name] = up * float(own.if_works) + down * float(own.if_failed)
+        for place, name, chances in shares:
+            up, down = chances[:, moment].tolist()
+            now[name] = up * float(stakes[place].if_works) + down * float(stakes[place].if_failed)
         for name, chance in now.items():
             joint[name] = joint.get(name, 0.0) + weight * chance
     if not whole:
@@ -85,7 +81,7 @@ def _members(subject: Subject) -> tuple[list[_Shares], list[str]]:
     resolver = Resolver(subject.inputs.model)
     resolver.laws(list(reserves.values()))
     shares: list[_Shares] = []
-    closed = []
+    closed, timed = [], subject if TIME in subject.variables else subject.fixing(TIME, 0.0)
     for place, reserve in reserves.items():
         members = resolver.members_of(reserve)
         assert members and isinstance(reserve, block.DynamicBlock)
@@ -93,7 +89,7 @@ def _members(subject: Subject) -> tuple[list[_Shares], list[str]]:
         if not (reserve.known or has_causes) and (inside := _inner(reserve, members)):
             for part, own, _, if_failed in inside:
                 sides = [apply("if_less", 0, own.q, own.q * x, 0) for x in if_failed]
-                shares.append(_Shares(place, part.name, sides))
+                shares.append(_Shares(place, part.name, timed.rows(sides)))
             continue
         try:
             lump = len(resolver.chain_of(reserve, lump=False).layout.units) > _MOST_APART
@@ -101,7 +97,7 @@ def _members(subject: Subject) -> tuple[list[_Shares], list[str]]:
         except layout.NotMarkovError:
             closed.append(reserve.name)
             continue
-        shares += (_Shares(place, _name(own), terms) for own, terms in each.items())
+        shares += (_Shares(place, _name(own), timed.rows(terms)) for own, terms in each.items())
     note = f"the members of {listing(closed)} are left out: it is no Markov chain"
     return shares, [note] if closed else []
 

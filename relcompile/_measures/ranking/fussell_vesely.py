@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from itertools import islice
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,23 +14,28 @@ from ..._compiler.plan.logic import Logic
 from ..._compiler.plan.steps import Product
 from ..._compiler.structure.function import Literal
 from ..._laws.floats import Floats
+from ..subject import Subject
 
 _MOST_NODES = 2_000_000
 _MOST_BUILT = 10_000_000  # nodes, on the way to a diagram
 _MOST_VISITS = 1e8  # nodes of the cut sets' diagram, times variables
+_MOST_INPUTS = 1 << 18  # of all the moments that are taken together
 
 Chances = dict[Literal, Floats]  # a row for working and one for failing
-Share: TypeAlias = Floats | float | None  # at each point, at all of them, or out of reach
+Share: TypeAlias = Floats | float  # at each point, or at all of them; NaN if out of reach
 
 
-def in_failed_cuts(compiled: Compiled, inputs: list[float]) -> list[float | None]:
+def in_failed_cuts(subject: Subject) -> list[float]:
     """For each part, the probability that some minimal cut which holds it has failed."""
-    found = in_failed_cuts_at(compiled, np.reshape(inputs, (-1, 1)))
-    return [None if x is None else float(x[0]) for x in found]
+    found, moments = np.zeros(len(subject.names)), subject.moments("importance")
+    while some := list(islice(moments, 1 + _MOST_INPUTS // (2 * len(found) + 1))):
+        weights, points = zip(*some, strict=True)
+        found += _at_points(subject.compiled, np.transpose(points)) @ weights
+    return list(found.tolist())
 
 
-def in_failed_cuts_at(compiled: Compiled, inputs: Floats) -> list[Floats | None]:
-    """The same, from a row for p and for q of each part, with a column for each point."""
+def _at_points(compiled: Compiled, inputs: Floats) -> Floats:
+    """From a row for p and for q of each part, with a column for each point."""
     structure, plan = compiled.structure, compiled.plan
     parts = [structure.part(i) for i in range(len(compiled.parts))]
     chances: Chances = {part: inputs[2 * i : 2 * i + 2] for i, part in enumerate(parts)}
@@ -44,12 +51,13 @@ def in_failed_cuts_at(compiled: Compiled, inputs: Floats) -> list[Floats | None]
         pending = [plan.root & ~1]
         for module in pending:
             if not compiled.is_part(module):
-                outer = rest[module]
                 for variable, inner in _within(compiled, module, signs, chances):
-                    rest[variable] = None if outer is None or inner is None else outer * inner
+                    rest[variable] = rest[module] * inner
                     pending.append(variable)
-    shares = (rest.get(part, 0.0) for part in parts)
-    return [None if share is None else share * inputs[2 * i + 1] for i, share in enumerate(shares)]
+    found = inputs[1::2].copy()
+    for row, part in zip(found, parts, strict=True):
+        row *= rest.get(part, 0.0)
+    return found
 
 
 def _within(
@@ -76,7 +84,7 @@ def _completions(
     logic: Logic, signs: dict[Literal, int] | None, chances: Chances
 ) -> list[tuple[Literal, Share]]:
     """Without `signs`, the function is the whole system, and may not be monotone."""
-    unknown: list[tuple[Literal, Share]] = [(variable, None) for variable in logic.inputs]
+    unknown: list[tuple[Literal, Share]] = [(variable, math.nan) for variable in logic.inputs]
     if any(
         not net.feasible or net.estimate.operations > _MOST_NODES for net in logic.networks.values()
     ):

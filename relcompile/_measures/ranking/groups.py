@@ -16,6 +16,7 @@ from ..repair import shares
 from ..results import Importance, SupplyImportance
 from ..subject import Subject
 from ..supply import nodes
+from .stakes import Stakes, averaged
 
 
 def groups_of(subject: Subject, patterns: Iterable[str]) -> dict[str, list[int]]:
@@ -52,26 +53,16 @@ def group_importance(
         outputs = own.point(inputs)
         return float(nodes.total(subject, outputs[FAILS::2]) if is_supply else outputs[FAILS])
 
-    now, ends = 0.0, {name: [0.0, 0.0] for name in groups}
-    for weight, moment in subject.moments():
-        inputs = moment.inputs.point(moment.variables)
-        now += weight * risk(inputs)
-        for name, own in ends.items():
-            for works in (0, 1):
-                own[works] += weight * risk(inputs, groups[name], works)
-    found: dict[str, Importance | SupplyImportance] = {}
-    halves = [0.5] * 2 * len(compiled.parts)
-    for name, (failed, perfect) in ends.items():
-        removed = worth = reduction = None
-        if now:
-            removed, worth = 1 - perfect / now, failed / now
-            reduction = now / perfect if perfect else math.inf
-        if is_supply:
-            gain = now - perfect
-            found[name] = SupplyImportance(failed - perfect, gain, removed, worth, reduction)
-        else:
-            structural = math.nan
-            if not compiled.is_pruned:
-                structural = risk(halves, groups[name], 0) - risk(halves, groups[name], 1)
-            found[name] = Importance(failed - perfect, removed, None, worth, reduction, structural)
-    return found
+    def stakes_at(inputs: list[float]) -> tuple[float, list[Stakes]]:
+        now = risk(inputs)
+        ends = ((risk(inputs, own, 0), risk(inputs, own, 1)) for own in groups.values())
+        return now, [Stakes(down - up, now - up, down, up) for down, up in ends]
+
+    now, stakes = averaged(subject, stakes_at)
+    if is_supply:
+        return {name: own.in_supply(now) for name, own in zip(groups, stakes, strict=True)}
+    structural = [math.nan] * len(groups)
+    if not compiled.is_pruned:
+        structural = [own.slope for own in stakes_at([0.5] * 2 * len(compiled.parts))[1]]
+    rows = zip(groups, stakes, structural, strict=True)
+    return {name: own.in_block(now, math.nan, weight) for name, own, weight in rows}

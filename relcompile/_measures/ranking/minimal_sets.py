@@ -98,7 +98,7 @@ def failure_through(subject: Subject, cuts: Sequence[Sequence[str]]) -> float | 
     steps = both.plan.steps.values()
     if not all(x.is_within(_MOST_TIME) for x in steps if isinstance(x, Logic)):
         return None
-    return sum(w * both.point(x.plain_point("a cutoff"))[FAILS] for w, x in subject.moments())
+    return sum(weight * both.point(x)[FAILS] for weight, x in subject.moments("cutoff"))
 
 
 class _Turn(NamedTuple):

@@ -14,7 +14,6 @@ import numpy as np
 from ..._base.errors import ModelError
 from ..._compiler.circuit.compiled import WORKS
 from ..._compiler.circuit.conditioned import Conditioned
-from ..._inputs.inputs import rows_of
 from ..._laws.expansion import chances
 from ..._laws.floats import Floats
 from ..._laws.markov import is_markov
@@ -43,7 +42,7 @@ def mean_outputs(subject: Subject, mean: Mean) -> list[float]:
 
 def likelihood(subject: Subject) -> Floats:
     """The probability of its condition, at each point."""
-    found: Floats = rows_of(chain_conditions(subject), subject.variables, subject.points).prod(0)
+    found: Floats = subject.rows(chain_conditions(subject)).prod(0)
     if isinstance(subject.compiled, Conditioned):
         found *= replace(subject, compiled=subject.compiled.condition).table([WORKS])[0]
     return found

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._base import resources
 from ..._base.errors import ModelError
@@ -14,15 +14,17 @@ from ..._base.errors.wording import command
 from ..._compiler.circuit.compiled import FAILS, WORKS, Compiled
 from ..._compiler.circuit.slopes import drifts
 from ..._compiler.structure.function import FALSE, TRUE
-from ..._inputs.inputs import NoFrequencyError, rows_of
+from ..._inputs.inputs import NoFrequencyError
 from ..._laws.enclosure import Encloser
 from ..._laws.floats import Floats
-from ..._laws.terms import TIME, Term
+from ..._laws.shapes import Shapes
+from ..._laws.terms import TIME, ZERO, Term
 from .. import slopes, values
 from ..bounds.intervals import OutputBounds, law_bounds
-from ..needs import Need, require
-from ..subject import Subject
+from ..subject import Need, Subject
+from . import steady
 
+SWEEP_IT = f"sweep the value over its range with {command('sweep')}"
 _MOST_CANCELLED = 1e4  # the factor by which a frequency may be smaller than its terms
 
 
@@ -30,43 +32,69 @@ def frequency(subject: Subject) -> Any:
     """System failures per unit of time; from the right, and without any jumps."""
     if subject.inputs.traits & {"uncertain", "levels"} == {"uncertain"}:
         return values.uncertain(subject, bounds_at)[0]
-    return values.shaped(_plain(subject), subject)
+    often = BlockFrequency(subject)
+    only_fails = subject.inputs.traits & {"time", "recovers"} == {"time"}
+    if only_fails and subject.compiled.monotone and not subject.compiled.is_pruned:
+        return values.shaped(slopes.density(subject), subject)
+    return values.shaped(often.at(subject)[0], subject)
+
+
+def chances_and_flows(subject: Subject) -> tuple[Floats, Floats]:
+    """Each has two rows for each distinct law: p and q, and how often it fails and recovers."""
+    inputs, variables, points = subject.inputs, subject.variables, subject.points
+    if not (subject.is_steady and steady.is_tested(subject)):
+        return subject.chances(), _rows(subject, partial(_flows, subject))
+    # The flows share most of their terms with the chances, so they are worked out together.
+    shapes = inputs.shapes_at(variables)
+    pairs = zip(shapes.chances, shapes.each(_flows(subject, shapes)), strict=True)
+    terms = [term for chance, (_, flow) in pairs for term in (*chance, *flow)]
+    both = shapes.rows(terms, variables, points).reshape(-1, 4, points)
+    table, flows = (half.reshape(-1, points) for half in np.hsplit(both, 2))
+    return inputs.checked(table, variables), flows
+
+
+def _flows(subject: Subject, shapes: Shapes) -> list[Term]:
+    """In the long run, a part that is never repaired has stopped failing."""
+    inputs = subject.inputs
+    terms = inputs.flows_by_shape
+    if shapes is not inputs.shapes:
+        terms = [side for flow in inputs.flows for side in flow]
+    if not subject.is_steady:
+        return terms
+    each = shapes.each(terms)
+    return [side if "recovers" in x.law.traits else ZERO for x, flow in each for side in flow]
+
+
+def _rows(subject: Subject, terms_of: steady.TermsOf) -> Floats:
+    if subject.is_steady:
+        return steady.limits_of(subject, terms_of)
+    shapes = subject.inputs.shapes_at(subject.variables)
+    return shapes.rows(terms_of(shapes), subject.variables, subject.points)
 
 
 def bounds_at(subject: Subject) -> OutputBounds:
-    subject.inputs.require(subject.variables)
-    terms = enclosed([side for flow in subject.inputs.flows for side in flow])
-    flows = rows_of(terms, subject.variables, subject.points)
-    least, most = frequency_bounds(subject, law_bounds(subject), flows)
-    return OutputBounds(least[None], most[None], False)
-
-
-def enclosed(flows: Sequence[Term]) -> list[Term]:
-    """The least and the greatest of each."""
-    try:
-        return [end for ends in Encloser().enclose(flows) for end in ends]
-    except (ModelError, NotImplementedError):
-        raise _no_bounds("the laws' rates of failing have no known bounds") from None
-
-
-def _no_bounds(reason: str) -> NoFrequencyError:
-    hint = f"sweep the value over its range with {command('sweep')}"
-    return NoFrequencyError(f"a part is an interval or vague, and {reason}", hint=hint)
-
-
-def frequency_bounds(subject: Subject, chances: Floats, flows: Floats) -> tuple[Floats, Floats]:
-    """From four rows of bounds for each distinct law: on p and q, and on its two flows.
+    """From bounds on each law's p and q, and on its flows.
 
     A part is critical with the slope of the unreliability by its q, less that by its p. Nothing in
     either slope is subtracted, so each is least where every p and q is.
     """
-    require(subject, "frequency", Need.HISTORY, Need.BLOCK)
+
+    def enclosed(shapes: Shapes) -> list[Term]:
+        terms = _flows(subject, shapes)
+        try:
+            return [end for ends in Encloser().enclose(terms) for end in ends]
+        except (ModelError, NotImplementedError):
+            raise _no_bounds("the laws' rates of failing have no known bounds") from None
+
+    inputs = subject.inputs
+    inputs.require(subject.variables)
+    flows, chances = _rows(subject, enclosed), law_bounds(subject)
+    subject.require("frequency", Need.HISTORY, Need.BLOCK)
     if not subject.compiled.monotone:
         raise _no_bounds(f"{subject.name} is not monotone")
-    inputs, program = subject.inputs, subject.compiled.program([FAILS])
-    slack = 2.0**-50 * (len(inputs.parts) + 4)
-    least, most = np.empty((2, chances.shape[1]))
-    for point in range(chances.shape[1]):
+    program, slack = subject.compiled.program([FAILS]), 2.0**-50 * (len(inputs.parts) + 4)
+    least, most = np.empty((2, 1, subject.points))
+    for point in range(subject.points):
         resources.current().pulse()
         # Unlike `differentiate`, this keeps the slopes by p and by q apart.
         ends = ([(x, 0.0) for x in chances[end::2, point][inputs.rows].tolist()] for end in (0, 1))
@@ -75,60 +103,101 @@ def frequency_bounds(subject: Subject, chances: Floats, flows: Floats) -> tuple[
         slow = np.fmax(flows[0::4, point][inputs.law_numbers], 0)
         fast = np.nan_to_num(flows[1::4, point][inputs.law_numbers], nan=np.inf, posinf=np.inf)
         surely, perhaps = (low[1::2] - high[::2]).clip(0, 1), (high[1::2] - low[::2]).clip(0, 1)
-        least[point] = surely[surely > 0] @ slow[surely > 0]
-        most[point] = perhaps[perhaps > 0] @ fast[perhaps > 0].clip(0)
-    return least, most
+        least[0, point] = surely[surely > 0] @ slow[surely > 0]
+        most[0, point] = perhaps[perhaps > 0] @ fast[perhaps > 0].clip(0)
+    return OutputBounds(least, most, False)
 
 
-def _plain(subject: Subject) -> Floats:
-    meter = Meter(subject)
-    subject.inputs.require(subject.variables)
-    only_fails = subject.inputs.traits & {"time", "recovers"} == {"time"}
-    if only_fails and subject.compiled.monotone and not subject.compiled.is_pruned:
-        return slopes.density(subject)
-    return meter.at(subject)
+def _no_bounds(reason: str) -> NoFrequencyError:
+    return NoFrequencyError(f"a part is an interval or vague, and {reason}", hint=SWEEP_IT)
 
 
-def at_each_point(
-    weigh: Callable[..., Floats], subject: Subject, flows: Sequence[Term] = ()
-) -> Floats:
-    """`weigh` takes the table of p and q, that of the laws' flows or of these, and the times."""
-    subject.inputs.require(subject.variables)
-    found = []
-    for variables, points in subject.inputs.chunks(subject.variables, subject.points):
-        table = subject.inputs.table(variables, points)
-        own = (
-            rows_of(flows, variables, points)
-            if flows
-            else subject.inputs.flow_table(variables, points)
-        )
-        found.append(weigh(table, own, variables.get(TIME)))
-    return np.hstack(found)
+class Frequency:
+    """Of failures. A result has a row for the block or for each node, and a column a point."""
 
-
-class Meter:
     def __init__(self, subject: Subject):
-        require(subject, "frequency", Need.HISTORY, Need.BLOCK, Need.POINT_VALUES, Need.TWO_STATES)
+        subject.require("frequency", Need.HISTORY, Need.POINT_VALUES, Need.TWO_STATES)
         self._inputs, self._compiled = subject.inputs, subject.compiled
         _ = subject.inputs.flows_by_shape  # it refuses a law that has none
-        if "periodic" in self._inputs.traits and not self._compiled.monotone:
-            raise NoFrequencyError(
-                f"{subject.name} is not monotone, so the test of a part can fail it",
-                hint="for a frequency, give such parts repair rates",
-            )
+
+    def at(self, subject: Subject) -> Floats:
+        return subject.by_chunks(lambda x: self.weigh(*chances_and_flows(x), x.variables.get(TIME)))
+
+    def weigh(self, table: Floats, flows: Floats, t: float | Floats | None = None) -> Floats:
+        """From what `chances_and_flows` gives. The times are for messages."""
+        raise NotImplementedError
 
     @cached_property
     def _signs(self) -> list[int]:
         compiled = self._compiled
         return [1] * len(compiled.parts) if compiled.monotone else compiled.polarity
 
+    def speeds(self, flows: Floats) -> Floats:
+        """Each part's failure intensity, or minus its repair intensity if that does the harm."""
+        signs = np.array(self._signs)[:, None]
+        down, up = (flows[side::2][self._inputs.law_numbers].clip(0) for side in (0, 1))
+        return np.select([signs > 0, signs < 0], [down, -up])
+
+    def _refuse_where(self, lacks_rate: NDArray[np.bool_], t: float | Floats | None) -> None:
+        if lacks_rate.any():
+            place, point = np.argwhere(lacks_rate)[0]
+            when = "" if t is None else f" at t = {np.broadcast_to(t, len(lacks_rate.T))[point]:g}"
+            part = self._inputs.parts[place]
+            message = f"{part.name} has no finite rate of failing{when}"
+            raise ModelError(message, self._inputs.position(part))
+
+
+class BlockFrequency(Frequency):
+    """The slope of the unreliability by a part's q is the chance that it is critical."""
+
+    def __init__(self, subject: Subject):
+        super().__init__(subject)
+        subject.require("frequency", Need.BLOCK)
+        if "periodic" in self._inputs.traits and not self._compiled.monotone:
+            raise NoFrequencyError(
+                f"{subject.name} is not monotone, so the test of a part can fail it",
+                hint="for a frequency, give such parts repair rates",
+            )
+
+    def weigh(self, table: Floats, flows: Floats, t: float | Floats | None = None) -> Floats:
+        self._refuse_where(np.isnan(flows[::2])[self._inputs.law_numbers], t)
+        rows, speeds = self._inputs.rows, self.speeds(flows)
+        critical, sizes = slopes.birnbaum(self._compiled, table, rows)
+        with np.errstate(invalid="ignore"):
+            found = np.nansum(critical * speeds, axis=0)
+            cancelled = np.nansum(sizes * np.abs(speeds), axis=0) > _MOST_CANCELLED * np.abs(found)
+        program = self._compiled.program([FAILS])
+        for i in np.flatnonzero(cancelled | self._compiled.is_pruned):  # bounds count on that
+            finite = np.nan_to_num(speeds[:, i], posinf=0, neginf=0).tolist()
+            found[i] = drifts(program, table[rows, i].tolist(), finite)[0].value
+        return np.atleast_2d(found.clip(0) + sum(self._both_ways(table, flows).values()))
+
+    def by_part(self, subject: Subject) -> Floats:
+        """A row for the failures that each part begins."""
+        table, flows = chances_and_flows(subject)
+        self._refuse_where(np.isnan(flows[::2])[self._inputs.law_numbers], None)
+        found: Floats = slopes.birnbaum(self._compiled, table, self._inputs.rows)[0]
+        found *= self.speeds(flows)
+        for part, own in self._both_ways(table, flows).items():
+            found[part] = own
+        return found.clip(0)
+
+    def _both_ways(self, table: Floats, flows: Floats) -> dict[int, Floats]:
+        """The failures that each part begins which can help or harm."""
+        inputs, found = self._inputs, {}
+        for part, needs in self._needed.items():
+            working, failed = (need.batch(table, inputs.rows, [WORKS])[0] for need in needs)
+            down, up = flows[inputs.rows[2 * part : 2 * part + 2]].clip(0)
+            found[part] = down * working + up * failed
+        return found
+
     @cached_property
-    def _two_way(self) -> dict[int, list[Compiled]]:
-        """For a part that can help or harm: that the system needs it working, and that failed."""
-        compiled, found = self._compiled, {}
+    def _needed(self) -> dict[int, list[Compiled]]:
+        """For each such part: that the system needs it working, and that it needs it failed."""
+        compiled, inputs, found = self._compiled, self._inputs, {}
         structure = compiled.structure
-        for part, sign in enumerate(self._signs):
-            if not sign and any(x.exact != 0 for x in self._own_flows(part)):
+        for part, (sign, law) in enumerate(zip(self._signs, inputs.law_numbers, strict=True)):
+            if not sign and any(x.exact != 0 for x in inputs.flows[law]):
                 working, failed = (
                     structure.restrict(compiled.root, {structure.part(part): x}, compiled.is_part)
                     for x in (TRUE, FALSE)
@@ -137,55 +206,5 @@ class Meter:
                 found[part] = list(map(compiled.derived, needs))
         return found
 
-    def _own_flows(self, part: int) -> Sequence[Term]:
-        return self._inputs.flows[self._inputs.law_numbers[part]]
 
-    def at(self, subject: Subject) -> Floats:
-        return at_each_point(self.weigh, subject)
-
-    def weigh(self, table: Floats, flows: Floats, t: float | Floats | None = None) -> Floats:
-        """From a row for p and for q of each distinct law, and one for each of its flows."""
-        harm, two_way = self._harm(table, flows, t)
-        found: Floats = self._one_way(table, harm) + sum(two_way.values())
-        return found
-
-    def by_part(self, table: Floats, flows: Floats) -> Floats:
-        """The same, with a row for the failures that each part begins."""
-        harm, two_way = self._harm(table, flows, None)
-        found: Floats = slopes.birnbaum(self._compiled, table, self._inputs.rows)[0] * harm
-        for part, own in two_way.items():
-            found[part] = own
-        return found.clip(0)
-
-    def _harm(
-        self, table: Floats, flows: Floats, t: float | Floats | None
-    ) -> tuple[Floats, dict[int, Floats]]:
-        """Each part's harmful flow; and the failures that those begin which act both ways."""
-        inputs, signs = self._inputs, np.array(self._signs, float)[:, None]
-        down, up = (flows[side::2][inputs.law_numbers].clip(0) for side in (0, 1))
-        if np.isnan(down).any():
-            part, point = np.argwhere(np.isnan(down))[0]
-            when = "" if t is None else f" at t = {np.broadcast_to(t, down.shape[1])[point]:g}"
-            raise ModelError(
-                f"{inputs.parts[part].name} has no rate of failing{when}",
-                inputs.position(inputs.parts[part]),
-            )
-        harm = np.where(signs > 0, down, np.where(signs < 0, -up, 0.0))
-        two_way = {}
-        for part, needs in self._two_way.items():
-            working, failed = (need.batch(table, inputs.rows, [WORKS])[0] for need in needs)
-            two_way[part] = down[part] * working + up[part] * failed
-        return harm, two_way
-
-    def _one_way(self, table: Floats, harm: Floats) -> Floats:
-        """The slope of the unreliability by a part's q is the chance that it is critical."""
-        critical, sizes = slopes.birnbaum(self._compiled, table, self._inputs.rows)
-        with np.errstate(invalid="ignore"):
-            found: Floats = np.nansum(critical * harm, axis=0)
-            cancelled = np.nansum(sizes * np.abs(harm), axis=0) > _MOST_CANCELLED * np.abs(found)
-        program = self._compiled.program([FAILS])
-        for i in np.flatnonzero(cancelled | self._compiled.is_pruned):  # bounds count on that
-            chances = table[self._inputs.rows, i].tolist()
-            speeds = np.nan_to_num(harm[:, i], posinf=0, neginf=0).tolist()
-            found[i] = drifts(program, chances, speeds)[0].value
-        return found.clip(0)
+Meter = BlockFrequency

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,13 +12,11 @@ from ..._compiler.circuit.compiled import FAILS, WORKS
 from ..._inputs.inputs import NoFrequencyError
 from ..._laws.floats import Floats
 from ..._laws.lifetimes import recovery
-from ..._laws.shapes import Shapes
-from ..._laws.terms import ZERO, Term
 from .. import values
 from ..bounds import intervals
 from ..subject import Subject
 from . import steady
-from .frequency import Meter, enclosed, frequency_bounds
+from .frequency import BlockFrequency, bounds_at, chances_and_flows
 
 MINUTES_A_YEAR = 525_600
 _ROUNDING = 2.0**-50
@@ -79,35 +76,17 @@ def mean_up_time(subject: Subject) -> float:
 
 
 def _figures(subject: Subject) -> tuple[Floats, Floats, Floats]:
-    meter = Meter(subject)
-    if steady.is_tested(subject):
+    frequency = BlockFrequency(subject)
 
-        @cache
-        def terms(shapes: Shapes) -> list[Term]:
-            found: list[Term] = []
-            for shape, sides in shapes.each(shapes.sides):
-                is_repaired = "recovers" in shape.law.traits
-                found += *sides, *(subject.inputs.flow(shape) if is_repaired else (ZERO, ZERO))
-            return found
-
-        def rows(moments: Subject) -> Floats:
-            # The flows share most of their terms with the chances, so they are worked out together.
-            shapes = subject.inputs.shapes_at(moments.variables)
-            both = shapes.rows(terms(shapes), moments.variables, moments.points)
-            table, flows = (
-                x.reshape(-1, moments.points)
-                for x in np.hsplit(both.reshape(-1, 4, moments.points), 2)
-            )
-            often = meter.weigh(subject.inputs.checked(table, moments.variables), flows, math.inf)
+    def rows(moments: Subject) -> Floats:
+        table, flows = chances_and_flows(moments)
+        often = frequency.weigh(table, flows, math.inf)
+        if moments.shape:
             return np.vstack([subject.compiled.batch(table, subject.inputs.rows), often])
+        return np.vstack([*values.outputs(moments), often])
 
-        works, fails, often = np.array(steady.average(subject, rows))[:, None]
-        return np.minimum(works, 1), np.minimum(fails, 1), often
-    late = steady.settled(subject)
-    table = late.inputs.table(late.variables, late.points)
-    often = meter.weigh(table, steady.lasting_flows(subject), math.inf)
-    works, fails = (np.ravel(x) for x in values.outputs(late))
-    return works, fails, often
+    works, fails, often = steady.mean(subject, rows)
+    return np.minimum(works, 1), np.minimum(fails, 1), often
 
 
 def outage_shares(subject: Subject) -> dict[str, float]:
@@ -115,22 +94,12 @@ def outage_shares(subject: Subject) -> dict[str, float]:
     if not (subject.is_block and recovers(subject)) or subject.condition:
         return {}
     try:
-        meter = Meter(subject)
+        frequency = BlockFrequency(subject)
     except NoFrequencyError:
         return {}
-    if steady.is_tested(subject):
-        begun = steady.average(subject, lambda x: _by_part(meter, x))
-    else:
-        late = steady.settled(subject)
-        table = late.inputs.table(late.variables, 1)
-        begun = meter.by_part(table, steady.lasting_flows(subject))[:, 0].tolist()
+    begun = steady.mean(subject, frequency.by_part)[:, 0].tolist()
     whole = sum(begun)
     return {x: y / whole for x, y in zip(subject.names, begun, strict=True)} if whole else {}
-
-
-def _by_part(meter: Meter, moments: Subject) -> Floats:
-    table = moments.inputs.table(moments.variables, moments.points)
-    return meter.by_part(table, steady.flows_in_the_cycle(moments))
 
 
 def _times(works: Floats, fails: Floats, often: Floats) -> list[Floats]:
@@ -140,10 +109,9 @@ def _times(works: Floats, fails: Floats, often: Floats) -> list[Floats]:
 
 def _bounds(subject: Subject) -> intervals.OutputBounds:
     """Of the figures after the two chances."""
-    late = steady.settled_bounds(subject)
+    late = steady.settled(subject)
     low, high, _ = intervals.bounds(late)
-    flows = steady.limits_of(enclosed(steady.lasting_terms(subject)), subject)
-    least, most = frequency_bounds(subject, intervals.law_bounds(late), flows)
+    (least,), (most,), _ = bounds_at(late)
     lower = least, *_times(low[WORKS], low[FAILS], most), MINUTES_A_YEAR * low[FAILS]
     upper = most, *_times(high[WORKS], high[FAILS], least), MINUTES_A_YEAR * high[FAILS]
     return intervals.OutputBounds(

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from ..._base.errors import BudgetError, ModelError
-from ..._base.errors.wording import command, option
+from ..._base.errors.wording import option
 from ..._compiler.circuit.conditioned import Conditioned
-from ..._inputs.inputs import NoFrequencyError, rows_of
+from ..._inputs.inputs import NoFrequencyError
 from ..._laws import quadrature
 from ..._laws.floats import Floats
 from ..._laws.lifetimes import knots, tests
@@ -23,10 +23,9 @@ from ..._laws.time_scales import briefest_time
 from .. import values
 from ..bounds import intervals
 from ..bounds.intervals import OutputBounds
-from ..subject import Subject
-from ..supply.interruptions import NodeMeter
+from ..subject import Need, Subject
 from . import averages
-from .frequency import Meter, bounds_at
+from .frequency import SWEEP_IT, BlockFrequency, Frequency, bounds_at
 
 _TOLERANCE = 1e-11
 _WORST_ERROR = 1e-7  # relative, of a mean that is still given
@@ -102,7 +101,7 @@ def _integral(subject: Subject, rows: averages.Rows, panels: Panels) -> Floats:
     earliest = quadrature.INSET * panels.ends.min() if subject.condition else 0.0
 
     def integrand(t: Floats, _panel: quadrature.Labels) -> Floats:
-        return np.hstack([rows(x) for x in subject.at(TIME, np.maximum(t, earliest)).chunks()])
+        return subject.at(TIME, np.maximum(t, earliest)).by_chunks(rows)
 
     labels = np.zeros(len(panels.starts), np.intp)
     areas, errors = quadrature.integrate(integrand, *panels, labels, _TOLERANCE)
@@ -115,7 +114,7 @@ def _integral(subject: Subject, rows: averages.Rows, panels: Panels) -> Floats:
 def mean_outputs(subject: Subject, start: float, end: float) -> list[Any]:
     """Numbers, Intervals or Vagues."""
     check_period(start, end)
-    subject.require_single("a mean over time")
+    subject.require("mean over time", Need.SINGLE_POINT)
     subject.inputs.require_values()
     if "time" not in subject.inputs.traits:
         return values.outputs(subject)
@@ -133,7 +132,7 @@ def mean_of(subject: Subject, start: float, end: float, rows: averages.Rows) -> 
 
 def _mean_bounds(subject: Subject, start: float, end: float) -> OutputBounds:
     if averages.chain_conditions(subject):
-        subject.inputs.require_plain("a mean on a condition within a block with memory")
+        subject.require("mean on a condition within a block with memory", Need.PLAIN_VALUES)
     if isinstance(subject.compiled, Conditioned):
         each = partial(_mean_bounds, start=start, end=end)
         return intervals.ratio_bounds(subject, subject.compiled, each)
@@ -145,11 +144,7 @@ def _quick_bounds(subject: Subject) -> OutputBounds:
     """Of a monotone block in plain doubles, whose rounding is far below the quadrature's error."""
     if not (subject.is_block and subject.compiled.monotone):
         return intervals.bounds(subject)
-    ends = intervals.law_bounds(subject).reshape(-1, 4, subject.points)
-    worst, best = (
-        subject.compiled.batch(ends[:, sides].reshape(-1, subject.points), subject.inputs.rows)
-        for sides in ([0, 3], [1, 2])
-    )
+    worst, best = intervals.worst_and_best(subject)
     return OutputBounds(np.minimum(worst, best), np.maximum(worst, best), False)
 
 
@@ -164,7 +159,9 @@ def _bounds_on_mean(
 
 def mean_frequency(subject: Subject, start: float, end: float) -> Any:
     if "uncertain" not in subject.inputs.traits:
-        return expected_failures(subject, start, end) / (end - start)
+        return float(failure_counts(subject, BlockFrequency(subject), start, end)[0]) / (
+            end - start
+        )
     return values.uncertain(subject, lambda cut: _frequency_bounds(cut, start, end))[0]
 
 
@@ -172,21 +169,14 @@ def _frequency_bounds(subject: Subject, start: float, end: float) -> OutputBound
     if start == end:
         return OutputBounds(np.zeros((1, 1)), np.zeros((1, 1)), False)
     if _has_other_lifetimes(subject):
-        raise NoFrequencyError(
-            "the number of failures takes intervals only where every rate is constant",
-            hint=f"sweep the value over its range with {command('sweep')}",
-        )
+        message = "the number of failures takes intervals only where every rate is constant"
+        raise NoFrequencyError(message, hint=SWEEP_IT)
     return _bounds_on_mean(subject, start, end, bounds_at)
 
 
-def expected_failures(subject: Subject, start: float, end: float) -> float:
+def failure_counts(subject: Subject, frequency: Frequency, start: float, end: float) -> Floats:
     """After the start, and until the end. A system that is down from the start has not failed."""
-    return float(failure_counts(subject, Meter(subject), start, end)[0])
-
-
-def failure_counts(subject: Subject, meter: Meter | NodeMeter, start: float, end: float) -> Floats:
-    """The same, for each row of the meter."""
-    subject.require_single("the number of failures")
+    subject.require("number of failures", Need.SINGLE_POINT)
     none = np.zeros(len(subject.compiled.outputs.nodes) or 1)
     if start == end or "time" not in subject.inputs.traits:
         return none
@@ -201,29 +191,27 @@ def failure_counts(subject: Subject, meter: Meter | NodeMeter, start: float, end
         panels = Panels(*(np.delete(side, first) for side in panels))
     found = none
     if len(panels.starts):
-        found = found + _integral(subject, lambda x: np.atleast_2d(meter.at(x)), panels)
+        found = found + _integral(subject, frequency.at, panels)
     if len(before):
-        found = found + _in_jumps(subject, meter, before, after)
+        found = found + _in_jumps(subject, frequency, before, after)
     return found
 
 
-def _in_jumps(subject: Subject, meter: Meter | NodeMeter, before: Floats, after: Floats) -> Floats:
+def _in_jumps(subject: Subject, frequency: Frequency, before: Floats, after: Floats) -> Floats:
     """The failures within instants, as if each part's chance moved evenly across them.
 
     A test at the same moment comes after, so what it would repair is left as it was.
     """
     inputs = subject.inputs
-    early = inputs.table({**subject.variables, TIME: before}, len(before))
-    clocks = inputs.clocks
-    held = dict(zip(clocks, rows_of(clocks, {TIME: before}, len(before)), strict=True))
-    moved = {clock: ages + (after - before) for clock, ages in held.items()}
+    clocks, early = inputs.clocks, subject.at(TIME, before).chances()
+    moved = dict(zip(clocks, subject.at(TIME, before).rows(clocks) + (after - before), strict=True))
     late = inputs.table({**subject.variables, TIME: after, **moved}, len(after))
     falls = np.where(early[1::2] < 0.5, late[1::2] - early[1::2], early[::2] - late[::2])
     flows = np.stack([falls, -falls], axis=1).reshape(early.shape)
 
     def rates(share: Floats, jump: quadrature.Labels) -> Floats:
         table = early[:, jump] * (1 - share) + late[:, jump] * share
-        return np.atleast_2d(meter.weigh(table, flows[:, jump]))
+        return frequency.weigh(table, flows[:, jump])
 
     whole = np.zeros(len(before)), np.ones(len(before))
     return quadrature.integrate(rates, *whole, np.arange(len(before)), _TOLERANCE).values
@@ -234,6 +222,7 @@ def failures_so_far(subject: Subject) -> Any:
     times = np.broadcast_to(subject.variables.get(TIME, 0.0), subject.points)
     if not np.all(times < math.inf):
         raise ModelError("the number of failures needs a period that ends")
+    subject.scalar().require("number of failures", Need.SINGLE_POINT)
     if "uncertain" not in subject.inputs.traits:
         return values.shaped(failures_until(subject, times), subject)
 
@@ -243,7 +232,6 @@ def failures_so_far(subject: Subject) -> Any:
         lower, upper = np.hstack([x.lower for x in each]), np.hstack([x.upper for x in each])
         return OutputBounds(lower * times, upper * times, False)
 
-    subject.scalar().require_single("the number of failures")
     return values.uncertain(subject, bound)[0]
 
 
@@ -251,28 +239,27 @@ def failures_until(subject: Subject, times: Floats) -> Floats:
     """For plain values, from 0 to each time."""
     ends, which = np.unique(times, return_inverse=True)
     single = subject.scalar()
-    counts = _interpolated_failures(single, ends)
+    frequency = BlockFrequency(single)
+    counts = _interpolated_failures(single, frequency, ends)
     for i in np.flatnonzero(np.isnan(counts)).tolist():
         start, before = (float(ends[i - 1]), counts[i - 1]) if i else (0.0, 0.0)
-        counts[i] = before + expected_failures(single, start, float(ends[i]))
+        counts[i] = before + failure_counts(single, frequency, start, float(ends[i]))[0]
     return counts[which.ravel()]
 
 
-def _interpolated_failures(subject: Subject, ends: Floats) -> Floats:
+def _interpolated_failures(subject: Subject, frequency: Frequency, ends: Floats) -> Floats:
     """Up to many times at once, from a Chebyshev series of the frequency on each smooth panel.
 
     NaN wherever that may be short of the tolerance.
     """
     is_smooth = "time" in subject.inputs.traits and not _has_other_lifetimes(subject)
-    if len(ends) < _FEWEST_TIMES or not is_smooth or subject.condition:
+    if len(ends) < _FEWEST_TIMES or not is_smooth:
         return np.full(len(ends), np.nan)
-    meter = Meter(subject)
-    subject.require_single("the number of failures")
     starts, stops = _panels(subject, 0.0, float(ends[-1]), np.empty(0), gaps=False)
     order = np.argsort(starts)
     starts, half = starts[order], (stops - starts)[order] / 2
     nodes = chebyshev.chebpts1(_DEGREE + 1)
-    rates = meter.at(subject.at(TIME, (starts + half * (1 + nodes[:, None])).ravel()))
+    rates = frequency.at(subject.at(TIME, (starts + half * (1 + nodes[:, None])).ravel()))
     series = chebyshev.chebfit(nodes, rates.reshape(len(nodes), -1), _DEGREE) * half
     areas = chebyshev.chebint(series, lbnd=-1)
     errors = np.cumsum(2 * np.abs(series[-4:]).sum(axis=0) + 1e-15 * np.abs(series).sum(axis=0))

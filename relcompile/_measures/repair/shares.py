@@ -21,12 +21,12 @@ from .averages import Mean
 def mean_shares(subject: Subject, mean: Mean) -> dict[str, float]:
     """By name: the share that a perfect part would remove."""
 
-    def rows(table: Floats) -> Floats:
-        loss, gains = _gains(subject, table)
+    def rows(moments: Subject) -> Floats:
+        loss, gains = _gains(subject, moments.chances())
         # With the loss added once more, no row is negative or mere rounding.
         return np.vstack([loss, 2 * loss - gains])
 
-    loss, *rest = mean(lambda moments: moments.by_table(rows))
+    loss, *rest = mean(rows)
     shares = (round(2 - each / loss, 10) if loss else 0.0 for each in rest)
     return dict(zip(supply.ranked_names(subject), shares, strict=True))
 
@@ -36,9 +36,9 @@ def _gains(subject: Subject, table: Floats) -> tuple[Floats, Floats]:
     if subject.is_block:
         by_q = birnbaum(compiled, table, rows)[0]
         return compiled.batch(table, rows, [FAILS])[0], table[rows[1::2]] * by_q
-    found = [supply.stakes_at(pinned(subject, point)) for point in table[rows].T.tolist()]
-    gains = [[gain for _, gain, *_ in stakes] for _, stakes, _ in found]
-    return np.array([loss for loss, *_ in found]), np.transpose(gains)
+    found = [supply.stakes_at(subject, point, {}) for point in table[rows].T.tolist()]
+    gains = [[own.caused for own in stakes] for _, stakes in found]
+    return np.array([loss for loss, _ in found]), np.transpose(gains)
 
 
 def pinned(subject: Subject, point: list[float]) -> Subject:

@@ -9,7 +9,7 @@ from ..._compiler.circuit.compiled import Compiled
 from ..._frontend.model.blocks import Block, Gate, Part, Root, under
 from ..._inputs.inputs import Inputs
 from ..._laws.terms import ONE, Term, apply, subterms
-from ..subject import Subject
+from ..subject import Need, Subject
 from . import outages
 
 
@@ -24,7 +24,7 @@ def trip_rate(subject: Subject, notes: list[str]) -> float | None:
         model, block = replace(model, laws=laws), _without_a_trip(subject.block)
         compiled = Compiled(model, block)
         trips = Subject(subject.name, block, compiled, Inputs(model, compiled.parts))
-        trips.inputs.require_plain("a rate of trips")
+        trips.require("rate of trips", Need.PLAIN_VALUES)
         if subject.inputs.model.knowledge:
             raise ModelError("a condition tells nothing of safe failures")
         return outages.steady_frequency(trips)

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -13,16 +14,17 @@ import numpy as np
 from ..._base.errors import BudgetError, ModelError
 from ..._base.errors.wording import option
 from ..._inputs.cycle import Cycle, common_cycle
-from ..._inputs.inputs import Variables, point_of, rows_of
+from ..._inputs.inputs import Variables, point_of
 from ..._laws import quadrature
 from ..._laws.catalogue import LAWS
 from ..._laws.floats import Floats
 from ..._laws.limits import limits
-from ..._laws.terms import TIME, ZERO, Term, subterms
+from ..._laws.shapes import Shapes
+from ..._laws.terms import TIME, Term, subterms
 from ..._laws.time_scales import briefest_time
 from .. import values
 from ..bounds import intervals
-from ..subject import Subject
+from ..subject import Need, Subject
 from . import averages
 
 _TOLERANCE = 1e-11
@@ -36,6 +38,9 @@ _CONTINUOUS = {
 }
 _HINT = f"use {option('--time')} with a late time, or {option('--minimum')} over a late period"
 
+# It gives equally many terms for each shape of law.
+TermsOf = Callable[[Shapes], Sequence[Term]]
+
 
 def steady_state(subject: Subject) -> list[Any]:
     """The outputs in the long run. With periodic tests, their average over the common period."""
@@ -45,7 +50,7 @@ def steady_state(subject: Subject) -> list[Any]:
         return averages.mean_outputs(subject, partial(average, subject))
     subject = values.at_a_level(subject.fixing(TIME, math.inf))
     if "uncertain" in inputs.traits:
-        return values.uncertain(subject, lambda cut: intervals.bounds(settled_bounds(cut)))
+        return values.uncertain(subject, lambda cut: intervals.bounds(settled(cut)))
     return values.outputs(settled(subject))
 
 
@@ -54,67 +59,43 @@ def is_tested(subject: Subject) -> bool:
     return "periodic" in subject.inputs.traits and bool(subject.inputs.clocks)
 
 
-def settled(subject: Subject) -> Subject:
-    """In the long run, for a system without tests whose parts have plain values."""
-    if (
-        "time" in subject.inputs.traits
-        and _at_infinity(subject, subject.inputs.shapes.sides) is not None
-    ):
-        return subject.fixing(TIME, math.inf)
-    sides = [side for law in subject.inputs.chances for side in law]
-    return _settled(subject.fixing(TIME, math.inf), sides)
+def mean(subject: Subject, rows: averages.Rows) -> Floats:
+    """Of each row in the long run, with a column for each point."""
+    if is_tested(subject):
+        return np.array(average(subject, rows))[:, None]
+    return rows(settled(subject))
 
 
-def settled_bounds(subject: Subject) -> Subject:
-    """The same, if they are intervals."""
-    return _settled(subject.fixing(TIME, math.inf), subject.inputs.bounds)
+def settled(subject: Subject, terms_of: TermsOf | None = None) -> Subject:
+    """In the long run without tests, where those terms take their limits.
 
-
-def lasting_flows(subject: Subject) -> Floats:
-    """In the long run: how often a part with each distinct law fails and recovers, in rows."""
-    inputs, still = subject.inputs, (ZERO, ZERO)
-    flows = ((x, inputs.flow(x)) for x in inputs.shapes.all)
-    terms = [side for x, flow in flows for side in (flow if "recovers" in x.law.traits else still)]
-    found = _at_infinity(subject, terms)
-    return limits_of(lasting_terms(subject), subject) if found is None else found
-
-
-def _at_infinity(subject: Subject, terms: Sequence[Term]) -> Floats | None:
-    """The limits of terms of the laws' shapes, which many parts share; None if they take more."""
-    inputs, variables = subject.inputs, {**subject.variables, TIME: math.inf}
-    shapes = inputs.shapes_at(variables)
-    if shapes is not inputs.shapes or not all(is_continuous(x.law) for x in shapes.all):
-        return None
-    inputs.require(variables)
-    found = shapes.rows(terms, variables, subject.points)
-    return None if np.isnan(found).any() else found
-
-
-def lasting_terms(subject: Subject) -> list[Term]:
-    """Those flows as terms. A part that is never repaired has stopped failing by then."""
+    By default they are each law's p and q, or the bounds on them.
+    """
     inputs = subject.inputs
-    pairs = zip(inputs.distinct, inputs.flows, strict=True)
-    return [side if "recovers" in law.traits else ZERO for law, flow in pairs for side in flow]
+    subject = replace(subject.fixing(TIME, math.inf), is_steady=True)
+    if "time" not in inputs.traits:
+        return subject
+    inputs.require_values()
+    terms_of = terms_of or attrgetter("bounds" if "uncertain" in inputs.traits else "sides")
+    variables = dict(subject.variables)
+    if unsettled := _unsettled(subject, terms_of(inputs.shapes_at(variables))):
+        of_laws = list(inputs.one_by_one.each(terms_of(inputs.one_by_one)))
+        for law in unsettled:
+            variables |= _limits(subject, law, of_laws[law][1])
+    return replace(subject, variables=variables)
 
 
-def flows_in_the_cycle(moments: Subject) -> Floats:
-    """The values of those terms at some moments of the cycle of tests."""
-    inputs = moments.inputs
-    recovers = np.repeat(["recovers" in law.traits for law in inputs.distinct], 2)
-    return np.where(recovers[:, None], inputs.flow_table(moments.variables, moments.points), 0)
-
-
-def limits_of(terms: Sequence[Term], subject: Subject) -> Floats:
-    """A row for each term. Each distinct law has equally many of them."""
-    subject = _settled(subject.fixing(TIME, math.inf), terms)
-    return rows_of(terms, subject.variables, subject.points)
+def limits_of(subject: Subject, terms_of: TermsOf) -> Floats:
+    """The rows of each distinct law in turn, and a column for each point."""
+    late = settled(subject, terms_of)
+    shapes = late.inputs.shapes_at(late.variables)
+    return shapes.rows(terms_of(shapes), late.variables, late.points)
 
 
 def in_steady_state(subject: Subject) -> Subject:
     """For the analyses of one point. With tests it has `moments`, over which they average."""
-    subject = replace(subject.scalar(), assumed_time=None, is_steady=True)
-    subject.require_single("the steady state of each part")
-    subject.inputs.require_plain("the steady state of each part")
+    subject = replace(subject.scalar(), assumed_time=None)
+    subject.require("steady state of each part", Need.SINGLE_POINT, Need.PLAIN_VALUES)
     if not is_tested(subject):
         return settled(subject)
     cycle = _cycle(subject)
@@ -134,23 +115,15 @@ def in_steady_state(subject: Subject) -> Subject:
     raise _too_rough(subject)
 
 
-def _settled(subject: Subject, terms: Sequence[Term]) -> Subject:
-    """With the limits of the terms as their values. Each law has equally many of them."""
+def _unsettled(subject: Subject, terms: Sequence[Term]) -> list[int]:
+    """The distinct laws whose limits are not just the values of their terms at t = infinity."""
     inputs = subject.inputs
-    if "time" not in inputs.traits:
-        return subject
-    inputs.require(subject.variables)
-    each = len(terms) // len(inputs.distinct)
-    undefined = np.isnan(rows_of(terms, subject.variables, subject.points))
-    variables = dict(subject.variables)
-    for number, law in enumerate(inputs.distinct):
-        own = slice(each * number, each * (number + 1))
-        if "time" in law.traits and (undefined[own].any() or not is_continuous(law)):
-            found = _limits(terms[own], subject)
-            if np.isnan(found).any():
-                raise _no_limit(subject, number)
-            variables.update(zip(terms[own], found if subject.shape else found[:, 0], strict=True))
-    return replace(subject, variables=variables)
+    shapes = inputs.shapes_at(subject.variables)
+    table = shapes.rows(terms, subject.variables, subject.points)
+    undefined = np.isnan(table).reshape(len(inputs.distinct), -1).any(axis=1)
+    broken = {law for shape in shapes.all if not is_continuous(shape.law) for law in shape.places}
+    found = sorted(broken.union(np.flatnonzero(undefined).tolist()))
+    return [law for law in found if "time" in inputs.distinct[law].traits]
 
 
 def is_continuous(law: Term) -> bool:
@@ -166,32 +139,26 @@ def is_continuous(law: Term) -> bool:
     return True
 
 
-def _limits(terms: Sequence[Term], subject: Subject) -> Floats:
-    """A row for each term, and a column for each point."""
-    if not any("array" in term.traits for term in terms):
-        column = np.array(limits(terms, point_of(subject.variables, 0)))
-        return np.repeat(column[:, None], subject.points, axis=1)
-    return np.array(
-        [limits(terms, point_of(subject.variables, i)) for i in range(subject.points)]
-    ).T
-
-
-def _no_limit(subject: Subject, law: int) -> ModelError:
-    part = subject.inputs.part_with(law)
-    message = f"the value of {part.name} has no limit, or none that can be established"
-    return ModelError(message, subject.inputs.position(part), _HINT)
+def _limits(subject: Subject, law: int, terms: Sequence[Term]) -> dict[Term, Any]:
+    """Of some terms of a distinct law. Each is a number, or an array over the points."""
+    varies = subject.shape and any("array" in term.traits for term in terms)
+    points = range(subject.points if varies else 1)
+    found = np.array([limits(terms, point_of(subject.variables, i)) for i in points])
+    if np.isnan(found).any():
+        part = subject.inputs.part_with(law)
+        message = f"the value of {part.name} has no limit, or none that can be established"
+        raise ModelError(message, subject.inputs.position(part), _HINT)
+    return dict(zip(terms, found.T if varies else found[0], strict=True))
 
 
 def average(subject: Subject, rows: averages.Rows) -> list[float]:
     """Of each row, over the cycle of the tests."""
-    subject.inputs.require_plain("an average over tests")
-    subject.require_single("an average over tests")
+    subject.require("average over tests", Need.PLAIN_VALUES, Need.SINGLE_POINT)
     cycle = _cycle(subject)
     limits = _between_tests(subject, cycle)
 
     def integrand(since: Floats, stretch: quadrature.Labels) -> Floats:
-        moments = _moments(subject, cycle, limits, stretch, since)
-        return np.hstack([rows(chunk) for chunk in moments.chunks()])
+        return _moments(subject, cycle, limits, stretch, since).by_chunks(rows)
 
     areas, errors = quadrature.integrate(integrand, *_panels(subject, cycle, limits), _TOLERANCE)
     if np.any(errors > _WORST_ERROR * areas + 1e-15 * cycle.length):
@@ -206,7 +173,9 @@ def _moments(
     if subject.condition:  # it may be impossible at the very moment of a test
         since = np.maximum(since, quadrature.INSET * cycle.stretches.widths[stretch])
     variables = {**limits, **cycle.since_tests(stretch, since)}
-    return replace(subject, variables=variables, shape=since.shape, points=len(since))
+    return replace(
+        subject, variables=variables, shape=since.shape, points=len(since), is_steady=True
+    )
 
 
 def _too_rough(subject: Subject) -> ModelError:
@@ -236,17 +205,20 @@ def _panels(
 
 def _between_tests(subject: Subject, cycle: Cycle) -> Variables:
     """Tested parts keep their clocks. Whatever else depends on time takes its limit."""
-    settled: dict[Term, Any] = {TIME: math.inf}
-    inputs, at_a_test = subject.inputs, {TIME: math.inf, **dict.fromkeys(cycle.clocks, 0.0)}
-    undefined = np.isnan(inputs.shapes.rows(cycle.sides, at_a_test, 1)).reshape(-1, 2).any(axis=1)
-    broken = {i for x in inputs.shapes.all if not is_continuous(x.law) for i in x.places}
-    for number in sorted(broken.union(np.flatnonzero(undefined).tolist())):
-        sides = cycle.clocked(inputs.chances[number])
+    variables: dict[Term, Any] = {TIME: math.inf}
+    at_a_test = replace(subject, variables=variables | dict.fromkeys(cycle.clocks, 0.0))
+    for law in _unsettled(at_a_test, cycle.sides):
+        sides = cycle.clocked(subject.inputs.chances[law])
         clocked = [term for term in subterms(sides) if "array" in term.traits]
         beside = dict.fromkeys([*sides, *(arg for term in clocked for arg in term.args)])
         ageing = [x for x in beside if x.traits & {"time", "array"} == {"time"}]
-        found = _limits(ageing, subject)[:, 0]
-        if np.isnan(found).any():
-            raise _no_limit(subject, number)
-        settled.update(zip(ageing, found, strict=True))
-    return settled
+        variables |= _limits(subject, law, ageing)
+    return variables
+
+
+def lasting_flows(subject: Subject) -> Floats:
+    def flows(shapes: Shapes) -> list[Term]:
+        each = ((x, subject.inputs.flow(x)) for x in shapes.all)
+        return [y if "recovers" in x.law.traits else 0 * y for x, flow in each for y in flow]
+
+    return limits_of(subject, flows)

@@ -30,7 +30,8 @@ class Summary:
 
     @classmethod
     def of(cls, x: Floats) -> Summary:
-        keys, counts = np.unique((x + 0.0).view(np.int64) >> _DROPPED_BITS, return_counts=True)
+        sizes = np.abs(x).view(np.int64) >> _DROPPED_BITS
+        keys, counts = np.unique(np.where(x < 0, -sizes, sizes), return_counts=True)
         bins = Counter(dict(zip(keys.tolist(), counts.tolist(), strict=True)))
         with np.errstate(invalid="ignore"):  # a mean time may be infinite
             mean = float(x.mean())
@@ -65,13 +66,14 @@ class Summary:
 
     def _at_rank(self, rank: int) -> float:
         keys, ranks = self._ranks
-        place = np.searchsorted(ranks, rank)
-        if keys[place] == 0:  # the bin of 0, and of what is too small to keep its digits
-            return self.least
-        if keys[place] >= _INFINITE:
-            return self.greatest
-        middle = np.int64((2 * keys[place] + 1) << _DROPPED_BITS - 1).view(np.float64)
-        return min(max(float(middle), self.least), self.greatest)
+        key = keys[np.searchsorted(ranks, rank)]
+        if key == 0:  # the bin of 0, and of what is too small to keep its digits
+            middle = 0.0
+        elif abs(key) >= _INFINITE:
+            middle = math.inf
+        else:
+            middle = float(np.int64((2 * abs(key) + 1) << _DROPPED_BITS - 1).view(np.float64))
+        return min(self.greatest, max(self.least, math.copysign(middle, key)))
 
     @property
     def standard_error(self) -> float:

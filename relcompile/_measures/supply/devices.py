@@ -11,6 +11,7 @@ from ..._compiler.circuit.compiled import Compiled
 from ..._frontend.model.blocks import Device, Supply
 from ..._frontend.model.devices import zones_of
 from ..._frontend.model.routes import looped
+from ..ranking.stakes import Stakes
 from ..results import SupplyImportance
 from ..subject import Subject
 from .nodes import supply_of, unserved
@@ -37,8 +38,7 @@ def ranked(subject: Subject, notes: list[str]) -> dict[str, SupplyImportance]:
             own = Compiled(subject.inputs.model, block, compiled.options, compiled.parts)
             then = unserved(replace(subject, block=block, compiled=own))
             change = 0.0 if math.isclose(then, now, rel_tol=1e-13) else then - now
-            ratios = (0.0, then / now, 1.0) if now else (None, None, None)
-            found[name] = SupplyImportance(change, 0.0, *ratios)
+            found[name] = Stakes(change, 0.0, then, now).in_supply(now)
     return found
 
 

@@ -14,6 +14,7 @@ from ..._compiler.circuit.slopes import Slope, failing, weighted_slopes
 from ..._frontend.model.blocks import Supply, Trip
 from ..._frontend.model.routes import reached
 from ..bounds import remainder, threshold
+from ..ranking import stakes
 from ..results import SupplyImportance
 from ..subject import Subject
 
@@ -52,8 +53,8 @@ def cut_off(subject: Subject) -> dict[int, float]:
     """The probability of each node that it has no supply, by its number."""
     subject = threshold.for_chances(subject)
     risks = dict.fromkeys(supply_of(subject).weights, 0.0)
-    for weight, moment in subject.moments():
-        found = subject.compiled.point(_point(moment, "the risk of each node"), once=True)
+    for weight, inputs in subject.moments("risk of each node"):
+        found = subject.compiled.point(inputs, once=True)
         for node, risk in zip(risks, found[FAILS::2], strict=True):
             risks[node] += weight * risk
     return risks
@@ -107,44 +108,18 @@ def _enclosed(weights: Sequence[Fraction], ends: Sequence[tuple[Any, Any]]) -> t
     return lower * (1 - error), upper * (1 + error)
 
 
-def birnbaum(subject: Subject) -> tuple[dict[str, float], list[str]]:
-    """For each part, the unserved weight with it failed less that with it working; and notes."""
-    subject = threshold.for_slopes(subject)
-    inputs, compiled = _point(subject, "importance"), subject.compiled
-    weights = [float(weight) for weight in supply_of(subject).weights.values()]
-    program, q = compiled.program(side(compiled, FAILS)), failing(inputs)
-    slopes = weighted_slopes(program, q, weights)
-    if in_doubt(slopes) and total(subject, program.evaluate(inputs)) > sum(weights) / 2:
-        served = weighted_slopes(compiled.program(side(compiled, WORKS)), q, weights)
-        slopes = list(map(surer, slopes, served))
-    if compiled.is_pruned:
-        signed = map(remainder.with_sign, (x.value for x in slopes), compiled.polarity)
-        return dict(zip(subject.names, signed, strict=True)), [remainder.on_slopes(subject)]
-    by_name = dict(zip(subject.names, slopes, strict=True))
-    return {name: x.value for name, x in by_name.items()}, doubts("importance", by_name)
-
-
 def ranking(subject: Subject) -> tuple[dict[str, SupplyImportance], list[str]]:
     """The measures by name, and notes. Over a cycle of tests, they are ratios of averages."""
-    subject, now = threshold.for_slopes(subject), 0.0
-    notes: list[str] = []
-    names = ranked_names(subject)
-    sums = [[0.0] * 4 for _ in names]
-    for weight, moment in subject.moments():
-        unserved_then, stakes, remarks = stakes_at(moment)
-        now, notes = now + weight * unserved_then, notes or remarks
-        for own, more in zip(sums, stakes, strict=True):
-            own[:] = (x + weight * y for x, y in zip(own, more, strict=True))
+    subject = threshold.for_slopes(subject)
+    doubtful: dict[str, Slope] = {}
+    now, each = stakes.averaged(subject, lambda inputs: stakes_at(subject, inputs, doubtful))
+    notes = doubts("importance", doubtful)
+    if subject.compiled.is_pruned:
+        notes = [remainder.on_slopes(subject)]
     if not now:
         notes.append("no demand can go unserved, so the ratios to that are undefined")
-    measures = {}
-    for name, (slope, gain, if_works, if_failed) in zip(names, sums, strict=True):
-        if now:
-            reduction = now / if_works if if_works else math.inf
-            measures[name] = SupplyImportance(slope, gain, gain / now, if_failed / now, reduction)
-        else:
-            measures[name] = SupplyImportance(slope, gain, None, None, None)
-    return measures, notes
+    named = zip(ranked_names(subject), each, strict=True)
+    return {name: own.in_supply(now) for name, own in named}, notes
 
 
 def ranked_names(subject: Subject) -> list[str]:
@@ -152,45 +127,50 @@ def ranked_names(subject: Subject) -> list[str]:
     return [part.name for part in subject.compiled.parts if not isinstance(part, Trip)]
 
 
-def stakes_at(subject: Subject) -> tuple[float, list[tuple[float, ...]], list[str]]:
-    """U; for each part U0 - U1, U - U1, U1 and U0, as in `SupplyImportance`; and notes."""
-    slopes, notes = birnbaum(subject)
-    inputs, compiled = _point(subject, "importance"), subject.compiled
+def stakes_at(
+    subject: Subject, inputs: list[float], doubtful: dict[str, Slope]
+) -> tuple[float, list[stakes.Stakes]]:
+    """The unserved weight, and each ranked part's stakes in it. Adds the slopes in doubt."""
+    compiled, q_of_parts = subject.compiled, failing(inputs)
+    weights = [float(weight) for weight in supply_of(subject).weights.values()]
     program = compiled.program(side(compiled, FAILS))
     now = total(subject, program.evaluate(inputs))
+    found = weighted_slopes(program, q_of_parts, weights)
+    if in_doubt(found) and now > sum(weights) / 2:
+        served = weighted_slopes(compiled.program(side(compiled, WORKS)), q_of_parts, weights)
+        found = list(map(surer, found, served))
+    doubtful |= {name: x for name, x in zip(subject.names, found, strict=True) if x.doubt}
+    slopes = [x.value for x in found]
+    if compiled.is_pruned:
+        slopes = list(map(remainder.with_sign, slopes, compiled.polarity))
 
     def given(variables: Sequence[int], chance: tuple[float, float], change: float) -> float:
         if now + change >= _CANCELLED * now:
             return float(now + change)
         changed = list(inputs)
-        for each in variables:
-            changed[2 * each : 2 * each + 2] = chance
+        for i in variables:
+            changed[2 * i : 2 * i + 2] = chance
         return float(total(subject, program.evaluate(changed)))
 
     trips = {x.fault: i for i, x in enumerate(compiled.parts) if isinstance(x, Trip)}
-    stakes: list[tuple[float, ...]] = []
-    for place, (part, slope) in enumerate(zip(compiled.parts, slopes.values(), strict=True)):
+    each = []
+    for place, (part, slope) in enumerate(zip(compiled.parts, slopes, strict=True)):
         own, (p, q) = [place], inputs[2 * place : 2 * place + 2]
         if (trip := trips.get(part)) is not None and inputs[2 * trip + 1]:
             untripped, tripped = inputs[2 * trip : 2 * trip + 2]
-            gain = tripped * slopes[compiled.parts[trip].name] + q * slope / untripped
+            gain = tripped * slopes[trip] + q * slope / untripped
             own, p, q = [place, trip], untripped * p, tripped + untripped * q
             slope = gain / q
         if not isinstance(part, Trip):
             gain = q * slope + 0.0
-            stakes.append((slope, gain, given(own, (1, 0), -gain), given(own, (0, 1), p * slope)))
-    return now, stakes, notes
+            if_failed, if_works = given(own, (0, 1), p * slope), given(own, (1, 0), -gain)
+            each.append(stakes.Stakes(slope, gain, if_failed, if_works))
+    return now, each
 
 
 def side(compiled: Compiled, which: int) -> list[int]:
     """The numbers of the outputs that say that each node WORKS, or that it FAILS."""
     return [pair[which] for pair in compiled.outputs.pairs]
-
-
-def _point(subject: Subject, purpose: str) -> list[float]:
-    subject.require_single(purpose)
-    subject.inputs.require_plain(purpose)
-    return subject.inputs.point(subject.variables)
 
 
 def in_doubt(slopes: Sequence[Slope]) -> bool:
@@ -205,8 +185,8 @@ def surer(of_failing: Slope, of_working: Slope) -> Slope:
 
 
 def doubts(what: str, slopes: Mapping[str, Slope]) -> list[str]:
-    names = [name for name, slope in slopes.items() if slope.doubt]
-    if not names:
+    """The note on the slopes that are in doubt, if there are any."""
+    if not slopes:
         return []
     bound = 2 * max(slope.doubt for slope in slopes.values())
-    return [f"the {what} of {listing(names, 3)} is below {bound:.0e}, and is given as 0"]
+    return [f"the {what} of {listing(list(slopes), 3)} is below {bound:.0e}, and is given as 0"]
