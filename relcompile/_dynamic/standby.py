@@ -8,29 +8,12 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
 
+from .._laws.markov import LONGEST_PATH, StatePath, paths_from
 from .._laws.terms import ONE, TIME, ZERO, Chance, Term, apply, chain, monotone, nonnegative, total
 from .members import Member
 
-MOST_STATES = 24  # of a chain; generated C has room for so many
-_MOST_PATHS = 200
-
-
-class _State(NamedTuple):
-    active: Term | None  # the rate of the working member, or None once the block has failed
-    spares: tuple[Term, ...]  # the rates of those that are still alive
-
-
-class _Path(NamedTuple):
-    """Through the Markov chain, from its start."""
-
-    end: _State
-    exits: tuple[Term, ...]  # the rate at which each state is left
-    moves: tuple[Term, ...]  # the rate from each state to the next
-
-
-_FAILED = _State(None, ())
+MOST_STATES = LONGEST_PATH
 
 
 def of_standby(members: Sequence[Member], switch: Term, dormancy: Term) -> Chance | None:
@@ -57,16 +40,20 @@ def is_monotone(members: int, switch: Term, dormancy: Term, *, known_at_start: b
 
 def exponential(rates: Sequence[Term], switch: Term, dormancy: Term) -> Chance | None:
     """The sum over the paths of the Markov chain; None if there are too many."""
-    if len(rates) >= MOST_STATES or not _paths(rates, switch, dormancy):
+    if not _paths(rates, switch, dormancy):
         return None
     distinct = list(dict.fromkeys(rates))
 
     def formula(t: Term, switch: Term, dormancy: Term, *slots: Term) -> Chance:
         slot_of = dict(zip(distinct, slots, strict=True))
-        paths = _paths([slot_of[rate] for rate in rates], switch, dormancy)
-        working = [chain(t, path.exits, path.moves) for path in paths if path.end != _FAILED]
-        failed = [chain(t, path.exits, path.moves) for path in paths if path.end == _FAILED]
-        return Chance(total(working), total(failed))
+        working, failed = ZERO, ZERO
+        for states, moves in _paths([slot_of[rate] for rate in rates], switch, dormancy):
+            exits = [alive[0] + dormancy * total(alive[1:]) if alive else ZERO for alive in states]
+            if states[-1]:
+                working += chain(t, exits, moves)
+            else:
+                failed += chain(t, exits, moves)
+        return Chance(working, failed)
 
     arguments = TIME, switch, dormancy, *map(nonnegative, distinct)
     if is_monotone(len(rates), switch, dormancy):
@@ -74,32 +61,20 @@ def exponential(rates: Sequence[Term], switch: Term, dormancy: Term) -> Chance |
     return formula(*arguments)
 
 
-def _paths(rates: Sequence[Term], switch: Term, dormancy: Term) -> list[_Path]:
-    """All the paths, to every state; none if there are too many."""
-    paths = []
-    # A pending path still lacks the exit from its last state.
-    pending = [_Path(_State(rates[0], tuple(rates[1:])), (), ())]
-    while pending:
-        end, exits, moves = pending.pop()
-        active, spares = end
-        exits += (ZERO if active is None else active + dormancy * total(spares),)
-        paths.append(_Path(end, exits, moves))
-        if len(paths) > _MOST_PATHS:
-            return []
-        if active is None:
-            continue
-        onward: defaultdict[_State, Term] = defaultdict(lambda: ZERO)
-        onward[_FAILED] = (1 - switch) * active if spares else active
-        if spares:
-            onward[_State(spares[0], spares[1:])] = switch * active
-        for i, spare in enumerate(spares):
-            onward[_State(active, spares[:i] + spares[i + 1 :])] += dormancy * spare
-        pending += [
-            _Path(state, exits, (*moves, rate))
-            for state, rate in onward.items()
-            if rate is not ZERO
-        ]
-    return paths
+def _paths(rates: Sequence[Term], switch: Term, dormancy: Term) -> list[StatePath]:
+    """A state has the rates of the members that are alive. The first of those is running."""
+
+    def onward(alive: tuple[Term, ...]) -> list[tuple[tuple[Term, ...], Term]]:
+        moves: defaultdict[tuple[Term, ...], Term] = defaultdict(lambda: ZERO)
+        if len(alive) > 1:
+            moves[()], moves[alive[1:]] = (1 - switch) * alive[0], switch * alive[0]
+        elif alive:
+            moves[()] = alive[0]
+        for i in range(1, len(alive)):
+            moves[alive[:i] + alive[i + 1 :]] += dormancy * alive[i]
+        return [(state, rate) for state, rate in moves.items() if rate is not ZERO]
+
+    return paths_from(tuple(rates), onward) or []
 
 
 def cold_gamma(shapes: Sequence[Term], rate: Term, switch: Term) -> Chance:

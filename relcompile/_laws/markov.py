@@ -6,26 +6,26 @@ The law's arguments are the chain's own, and then the laws of any other parts th
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._markov.chain import FALLS, MEAN, MarkovChain, Rate, Reward
+from .._markov.chain import MEAN, MarkovChain, Rate, Reward
 from . import terms
 from .terms import ONE, TIME, ZERO, Term, number, total
 
 _MOST_PATHS = 200
 _MOST_STAGES = 50
-_LONGEST_PATH = 24  # generated C has room for so many states
+LONGEST_PATH = 24  # generated C has room for so many states
 
 
-class _Path(NamedTuple):
-    states: tuple[int, ...]
-    moves: tuple[int, ...]  # the transitions between them
+class StatePath(NamedTuple):
+    states: tuple[Any, ...]
+    moves: tuple[Any, ...]  # the transitions between them
 
 
 class Stages(NamedTuple):
@@ -143,21 +143,16 @@ def reading(reward: Reward, rates: Sequence[Term]) -> Term:
     if paths is None:
         return Term("occupancy", (TIME, *rates), reward)
 
-    speeds = [chain.rates[kind].factor * rates[chain.rates[kind].argument] for kind in chain.kinds]
-    exits: defaultdict[int, Term] = defaultdict(lambda: ZERO)
-    yields: defaultdict[int, Term] = defaultdict(lambda: ZERO)
-    for source, target, speed in zip(chain.sources.tolist(), chain.targets, speeds, strict=True):
-        exits[source] += speed
-        change = float(weights[source] - weights[target]) * (1 if kind == FALLS else -1)
-        yields[source] += number(Fraction(max(change, 0.0))) * speed
-    found = ZERO
-    for states, moves in paths:
-        share = number(Fraction(weights[states[-1]])) if kind == MEAN else yields[states[-1]]
-        if share is not ZERO:
-            found += share * terms.chain(
-                TIME, [exits[x] for x in states], [speeds[x] for x in moves]
-            )
-    return found
+    speeds = [factor * rates[argument] for argument, factor in chain.rates]
+    exits, yields = [ZERO] * chain.size, reward.yields(speeds, ZERO)
+    for source, kind in zip(chain.sources, chain.kinds, strict=True):
+        exits[source] += speeds[kind]
+    return total(
+        yields[states[-1]]
+        * terms.chain(TIME, [exits[x] for x in states], [speeds[x] for x in kinds])
+        for states, kinds in paths
+        if yields[states[-1]] is not ZERO
+    )
 
 
 def takes_its_rates(law: Term) -> bool:
@@ -168,20 +163,28 @@ def takes_its_rates(law: Term) -> bool:
 
 
 @lru_cache(maxsize=64)
-def _paths(chain: MarkovChain) -> list[_Path] | None:
-    """From the start to every state; None if there are too many, as with any cycle."""
+def _paths(chain: MarkovChain) -> list[StatePath] | None:
+    """Their moves are kinds of transition."""
     if not chain.by_paths or len(chain.sources) > _MOST_PATHS:
         return None
     onward = defaultdict(list)
-    for move, source in enumerate(chain.sources.tolist()):
-        onward[source].append(move)
-    paths, pending = [], [_Path((0,), ())]
+    for source, target, kind in np.c_[chain.sources, chain.targets, chain.kinds].tolist():
+        onward[source].append((target, kind))
+    return paths_from(0, onward.__getitem__)
+
+
+def paths_from(
+    start: Hashable, onward: Callable[[Any], Iterable[tuple[Hashable, Any]]]
+) -> list[StatePath] | None:
+    """To every state; None if there are too many, as with any cycle.
+
+    `onward` gives the target of each transition out of a state, and the transition itself.
+    """
+    paths, pending = [], [StatePath((start,), ())]
     while pending:
-        paths.append(path := pending.pop())
-        if len(paths) > _MOST_PATHS or len(path.states) > _LONGEST_PATH:
+        states, moves = path = pending.pop()
+        paths.append(path)
+        if len(paths) > _MOST_PATHS or len(states) > LONGEST_PATH:
             return None
-        pending += (
-            _Path((*path.states, int(chain.targets[move])), (*path.moves, move))
-            for move in onward[path.states[-1]]
-        )
+        pending += (StatePath((*states, to), (*moves, move)) for to, move in onward(states[-1]))
     return paths

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import sys
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -90,6 +91,23 @@ class Reward(NamedTuple):
     chain: MarkovChain
     measure: int
     kind: int
+
+    @property
+    def column(self) -> int:
+        """Its place among all the chain's rewards."""
+        return 3 * self.measure + self.kind
+
+    def yields(self, rates: Sequence[Any], zero: Any) -> list[Any]:
+        """What each state adds to it, from the value of each rate in an exact arithmetic."""
+        chain = self.chain
+        weights = list(map(Fraction, chain.measures[self.measure].tolist()))
+        if self.kind == MEAN:
+            return [zero + weight for weight in weights]
+        found, sign = [zero] * chain.size, 1 if self.kind == FALLS else -1
+        for source, target, kind in zip(chain.sources, chain.targets, chain.kinds, strict=True):
+            if (change := sign * (weights[source] - weights[target])) > 0:
+                found[source] += rates[kind] * change
+        return found
 
 
 MEAN, FALLS, RISES = range(3)

@@ -12,13 +12,16 @@ import numpy as np
 
 from .._base.errors import BudgetError
 from .._base.errors.wording import option
-from .chain import SQUARED, Floats, Reward
-from .rewards import Solved, solved
+from .chain import FALLS, RISES, SQUARED, Floats, Reward
+from .rewards import solved
+from .transient import Transient
 
 _ROUNDING = 1e-14  # of the flows that a slope is the difference of
 
+_Range = tuple[Floats, Floats]  # the least and the greatest
 
-def _start(reward: Reward, t: Any, arguments: tuple[Any, ...]) -> tuple[Solved, Floats]:
+
+def _start(reward: Reward, t: Any, arguments: tuple[Any, ...]) -> tuple[Transient, Floats]:
     if reward.chain.size > SQUARED:
         raise BudgetError(
             f"a search over time takes Markov chains of up to {SQUARED:,} states, "
@@ -26,14 +29,20 @@ def _start(reward: Reward, t: Any, arguments: tuple[Any, ...]) -> tuple[Solved, 
             hint=f"ask for a range of times with {option('--time')}",
         )
     own = solved(reward.chain, tuple(float(np.ravel(x)[0]) for x in arguments))
-    return own, own.squaring.at(np.ravel(t).astype(float))
+    return own, own.chances(np.ravel(t).astype(float))
 
 
-def _slopes(own: Solved, chances: Floats) -> tuple[Floats, Floats]:
+def _slopes(own: Transient, chances: Floats) -> _Range:
     """The least and the greatest slope of each state's chance."""
-    gains, losses = chances @ own.moves, chances * own.moves.sum(axis=1)
+    moves = own.process.matrix
+    gains, losses = chances @ moves, chances * moves.sum(axis=1)
     noise = _ROUNDING * (gains + losses)
     return gains - losses - noise, gains - losses + noise
+
+
+def _ever(own: Transient, reward: Reward, kind: int) -> bool:
+    """Whether the measure ever FALLS, or RISES."""
+    return bool(own.rewards[:, reward._replace(kind=kind).column].any())
 
 
 def over_spans(data: tuple[Reward, bool], start: Any, end: Any, *arguments: Any) -> Floats:
@@ -44,16 +53,16 @@ def over_spans(data: tuple[Reward, bool], start: Any, end: Any, *arguments: Any)
     width = np.ravel(end - start)
     low, high = _within(own, chances, width, weights)
     rest_low, rest_high = _within(own, chances, width, 1 - weights)
-    if not own.rewards[:, 3 * reward.measure + 2].any():  # it never rises
-        low, high = own.squaring.at(np.ravel(end).astype(float)) @ weights, chances @ weights
-    elif not own.rewards[:, 3 * reward.measure + 1].any():  # or never falls
-        low, high = chances @ weights, own.squaring.at(np.ravel(end).astype(float)) @ weights
+    if not _ever(own, reward, RISES):
+        low, high = own.chances(np.ravel(end).astype(float)) @ weights, chances @ weights
+    elif not _ever(own, reward, FALLS):
+        low, high = chances @ weights, own.chances(np.ravel(end).astype(float)) @ weights
     if greatest:
         return np.reshape(np.fmin(high, 1 - rest_low * (1 - 1e-12)), start.shape)
     return np.reshape(np.fmax(low, 1 - rest_high * (1 + 1e-12) - 2e-16), start.shape)
 
 
-def _within(own: Solved, chances: Floats, width: Floats, weights: Floats) -> tuple[Floats, Floats]:
+def _within(own: Transient, chances: Floats, width: Floats, weights: Floats) -> _Range:
     least, most = _slopes(own, chances)
     now, limit = chances @ weights, own.limit
     with np.errstate(all="ignore"):
@@ -68,10 +77,10 @@ def _within(own: Solved, chances: Floats, width: Floats, weights: Floats) -> tup
     return np.fmax.reduce(lows).clip(0), np.fmin.reduce(highs).clip(None, 1)
 
 
-def slope_bounds(reward: Reward, start: Any, *arguments: Any) -> tuple[Floats, Floats]:
+def slope_bounds(reward: Reward, start: Any, *arguments: Any) -> _Range:
     """From each start on."""
     own, chances = _start(reward, start, arguments)
     least, most = _slopes(own, chances)
     steepest = np.reshape(np.maximum(-least, most).sum(axis=1) / 2, np.shape(start))
-    falls, rises = (own.rewards[:, 3 * reward.measure + kind].any() for kind in (1, 2))
+    falls, rises = _ever(own, reward, FALLS), _ever(own, reward, RISES)
     return -steepest if falls else 0 * steepest, steepest if rises else 0 * steepest

@@ -53,7 +53,12 @@ class Process:
     def matrix(self) -> Any:
         return long_run.matrix(self.size, self.sources, self.targets, self.numeric_rates)
 
-    @property
+    def dense(self) -> Floats:
+        cells = self.sources * self.size + self.targets
+        rates = np.bincount(cells, self.numeric_rates, self.size**2)
+        return rates.astype(float).reshape(self.size, self.size)
+
+    @cached_property
     def initial(self) -> Floats:
         return np.bincount(list(self.start), list(self.start.values()), self.size).astype(float)
 

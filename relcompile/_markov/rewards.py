@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from .._base import resources
-from . import long_run, squaring
+from . import squaring
 from .chain import Floats, MarkovChain, Reward
+from .process import Process
 from .transient import Transient
 
 _STACKED = 40  # states, up to which many settings are solved at once
@@ -19,37 +20,15 @@ _DOUBLES = 1 << 21  # in a stack
 _MOST_KEPT = 100_000_000  # bytes, of the matrices of settings that may be asked for again
 
 
-class Solved(Transient):
-    """A chain with numbers for its rates. Each solver is set up when it is first needed."""
-
-    def __init__(self, chain: MarkovChain, arguments: Sequence[float]):
-        rates, start = chain.transition_rates(arguments), np.eye(1, chain.size)[0]
-        super().__init__(
-            start, chain.sources, chain.targets, rates, _rewards(chain, rates[None])[0]
-        )
-
-    @cached_property
-    def limit(self) -> Floats:
-        if self._size <= _STACKED:
-            found: Floats = self.squaring.at(np.array([math.inf]))[0]
-            return found
-        return long_run.passage(self.moves, self._start)[1]
-
-    def readings(self, t: Floats) -> Floats:
-        """A row for each time, and a column for each kind of reward of each measure."""
-        found, finite = np.empty((len(t), self.rewards.shape[1])), t < math.inf
-        if not finite.all():
-            found[:] = self.limit @ self.rewards
-        if finite.any():
-            found[finite] = self.at(t[finite])
-        return found
-
-
 @lru_cache(maxsize=8)
-def solved(chain: MarkovChain, arguments: tuple[float, ...]) -> Solved:
+def solved(chain: MarkovChain, arguments: tuple[float, ...]) -> Transient:
+    """Its means are all the chain's rewards, each in its `column`."""
     if squaring.bytes_held() > min(_MOST_KEPT, resources.current().memory / 8):
         solved.cache_clear()
-    return Solved(chain, arguments)
+    rates, failed = chain.transition_rates(arguments), chain.measures[0, :, None] < 0.5
+    kinds = np.zeros(len(rates), np.int64)
+    process = Process({0: 1.0}, chain.sources, chain.targets, kinds, rates, [1.0], failed)
+    return Transient(process, _rewards(chain, rates[None])[0])
 
 
 def _summed(places: Any, width: int, values: Floats) -> Floats:
@@ -57,12 +36,6 @@ def _summed(places: Any, width: int, values: Floats) -> Floats:
     spread = places + width * np.arange(len(values))[:, None]
     sums = np.bincount(spread.ravel(), values.ravel(), width * len(values))
     return sums.astype(float).reshape(-1, width)
-
-
-def _dense(chain: MarkovChain, rates: Floats) -> Floats:
-    size = chain.size
-    places = chain.sources * size + chain.targets
-    return _summed(places, size * size, rates).reshape(-1, size, size)
 
 
 def _rewards(chain: MarkovChain, rates: Floats) -> Floats:
@@ -82,7 +55,7 @@ def read(reward: Reward, t: Any, *arguments: Any) -> Floats:
     times = np.broadcast_to(t, shape).astype(float).ravel()
     settings = _settings(arguments, shape)
     table = _readings(reward.chain, times.tobytes(), settings.tobytes(), len(arguments))
-    return table[:, 3 * reward.measure + reward.kind].reshape(shape)
+    return table[:, reward.column].reshape(shape)
 
 
 def _settings(arguments: Sequence[Any], shape: tuple[int, ...]) -> Floats:
@@ -101,19 +74,21 @@ def _readings(chain: MarkovChain, raw_times: bytes, raw_settings: bytes, width: 
     points = np.flatnonzero(sound & (t >= 0))
     if not len(points):
         return found
-    with resources.task(f"solving a Markov chain of {chain.size:,} states"):
+    size = chain.size
+    with resources.task(f"solving a Markov chain of {size:,} states"):
         if len(settings) == 1:
-            found[points] = solved(chain, tuple(settings[0].tolist())).readings(t[points])
-        elif chain.size <= _STACKED:
-            step = _DOUBLES // chain.size**2
+            found[points] = solved(chain, tuple(settings[0].tolist())).at(t[points])
+        elif size <= _STACKED:
+            step = _DOUBLES // size**2
             for rows in np.split(points, range(step, len(points), step)):
                 rates = chain.transition_rates(settings[rows])
-                chances = squaring.each_at(_dense(chain, rates), t[rows])
+                moves = _summed(chain.sources * size + chain.targets, size**2, rates)
+                chances = squaring.each_at(moves.reshape(-1, size, size), t[rows])
                 found[rows] = np.einsum("ps,psr->pr", chances, _rewards(chain, rates))
         else:
             distinct, which = np.unique(settings[points], axis=0, return_inverse=True)
             for number, setting in enumerate(distinct.tolist()):
                 rows = points[which.ravel() == number]
-                found[rows] = solved(chain, tuple(setting)).readings(t[rows])
+                found[rows] = solved(chain, tuple(setting)).at(t[rows])
     found[:, ::3] = np.minimum(found[:, ::3], 1)
     return found

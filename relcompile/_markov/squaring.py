@@ -115,7 +115,3 @@ class Squaring:
             whole, odd = np.divmod(whole, 2)
             rows[odd > 0] = _scaled(rows[odd > 0] @ power)
         return rows
-
-    def at(self, t: Floats) -> Floats:
-        """A row for each time, from state 0."""
-        return self.moved(np.eye(1, len(self._powers[0])), t)

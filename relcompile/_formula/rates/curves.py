@@ -10,9 +10,9 @@ from ..._inputs.inputs import Inputs
 from ..._laws.terms import Term, number, subterms
 from .. import laws, poles
 from ..algebra import add, fresh_symbols, multiply
-from ..ratios import Ratio, SwellError
+from ..ratios import SwellError
 from ..text import plain
-from .chains import Move, diagram_of, solve
+from .chains import transform_of
 from .decays import Decays, decay, decays_of, mode
 from .params import NotRationalError, Params, S
 
@@ -47,7 +47,7 @@ class Curves:
         written: dict[Term, Term] = {}
         for reading in (x for x in subterms([term]) if x.op == "occupancy"):
             try:
-                transform = _transform(reading, params)
+                transform = transform_of(reading, params)
                 factors = poles.denominator_factors(transform, S)
                 if (degree := max((x.degree for x in factors), default=0)) > 2:
                     raise ModelError(
@@ -102,11 +102,3 @@ class Curves:
                 if not field.value(factor):
                     note = f"this form does not hold where {plain([field.expanded(factor)])[0]} = 0"
                     self.notes = [*dict.fromkeys([*self.notes, f"{note}, as it is in the model"])]
-
-
-def _transform(reading: Term, params: Params) -> Ratio:
-    """Laplace's: the reading's total until an end that comes at the rate s."""
-    diagram = diagram_of(reading, params)
-    ending = [[*own, Move(None, params.atom(S))] for own in diagram.moves]
-    found: Ratio = solve(diagram._replace(moves=ending), lambda x: x).yields[0]
-    return found

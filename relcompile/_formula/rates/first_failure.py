@@ -1,13 +1,15 @@
-"""The Markov chain of a whole system until it first fails, with formulas for its rates."""
+"""The mean time until a system first fails, from its Markov chain with formulas for its rates."""
 
 from __future__ import annotations
 
 from collections import defaultdict
+from typing import Any
 
 from ..._compiler.circuit.compiled import Compiled
 from ..._inputs.inputs import Inputs
 from ..._laws.expansion import chances
 from ..._laws.terms import Term
+from ..._markov.exact import solve
 from ..._markov.generator import TooManyStatesError
 from ..._markov.process import SINKS, Process, process_of
 from ..._measures.first_failure.factors import product_of
@@ -15,26 +17,22 @@ from ..._measures.first_failure.processes import NoProcessError, Processes
 from ..._measures.repair.demands import require_one_reading
 from .. import laws
 from ..ratios import Ratio, SwellError
-from .chains import MOST_STATES, Diagram, moves_of
+from .chains import MOST_STATES, Lift
 from .decays import decays_of
 from .params import NotRationalError, Params
 from .refusals import blaming, valueless
 
 
-def until_failure(compiled: Compiled, inputs: Inputs, params: Params) -> Diagram | None:
-    """Its states are those in which the system works, and each yields time. None if it has none."""
+def mean_time(compiled: Compiled, inputs: Inputs, params: Params, lift: Lift) -> Any:
+    """None if the system may never fail."""
     require_one_reading(compiled, inputs)
     try:
         process = product_of(compiled, _Formulas(inputs, params)).until_failure(MOST_STATES)
     except TooManyStatesError:
         raise SwellError from None
-    working = process.size - SINKS
-    start = {state: weight for state, weight in process.start.items() if state < working}
-    moves = [
-        [x if (x.target or 0) < working else x._replace(target=None) for x in own]
-        for own in moves_of(process)[:working]
-    ]
-    return Diagram(start, moves, [(params.one,)] * working) if start else None
+    lengths = [(params.one,)] * (process.size - SINKS) + [(params.zero,)] * SINKS
+    (mean,), traps = solve(process, lengths, lift)
+    return None if any(trap.yields[0] for trap in traps) else mean
 
 
 class _Formulas(Processes):

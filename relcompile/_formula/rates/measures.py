@@ -16,10 +16,10 @@ from ..._measures.subject import Subject
 from .. import laws
 from ..algebra import Formula, add, complement, symbol
 from ..ratios import Ratio, SwellError, size_of
-from .chains import Lift, solve
+from .chains import Lift
 from .composition import compose
 from .decays import Decays, decays_of
-from .first_failure import until_failure
+from .first_failure import mean_time
 from .orders import CancelledError, Orders
 from .params import Params
 from .refusals import blaming, valueless
@@ -95,13 +95,10 @@ class _Work:
             return LongRun(self._inputs, params, lift).frequency(compiled, self._output)
         if not self._needs_chain:
             return sum(map(lift, self._areas()), lift(params.zero))
-        diagram = until_failure(compiled, self._inputs, params)
-        if diagram is None:
-            return lift(params.zero)
-        outcome = solve(diagram, lift)
-        if outcome.traps:
+        mean = mean_time(compiled, self._inputs, params, lift)
+        if mean is None:
             raise self._endless()
-        return outcome.yields[0]
+        return mean
 
     def _areas(self) -> list[Ratio]:
         """Under each term of the reliability."""

@@ -15,7 +15,7 @@ from ..._laws.expansion import chances
 from ..._laws.flows import flow_of
 from ..._laws.terms import ZERO, Term, rewrite
 from .. import laws
-from .chains import Lift, diagram_of, solve
+from .chains import Lift, limit_of
 from .composition import Sloped, compose
 from .decays import decays_of
 from .params import NotRationalError, Params
@@ -109,18 +109,12 @@ class LongRun:
             case "neg", [x]:
                 return -x
             case "occupancy", _:
-                return self._of_chain(term)
+                return limit_of(term, params, self._lift)
         terms = decays_of(term, params).terms
         lasting = terms.get(params.zero, params.zero)
         if lasting.has(laws.T) or any(params.value(x.top * x.bottom) < 0 for x in terms):
             raise NotRationalError
         return self._lift(lasting)
-
-    def _of_chain(self, reading: Term) -> Any:
-        diagram = diagram_of(reading, self._params)
-        rewards = [(self._params.one, x) for (x,) in diagram.rewards]
-        traps = solve(diagram._replace(rewards=rewards), self._lift).traps
-        return sum((chance * read / time for chance, (time, read) in traps), self._zero)
 
 
 def _worn_out(law: Term) -> Term | None:

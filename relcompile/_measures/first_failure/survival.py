@@ -39,15 +39,14 @@ class OfChain:
     """`alive` marks the states that count as no failure. None of the others can be left."""
 
     def __init__(self, process: Process, alive: Flags):
-        self._start, self._alive, rewards = process.initial, alive, np.c_[alive, ~alive]
-        columns = process.sources, process.targets, process.numeric_rates
-        self._solver = Transient(self._start, *columns, rewards.astype(float))
+        self._process, self._alive = process, alive
+        self._solver = Transient(process, np.c_[alive, ~alive].astype(float))
 
     def at(self, t: Floats) -> Floats:
         return self._solver.at(t).T
 
     def mean(self) -> Mean:
-        times, final = passage(self._solver.moves, self._start)
+        times, final = passage(self._process.matrix, self._process.initial)
         return Mean(math.inf if final[self._alive].any() else float(times.sum()))
 
 
