@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import cache, partial
 
 from .._base.dag import children_first
 from .._base.errors import ModelError
@@ -31,7 +32,9 @@ class Resolver:
         """None for a part that has no value."""
         for part in all_parts(self._model, parts):
             if isinstance(part, MemoryBlock) and part not in self._model.laws:
-                self._blocks[part] = self._of_block(part)
+                assert isinstance(part, block.DynamicBlock)
+                known = self.members_of(part)
+                self._blocks[part] = part.law(known) if known else None
         split: dict[Part, Term | None] = {}
         for trip in parts:
             if isinstance(trip, Trip):
@@ -61,7 +64,10 @@ class Resolver:
         if part in self._blocks:
             return self._blocks[part]
         if part in self._model.causes:
-            return self._in_group(part, self._model.causes[part])
+            group = self._model.causes[part]
+            if group not in self._groups:
+                self._groups[group] = self._group_laws(group)
+            return self._groups[group].get(part)
         return self._stated(part)
 
     def _around_switching(self, trip: Trip) -> tuple[Term | None, Term | None]:
@@ -95,11 +101,6 @@ class Resolver:
         """Terms that a block holds, with the params as they are now set."""
         return with_params(terms, self._model.params)
 
-    def _in_group(self, part: Part, group: CommonCause) -> Term | None:
-        if group not in self._groups:
-            self._groups[group] = self._group_laws(group)
-        return self._groups[group].get(part)
-
     def _group_laws(self, group: CommonCause) -> dict[Part, Term]:
         """Of its members and its events; of none, if a member has no value."""
         laws = {member: law for member in group.members if (law := self._stated(member))}
@@ -128,22 +129,12 @@ class Resolver:
         law, *factors = tagged(
             [param(f"{group.name} {i}", x) if "uncertain" in x.traits else x for i, x in given]
         )
-        sizes = dict.fromkeys(serving, 1) | {x: len(struck) for x, struck in group.events.items()}
-        if differ:
-            struck = {x: (x,) for x in serving} | dict(group.events)
-            for part, own in struck.items():
-                joint = common_cause.joint_law([serving[x] for x in own if x in serving] or [law])
-                laws[part] = common_cause.event_law(
-                    group, tagged([joint or law])[0], factors, sizes[part]
-                )
-            return laws
-        by_size = {k: common_cause.event_law(group, law, factors, k) for k in set(sizes.values())}
-        return laws | {part: by_size[size] for part, size in sizes.items()}
-
-    def _of_block(self, reserve: MemoryBlock) -> Term | None:
-        assert isinstance(reserve, block.DynamicBlock)
-        known = self.members_of(reserve)
-        return reserve.law(known) if known else None
+        event_law = cache(partial(common_cause.event_law, group, factors=factors))
+        for part, struck in ({x: (x,) for x in serving} | dict(group.events)).items():
+            own = [serving[x] for x in struck if x in serving] if differ else []
+            joint = tagged([common_cause.joint_law(own) or law])[0] if own else law
+            laws[part] = event_law(joint, struck=len(struck))
+        return laws
 
     def members_of(self, reserve: MemoryBlock) -> members.Members | None:
         """None if one of them has no value."""

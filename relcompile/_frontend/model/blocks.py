@@ -351,6 +351,10 @@ class ResolvedModel:
             return list(events)
         return [event for event, members in events.items() if part in members]
 
+    def struck_by(self, part: Part) -> tuple[Part, ...]:
+        """The members that it takes down, if it is a common-cause event."""
+        return self.causes[part].events.get(part, ()) if part in self.causes else ()
+
     def contents(self, block: Root) -> Sequence[Root]:
         """`under` one block. Each stage of compiling asks for it, so the last is kept."""
         for walk in self._last_walk[:]:

@@ -27,13 +27,12 @@ from .blocks import (
     MemoryBlock,
     Network,
     Part,
-    Question,
     ResolvedModel,
     Root,
     contents_of,
     under,
 )
-from .settings import matching
+from .wildcards import array_hint, matching
 
 _STATES = {"works": True, "working": True, "failed": False, "occurred": False}
 
@@ -50,10 +49,7 @@ def conditioned(model: ResolvedModel, given: Sequence[tuple[str, str]]) -> Resol
     }
     constants = {block: PERFECT if works else FAILED for block, works in known.items()}
     new = Rewriting([*reserves.items(), *constants.items()])
-    conditions = []
-    for block in open_:
-        own = new.inside(block)
-        conditions.append(own if known[block] else Gate("not", (own,)))
+    conditions = [new.inside(x) if known[x] else Gate("not", (new.inside(x),)) for x in open_]
     parts = {block.name: works for block, works in known.items() if isinstance(block, Part)}
     return replace(
         model,
@@ -97,20 +93,15 @@ def _named(model: ResolvedModel, name: str) -> list[Block]:
     if name in model.versions and name in model.blocks:
         message = f"the gate {name} is not the same in all the files"
         raise ModelError(message, hint="give the states of its basic events")
-    if name in model.versions:
-        return list(matching(model, name))
     found = model.part_named.get(name) or model.blocks.get(name) or model.systems.get(name)
-    if isinstance(found, Part | Gate | Question):
+    if name in model.versions or ("*" in name and found is None):
+        return list(matching(model, name))
+    if isinstance(found, Block):
         return [found]
     if found is not None:
         raise ModelError(f"{name} has many results, so it neither works nor fails")
-    if "*" in name:
-        return list(matching(model, name))
-    hint = suggestion(
-        name, (*model.part_named, *model.blocks), f"{command('check')} lists the names"
-    )
-    if any(x.startswith(f"{name}[") for x in model.part_named):
-        hint = f"{name}[*] is the whole array"
+    known, otherwise = (*model.part_named, *model.blocks), f"{command('check')} lists the names"
+    hint = array_hint(model, name) or suggestion(name, known, otherwise)
     raise ModelError(f"{name} is no part or block", hint=hint)
 
 
@@ -139,12 +130,11 @@ def _consequences(
             pending += ((operand, works) for operand in block.operands)
         elif not isinstance(block, Part):
             open_[block] = None
-        elif block in model.causes and block in model.causes[block].events:
-            members = () if works else model.causes[block].events[block]
-            struck.update(members)
-            pending += ((member, False) for member in members)
         elif works:
             pending += ((event, True) for event in model.events_of(block))
+        elif members := model.struck_by(block):
+            struck.update(members)
+            pending += ((member, False) for member in members)
         elif model.events_of(block):
             open_[block] = None
     return known, [block for block in open_ if block not in struck]
@@ -162,13 +152,10 @@ def _informed(
     told = tuple(
         (block, works)
         for block, works in known.items()
-        if (isinstance(block, Part) or block in open_) and own.issuperset(_plain_parts(block))
+        if isinstance(block, Part) or block in open_
+        if own.issuperset(x for x in under([block]) if isinstance(x, Part))
     )
     return replace(reserve, known=told) if told else reserve
-
-
-def _plain_parts(block: Block) -> list[Part]:
-    return [x for x in under([block]) if isinstance(x, Part)]
 
 
 def _without_events(

@@ -7,23 +7,27 @@ can be set, swept and shown in formulas like any other.
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cache
 
-from ..._base.errors import ModelError, Position, Source
+from ..._base.errors import ModelError, Position, Source, listing
 from ..._base.errors.wording import option
 from ..syntax import tree
-from ..syntax.data_sheet import complement, is_zero, product
+from ..syntax.data_sheet import complement, figures_of, is_zero, product
 from ..syntax.parser import parse
 from .evaluate import BANK
+from .setting import Setting
 
 Figures = Mapping[str, tree.Expression]
 
 
-def with_arguments(
-    statements: Sequence[tree.Statement], sheets: Mapping[str, Figures]
-) -> list[tree.Statement]:
-    """Each block that has a sheet is given its figures, through new params."""
+def with_data_sheets(
+    statements: Sequence[tree.Statement], settings: Sequence[Setting]
+) -> tuple[Sequence[tree.Statement], Sequence[Setting]]:
+    """Each block that has a sheet is given its figures, through new params that the sheet sets."""
+    sheets = {x.pattern: figures for x in settings if (figures := figures_of(x.value))}
+    if not sheets:
+        return statements, settings
     structures = _bank() | _formals(statements)
     taken = {x.target.bare_name for x in statements if isinstance(x, tree.Define)}
     changed: list[tree.Statement] = []
@@ -42,7 +46,35 @@ def with_arguments(
                 changed.append(statement._replace(value=_given(call, formals, name, figures)))
             case _:
                 changed.append(statement)
-    return changed
+    params = (x for x in changed if isinstance(x, tree.Define) and x.kind == "param")
+    settings = list(for_blocks(settings, {x.target.bare_name for x in params}))
+    for setting in settings:
+        name, value = setting.pattern, setting.value
+        # A percentage without its sign would show as a negative rate, deep in the bank.
+        block, _, key = name.rpartition(".")
+        is_share = block in sheets and key in ("beta", "beta_d", "coverage")
+        if is_share and isinstance(value, tree.Number) and value.value > 1:
+            raise ModelError(f"{name} is a share from 0 to 1", value.position, "write 10% or 0.1")
+    return changed, settings
+
+
+def for_blocks(settings: Iterable[Setting], params: Collection[str | None]) -> Iterator[Setting]:
+    """A data sheet that names a block sets that block's params."""
+    for setting in settings:
+        name, figures = setting.pattern, figures_of(setting.value)
+        if figures is None or f"{name}.lambda_du" not in params:
+            yield setting
+            continue
+        # An architecture without redundancy has no use for a share of common causes.
+        unread = [key for key in figures if f"{name}.{key}" not in params]
+        idle = ("beta", "beta_d", "voting", "lambda_s")
+        if needed := [x for x in unread if x not in idle and not is_zero(figures[x])]:
+            hint = f"empty the cell, or leave the column out with {option('--column')}"
+            raise ModelError(f"{name} takes no {listing(needed)}", setting.position, hint)
+        plain = setting._replace(for_parts=False, listing=None)
+        for key, value in figures.items():
+            if key not in unread:
+                yield plain._replace(pattern=f"{name}.{key}", value=value)
 
 
 def _check_voting(name: str, call: tree.Call, stated: tree.Expression | None) -> None:
@@ -51,14 +83,6 @@ def _check_voting(name: str, call: tree.Call, stated: tree.Expression | None) ->
         message = f"this row says that {name} is {stated.bare_name}, but the model has {call.name}"
         hint = f"make them agree, or leave that column out with {option('--column')}"
         raise ModelError(message, stated.position, hint)
-
-
-def require_share(name: str, value: object, sheets: Mapping[str, Figures]) -> None:
-    """Otherwise a percentage without its sign would show as a negative rate, deep in the bank."""
-    block, _, key = name.rpartition(".")
-    is_share = block in sheets and key in ("beta", "beta_d", "coverage")
-    if is_share and isinstance(value, tree.Number) and value.value > 1:
-        raise ModelError(f"{name} is a share from 0 to 1", value.position, "write 10% or 0.1")
 
 
 def _given(call: tree.Call, formals: list[str], block: str, figures: Figures) -> tree.Call:

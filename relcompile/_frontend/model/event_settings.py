@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from ..._base.errors import ModelError
 from ..._base.errors.reading import Reading
@@ -11,36 +11,34 @@ from ..._laws.terms import Term
 from ..readers.tables.choices import role_option
 from ..syntax import tree
 from .blocks import Part, ResolvedModel
+from .setting import Setting
 
 _OF_WORKING = re.compile(r"(?i)(?<!un)(reliability|availability)")
 _OF_EITHER = re.compile(r"(?i)(value|law|p|probability)\W*")
 
 
 def switched(
-    statements: Sequence[tree.Statement], values: Mapping[str, tree.Expression | Term]
-) -> tuple[list[tree.Statement], set[str]]:
-    """The statements with their house events set, and the names of those.
+    statements: Sequence[tree.Statement], settings: Sequence[Setting]
+) -> tuple[list[tree.Statement], list[Setting]]:
+    """The statements with their house events set, and the other settings.
 
     A house event is a gate that is plainly true or false.
     """
-    houses = set()
-    found = list(statements)
+    values, found = {x.pattern: x.value for x in settings}, list(statements)
     for place, each in enumerate(statements if values else ()):
         if not (isinstance(each, tree.Define) and each.kind == "gate" and _is_truth(each.value)):
             continue
         name = each.target.bare_name or ""
-        if (value := values.get(name)) is None:
-            continue
+        value = values.pop(name, each.value)
         if isinstance(value, Term) or not _is_truth(value):
-            position = None if isinstance(value, Term) else value.position
+            position = getattr(value, "position", None)
             raise ModelError(f"{name} is a house event", position, "set it true or false")
         found[place] = each._replace(value=value)
-        houses.add(name)
-    return found, houses
+    return found, [x for x in settings if x.pattern in values]
 
 
 def _is_truth(value: object) -> bool:
-    return isinstance(value, tree.Reference) and value.bare_name in ("true", "false")
+    return tree.bare_name(value) in ("true", "false")
 
 
 def basic_events(model: ResolvedModel, parts: Sequence[Part], table: Reading | None) -> list[Part]:

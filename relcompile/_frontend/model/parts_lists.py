@@ -7,38 +7,18 @@ and passed to generated code.
 from __future__ import annotations
 
 from collections import ChainMap
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 
-from ..._base.errors import ModelError, listing
-from ..._base.errors.wording import option
+from ..._base.errors import ModelError
 from ..._laws.terms import Term, number, param
 from ..readers.tables.choices import IGNORE, role_option
 from ..syntax import tree
 from ..syntax.data_sheet import ListedRow, figures_of, is_zero
 from .blocks import Part, ResolvedModel
-from .data_sheets import law_of
+from .data_sheets import for_blocks, law_of
 from .setting import Setting
 from .wildcards import parts_named
-
-
-def for_blocks(settings: Iterable[Setting], params: Collection[str | None]) -> Iterator[Setting]:
-    """A data sheet that names a block sets that block's params."""
-    for setting in settings:
-        name, figures = setting.pattern, figures_of(setting.value)
-        if figures is None or f"{name}.lambda_du" not in params:
-            yield setting
-            continue
-        # An architecture without redundancy has no use for a share of common causes.
-        unread = [key for key in figures if f"{name}.{key}" not in params]
-        idle = ("beta", "beta_d", "voting", "lambda_s")
-        if needed := [x for x in unread if x not in idle and not is_zero(figures[x])]:
-            hint = f"empty the cell, or leave the column out with {option('--column')}"
-            raise ModelError(f"{name} takes no {listing(needed)}", setting.position, hint)
-        for key, value in figures.items():
-            if key not in unread:
-                pattern = f"{name}.{key}"
-                yield setting._replace(pattern=pattern, value=value, for_parts=False, listing=None)
 
 
 def for_parts(

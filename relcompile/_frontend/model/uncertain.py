@@ -20,13 +20,6 @@ def is_uncertain(expression: object) -> bool:
     return isinstance(expression, tree.Call) and expression.name == "uncertain"
 
 
-def has_uncertain(expression: object) -> bool:
-    if isinstance(expression, tree.Call):
-        inner = (*expression.arguments, *(value for _, value in expression.keywords))
-        return is_uncertain(expression) or any(map(has_uncertain, inner))
-    return isinstance(expression, tree.Arithmetic) and any(map(has_uncertain, expression.operands))
-
-
 def bound(call: tree.Call) -> tuple[str, dict[str, tree.Expression]]:
     """The key of a distribution, and its arguments by name, in their order."""
     known = dict.fromkeys(each.name for each in DISTRIBUTIONS.values())

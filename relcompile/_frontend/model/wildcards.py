@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from bisect import bisect_left
 
+from ..._base.errors import ModelError, suggestion
 from .blocks import Part, ResolvedModel
 
 
@@ -24,6 +25,20 @@ def parts_named(model: ResolvedModel, pattern: str) -> list[Part]:
         model.parts[i]
         for i in sorted(i for name, i in near if matches(pattern, model.original(name)))
     ]
+
+
+def matching(model: ResolvedModel, pattern: str) -> list[Part]:
+    """As `parts_named`, but there must be one."""
+    if found := parts_named(model, pattern):
+        return found
+    raise ModelError(f"{pattern} matches no component", hint=suggestion(pattern, model.part_named))
+
+
+def array_hint(model: ResolvedModel, name: str) -> str | None:
+    """For an array that is named without an index, or with a range."""
+    array = name.partition("[")[0]
+    is_meant = (array == name or ".." in name) and parts_named(model, f"{array}[*")
+    return f"{array}[*] is the whole array" if is_meant else None
 
 
 def matches(pattern: str, name: str) -> bool:

@@ -1,0 +1,78 @@
+"""Whether the unit of a value from outside suits the model, and what the value is for."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ..._base.errors import ModelError, Position, listing
+from ..._laws.terms import Term
+from .blocks import ResolvedModel
+from .dimensions import require_power, require_probability
+from .elaborate import Outside, term_of
+from .law_arguments import POWERS
+from .setting import Setting, Target, find_target, target_of
+
+
+def checked_value(model: ResolvedModel, setting: Setting, target: Target) -> Outside:
+    """A setting's value, in a unit that suits its target."""
+    value, at = setting.value, setting.position
+    if isinstance(value, Term):
+        return Outside(value, None, False, (), {})
+    require_unit(model, setting, target)
+    params = model.params if setting.params is None else setting.params
+    given = term_of(value, params, setting.folder, in_hours=model.has_units, owner=setting.pattern)
+    if given.has_units:
+        refuse_units(model, target.params, at)
+    if target.argument:
+        require_power(given.power, POWERS[target.argument], setting.pattern, at)
+    elif target.parts:
+        require_probability(given.power, at)
+    for name in filter(model.powers.__contains__, target.params):
+        require_power(given.power, model.powers[name], name, at)
+    return given
+
+
+def require_unit(model: ResolvedModel, setting: Setting, target: Target) -> None:
+    """Python's numbers are in hours, as its results are. Text must say which unit it means."""
+    if isinstance(setting.value, Term) or setting.position is None or not _has_unit(model, target):
+        return
+    params = model.params if setting.params is None else setting.params
+    given = term_of(setting.value, params, setting.folder)
+    if not given.has_units and "param" not in given.term.traits and given.term.exact != 0:
+        raise lacks_unit(setting.pattern, setting.position)
+
+
+def needs_unit(model: ResolvedModel, pattern: str) -> bool:
+    """Whether a bare number for this name could be meant in the unit that the model wrote."""
+    return _has_unit(model, find_target(model, Setting(pattern).plainly_named()))
+
+
+def _has_unit(model: ResolvedModel, target: Target) -> bool:
+    if target.argument:
+        return POWERS[target.argument] != 0 and bool(model.has_units or model.params_with_units)
+    return not model.params_with_units.isdisjoint(target.params)
+
+
+def lacks_unit(name: str, position: Position | None) -> ModelError:
+    message = f"the model has units, so the value of {name} needs a unit too"
+    hint = "write it with the number, as in 8h, 2years, 1e-4/h, 0.1/year or 500FIT"
+    return ModelError(message, position, hint)
+
+
+def refuse_units(model: ResolvedModel, names: Iterable[str], position: Position | None) -> None:
+    """A number with a unit becomes hours, but an Open-PSA file may count in years or in FIT."""
+    for name in filter(model.own_units.__contains__, ("t", *names)):
+        what = "time" if name == "t" else name
+        message = f"the file counts {what} in {model.own_units[name]}, so it takes no other unit"
+        raise ModelError(message, position, "give bare numbers, in the file's units")
+
+
+def power_wanted(model: ResolvedModel, pattern: str) -> int | None:
+    """That of time in the unit of what a pattern names, if it is known."""
+    names, parts, argument = target_of(model, Setting(pattern).plainly_named())
+    if parts:
+        return POWERS[argument] if argument else 0
+    powers = {model.powers[name] for name in names if name in model.powers}
+    if len(powers) > 1:
+        raise ModelError(f"{pattern} matches params with different units: {listing(names)}")
+    return next(iter(powers), None)
