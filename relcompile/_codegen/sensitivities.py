@@ -6,9 +6,7 @@ from itertools import repeat
 from typing import NamedTuple
 
 from .._dynamic.standby import MOST_STATES
-from .._laws.operations.entry import required
-from .._laws.operations.slopes import times
-from .._laws.operations.table import OPERATIONS
+from .._laws import derivative
 from .._laws.shapes import Shape
 from .._laws.terms import ONE, ZERO, Term, apply, fold, rewrite, subterms, unmarked
 from .laws import Laws, Sides
@@ -67,9 +65,7 @@ def _by_rule(term: Term, slopes: list[Term]) -> Term:
         raise _NoClosedFormError
     if term.op == "chain" and len(term.args) // 2 >= MOST_STATES:  # its slope has a state more
         raise _NoClosedFormError
-    if term.op == "line":
-        return apply("line", term.args[0], *slopes[1:], data=term.data)
-    return required(OPERATIONS[term.op].slope, term.op, "slope")(term, slopes)
+    return derivative.slope(term, slopes)
 
 
 def _without_density(term: Term) -> Term | None:
@@ -79,4 +75,4 @@ def _without_density(term: Term) -> Term | None:
     shape, x = term.args
     early = apply("gamma_p", shape, x) - apply("gamma_p", shape + 1, x)
     late = apply("gamma_q", shape + 1, x) - apply("gamma_q", shape, x)
-    return times(shape / x, apply("if_less", x, shape, early, late))
+    return derivative.times(shape / x, apply("if_less", x, shape, early, late))

@@ -14,8 +14,6 @@ from .._laws.catalogue import LAWS, arguments_named
 from .._laws.expansion import chances
 from .._laws.floats import evaluate
 from .._laws.limits import limits
-from .._laws.operations.entry import Code
-from .._laws.operations.table import OPERATIONS
 from .._laws.shapes import Shape
 from .._laws.terms import (
     INFINITY,
@@ -36,6 +34,7 @@ from .laws import Entries, Laws, ShapeTerms
 
 MOST_TESTS = 10_000  # in the cycle over which generated code averages
 _GAUSS_NODES = 10
+NOT_IN_CODE = ("array", "distribution", "solved", "gamma_density", "line_slope")
 
 
 class Steady(NamedTuple):
@@ -96,7 +95,7 @@ def _flows(subject: Subject, laws: Laws) -> Entries:
     ]
     for term in subterms(x for rows in flows for x in rows.terms if x):
         is_density = term.op == "reserve" and term.data == 2
-        if is_density or OPERATIONS[term.op].code is Code.NEVER:
+        if is_density or term.op in NOT_IN_CODE:
             raise ModelError("the density of a part's law has no form in code")
     return Entries([0.0] * len(laws.values.constants), flows)
 

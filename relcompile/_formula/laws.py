@@ -10,8 +10,7 @@ from itertools import pairwise
 
 from .._base.errors import ModelError
 from .._base.errors.wording import option
-from .._laws.operations.entry import Named, NoFormula, required
-from .._laws.operations.table import OPERATIONS
+from .._laws.operations import no_rule
 from .._laws.terms import ONE, ZERO, Term, apply, fold, number, rewrite, subterms, unmarked
 from .algebra import add, complement, multiply, negative, power, quotient, symbol, written_size
 from .text import plain
@@ -67,13 +66,13 @@ def call(name: str, *args: Term) -> Term:
 
 
 def _convert(term: Term, args: list[Term]) -> Term:
-    form = OPERATIONS[term.op].formula
-    if isinstance(form, Named):
-        return call(form.function, *args)
-    if isinstance(form, NoFormula):
+    if term.op in NAMES:
+        return call(NAMES[term.op], *args)
+    if term.op in REFUSED:
         hint = f"leave out {option('--laws')}, and it is one symbol"
-        raise ModelError(f"a {form.what} has no formula in t", hint=hint)
-    required(form, term.op, "formula")
+        raise ModelError(f"a {REFUSED[term.op]} has no formula in t", hint=hint)
+    if term.op not in RULES:
+        raise no_rule(term.op, "formula")
     return RULES[term.op](term, *args)
 
 
@@ -206,7 +205,16 @@ def _over(top: Term, bottom: Term) -> Term:
     return quotient(number(top.data.numerator), multiply([number(top.data.denominator), bottom]))
 
 
-# For each operation whose formula is `Reshaped`: from the term and its arguments' formulas.
+# The operations that are written as calls, by their names in sympy.
+NAMES = {name: name for name in ("pi", "floor", "exp", "log", "sqrt", "sin", "cos", "atan", "erfc")}
+NAMES |= {"abs": "Abs", "min": "Min", "max": "Max"}
+REFUSED = {
+    **dict.fromkeys(("reserve", "chebyshev", "infinity", "array"), "time reserve or a table"),
+    "occupancy": "Markov chain with repairs or many states",
+    "distribution": "scipy distribution",
+    "solved": "law that is solved numerically",
+}
+# For the others: from the term and its arguments' formulas.
 RULES: dict[str, Callable[..., Term]] = {
     "number": lambda term: term,
     "t": lambda _: T,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import Any, NamedTuple, assert_never
+from typing import Any, NamedTuple
 
 from .._base.errors import ModelError
 from .._base.lazy import np
@@ -13,10 +13,8 @@ from .._frontend.model.blocks import CommonCause, MemoryBlock, Part, ResolvedMod
 from .._frontend.model.builtin_blocks import ROUNDED_SUM
 from .._frontend.model.settings import with_params
 from .._laws import floats
-from .._laws.catalogue import LAWS, name_of
+from .._laws.catalogue import LAWS, POSITIVE, SIGNED, name_of
 from .._laws.expansion import chances
-from .._laws.operations.entry import Domain
-from .._laws.operations.table import OPERATIONS
 from .._laws.terms import Term, apply, subterms, total
 from .resolve import all_parts
 
@@ -94,7 +92,7 @@ def _demands_on_arrays(model: ResolvedModel) -> list[Demand]:
         found += _of_block(model, reserve)
     for term in _unlike(root for root in roots if "array" in root.traits):
         found += _of_term(term)
-        if OPERATIONS[term.op].domain is Domain.DIVISOR:
+        if term.op == "/":
             for divisor in _values(term.args[1]):
                 margin = apply("if_less", 0, apply("abs", divisor), 0, -1)
                 found.append(Demand(margin, divisor, "a divisor must be other than 0"))
@@ -151,27 +149,21 @@ def _of_probability(name: str, term: Term) -> Iterator[Demand]:
 
 
 def _of_term(term: Term) -> Iterator[Demand]:
-    match domain := OPERATIONS[term.op].domain:
-        case Domain.ANY:
-            pass
-        case Domain.DIVISOR:
-            pass  # it is demanded of arrays only
-        case Domain.ORDERED:
+    match term.op:  # a divisor other than 0 is demanded of arrays only
+        case "interval" | "vague":
             for low, high in pairwise(_values(term)):
                 yield Demand(high - low, high, "a bound must be at least the one before it")
-        case Domain.PROBABILITIES:
+        case "for_life" | "curve":
             yield from _of_probabilities(term)
-        case Domain.SHARES:
+        case "levels":
             yield from _of_probabilities(term)
             for whole in _values(total(term.args)):
                 yield Demand(_ROUNDING - apply("abs", whole - 1), whole, "levels must add up to 1")
-        case Domain.RATES:
+        case "markov" | "markov_life":
             for rate in (value for argument in term.args for value in _values(argument)):
                 yield Demand(rate, rate, "the rate of a transition must be 0 or more")
-        case Domain.LAW:
+        case op if op in LAWS:
             yield from _of_law(term)
-        case _:
-            assert_never(domain)
 
 
 def _of_probabilities(term: Term) -> Iterator[Demand]:
@@ -182,11 +174,11 @@ def _of_probabilities(term: Term) -> Iterator[Demand]:
 def _of_law(term: Term) -> Iterator[Demand]:
     law = LAWS[term.op]
     for name, argument in zip(law.arguments, term.args, strict=True):
-        if name in law.signed:
+        if name in SIGNED:
             continue
         text = f"the {name} of {name_of(term.op)} must be"
         for value in _values(argument):
-            if name in law.positive:
+            if name in POSITIVE:
                 yield Demand(apply("if_less", 0, value, 0, -1), value, f"{text} greater than 0")
             else:
                 yield Demand(value, value, f"{text} 0 or more")

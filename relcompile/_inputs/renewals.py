@@ -8,16 +8,16 @@ from typing import NamedTuple
 from .._base.errors import ModelError, listing
 from .._base.errors.wording import command
 from .._frontend.model.blocks import Part
+from .._laws import renewal
 from .._laws.catalogue import LAWS
 from .._laws.expansion import chances
-from .._laws.operations.problem import ERROR, Figure
 from .._laws.terms import Term, subterms
 
 
 class Renewals(NamedTuple):
     parts: list[str]
     frozen: tuple[str, ...]  # the params in their laws, which generated code cannot change
-    error: float = ERROR
+    error: float
     absolute_error: float = 0.0
 
     def __str__(self) -> str:
@@ -43,9 +43,9 @@ def stated(parts: Sequence[Part], laws: Sequence[Term | None]) -> list[Renewals]
                 message = f"{part.name} takes no interval or vague values, as it has no closed form"
                 hint = f"sweep the value over its range with {command('sweep')}"
                 raise ModelError(message, part.position, hint)
-            found[law] = [x for x in solved if x.data.figure is not Figure.HAZARD]
+            found[law] = [x for x in solved if not x.data.is_hazard]
     names = [part.name for part, law in zip(parts, laws, strict=True) if found.get(law)]
     params = (
         x.data for x in subterms(y for each in found.values() for y in each) if x.op == "param"
     )
-    return [Renewals(names, tuple(dict.fromkeys(params)))] if names else []
+    return [Renewals(names, tuple(dict.fromkeys(params)), renewal.ERROR)] if names else []

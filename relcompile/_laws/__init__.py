@@ -6,5 +6,4 @@ from .._base.lazy import lazy_modules
 
 __getattr__ = lazy_modules(__name__)
 
-# Terms can be made only of declared operations. This declares the table's, and then the laws.
-import_module(".upkeep", __name__)
+import_module(".catalogue", __name__)  # it adds the laws to the operations that a term can have

@@ -8,6 +8,14 @@ from typing import NamedTuple
 from .terms import Chance, Term, apply, from_hazard
 
 
+def exponential(t: Term, rate: Term) -> Chance:
+    return from_hazard(rate * t)
+
+
+def weibull(t: Term, scale: Term, shape: Term) -> Chance:
+    return from_hazard((t / scale) ** shape)
+
+
 def normal(t: Term, mean: Term, sd: Term) -> Chance:
     z = (t - mean) / (sd * apply("sqrt", 2))
     return Chance(apply("erfc", z) / 2, apply("erfc", -z) / 2)
@@ -18,7 +26,7 @@ def lognormal(t: Term, mu: Term, sigma: Term) -> Chance:
 
 
 def late_weibull(t: Term, scale: Term, shape: Term, start: Term) -> Chance:
-    return from_hazard((apply("max", t - start, 0) / scale) ** shape)
+    return weibull(apply("max", t - start, 0), scale, shape)
 
 
 def gamma(t: Term, shape: Term, rate: Term) -> Chance:

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
 
 from . import markov
-from .catalogue import LAWS, Law
+from .catalogue import LAWS, SIGNED
 from .terms import (
     LEVEL,
     ONE,
@@ -18,7 +17,6 @@ from .terms import (
     apply,
     fold,
     from_hazard,
-    monotone,
     nonnegative,
     number,
     subterms,
@@ -39,7 +37,7 @@ def chances(laws: Sequence[Term]) -> list[Chance]:
 def _expand(term: Term, parts: list[Chance]) -> Chance:
     values, rests = [part.p for part in parts], [part.q for part in parts]
     if term.op in LAWS:
-        return _expand_law(LAWS[term.op], parts)
+        return Chance(*figures(term.op, parts)[:2])
     value = apply(term.op, *values, data=term.data) if parts else term
     match term.op, parts:
         case "fails", [inner]:
@@ -142,17 +140,14 @@ def is_independent(param: Term) -> bool:
     return param.args[0].traits <= {"column"}
 
 
-def passed_to(law: Law, given: Sequence[Chance]) -> list[Any]:
-    """The arguments as its formulas take them."""
-    return [
-        x if name in law.nested else x.p if name in law.signed else nonnegative(x.p)
-        for name, x in zip(law.arguments, given, strict=True)
-    ]
-
-
-def _expand_law(law: Law, given: list[Chance]) -> Chance:
-    guarded = passed_to(law, given)
-    return monotone(law.chance, TIME, *guarded) if law.corners else law.chance(TIME, *guarded)
+def figures(op: str, given: Sequence[Chance]) -> Sequence[Term]:
+    """What the formula of a law makes of these arguments."""
+    law = LAWS[op]
+    arguments: list[Chance | Term] = []
+    for name, argument in zip(law.arguments, given, strict=True):
+        value = argument.p if name in SIGNED else nonnegative(argument.p)
+        arguments.append(argument if name in law.nested else value)
+    return law.formula(TIME, *arguments)
 
 
 def _is_probability(term: Term) -> bool:

@@ -13,11 +13,10 @@ from .._base.dag import children_first
 from .._markov.chain import FALLS, MEAN, RISES, Reward
 from .catalogue import LAWS
 from .closed_forms import fault_states
-from .derivative import by_time
-from .expansion import chances, passed_to
+from .derivative import by_time, times
+from .expansion import chances, figures
 from .lifetimes import recovery
 from .markov import combinations, own_arguments, reading, tipping
-from .operations.slopes import times
 from .terms import ONE, TIME, ZERO, Term, apply, nonnegative, number, subterms, total, unmarked
 
 
@@ -106,8 +105,8 @@ def _of_ageing(law: Term) -> Flow:
 def _of_recovering(law: Term, flows: list[Flow]) -> Flow:
     values = [chance.p for chance in chances(law.args)]
     moving = [i for i, arg in enumerate(law.args) if "time" in arg.traits]
-    if law.op in LAWS and (own := LAWS[law.op].flows):
-        return Flow(*own(*passed_to(LAWS[law.op], chances(law.args))))
+    if law.op in LAWS and LAWS[law.op].flows:
+        return Flow(*figures(law.op, chances(law.args))[2:])
     if law.op in LAWS:
         p, q = chances([law])[0]
         named = dict(zip(LAWS[law.op].arguments, map(nonnegative, values), strict=True))

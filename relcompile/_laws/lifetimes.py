@@ -12,7 +12,19 @@ from . import rises, switches
 from .catalogue import LAWS, arguments_named
 from .enclosure import Encloser, Range
 from .expansion import chances
-from .terms import ALPHA, LEVEL, Chance, Term, subterms
+from .terms import (
+    ALPHA,
+    LEVEL,
+    ONE,
+    TIME,
+    Chance,
+    Term,
+    apply,
+    as_law,
+    at_times,
+    from_hazard,
+    subterms,
+)
 
 _WIDEST = {ALPHA: 0.0, LEVEL: 1.0}
 
@@ -61,6 +73,28 @@ def recovery(law: Term) -> Recovery:
 
     doubts = [rises.first_doubt(p, _WIDEST) for p in _envelopes(chances([law])[0].p)]
     return Recovery(any(x.rises for x in doubts), min(x.time for x in doubts))
+
+
+def until_outage(law: Term) -> Term | None:
+    """The lifetime of such a part until it is first down, where that has a form."""
+    match law.op, law.args:
+        case "renewed", (life, _):
+            return life
+        case "replaced", (life, _, age, stop) if (
+            stop.exact is not None and "uncertain" not in law.traits
+        ):
+            if stop.exact:
+                return as_law(chances([apply("if_less", TIME, age, life, 0)])[0], [])
+            done = apply("floor", TIME / age)
+            kept, last = (
+                at_times(chances([life])[0], x) for x in (age, apply("max", TIME - done * age, 0))
+            )
+            p, q = from_hazard(apply("if_less", 0, done, -done * apply("log1p", -kept[1]), 0))
+            return as_law(Chance(p * last[0], q + p * last[1]), [])
+        case "ridden_through", (life, *rates) if life is ONE:
+            rates = [x.p for x in chances(rates)]
+            return as_law(Chance(*(apply("reserve", TIME, *rates, data=x) for x in (0, 1))), [])
+    return None
 
 
 def _is_share(exponent: Term) -> bool:

@@ -23,8 +23,6 @@ import numpy as np
 from .._markov.chain import FALLS, MEAN
 from . import runtime
 from .floats import operate
-from .operations.arrays import chebyshev
-from .operations.problem import Figure
 from .tabulation import TAIL, Tabulation
 from .terms import Term, fold
 
@@ -56,17 +54,20 @@ def evaluate(terms: Sequence[Term], variables: Mapping[Term, Real]) -> list[Real
     def visit(term: Term, args: list[Real]) -> Real:
         if term in variables:
             return mp.mpf(variables[term])
-        return applied(term, args) if term.exact is None else real(term.exact)
+        return _applied(term, args) if term.exact is None else real(term.exact)
 
     return fold(terms, visit)
 
 
-def applied(term: Term, args: Sequence[Real]) -> Real:
+def _applied(term: Term, args: Sequence[Real]) -> Real:
     """What is undefined comes out as NaN."""
     if term.op not in ("if_less", "times") and any(map(mp.isnan, args)):
         return mp.nan
     try:
-        value = RULES[term.op](term, *args)
+        if term.op in FUNCTIONS:
+            value = FUNCTIONS[term.op](*args)
+        else:
+            value = OF_TERMS[term.op](term, *args)
     except (ArithmeticError, ValueError, mpmath.libmp.NoConvergence):
         return mp.nan
     return mp.nan if isinstance(value, mp.mpc) else mp.mpf(value)
@@ -74,10 +75,6 @@ def applied(term: Term, args: Sequence[Real]) -> Real:
 
 def _exp(x: Real) -> Real:
     return mp.exp(_capped(x))
-
-
-def _divide(x: Real, y: Real) -> Real:
-    return x / y if y else x * mp.inf
 
 
 def _power(x: Real, y: Real) -> Real:
@@ -95,12 +92,6 @@ def _wave(function: Callable[[Real], Real]) -> Callable[[Real], Real]:
     return lambda x: function(0 if _VAST < abs(x) < mp.inf else x)
 
 
-def _if_less(a: Real, b: Real, then: Real, otherwise: Real) -> Real:
-    if mp.isnan(a) or mp.isnan(b):
-        return mp.nan
-    return then if a < b else otherwise
-
-
 def _gamma_p(shape: Real, x: Real) -> Real:
     return mp.one if x > _VAST else mp.gammainc(shape, 0, x, regularized=True)
 
@@ -111,10 +102,6 @@ def _gamma_q(shape: Real, x: Real) -> Real:
     return mp.gammainc(shape, x, mp.inf, regularized=True)
 
 
-def _gamma_density(shape: Real, x: Real) -> Real:
-    return _power(x, shape - 1) * _exp(-x) / mp.gamma(shape)
-
-
 def _since_test(t: Real, period: Real, first: Real) -> Real:
     """As in runtime, the moment of a test includes the rounding of t."""
     t = min(t, _VAST) if mp.isfinite(t) else t
@@ -122,10 +109,6 @@ def _since_test(t: Real, period: Real, first: Real) -> Real:
     if t - first <= rounding:
         return t
     return period if phase <= rounding else phase
-
-
-def _line(times: Sequence[Fraction], t: Real, *values: Real) -> Real:
-    return runtime._line(t, list(map(real, times)), values)
 
 
 @lru_cache(maxsize=1024)
@@ -190,7 +173,6 @@ def _distribution_of(chain: Any, t: Real, *arguments: Real) -> list[Real]:
 
 def _distribution(term: Term, t: Real) -> Real:
     life, name = term.data
-
     within = partial(_of_distribution, life, name)
     if not 0 < t < mp.inf or _EARLIEST <= t <= _LATEST:
         return within(float(t))
@@ -216,10 +198,10 @@ def _tabulated(table: Tabulation, t: Real) -> Real:
     """Beyond its pieces, a table is a straight line in log t."""
     with np.errstate(all="ignore"):
         if not 0 < t < mp.inf or _EARLIEST <= t <= _LATEST:
-            return float(chebyshev(table, np.float64(t)))
+            return float(table.at(np.float64(t)))
     outwards = 1 if t > 1 else -1
     edge = table.edges[-2 if t > 1 else 1] + outwards * 0.001
-    near, far = (float(chebyshev(table, np.exp(edge + outwards * step))) for step in (0, 1))
+    near, far = (float(table.at(np.exp(edge + outwards * step))) for step in (0, 1))
     if abs(far - near) > 1e-6:
         return near + _simplest(far - near, 1e-7) * abs(mp.log(t) - edge)
     if abs(near) > TAIL - 5:  # p or q has run out
@@ -242,7 +224,7 @@ def _first_change(table: Tabulation, t: Real) -> Real:
 def _solved(term: Term, t: Real, *constants: Real) -> Real:
     """A cumulative hazard goes on as a straight line in log t, before its rate can overflow."""
     times = 10.0 ** np.array([20, 25, 30])
-    if term.data.figure is not Figure.HAZARD or not times[-1] < t < mp.inf:
+    if not term.data.is_hazard or not times[-1] < t < mp.inf:
         return _in_doubles(term, t, *constants)
     with np.errstate(all="ignore"):
         spent = operate(term, [times, *map(np.float64, constants)])
@@ -263,51 +245,43 @@ def _in_doubles(term: Term, *args: Real) -> Real:
         return float(operate(term, [np.float64(arg) for arg in args]))
 
 
-def _plain(function: Callable[..., Real]) -> Callable[..., Real]:
-    return lambda _term, *args: function(*args)
-
-
-def _with_data(function: Callable[..., Real]) -> Callable[..., Real]:
-    return lambda term, *args: function(term.data, *args)
-
-
-# For each operation that has a value: from the term and the values of its arguments.
-RULES: dict[str, Callable[..., Real]] = {
-    "pi": _plain(lambda: +mp.pi),
-    "infinity": _plain(lambda: mp.inf),
-    "+": _plain(operator.add),
-    "-": _plain(operator.sub),
-    "*": _plain(operator.mul),
-    "/": _plain(_divide),
-    "^": _plain(_power),
-    "neg": _plain(operator.neg),
-    "min": _plain(min),
-    "max": _plain(max),
-    "abs": _plain(abs),
-    "floor": _plain(mp.floor),
-    "if_less": _plain(_if_less),
-    "exp": _plain(_exp),
-    "expm1": _plain(lambda x: mp.expm1(x) if abs(x) < 1 else _exp(x) - 1),
-    **{name: _plain(getattr(mp, name)) for name in ("log", "log1p", "sqrt", "atan")},
-    **{name: _plain(_wave(getattr(mp, name))) for name in ("sin", "cos")},
-    "erfc": _plain(lambda x: mp.erfc(_capped(x))),
-    "gamma_p": _plain(_gamma_p),
-    "gamma_q": _plain(_gamma_q),
-    "since_test": _plain(_since_test),
-    "line": _with_data(_line),
-    "chain": _plain(_chain),
-    "reserve": _with_data(_reserve),
+# The value of each operation, from those of its arguments.
+FUNCTIONS: dict[str, Callable[..., Real]] = {
+    "pi": lambda: +mp.pi,
+    "infinity": lambda: mp.inf,
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "times": lambda x, y: mp.zero if x == 0 or y == 0 else x * y,
+    "/": lambda x, y: x / y if y else x * mp.inf,
+    "^": _power,
+    "neg": operator.neg,
+    "min": min,
+    "max": max,
+    "abs": abs,
+    "if_less": runtime._if_less,
+    "exp": _exp,
+    "expm1": lambda x: mp.expm1(x) if abs(x) < 1 else _exp(x) - 1,
+    **{name: getattr(mp, name) for name in ("floor", "log", "log1p", "sqrt", "atan")},
+    **{name: _wave(getattr(mp, name)) for name in ("sin", "cos")},
+    "erfc": lambda x: mp.erfc(_capped(x)),
+    "gamma_p": _gamma_p,
+    "gamma_q": _gamma_q,
+    "gamma_density": lambda shape, x: _power(x, shape - 1) * _exp(-x) / mp.gamma(shape),
+    "since_test": _since_test,
+    "chain": _chain,
+    "nonnegative": lambda x: x if x >= 0 else mp.nan,
+    **dict.fromkeys(("param", "slot", "monotone"), lambda x, *_: x),
+}
+# These take the term first.
+OF_TERMS: dict[str, Callable[..., Real]] = {
+    "down": lambda term, x: x - abs(x) * term.data if mp.isfinite(x) else x,
+    "up": lambda term, x: x + abs(x) * term.data if mp.isfinite(x) else x,
+    "line": lambda term, t, *values: runtime._line(t, list(map(real, term.data)), values),
+    "reserve": lambda term, *args: _reserve(term.data, *args),
     "occupancy": _occupancy,
-    "occupancy_bound": _in_doubles,
-    "chebyshev": _with_data(_tabulated),
+    "chebyshev": lambda term, t: _tabulated(term.data, t),
     "distribution": _distribution,
     "solved": _solved,
-    "solved_bound": _in_doubles,
-    "times": _plain(lambda x, y: mp.zero if x == 0 or y == 0 else x * y),
-    "gamma_density": _plain(_gamma_density),
-    "line_slope": _in_doubles,
-    "nonnegative": _plain(lambda x: x if x >= 0 else mp.nan),
-    "down": _with_data(lambda error, x: x - abs(x) * error if mp.isfinite(x) else x),
-    "up": _with_data(lambda error, x: x + abs(x) * error if mp.isfinite(x) else x),
-    **dict.fromkeys(("param", "slot", "monotone"), _plain(lambda x, *_: x)),
+    **dict.fromkeys(("line_slope", "occupancy_bound", "solved_bound"), _in_doubles),
 }

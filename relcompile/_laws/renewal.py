@@ -24,9 +24,9 @@ from .._base.errors import BudgetError, ModelError
 from .._base.errors.wording import option
 from .durations import ORDER, SMALLEST, TO_SERIES, Duration, nodes_of, refined, roughness
 from .floats import Floats
-from .operations.problem import Figure
 
-P, Q, DOWN, UP = Figure.P, Figure.Q, Figure.DOWN, Figure.UP
+P, Q, DOWN, UP = range(4)  # the figures: its chances, and how often it fails and recovers
+ERROR = 1e-6  # relative, of those over time
 _TOLERANCE = 2e-7  # of the end of a series, which is several times its error
 _TROUGH = 1e-6  # a figure below this share of its earlier peak has only absolute accuracy
 _MOST_ENTRIES = 3e7  # of the matrices, or of the solution

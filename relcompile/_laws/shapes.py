@@ -173,7 +173,7 @@ class Shapes:
             if term.op in LAWS:
                 known = LAWS[term.op]
                 has_cycle = "periodic" in known.traits and not self._for_code
-                fixed = known.times if has_cycle else ()
+                fixed: Sequence[str] = ("period", "first") if has_cycle else ()
                 fixed = known.arguments if known.flows else fixed  # each is solved on its own
                 named = zip(known.arguments, term.args, strict=True)
                 args = [keep(x) if name in fixed else visit(x, depth, True) for name, x in named]

@@ -2,24 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from importlib import import_module
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from . import spans
 from .floats import Floats, evaluate
-from .operations.entry import Unsupported, required
-from .operations.table import OF_SLOPES
 from .terms import TIME, Term, subterms, to_float
 
 _MOST_SPANS = 1 << 13
 _SAME = 2.0**-48  # times so close, relatively, are one switch
 # No round number is among these, so no switch falls on the edge between two spans.
 _SCALES = np.r_[0, np.exp(np.r_[-690:-60:70, -60.5:70:2, 130:691:70])]
-
-_Times = list[float] | None  # None if they must be searched for
 
 
 def switches(
@@ -35,7 +30,7 @@ def switches(
             tested.add(term)
         inner = [found[arg] for arg in term.args if arg in found]
         known = np.unique(np.concatenate([[], *inner])) if inner else np.empty(0)
-        own: _Times | Floats = required(RULES[term.op], term.op, "switches")(term, most)
+        own: Sequence[float] | Floats | None = _own_switches(term, most)
         if own is None:
             # The switches of tests recur for ever, and those of arrays differ from point to point.
             searchable = "array" not in term.traits and term not in tested
@@ -57,28 +52,28 @@ def _shift(clock: Term, constants: Mapping[Term, Any]) -> float:
     return float(np.max(evaluate([clock], {**constants, TIME: 0.0})[0]))
 
 
-def _smooth(_term: Term, _most: int) -> _Times:
-    return []
-
-
-def _searched(term: Term, _most: int) -> _Times:
-    return None if any("time" in arg.traits for arg in term.args[:2]) else []
-
-
-def _of_comparison(term: Term, most: int) -> _Times:
-    a, b = term.args[:2]
-    if TIME not in (a, b):
-        return _searched(term, most)
-    other = b if a is TIME else a
-    if other.op == "infinity":
-        return []
-    return None if other.exact is None else [to_float(other.exact)]
-
-
-def _of_reserve(term: Term, _most: int) -> _Times:
-    """It is smoother at each further multiple of the time allowed."""
-    allowed = term.args[3].exact
-    return [] if allowed is None else [to_float(k * allowed) for k in range(1, 5)]
+def _own_switches(term: Term, most: int) -> list[float] | None:
+    """Those that it adds to its arguments'. None if they must be searched for."""
+    match term.op, term.args:
+        case "if_less" | "min" | "max", [a, b, *_] if TIME in (a, b):
+            other = b if a is TIME else a
+            if other.op == "infinity":
+                return []
+            return None if other.exact is None else [to_float(other.exact)]
+        case "if_less" | "min" | "max" | "abs" | "floor", _:
+            return None if any("time" in arg.traits for arg in term.args[:2]) else []
+        case "line", _:
+            return list(map(to_float, term.data))
+        case "reserve", [*_, allowed] if allowed.exact is not None:
+            # It is smoother at each further multiple of the time allowed.
+            return [to_float(k * allowed.exact) for k in range(1, 5)]
+        case "chebyshev", _:
+            return list(term.data.knots)
+        case "distribution", _:
+            return list(term.data[0].jumps(most))
+        case "solved", [_, *constants] if "array" not in term.traits:
+            return list(term.data.knots(evaluate(constants, {}), most))
+    return []  # it is smooth, or it has tests, which the callers take from their schedules
 
 
 def _crossings(
@@ -129,22 +124,3 @@ def _crossings(
         low, high = np.where(there, low, middle), np.where(there, middle, high)
     times: Floats = high.view(np.float64)
     return times[times > 1e-290]
-
-
-# For each computed operation that takes arguments: the switches that it adds to theirs.
-RULES: dict[str, Callable[[Term, int], _Times] | Unsupported] = {
-    **dict.fromkeys(("+", "-", "*", "/", "^", "neg", "exp", "expm1", "log", "log1p"), _smooth),
-    **dict.fromkeys(("sqrt", "sin", "cos", "atan", "erfc", "gamma_p", "gamma_q", "chain"), _smooth),
-    **dict.fromkeys(("param", "slot", "monotone", "nonnegative", "down", "up"), _smooth),
-    **dict.fromkeys(("if_less", "min", "max"), _of_comparison),
-    **dict.fromkeys(("abs", "floor"), _searched),
-    "since_test": _smooth,  # tests recur for ever, so the callers take them from the schedules
-    "line": lambda term, _: list(map(to_float, term.data)),
-    "reserve": _of_reserve,
-    "occupancy": _smooth,
-    "chebyshev": lambda term, _: list(term.data.knots),
-    "distribution": lambda term, most: term.data[0].jumps(most),
-    "solved": lambda term, most: import_module(".solved", __package__).knots(term, most),
-    "solved_bound": OF_SLOPES,
-    **dict.fromkeys(("times", "gamma_density", "line_slope", "occupancy_bound"), OF_SLOPES),
-}

@@ -9,8 +9,6 @@ from typing import Any
 
 import sympy
 
-from .operations.entry import Named
-from .operations.table import OPERATIONS
 from .terms import TIME, Term, fold
 
 _T = sympy.Symbol("t", positive=True)
@@ -52,8 +50,6 @@ def _expression(term: Term, args: list[Any]) -> Any:
         return args[0] * _choice(args[0], 0, 1 - error, 1 + error)
     if term.op in _RULES:
         return _RULES[term.op](*args)
-    if isinstance(named := OPERATIONS[term.op].formula, Named):
-        return getattr(sympy, named.function)(*args)
     raise _NoLimitError
 
 
@@ -87,6 +83,7 @@ def _wave(function: Any) -> Callable[[Any], Any]:
 
 
 _RULES: dict[str, Callable[..., Any]] = {
+    **{name: getattr(sympy, name) for name in ("exp", "log", "sqrt", "atan", "erfc")},
     "infinity": lambda: sympy.oo,
     "+": operator.add,
     "-": operator.sub,

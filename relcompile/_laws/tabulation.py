@@ -9,10 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from .operations import arrays
-from .operations.bounds import TAIL as TAIL
 from .terms import INFINITY, TIME, Chance, Term, apply
 
+TAIL = 92  # a tabulation ends where q or p falls below exp(-TAIL), about 1e-40
 _FEW = 8  # times, which cost far less to work out than a table
 
 
@@ -31,7 +30,15 @@ class Tabulation:
     solver: Callable[[Any], tuple[Any, Any]] | None = None
 
     def at(self, t: Any) -> Any:
-        return arrays.chebyshev(self, t)
+        edges = np.array(self.edges)
+        series = np.array(self.series).reshape(len(edges) - 1, -1)
+        x = np.clip(np.log(t), edges[0], edges[-1])
+        piece = np.clip(np.searchsorted(edges, x, side="right") - 1, 0, len(series) - 1)
+        u = (2 * x - edges[piece] - edges[piece + 1]) / (edges[piece + 1] - edges[piece])
+        current = previous = np.zeros_like(u)
+        for column in series.T[::-1]:
+            current, previous = column[piece] + 2 * u * current - previous, current
+        return current - u * previous
 
     @cached_property
     def error(self) -> Tabulation:
@@ -75,10 +82,6 @@ class OnDemand:
             if not np.isnan(value := self._values.get(time, np.nan)):
                 return np.full(np.shape(t), value)
         return self._table.at(t)
-
-
-def value_at(table: Tabulation | OnDemand, t: Any) -> Any:
-    return table.at(t)
 
 
 def from_log_odds(table: Tabulation | OnDemand, at_start: Chance, at_end: Chance) -> Chance:

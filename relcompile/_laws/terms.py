@@ -3,61 +3,27 @@
 from __future__ import annotations
 
 import math
-import sys
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from fractions import Fraction
+from functools import cache
 from threading import Lock
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 from weakref import WeakValueDictionary
 
 from .._base.dag import children_first
+from .operations import EXACT_BITS, OPERATIONS, bits
 
 Operand: TypeAlias = "Term | Fraction | int"
 T = TypeVar("T")
 
-_EXACT_BITS = 1 << 16  # arithmetic on longer rationals is left to floating point
 _interned: WeakValueDictionary[Hashable, Term] = WeakValueDictionary()
 _interning = Lock()
-
-Rational: TypeAlias = Callable[..., Fraction | None]
-
-
-class Signature(NamedTuple):
-    """The part of an operation's entry that making a term needs."""
-
-    arity: range
-    traits: frozenset[str]  # besides those of its arguments
-    exact: Rational | None  # its value from rational arguments, where that is rational too
-
-
-def exactly(count: int) -> range:
-    return range(count, count + 1)
-
-
-def at_least(count: int) -> range:
-    return range(count, sys.maxsize)
-
-
-def _leaf(*traits: str) -> Signature:
-    return Signature(exactly(0), frozenset(traits), None)
-
-
-# The table's rules are written with these terms, so their signatures come before it.
-LEAVES = {
-    "number": _leaf(),
-    "pi": _leaf(),
-    "infinity": _leaf(),
-    "t": _leaf("time"),
-    "alpha": _leaf("alpha"),
-    "level": _leaf("levels"),
-}
-SIGNATURES = dict(LEAVES)  # `declare` in operations/table.py adds the others
 
 
 class Term:
     """`op` applied to `args`. `data` holds what is not a term: a number, a name or a table.
 
-    `op` is a name in operations/table.py, or that of a law in catalogue.py.
+    `op` is a name in operations.py, or that of a law in catalogue.py.
 
     `exact` is the value where that is a rational number, with params as the model gives them.
     `traits` names the variables and uncertain values that the term depends on.
@@ -74,18 +40,19 @@ class Term:
         key = op, args, data
         term = _interned.get(key)
         if term is None:
-            signature = SIGNATURES.get(op)
-            if signature is None:
+            operation = OPERATIONS.get(op)
+            if operation is None:
                 raise TypeError(f"{op!r} is not an operation")
-            if len(args) not in signature.arity:
+            extra = len(args) - operation.arity
+            if extra < 0 or (extra and not operation.takes_more):
                 raise TypeError(f"{op!r} does not take {len(args)} arguments")
             term = super().__new__(cls)
             term.op, term.args, term.data = key
             if op == "number":
                 term.exact = term.data
             else:
-                term.exact = _exact(term, signature.exact) if signature.exact else None
-            term.traits = signature.traits
+                term.exact = _exact(term, operation.exact) if operation.exact else None
+            term.traits = _traits(operation.traits)
             for arg in args:
                 if not arg.traits <= term.traits:
                     term.traits = term.traits | arg.traits
@@ -130,11 +97,10 @@ class Term:
         return apply("neg", self)
 
 
-def _bits(value: Fraction) -> int:
-    return value.numerator.bit_length() + value.denominator.bit_length()
+_traits = cache(frozenset[str])  # so that terms share them
 
 
-def _exact(term: Term, rule: Rational) -> Fraction | None:
+def _exact(term: Term, rule: Callable[..., Fraction | None]) -> Fraction | None:
     for arg in term.args:
         if arg.exact is None:
             return None
@@ -142,12 +108,7 @@ def _exact(term: Term, rule: Rational) -> Fraction | None:
         result = rule(*[arg.exact for arg in term.args])
     except ZeroDivisionError:
         return None
-    return result if result is None or _bits(result) < _EXACT_BITS else None
-
-
-def exact_power(base: Fraction, exponent: Fraction) -> Fraction | None:
-    whole = exponent.denominator == 1
-    return base**exponent.numerator if whole and abs(exponent) * _bits(base) < _EXACT_BITS else None
+    return result if result is None or bits(result) < EXACT_BITS else None
 
 
 def number(value: Operand) -> Term:
@@ -271,7 +232,8 @@ def nonnegative(value: Term) -> Term:
 
 
 def monotone(formula: Callable[..., Chance], *arguments: Term) -> Chance:
-    """Applies a formula, marked as monotone in each argument for the sake of tight bounds."""
+    """Applies a formula that repeats an argument but is monotone in each. It is marked so, and its
+    bounds then come from the corners of their intervals."""
     slots = [x if x.op == "number" else Term("slot", (x,), i) for i, x in enumerate(arguments)]
     marked = [slot for slot in slots if slot.op == "slot"]
     return Chance(*(Term("monotone", (side, *marked)) for side in formula(*slots)))

@@ -4,16 +4,15 @@ from __future__ import annotations
 
 from fractions import Fraction
 from itertools import pairwise
-from typing import assert_never
 
 from .._base.errors import ModelError, Position
 from .._base.errors.wording import option
+from .._base.lazy import np
 from .._base.numbers import decimal_text
-from . import nested
-from .catalogue import LAWS, name_of
-from .operations.entry import Domain
-from .operations.table import OPERATIONS
-from .terms import Term, subterms, total
+from . import floats, lifetimes
+from .catalogue import LAWS, POSITIVE, SIGNED, name_of
+from .expansion import chances
+from .terms import TIME, Term, subterms, total
 
 _SUM_TOLERANCE = Fraction(1, 10**12)  # for shares that went through floating point
 _LAW_LIKE = {
@@ -57,29 +56,22 @@ def check_all(law: Term, what: str, position: Position | None) -> None:
 
 def check_arguments(term: Term, position: Position | None) -> None:
     """Checks the top of a term; its subterms are checked as they are made."""
-    match domain := OPERATIONS[term.op].domain:
-        case Domain.ANY:
-            pass
-        case Domain.PROBABILITIES if term.op == "for_life":
+    match term.op:  # a curve's values are checked as they are read, each at its own position
+        case "for_life":
             check_probability(term, "the probability of for_life", position)
             if "time" in term.traits:
                 hint = "a lifetime lasts for life already, so write the law alone"
                 raise ModelError("for_life takes a fixed probability", position, hint)
-        case Domain.PROBABILITIES:
-            pass  # a curve's values are checked as they are read, each at its own position
-        case Domain.DIVISOR:
-            if term.args[1].exact == 0:
-                raise ModelError("division by zero", position)
-        case Domain.ORDERED:
+        case "/" if term.args[1].exact == 0:
+            raise ModelError("division by zero", position)
+        case "interval" | "vague":
             _check_order(term, position)
-        case Domain.SHARES:
+        case "levels":
             _check_shares(term, position)
-        case Domain.RATES:
+        case "markov" | "markov_life":
             _check_rates(term, position)
-        case Domain.LAW:
+        case op if op in LAWS:
             _check_law(term, position)
-        case _:
-            assert_never(domain)
 
 
 def _check_order(term: Term, position: Position | None) -> None:
@@ -112,19 +104,39 @@ def _check_law(term: Term, position: Position | None) -> None:
     for name, argument in zip(law.arguments, term.args, strict=True):
         what = f"the {name} of {name_of(term.op)}"
         if name in law.nested and "time" in argument.traits:
-            nested.check(term, argument, what, position)
+            _check_nested(term, argument, what, position)
             continue
-        require_constant(argument, what, position)
+        _require_constant(argument, what, position)
         for value in extremes(argument):
-            if name in law.signed or value > 0 or (value == 0 and name not in law.positive):
+            if name in SIGNED or value > 0 or (value == 0 and name not in POSITIVE):
                 continue
-            need = "greater than 0" if name in law.positive else "0 or more"
-            raise ModelError(
-                f"the {name} of {name_of(term.op)} must be {need}, not {_short(value)}", position
-            )
+            need = "greater than 0" if name in POSITIVE else "0 or more"
+            raise ModelError(f"{what} must be {need}, not {_short(value)}", position)
 
 
-def require_constant(argument: Term, what: str, position: Position | None) -> None:
+def _check_nested(law: Term, argument: Term, what: str, position: Position | None) -> None:
+    """An argument that is itself a law, or a rate that changes."""
+    if argument.traits & {"levels", "recovers"}:
+        raise ModelError(f"{what} must be a lifetime, with no repairs, tests or levels", position)
+    if law.op == "hazard" and any(x.op in LAWS for x in subterms([argument])):
+        hint = "write the rate as a formula in t; a product of lifetimes adds their rates"
+        raise ModelError(f"{what} must be a rate, but a law stands there", position, hint)
+    if "mttr" in what and "time" not in chances([argument])[0].p.traits:
+        raise ModelError(f"{what} never ends", position, "write the lifetime alone")
+    if law.traits & {"uncertain", "array"}:
+        return
+    times = np.r_[0, np.logspace(-9, 12, 500)]
+    p, q = floats.evaluate(chances([argument])[0], {TIME: times})
+    if law.op == "hazard":
+        if np.any(p < 0):
+            message = f"{what} is negative at t = {times[np.argmax(p < 0)]:.2g}"
+            raise ModelError(message, position, "to let it end at 0, write max(RATE, 0)")
+    elif np.any(np.minimum(p, q) < -1e-13) or lifetimes.recovery(argument).seen:
+        hint = "for a failure rate that changes, write hazard(RATE)"
+        raise ModelError(f"{what} must be a lifetime, which falls from 1 to 0", position, hint)
+
+
+def _require_constant(argument: Term, what: str, position: Position | None) -> None:
     """The formula of a law holds only for a rate, a time or a shape that never changes."""
     if not argument.traits & {"time", "levels", "for_life"}:
         return

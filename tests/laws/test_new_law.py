@@ -17,7 +17,6 @@ ENTRY = """
         ("scale", "shape"),
         lambda t, a, b: Chance(1 / (1 + (t / a) ** b), 1 / (1 + (a / t) ** b)),
         LIFETIME,
-        positive=("scale", "shape"),
         defaults={"shape": "scale"},
     ),
 """

@@ -15,6 +15,7 @@ from mpmath import exp, mpf
 from pytest import approx
 
 from relcompile._codegen.generate import target_names
+from relcompile._codegen.steady import NOT_IN_CODE
 from relcompile._formula import laws, symbolic
 from relcompile._formula.algebra import Formula, symbol
 from relcompile._formula.printing import FORMATS, render
@@ -22,8 +23,7 @@ from relcompile._laws import floats, precise, spans, switches
 from relcompile._laws.derivative import by_time
 from relcompile._laws.distributions import Distribution
 from relcompile._laws.enclosure import Encloser, Range
-from relcompile._laws.operations.entry import Code, Reshaped, Stage, Unsupported
-from relcompile._laws.operations.table import OPERATIONS
+from relcompile._laws.operations import DERIVED, OPERATIONS, PRIMITIVES, WRITTEN
 from relcompile._laws.tabulation import Tabulation
 from relcompile._laws.terms import (
     ALPHA,
@@ -43,32 +43,18 @@ from relcompile._markov.chain import MEAN, MarkovChain, Rate, Reward
 SOME = settings(max_examples=max(settings.default.max_examples // 4, 1))
 
 
-def those(holds):
-    return {name for name, operation in OPERATIONS.items() if holds(operation)}
+VARIABLES = {"t", "alpha", "level", "array", "column"}
+MARKS = {"slot", "monotone"}
 
 
-def having(field):
-    return those(lambda operation: not isinstance(getattr(operation, field), Unsupported))
-
-
-COMPUTED = those(lambda x: x.stage is Stage.COMPUTED and 0 not in x.signature.arity)
-WRITTEN = those(lambda x: x.stage is Stage.WRITTEN)
-OF_SLOPES = {"times", "gamma_density", "line_slope", "occupancy_bound", "solved_bound"}
-
-
-@pytest.mark.parametrize(
-    ("module", "wanted", "unsupported"),
-    [
-        (precise, having("value"), set()),
-        (spans, COMPUTED, OF_SLOPES),
-        (switches, COMPUTED, OF_SLOPES),
-        (laws, those(lambda x: isinstance(x.formula, Reshaped)), set()),
-        (symbolic, WRITTEN | {"number"}, set()),
-    ],
-)
-def test_a_pass_has_a_rule_for_each_of_its_operations(module, wanted, unsupported):
-    assert set(module.RULES) == wanted
-    assert {op for op, rule in module.RULES.items() if isinstance(rule, Unsupported)} == unsupported
+def test_a_pass_has_a_rule_for_each_of_its_operations():
+    valued = {*PRIMITIVES, *DERIVED} - VARIABLES - {"number"}
+    assert {*floats.FUNCTIONS, *floats.WITH_DATA} == valued
+    assert {*precise.FUNCTIONS, *precise.OF_TERMS} == valued
+    assert set(symbolic.RULES) == {*WRITTEN, "number"}
+    of_bounds, opened_first = {"alpha", "level", "column", "down", "up"}, {"chain", "nonnegative"}
+    in_formulas = set(PRIMITIVES) - of_bounds - opened_first - MARKS
+    assert {*laws.RULES, *laws.NAMES, *laws.REFUSED} == in_formulas
 
 
 @pytest.mark.parametrize(
@@ -76,13 +62,15 @@ def test_a_pass_has_a_rule_for_each_of_its_operations(module, wanted, unsupporte
 )
 def test_a_target_spells_each_operation_that_reaches_code(target):
     spelling = importlib.import_module(f"relcompile._codegen.targets.{target}").TARGET.spelling
-    assert set(spelling.operations) == those(lambda x: x.code is Code.SPELT)
+    atoms, over_spans = {"number", "param", *VARIABLES}, {"occupancy_bound", "solved_bound"}
+    spelt = {*PRIMITIVES, *DERIVED} - {*NOT_IN_CODE, *MARKS, *atoms, *over_spans}
+    assert set(spelling.operations) == spelt
 
 
 @pytest.mark.parametrize("format", FORMATS)
 def test_a_format_prints_each_written_operation_and_no_other(format):
     def printed(op):
-        count = OPERATIONS[op].signature.arity.start
+        count = OPERATIONS[op].arity
         data = {"symbol": ("x", ""), "call": "pi"}.get(op)
         term = Term(op, tuple(map(symbol, "abcd"[:count])), data)
         return render(Formula({"R": term}), format)
@@ -107,6 +95,8 @@ def test_a_rule_that_is_left_out_raises():
         Encloser().enclose([law])
     with pytest.raises(NotImplementedError, match="'exponential' has no value"):
         floats.at_time(law, 1.0)
+    with pytest.raises(NotImplementedError, match="'exponential' has no bounds over a span"):
+        spans.over([law], np.zeros(1), np.ones(1), {})
 
 
 @dataclass
@@ -221,8 +211,7 @@ each_case = pytest.mark.parametrize("case", CASES, ids=lambda case: case.op)
 def test_each_operation_with_a_slope_or_an_enclosure_is_checked():
     leaves = {"number", "pi", "infinity", "t", "alpha", "level", "array", "column"}
     checked = {case.op for case in CASES} | leaves | {"solved"}  # that one in test_upkeep.py
-    assert having("slope") == checked
-    assert having("enclosure") == checked | {"interval", "vague", "times"}
+    assert set(PRIMITIVES) == checked
 
 
 def test_a_product_of_slopes_is_enclosed():
@@ -254,10 +243,8 @@ def test_leaves_and_uncertain_values():
     assert ends(apply("vague", 1, 2, 4, data=(1, 1))) == approx([1.5, 3], rel=1e-14)
 
 
-@each_case
-@given(data=st.data())
-@SOME
-def test_values_and_slopes_are_those_of_mpmath(case, data):
+def in_motion(case, data):
+    """The term with arguments that move steadily, a time, and its true value after any delay."""
     values = [data.draw(argument.values) for argument in case.arguments]
     now = values[0] if case.arguments[0].role == "clock" else Fraction(1)
     paces, args = [], []
@@ -268,11 +255,39 @@ def test_values_and_slopes_are_those_of_mpmath(case, data):
             pace = Fraction(argument.role == "clock")
         paces.append(pace)
         args.append(TIME if argument.role == "clock" else value + pace * (TIME - now))
-    term = case.term(args)
 
     def after(delay):
         return case.true([x + pace * delay for x, pace in zip(values, paces, strict=True)])
 
+    return case.term(args), now, after
+
+
+@each_case
+@given(data=st.data())
+@SOME
+def test_bounds_over_a_span_hold_the_values_and_the_chords_of_mpmath(case, data):
+    term, now, after = in_motion(case, data)
+    step = Fraction(1, 64)
+    (span,) = spans.over([term], np.array([float(now)]), np.array([float(now + 4 * step)]), {})
+    with mpmath.workdps(50):
+        values = np.array([float(after(i * step)) for i in range(5)])
+    for bounds, true in (span.value, values), (span.slope, np.diff(values) * 64):
+        slack = 1e-9 * (1 + abs(true))
+        assert np.all((bounds.low - slack <= true) & (true <= bounds.high + slack))
+
+
+@pytest.mark.parametrize("op", ["abs", "floor", "min", "max", "if_less"])
+def test_an_operation_that_is_not_smooth_tells_where(op):
+    others = [0, 5, 7][: OPERATIONS[op].arity - 1]
+    term = apply(op, TIME / 4 - Fraction(1, 2), *others)
+    assert switches.switches([term], {}, 3.0, 10) == approx([2])
+
+
+@each_case
+@given(data=st.data())
+@SOME
+def test_values_and_slopes_are_those_of_mpmath(case, data):
+    term, now, after = in_motion(case, data)
     with mpmath.workdps(70):
         step = Fraction(1, 10**25)
         value, slope = float(after(0)), float((after(2 * step) - after(step)) * 10**25)

@@ -12,7 +12,6 @@ from ..._base import units
 from ..._base.errors import ModelError, Position
 from ..._base.numbers import decimal_text
 from ..._laws.catalogue import LAWS, Law, name_of
-from ..._laws.operations.table import OPERATIONS
 from ..._laws.terms import ONE, TIME, ZERO, Term, apply, number
 from ..._laws.validity import check_arguments, check_probability, extremes
 from ..readers.tables import curves, table
@@ -216,7 +215,12 @@ def _size(call: Invocation) -> Term:
 
 VALUES: dict[str, Callable[[Invocation], Value]] = {
     **dict.fromkeys(_FORMS, _law),
-    **{name: partial(_function, op.keywords) for name, op in OPERATIONS.items() if op.keywords},
+    **dict.fromkeys(("abs", "floor", "sqrt", "exp", "log"), partial(_function, ("x",))),
+    **dict.fromkeys(("sin", "cos", "atan", "erfc"), partial(_function, ("x",))),
+    "if_less": partial(_function, ("a", "b", "then", "otherwise")),
+    "fails": partial(_function, ("q",)),
+    "for_life": partial(_function, ("p",)),
+    "interval": partial(_function, ("lo", "hi")),
     "fuzzy": _vague,
     "vague": _vague,
     "levels": _levels,

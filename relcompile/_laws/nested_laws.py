@@ -1,0 +1,118 @@
+"""Laws that are made from other laws: repair of any lifetime, a known age, a given failure rate."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from . import closed_forms, solved
+from .terms import INFINITY, ONE, TIME, ZERO, Chance, Term, apply, at_times, fold, from_hazard
+
+_TERMS = 12
+
+
+class Recovering(NamedTuple):
+    """Of a part that recovers."""
+
+    p: Term
+    q: Term
+    down: Term
+    up: Term
+
+
+def renewed(
+    t: Term, life: Chance, mttr: Chance, age: Term = INFINITY, stop: Term = ZERO
+) -> Recovering:
+    repair = mttr if "time" in mttr.p.traits else from_hazard(t / mttr.p)
+    return Recovering(*solved.alternating(life, repair, age, stop))
+
+
+def ridden_through(t: Term, life: Chance, rate: Term, repair: Term, allowed: Term) -> Recovering:
+    """It is down if its unit was down that long ago, and the repair has not ended since."""
+    if life.p is not ONE:
+        p, q, down, _ = solved.alternating(life, from_hazard(repair * t), INFINITY, ZERO)
+    else:
+        p, q = closed_forms.repairable(t, rate, repair)
+        down = rate * p
+    p, q, down = at_times([p, q, down], apply("max", t - allowed, 0))
+    lasts, ends = from_hazard(repair * allowed)
+    down = apply("if_less", t, allowed, 0, down * lasts)
+    q, p = (apply("if_less", t, allowed, *x) for x in ((0, q * lasts), (1, p + q * ends)))
+    return Recovering(p, q, down, repair * q)
+
+
+def aged(t: Term, life: Chance, age: Term) -> Chance:
+    if life.p.op == "exp" and life.q is -apply("expm1", life.p.args[0]):
+        spent = -life.p.args[0]
+        now, later = (at_times([spent], x)[0] for x in (age, age + t))
+        power = _power_of_time(spent)
+        if power is None:
+            return from_hazard(later - now)
+        soon = now * apply("expm1", power * apply("log1p", t / age))  # without a difference
+        return from_hazard(apply("if_less", t, age / 2, soon, later - now))
+    start, end = Chance(*at_times(life, age)), Chance(*at_times(life, age + t))
+    lost = apply("if_less", start.q, start.p, end.q - start.q, start.p - end.p)
+    near = Chance(end.p / start.p, lost / start.p)
+    if life.p.op == "gamma_q" and _power_of_time(life.p.args[1]) is ONE:
+        shape, spent = life.p.args[0], at_times([life.p.args[1]], age)[0]
+        both = zip(near, _old_gamma(shape, spent, t / age), strict=True)
+        return Chance(*(apply("if_less", spent, 20 * (shape + _TERMS), *x) for x in both))
+    return near
+
+
+def _old_gamma(shape: Term, spent: Term, growth: Term) -> Chance:
+    """Where the chance of reaching the age underflows: by the asymptotic series, DLMF 8.11.2."""
+    stretch, term, whole, change = apply("log1p", growth), ONE, ONE, ZERO
+    for i in range(1, _TERMS):
+        term *= (shape - i) / spent
+        whole, change = whole + term, change + term * apply("expm1", -i * stretch)
+    left = from_hazard(spent * growth - (shape - 1) * stretch - apply("log1p", change / whole))
+    return Chance(*(apply("if_less", growth, 1000, *x) for x in zip(left, (0, 1), strict=True)))
+
+
+def _power_of_time(term: Term) -> Term | None:
+    """k, if the term is a constant times t ^ k."""
+    if "time" not in term.traits or term is TIME:
+        return ONE if term is TIME else ZERO
+    if term.op not in ("*", "/", "^", "neg", "sqrt"):
+        return None
+    match term.op, list(map(_power_of_time, term.args)):
+        case "neg", [Term() as x]:
+            return x
+        case "sqrt", [Term() as x]:
+            return x / 2
+        case "*" | "/", [Term() as x, Term() as y]:
+            return x + y if term.op == "*" else x - y
+        case "^", [Term() as x, y] if y is ZERO:
+            return x * term.args[1]
+    return None
+
+
+def _integral(term: Term, inner: list[Term | None]) -> Term | None:
+    """From 0 to t, given those of its arguments. None if no rule here finds it."""
+    if "time" not in term.traits:
+        return term * TIME
+    if (power := _power_of_time(term)) is not None:
+        if power.exact is not None and power.exact <= -1:  # it has none from 0
+            return None
+        return at_times([term], ONE)[0] * TIME ** (power + 1) / (power + 1)
+    x, y, *_ = *term.args, ZERO
+    match term.op, inner:
+        case "+" | "-", [Term() as first, Term() as second]:
+            return apply(term.op, first, second)
+        case "*" | "/", [Term() as first, _] if "time" not in y.traits:
+            return apply(term.op, first, y)
+        case "*", [_, Term() as second] if "time" not in x.traits:
+            return x * second
+        case "exp", _ if _power_of_time(x) is ONE:
+            pace = at_times([x], ONE)[0]
+            return apply("if_less", 0, apply("abs", pace), apply("expm1", x) / pace, TIME)
+        case "if_less", [_, _, Term() as early, Term() as late] if x is TIME and y is not TIME:
+            if "time" not in y.traits:
+                before, after = (apply(op, TIME, apply("max", y, 0)) for op in ("min", "max"))
+                since = at_times([late], after)[0] - at_times([late], apply("max", y, 0))[0]
+                return at_times([early], before)[0] + since
+    return None
+
+
+def hazard(_t: Term, rate: Chance) -> Chance:
+    return from_hazard(fold([rate.p], _integral)[0] or solved.integral(rate.p))
