@@ -7,7 +7,7 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from .._base.errors import ModelError, clash
-from .._base.errors.wording import either, option
+from .._base.errors.wording import option
 from .._base.values.foreign import Figure
 from .._formula import notation as formula_notation
 from .._measures.subject import Subject
@@ -24,8 +24,8 @@ class Style(NamedTuple):
     title: str | None
     xlabel: str | None
     size: tuple[float, float] | None
-    steady_state: bool = False
-    layout: str | None = None
+    steady_state: bool
+    layout: str | None
 
 
 def bdd(
@@ -45,9 +45,7 @@ def bdd(
 
 
 def as_tikz(subjects: Sequence[Subject], symbols: Mapping[str, str], layout: str | None) -> str:
-    if len(subjects) > 1:
-        hint = f"choose one with {either('--system', 'select()')}"
-        raise ModelError("a drawing shows one system", hint=hint)
+    plots.require_one_system(subjects)
     notation = formula_notation.Notation.of(subjects[0].block, symbols)
     text = tikz.tikz(network_map.largest_question(subjects[0]), notation, layout)
     formula_notation.require_used(symbols, [notation])
@@ -64,8 +62,6 @@ def figure(
     variants = [dict(zip(vary, values, strict=True)) for values in product(*vary.values())]
     if not 0 < len(variants) <= _MOST_VARIANTS:
         raise ModelError(f"a plot compares 1 to {_MOST_VARIANTS} variants, not {len(variants)}")
-    if style.xlabel is not None and kind in plots.DRAWINGS:
-        raise clash(option("--xlabel"), option("--kind", kind), "it has no axes")
     series = []
     for variant in variants:
         systems = systems_with(variant)
@@ -73,9 +69,5 @@ def figure(
         for system in systems:
             words = [system.name, *settings] if len(systems) > 1 or not variant else settings
             series.append((", ".join(words), system._subject(None, t, ratios=True)))
-    drawn: Figure = plots.figure(
-        series, kind, log=style.log, steady_state=style.steady_state, layout=style.layout
-    )
-    labels = {"title": style.title, "xlabel": style.xlabel}
-    plots.restyle(drawn, style.size, {key: x for key, x in labels.items() if x is not None})
+    drawn: Figure = plots.figure(series, kind, **style._asdict())
     return drawn

@@ -10,7 +10,7 @@ from .._inputs.inputs import Inputs
 from .._inputs.resolve import all_parts
 from .._laws.lifetimes import recovery
 from .._laws.terms import Term
-from .._measures.events import holds_modules, is_event
+from .._measures.events import holds_modules
 from .._measures.supply.nodes import isolation
 from .descriptions import counted, in_prose, markov_law, mode_of, sentence
 from .maps.network_map import Asked, questions_of
@@ -25,7 +25,7 @@ def assumptions(outlook: Outlook) -> list[str]:
         said += _network(asked)
     if outlook.is_supply:
         said += map(sentence, isolation(subject))
-    for reading in subject.inputs.model.readings:
+    for reading in outlook.model.readings:
         own = (x for x in reading.assumed if x not in subject.notes)
         said += (f"In {Path(reading.file).name}: {assumed}." for assumed in own)
     if subject.is_folded:
@@ -36,8 +36,7 @@ def assumptions(outlook: Outlook) -> list[str]:
 
 
 def _independence(outlook: Outlook) -> str:
-    inputs = outlook.subject.inputs
-    causes = inputs.model.causes
+    inputs, causes = outlook.subject.inputs, outlook.model.causes
     groups = list(dict.fromkeys(causes[x].name for x in inputs.parts if x in causes))
     devices = (mode_of(inputs.model, x.name) for x in inputs.parts)
     groups += dict.fromkeys(x for x, mode in devices if mode and x.endswith(".common"))
@@ -49,12 +48,11 @@ def _independence(outlook: Outlook) -> str:
             if holds_modules(outlook.subject)
             else "within standby and similar blocks"
         )
-    if is_event(outlook.subject):
-        return "Basic events occur independently" + (
-            f", except {' and '.join(but)}." if but else "."
-        )
+    exceptions = f", except {' and '.join(but)}" if but else ""
+    if outlook.is_event:
+        return f"Basic events occur independently{exceptions}."
     if but:
-        return f"Parts fail independently of each other, except {' and '.join(but)}."
+        return f"Parts fail independently of each other{exceptions}."
     return "Parts fail independently: a common cause counts only where the model has a part for it."
 
 
@@ -68,13 +66,12 @@ def _repair(outlook: Outlook) -> Iterator[str]:
     laws = zip(inputs.parts, inputs.laws, strict=True)
     if idle := [part.name for part, law in laws if law and _never_fails(law)]:
         yield f"A failure rate of 0 is given for {in_prose(idle)}."
-    if policies := [
-        x.repair_policy for x in parts if isinstance(x, MemoryBlock) and x.repair_policy
-    ]:
-        yield from dict.fromkeys(policies)
-    elif "recovers" in inputs.traits and not all(markov_law(inputs.model, x) for x in parts):
+    policies = [x.repair_policy for x in parts if isinstance(x, MemoryBlock) and x.repair_policy]
+    chains = [part.name for part in parts if markov_law(inputs.model, part)]
+    yield from policies
+    if "recovers" in inputs.traits and not policies and len(chains) < len(parts):
         yield "Each repair starts as soon as the failure is known, and leaves the part as new."
-    if chains := [part.name for part in parts if markov_law(inputs.model, part)]:
+    if chains:
         yield f"Rates are constant in {in_prose(chains)}, as in any Markov block."
     if outlook.kind == "tested":
         yield "A proof test takes no time, and finds every failure that the model gives to it."

@@ -22,7 +22,7 @@ from . import digits
 from .export.language import law_text
 
 MARKOV = ("markov", "markov_life")
-_LONGEST_LAW, _LONGEST_RATE = 200, 16
+_LONGEST_LAW, _LONGEST_NAME, _LONGEST_RATE = 200, 40, 16
 _ARGUMENTS = {
     "first": "first at",
     "period": "tested every",
@@ -55,6 +55,9 @@ def words_for(subject: Subject) -> Words:
     """Where parts recover, the chance that the system works at a moment is its availability."""
     if isinstance(subject.block, Supply):
         return Words("served demand", "unserved demand")
+    if not subject.is_block:
+        figure = "frequency per year" if subject.compiled.outputs.most > 1 else "probability"
+        return Words(figure, figure)
     if recovers(subject):
         return Words("availability", "unavailability")
     return Words("reliability", "probability" if is_event(subject) else "unreliability")
@@ -76,13 +79,18 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def short(name: str) -> str:
+    """The end of a long name is what tells it from its siblings."""
+    return printable(name if len(name) <= _LONGEST_NAME else f"…{name[1 - _LONGEST_NAME :]}")
+
+
 def in_prose(names: Sequence[str], most: int = 8) -> str:
     """`a, b and c[1..9]`."""
     runs = _runs(names)
-    names = [run[0] for run in runs]
-    for i, run in enumerate(runs):
-        if run[1:]:
-            names[i] = f"{run[0].rpartition(']')[0]}..{run[-1].rpartition('[')[2]}"
+    names = [
+        f"{first.rpartition(']')[0]}..{rest[-1].rpartition('[')[2]}" if rest else first
+        for first, *rest in runs
+    ]
     if len(names) > most:
         return f"{', '.join(names[:most])} and {sum(map(len, runs[most:])):,} more"
     return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
@@ -112,10 +120,6 @@ def mode_of(model: ResolvedModel, name: str) -> tuple[str, str]:
     if own in MODES and all(f"{device}.{x}" in model.part_named for x in ("du", "dd")):
         return device, MODES[own].word
     return name, ""
-
-
-def part_label(model: ResolvedModel, part: Part) -> str:
-    return labelled(model, [part.name])
 
 
 def labelled(model: ResolvedModel, names: Sequence[str], most: int = 4) -> str:

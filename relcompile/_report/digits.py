@@ -78,14 +78,14 @@ def probability(p: float, q: float, rounding: str = ROUND_HALF_EVEN, *, scale: i
 
 def percent(share: float | None) -> str:
     """A share of a whole, to a tenth of a percent."""
-    if share is None:
+    if share is None or math.isnan(share):
         return "–"
     if 0 < share < 0.0005:
         return f"<{SPACE}0.1%"
     return f"{share:.1%}".replace("-", "−")
 
 
-def duration(time: float, *, hours: bool, rounding: str = ROUND_HALF_EVEN) -> str:
+def duration(time: float, *, hours: bool = True, rounding: str = ROUND_HALF_EVEN) -> str:
     """In the unit that suits it, if the model counts in `hours`."""
     if not hours or not math.isfinite(time):
         return number(time, 3, rounding)
@@ -117,12 +117,22 @@ def middle(value: Any) -> Any:
     return value.triangle[1] if isinstance(value, Vague) else sum(ends(value)) / 2
 
 
-def spread(value: Any, written: Callable[..., str] = number) -> str:
+def spread(value: Any, written: Callable[..., str] = number, *, scale: float = 1) -> str:
     """A plain value, or the ends of an uncertain one, rounded outwards."""
-    low, high = ends(value)
+    low, high = (scale * end for end in ends(value))
     if low == high:
         return written(low)
     return f"{written(low, rounding=ROUND_FLOOR)} to {written(high, rounding=ROUND_CEILING)}"
+
+
+def yearly(share: Any) -> str:
+    """A share of the time, as so much of a year."""
+    return spread(share, duration, scale=YEAR)
+
+
+def in_percent(works: Any, fails: Any) -> str:
+    shown = probability_spread(works, fails, scale=100)
+    return f"({shown})%" if "−" in shown else f"{shown}%"
 
 
 def probability_spread(works: Any, fails: Any, *, scale: int = 1) -> str:

@@ -6,14 +6,12 @@ import datetime
 import hashlib
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import islice
 from pathlib import Path
 
 from .._base.version import __version__
 from .._dynamic.trees import influences, modules
 from .._frontend.model.blocks import Dependency, Part, ResolvedModel, Trip
 from .._inputs.resolve import all_parts
-from .._measures.events import is_event
 from .descriptions import MODES, counted, described, labelled, mode_of, quantity
 from .outlook import Outlook
 from .page import Aside, Item, PageTable
@@ -51,7 +49,7 @@ def record(
 
 def input_data(outlook: Outlook) -> list[Item]:
     """The devices' data sheet, the other params, and each part's law."""
-    model = outlook.subject.inputs.model
+    model = outlook.model
     sheets: dict[str, dict[str, str]] = {}
     params = []
     for name, term in model.params.items():
@@ -61,10 +59,11 @@ def input_data(outlook: Outlook) -> list[Item]:
             sheets.setdefault(device, {"device": device})[_SHEET.get(key, key)] = value
         elif name not in model.listed_params:  # those are among their parts' data
             params.append({"param": name, "value": value})
-    return [*_table(list(sheets.values())), *_table(params), *_laws(outlook, model)]
+    return [*_table(list(sheets.values())), *_table(params), *_laws(outlook)]
 
 
-def _laws(outlook: Outlook, model: ResolvedModel) -> list[Item]:
+def _laws(outlook: Outlook) -> list[Item]:
+    model = outlook.model
     alike: dict[tuple[tuple[str, str], ...], list[str]] = {}
     data: dict[object, tuple[tuple[str, str], ...]] = {}
     parts = all_parts(model, outlook.subject.compiled.parts)
@@ -77,12 +76,8 @@ def _laws(outlook: Outlook, model: ResolvedModel) -> list[Item]:
             data[key] = tuple(described(model, part).items())
         alike.setdefault(data[key] + dormancy.get(part, ()), []).append(part.name)
     modes = {mode_of(model, name)[1] for names in alike.values() for name in names}
-    noun = "event" if is_event(outlook.subject) else "part"
-    noun = "device (failure mode)" if any(modes) else noun
-    shown = islice(alike.items(), _MOST_ROWS)
-    items = _table([{noun: labelled(model, names, 6), **dict(own)} for own, names in shown])
-    if rest := sum(map(len, islice(alike.values(), _MOST_ROWS, None))):
-        items.append(Aside(f"And {counted(rest, 'part')} more; the convert command lists all."))
+    noun = "device (failure mode)" if any(modes) else outlook.noun
+    items = _table([{noun: labelled(model, names, 6), **dict(own)} for own, names in alike.items()])
     if meant := [f"{x.word} (.{own}): {x.meaning}" for own, x in MODES.items() if x.word in modes]:
         items.append(Aside(f"The dangerous failures are {'; '.join(meant)}."))
     return items + dependencies
@@ -105,7 +100,11 @@ def _dynamics(
 
 def _table(rows: Sequence[Mapping[str, str]]) -> list[Item]:
     """With the columns that some row has."""
-    header = sorted(dict.fromkeys(key for row in rows for key in row), key="data".__eq__)
-    cells = [[row.get(key, "") for key in header] for row in rows[:_MOST_ROWS]]
+    shown, rest = rows[:_MOST_ROWS], len(rows[_MOST_ROWS:])
+    header = sorted(dict.fromkeys(key for row in shown for key in row), key="data".__eq__)
+    cells = [[row.get(key, "") for key in header] for row in shown]
     prose = [i for i, key in enumerate(header) if not i or key in ("data", "value", "tested every")]
-    return [PageTable(header, cells, prose)] if rows else []
+    more = (
+        [Aside(f"And {counted(rest, 'row')} more; the convert command lists all.")] if rest else []
+    )
+    return [PageTable(header, cells, prose), *more] if rows else []

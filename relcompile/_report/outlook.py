@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, Literal, NamedTuple, TypeVar
 
-from .._base import resources
 from .._base.dag import children_first
-from .._base.errors import BudgetError, ModelError
 from .._base.errors.wording import Note
+from .._base.values import Vague
 from .._compiler.circuit.compiled import FAILS, WORKS, Compiled
 from .._evaluation import driver
 from .._evaluation.measure import Figures
 from .._frontend.model.blocks import Block, Supply, Trip
+from .._frontend.model.conditions import opened
 from .._inputs.inputs import Inputs
 from .._laws.catalogue import LAWS
 from .._laws.floats import Floats
@@ -23,10 +23,10 @@ from .._laws.terms import ALPHA, LEVEL, TIME, Term, subterms
 from .._measures import values
 from .._measures.bounds import remainder, threshold
 from .._measures.bounds.intervals import law_bounds
+from .._measures.events import is_event
 from .._measures.ranking import inner
 from .._measures.ranking.importance import importance
 from .._measures.repair import periods, steady
-from .._measures.repair.periods import mean_of
 from .._measures.repair.shares import mean_shares, pinned
 from .._measures.results import Minimum
 from .._measures.subject import Subject
@@ -34,10 +34,11 @@ from .._measures.supply import nodes as supply
 from . import digits
 from .charts.horizon import early_time, horizon
 from .descriptions import recovers, words_for
+from .notes import Notes
 
 T = TypeVar("T")
 Kind = Literal["fixed", "lifetime", "repairable", "tested", "varying"]
-_SECONDS_EACH = 20
+_UNPLAIN = frozenset({"uncertain", "levels"})
 
 
 class Period(NamedTuple):
@@ -56,20 +57,25 @@ class Outlook:
     def __init__(self, subject: Subject, *, steady_state: bool):
         self.given = subject
         self.subject = replace(subject.scalar(), variables={})
+        self.model = subject.inputs.model
+        self.hours = self.model.has_units
         self.is_supply = isinstance(subject.block, Supply)
+        self.is_event = is_event(subject)
+        self.is_uncertain = "uncertain" in subject.inputs.traits
+        self.is_plain = not subject.inputs.traits & _UNPLAIN
+        self.noun = "event" if self.is_event else "part"
         self.words = words_for(subject)
-        self.hours = subject.inputs.model.has_units
-        self.notes: list[str] = []
-        self.refusals: list[BudgetError | ModelError] = []
+        self.notes = Notes()
         self.period = _period_of(subject)
         self.is_pruned = False  # whether some figure leaves unlikely cases out
+        steady_state |= self.period is None and TIME in subject.variables  # an infinite time
         self.only_long_run = steady_state
         self.kind = _kind_of(self.subject, steady_state)
         self.in_long_run = steady_state or self.kind == "repairable"
         if self.kind == "tested" and self.period is None:
             self.in_long_run |= all(map(_settles, subject.inputs.distinct))
         # Between tests there is no typical moment, so figures are means over time.
-        self.is_averaged = self.kind == "tested" and not subject.inputs.traits & _UNPLAIN
+        self.is_averaged = self.kind == "tested" and self.is_plain
 
     @classmethod
     def of_one_moment(cls, subject: Subject, *, steady_state: bool) -> Outlook:
@@ -81,22 +87,35 @@ class Outlook:
             outlook.moment = outlook.at(outlook.period.end)
         return outlook
 
-    def attempt(self, what: str, work: Callable[[], T], seconds: float = _SECONDS_EACH) -> T | None:
-        """None, with a note of the reason, if it has no meaning here or takes too long."""
-        try:
-            with resources.at_most(seconds):
-                return work()
-        except (BudgetError, ModelError) as error:
-            self.refusals.append(error.with_traceback(None))
-            self.notes.append(f"{what} is left out: {Note(error.message)}")
-        resources.current().pulse()
-        return None
+    def attempt(self, what: str, section: Callable[[Outlook], Iterable[T]]) -> list[T]:
+        """All of the section, or else nothing and a note."""
+        with self.notes.attempt(what):
+            return list(section(self))
+        return []
 
     def figures(self, subject: Subject | None = None, **asked: Any) -> Figures:
         """Those of the table of measures. Their notes join the report's."""
         query = driver.measure(subject or self.subject, **asked)
         self.notes += (Note(note) for note in query.notes if Note(note) not in self.notes)
         return query.figures
+
+    def note_uncertainty(self, value: Any) -> None:
+        if isinstance(value, Vague) and value.grades != (1, 1):
+            truth, possible = map(digits.number, value.grades)
+            self.notes.append(f"the result's truth is {truth}, and 1 − its falsity is {possible}")
+        if not getattr(value, "tight", True):
+            self.notes.append("the ranges enclose the results, and their ends may not be reached")
+
+    @property
+    def supply(self) -> Supply:
+        return supply.supply_of(self.subject)
+
+    @property
+    def has_ranking(self) -> bool:
+        return self.subject.is_block and len(opened(self.model, self.subject.inputs.parts)) > 1
+
+    def duration(self, time: Any) -> str:
+        return digits.spread(time, partial(digits.duration, hours=self.hours))
 
     def time(self, time: float) -> str:
         return digits.moment(time, hours=self.hours)
@@ -127,11 +146,15 @@ class Outlook:
         """What a mean is over."""
         return "in the long run" if self.in_long_run else self.during(self.shown)
 
+    def mean_asked(self, *, long_run: bool) -> dict[str, Any]:
+        """The measure that gives means, with its argument."""
+        return {"steady_state": True} if long_run else {"mean": tuple(self.shown)}
+
     def mean(self, rows: Callable[[Subject], Floats]) -> list[float]:
         """Over that span, of each row of a function of the moments in it."""
         if self.in_long_run:
             return steady.average(self.subject, rows)
-        return mean_of(self.subject, *self.shown, rows)
+        return periods.mean_of(self.subject, *self.shown, rows)
 
     @cached_property
     def lowest(self) -> Minimum:
@@ -154,8 +177,7 @@ class Outlook:
         if self.kind == "fixed":
             return Moment(subject, "")
         if self.in_long_run and self.kind != "tested":
-            is_plain = not subject.inputs.traits & _UNPLAIN
-            late = steady.settled(subject) if is_plain else subject.fixing(TIME, math.inf)
+            late = steady.settled(subject) if self.is_plain else subject.fixing(TIME, math.inf)
             return Moment(late, " in the long run")
         if self.kind in ("varying", "tested") and subject.is_block:
             return self.at(self.lowest.time, ", the worst moment")
@@ -168,21 +190,25 @@ class Outlook:
     @cached_property
     def plain(self) -> Moment:
         """The same, with one number for each part."""
-        subject, when = self.moment
-        traits = subject.inputs.traits
-        if not traits & _UNPLAIN:
+        if self.is_plain:
             return self.moment
+        subject, when = self.moment
         subject.inputs.require(subject.variables)
         ends = law_bounds(subject.fixing(ALPHA, 0.0).fixing(LEVEL, 1.0))[:, 0].reshape(-1, 4)
         worst = ends[subject.inputs.law_numbers][:, [0, 3]].ravel().tolist()
-        if "uncertain" in traits:
+        if self.is_uncertain:
             when += ", with every part at the worst end of its range"
         return Moment(pinned(subject, worst), when)
 
     @property
     def when(self) -> str:
-        """What the chances, risks and shares below hold for."""
-        return f" on average {self.span}" if self.is_averaged else self.plain.when
+        """What the outputs hold for."""
+        return f" on average {self.span}" if self.is_averaged else self.moment.when
+
+    @property
+    def when_ranked(self) -> str:
+        """What the chances, risks and shares hold for."""
+        return self.when if self.is_plain else self.plain.when
 
     @cached_property
     def outputs(self) -> list[Any]:
@@ -214,9 +240,8 @@ class Outlook:
 
     def alone(self, block: Block) -> Any:
         """The same chance of failing, for one of the system's blocks."""
-        model = self.subject.inputs.model
-        compiled = Compiled(model, block, self.subject.compiled.options)
-        inputs = Inputs(model, compiled.parts)
+        compiled = Compiled(self.model, block, self.subject.compiled.options)
+        inputs = Inputs(self.model, compiled.parts)
         own = replace(self.subject, block=block, compiled=compiled, inputs=inputs)
         return self._outputs_of(own)[FAILS]
 
@@ -228,14 +253,13 @@ class Outlook:
     @cached_property
     def chances(self) -> dict[str, float]:
         """Of each part, that it has failed."""
+        names, inputs = self.subject.names, self.subject.inputs
         if self.is_averaged:
             of_laws = self.mean(lambda moments: moments.by_table(lambda table: table[1::2]))
-            found = [of_laws[law] for law in self.subject.inputs.law_numbers]
+            down = {name: of_laws[law] for name, law in zip(names, inputs.law_numbers, strict=True)}
         else:
             subject = self.plain.subject
-            found = subject.inputs.point(subject.variables)[1::2]
-        down = dict(zip(self.subject.names, found, strict=True))
-        if not self.is_averaged:
+            down = dict(zip(names, subject.inputs.point(subject.variables)[1::2], strict=True))
             down |= {name: own[1] for _, name, own in inner.inner_chances(subject, [])}
         for trip in self.subject.compiled.parts:
             if isinstance(trip, Trip):
@@ -245,10 +269,9 @@ class Outlook:
     @cached_property
     def risks(self) -> dict[int, float]:
         """Of each node of a supply, that it is cut off."""
-        if self.subject.inputs.traits & _UNPLAIN:
+        if not self.is_plain:
             return supply.cut_off(self.plain.subject)
-        nodes = supply.supply_of(self.subject).weights
-        return dict(zip(nodes, self.outputs[FAILS::2], strict=True))
+        return dict(zip(self.supply.weights, self.outputs[FAILS::2], strict=True))
 
     @cached_property
     def shares(self) -> dict[str, float]:
@@ -257,16 +280,10 @@ class Outlook:
             self.subject.require_block("importance")
         if self.is_averaged:
             found = mean_shares(self.subject, self.mean)
-        elif self.is_supply:
-            ranking = supply.ranking(self.ranked)[0]
-            found = {name: each.criticality or 0.0 for name, each in ranking.items()}
         else:
-            measures = importance(self.ranked, with_cuts=False)[0]
-            found = {name: each.criticality or 0.0 for name, each in measures.items()}
+            rank = supply.ranking if self.is_supply else partial(importance, with_cuts=False)
+            found = {name: each.criticality or 0.0 for name, each in rank(self.ranked)[0].items()}
         return dict(sorted(found.items(), key=lambda x: -float(f"{x[1]:.9g}")))
-
-
-_UNPLAIN = frozenset({"uncertain", "levels"})
 
 
 def _period_of(subject: Subject) -> Period | None:

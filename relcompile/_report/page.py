@@ -10,7 +10,7 @@ import jinja2
 
 from .._base.errors import printable
 from .charts import plots
-from .digits import SPACE
+from .digits import SPACE, percent
 from .document import Heading
 
 
@@ -64,6 +64,10 @@ class Chapter(NamedTuple):
     about: str
     summary: Sequence[Item]
     detail: Sequence[Item]
+
+
+def share_bar(share: float) -> Bar:
+    return Bar(min(max(share, 0), 1), percent(share))
 
 
 def picture(figure: Any, description: str) -> Picture:

@@ -23,8 +23,3 @@ class _Matplotlib:
 
 
 mpl = _Matplotlib()
-
-
-def backing() -> dict[str, Any]:
-    """What keeps a text legible where it crosses a line."""
-    return {"facecolor": "white", "edgecolor": "none", "pad": 0.8, "alpha": 0.85}

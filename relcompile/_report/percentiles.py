@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any, TypeAlias
 
@@ -23,47 +23,38 @@ _NAMES = {"saifi": "SAIFI", "saidi": "SAIDI, in hours", "caidi": "CAIDI, in hour
 
 
 def percentiles(outlook: Outlook, spreads: Spreads) -> list[Item]:
-    if not outlook.subject.inputs.model.deviates:
+    if not outlook.model.deviates:
         return []
-    return outlook.attempt("The uncertainty", partial(_table, outlook, spreads)) or []
+    return outlook.attempt("The uncertainty", partial(_table, spreads))
 
 
-def _table(outlook: Outlook, spreads: Spreads) -> list[Item]:
-    asked: dict[str, Any]
-    if outlook.in_long_run and outlook.kind != "fixed":
-        asked, when = {"steady_state": True}, " in the long run"
-    elif outlook.is_averaged:
-        asked, when = {"mean": tuple(outlook.shown)}, outlook.when
+def _table(spreads: Spreads, outlook: Outlook) -> Iterator[Item]:
+    if outlook.is_averaged or (outlook.in_long_run and outlook.kind != "fixed"):
+        asked, when = outlook.mean_asked(long_run=outlook.in_long_run), outlook.when
     else:
         subject, when = outlook.at(outlook.period.end) if outlook.period else outlook.moment
         asked = {"t": subject.variables.get(TIME)}
     draws = _SINGLE_DRAWS if outlook.is_averaged else _DRAWS
     found, notes = spreads(outlook.subject.name, uncertainty=draws, **asked)
-    varying = {
-        name: own
-        for name, own in found.items()
-        if own.drivers and len({digits.number(own.quantiles[x], 2) for x in _SHARES.values()}) > 1
-    }
-    if not varying:
-        return []
-    outlook.notes += notes
-    rows = []
-    for name, own in varying.items():
-        figure = name.removeprefix("steady_state ")
-        numbers = own.mean, *(own.quantiles[share] for share in _SHARES.values())
-        label = _NAMES.get(figure, figure.replace("_", " "))
-        rows.append((label, *(digits.number(x, 2) for x in numbers), in_prose([*own.drivers], 3)))
-    error = max(
-        max(own.standard_error / own.mean, *(_relative(own, x) for x in _SHARES.values()))
-        for own in varying.values()
-    )
-    legend = (
-        f"These are estimates{when}. They come from {draws:,} draws, and have standard errors of "
-        f"up to {digits.percent(error)}. All other figures have each uncertain number at its mean."
-    )
-    table = PageTable(("figure", "mean", *_SHARES, "driven by"), rows, (0, 5))
-    return [Heading("Uncertainty"), table, Aside(legend)]
-
-
-def _relative(spread: Any, share: str) -> float:
-    return float(spread.quantile_errors[share] / (spread.quantiles[share] or spread.mean))
+    rows, errors = [], []
+    for name, own in found.items():
+        quantiles = [digits.number(own.quantiles[share], 2) for share in _SHARES.values()]
+        if own.drivers and len(set(quantiles)) > 1:
+            figure = name.removeprefix("steady_state ")
+            label = _NAMES.get(figure, figure.replace("_", " "))
+            rows.append(
+                (label, digits.number(own.mean, 2), *quantiles, in_prose([*own.drivers], 3))
+            )
+            errors.append(own.standard_error / own.mean)
+            errors += (
+                own.quantile_errors[x] / (own.quantiles[x] or own.mean) for x in _SHARES.values()
+            )
+    if rows:
+        outlook.notes += notes
+        yield Heading("Uncertainty")
+        yield PageTable(("figure", "mean", *_SHARES, "driven by"), rows, (0, 5))
+        yield Aside(
+            f"These are estimates{when}. They come from {draws:,} draws, and have standard errors "
+            f"of up to {digits.percent(max(errors))}. All other figures have each uncertain number "
+            "at its mean."
+        )

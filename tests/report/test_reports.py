@@ -152,6 +152,13 @@ def test_importance_in_the_long_run():
     assert [bar.get_width() for bar in bars] == approx([1 - 0.1 / 0.28, 1 - 0.2 / 0.28])
 
 
+def test_an_infinite_time_is_the_long_run():
+    model = relcompile.loads("component a : 0.9\nsystem s = a and (exponential(1) or 0.8)")
+    bars = model.plot("importance", math.inf).axes[0].patches
+    assert bars[-1].get_width() == approx(1 - 0.2 / 0.28)
+    assert Page(model, math.inf).figures == {"Reliability": "0.72"}
+
+
 @pytest.mark.parametrize("kind", ["p", "blocks", "bdd"])
 def test_a_plot_without_laws_has_no_long_run(kind):
     with pytest.raises(ModelError, match="steady_state"):

@@ -86,6 +86,25 @@ def test_a_branch_has_its_probability_given_those_before():
     assert "Under a branch" not in " ".join(texts(given))
 
 
+def test_branches_without_probabilities_have_a_note():
+    given = relcompile.load(TANK).given({"power": "failed"})
+    ranges = relcompile.load(TANK, {"power": "interval(0.001, 0.002)"})
+    for model, reason in ((given, "power has occurred"), (ranges, "interval")):
+        key = " ".join(texts(model.plot("tree"))[-1].split())
+        assert "The probability of each branch is left out" in key
+        assert reason in key
+
+
+def test_sequences_that_have_frequencies_are_not_called_probabilities():
+    site = TANK.parent / "site"
+    files = [site / "trip.xml", site / "grid_loss.xml"]
+    model = relcompile.load(files, separate=True, frequencies=site / "initiators.csv").select(
+        "trip"
+    )
+    assert {"frequency per year", "1.50"} <= set(texts(model.plot("tree")))
+    assert "<th>frequency per year</th>" in model.report()
+
+
 def test_a_lone_failure_steps_down(cli):
     text = """<opsa-mef><define-initiating-event name="fire" event-tree="t"/>
     <define-event-tree name="t"><define-functional-event name="f"/><define-sequence name="lost"/>

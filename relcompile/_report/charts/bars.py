@@ -8,16 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.errors import printable
 from ..._compiler.circuit.compiled import FAILS
-from ..._frontend.model.blocks import Supply
 from ..._laws.terms import TIME
 from ..._measures import values
 from ..._measures.events import folded
 from ..._measures.repair import steady
 from ..._measures.subject import Subject
 from .. import digits
-from ..descriptions import words_for
+from ..descriptions import short, words_for
 from ..outlook import Outlook
 from ..palette import CURVES
 from .curves import Series, outputs_of
@@ -43,40 +41,35 @@ def draw(axes: Any, rows: Sequence[tuple[str, dict[str, Any]]], names: Sequence[
             edgecolor="white",
         )
         bars.shown_as = label
-    axes.set_yticks(
-        range(len(names)),
-        [printable(name if len(name) < 40 else f"…{name[-38:]}") for name in names],
-    )
+    axes.set_yticks(range(len(names)), list(map(short, names)))
     axes.set_ylim(len(names) - 0.5, -0.5 - (not names))
     axes.grid(True, axis="x")
     axes.figure.set_figheight(1.3 + len(names) * (0.14 + 0.08 * len(rows)))
 
 
 def states(axes: Any, series: Series, *, steady_state: bool = False) -> None:
-    rows = []
-    for label, subject in series:
-        subject.require_single("a plot of states")
-        outputs = subject.compiled.outputs
-        if subject.is_block:
-            bars = {f"level {k}": x for k, x in enumerate(_levels(subject, steady_state))}
-        elif outputs.is_total:
-            _, *each = outputs_of(folded(subject), steady_state)
-            bars = dict(zip(outputs.sequences, each, strict=True))
-        elif outputs.nodes:
-            bars = dict(
-                zip(outputs.nodes, outputs_of(subject, steady_state)[FAILS::2], strict=True)
-            )
-        else:
-            bars = dict(zip(outputs.names, outputs_of(subject, steady_state), strict=True))
-        rows.append((label, bars))
+    rows = [(label, _states(subject, steady_state)) for label, subject in series]
     names = list(dict.fromkeys(name for _, own in rows for name in own))
     if len(names) > 3 * _MOST_BARS:
         size = {name: max(digits.ends(own.get(name, 0))[1] for _, own in rows) for name in names}
         names = sorted(names, key=lambda name: -size[name])[:_MOST_BARS]
     draw(axes, rows, names)
-    of_nodes = isinstance(series[0][1].block, Supply)
-    what = "frequency per year" if series[0][1].compiled.outputs.most > 1 else "probability"
-    axes.set_xlabel("probability of having no supply" if of_nodes else what)
+    outputs = series[0][1].compiled.outputs
+    what = "frequency per year" if outputs.most > 1 else "probability"
+    axes.set_xlabel("probability of having no supply" if outputs.nodes else what)
+
+
+def _states(subject: Subject, steady_state: bool) -> dict[str, Any]:
+    subject.require_single("a plot of states")
+    outputs = subject.compiled.outputs
+    if subject.is_block:
+        return {f"level {k}": x for k, x in enumerate(_levels(subject, steady_state))}
+    found = outputs_of(folded(subject), steady_state)
+    if outputs.nodes:
+        return dict(zip(outputs.nodes, found[FAILS::2], strict=True))
+    if outputs.is_total:
+        return dict(zip(outputs.sequences, found[1:], strict=True))
+    return dict(zip(outputs.names, found, strict=True))
 
 
 def _levels(subject: Subject, steady_state: bool) -> Sequence[Any]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -26,7 +27,7 @@ from ..._measures.subject import Subject
 from ..._measures.supply import nodes as supply
 from .. import digits
 from ..descriptions import words_for
-from ..palette import mpl
+from ..palette import FILL, mpl
 from .horizon import horizon
 
 Series = Sequence[tuple[str, Subject]]
@@ -53,10 +54,8 @@ def _curves(
     """Returns the curve, if there is only one."""
     is_supply = isinstance(subject.block, Supply)
     failing |= is_supply
-    shown = subject.compiled.outputs.side(failing=failing)
     words = words_for(subject)
     word = words.fails if failing else words.works
-    word = word if subject.is_block or is_supply else "probability"
     known = axes.get_ylabel().split(" or ") if axes.get_ylabel() else []
     axes.set_ylabel(" or ".join(sorted({*known, word})))
     axes.set_xlim(x[0], x[-1])
@@ -64,8 +63,8 @@ def _curves(
     if is_supply:
         return _curve(axes, x, supply.total(subject, found[FAILS::2]), label)
     if subject.is_block:
-        return _curve(axes, x, found[shown[0].number], label)
-    for output in shown[-_MOST_CURVES:]:
+        return _curve(axes, x, found[FAILS if failing else WORKS], label)
+    for output in list(subject.compiled.outputs)[-_MOST_CURVES:]:
         _curve(axes, x, found[output.number], printable(output.name))
     return None
 
@@ -83,11 +82,10 @@ def _with_bends(t: Floats, subject: Subject) -> Floats:
 def over_time(axes: Any, series: Series, *, steady_state: bool = False) -> None:
     failing = axes.get_yscale() == "log" or all(is_event(x) and x.is_block for _, x in series)
     first = series[0][1]
-    t = first.variables[TIME] if first.shape else None
-    if t is None:
-        end = first.variables.get(TIME) or max(
-            horizon(subject, brief=True) for _, subject in series
-        )
+    if first.shape:
+        t = first.variables[TIME]
+    else:
+        end = first.variables.get(TIME) or max(horizon(x, brief=True) for _, x in series)
         t = np.linspace(0, end, 401)
     axes.set_xlabel("time (h)" if first.inputs.model.has_units else "time")
     floors = []
@@ -121,6 +119,19 @@ def count_in_years(axes: Any) -> None:
         years = [year for year in ticks if start <= year <= end]
         axes.set_xticks([year * digits.YEAR for year in years], [f"{x:,.0f}" for x in years])
         axes.set_xlabel("time (years)")
+
+
+def shade_sil_bands(axes: Any) -> None:
+    """Behind a curve of the PFD on a logarithmic scale."""
+    bottom, top = axes.get_ylim()
+    for level in range(1, 5):
+        low, high = max(10.0 ** -(level + 1) if level < 4 else 0, bottom), min(10.0**-level, top)
+        if high > low and level % 2:
+            axes.axhspan(low, high, color=FILL, linewidth=0, zorder=0)
+        if high > 1.5 * low:
+            place = axes.get_yaxis_transform()
+            axes.text(1.01, math.sqrt(low * high), f"SIL {level}", transform=place, va="center")
+    axes.set(ylim=(bottom, top), ylabel="PFD (unavailability)")
 
 
 def _mark(axes: Any, line: Any, lowest: Minimum, *, failing: bool, hours: bool) -> None:
@@ -180,19 +191,11 @@ def membership(axes: Any, series: Series, *, steady_state: bool = False) -> None
         alpha, lower, upper = np.array(value.cuts).T
         x, height = np.r_[lower, upper[::-1]], np.r_[alpha, alpha[::-1]]
         truth, possible = value.grades
-        line = _curve(
-            axes, x, possible * height, label if truth == possible else f"{label}: 1 − falsity"
-        )
+        outer = label if truth == possible else f"{label}: 1 − falsity"
+        colour = _curve(axes, x, possible * height, outer).get_color()
         if truth < possible:
-            (inner,) = axes.plot(x, truth * height, color=line.get_color(), linestyle="--")
+            (inner,) = axes.plot(x, truth * height, color=colour, linestyle="--")
             inner.shown_as = f"{label}: truth"
-            axes.fill_between(
-                x,
-                truth * height,
-                possible * height,
-                color=line.get_color(),
-                alpha=0.15,
-                linewidth=0,
-            )
+            axes.fill_between(x, truth * height, possible * height, color=colour, alpha=0.15, lw=0)
     axes.set(xlabel=words_for(series[0][1]).works, ylabel="membership", ylim=(0, None))
     axes.grid(True)

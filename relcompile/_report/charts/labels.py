@@ -10,12 +10,13 @@ from matplotlib.artist import Artist
 from matplotlib.text import Text
 
 from ..._base.errors import printable
-from ..palette import backing
+from ..descriptions import short
 
 _AROUND = ((1, 1), (-1, 1), (1, -1), (-1, -1), (0, 1), (0, -1), (1, 0), (-1, 0))
 _DISTANCES = (5, 14, 28, 46, 70)  # in points; beyond the first, a line leads to the label
-_LONGEST = 40
 _MOST_TRACED = 5000
+_BACKING = {"facecolor": "white", "edgecolor": "none", "pad": 0.8, "alpha": 0.85}
+_LEADER = {"arrowstyle": "-", "linewidth": 0.5, "shrinkA": 0, "shrinkB": 1}
 
 
 class Labels(Artist):
@@ -23,28 +24,21 @@ class Labels(Artist):
 
     zorder = -1
 
-    def __init__(self, axes: Any, *, led: bool = False):
-        """If `led`, each label has a line to its point, as it needs in a crowd."""
+    def __init__(self, axes: Any, marks: Any, lines: Sequence[Any], *, led: bool = False):
+        """The marks are points, and the lines rows of points, that are better left uncovered.
+
+        If `led`, each label has a line to its point, as it needs in a crowd.
+        """
         super().__init__()
-        self._led = led
+        self._plot, self._marks, self._lines, self._led = axes, marks, lines, led
         self._labels: list[tuple[Any, bool]] = []
-        self._marks: list[Any] = []
-        self._lines: list[Any] = []
-        self._plot = axes
         self.set_in_layout(False)
         axes.add_artist(self)
 
-    def avoid(self, *, marks: Sequence[Any] = (), lines: Sequence[Any] = ()) -> None:
-        """Points, and rows of points, that are better left uncovered."""
-        self._marks += list(marks)
-        for line in lines:
-            self._lines.append(np.asarray(line, float))
-
     def add(self, text: str, at: Any, colour: str, size: float = 9, *, upon: bool = False) -> None:
         """With `upon` it may cover its point, as the name of a link does."""
-        text = printable(text if len(text) <= _LONGEST or " " in text else f"…{text[-_LONGEST:]}")
         label = self._plot.annotate(
-            text,
+            printable(text) if " " in text else short(text),
             tuple(at),
             (0, 0),
             textcoords="offset points",
@@ -53,14 +47,8 @@ class Labels(Artist):
             color=colour,
             fontsize=size,
             zorder=6,
-            bbox=backing(),
-            arrowprops={
-                "arrowstyle": "-",
-                "color": colour,
-                "linewidth": 0.5,
-                "shrinkA": 0,
-                "shrinkB": 1,
-            },
+            bbox=_BACKING,
+            arrowprops=_LEADER | {"color": colour},
             annotation_clip=False,
             in_layout=False,
         )
@@ -69,7 +57,7 @@ class Labels(Artist):
     def draw(self, renderer: Any) -> None:
         on_page = self._plot.transData.transform
         point = renderer.points_to_pixels(1.0)
-        marks = on_page(np.reshape(self._marks, (-1, 2))) / point
+        marks = on_page(self._marks) / point
         anchors = on_page(np.reshape([label.xy for label, _ in self._labels], (-1, 2))) / point
         frame = self._plot.bbox.get_points() / point
         traced = (_traced(on_page(line) / point, frame) for line in self._lines)

@@ -6,34 +6,33 @@ import io
 import math
 import textwrap
 import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
 from typing import Any
 
 from ..._base.errors import ModelError, clash, printable
 from ..._base.errors.extras import optional
 from ..._base.errors.wording import either, option
-from ..._frontend.model.blocks import MemoryBlock, Supply
+from ..._frontend.model.blocks import EventTree, MemoryBlock, Supply
 from ..._laws.terms import TIME
 from ..._measures.events import is_event
 from ..._measures.repair.steady import in_steady_state
 from ..._measures.subject import Subject
 from .. import digits
-from ..diagrams.block_diagram import draw_blocks
-from ..diagrams.event_tree import draw_tree
-from ..maps.risk_map import draw_snapshot
+from ..diagrams import block_diagram, event_tree, fault_tree
+from ..maps import risk_map
 from ..outlook import Outlook
 from ..palette import CURVES
 from . import bars, curves
 from .curves import Series
 
-DRAWINGS = ("network", "blocks", "tree")
-_MOST_MARKS = 6
+_CURVES = ("time", "p", "membership")
 _BARS = ("states", "importance")
-_AT_A_MOMENT = ("membership", "network", "tree", *_BARS)
+_DRAWINGS = ("network", "blocks", "tree")
+_KINDS = (*_CURVES, *_BARS, *_DRAWINGS)
+_MOST_MARKS = 6
 _DASHES = ("-", "--", "-.", ":", (0, (8, 2)), (0, (5, 1.3, 1, 1.3, 1, 1.3)), (0, (1, 3)))
-_STYLE = {
+_SETTINGS = {
     "font.size": 10,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -54,7 +53,7 @@ _STYLE = {
 def _styled() -> Iterator[Any]:
     matplotlib = optional("matplotlib", "plot")
     cycle = matplotlib.cycler(color=CURVES)
-    with matplotlib.rc_context(_STYLE | {"axes.prop_cycle": cycle}), warnings.catch_warnings():
+    with matplotlib.rc_context(_SETTINGS | {"axes.prop_cycle": cycle}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield matplotlib
 
@@ -67,13 +66,12 @@ def blank() -> Iterator[Any]:
         yield drawn.subplots()
 
 
-def default_kind(subject: Subject) -> str:
+def _default_kind(subject: Subject) -> str:
     traits = subject.inputs.traits
     if isinstance(subject.block, Supply) and not subject.shape:
         return "network"
-    if subject.shape or (
-        "time" in traits and (TIME not in subject.variables or subject.assumed_time)
-    ):
+    has_no_moment = TIME not in subject.variables or subject.assumed_time
+    if subject.shape or ("time" in traits and has_no_moment):
         return "time"
     if is_event(subject) and not subject.compiled.outputs.is_total:
         return "tree"
@@ -89,6 +87,9 @@ def figure(
     kind: str | None = None,
     *,
     log: bool = False,
+    title: str | None = None,
+    xlabel: str | None = None,
+    size: tuple[float, float] | None = None,
     steady_state: bool = False,
     layout: str | None = None,
 ) -> Any:
@@ -96,58 +97,103 @@ def figure(
 
     With `steady_state`, a curve over time gets its long-run level, and other kinds show that state.
     """
-    kind = kind or ("network" if layout else default_kind(series[0][1]))
+    if xlabel is not None and kind in _DRAWINGS:
+        raise clash(option("--xlabel"), option("--kind", kind), "it has no axes")
+    kind = kind or ("network" if layout else _default_kind(series[0][1]))
     if layout and kind != "network":
         raise clash(option("--layout"), option("--kind", kind), "it draws no network")
-    if kind not in KINDS:
-        raise ModelError(f"unknown kind of plot {kind}", hint=f"choose from {', '.join(KINDS)}")
     _refuse_what_is_not_shown(kind, series[0][1], log=log, steady_state=steady_state)
     series = [(printable(label), subject) for label, subject in series]
-    draw = partial(KINDS[kind], steady_state=True) if steady_state else KINDS[kind]
-    draw = partial(draw, layout=layout) if layout else draw
     with blank() as axes:
-        drawn = axes.figure
-        if kind not in DRAWINGS:  # each round of the colours has the dashes in another order
-            dashes = [x for i in range(3) for x in _DASHES[i:] + _DASHES[:i]]
-            axes.set_prop_cycle(color=CURVES * 3, linestyle=dashes)
-        if log and kind in _BARS:
-            axes.set_xscale("log")
-        elif log:
-            axes.set_yscale("log")
-        draw(axes, series)
-        label_decades(axes)
+        if kind in _DRAWINGS:
+            require_one_system(series)
+            _drawing(axes, kind, series[0][1], layout, steady_state=steady_state)
+        else:
+            _chart(axes, kind, series, log=log, steady_state=steady_state)
         if len(series) == 1 and not axes.get_title():
             axes.set_title(series[0][0])
-        _add_legend(drawn)
-    return drawn
+        if size:
+            axes.figure.set_size_inches(*size)
+        _add_legend(axes)
+    labels = {"title": title, "xlabel": xlabel}
+    axes.set(**{key: printable(text) for key, text in labels.items() if text is not None})
+    return axes.figure
 
 
 def _refuse_what_is_not_shown(
     kind: str, subject: Subject, *, log: bool, steady_state: bool
 ) -> None:
+    if kind not in _KINDS:
+        raise ModelError(f"unknown kind of plot {kind}", hint=f"choose from {', '.join(_KINDS)}")
     if log and kind not in ("time", "p", *_BARS):
         raise clash(option("--log"), option("--kind", kind), "it has no scale of probability")
-    is_timed = TIME in subject.variables and subject.assumed_time is None
     parts, model = subject.inputs.parts, subject.inputs.model
-    is_timed &= not any(isinstance(x, MemoryBlock) and x.end(model) for x in parts)  # a mission
-    if kind not in _AT_A_MOMENT and kind != "time" and (steady_state or is_timed):
+    is_mission = any(isinstance(x, MemoryBlock) and x.end(model) for x in parts)
+    is_timed = TIME in subject.variables and subject.assumed_time is None and not is_mission
+    if kind in ("p", "blocks") and (steady_state or is_timed):
         flag = option("--steady-state" if steady_state else "--time")
         raise clash(flag, option("--kind", kind), "it does not use the parts' laws")
-    if kind in _AT_A_MOMENT and steady_state and is_timed:
+    if kind != "time" and steady_state and is_timed:
         raise clash(option("--time"), option("--steady-state"), "this plot shows one moment")
 
 
+def require_one_system(systems: Sequence[object]) -> None:
+    if len(systems) > 1:
+        hint = f"choose one with {either('--system', 'select()')}"
+        raise ModelError("a drawing shows one system", hint=hint)
+
+
+def _chart(axes: Any, kind: str, series: Series, *, log: bool, steady_state: bool) -> None:
+    # Each round of the colours has the dashes in another order.
+    dashes = [x for i in range(3) for x in _DASHES[i:] + _DASHES[:i]]
+    axes.set_prop_cycle(color=CURVES * 3, linestyle=dashes)
+    if log:
+        axes.set(**{"xscale" if kind in _BARS else "yscale": "log"})
+    if kind == "p":
+        curves.with_equal_parts(axes, series)
+    else:
+        draw = {
+            "time": curves.over_time,
+            "membership": curves.membership,
+            "states": bars.states,
+            "importance": bars.importance,
+        }[kind]
+        draw(axes, series, steady_state=steady_state)
+    label_decades(axes)
+
+
+def _drawing(
+    axes: Any, kind: str, subject: Subject, layout: str | None, *, steady_state: bool
+) -> None:
+    if kind == "network":
+        outlook = Outlook.of_one_moment(subject, steady_state=steady_state)
+        risk_map.draw_snapshot(axes, outlook, layout)
+    elif kind == "blocks":
+        block_diagram.draw(axes, subject)
+    else:
+        if subject.compiled.outputs.is_total:
+            subject.require_block("tree")
+        tree = event_tree if isinstance(subject.block, EventTree) else fault_tree
+        tree.draw(axes, in_steady_state(subject) if steady_state else subject)
+
+
 def label_decades(axes: Any) -> None:
+    """matplotlib's own labels need the math parser, which is off."""
     for axis in (axes.xaxis, axes.yaxis):
         if axis.get_scale() == "log":
-            axis.set_major_formatter(_power_of_ten)
+            axis.set_major_formatter(lambda x, _: digits.power_of_ten(round(math.log10(x))))
             axis.set_minor_formatter(lambda x, _, own=axis: _minor_label(x, own))
 
 
-def _add_legend(drawn: Any) -> None:
+def _minor_label(x: float, axis: Any) -> str:
+    """Only an axis of less than a decade needs them."""
+    low, high = axis.get_view_interval()
+    return f"{x:.2g}" if high < 10 * low else ""
+
+
+def _add_legend(axes: Any) -> None:
     """Below the plot, where it covers nothing, in as many columns as the figure has room for."""
-    axes = drawn.axes[0]
-    handles = [*axes.lines, *axes.collections, *axes.containers]
+    drawn, handles = axes.figure, [*axes.lines, *axes.containers]
     named = [x for x in handles if getattr(x, "shown_as", "") not in ("", axes.get_title())]
     labels = [textwrap.fill(x.shown_as, int(12 * drawn.get_figwidth())) for x in named]
     rows = {-(-len(named) // columns): columns for columns in range(len(named), 0, -1)}
@@ -168,71 +214,12 @@ def mark(drawn: Any, places: Sequence[float]) -> None:
             axes.annotate(digits.number(x, 4), *at, ha="center", size=8, color="dimgrey")
 
 
-def restyle(drawn: Any, inches: Sequence[float] | None, labels: Mapping[str, str]) -> None:
-    """`labels` may have a title and an xlabel."""
-    if inches:
-        drawn.set_size_inches(*inches)
-        with _styled():
-            _add_legend(drawn)
-    drawn.axes[0].set(**{key: printable(text) for key, text in labels.items()})
-
-
-def _power_of_ten(x: float, _: int) -> str:
-    """matplotlib's own labels need the math parser, which is off."""
-    return digits.power_of_ten(round(math.log10(x)))
-
-
-def _minor_label(x: float, axis: Any) -> str:
-    """Only an axis of less than a decade needs them."""
-    low, high = axis.get_view_interval()
-    return f"{x:.2g}" if high < 10 * low else ""
-
-
 def encoded(drawn: Any, format: str) -> bytes:
     """Without dates, so that the same plot is the same file."""
-    if format not in ("png", "svg", "pdf"):
-        raise ModelError(
-            f"cannot write a plot as .{format}", hint="use .png, .svg or .pdf; .dot for a BDD"
-        )
-    undated = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}.get(
-        format, {}
-    )
+    undated = {"png": {}, "svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}
+    if format not in undated:
+        hint = "use .png, .svg or .pdf; .dot for a BDD"
+        raise ModelError(f"cannot write a plot as .{format}", hint=hint)
     with _styled():
-        drawn.savefig(data := io.BytesIO(), format=format, dpi=160, metadata=undated)
+        drawn.savefig(data := io.BytesIO(), format=format, dpi=160, metadata=undated[format])
     return data.getvalue()
-
-
-def _network(
-    axes: Any, subject: Subject, *, steady_state: bool = False, layout: str | None = None
-) -> None:
-    draw_snapshot(axes, Outlook.of_one_moment(subject, steady_state=steady_state), layout)
-
-
-def _tree(axes: Any, subject: Subject, *, steady_state: bool = False) -> None:
-    if subject.compiled.outputs.is_total:
-        subject.require_block("tree")
-    draw_tree(axes, in_steady_state(subject) if steady_state else subject)
-
-
-def _single(draw: Callable[..., object]) -> Callable[..., None]:
-    def plot(axes: Any, series: Series, **options: object) -> None:
-        if len(series) > 1:
-            raise ModelError(
-                "a drawing shows one system",
-                hint=f"choose one with {either('--system', 'select()')}",
-            )
-        draw(axes, series[0][1], **options)
-
-    return plot
-
-
-KINDS: dict[str, Callable[..., None]] = {
-    "time": curves.over_time,
-    "p": curves.with_equal_parts,
-    "membership": curves.membership,
-    "states": bars.states,
-    "importance": bars.importance,
-    "network": _single(_network),
-    "blocks": _single(draw_blocks),
-    "tree": _single(_tree),
-}

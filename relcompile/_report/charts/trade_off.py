@@ -39,9 +39,8 @@ def draw(
         plots.label_decades(axes)
     axes.grid(True)
     axes.margins(0.15)
-    placed = labels.Labels(axes)
     steps = np.column_stack([np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1]])
-    placed.avoid(marks=list(line.get_xydata()), lines=[steps])
+    placed = labels.Labels(axes, line.get_xydata(), [steps])
     for before, design in pairwise([{}, *designs] if len(designs) <= _MOST_LABELS else []):
         changed = [name for name in choices if design[name] != before.get(name)]
         if len(changed) <= _MOST_CHANGES:

@@ -30,17 +30,18 @@ from ..descriptions import (
     markov_law,
     memory_caption,
     mode_of,
+    short,
     transition_rates,
 )
-from ..palette import FILL, WARM_FILL
-from . import boxes
+from ..palette import FILL, INK, WARM_FILL
+from . import boxes, canvas
 from .boxes import Box
 from .state_diagram import MOST_STATES, MOST_TRANSITIONS, state_diagram
 
 _MOST_BOXES, _DEEPEST = 120, 30
 _WIDTH, _HEIGHT = 26.0, 32.0  # of a page, in boxes' heights
+_LEAD = 0.6  # of the wire to a terminal
 _MOST_IN_FULL, _SHOWN_OF_MORE = 6, 3  # operands, where a diagram is shortened
-_LONGEST_NAME = 40
 
 
 class _TooLargeError(Exception):
@@ -77,36 +78,21 @@ class EqualBlocks:
         return self._first.setdefault(tuple(shape), name)
 
 
-def draw_blocks(
-    axes: Any, subject: Subject, equal: EqualBlocks | None = None, name: str = ""
-) -> list[tuple[str, Block]]:
-    """Returns the named blocks that did not fit, and stand as one box each."""
+def draw(axes: Any, subject: Subject) -> None:
     subject.require_block("block diagram")
-    assert isinstance(subject.block, Part | Gate | Question)
+    assert isinstance(subject.block, Block)
     model = subject.inputs.model
-    diagram = _best_diagram(model, subject.block, equal or EqualBlocks(model), name)
-    axes.set_title(printable(name), fontsize=10)
-    key = []
-    if diagram.has_shared:
-        key.append("Orange: one part, drawn in several places.")
-    if diagram.folded:
-        key.append("Heavy outline: a block of several parts.")
-    if diagram.has_spares:
-        key.append("Dashed: a spare.")
-    if diagram.has_states:
-        key.append("Grey: a failed state. A block starts in its leftmost state.")
-    boxes.show(axes, diagram.whole, "\n".join(key))
-    return [(name, block) for block, name in diagram.folded.items()]
+    best_diagram(model, subject.block, EqualBlocks(model), "").draw(axes)
 
 
-def _best_diagram(model: ResolvedModel, root: Block, equal: EqualBlocks, name: str) -> _Diagram:
+def best_diagram(model: ResolvedModel, root: Block, equal: EqualBlocks, name: str) -> BlockDiagram:
     """The fullest that fits a page; or else the smallest."""
     smallest = None
     for shortened in (False, True):
         fitting = None
         for levels in count():
             try:
-                diagram = _Diagram(model, root, equal, name, levels, shortened=shortened)
+                diagram = BlockDiagram(model, root, equal, name, levels, shortened=shortened)
             except _TooLargeError:
                 break
             if diagram.whole.height > _HEIGHT:
@@ -123,7 +109,7 @@ def _best_diagram(model: ResolvedModel, root: Block, equal: EqualBlocks, name: s
     return smallest
 
 
-class _Diagram:
+class BlockDiagram:
     """Named blocks are opened so many `levels` deep. If `shortened`, long lists have a gap."""
 
     def __init__(
@@ -138,21 +124,34 @@ class _Diagram:
     ):
         self._model, self._equal, self._levels, self._shortened = model, equal, levels, shortened
         self._names = {block: name for name, block in model.blocks.items() if block is not root}
+        self._title = name
         self._within = name  # the innermost block whose name is shown, which its parts' names omit
-        self.folded: dict[Block, str] = {}
-        self.has_states = self.has_spares = False
+        self.folded: dict[Block, str] = {}  # the named blocks that stand as one box each
+        self._key: set[str] = set()
         self._drawn: Counter[Block] = Counter()
         self._shared: set[Block] = set()
         self._box(root, _WIDTH, 0, 0)
         self._shared = {block for block, times in self._drawn.items() if times > 1}
         self._drawn.clear()
-        self.has_shared = bool(self._shared)
+        self._key.clear()
         self.whole = self._box(root, _WIDTH, 0, 0)
+
+    def draw(self, axes: Any) -> None:
+        """Between two terminals."""
+        width, level = self.whole.width + 2 * _LEAD, -self.whole.height / 2
+        for end, inner in ((0, _LEAD), (width, width - _LEAD)):
+            canvas.wire(axes, [end, inner], [level, level])
+            axes.plot(end, level, "o", color=INK, markersize=4)
+        self.whole.draw(axes, _LEAD, level)
+        axes.set_title(printable(self._title), fontsize=10)
+        canvas.finish(axes, width, self.whole.height, sorted(self._key))
 
     def _leaf(self, block: Block, name: str, remark: str = "", *, heavy: bool = False) -> Box:
         self._drawn[block] += 1
         if self._drawn.total() > _MOST_BOXES:
             raise _TooLargeError
+        if block in self._shared:
+            self._key.add("Orange: one part, drawn in several places.")
         text = self._local(name) + (f"\n{remark}" if remark else "")
         return boxes.leaf(text, WARM_FILL if block in self._shared else FILL, heavy=heavy)
 
@@ -161,7 +160,7 @@ class _Diagram:
         if mode and device == self._within:
             return mode
         own = name.removeprefix(f"{self._within}.")
-        return "common cause" if own == "common" != name else _short(own)
+        return "common cause" if own == "common" != name else short(own)
 
     def _box(self, block: Block, room: float, depth: int, level: int) -> Box:
         if depth > _DEEPEST:
@@ -177,6 +176,7 @@ class _Diagram:
             return self._leaf(block, name, f"like {self._local(first)}", heavy=True)
         if name and level == self._levels:
             self.folded[block] = name
+            self._key.add("Heavy outline: a block of several parts.")
             inside: list[Root] = children_first([block], contents_of)
             parts = sum(isinstance(x, Part) and not contents_of(x) for x in inside)
             return self._leaf(block, name, counted(parts, "part"), heavy=True)
@@ -200,10 +200,10 @@ class _Diagram:
         if self._shortened or not is_small or part in self._shared:
             return plain
         works = [weight > 0 for weight in chain.measures[0]]
-        names = [_short(name) for name in chain.names]
+        names = [short(name) for name in chain.names]
         states = state_diagram(names, works, transition_rates(self._model, law))
-        self.has_states = True
-        return boxes.frame(states, f"{_short(part.name)}: Markov block", wired=False)
+        self._key.add("Grey: a failed state. A block starts in its leftmost state.")
+        return boxes.frame(states, f"{short(part.name)}: Markov block", wired=False)
 
     def _boxes(self, blocks: Sequence[Block], room: float, depth: int, level: int) -> list[Box]:
         is_long_array = len(blocks) > 2 * _MOST_IN_FULL and is_array(_plain_names(blocks))
@@ -226,7 +226,7 @@ class _Diagram:
             "atleast": f"{gate.threshold} of {len(gate.operands)}",
             "consecutive": f"no {gate.threshold} in a row",
         }.get(gate.kind, gate.kind)
-        room -= 1 + (boxes.text_width(condition) + 1 if condition else 0)
+        room -= 1 + (canvas.text_width(condition) + 1 if condition else 0)
         return boxes.column(self._boxes(gate.operands, room, depth, level), condition)
 
     def _capacity(self, gate: Gate, room: float, depth: int, level: int) -> Box:
@@ -255,16 +255,12 @@ class _Diagram:
         if switch:
             box = self._box(switch, room - 1, depth + 1, level)
             inner = boxes.row([boxes.frame(box, "switch", faint=True), inner], room)
-        self.has_spares |= need is not None
+        if need is not None:
+            self._key.add("Dashed: a spare.")
         caption = memory_caption(self._model, reserve)
-        caption[0] = f"{_short(self._names.get(reserve, reserve.name))}: {caption[0]}"
+        caption[0] = f"{short(self._names.get(reserve, reserve.name))}: {caption[0]}"
         return boxes.frame(inner, "\n".join(caption))
 
 
 def _plain_names(blocks: Sequence[Block]) -> list[str]:
     return [block.name if type(block) is Part else "" for block in blocks]
-
-
-def _short(name: str) -> str:
-    """The end of a long name is what tells it from its siblings."""
-    return printable(name if len(name) <= _LONGEST_NAME else f"…{name[1 - _LONGEST_NAME :]}")

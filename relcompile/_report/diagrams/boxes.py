@@ -1,21 +1,15 @@
-"""The shapes of a block diagram. Each is entered at its left and left at its right, at one height.
-
-Lengths are in units of a plain box's height.
-"""
+"""The shapes of a block diagram. Each has its entry on the left and its exit on the right."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from ..charts import labels
-from ..palette import FAINT, FILL, INK, mpl
+from ..palette import FAINT, FILL, INK
+from .canvas import LINE, outline, text_width, wire, write
 
-INCHES = 0.3  # for one unit
 GAP, RAIL = 0.35, 0.45
-_FONT, _LINE = 8, 0.5  # in points; the height of a line of text
 
 
 class Box(NamedTuple):
@@ -24,38 +18,8 @@ class Box(NamedTuple):
     draw: Callable[[Any, float, float], None]  # on these axes, with its entry at x and y
 
 
-@lru_cache(maxsize=4096)
-def text_width(text: str) -> float:
-    font = mpl.font_manager.FontProperties(size=_FONT)
-    widths = (
-        mpl.textpath.text_to_path.get_text_width_height_descent(x, font, False)
-        for x in text.split("\n")
-    )
-    return max(float(width) for width, _, _ in widths) / 72 / INCHES
-
-
-def write(axes: Any, x: float, y: float, text: str, **style: Any) -> None:
-    axes.text(
-        x, y, text, **{"ha": "center", "va": "center", "fontsize": _FONT, "zorder": 4} | style
-    )
-
-
-def wire(axes: Any, xs: Sequence[float], ys: Sequence[float], *, dashed: bool = False) -> None:
-    style = {"linestyle": (0, (2, 1.5))} if dashed else {"linestyle": "-"}
-    axes.plot(xs, ys, color=INK, linewidth=1, solid_capstyle="projecting", **style)
-
-
-def outline(
-    axes: Any, x: float, y: float, width: float, height: float, rounding: float = 0, **style: Any
-) -> None:
-    """A rectangle, with the middle of its left side at x and y."""
-    shape = f"round,pad=0,rounding_size={rounding}"
-    style = {"edgecolor": INK, "linewidth": 1} | style
-    axes.add_artist(mpl.patches.FancyBboxPatch((x, y - height / 2), width, height, shape, **style))
-
-
 def leaf(text: str, fill: str = FILL, *, rounded: bool = False, heavy: bool = False) -> Box:
-    width, height = text_width(text) + 0.7, 0.9 + _LINE * text.count("\n")
+    width, height = text_width(text) + 0.7, 0.9 + LINE * text.count("\n")
 
     def draw(axes: Any, x: float, y: float) -> None:
         style = {"facecolor": fill, "linewidth": 2 if heavy else 1, "zorder": 3}
@@ -163,7 +127,7 @@ def bridge(a: Box, b: Box, cross: Box, d: Box, e: Box) -> Box:
 
 def frame(inner: Box, caption: str, *, faint: bool = False, wired: bool = True) -> Box:
     """Around a named block or, unless `faint`, around one that counts as a single part."""
-    heading = _LINE * (caption.count("\n") + 1)
+    heading = LINE * (caption.count("\n") + 1)
     width = max(inner.width, text_width(caption)) + 2 * GAP
     below = inner.height / 2 + 0.25
 
@@ -178,26 +142,3 @@ def frame(inner: Box, caption: str, *, faint: bool = False, wired: bool = True) 
         inner.draw(axes, left, y)
 
     return Box(width, 2 * (below + heading), draw)
-
-
-def show(axes: Any, whole: Box, key: str) -> None:
-    """Draws it between two terminals with the `key` below, and sizes the figure to it."""
-    for end, inner in ((-0.6, 0), (whole.width + 0.6, whole.width)):
-        wire(axes, [end, inner], [0, 0])
-        axes.plot(end, 0, "o", color=INK, markersize=4)
-    whole.draw(axes, 0, 0)
-    top, bottom = whole.height / 2 + 0.2, -whole.height / 2 - 0.2
-    if key:
-        write(axes, whole.width / 2, bottom - 0.2, key, va="top", color=INK)
-        bottom -= 0.4 + _LINE * (key.count("\n") + 1)
-    half = max(whole.width, text_width(key)) / 2 + 0.8
-    set_limits(axes, (whole.width / 2 - half, whole.width / 2 + half), (bottom, top))
-
-
-def set_limits(axes: Any, across: tuple[float, float], up: tuple[float, float]) -> None:
-    """Sizes the figure to a finished drawing, with room for a title."""
-    axes.set(xlim=across, ylim=up, aspect="equal")
-    axes.axis("off")
-    width, height = (INCHES * (end - start) for start, end in (across, up))
-    axes.figure.set_size_inches(width + 0.1, height + 0.4)
-    labels.Lettering(axes, INCHES)

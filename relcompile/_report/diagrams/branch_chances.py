@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..._frontend.model.blocks import Block
+from ..._base.errors import ModelError
+from ..._frontend.model.blocks import Block, EventTree
 from ..._frontend.model.elaborate import term_of
 from ..._frontend.model.events import event_gate
 from ..._frontend.model.settings import with_params
@@ -21,23 +23,19 @@ Turns = tuple[object, ...]
 
 
 def branch_chances(
-    subject: Subject,
-    routes: Sequence[Route],
-    frequencies: Sequence[Block],
-    whole: Mapping[str, Any],
+    subject: Subject, tree: EventTree, routes: Sequence[Route], whole: Mapping[str, Any]
 ) -> dict[Turns, float]:
-    """By the turns that end with the branch.
-
-    `whole` has the sequences that one route leads to. If a setting has made them
-    other than in proportion to the products of their branches, there are none.
-    """
+    """By the turns that end with the branch. `whole` has the figure of each sequence."""
+    subject.inputs.require_point_values("it")
+    if knowledge := subject.inputs.model.knowledge:
+        raise ModelError(f"it would not take into account that {knowledge.words}")
     params, time = subject.inputs.model.params, float(subject.variables.get(TIME, 0))
     reached: dict[Turns, Block] = {}
     factors: dict[Turns, float] = {}
     for route in routes:
         events: list[Block] = []
         for k, leg in enumerate(route.legs):
-            events += (x for x in leg.formulas if x not in frequencies)
+            events += (x for x in leg.formulas if x not in tree.frequencies)
             if (turns := route.turns[:k]) not in reached:
                 reached[turns] = event_gate("and", events)
                 terms = with_params([term_of(x, params, Path()).term for x in leg.factors], params)
@@ -48,11 +46,13 @@ def branch_chances(
         for turns, block in reached.items()
         if turns and (before := chances[reached[turns[:-1]]])
     }
+    counts = Counter(route.sequence for route in tree.routes)
     products = {
         x.sequence: math.prod(found.get(x.turns[: k + 1], 0) for k in range(len(x.turns)))
         for x in routes
-        if x.sequence in whole
+        if counts[x.sequence] == 1 and x.sequence in whole
     }
     ours, theirs = sum(products.values()), sum(map(whole.__getitem__, products))
-    agree = (math.isclose(x * theirs, whole[name] * ours) for name, x in products.items())
-    return found if all(agree) else {}
+    if not all(math.isclose(x * theirs, whole[name] * ours) for name, x in products.items()):
+        raise ModelError("the sequences are not in proportion to the products of their branches")
+    return found

@@ -1,48 +1,30 @@
-"""A system as a fault tree, with the usual symbols. Lengths are in the units of `boxes`."""
+"""A system as a fault tree, with the usual symbols. Lengths are in the units of `canvas`."""
 
 from __future__ import annotations
 
-import re
-import textwrap
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from ..._base import resources
-from ..._base.errors import BudgetError, printable
 from ..._frontend.model.blocks import Block, Gate, MemoryBlock, Part, Question
 from ..._laws.terms import TIME
 from ..._measures.events import failure_chances
 from ..._measures.subject import Subject
 from .. import digits
-from ..descriptions import counted
-from ..palette import BLUE, FILL, WARM_FILL
-from .boxes import outline, set_limits, text_width, wire, write
+from ..descriptions import counted, sentence
+from ..notes import Notes
+from ..palette import FILL, WARM_FILL
+from .canvas import SMALL_LINE, finish, outline, text_width, wire, wrapped, write_caption
 from .tree_sheets import Sheets, Spot
 from .tree_symbols import HEIGHT, symbol
 
-MOST_SHEETS = 8
+_MOST_SHEETS, _LABEL_LINES = 8, 4
 _SECONDS = 10  # for the probabilities of the gates
-_BOX, _PITCH, _LINE, _GAP = 3.8, 4.3, 0.42, 0.4
-_FONT, _LABEL_LINES = 7, 4
-_JOINT = re.compile(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[_.])")  # where a long name may break
+_BOX, _PITCH, _GAP = 3.8, 4.3, 0.4
 
 
-def draw_fault_tree(axes: Any, subject: Subject) -> None:
+def draw(axes: Any, subject: Subject) -> None:
     tree = FaultTree(subject)
     tree.draw(axes, tree.sheets.tops, tree.key)
-
-
-def wrapped(text: str, width: float, most: int) -> list[str]:
-    """In lines that are no wider, in the font of the trees."""
-    text = printable(text)
-    is_word = " " not in text
-    for letters in range(int(width * 7), 5, -1):
-        spaced = _JOINT.sub(" ", text) if is_word and len(text) > letters else text
-        lines = textwrap.wrap(spaced, letters, max_lines=most, placeholder="…")
-        lines = [line.replace(" ", "") for line in lines] if is_word else lines
-        if all(text_width(line) * _FONT / 8 <= width for line in lines):
-            break
-    return lines
 
 
 def moment_of(subject: Subject) -> str:
@@ -57,15 +39,6 @@ def moment_of(subject: Subject) -> str:
     return f" at t = {digits.moment(time, hours=subject.inputs.model.has_units)}"
 
 
-def finish(axes: Any, width: float, height: float, key: Sequence[str]) -> None:
-    """Sizes the figure to a drawing that hangs from the origin, and puts the key below it."""
-    spare = max(16 - width, 0) / 2 if key else 0
-    lines = wrapped(" ".join(key), 0.92 * (width + 2 * spare), 20)
-    write(axes, -spare, -height - 0.3, "\n".join(lines), ha="left", va="top", fontsize=_FONT)
-    height += 0.5 + _LINE * len(lines)
-    set_limits(axes, (-spare - 0.2, width + spare + 0.2), (-height, 0.2))
-
-
 class FaultTree:
     def __init__(self, subject: Subject, share_of: Callable[[Block], float] = lambda _: 0):
         subject.require_block("fault tree")
@@ -76,16 +49,13 @@ class FaultTree:
         if self._model.dynamic is not None:
             self._model = self._model.knowledge.before if self._model.knowledge else self._model
             root = {**self._model.blocks, **(self._model.dynamic or {})}[subject.name]
-        assert isinstance(root, Part | Gate | Question)
-        self.sheets = Sheets(self._model, root, subject.name, MOST_SHEETS, share_of)
+        assert isinstance(root, Block)
+        self.sheets = Sheets(self._model, root, subject.name, _MOST_SHEETS, share_of)
         self._blocks = list(dict.fromkeys(x.block for x in self.sheets.spots if x.block))
-        self._is_late = False
-        try:
-            with resources.at_most(_SECONDS):
-                self._chances = failure_chances(subject, self._blocks)
-        except BudgetError:
-            resources.current().pulse()
-            self._is_late = True
+        self._notes = Notes()
+        with self._notes.attempt("the probability of each gate", _SECONDS):
+            self._chances = failure_chances(subject, self._blocks)
+        if self._notes:
             parts = [x for x in self._blocks if isinstance(x, Part)]
             self._chances = failure_chances(subject, parts)
         self._texts = {block: self._text(block) for block in self._blocks}
@@ -94,13 +64,13 @@ class FaultTree:
     def key(self) -> list[str]:
         subject, sheets = self._subject, self.sheets
         kinds = {self._kind(block) for block in self._blocks}
+        has_cause = any(block in self._model.causes for block in self._blocks)
         is_untimed = "time" in subject.inputs.traits and TIME not in subject.variables
         lines = {
             f"Blue: the exact probability{moment_of(subject)}.": self._chances,
-            "The gates' probabilities would take too long, and are left out.": self._is_late,
             "Probabilities that need a time are left out.": is_untimed,
             "Orange, r: one event, in several places.": any(map(self._is_repeated, self._blocks)),
-            "c: its probability includes a common cause.": any(map(self._has_cause, self._blocks)),
+            "c: its probability includes a common cause.": has_cause,
             "House: set true or false.": "house" in kinds,
             "A dynamic gate's inputs run from left to right; the first of FDEP and PDEP is the "
             "trigger.": any(x.is_ordered for x in sheets.spots),
@@ -108,7 +78,7 @@ class FaultTree:
             "Numbered triangle: developed where that number stands beside a gate.": sheets.numbers,
             "Empty triangle: to see that gate, draw it by its name.": sheets.undeveloped,
         }
-        return [line for line, applies in lines.items() if applies]
+        return [*(line for line, applies in lines.items() if applies), *map(sentence, self._notes)]
 
     def draw(self, axes: Any, tops: Sequence[Spot], key: Sequence[str]) -> None:
         """The sheets, one below the other."""
@@ -129,17 +99,11 @@ class FaultTree:
             return self.sheets.gates[block].kind
         if block in self.sheets.gates:
             return "house"
-        return (
-            "basic"
-            if isinstance(block, Part) and not isinstance(block, MemoryBlock)
-            else "undeveloped"
-        )
+        is_basic = isinstance(block, Part) and not isinstance(block, MemoryBlock)
+        return "basic" if is_basic else "undeveloped"
 
     def _is_repeated(self, block: Block) -> bool:
         return self.sheets.uses[block] > 1 and block not in self.sheets.gates
-
-    def _has_cause(self, block: Block) -> bool:
-        return block in self._model.causes
 
     def _text(self, block: Block) -> tuple[list[str], list[str], list[str]]:
         """The lines of its name, its label and its probability."""
@@ -162,7 +126,7 @@ class FaultTree:
         return self._texts[spot.block]
 
     def _box_height(self, spots: Sequence[Spot]) -> float:
-        return 0.25 + _LINE * max(sum(map(len, self._lines(x))) for x in spots)
+        return 0.25 + SMALL_LINE * max(sum(map(len, self._lines(x))) for x in spots)
 
     def _place(
         self, axes: Any, spot: Spot, corner: tuple[float, float], height: float, stack: int
@@ -213,11 +177,8 @@ class FaultTree:
         if name or label or chance:
             width = _BOX if name or label else min(text_width("\n".join(chance)) + 0.4, _BOX)
             outline(axes, x - width / 2, y - height / 2, width, height, facecolor=fill, zorder=3)
-        line = y - (height - _LINE * (len(name + label + chance) - 1)) / 2 - 0.02
-        for lines, own in ((name, {"weight": "bold"}), (label, {}), (chance, {"color": BLUE})):
-            for text in lines:
-                write(axes, x, line, text, fontsize=_FONT, **own)
-                line -= _LINE
+        margin = (height - SMALL_LINE * len(name + label + chance)) / 2
+        write_caption(axes, x, y - margin - 0.02, (name, label, chance))
         if block is not None:
             wire(axes, [x, x], [y, y - height - 0.15])
             self._symbol(axes, spot, block, (x, y - height - 0.15), fill)
@@ -228,9 +189,8 @@ class FaultTree:
         kind, gate = self._kind(block), self.sheets.gates.get(block)
         number = str(self.sheets.numbers.get(block, ""))
         if gate is None:
-            symbol(
-                axes, kind, at, "r" * self._is_repeated(block) + "c" * self._has_cause(block), fill
-            )
+            marks = {"r": self._is_repeated(block), "c": block in self._model.causes}
+            symbol(axes, kind, at, "".join(filter(marks.get, marks)), fill)
         elif kind == "house":
             symbol(axes, kind, at, "true" if gate.kind == "and" else "false", fill)
         elif not spot.inputs:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..palette import BLUE, FILL, INK
-from . import boxes
+from . import boxes, canvas
 from .boxes import Box
 
 MOST_STATES, MOST_TRANSITIONS = 12, 30
@@ -41,7 +41,7 @@ def state_diagram(
         boxes.leaf(name, FILL if is_up else _FAILED_FILL, rounded=True, heavy=not number)
         for number, (name, is_up) in enumerate(zip(names, works, strict=True))
     ]
-    gap = max(map(boxes.text_width, rates.values()), default=0) + 2
+    gap = max(map(canvas.text_width, rates.values()), default=0) + 2
     areas = _areas(states, _columns(len(names), rates), gap)
     arcs = _arcs(areas, rates)
     labels: list[_Area] = []
@@ -62,7 +62,7 @@ def state_diagram(
             _arrow(axes, arc + shift)
             at = label.centre + shift
             clear = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
-            boxes.write(axes, at.real, at.imag, text, color=BLUE, bbox=clear)
+            canvas.write(axes, at.real, at.imag, text, color=BLUE, bbox=clear)
 
     return Box(float(np.ptp(points.real)), float(np.ptp(points.imag)), draw)
 
@@ -91,9 +91,8 @@ def _areas(states: Sequence[Box], columns: list[list[int]], gap: float) -> list[
 def _arcs(areas: Sequence[_Area], transitions: Collection[tuple[int, int]]) -> list[Any]:
     """Each bows as little as it can, to pass the other states and keep off the shorter arcs."""
     arcs: dict[tuple[int, int], Any] = {}
-    for start, end in sorted(
-        transitions, key=lambda x: abs(areas[x[0]].centre - areas[x[1]].centre)
-    ):
+    lengths = {(i, j): abs(areas[i].centre - areas[j].centre) for i, j in transitions}
+    for start, end in sorted(lengths, key=lengths.__getitem__):
         a, b = areas[start], areas[end]
         others = [area for state, area in enumerate(areas) if state not in (start, end)]
         earlier = np.hstack([[], *arcs.values()])
@@ -117,7 +116,7 @@ def _bowed(a: _Area, b: _Area, bow: float) -> Any:
 
 def _label(arc: Any, text: str, taken: Sequence[_Area], other_arcs: Any) -> _Area:
     """On its arc and near the middle, where it covers the least."""
-    width, height = boxes.text_width(text) + 0.15, 0.45
+    width, height = canvas.text_width(text) + 0.15, 0.45
     costs = abs(np.linspace(-1, 1, len(arc)))
     for area in (*taken, _Area(arc[-1], 0.6, 0.6)):
         costs += 100 * area.covers(arc, width, height)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import re
 import textwrap
 from collections import defaultdict
-from collections.abc import Collection, Sequence
-from functools import partial
+from collections.abc import Callable, Collection, Sequence
 from itertools import combinations
 from typing import Any, TypeAlias
 
@@ -15,11 +15,11 @@ import numpy as np
 
 from ..._base.errors import BudgetError, ModelError, printable
 from ..._base.errors.wording import option
-from ..._frontend.model.blocks import Network, Part, Protection, Question, States, Supply, under
+from ..._frontend.model.blocks import Network, Protection, Question, States, Supply, under
 from ..._laws.floats import Floats
 from ..._measures.subject import Subject
 from ..charts import labels
-from ..palette import BLUE, FILL, GREEN, INK, ORANGE, ZONE_SHADES, mpl
+from ..palette import BLUE, GREEN, INK, ZONE_SHADES, mpl
 from . import places
 
 _MOST_NODES = 50_000
@@ -41,49 +41,40 @@ def largest_question(subject: Subject) -> Asked:
     return max(asked, key=lambda x: len(x.network.links))
 
 
-def draw_network(axes: Any, subject: Subject, layout: str | None, caption: str = "") -> None:
-    """The largest network of the system, with the nodes that it asks about marked."""
-    question = largest_question(subject)
-    network = question.network
-    picture = NetworkMap(axes, network, layout)
-    picture.links(INK, 1 if picture.is_small else 0.6)
-    mark_terminals(picture, question)
-    if isinstance(question, Supply) and question.protection:
-        picture.devices(question.protection)
-    if len(network.links) <= MOST_LABELLED // 2:
-        for number, link in enumerate(network.links):
-            if isinstance(link.block, Part):
-                picture.name_link(number, link.block.name)
-    picture.finish(caption)
-
-
 def sources_and_terminals(question: Asked) -> tuple[set[int], set[int]]:
     if isinstance(question, States):
         return set(), set(question.poles)
-    return set(question.sources or ()), set(
-        () if isinstance(question, Supply) else question.targets
-    )
+    if isinstance(question, Supply):
+        return set(question.sources), set()
+    return set(question.sources or ()), set(question.targets)
 
 
-def mark_terminals(picture: NetworkMap, question: Asked) -> None:
-    """Draws all nodes. Where nearly all are terminals, none stands out."""
-    network = question.network
-    sources, terminals = sources_and_terminals(question)
-    marked = terminals - sources
-    if len(marked) > max(4, 0.7 * len(network.nodes)):
-        marked = set()
-    others = set(range(len(network.nodes))) - marked - sources
-    failing = others & set(network.node_blocks)
-    picture.nodes(others - failing, "white" if picture.is_small else INK, area=picture.plain_area)
-    picture.nodes(
-        failing, FILL, area=picture.plain_area, key="can fail" if picture.is_small else None
-    )
-    picture.nodes(marked, ORANGE, area=max(picture.area, 36), key="terminal")
-    picture.sources(sources)
-    if len(marked | sources) <= MOST_LABELLED // 3 or picture.is_small:
-        picture.name_nodes([*sorted(marked), *sorted(sources)])
-    if picture.is_small:
-        picture.name_nodes(sorted(others))
+class Scale:
+    """Logarithmic, for some values. It ends at the greatest, and spans at least one decade."""
+
+    def __init__(self, values: Floats, most_decades: int, shades: Sequence[str]):
+        least, high = values[values > 0].min(), values.max()
+        low = min(max(least, high / 10**most_decades), high / 10)
+        self._extend = "min" if least < low else "neither"
+        self._ends = max(low, 1e-307), max(high, 1e-306)
+        colours = mpl.colors.LinearSegmentedColormap.from_list("", shades)
+        self._mapping = mpl.cm.ScalarMappable(mpl.colors.LogNorm(*self._ends), colours)
+        self.places = np.asarray(self._mapping.norm(values.clip(*self._ends)))  # from 0 to 1
+        self.colours = colours(self.places)
+
+    def draw(self, axes: Any, label: str, written: Callable[[float], str]) -> None:
+        bar = axes.figure.colorbar(
+            self._mapping, axes, orientation="horizontal", extend=self._extend
+        )
+        low, high = map(math.log10, self._ends)
+        powers = range(math.floor(low), math.ceil(high) + 1)
+        leads = (1,) if high - low > 2.5 else (1, 3)
+        steps = (float(f"{lead}e{power}") for power in powers for lead in leads)
+        ticks = [x for x in steps if low - 1e-9 <= math.log10(x or 1e-320) <= high + 1e-9]
+        bar.set_ticks(ticks, labels=list(map(written, ticks)), fontsize=8)
+        bar.minorticks_off()
+        bar.set_label(label, fontsize=8.5)
+        bar.outline.set_visible(False)
 
 
 class NetworkMap:
@@ -97,23 +88,18 @@ class NetworkMap:
         self.places = places.places_of(network, layout)
         self.is_small = count <= MOST_LABELLED
         self.area = float(np.clip(4000 / count, 2.5, 80))  # of a node, in square points
-        self.plain_area = self.area if self.is_small else self.area / 2
+        self.is_sparse = len(network.links) <= MOST_LABELLED // 2  # each link can be named
         self._rasterized = count > _MOST_AS_VECTORS
-        self._scales: list[Any] = []
+        self.scales: list[tuple[Scale, str, Callable[[float], str]]] = []  # to draw below it
         self._keys: list[Any] = []
-        self._labels = labels.Labels(axes, led=not self.is_small)
-        self._labels.avoid(
-            marks=list(self.places.nodes), lines=self.places.routes if self.is_small else ()
-        )
+        lines = self.places.routes if self.is_small else ()
+        self._labels = labels.Labels(axes, self.places.nodes, lines, led=not self.is_small)
 
     def links(self, colours: Any, widths: Any, order: Sequence[int] | None = None) -> None:
         """Those in `order`, the last on top; by default all."""
         numbers = range(len(self.network.links)) if order is None else order
         routes = [self.places.routes[number] for number in numbers]
-        lines = mpl.collections.LineCollection(
-            routes, colors=colours, linewidths=widths, capstyle="round"
-        )
-        self.axes.add_collection(lines).set_rasterized(self._rasterized)
+        self._lines(routes, colors=colours, linewidths=widths, capstyle="round")
         one_way = (self.places.routes[n] for n in numbers if self.network.links[n].one_way)
         arrows = [(*at, *way) for at, way in (_along(x, 0.72) for x in one_way) if way.any()]
         if arrows:
@@ -131,21 +117,19 @@ class NetworkMap:
                 rasterized=self._rasterized,
             )
 
+    def _lines(self, routes: Sequence[Floats], **style: Any) -> None:
+        lines = mpl.collections.LineCollection(routes, rasterized=self._rasterized, **style)
+        self.axes.add_collection(lines)
+
     def nodes(
-        self,
-        numbers: Collection[int],
-        colour: Any,
-        *,
-        area: Any = None,
-        marker: str = "o",
-        key: str | None = None,
+        self, numbers: Collection[int], colour: Any, area: float, key: str = "", marker: str = "o"
     ) -> None:
         """`key` is what the legend calls them."""
         if not len(numbers):
             return
         drawn = self.axes.scatter(
             *self.places.nodes[list(numbers)].T,
-            s=self.area if area is None else area,
+            s=area,
             facecolors=colour,
             marker=marker,
             edgecolors=INK,
@@ -158,7 +142,7 @@ class NetworkMap:
             self._keys.append(drawn)
 
     def sources(self, numbers: Collection[int]) -> None:
-        self.nodes(numbers, GREEN, area=max(self.area, 24), marker="s", key="source")
+        self.nodes(numbers, GREEN, max(self.area, 24), "source", "s")
 
     def devices(self, protection: Protection) -> None:
         """Each near its end of its link, and under the links a band in the shade of their zone."""
@@ -172,17 +156,15 @@ class NetworkMap:
         shades = nx.greedy_color(borders)
         colours = [ZONE_SHADES[shades[zone] % len(ZONE_SHADES)] for zone in of_links]
         width = float(np.clip(1.5 * self.area**0.5, 3, 12))
-        bands = mpl.collections.LineCollection(routes, colors=colours, linewidths=width, zorder=0.5)
-        self.axes.add_collection(bands).set_rasterized(self._rasterized)
+        self._lines(routes, colors=colours, linewidths=width, zorder=0.5)
         self._keys.append(mpl.patches.Patch(color=ZONE_SHADES[0], label=" a shade for each zone"))
         for kind, marker in _DEVICES.items():
             own = (x for x in protection.devices if x.kind == kind and routes[x.link].size)
             if points := [_along(routes[x.link], 0.78 if x.side else 0.22)[0] for x in own]:
                 style = {"marker": marker, "c": "black", "ec": "white", "lw": 0.4, "zorder": 2.8}
                 size = max(self.area / 2.2, 5 if len(points) > 300 else 18)
-                self._keys.append(
-                    self.axes.scatter(*np.transpose(points), size, label=kind, **style)
-                )
+                marks = self.axes.scatter(*np.transpose(points), size, label=kind, **style)
+                self._keys.append(marks)
 
     def name_nodes(self, numbers: Sequence[int], colour: str = "black") -> None:
         size = 9 if len(self.network.nodes) < MOST_LABELLED // 2 else 8
@@ -197,12 +179,7 @@ class NetworkMap:
         name = name.removeprefix(f"{self.network.name}.")
         self._labels.add(name, centre, BLUE, 8, upon=self.is_small)
 
-    def room_for_scale(self) -> Any:
-        """The axes of a colour bar, below the picture."""
-        self._scales.append(self.axes.inset_axes((0, 0, 1, 1)))
-        return self._scales[-1]
-
-    def finish(self, caption: str = "") -> None:
+    def finish(self, caption: str) -> None:
         axes = self.axes
         axes.set_aspect("equal", adjustable="datalim")
         axes.margins(0.09 if self.is_small else 0.03)
@@ -212,10 +189,10 @@ class NetworkMap:
         width = 6.4 if len(self.network.nodes) < MOST_LABELLED // 2 else 8.0
         height = np.clip(0.9 * width * up / (across or 1) + 1, 2.2, 0.95 * width)
         height = height if self.network.links else 2.2
-        axes.figure.set_size_inches(width, height + 0.3 + 0.6 * bool(self._scales))
-        for place, scale in enumerate(self._scales):
-            left = (place + 0.5) / len(self._scales) - 0.21
-            scale.set_axes_locator(partial(self._below, left))
+        axes.figure.set_size_inches(width, height + 0.3 + 0.6 * bool(self.scales))
+        for place, (scale, label, written) in enumerate(self.scales):
+            left = (place + 0.5) / len(self.scales) - 0.21
+            scale.draw(axes.inset_axes((left, -0.17 / height, 0.42, 0.12 / height)), label, written)
         if guessed := self.places.guessed:
             caption += f" Placed by their neighbours, for want of coordinates: {guessed:,} nodes."
         if self._keys or caption:
@@ -228,13 +205,6 @@ class NetworkMap:
                 title_fontsize=8,
                 handletextpad=0.1,
             )
-
-    def _below(self, left: float, *_: object) -> Any:
-        frame, inch = self.axes.get_position(original=True), 1 / self.axes.figure.get_figheight()
-        start = frame.x0 + left * frame.width
-        return mpl.transforms.Bbox.from_bounds(
-            start, frame.y0 - 0.16 * inch, 0.42 * frame.width, 0.11 * inch
-        )
 
 
 def _along(route: Floats, share: float) -> tuple[Floats, Floats]:

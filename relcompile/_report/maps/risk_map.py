@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from itertools import islice
 from typing import Any
 
@@ -11,65 +10,98 @@ import numpy as np
 
 from ..._base.errors import ModelError
 from ..._base.errors.wording import either, option
-from ..._frontend.model.blocks import Network, Supply
-from ..._laws.floats import Floats
-from ..._measures.supply import nodes as supply
+from ..._frontend.model.blocks import Part, Supply
+from ..._measures.supply.nodes import unreachable
 from .. import digits
 from ..descriptions import sentence
+from ..notes import Notes
 from ..outlook import Outlook
-from ..palette import FAINT, LINK_SHADES, RISK_SHADES, mpl
-from .network_map import MOST_LABELLED, NetworkMap, draw_network, largest_question, mark_terminals
+from ..palette import FAINT, FILL, INK, LINK_SHADES, ORANGE, RISK_SHADES
+from .network_map import (
+    MOST_LABELLED,
+    Asked,
+    NetworkMap,
+    Scale,
+    largest_question,
+    sources_and_terminals,
+)
 
 NAMED_LINKS, _NAMED_NODES = 10, 3
 _RISK_DECADES, _SHARE_DECADES = 6, 2  # of a scale, below its greatest value
 _SECONDS = 5  # for the importance of links, where the picture has a use without it
 
 
-def draw_map(axes: Any, outlook: Outlook, layout: str | None = None) -> None:
-    """Without values for the parts, it is the plain network."""
-    subject = outlook.subject
-    if subject.inputs.missing or not (subject.is_block or outlook.is_supply):
-        draw_network(axes, subject, layout)
-    elif outlook.is_supply:
-        _draw_supply(axes, outlook, layout)
-    else:
-        _draw_question(axes, outlook, layout)
-
-
 def draw_snapshot(axes: Any, outlook: Outlook, layout: str | None) -> None:
     """For a plot, which shows no moment that was not asked for."""
-    subject = outlook.subject
-    if outlook.kind == "fixed" or outlook.period or outlook.in_long_run:
-        draw_map(axes, outlook, layout)
-    elif outlook.is_supply:
+    has_moment = outlook.kind == "fixed" or outlook.period is not None or outlook.in_long_run
+    if outlook.is_supply and not has_moment:
         hint = f"add {either('--time T', 't=...')} or {option('--steady-state', True)}"
-        raise ModelError(f"the risk in {subject.name} depends on time", hint=hint)
+        raise ModelError(f"the risk in {outlook.subject.name} depends on time", hint=hint)
+    draw_map(axes, outlook, layout, coloured=has_moment)
+
+
+def draw_map(
+    axes: Any, outlook: Outlook, layout: str | None = None, *, coloured: bool = True
+) -> None:
+    """The largest network of the system. Without values for the parts, it has no colours."""
+    subject, question = outlook.subject, largest_question(outlook.subject)
+    picture, notes = NetworkMap(axes, question.network, layout), Notes()
+    coloured &= not subject.inputs.missing
+    shares: Mapping[str, float] | None = None
+    worst_first = None
+    if coloured and outlook.is_supply:
+        worst_first, shares = _colour_nodes(picture, outlook), outlook.shares
     else:
-        draw_network(axes, subject, layout)
+        _mark_terminals(picture, question)
+    if coloured and subject.is_block:
+        with notes.attempt("the importance of links", _SECONDS):
+            shares = outlook.shares or None
+    if isinstance(question, Supply) and question.protection:
+        picture.devices(question.protection)
+    if shares is None:
+        _plain_links(picture)
+    else:
+        _colour_links(picture, outlook)
+        when = outlook.when_ranked.strip()
+        notes += [when[0].upper() + when[1:]] if when else []
+    if worst_first is not None:
+        _name_customers(picture, outlook.supply, worst_first)
+    picture.finish(" ".join(map(sentence, notes)))
 
 
-def _draw_supply(axes: Any, outlook: Outlook, layout: str | None) -> None:
-    asked = supply.supply_of(outlook.subject)
-    picture = NetworkMap(axes, asked.network, layout)
-    risks = outlook.risks
-    lost = set(supply.unreachable(asked))
+def _mark_terminals(picture: NetworkMap, question: Asked) -> None:
+    """Draws all nodes. Where nearly all are terminals, none stands out."""
+    network, is_small = question.network, picture.is_small
+    sources, terminals = sources_and_terminals(question)
+    marked = terminals - sources
+    if len(marked) > max(4, 0.7 * len(network.nodes)):
+        marked = set()
+    others = set(range(len(network.nodes))) - marked - sources
+    failing = others & set(network.node_blocks)
+    area = picture.area if is_small else picture.area / 2
+    picture.nodes(others - failing, "white" if is_small else INK, area)
+    picture.nodes(failing, FILL, area, "can fail" if is_small else "")
+    picture.nodes(marked, ORANGE, max(picture.area, 36), "terminal")
+    picture.sources(sources)
+    if len(marked | sources) <= MOST_LABELLED // 3 or is_small:
+        picture.name_nodes([*sorted(marked), *sorted(sources)])
+    if is_small:
+        picture.name_nodes(sorted(others))
+
+
+def _colour_nodes(picture: NetworkMap, outlook: Outlook) -> list[int]:
+    """Returns those that are at risk, the worst first."""
+    risks, lost = outlook.risks, set(unreachable(outlook.supply))
     at_risk = sorted((x for x in risks if risks[x] and x not in lost), key=risks.__getitem__)
     safe = "hardly ever cut off" if outlook.is_pruned else "never cut off"
-    picture.nodes([x for x in risks if not risks[x]], "white", key=safe)
+    picture.nodes([x for x in risks if not risks[x]], "white", picture.area, safe)
     if at_risk:
-        chances = np.array([risks[node] for node in at_risk])
-        scale = _Scale(chances, _RISK_DECADES, RISK_SHADES)
-        picture.nodes(at_risk, scale.colours(chances), area=1.5 * picture.area)
-        scale.show(picture, "nodes: probability of having no supply", _scientific)
-    picture.nodes(
-        lost, "black", area=max(picture.area, 25), marker="X", key="no route from a source"
-    )
-    picture.sources(asked.sources)
-    if asked.protection:
-        picture.devices(asked.protection)
-    _colour_links(picture, outlook)
-    _name_nodes(picture, asked, at_risk[::-1])
-    picture.finish(_caption(outlook))
+        scale = Scale(np.array([risks[node] for node in at_risk]), _RISK_DECADES, RISK_SHADES)
+        picture.nodes(at_risk, scale.colours, 1.5 * picture.area)
+        picture.scales.append((scale, "nodes: probability of having no supply", _scientific))
+    picture.nodes(lost, "black", max(picture.area, 25), "no route from a source", "X")
+    picture.sources(outlook.supply.sources)
+    return at_risk[::-1]
 
 
 def _scientific(tick: float) -> str:
@@ -77,7 +109,7 @@ def _scientific(tick: float) -> str:
     return f"{lead}×{digits.power_of_ten(int(power))}".removeprefix("1×") if int(power) else lead
 
 
-def _name_nodes(picture: NetworkMap, asked: Supply, worst_first: Sequence[int]) -> None:
+def _name_customers(picture: NetworkMap, asked: Supply, worst_first: list[int]) -> None:
     if picture.is_small:
         picture.name_nodes(list(dict.fromkeys([*asked.sources, *worst_first, *asked.weights])))
     else:
@@ -85,93 +117,30 @@ def _name_nodes(picture: NetworkMap, asked: Supply, worst_first: Sequence[int]) 
         picture.name_nodes(list(islice(customers, _NAMED_NODES)), RISK_SHADES[-1])
 
 
-def _draw_question(axes: Any, outlook: Outlook, layout: str | None) -> None:
-    question = largest_question(outlook.subject)
-    earlier = len(outlook.notes)
-    if not outlook.attempt("the importance of links", lambda: outlook.shares, _SECONDS):
-        draw_network(
-            axes, outlook.subject, layout, " ".join(map(sentence, outlook.notes[earlier:]))
-        )
-        del outlook.notes[earlier:]
-        return
-    picture = NetworkMap(axes, question.network, layout)
-    mark_terminals(picture, question)
-    _colour_links(picture, outlook)
-    picture.finish(_caption(outlook))
-
-
-def _caption(outlook: Outlook) -> str:
-    when = outlook.when.lstrip(", ")
-    return when and f"{when[0].upper()}{when[1:]}."
-
-
-def link_shares(outlook: Outlook, network: Network) -> list[tuple[float, str]]:
-    """For each link, the greatest share among its parts, and the name of that part."""
-    shares, parts_of = outlook.shares, outlook.subject.inputs.model.parts_of
-    return [
-        max(((shares.get(x.name, 0.0), x.name) for x in parts_of(link.block)), default=(0.0, ""))
-        for link in network.links
-    ]
+def _plain_links(picture: NetworkMap) -> None:
+    picture.links(INK, 1 if picture.is_small else 0.6)
+    for number, link in enumerate(picture.network.links):
+        if picture.is_sparse and isinstance(link.block, Part):
+            picture.name_link(number, link.block.name)
 
 
 def _colour_links(picture: NetworkMap, outlook: Outlook) -> None:
-    found = link_shares(outlook, picture.network)
+    """Each by the greatest share among its parts. A part in several links is named once."""
+    found = []
+    for link in picture.network.links:
+        names = (part.name for part in outlook.model.parts_of(link.block))
+        found.append(max(((outlook.shares.get(x, 0.0), x) for x in names), default=(0.0, "")))
     shares = np.array([share for share, _ in found])
     thin, thick = (1.0, 4.5) if picture.is_small else (0.6, 3.6)
     if not (shares > 0).any():
         picture.links(FAINT, thin)
         return
-    scale = _Scale(shares[shares > 0], _SHARE_DECADES, LINK_SHADES)
     order = np.argsort(shares, kind="stable")
-    widths = thin + (thick - thin) * scale.places(shares[order]) ** 2
-    picture.links(scale.colours(shares[order]), widths, order.tolist())
+    scale = Scale(shares[order], _SHARE_DECADES, LINK_SHADES)
+    picture.links(scale.colours, thin + (thick - thin) * scale.places**2, order.tolist())
     label = f"links: share of the {outlook.words.fails}"
-    scale.show(picture, label, lambda share: f"{digits.number(100 * share)}%")
-    _name_links(picture, found, outlook.shares)
-
-
-def _name_links(
-    picture: NetworkMap, found: Sequence[tuple[float, str]], shares: Mapping[str, float]
-) -> None:
-    """Those that head the ranking. A part that several links share is named once."""
+    picture.scales.append((scale, label, lambda share: f"{digits.number(100 * share)}%"))
     first_link = {name: link for link, (share, name) in reversed(list(enumerate(found))) if share}
-    is_sparse = len(found) <= MOST_LABELLED // 2
-    ranked = (name for name in shares if name in first_link)
-    for name in islice(ranked, None if is_sparse else NAMED_LINKS):
+    ranked = (name for name in outlook.shares if name in first_link)
+    for name in islice(ranked, None if picture.is_sparse else NAMED_LINKS):
         picture.name_link(first_link[name], name)
-
-
-class _Scale:
-    """Logarithmic. It ends at the greatest value, and spans at least one decade."""
-
-    def __init__(self, values: Floats, most_decades: int, shades: Sequence[str]):
-        high = float(values.max())
-        low = min(max(float(values.min()), high / 10**most_decades), high / 10)
-        self._is_cut = bool(values.min() < low)
-        self._ends = max(low, 1e-307), max(high, 1e-306)
-        self._norm = mpl.colors.LogNorm(*self._ends)
-        self._shades = mpl.colors.LinearSegmentedColormap.from_list("", shades)
-
-    def places(self, values: Floats) -> Floats:
-        """From 0 to 1."""
-        return np.asarray(self._norm(values.clip(*self._ends)))
-
-    def colours(self, values: Floats) -> Any:
-        return self._shades(self.places(values))
-
-    def show(self, picture: NetworkMap, label: str, written: Callable[[float], str]) -> None:
-        bar = picture.axes.figure.colorbar(
-            mpl.cm.ScalarMappable(self._norm, self._shades),
-            cax=picture.room_for_scale(),
-            orientation="horizontal",
-            extend="min" if self._is_cut else "neither",
-        )
-        low, high = map(math.log10, self._ends)
-        powers = range(math.floor(low), math.ceil(high) + 1)
-        leads = (1,) if high - low > 2.5 else (1, 3)
-        steps = (float(f"{lead}e{power}") for power in powers for lead in leads)
-        ticks = [x for x in steps if low - 1e-9 <= math.log10(x or 1e-320) <= high + 1e-9]
-        bar.set_ticks(ticks, labels=list(map(written, ticks)), fontsize=8)
-        bar.minorticks_off()
-        bar.set_label(label, fontsize=8.5)
-        bar.outline.set_visible(False)
