@@ -13,7 +13,7 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
-__all__ = ["futures", "html", "lazy_modules", "np", "zipfile"]
+__all__ = ["futures", "html", "lazy_modules", "np", "special", "zipfile"]
 
 _load = cache(import_module)
 
@@ -46,6 +46,7 @@ if TYPE_CHECKING:
     from concurrent import futures
 
     import numpy as np
+    from scipy import special
 else:
     html, np, zipfile = map(_LazyModule, ("html", "numpy", "zipfile"))
-    futures = _LazyModule("concurrent.futures")
+    futures, special = map(_LazyModule, ("concurrent.futures", "scipy.special"))

@@ -18,9 +18,8 @@ from .._base.errors import ModelError
 from .._frontend.model.blocks import Gate
 from .._laws.floats import Floats, evaluate
 from .._sweep.columns import COMPLEMENTS
-from .branching import every_design
 from .designs import Designs
-from .problem import Objective
+from .problem import Objective, Requirement, every_design
 from .search import Search
 from .stages import SeriesStage, SeriesStages
 
@@ -48,7 +47,7 @@ def allocate(search: Search) -> None:
         tables = [_table(designs, split, stage, _aims(search)) for stage in stages]
     except ModelError:
         return
-    limits = [_limit(designs, x.quantity, x.sign, x.ceiling) for x in search.requirements]
+    limits = [_limit(designs, x) for x in search.requirements]
     is_figure = goal.quantity not in designs.terms
     # Large coefficients are cut down until all have the size of the optimum.
     cap = _HOPELESS if is_figure else math.inf
@@ -129,8 +128,9 @@ def _undominated(costs: Floats) -> list[int]:
     return kept
 
 
-def _limit(designs: Designs, quantity: str, sign: int, ceiling: float) -> float:
-    if quantity in designs.terms:
+def _limit(designs: Designs, requirement: Requirement) -> float:
+    sign, ceiling = requirement.sign, requirement.ceiling
+    if requirement.quantity in designs.terms:
         return ceiling
     fails = ceiling if sign > 0 else 1 + ceiling
     if fails >= 1:

@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 
 from .._base import resources
 from .._laws.floats import Floats
-from .local_search import climb
-from .problem import Choice
+from .problem import Choice, extremes, neighbours
 from .search import Search
 
 _BATCH = 256  # boxes
@@ -23,30 +22,25 @@ _GAP, _CONTINUOUS_GAP = 1e-10, 1e-6  # by so little, a better design may be miss
 _MOST_CONTINUOUS_BOXES = 2000
 
 
-def every_design(choices: Sequence[Choice]) -> Floats:
-    axes = np.meshgrid(*(choice.values for choice in choices), indexing="ij")
-    return np.stack(axes, axis=-1).reshape(-1, len(choices))
-
-
 def branch_and_bound(search: Search) -> None:
     """Depth first, a batch at a time, with the most promising boxes on top."""
-    choices = search.designs.choices
-    is_continuous = any(choice.is_continuous for choice in choices)
+    choices, is_continuous = search.designs.choices, search.designs.continuous.any()
     gap = _CONTINUOUS_GAP if is_continuous else _GAP
-    root = np.array([[[choice.values[end] for choice in choices] for end in (0, -1)]])
+    root = extremes(choices)[None]
     weights = _weights(search, root[0])
     stack, bounds = root, np.array([-np.inf])
     total, opened = _log_sizes(choices, root)[0], 0
-    ranges = search.designs.figure_ranges(root[:, 0], root[:, 1]).values()
+    ranges = search.designs.figure_ranges(root).values()
     has_bounds = all(np.isfinite(ends).any() for ends in ranges)
     most = math.inf
     if is_continuous:  # halving never ends, and leads nowhere if the figures have no bounds
         most = _MOST_CONTINUOUS_BOXES if has_bounds else 0
     climbed = None
     while len(stack) and opened <= most:
-        if search.best is not climbed and not has_bounds:  # nothing else leads to good designs
-            climb(search)
+        # Without bounds, only moves to the best neighbour lead to good designs.
+        while not has_bounds and search.best is not None and search.best is not climbed:
             climbed = search.best
+            search.offer(np.array(list(neighbours(choices, climbed))))
         resources.current().pulse(1 - np.exp(_log_sizes(choices, stack) - total).sum())
         boxes = stack[-_BATCH:][search.can_improve(bounds[-_BATCH:], gap)]
         boxes, least = _examined(search, boxes, gap)
@@ -66,11 +60,9 @@ def _examined(search: Search, boxes: Floats, gap: float) -> tuple[Floats, Floats
     is_single = (boxes[:, 0] == boxes[:, 1]).all(axis=1)
     search.offer(boxes[is_single, 0])
     boxes = boxes[~is_single]
-    low, high = boxes[:, 0], boxes[:, 1]
-    if any(choice.is_continuous for choice in designs.choices):
-        continuous = [choice.is_continuous for choice in designs.choices]
-        search.offer(np.where(continuous, (low + high) / 2, low))
-    ranges = designs.param_ranges(low, high) | designs.figure_ranges(low, high)
+    if designs.continuous.any():
+        search.offer(np.where(designs.continuous, boxes.mean(axis=1), boxes[:, 0]))
+    ranges = designs.param_ranges(boxes) | designs.figure_ranges(boxes)
     least = search.least_losses(ranges, len(boxes))
     is_open = search.can_improve(least, gap)
     return boxes[is_open], least[is_open]
@@ -81,13 +73,11 @@ def _narrowed(search: Search, boxes: Floats, gap: float) -> Floats:
     designs, boxes = search.designs, boxes.copy()
 
     def is_open(boxes: Floats) -> NDArray[np.bool_]:
-        ranges = designs.param_ranges(boxes[:, 0], boxes[:, 1])
-        return search.can_improve(search.least_losses(ranges, len(boxes)), gap)
+        return search.can_improve(search.least_losses(designs.param_ranges(boxes), len(boxes)), gap)
 
-    discrete = np.array([not choice.is_continuous for choice in designs.choices])
     for _ in range(_ROUNDS if designs.terms else 0):
         boxes = boxes[is_open(boxes)]
-        is_wide = (boxes[:, :1] < boxes[:, 1:]) & discrete
+        is_wide = (boxes[:, :1] < boxes[:, 1:]) & ~designs.continuous
         rows, ends, columns = np.nonzero(np.repeat(is_wide, 2, axis=1))
         probes = boxes[rows]
         probes[np.arange(len(rows)), 1 - ends, columns] = boxes[rows, ends, columns]
@@ -109,7 +99,7 @@ def _weights(search: Search, root: Floats) -> Floats:
     for column in range(count):
         probes[2 * column : 2 * column + 2, :, column] = root[:, column, None]
     weights = np.full(count, 1e-9)
-    for ends in designs.figure_ranges(probes[:, 0], probes[:, 1]).values():
+    for ends in designs.figure_ranges(probes).values():
         with np.errstate(all="ignore"):
             moves = np.abs(np.log(np.abs([end[:-1] / end[-1] for end in ends]))).max(axis=0)
         weights += np.where(np.isfinite(moves), moves, 0).reshape(count, 2).max(axis=1)

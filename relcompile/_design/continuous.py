@@ -12,8 +12,7 @@ from scipy import optimize
 from .._base import resources
 from .._laws.floats import Floats
 from .._sweep.columns import COMPLEMENTS
-from .branching import every_design
-from .local_search import bisect, neighbours
+from .problem import every_design, extremes, neighbours
 from .search import Search
 
 _MOST_SCREENED = 4000  # discrete designs
@@ -21,26 +20,41 @@ _POINTS = 64  # for each, at which it is screened
 _STARTS = 16
 _STEP = 1e-6  # of the differences, in a range of 1
 _MARGIN = 1e-10  # so that the solver ends on the feasible side
+_NUDGE = 1e-7  # of the way to the end of a range
+_HALVINGS = 32
 
 
 def refine(search: Search) -> None:
-    solver, choices = _Solver(search), search.designs.choices
-    tried = set()
+    solver, designs = _Solver(search), search.designs
+    tried = set()  # of the discrete choices
     starts = solver.screened()
     for number, start in enumerate(starts):
         resources.current().pulse(number / len(starts))
-        tried.add(tuple(start[solver.discrete]))
+        tried.add(tuple(start[~designs.continuous]))
         solver.descend(start)
     loss = math.inf
     while search.best is not None and search.loss < loss:
         loss = search.loss
-        for start in solver.possible(np.array(list(neighbours(choices, search.best)))):
-            if tuple(start[solver.discrete]) not in tried:
-                tried.add(tuple(start[solver.discrete]))
+        for start in solver.possible(np.array(list(neighbours(designs.choices, search.best)))):
+            if (discrete := tuple(start[~designs.continuous])) not in tried:
+                tried.add(discrete)
                 solver.descend(start)
-    for column, choice in enumerate(choices):
-        if choice.is_continuous:
-            bisect(search, column)
+    for column in np.flatnonzero(designs.continuous).tolist():
+        for end in designs.choices[column].values:
+            _bisect(search, column, end)
+
+
+def _bisect(search: Search, column: int, far: float) -> None:
+    """Moves a choice towards an end, up to a limit that no slope leads to, such as a SIL's."""
+    for share in (_NUDGE, *[0.5] * _HALVINGS):
+        if search.best is None:
+            return
+        trial = search.best.copy()
+        trial[column] += share * (far - trial[column])
+        if not search.offer(trial[None]):
+            if share == _NUDGE:
+                return
+            far = trial[column]
 
 
 class _Solver:
@@ -48,9 +62,8 @@ class _Solver:
 
     def __init__(self, search: Search):
         self._search, self._choices = search, search.designs.choices
-        self.discrete = [i for i, x in enumerate(self._choices) if not x.is_continuous]
-        self._free = [i for i, x in enumerate(self._choices) if x.is_continuous]
-        self._low, self._high = np.array([self._choices[i].values for i in self._free]).T
+        self._free = search.designs.continuous
+        self._low, self._high = extremes(self._choices)[:, self._free]
         self._is_log = (self._low > 0) & (self._high > 100 * self._low)
         self._ends = self._scaled(self._low), self._scaled(self._high)
 
@@ -62,16 +75,14 @@ class _Solver:
         values = first + points * (last - first)
         values = np.where(self._is_log, np.exp(np.where(self._is_log, values, 0)), values)
         designs = np.tile(design, (len(points), 1))
-        designs[:, self._free] = np.where(
-            points < 1, values.clip(self._low, self._high), self._high
-        )
+        within = values.clip(self._low, self._high)
+        designs[:, self._free] = np.where(points < 1, within, self._high)
         return designs
 
     def possible(self, designs: Floats) -> Floats:
         """Those that the params do not rule out, whatever the continuous choices are."""
-        low, high = designs.copy(), designs.copy()
-        low[:, self._free], high[:, self._free] = self._low, self._high
-        ranges = self._search.designs.param_ranges(low, high)
+        boxes = np.where(self._free, extremes(self._choices), designs[:, None])
+        ranges = self._search.designs.param_ranges(boxes)
         kept: Floats = designs[~np.isnan(self._search.least_losses(ranges, len(designs)))]
         return kept
 
@@ -86,7 +97,7 @@ class _Solver:
         designs = random.permutation(self.possible(designs))[:_MOST_SCREENED]
         if not len(designs):
             return []
-        points = random.random((_POINTS, len(self._free)))
+        points = random.random((_POINTS, len(self._low)))
         points[:2] = [[0], [1]]
         candidates = np.vstack([self._designs(design, points) for design in designs])
         losses, slacks = self._judged(candidates)
@@ -94,7 +105,7 @@ class _Solver:
         order = order[~np.isnan(losses[order])]
         if len(designs) >= _STARTS:
             order = order[np.sort(np.unique(order // _POINTS, return_index=True)[1])]
-        return list(candidates[order[: _STARTS if self.discrete else len(self._free) + 1]])
+        return list(candidates[order[: len(self._low) + 1 if self._free.all() else _STARTS]])
 
     def _judged(self, designs: Floats) -> tuple[Floats, Floats]:
         """The losses, and a row for each requirement: by what share of its limit it is met."""
@@ -106,7 +117,7 @@ class _Solver:
         return losses, slacks
 
     def descend(self, start: Floats) -> None:
-        count = len(self._free)
+        count = len(self._low)
         first, last = self._ends
 
         @lru_cache(1)

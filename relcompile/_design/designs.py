@@ -1,7 +1,4 @@
-"""The params and figures of many designs at once, and their ranges over whole boxes of designs.
-
-Designs are the rows of an array, with a column for each choice. A box is a pair of such rows.
-"""
+"""The params and figures of many designs at once, and their ranges over boxes of designs."""
 
 from __future__ import annotations
 
@@ -22,8 +19,7 @@ from .._inputs.inputs import rows_of
 from .._laws.enclosure import Encloser, Range
 from .._laws.floats import Floats
 from .._laws.terms import Term, rewrite
-from .._measures.bounds.intervals import law_bounds
-from .._measures.subject import Subject
+from .._measures.bounds.intervals import worst_and_best
 from .._sweep.columns import COMPLEMENTS, SECOND_NAMES, Task, evaluated, figures, groups
 from .problem import Choice
 from .switching import switched
@@ -50,6 +46,7 @@ class Designs:
         self.choices, self.task = list(choices), task
         self.sized = partial(task.sized, system.name)
         self.names = [choice.name for choice in choices]
+        self.continuous = np.array([choice.is_continuous for choice in choices])
         self.variables = [Term("array", (), i) for i in range(len(choices))]
         self.terms = self._param_terms(system, quantities)
         self.figure_names = [name for name in quantities if name not in self.terms]
@@ -60,8 +57,9 @@ class Designs:
         # The columns whose values each need a model of their own.
         self.sizing = [i for i, x in enumerate(self.names) if x in system._model.fixed_params]
         self._switch()
-        self._highs = [Term("array", (), len(choices) + i) for i in range(len(choices))]
-        boxes = {x: Range(x, y) for x, y in zip(self.variables, self._highs, strict=True)}
+        highs = [Term("array", (), len(choices) + i) for i in range(len(choices))]
+        self._ends = [*self.variables, *highs]
+        boxes = {x: Range(x, y) for x, y in zip(self.variables, highs, strict=True)}
         self._bounds = Encloser(boxes).enclose(list(self.terms.values()))
 
     def _param_terms(self, system: SystemBase, quantities: Sequence[str]) -> dict[str, Term]:
@@ -101,9 +99,9 @@ class Designs:
         found = rows_of(list(self.terms.values()), variables, len(designs))
         return dict(zip(self.terms, found, strict=True))
 
-    def param_ranges(self, low: Floats, high: Floats) -> Ranges:
-        variables = dict(zip([*self.variables, *self._highs], [*low.T, *high.T], strict=True))
-        ends = rows_of([end for bounds in self._bounds for end in bounds], variables, len(low))
+    def param_ranges(self, boxes: Floats) -> Ranges:
+        variables = dict(zip(self._ends, [*boxes[:, 0].T, *boxes[:, 1].T], strict=True))
+        ends = rows_of([end for bounds in self._bounds for end in bounds], variables, len(boxes))
         return dict(zip(self.terms, zip(ends[::2], ends[1::2], strict=True), strict=True))
 
     def require_some_valid(self) -> None:
@@ -142,8 +140,7 @@ class Designs:
         return found
 
     def of(self, system: SystemBase, settings: Mapping[str, Floats], rows: int) -> Columns:
-        found = evaluated(system, settings, self.task, rows)[0]
-        return {x: found[y] for x, y in SECOND_NAMES.items() if y in found} | found
+        return _by_both_names(evaluated(system, settings, self.task, rows)[0])
 
     def _require_figures(self, found: Columns) -> None:
         for name in self.figure_names:
@@ -152,8 +149,9 @@ class Designs:
                 hint = suggestion(name, known, f"its figures are {listing(list(found), 12)}")
                 raise ModelError(f"{printable(name)} is no param or figure", hint=hint)
 
-    def figure_ranges(self, low: Floats, high: Floats) -> Ranges:
+    def figure_ranges(self, boxes: Floats) -> Ranges:
         """From -inf to inf where intervals give no bounds."""
+        low, high = boxes.swapaxes(0, 1)
         found = {x: (np.full(len(low), -np.inf), np.full(len(low), np.inf)) for x in self._wanted}
         (settled,) = np.nonzero((low == high)[:, self.sizing].all(axis=1))
         for system, places in self.by_size(low[settled]) if self._wanted else ():
@@ -165,18 +163,20 @@ class Designs:
                 own = self._enclosed(system, {x: Interval(lows[x], highs[x]) for x in lows})
             except ModelError:
                 continue
-            own |= {x: own[y] for x, y in SECOND_NAMES.items() if y in own}
             for name in self._wanted & own.keys():
                 found[name][0][rows], found[name][1][rows] = own[name]
         return found
 
     def _enclosed(self, system: SystemBase, settings: Mapping[str, Interval]) -> Ranges:
         subject = system._subject(settings, self.task.time, fold=True)
-        if not self.task.asked and subject.compiled.monotone and not subject.condition:
-            return _of_monotone(subject)
-        found = figures(subject, self.task)[0]
-        names = (name.removesuffix(".lower") for name in found if name.endswith(".lower"))
-        return {name: (found[f"{name}.lower"], found[f"{name}.upper"]) for name in names}
+        if self.task.asked or not subject.compiled.monotone or subject.condition:
+            found = figures(subject, self.task)[0]
+            names = (name.removesuffix(".lower") for name in found if name.endswith(".lower"))
+            return _by_both_names({x: (found[f"{x}.lower"], found[f"{x}.upper"]) for x in names})
+        subject.inputs.require(subject.variables)
+        corners = (named(subject, list(outputs)) for outputs in worst_and_best(subject))
+        worst, best = (dict(flattened(x.pop("nodes", {}) | x)) for x in corners)
+        return _by_both_names({x: np.sort([worst[x], best[x]], axis=0) for x in best})
 
     def _settings(self, designs: Floats) -> Columns:
         return {x: designs[:, i] for i, x in enumerate(self.names) if i not in self.sizing}
@@ -200,13 +200,5 @@ class Designs:
             yield self._of_size[sizes], rows
 
 
-def _of_monotone(subject: Subject) -> Ranges:
-    """With every part at its worst, and at its best. Those are two batches through the circuit."""
-    subject.inputs.require(subject.variables)
-    table, corners = law_bounds(subject), []
-    for sides in ((0, 3), (1, 2)):  # among the least and greatest p, and the same of q
-        rows = [4 * law + side for law in subject.inputs.law_numbers for side in sides]
-        found = named(subject, list(subject.compiled.batch(table, rows)))
-        corners.append(dict(flattened(found.pop("nodes", {}) | found)))
-    worst, best = corners
-    return {x: (np.minimum(worst[x], best[x]), np.maximum(worst[x], best[x])) for x in best}
+def _by_both_names(found: dict[str, Any]) -> dict[str, Any]:
+    return {x: found[y] for x, y in SECOND_NAMES.items() if y in found} | found

@@ -6,8 +6,6 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from .._base import resources
 from .._base.errors import BudgetError, ModelError, listing, suggestion
 from .._base.errors.wording import option
@@ -21,11 +19,11 @@ from .._evaluation.quantities import times_of
 from .._evaluation.results import as_notes
 from .._frontend.model.blocks import EventTree, States
 from .._sweep.columns import Task
-from . import allocation, continuous
-from .branching import branch_and_bound, every_design
+from . import allocation, continuous, problem
+from .branching import branch_and_bound
 from .designs import Designs
 from .optimum import Optimum
-from .problem import Objective, Requirement, choices_of, goal_of, requirements_of
+from .problem import Objective, Requirement
 from .search import Search
 
 _FEW_DESIGNS = 2000  # all of so many are tried
@@ -57,8 +55,9 @@ def optimise(
     scheduler: str | None,
 ) -> Optimum:
     model, against = system._model, wishes.against
-    choices = choices_of(wishes.choose, model)
-    goal, requirements = goal_of(wishes.most, wishes.least), requirements_of(wishes.require, model)
+    choices = problem.choices_of(wishes.choose, model)
+    goal = problem.goal_of(wishes.most, wishes.least)
+    requirements = problem.requirements_of(wishes.require, model)
     if against == goal.quantity:
         raise ModelError(f"{against} cannot be traded against itself")
     quantities = [goal.quantity, *filter(None, [against]), *(x.quantity for x in requirements)]
@@ -70,7 +69,7 @@ def optimise(
     with spreading(scheduler) as spread:
         designs = Designs(system, choices, quantities, task)
         designs.require_some_valid()
-        solver = _Solver(designs, spread, searches.append)
+        solver = _Solver(designs, spread, searches)
         try:
             with resources.at_most(_SHARE_OF_TIME * resources.current().time_left()):
                 best = solver.solve(goal, requirements)
@@ -108,20 +107,20 @@ def _asked(figures: Sequence[str], given: Mapping[str, Any], system: SystemBase)
 class _Solver(NamedTuple):
     designs: Designs
     spread: Spread
-    on_start: Callable[[Search], None]
+    searches: list[Search]  # all that were begun
 
     def solve(self, goal: Objective, requirements: Sequence[Requirement]) -> Search:
         search = Search(self.designs, goal, requirements, self.spread)
-        self.on_start(search)
+        self.searches.append(search)
         choices = self.designs.choices
         with resources.task("searching the designs"):
-            if any(choice.is_continuous for choice in choices):
+            if self.designs.continuous.any():
                 continuous.refine(search)
             elif math.prod(len(choice.values) for choice in choices) <= _FEW_DESIGNS:
-                search.offer(every_design(choices))
+                search.offer(problem.every_design(choices))
                 search.is_complete = True
-            else:  # an early answer for a time limit: all choices at their least, or greatest
-                search.offer(np.array([choice.values[[0, -1]] for choice in choices]).T)
+            else:
+                search.offer(problem.extremes(choices))  # an early answer, for a time limit
                 allocation.allocate(search)
             if not search.is_complete:
                 branch_and_bound(search)
@@ -132,7 +131,7 @@ def _trade_off(solver: _Solver, best: Search, against: str) -> None:
     """Each further design is the best of those that take less of `against` than the last."""
     goal, requirements = best.goal, best.requirements
     step = 0.0
-    if any(choice.is_continuous for choice in solver.designs.choices):
+    if solver.designs.continuous.any():
         least = solver.solve(Objective(against, 1), requirements).values.get(against, math.inf)
         step = (best.values[against] - least) / _STEPS * (1 - _RESOLUTION)
     while best.best is not None and math.isfinite(value := best.values[against]):

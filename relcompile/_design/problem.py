@@ -1,9 +1,12 @@
-"""What may be chosen, what is required, and what is sought."""
+"""What may be chosen, what is required, and what is sought.
+
+Designs are the rows of an array, with a column for each choice. A box is a pair of such rows.
+"""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
 
@@ -48,6 +51,35 @@ class Objective(NamedTuple):
 
     quantity: str
     sign: int
+
+
+def every_design(choices: Sequence[Choice]) -> Floats:
+    axes = np.meshgrid(*(choice.values for choice in choices), indexing="ij")
+    return np.stack(axes, axis=-1).reshape(-1, len(choices))
+
+
+def extremes(choices: Sequence[Choice]) -> Floats:
+    """Two designs: with every choice at its least, and at its greatest."""
+    return np.array([choice.values[[0, -1]] for choice in choices]).T
+
+
+def neighbours(choices: Sequence[Choice], design: Floats) -> Iterator[Floats]:
+    """The design, and those with one or two of its discrete choices a step away."""
+    steps = []
+    for column, (_, values, is_continuous) in enumerate(choices):
+        place = np.searchsorted(values, design[column])
+        beside = () if is_continuous else (place - 1, place + 1)
+        steps += [(column, values[i], i - place) for i in beside if 0 <= i < len(values)]
+    yield design
+    for column, value, direction in steps:
+        near = design.copy()
+        near[column] = value
+        yield near
+        for other, its_value, its_direction in steps if direction > 0 else ():
+            if other != column and its_direction < 0:
+                swapped = near.copy()
+                swapped[other] = its_value
+                yield swapped
 
 
 def choices_of(given: Mapping[str, Any], model: ResolvedModel) -> list[Choice]:

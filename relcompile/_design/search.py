@@ -14,7 +14,7 @@ from .._base.resources.cluster import Spread
 from .._laws.floats import Floats
 from .._sweep.columns import COMPLEMENTS
 from .designs import VALID, Columns, Designs, Ranges
-from .problem import Objective, Requirement
+from .problem import Objective, Requirement, extremes
 
 _BATCH = 1024  # designs for one worker
 _ODDS_OF_CERTAINTY = 800.0  # the logarithm of no double is as large
@@ -34,26 +34,25 @@ class Search:
         self.best: Floats | None = None
         self.values: dict[str, float] = {}  # of the best design
         self.loss = math.inf
-        ends = np.array([choice.values[[0, -1]] for choice in designs.choices]).T
-        ranges = designs.param_ranges(ends[:1], ends[1:])
-        self.least_loss = float(self.loss_range(ranges, 1)[0][0])  # no design is below this
+        ranges = designs.param_ranges(extremes(designs.choices)[None])
+        self.least_loss = float(self._least_losses(ranges, 1)[0])  # no design is below this
         self.is_complete = False  # the best is proved to be so, or that nothing is feasible
 
-    def offer(self, candidates: Floats) -> None:
-        self.judge(candidates[self.allowed(self.designs.params(candidates), len(candidates))])
+    def offer(self, candidates: Floats) -> bool:
+        """Whether one of them is better than the best so far."""
+        before = self.best
+        self.judge(candidates[self._allowed(self.designs.params(candidates), len(candidates))])
+        return self.best is not before
 
     def judge(self, candidates: Floats) -> tuple[Floats, Columns]:
         """The loss of each, whether it is feasible or not, and its params and figures."""
         designs, count = self.designs, len(candidates)
         pieces = np.array_split(candidates, count // _BATCH + 1)
-        found = list(self._spread(_figures, designs, pieces))
+        found = list(self._spread(Designs.figures, designs, pieces))
         columns = {name: np.concatenate([own[name] for own in found]) for name in found[0]}
         columns |= designs.params(candidates)
-        name = self.goal.quantity
-        losses = (
-            self._loss(columns[name], columns.get(COMPLEMENTS.get(name, name))) + columns[VALID]
-        )
-        feasible = np.flatnonzero(self.allowed(columns, count) & ~np.isnan(losses))
+        losses = self._losses(columns) + columns[VALID]
+        feasible = np.flatnonzero(self._allowed(columns, count) & ~np.isnan(losses))
         if len(feasible):
             row = feasible[np.argmin(losses[feasible])]
             if self.best is None or losses[row] < self.loss:
@@ -62,7 +61,7 @@ class Search:
         resources.current().pulse()
         return losses, columns
 
-    def allowed(self, columns: Columns, count: int) -> NDArray[np.bool_]:
+    def _allowed(self, columns: Columns, count: int) -> NDArray[np.bool_]:
         """By the requirements on these columns."""
         met = np.ones(count, bool)
         for each in self.requirements:
@@ -72,29 +71,30 @@ class Search:
 
     def least_losses(self, ranges: Ranges, count: int) -> Floats:
         """For each box, by what the ranges show. It is NaN where a requirement cannot be met."""
-        least = self.loss_range(ranges, count)[0]
+        least = self._least_losses(ranges, count)
         for each in self.requirements:
             if each.quantity in ranges:
                 nearest = each.sign * ranges[each.quantity][each.sign < 0]
                 least[nearest > each.ceiling] = np.nan
         return least
 
-    def loss_range(self, ranges: Ranges, count: int) -> tuple[Floats, Floats]:
-        name = self.goal.quantity
+    def _least_losses(self, ranges: Ranges, count: int) -> Floats:
+        """The same, without the requirements."""
+        name, end = self.goal.quantity, self.goal.sign < 0
         if name not in ranges:
-            return np.full(count, -np.inf), np.full(count, np.inf)
-        (low, high), others = ranges[name], ranges.get(COMPLEMENTS.get(name, name))
-        assert others is not None or not self.by_odds
-        ends = self._loss(low, others and others[1]), self._loss(high, others and others[0])
-        least, most = ends[:: self.goal.sign]
-        return np.where(np.isnan(least), -np.inf, least), np.where(np.isnan(most), np.inf, most)
+            return np.full(count, -np.inf)
+        best = {x: ends[end if x == name else not end] for x, ends in ranges.items()}
+        least = self._losses(best)
+        return np.where(np.isnan(least), -np.inf, least)
 
-    def _loss(self, values: Floats, complements: Floats | None) -> Floats:
-        if self.by_odds and complements is not None:
-            with np.errstate(all="ignore"):
-                odds = np.log(values) - np.log(complements)
-            values = np.clip(odds, -_ODDS_OF_CERTAINTY, _ODDS_OF_CERTAINTY)
-        return self.goal.sign * values
+    def _losses(self, columns: Columns) -> Floats:
+        name, sign = self.goal
+        if not self.by_odds:
+            return sign * columns[name]
+        with np.errstate(all="ignore"):
+            odds = np.log(columns[name]) - np.log(columns[COMPLEMENTS[name]])
+        losses: Floats = sign * odds.clip(-_ODDS_OF_CERTAINTY, _ODDS_OF_CERTAINTY)
+        return losses
 
     def can_improve(self, least: Floats, gap: float) -> NDArray[np.bool_]:
         """Whether each box may hold a design that is better by more than that share."""
@@ -108,7 +108,3 @@ class Search:
         """No feasible design has a better objective."""
         value = self.goal.sign * min(self.least_loss, self.loss)
         return float(special.expit(value)) if self.by_odds else value
-
-
-def _figures(designs: Designs, candidates: Floats) -> Columns:
-    return designs.figures(candidates)

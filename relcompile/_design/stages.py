@@ -20,6 +20,7 @@ from .._frontend.model.blocks import Block, Gate, MemoryBlock, Part, contents_of
 from .._laws.floats import Floats
 from .._laws.terms import ONE, Term, subterms
 from .designs import Designs
+from .problem import extremes
 
 _PLACES = ("position", "order", "graph", "coordinates")  # fields that bear on no figure
 
@@ -43,7 +44,7 @@ class SeriesStages:
         self._keys: dict[Any, Hashable] = {}
         self._linked = DisjointSet(range(len(designs.choices)))
         self._bases: list[tuple[Floats, dict[Hashable, _InSeries]]] = []
-        largest = np.array([choice.values[-1] for choice in designs.choices])
+        largest = extremes(designs.choices)[1]
         smallest = self._vary_sizes(largest)
         if designs.sizing:
             self._vary_sizes(smallest)

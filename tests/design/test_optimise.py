@@ -11,7 +11,7 @@ from scipy.optimize import brentq
 
 import relcompile
 from relcompile import ModelError
-from relcompile._design import allocation, optimising, switching
+from relcompile._design import allocation, optimising, problem, switching
 
 CHANCES = st.sampled_from([0.3, 0.6, 0.9, 0.99, 0.999999])
 PARALLEL = "system s = parallel(c)"
@@ -104,7 +104,7 @@ def test_many_stages_against_dynamic_programming(monkeypatch):
 )
 def test_sizes_that_no_switch_stands_for(text):
     model = relcompile.loads(f"param n = 2\nparam m = 2\n{text}")
-    choices = optimising.choices_of({"n": "1..3", "m": "1..3"}, model._model)
+    choices = problem.choices_of({"n": "1..3", "m": "1..3"}, model._model)
     assert switching.switched(lambda sizes: model._variant(sizes)[0], choices) is None
 
 

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import decimal
 import math
-from collections.abc import Iterator
 from fractions import Fraction
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
@@ -45,13 +44,6 @@ def relative(errors: Floats | float, sizes: Floats | float) -> float:
         return float(np.max(np.where(errors, np.divide(errors, np.abs(sizes)), 0)))
 
 
-def tables(subject: Subject) -> Iterator[Floats]:
-    """A row for p and for q of each distinct law, at some of the points."""
-    subject.inputs.require(subject.variables)
-    for chunk in subject.inputs.chunks(subject.variables, subject.points):
-        yield subject.inputs.table(*chunk)
-
-
 def pruned_of(subject: Subject) -> Pruned:
     assert isinstance(subject.compiled, Pruned)
     return subject.compiled
@@ -61,11 +53,11 @@ def chance_bounds(subject: Subject) -> list[ChanceBounds]:
     """For each point. A single one needs no NumPy, which takes longer to load than it does."""
     pruned, rows = pruned_of(subject), subject.inputs.rows
     if subject.shape:
-        left_out = np.hstack([pruned.remainders(x, rows) for x in tables(subject)]).tolist()
+        left_out = subject.by_chunks(lambda x: pruned.remainders(x.chances(), rows)).tolist()
         found = subject.table()
         works, fails = (found[side::2].mean(axis=0).tolist() for side in (WORKS, FAILS))
     else:
-        point = subject.inputs.point(subject.variables)
+        point = subject.point()
         left_out, outputs = [pruned.remainder(point)], pruned.point(point)
         works, fails = ([2 * math.fsum(outputs[x::2]) / len(outputs)] for x in (WORKS, FAILS))
     bounds = []
@@ -83,10 +75,11 @@ def chance_bounds(subject: Subject) -> list[ChanceBounds]:
 def rare_parts(subject: Subject) -> list[float]:
     """At each point, the expected number of parts that are in their less likely state."""
     if not subject.shape:
-        point = subject.inputs.point(subject.variables)
+        point = subject.point()
         return [math.fsum(map(min, point[::2], point[1::2]))]
     laws = subject.inputs.law_numbers
-    sums = (np.minimum(x[::2], x[1::2])[laws].sum(axis=0) for x in tables(subject))
+    tables = (chunk.chances() for chunk in subject.chunks())
+    sums = (np.minimum(x[::2], x[1::2])[laws].sum(axis=0) for x in tables)
     return [rare for each in sums for rare in each.tolist()]
 
 
@@ -109,7 +102,7 @@ def frequency_errors(subject: Subject, flows: Floats, often: Floats) -> Floats:
     pruned, inputs = pruned_of(subject), subject.inputs
     helps = np.array(pruned.polarity)[:, None] > 0
     speeds = np.where(helps, flows[::2][inputs.law_numbers], flows[1::2][inputs.law_numbers])
-    points = (column[inputs.rows].tolist() for table in tables(subject) for column in table.T)
+    points = (column[inputs.rows].tolist() for column in subject.chances().T)
     speeds = speeds.clip(0)
     lacks = [pruned.slope_errors(x) @ speed for x, speed in zip(points, speeds.T, strict=True)]
     mean_slope = np.divide(often, speeds.sum(axis=0), out=np.zeros_like(often), where=often > 0)
@@ -119,7 +112,7 @@ def frequency_errors(subject: Subject, flows: Floats, often: Floats) -> Floats:
 
 def slope_errors(subject: Subject) -> tuple[Floats, Floats]:
     """For each part, its Birnbaum measure and the error of that. A supply's is by its weights."""
-    pruned, point = pruned_of(subject), subject.inputs.point(subject.variables)
+    pruned, point = pruned_of(subject), subject.point()
     weights = [1.0]
     if isinstance(subject.block, Supply):
         weights = [float(weight) for weight in subject.block.weights.values()]

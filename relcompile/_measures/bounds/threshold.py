@@ -18,7 +18,7 @@ from ..._compiler.plan.mixed import is_cheap
 from ..._compiler.plan.pruned import QUICK, PrunedPlan
 from ..._compiler.plan.steps import WITH_TOLERANCE
 from ..subject import Subject
-from .remainder import chance_bounds, chance_error, rounded_up, slope_error, tables
+from .remainder import chance_bounds, chance_error, rounded_up, slope_error
 
 UNSEEN = 1e-13  # a relative error that changes no printed digit
 _FOR_SHOWING = 1e-7  # in charts and reports, and for a ranking
@@ -60,12 +60,7 @@ def applies(subject: Subject) -> bool:
     return is_plain and subject.compiled.may_be_wide
 
 
-def goal(
-    errors: Sequence[_Error],
-    tolerance: float | None,
-    *,
-    can_sample: bool = False,
-) -> Goal:
+def goal(errors: Sequence[_Error], tolerance: float | None, *, can_sample: bool = False) -> Goal:
     """For the tolerance that the user gave, if any."""
     if tolerance is None:
         return Goal(errors, UNSEEN, _USEFUL, _PATIENCE / 2, is_last_resort=True)
@@ -146,10 +141,10 @@ def _typical_point(subject: Subject, *, has_slopes: bool) -> list[float]:
     """The mean p and q of each part. For slopes, none is far below the usual."""
     point: list[float]
     if subject.shape:
-        sums = np.sum([table.sum(axis=1) for table in tables(subject)], axis=0)
+        sums = np.sum([chunk.chances().sum(axis=1) for chunk in subject.chunks()], axis=0)
         point = (sums[subject.inputs.rows] / subject.points).tolist()
     else:
-        point = subject.inputs.point(subject.variables)
+        point = subject.point()
     if not has_slopes:
         return point
     rarer = sorted(map(min, point[::2], point[1::2]))

@@ -14,12 +14,12 @@ from typing import Any, NamedTuple
 
 from ... import _kernel
 from ..._base import resources
+from ..._base.lazy import special
 from ..._base.resources.cluster import Spread
 from ..._compiler.circuit.sampler import sampler_of
 from ..._compiler.plan.steps import Chance
 from ..._compiler.plan.trigger import rare_event
 from ..._compiler.structure.function import Kind, Literal, Structure
-from .simulation import clopper_pearson
 
 # Times are nanoseconds of a nominal machine: counted, not measured.
 _TIME_PER_STEP = 3.0  # of the rare-event estimator
@@ -57,6 +57,14 @@ class Limits(NamedTuple):
     upper: float
 
 
+def clopper_pearson(hits: int, samples: int, alpha: float) -> Limits:
+    """The exact binomial interval, which also holds when nothing was hit."""
+    misses = samples - hits
+    lower = special.betaincinv(hits, misses + 1, alpha / 2) if hits else 0.0
+    upper = special.betainccinv(hits + 1, misses, alpha / 2) if misses else 1.0
+    return Limits(float(lower), float(upper))
+
+
 class Estimator:
     """Of the probability of `event`. `states` were drawn, and `hits` of them were in it."""
 
@@ -69,10 +77,6 @@ class Estimator:
 
     @property
     def unit_time(self) -> float:
-        raise NotImplementedError
-
-    @property
-    def standard_error(self) -> float:
         raise NotImplementedError
 
     def limits(self, confidence: float) -> Limits:
@@ -90,11 +94,17 @@ class Estimator:
             start += size
 
 
-def _count_hits(event: SampledEvent, blocks: range) -> tuple[int, int]:
+def count_hits(event: SampledEvent, samples: range) -> int:
+    """Among the samples with these numbers. They begin at the start of a block."""
     with resources.task("sampling") as budget:
-        chances, samples = list(event.chances.values()), len(blocks) * _kernel.SAMPLE_BLOCK
+        chances, block = list(event.chances.values()), samples[0] // _kernel.SAMPLE_BLOCK
         draw = event.sampler.count_failures
-        return len(blocks), draw(chances, event.seed, blocks[0], samples, budget.threads, budget)
+        return draw(chances, event.seed, block, len(samples), budget.threads, budget)
+
+
+def _count_in_blocks(event: SampledEvent, blocks: range) -> tuple[int, int]:
+    samples = range(blocks.start * _kernel.SAMPLE_BLOCK, blocks.stop * _kernel.SAMPLE_BLOCK)
+    return len(blocks), count_hits(event, samples)
 
 
 class PlainEstimator(Estimator):
@@ -110,15 +120,11 @@ class PlainEstimator(Estimator):
         links = sum(len(node.operands) for node in nodes if node.kind is Kind.NETWORK)
         return _kernel.SAMPLE_BLOCK * (1 + _TIME_PER_OPERAND * operands + _TIME_PER_LINK * links)
 
-    @property
-    def standard_error(self) -> float:
-        return math.sqrt(self.value * (1 - self.value) / self.states)
-
     def limits(self, confidence: float) -> Limits:
-        return Limits(*clopper_pearson(self.hits, self.states, 1 - confidence))
+        return clopper_pearson(self.hits, self.states, 1 - confidence)
 
     def extend(self, units: int, spread: Spread) -> None:
-        for blocks, hits in spread(_count_hits, self.event, self._batches(units)):
+        for blocks, hits in spread(_count_in_blocks, self.event, self._batches(units)):
             self.units, self.hits = self.units + blocks, self.hits + hits
             self.states = self.units * _kernel.SAMPLE_BLOCK
             self.value = self.hits / self.states
@@ -139,16 +145,14 @@ def _replicate(event: SampledEvent, numbers: range) -> list[tuple[float, float, 
 
 
 class RareEstimator(Estimator):
-    """Averages independent replicates of the estimator that kernel/rare_event.hpp describes."""
+    """Averages independent replicates of the estimator in kernel/sampling/rare_event.hpp."""
 
     fewest = _FEWEST_REPLICATES
 
     def __init__(self, event: SampledEvent):
         super().__init__(event)
         self._envelope = 0.0
-        self._spread = (
-            0.0  # the root of the summed squares of the deviations, which cannot underflow
-        )
+        self._scatter = 0.0  # the root of the deviations' summed squares, which cannot underflow
 
     @cached_property
     def pilot(self) -> list[_Replicate]:
@@ -162,11 +166,9 @@ class RareEstimator(Estimator):
 
     @property
     def standard_error(self) -> float:
-        return self._spread / math.sqrt(self.units * max(self.units - 1, 1))
+        return self._scatter / math.sqrt(self.units * max(self.units - 1, 1))
 
     def limits(self, confidence: float) -> Limits:
-        from scipy.special import stdtrit
-
         if not self.event.rare.possible:
             return Limits(0.0, 0.0)
         if self.units < 2 or not self.hits:
@@ -175,14 +177,14 @@ class RareEstimator(Estimator):
         # Where one cut dominates, all replicates may agree. A kind of state that was never drawn
         # can still be as common as the rule of three allows.
         unseen = -math.log(tail) * self._envelope / self.hits
-        error = -float(stdtrit(self.units - 1, tail)) * self.standard_error + unseen
+        error = -float(special.stdtrit(self.units - 1, tail)) * self.standard_error + unseen
         return Limits(min(max(self.value - error, 0.0), 1.0), min(self.value + error, 1.0))
 
     def extend(self, units: int, spread: Spread) -> None:
         for batch in spread(_replicate, self.event, self._batches(units)):
             for value, envelope, states, hits, _ in batch:
                 units, gap = self.units + 1, value - self.value
-                self._spread = math.hypot(self._spread, gap * math.sqrt(1 - 1 / units))
+                self._scatter = math.hypot(self._scatter, gap * math.sqrt(1 - 1 / units))
                 self._envelope += (envelope - self._envelope) / units
                 self.value += gap / units
                 self.units, self.states, self.hits = units, self.states + states, self.hits + hits
@@ -190,7 +192,7 @@ class RareEstimator(Estimator):
 
 def rarer_side(event: SampledEvent) -> tuple[SampledEvent, int]:
     """The event or its opposite, and how often that came up in one block of states."""
-    _, hits = _count_hits(event, range(_PILOT_BLOCK, _PILOT_BLOCK + 1))
+    _, hits = _count_in_blocks(event, range(_PILOT_BLOCK, _PILOT_BLOCK + 1))
     if 2 * hits <= _kernel.SAMPLE_BLOCK:
         return event, hits
     return replace(event, literal=event.literal ^ 1), _kernel.SAMPLE_BLOCK - hits

@@ -11,19 +11,11 @@ from ..._base.errors import ModelError
 from ..._compiler.circuit.compiled import Compiled
 from ..._compiler.circuit.sampler import sampler
 from ..results import Sample
+from .estimators import clopper_pearson as clopper_pearson
 
 _BATCH = 1024 * _kernel.SAMPLE_BLOCK
 
 Pairs = list[tuple[float, float]]
-
-
-def clopper_pearson(failures: int, samples: int, alpha: float) -> tuple[float, float]:
-    """The exact binomial interval, which also holds when nothing has failed."""
-    from scipy.special import betainccinv, betaincinv
-
-    lower = betaincinv(failures, samples - failures + 1, alpha / 2) if failures else 0.0
-    upper = betainccinv(failures + 1, samples - failures, alpha / 2) if failures < samples else 1.0
-    return float(lower), float(upper)
 
 
 def check_request(samples: int, seed: int, confidence: float) -> None:

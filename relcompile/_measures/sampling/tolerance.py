@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ..._base import resources
 from ..._base.errors import BudgetError
+from ..._base.lazy import special
 from ..._base.resources.cluster import Spread
 from ..._compiler.circuit.compiled import FAILS, WORKS, Compiled
 from ..._compiler.plan.mixed import MixedPlan, Tallied
@@ -61,11 +62,7 @@ def to_tolerance(
     """It ends early when `share` of the time that is left is used up, or nothing is ever hit."""
     budget = resources.current()
     solved = plan.solve(lambda part: (inputs[2 * part], inputs[2 * part + 1]))
-    if not plan.inexact:
-        chances = _completed(solved.root({}))
-        return Reached(chances, (Limits(*[chances[0]] * 2), Limits(*[chances[1]] * 2)), 0)
-    import scipy.special  # noqa: F401  (now, and not when time is short)
-
+    _ = special.stdtrit  # it loads now, and not when time is short
     combination = _Combination(solved)
     left = budget.time_left()
     try:
@@ -86,13 +83,7 @@ def to_tolerance(
         if len(started) < len(plan.sampled):
             with resources.task("preparing to sample"):
                 raise budget.out_of_time() from None
-    return combination.reached()
-
-
-def _completed(chances: Chance[float]) -> Chance[float]:
-    """The smaller has the smaller error, so 1 minus it is the best value for the larger."""
-    works, fails = chances
-    return (works, 1 - works) if works < fails else (1 - fails, fails)
+    return combination.reached()[0]
 
 
 class _Combination:
@@ -109,9 +100,11 @@ class _Combination:
         values = {module: min(x.value, 1.0) for module, x in self.estimators.items()} | changed
         return self._solved.root({m: self._pair(m, x, 1 - x) for m, x in values.items()})
 
-    def _effects(self) -> tuple[Reached, dict[Literal, float]]:
+    def reached(self) -> tuple[Reached, dict[Literal, float]]:
         """Also how far each module's interval alone moves the root."""
-        chances = _completed(self._root({}))
+        works, fails = self._root({})
+        # The smaller has the smaller error, so 1 minus it is the best value for the larger.
+        chances = (works, 1 - works) if works < fails else (1 - fails, fails)
         side = WORKS if chances[WORKS] < chances[FAILS] else FAILS
         value = chances[side]
         limits = {module: x.limits(CONFIDENCE) for module, x in self.estimators.items()}
@@ -134,12 +127,9 @@ class _Combination:
         samples = sum(x.states for x in self.estimators.values())
         return Reached(chances, (own, other) if side == WORKS else (other, own), samples), effects
 
-    def reached(self) -> Reached:
-        return self._effects()[0]
-
     def next_round(self, tolerance: float) -> list[tuple[Estimator, int]]:
         """The units that each should have, for the least work in all. Nothing when it is done."""
-        reached, effects = self._effects()
+        reached, effects = self.reached()
         if reached.error <= tolerance:
             return []
         allowed = _AIM * tolerance * min(reached.chances)
