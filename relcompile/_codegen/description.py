@@ -2,29 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 from .._base import identifiers as names
-from .._compiler.circuit.compiled import FAILS, WORKS, Compiled
-from .._compiler.circuit.outputs import Output
+from .._compiler.circuit.compiled import FAILS, WORKS
 from .._frontend.model.blocks import Supply
 from .._measures.bounds.intervals import MOST_CORNER_PARTS
 from .._measures.events import is_event
 from .._measures.subject import Subject
 from .._measures.values import grades
-from .laws import Entries, Grades, Laws
+from .laws import Grades, Laws
 from .naming import Namer
 from .routines import Routine
-from .sensitivities import Sensitivity, sensitivities
-from .steady import Steady, steady_laws
+from .sensitivities import Sensitivities
+from .steady import Steady
 
 STRAIGHT_GATES = 600  # beyond this, lines are no more readable than tables, and build far slower
 STRAIGHT_PARTS = 200
 
-_ROUTINE_NAMES = {"reliability": "works", "unreliability": "fails"}
 _OF_A_FAULT_TREE = (
     "This is a fault tree, and its components are its basic events. `unreliability` gives the "
     "probability of the top event from q, the probability that each event occurs. `reliability` "
@@ -45,115 +42,116 @@ _OF_COMMON_CAUSES = (
     "independent failure alone. Its given state is that of the member itself, so one that works "
     "rules out its common causes. If one has failed, the state of those must be given too."
 )
+# What the functions that fill an array give.
+_SUMMARIES = {
+    "supplied": "The probability that each node is supplied",
+    "cut_off": "From the chances of failing, that each node is cut off",
+    "sequences": "From the probability of each event, that of each sequence",
+    "states": "The probability of each partition of the poles",
+}
 
 
 class Function(NamedTuple):
     """Gives outputs from a probability for each part, or from the laws at a time."""
 
     name: str
-    title: str
     routine: Routine
     side: str  # what it takes: "p", the chances that the parts work, or "q", that they fail
     labels: list[str]  # the names of its results; none if it returns a plain number
-    summary: str = ""  # what those results are
+
+    @property
+    def summary(self) -> str:
+        return _SUMMARIES.get(self.name, "")
 
     @property
     def steady_name(self) -> str:
         return f"steady_{self.name.replace('reliability', 'availability')}"
 
 
-class Complements(NamedTuple):
-    """Two functions that add up to 1. Slopes and levels take the smaller, which is more precise."""
-
-    works: Function
-    fails: Function
-    prefix: str  # tells its gradient and levels from those of the first pair, which has none
-
-
-@dataclass(frozen=True)
 class Description:
-    name: str
-    systems: list[str]  # all of the model's, whose files and symbols must not collide
-    components: list[str]
-    pairs: list[Complements]
-    groups: list[Function]  # those that fill an array; all have the same labels
-    item: str  # what a label names: "state", "node" or "sequence"
-    weights: list[float]  # of the nodes of a supply
-    polarity: list[int]
-    laws: Laws
-    grades: Grades
-    notes: list[str]
-    lacking: list[str]  # notes on functions that it does not have
-    steady: Steady | str  # or why there are no functions for it
-    namer: Namer
-    causes: dict[int, list[int]]  # by a component's place: those of the events that strike it
-    event_labels: list[str] | None = None  # for a fault tree or event tree: of each component
-    remainder: Function | None = None  # if a tolerance was given
-    is_pruned: bool = False
+    """Builds no circuit yet: a routine does that when it is first asked for its gates."""
 
-    @property
-    def of_events(self) -> bool:
-        return self.event_labels is not None
+    def __init__(self, subject: Subject, *, with_remainder: bool = False):
+        compiled, model = subject.compiled, subject.inputs.model
+        self.subject, self.name, self.components = subject, subject.name, subject.names
+        self.systems = list(dict.fromkeys([*model.systems, subject.name]))
+        self.laws = Laws(subject.inputs)
+        self.grades = Grades(*grades(subject))
+        self.polarity = compiled.polarity
+        self.of_events = is_event(subject)
+        self.is_event_tree = bool(compiled.outputs.sequences)  # then p is that an event occurs
 
-    @property
-    def is_one_of_several(self) -> bool:
-        return len(self.systems) > 1
+        def scalar(name: str, routine: str, side: str, output: int) -> Function:
+            return Function(name, Routine(routine, compiled, [output]), side, [])
 
-    @property
-    def table_notes(self) -> list[str]:
-        """The notes that do not speak of functions."""
-        return [note for note in self.notes if note not in (_OF_A_FAULT_TREE, _OF_AN_EVENT_TREE)]
+        def group(name: str, side: str, outputs: Sequence[int], labels: Sequence[str]) -> Function:
+            return Function(name, Routine(name, compiled, outputs), side, list(labels))
 
-    @property
-    def is_event_tree(self) -> bool:
-        """In an event tree, p is the probability that an event occurs."""
-        return self.item == "sequence"
+        # Those that add up to 1. Slopes and levels take the smaller, which is more precise.
+        self.paired: list[Function] = []
+        self.groups: list[Function] = []  # those that fill an array; all have the same labels
+        self.weights: list[float] = []  # of the nodes of a supply
+        outputs = compiled.outputs
+        if isinstance(subject.block, Supply):
+            self.title, self.item = "Supply", "node"
+            self.weights = list(map(float, subject.block.weights.values()))
+            self.groups = [
+                group("supplied", "p", [pair[WORKS] for pair in outputs.pairs], outputs.nodes),
+                group("cut_off", "q", [pair[FAILS] for pair in outputs.pairs], outputs.nodes),
+            ]
+        elif self.is_event_tree:
+            self.title, self.item = "Sequences", "sequence"
+            self.groups = [group("sequences", "p", range(len(outputs)), outputs.names)]
+        elif outputs.poles:
+            self.title, self.item = "State probabilities", "state"
+            self.groups = [group("states", "p", range(len(outputs)), outputs.names)]
+        else:
+            self.title, self.item = "Reliability", "state"
+            self.paired = [
+                scalar("reliability", "works", "p", WORKS),
+                scalar("unreliability", "fails", "q", FAILS),
+            ]
+        remainder = scalar("remainder", "left_out", "q", compiled.remainder_output)
+        self.remainder = remainder if with_remainder else None
+        self.scalars = [*self.paired, remainder] if with_remainder else self.paired
+        self.functions = self.groups + self.scalars
+        self.main = self.functions[0]  # it also comes for batches, intervals and vague values
+        self.routines = [function.routine for function in self.functions]
 
     @cached_property
-    def sensitivities(self) -> list[Sensitivity]:
-        return sensitivities(self.laws)
+    def words(self) -> list[str]:
+        """An identifier for each component."""
+        return names.distinct(self.components, names.ascii_word)
 
-    @property
-    def sensitive(self) -> list[tuple[int, int]]:
-        """The places of a law and a param, for each derivative in turn."""
-        return [pair for each in self.sensitivities for pair in each.pairs]
+    @cached_property
+    def event_labels(self) -> list[str]:
+        """Of each component. Only those of a fault tree or an event tree have one."""
+        labels = self.subject.inputs.model.labels if self.of_events else {}
+        return [labels.get(name, "") for name in self.components]
 
-    @property
-    def underivable(self) -> list[str]:
-        """The params by which some law has no derivative in closed form."""
-        places = {param for x in self.sensitivities if x.slope is None for _, param in x.pairs}
-        return [self.laws.params[place].name for place in sorted(places)]
+    @cached_property
+    def causes(self) -> dict[int, list[int]]:
+        """By a component's place: those of the common causes that strike it."""
+        places = {part: place for place, part in enumerate(self.subject.compiled.parts)}
+        events = {i: self.subject.inputs.model.events_of(part) for part, i in places.items()}
+        return {place: [places[x] for x in own] for place, own in events.items() if own}
 
-    @property
-    def paired(self) -> list[Function]:
-        return [function for pair in self.pairs for function in (pair.works, pair.fails)]
+    @cached_property
+    def namer(self) -> Namer:
+        return Namer(self.subject)
 
-    @property
-    def scalars(self) -> list[Function]:
-        """Those that return a plain number."""
-        return [*self.paired, self.remainder] if self.remainder else self.paired
+    @cached_property
+    def sensitivities(self) -> Sensitivities:
+        return Sensitivities(self.laws)
 
-    @property
-    def functions(self) -> list[Function]:
-        return self.groups + self.scalars
+    @cached_property
+    def steady(self) -> Steady:
+        return Steady(self.subject, self.laws)
 
     @property
     def steady_functions(self) -> list[Function]:
         """Those that also come for the steady state."""
-        return self.functions if isinstance(self.steady, Steady) else []
-
-    @property
-    def has_frequency(self) -> bool:
-        return isinstance(self.steady, Steady) and isinstance(self.steady.flows, Entries)
-
-    @property
-    def main(self) -> Function:
-        """The function that also comes for batches, intervals and vague values."""
-        return self.functions[0]
-
-    @property
-    def routines(self) -> list[Routine]:
-        return [function.routine for function in self.functions]
+        return self.functions if self.steady.values else []
 
     @property
     def straight(self) -> bool:
@@ -175,122 +173,28 @@ class Description:
         """The system's name in a spelling, numbered if another system's would be the same."""
         return names.distinct(self.systems, spell)[self.systems.index(self.name)]
 
+    @property
+    def notes(self) -> list[str]:
+        if self.is_event_tree:
+            return [_OF_AN_EVENT_TREE, *self.table_notes]
+        return [_OF_A_FAULT_TREE, *self.table_notes] if self.of_events else self.table_notes
 
-def describe(subject: Subject, *, with_remainder: bool = False) -> Description:
-    """Builds no circuit yet: a routine does that when it is first asked for its gates."""
-    compiled = subject.compiled
-    systems = list(subject.inputs.model.systems)
-    if subject.name not in systems:
-        systems.append(subject.name)
-    laws, labels = Laws(subject.inputs), subject.inputs.model.labels
-    steady = steady_laws(subject, laws)
-    supply = subject.block if isinstance(subject.block, Supply) else None
-    remainder = Routine("left_out", compiled, [compiled.remainder_output])
-    return Description(
-        name=subject.name,
-        systems=systems,
-        components=subject.names,
-        pairs=[] if supply else _pairs(compiled),
-        groups=_by_node(compiled) if supply else _groups(compiled),
-        item="node" if supply else "sequence" if compiled.outputs.sequences else "state",
-        weights=list(map(float, supply.weights.values())) if supply else [],
-        polarity=compiled.polarity,
-        laws=laws,
-        grades=Grades(*grades(subject)),
-        notes=_notes(subject, laws),
-        lacking=_lacking(subject, steady),
-        steady=steady,
-        namer=Namer(subject),
-        causes=_causes(subject),
-        event_labels=[labels.get(x, "") for x in subject.names] if is_event(subject) else None,
-        remainder=Function("remainder", "Remainder", remainder, "q", [])
-        if with_remainder
-        else None,
-        is_pruned=compiled.is_pruned,
-    )
+    @cached_property
+    def table_notes(self) -> list[str]:
+        """The notes that do not speak of functions."""
+        subject, laws, model = self.subject, self.laws, self.subject.inputs.model
 
+        def with_value(name: str) -> str:
+            value = model.params[name].exact if name in model.params else None
+            return name if value is None else f"{name} = {float(value):g}"
 
-def _causes(subject: Subject) -> dict[int, list[int]]:
-    places = {part: place for place, part in enumerate(subject.compiled.parts)}
-    events = {place: subject.inputs.model.events_of(part) for part, place in places.items()}
-    return {place: [places[x] for x in own] for place, own in events.items() if own}
-
-
-def _pairs(compiled: Compiled) -> list[Complements]:
-    outputs = list(compiled.outputs)
-    words = names.distinct(compiled.outputs.names, names.ascii_word)
-
-    def function(output: Output) -> Function:
-        word = words[output.number]
-        routine = Routine(_ROUTINE_NAMES.get(word, f"of_{word}"), compiled, [output.number])
-        side = "q" if output.sense < 0 else "p"
-        return Function(word, word.capitalize(), routine, side, labels=[])
-
-    pairs: list[Complements] = []
-    for works, fails in compiled.outputs.pairs:
-        prefix = f"{words[works]}_" if pairs else ""
-        pairs.append(Complements(function(outputs[works]), function(outputs[fails]), prefix))
-    return pairs
-
-
-def _groups(compiled: Compiled) -> list[Function]:
-    """Outputs without a complement share most of their gates, so one function gives them all."""
-    paired = {number for pair in compiled.outputs.pairs for number in pair}
-    rest = [output for output in compiled.outputs if output.number not in paired]
-    if not rest:
-        return []
-    numbers, labels = [output.number for output in rest], [output.name for output in rest]
-    if compiled.outputs.sequences:
-        routine = Routine("sequences", compiled, numbers)
-        summary = "From the probability of each event, that of each sequence"
-        return [Function("sequences", "Sequences", routine, "p", labels, summary)]
-    routine = Routine("states", compiled, numbers)
-    summary = "The probability of each partition of the poles"
-    return [Function("states", "State probabilities", routine, "p", labels, summary)]
-
-
-def _by_node(compiled: Compiled) -> list[Function]:
-    def function(name: str, which: int, side: str, summary: str) -> Function:
-        routine = Routine(name, compiled, [pair[which] for pair in compiled.outputs.pairs])
-        return Function(name, "Supply", routine, side, list(compiled.outputs.nodes), summary)
-
-    return [
-        function("supplied", WORKS, "p", "The probability that each node is supplied"),
-        function("cut_off", FAILS, "q", "From the chances of failing, that each node is cut off"),
-    ]
-
-
-def _lacking(subject: Subject, steady: Steady | str) -> list[str]:
-    """What a system whose parts recover would be expected to have."""
-    if "recovers" not in subject.inputs.traits:
-        return []
-    if isinstance(steady, str):
-        return [f"There are no functions for the steady state: {steady}."]
-    if isinstance(steady.flows, str) and subject.is_block:
-        return [f"There is no function for the frequency: {steady.flows}."]
-    return []
-
-
-def _notes(subject: Subject, laws: Laws) -> list[str]:
-    params = subject.inputs.model.params
-
-    def with_value(name: str) -> str:
-        value = params[name].exact if name in params else None
-        return name if value is None else f"{name} = {float(value):g}"
-
-    notes = [f"Note: {note}." for note in subject.inputs.notes]
-    if subject.compiled.outputs.sequences:
-        notes.insert(0, _OF_AN_EVENT_TREE)
-    elif is_event(subject):
-        notes.insert(0, _OF_A_FAULT_TREE)
-    if any(part in subject.inputs.model.causes for part in subject.compiled.parts):
-        notes.append(_OF_COMMON_CAUSES)
-    if subject.compiled.is_pruned:
-        notes.append(_OF_PRUNING)
-    if laws.frozen:
-        frozen = ", ".join(map(with_value, laws.frozen))
-        notes.append(f"Params frozen into the tables: {frozen}.")
-    if laws.fixed:
-        fixed = ", ".join(map(with_value, laws.fixed))
-        notes.append(f"Params fixed because they size the model: {fixed}.")
-    return notes
+        notes = [f"Note: {note}." for note in subject.inputs.notes]
+        if any(part in model.causes for part in subject.compiled.parts):
+            notes.append(_OF_COMMON_CAUSES)
+        if subject.compiled.is_pruned:
+            notes.append(_OF_PRUNING)
+        if frozen := ", ".join(map(with_value, laws.frozen)):
+            notes.append(f"Params frozen into the tables: {frozen}.")
+        if fixed := ", ".join(map(with_value, laws.fixed)):
+            notes.append(f"Params fixed because they size the model: {fixed}.")
+        return notes

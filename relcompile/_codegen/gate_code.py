@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import NamedTuple
 
 from .._base import identifiers as names
 from .._compiler.circuit.compiled import input_slots
-from .naming import Meaning, Namer
-from .printing import Spelling
-from .routines import ONE_SLOT, ZERO_SLOT, Instructions, Routine, Share
+from .description import Description
+from .naming import Meaning
+from .routines import ONE_SLOT, ZERO_SLOT, Instructions, Routine
+from .spelling import Spelling, bare
 
 _MOST_UNREUSED = 100  # gates that keep a variable each, where variables cost memory
 
@@ -37,26 +38,18 @@ class Straight(NamedTuple):
     results: list[str]
 
 
-class PartSlope(NamedTuple):
-    """The slope by a part is `by_p`, less `by_q` if there is one."""
-
-    by_p: str
-    by_q: str | None
-
-
 class Reverse(NamedTuple):
     """The pass back, which follows the lines that assign each variable once."""
 
     lines: list[Line]
-    slopes: list[PartSlope]
+    slopes: list[tuple[str, str | None]]  # by each part: that by its p, less any by its q
 
 
 @dataclass
 class RoutineCode:
     routine: Routine
-    words: Sequence[str]  # an identifier for each part
+    system: Description
     spelling: Spelling
-    namer: Namer
 
     @cached_property
     def once(self) -> Straight:
@@ -74,53 +67,41 @@ class RoutineCode:
     @cached_property
     def _named(self) -> list[str]:
         listing = self.routine.assigned_once
-        variables, meanings = self._variables(listing), self.namer.meanings(listing)
+        variables, meanings = self._variables(listing), self.system.namer.meanings(listing)
         counts: Counter[Meaning] = Counter()
         plain = []
         for meaning in meanings.values():
             counts[meaning] += 1
             number = counts[meaning] if counts[meaning] > 1 else ""
-            plain.append(f"{meaning.role}{number}_{self.spelling.identifier(meaning.owner)}")
+            plain.append(f"{meaning.role}{number}_{names.ascii_word(meaning.owner)}")
         for slot, word in zip(meanings, names.distinct(plain, str), strict=True):
-            variables[slot] = self.spelling.names.named_gate.format(word)
+            variables[slot] = word
         return variables
 
     @cached_property
     def reverse(self) -> Reverse:
-        listing, shares = self.routine.assigned_once, self.routine.shares()
-        variables, spelling = self._named, self.spelling
-
-        def factors(share: Share) -> list[str]:
-            found = []
-            if share.through is not None:
-                found.append(spelling.names.slope.format(variables[share.through]))
-            if share.less is not None:
-                operands = variables[share.factor], variables[share.less]
-                found.append(spelling.form("-").format(*operands))
-            elif share.factor != ONE_SLOT:
-                found.append(variables[share.factor])
-            return found
-
-        def products(slot: int) -> list[list[str]]:
-            return [factors(x) for x in shares[slot] if x.factor != ZERO_SLOT or x.less is not None]
-
+        listing, variables = self.routine.assigned_once, self._named
+        parts = list(map(input_slots, range(len(self.system.components))))
+        # For each slot, the products that add up to the output's slope by it.
+        by: dict[int, list[list[str]]] = defaultdict(list, {listing.results[0]: [[]]})
         lines = []
-        for gate in reversed(listing.gates):
-            slope = spelling.names.slope.format(variables[gate.target])
-            lines.append(Line(slope, self._sum(products(gate.target))))
-        slopes = []
-        for p, q in map(input_slots, range(len(self.words))):
-            by_q = self._sum(products(q)) if products(q) else None
-            slopes.append(PartSlope(self._sum(products(p)), by_q))
+        for target, a, b, c, d in reversed(listing.gates):
+            slope = f"d_{variables[target]}"
+            lines.append(Line(slope, self._sum(by[target])))
+            shares = [(a, b), (b, a), (c, d), (d, c)]
+            if (a, c) in parts:  # one slope serves the part's p and its q
+                by[a].append([slope, self.spelling.form("-").format(variables[b], variables[d])])
+                shares = [(b, a), (d, c)]
+            for slot, factor in shares:
+                if factor != ZERO_SLOT:
+                    by[slot].append([slope] if factor == ONE_SLOT else [slope, variables[factor]])
+        slopes = [(self._sum(by[p]), self._sum(by[q]) if by[q] else None) for p, q in parts]
         return Reverse(lines, slopes)
 
     def _variables(self, listing: Instructions) -> list[str]:
         """The name of each slot."""
-        own = self.spelling.names
-        variables = [own.zero, own.one]
-        for word in self.words:
-            variables += [own.p.format(word), own.q.format(word)]
-        return variables + [own.gate.format(i + 1) for i in range(listing.slots - len(variables))]
+        variables = ["0", "1", *(f"{side}_{word}" for word in self.system.words for side in "pq")]
+        return variables + [f"t{i + 1}" for i in range(listing.slots - len(variables))]
 
     def _straight(self, listing: Instructions, variables: Sequence[str]) -> Straight:
         lines, read = [], set(listing.results)
@@ -130,7 +111,7 @@ class RoutineCode:
             read |= {gate.a, gate.b, gate.c, gate.d}
         inputs = [
             Input(variables[slot], side, part)
-            for part in range(len(self.words))
+            for part in range(len(self.system.components))
             for side, slot in zip("pq", input_slots(part), strict=True)
             if slot in read
         ]
@@ -144,7 +125,4 @@ class RoutineCode:
     def _joined(self, operation: str, operands: Sequence[str], neutral: float) -> str:
         if not operands:
             return self.spelling.number(neutral)
-        text, *others = operands
-        for other in others:
-            text = self.spelling.bare(self.spelling.form(operation).format(text, other))
-        return text
+        return reduce(lambda a, b: bare(self.spelling.form(operation).format(a, b)), operands)

@@ -3,101 +3,121 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from enum import Enum, auto
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
 from typing import NamedTuple
 
 from .._base.errors import ModelError, suggestion
 from .description import Description, Function
+from .law_code import LawCode
 from .routines import Routine
+from .spelling import Spelling
 
 
 class Variant(Enum):
-    POINT = auto()
-    BATCH = auto()
-    AT = auto()
-    GIVEN = auto()
-    GRADIENT = auto()
-    PARAM_GRADIENT = auto()
-    LEVELS = auto()
-    STEADY = auto()
-    FREQUENCY = auto()
-    INTERVAL = auto()
-    INTERVAL_AT = auto()
-    CUT_AT = auto()
-    VAGUE = auto()
-    VAGUE_AT = auto()
-    NAME = auto()
-    WEIGHT = auto()
+    """The form of a function's name, and the `Body`s of the laws that it calls."""
+
+    POINT = "{}", ()
+    BATCH = "{}_batch", ()
+    AT = "{}_at", ("values", "margin")
+    GIVEN = "{}_given", ("values", "margin")
+    GRADIENT = "gradient", ()
+    PARAM_GRADIENT = "param_gradient_at", ("values", "margin", "slopes")
+    LEVELS = "levels", ("values", "margin")
+    LEVELS_AT = "levels_at", ("values", "margin")
+    STEADY = "{}", ("steady", "margin", "tests")
+    FREQUENCY = "steady_frequency", ("steady", "margin", "tests", "flows")
+    INTERVAL = "{}_interval", ()
+    INTERVAL_AT = "{}_interval_at", ("bounds", "margin")
+    CUT_AT = "{}_cut_at", ("bounds", "margin")
+    VAGUE = "{}_vague", ()
+    VAGUE_AT = "{}_vague_at", ("bounds", "margin")
+    NAME = "{}_name", ()
+    WEIGHT = "{}_weight", ()
+
+    def __init__(self, form: str, bodies: tuple[str, ...]):
+        self.form, self.bodies = form, bodies
 
 
 BOUNDS = (Variant.INTERVAL, Variant.INTERVAL_AT, Variant.CUT_AT, Variant.VAGUE, Variant.VAGUE_AT)
 
-# The functions of the laws that each one calls, as `LawCode` names them.
-BODIES: Mapping[Variant, tuple[str, ...]] = {
-    Variant.AT: ("values", "margin"),
-    Variant.GIVEN: ("values", "margin"),
-    Variant.LEVELS: ("values", "margin"),
-    Variant.PARAM_GRADIENT: ("values", "margin", "slopes"),
-    Variant.STEADY: ("steady", "margin", "tests"),
-    Variant.FREQUENCY: ("steady", "margin", "tests", "flows"),
-    Variant.INTERVAL_AT: ("bounds", "margin"),
-    Variant.CUT_AT: ("bounds", "margin"),
-    Variant.VAGUE_AT: ("bounds", "margin"),
-}
-
 
 class Export(NamedTuple):
-    name: str  # without the system's prefix
     variant: Variant
-    routines: tuple[Routine, ...] = ()  # those that it runs
+    stem: str = ""
+    routines: Sequence[Routine] = ()  # those that it runs
     side: str | None = None  # "p" or "q", if it takes one for each part
 
-
-def exports(system: Description, forms: Mapping[Variant, str]) -> list[Export]:
-    """Those that a target has a form of name for."""
-    return [
-        each._replace(name=forms[each.variant].format(each.name))
-        for each in _with_stems(system)
-        if each.variant in forms
-    ]
+    @property
+    def name(self) -> str:
+        """Without the system's prefix."""
+        return self.variant.form.format(self.stem)
 
 
-def chosen(offered: Sequence[Export], only: Sequence[str], system: Description) -> list[Export]:
+@dataclass
+class Selection:
+    """The functions to write."""
+
+    system: Description
+    exports: list[Export]
+    spelling: Spelling
+    bodies: Mapping[Variant, Sequence[str]]  # that each calls in this language
+    is_partial: bool  # some are left out, and with them all that only they need
+    single: bool = False  # in single precision
+    notes: Sequence[str] = ()  # on what single precision leaves out
+
+    @cached_property
+    def laws(self) -> LawCode:
+        wanted = {body for each in self.exports for body in self.bodies[each.variant]}
+        return LawCode(self.system, self.spelling, wanted)
+
+    @property
+    def names(self) -> list[str]:
+        return [each.name for each in self.exports]
+
+    def has(self, *variants: Variant) -> bool:
+        return any(each.variant in variants for each in self.exports)
+
+
+def exports(
+    system: Description, variants: Mapping[Variant, object], only: Sequence[str] | None
+) -> list[Export]:
+    """Of those that a language has, all or those that are named."""
+    offered = [each for each in _possible(system) if each.variant in variants]
     known = [each.name for each in offered]
-    for name in only:
+    for name in only or ():
         if name not in known:
             close = suggestion(name, known, None)
             listed = f"it has {', '.join(known)}"
             hint = f"{close} ({listed})" if close else listed
             raise ModelError(f"the code for {system.name} has no function {name}", hint=hint)
-    return [each for each in offered if each.name in only]
+    return [each for each in offered if only is None or each.name in only]
 
 
-def _with_stems(system: Description) -> Iterator[Export]:
+def _possible(system: Description) -> Iterator[Export]:
     def of(function: Function, variant: Variant, side: str | None = None) -> Export:
-        return Export(function.name, variant, (function.routine,), side)
+        return Export(variant, function.name, [function.routine], side)
 
     for function in system.functions:
         yield of(function, Variant.POINT, function.side)
         yield of(function, Variant.AT)
         yield of(function, Variant.GIVEN)
     yield of(system.main, Variant.BATCH, "p")
-    for pair in system.pairs:
-        both = pair.works.routine, pair.fails.routine
-        yield Export(pair.prefix, Variant.GRADIENT, both, "p")
+    if both := [function.routine for function in system.paired]:
+        yield Export(Variant.GRADIENT, routines=both, side="p")
         if system.laws.params:
-            yield Export(pair.prefix, Variant.PARAM_GRADIENT, both)
+            yield Export(Variant.PARAM_GRADIENT, routines=both)
         if system.laws.levels:
-            yield Export(pair.prefix, Variant.LEVELS, both)
+            yield from (Export(x, routines=both) for x in (Variant.LEVELS, Variant.LEVELS_AT))
     for function in system.steady_functions:
-        yield Export(function.steady_name, Variant.STEADY, (function.routine,))
-    if system.has_frequency:
-        first = system.pairs[0]
-        yield Export("", Variant.FREQUENCY, (first.works.routine, first.fails.routine))
-    if not system.is_pruned:
+        yield Export(Variant.STEADY, function.steady_name, [function.routine])
+    if system.steady.flows:
+        yield Export(Variant.FREQUENCY, routines=both)
+    if not system.subject.compiled.is_pruned:
         yield from (of(system.main, variant) for variant in BOUNDS)
-    yield Export("component", Variant.NAME)
+    yield Export(Variant.NAME, "component")
     if system.main.labels:
-        yield Export(system.item, Variant.NAME)
+        yield Export(Variant.NAME, system.item)
     if system.weights:
-        yield Export(system.item, Variant.WEIGHT)
+        yield Export(Variant.WEIGHT, system.item)

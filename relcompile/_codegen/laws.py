@@ -15,7 +15,7 @@ from .._laws.enclosure import Encloser
 from .._laws.expansion import is_independent, least_grades, top_level
 from .._laws.floats import evaluate
 from .._laws.shapes import Shape, Shapes
-from .._laws.terms import ONE, Term, apply, rewrite
+from .._laws.terms import ONE, Chance, Term, apply, rewrite
 
 
 class Param(NamedTuple):
@@ -29,20 +29,15 @@ class Grades(NamedTuple):
     possible: float  # 1 minus the falsity
 
 
-class Sides(NamedTuple):
-    p: Term
-    q: Term
-
-    @property
-    def is_constant(self) -> bool:
-        return self.p.op == self.q.op == "number"
-
-
 class ShapeTerms(NamedTuple):
     """The terms, for each law of the shape in turn. None stands for what a law does not have."""
 
     shape: Shape
     terms: Sequence[Term | None]
+
+    @property
+    def size(self) -> int:
+        return len(self.terms) * len(self.shape.places)
 
 
 class Entries(NamedTuple):
@@ -71,15 +66,15 @@ class Laws:
             for term, value in zip(free, evaluate(free, {}), strict=True)
         ]
         self.levels = top_level(inputs.distinct)
-        self._arguments = set(free)
+        self.places = {term: place for place, term in enumerate(free)}  # of those params
 
         self.shapes = Shapes(self.held(inputs.distinct), for_code=True)
-        each = [(x, Sides(*sides)) for x, sides in self.shapes.each(self.held(self.shapes.sides))]
-        self._constant = [sides for _, sides in each if sides.is_constant]
-        self.varying = [(shape, sides) for shape, sides in each if not sides.is_constant]
+        each = [(x, Chance(*sides)) for x, sides in self.shapes.each(self.held(self.shapes.sides))]
+        constant = [(shape, sides) for shape, sides in each if _is_constant(sides)]
+        self._constant = [sides for _, sides in constant]
+        self.varying = [(shape, sides) for shape, sides in each if not _is_constant(sides)]
 
-        each.sort(key=lambda pair: not pair[1].is_constant)
-        order = [i for shape, _ in each for i in shape.places]
+        order = [i for shape, _ in constant + self.varying for i in shape.places]
         self.number = place = {law: i + 1 for i, law in enumerate(order)} | {-1: 0}
         placed = {place[i]: inputs.distinct[i] for i in order}
         self.count = len(order) + 1
@@ -100,7 +95,7 @@ class Laws:
         def hold(term: Term) -> Term | None:
             if term.op == "solved":
                 return solved.tabulated(term)
-            is_free = term in self._arguments or "column" in term.traits
+            is_free = term in self.places or "column" in term.traits
             return term.args[0] if term.op == "param" and not is_free else None
 
         return rewrite(terms, hold)
@@ -142,6 +137,10 @@ class Laws:
     def terms(self) -> list[Term]:
         """All that `values` and `bounds` are computed from."""
         return [side for _, sides in self.varying for side in sides]
+
+
+def _is_constant(sides: Chance) -> bool:
+    return sides.p.op == sides.q.op == "number"
 
 
 def _around(probability: Fraction) -> list[float]:

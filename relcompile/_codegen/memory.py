@@ -5,7 +5,6 @@ from __future__ import annotations
 from .._compiler.plan.steps import BYTES_PER_GATE
 from .._laws.terms import subterms
 from .description import Description
-from .target import Target
 
 # Measured on 50,000 parts in series, and on hundreds of laws of each kind, and rounded up.
 _BYTES_PER_PART = 500
@@ -21,11 +20,11 @@ def for_laws(system: Description) -> int:
     return _BYTES_PER_PART * parts + _BYTES_PER_TERM * terms + _BYTES_PER_CELL * cells
 
 
-def for_circuit(system: Description, target: Target) -> int:
+def for_circuit(system: Description, bytes_per_gate: int) -> int:
     """The circuit stays in memory beside its text, in which a run is as long as a gate."""
     gates = sum(routine.gates for routine in system.routines)
     runs = sum(len(routine.runs) for routine in system.routines)
-    text = target.bytes_per_gate * (gates + runs)
+    text = bytes_per_gate * (gates + runs)
     # Half of that is the text in pieces, and half is the whole, which one character can widen.
     return BYTES_PER_GATE * gates + text * (1 + _character_size(system)) // 2
 

@@ -11,7 +11,6 @@ import numpy as np
 
 from .._base.version import __version__
 from .._laws.terms import Term, subterms
-from .._measures.subject import Subject
 from .description import Description
 from .request import CodeRequest
 
@@ -25,9 +24,9 @@ class Provenance(NamedTuple):
     command: str | None  # none can read a model that was made in Python
 
 
-def provenance(subject: Subject, system: Description, request: CodeRequest) -> Provenance:
+def provenance(system: Description, request: CodeRequest) -> Provenance:
     digest = hashlib.sha256()
-    for piece in _content(subject, system):
+    for piece in _content(system):
         digest.update(len(piece).to_bytes(8, "little"))
         digest.update(piece)
     command = _command(system, request) if request.arguments else None
@@ -37,7 +36,7 @@ def provenance(subject: Subject, system: Description, request: CodeRequest) -> P
 
 def _command(system: Description, request: CodeRequest) -> str:
     words = ["relcompile", "compile", *request.arguments]
-    if system.is_one_of_several:
+    if len(system.systems) > 1:
         words += ["--system", system.name]
     words += ["--target", request.target]
     if request.single:
@@ -49,18 +48,17 @@ def _command(system: Description, request: CodeRequest) -> str:
     return shlex.join(words)
 
 
-def _content(subject: Subject, system: Description) -> Iterator[bytes]:
+def _content(system: Description) -> Iterator[bytes]:
     """All that results depend on: the parts, the circuit and the laws. Comments do not count."""
     yield repr([system.components, system.main.labels, system.weights]).encode()
     program = system.main.routine.program
     yield from (program.runs(), program.steps(), repr(program.outputs).encode())
-    shapes = subject.inputs.shapes
-    sides = [
-        *shapes.sides,
-        *(x for each in shapes.all for own in each.columns.values() for x in own),
-    ]
+    inputs = system.subject.inputs
+    shapes = inputs.shapes
+    cells = (x for each in shapes.all for own in each.columns.values() for x in own)
+    sides = [*shapes.sides, *cells]
     rank = {law: i for i, law in enumerate(law for each in shapes.all for law in each.places)}
-    law_numbers = [rank.get(law, law) for law in subject.inputs.law_numbers]
+    law_numbers = [rank.get(law, law) for law in inputs.law_numbers]
     places: dict[Term, int] = {}
     for term in subterms(sides):
         places[term] = len(places)

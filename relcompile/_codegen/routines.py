@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .._compiler.circuit.compiled import FIRST_INPUT, Compiled, gates, input_slots
+from .._compiler.circuit.compiled import FIRST_INPUT, Compiled, gates
 from .._kernel import Program
 
 ZERO_SLOT, ONE_SLOT = 0, 1
@@ -37,14 +36,6 @@ class Instructions(NamedTuple):
     gates: list[Instruction]
     results: list[int]
     slots: int
-
-
-class Share(NamedTuple):
-    """A term of a slope: the slope by the slot `through`, times `factor` or `factor - less`."""
-
-    through: int | None  # None for the output's slope by itself, which is 1
-    factor: int
-    less: int | None = None
 
 
 @dataclass
@@ -113,20 +104,3 @@ class Routine:
             products = gate.products
             count += sum(len(factors) == 2 for factors in products) + max(len(products) - 1, 0)
         return count
-
-    def shares(self) -> defaultdict[int, list[Share]]:
-        """For each slot of the listing without reuse, the terms of the output's slope by it."""
-        listing = self.assigned_once
-        (output,) = listing.results
-        decisions = set(map(input_slots, range(self.program.parts)))
-        shares = defaultdict(list, {output: [Share(None, ONE_SLOT)]})
-        for target, a, b, c, d in reversed(listing.gates):
-            if (a, c) in decisions:  # one slope serves the part's p and its q
-                shares[a].append(Share(target, b, less=d))
-                shares[b].append(Share(target, a))
-            else:
-                shares[a].append(Share(target, b))
-                shares[b].append(Share(target, a))
-                shares[c].append(Share(target, d))
-            shares[d].append(Share(target, c))
-        return shares

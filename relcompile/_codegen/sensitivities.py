@@ -2,48 +2,44 @@
 
 from __future__ import annotations
 
-from itertools import repeat
-from typing import NamedTuple
-
 from .._dynamic.standby import MOST_STATES
 from .._laws import derivative
-from .._laws.shapes import Shape
-from .._laws.terms import ONE, ZERO, Term, apply, fold, rewrite, subterms, unmarked
-from .laws import Laws, Sides
+from .._laws.terms import ONE, ZERO, Chance, Term, apply, fold, rewrite, subterms, unmarked
+from .laws import Entries, Laws, ShapeTerms
 
 _SOLVED_NUMERICALLY = ("occupancy", "reserve", "chebyshev", "distribution")
-
-
-class Sensitivity(NamedTuple):
-    """The derivative of the p of a shape's laws, each by one param."""
-
-    shape: Shape
-    pairs: list[tuple[int, int]]  # for each law: its place, and that of its param
-    slope: Term | None  # None if it has no closed form
 
 
 class _NoClosedFormError(Exception):
     pass
 
 
-def sensitivities(laws: Laws) -> list[Sensitivity]:
-    """Those that are not zero."""
-    places = {param.term: place for place, param in enumerate(laws.params)}
-    found = []
-    for shape, chance in laws.varying:
-        sides = Sides(*unmarked(chance))
-        if "uncertain" in sides.p.traits:
-            continue
-        for param in (term for term in subterms(sides) if term.op == "param"):
-            slope = _slope(sides, param)
-            if slope is not ZERO:
-                own = zip(shape.places, shape.columns.get(param) or repeat(param), strict=False)
-                pairs = [(laws.number[law], places[term]) for law, term in own]
-                found.append(Sensitivity(shape, pairs, slope))
-    return found
+class Sensitivities:
+    """The derivatives of the laws' p by the params, where they are not zero."""
+
+    def __init__(self, laws: Laws):
+        self.pairs: list[tuple[int, int]] = []  # for each in turn, the places of its law and param
+        computed = []
+        lacking: set[Term] = set()
+        for shape, chance in laws.varying:
+            sides = Chance(*unmarked(chance))
+            if "uncertain" in sides.p.traits:
+                continue
+            for param in (term for term in subterms(sides) if term.op == "param"):
+                if (slope := _slope(sides, param)) is ZERO:
+                    continue
+                params = shape.columns.get(param) or [param] * len(shape.places)
+                own = zip(shape.places, params, strict=True)
+                self.pairs += [(laws.number[law], laws.places[term]) for law, term in own]
+                computed.append(ShapeTerms(shape, [slope]))
+                if slope is None:
+                    lacking.update(params)
+        self.slopes = Entries([], computed)
+        # The params by which some law has no derivative in closed form.
+        self.underivable = [param.name for param in laws.params if param.term in lacking]
 
 
-def _slope(sides: Sides, param: Term) -> Term | None:
+def _slope(sides: Chance, param: Term) -> Term | None:
     def visit(term: Term, slopes: list[Term]) -> Term:
         if term is param:
             return ONE

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import NamedTuple
 
 import numpy as np
 
@@ -37,52 +36,43 @@ _GAUSS_NODES = 10
 NOT_IN_CODE = ("array", "distribution", "solved", "gamma_density", "line_slope")
 
 
-class Steady(NamedTuple):
+class Steady:
     """With periodic tests, the terms still take a time, which only says where in the cycle."""
 
-    values: Entries  # p and q of each law
-    flows: Entries | str  # how often each fails and recovers, or why that is not known
-    tests: Entries | None  # the sum of the tested parts' rates; then each period and first test
+    values: Entries | None = None  # p and q of each law
+    flows: Entries | None = None  # how often each fails and recovers
+    tests: Entries | None = None  # the sum of the tested parts' rates; then each period and first
+
+    def __init__(self, subject: Subject, laws: Laws):
+        self.lacking: list[str] = []  # why a system whose parts recover does not have all those
+        if "recovers" not in subject.inputs.traits:
+            return
+        try:
+            subject.inputs.require_plain("a steady state")
+            tests = _tests(subject, laws)
+            sides = [_lasting(subject, laws, shape, own) for shape, own in laws.varying]
+        except ModelError as reason:
+            self.lacking = [f"There are no functions for the steady state: {reason.message}."]
+            return
+        self.values, self.tests = Entries(laws.values.constants, sides), tests
+        try:
+            self.flows = _flows(subject, laws) if subject.is_block else None
+        except ModelError as reason:
+            self.lacking = [f"There is no function for the frequency: {reason.message}."]
 
 
-class GaussRule(NamedTuple):
-    """Of quadrature, from 0 to 1."""
-
-    nodes: list[float]
-    weights: list[float]
-
-
-def gauss_rule() -> GaussRule:
-    """Worked out in many digits, so that every machine writes the same."""
+def gauss_rule() -> dict[str, list[float]]:
+    """Of quadrature from 0 to 1. Worked out in many digits, so every machine writes the same."""
     import mpmath
 
     precise = mpmath.mp.clone()
     precise.dps = 30
     nodes, weights = precise.gauss_quadrature(_GAUSS_NODES, "legendre01")
-    return GaussRule(list(map(float, nodes)), list(map(float, weights)))
-
-
-def steady_laws(subject: Subject, laws: Laws) -> Steady | str:
-    """Or the reason why there are none."""
-    inputs = subject.inputs
-    try:
-        if "recovers" not in inputs.traits:
-            raise ModelError("no part is repaired or tested")
-        inputs.require_plain("a steady state")
-        tests = _tests(subject, laws)
-        sides = [_lasting(subject, laws, shape, own) for shape, own in laws.varying]
-    except ModelError as reason:
-        return reason.message
-    values = Entries(laws.values.constants, sides)
-    try:
-        return Steady(values, _flows(subject, laws), tests)
-    except ModelError as reason:
-        return Steady(values, reason.message, tests)
+    return {"nodes": list(map(float, nodes)), "weights": list(map(float, weights))}
 
 
 def _flows(subject: Subject, laws: Laws) -> Entries:
     inputs, compiled = subject.inputs, subject.compiled
-    subject.require_block("frequency")
     if not compiled.monotone:
         if "periodic" in inputs.traits:
             raise ModelError("the test of a part can fail the system")

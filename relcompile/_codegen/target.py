@@ -1,42 +1,35 @@
-"""What a file in `targets` provides."""
+"""What a file in `targets` provides: a language with its templates, or a document."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from functools import cached_property
+from pathlib import Path
 
-from .._measures.subject import Subject
+import jinja2
+
+from .._base import resources
+from .._inputs.inputs import SLACK
+from .._measures.bounds.intervals import MOST_CORNER_PARTS
+from .._measures.values import CUTS
+from . import fragments, layout, memory, targets
 from .description import Description
-from .interface import BODIES, Export, Variant
-from .law_code import LawCode
-from .printing import Spelling
+from .gate_code import RoutineCode
+from .interface import Selection, Variant, exports
+from .provenance import provenance
 from .request import CodeRequest
+from .self_test import Expectations
+from .spelling import Spelling
+from .steady import MOST_TESTS, gauss_rule
 
 
-class Selection(NamedTuple):
-    """The functions to write."""
+@dataclass(frozen=True)
+class DocumentTarget:
+    """One file that is no program."""
 
-    exports: Sequence[Export]
-    is_partial: bool  # some are left out, and with them all that only they need
-    single: bool  # in single precision
-    notes: Sequence[str] = ()  # on what single precision leaves out
-
-    @property
-    def names(self) -> list[str]:
-        return [each.name for each in self.exports]
-
-    @property
-    def routines(self) -> set[str]:
-        return {routine.name for each in self.exports for routine in each.routines}
-
-    def has(self, *variants: Variant) -> bool:
-        return any(each.variant in variants for each in self.exports)
-
-
-class SinglePrecision(NamedTuple):
-    spelling: Spelling
-    obstacle: Callable[[Export, Description, LawCode], str | None]  # why a function cannot have it
+    make: Callable[[Description, CodeRequest], Mapping[str, bytes]]  # its content, by its name
+    is_untouched: Callable[[bytes], bool]  # whether such a file is still as it was generated
 
 
 @dataclass(frozen=True)
@@ -52,23 +45,49 @@ class Target:
     spelling: Spelling
     stem: Callable[[str], str]  # the start of the files' names, from the system's
     files: Mapping[str, str]  # each template, by the rest of its file's name
+    variants: Mapping[Variant, Sequence[str]]  # those that it has, with the `Body`s that they call
     bytes_per_gate: int  # the most memory that making and writing the text takes
     self_test_files: Mapping[str, str] = field(default_factory=dict)
-    context: Callable[[Description, LawCode, Selection], Mapping[str, object]] = lambda *_: {}
+    context: Callable[[Selection], Mapping[str, object]] = lambda _: {}
     filters: Mapping[str, Callable[..., object]] = field(default_factory=dict)
-    functions: Mapping[Variant, str] = field(default_factory=dict)  # the form of each one's name
-    bodies: Mapping[Variant, tuple[str, ...]] = field(default_factory=lambda: BODIES)
-    single: SinglePrecision | None = None
+    in_single: Callable[[Selection], Selection] | None = None  # if it has single precision
 
-    def spelling_in(self, *, single: bool) -> Spelling:
-        return self.single.spelling if single and self.single else self.spelling
+    def make(self, system: Description, request: CodeRequest, **more: object) -> dict[str, str]:
+        """Each file's text, by its name. The templates see `more` too."""
+        kept = exports(system, self.variants, request.only)
+        chosen = Selection(system, kept, self.spelling, self.variants, request.only is not None)
+        if request.single and self.in_single:
+            chosen = self.in_single(chosen)
+        laws = chosen.laws  # this may refuse, so before the circuit is built
+        needed = memory.for_laws(system) + memory.for_circuit(system, self.bytes_per_gate)
+        resources.current().require(needed)
 
+        stem = system.own_name(self.stem)
+        code = {x.name: RoutineCode(x, system, chosen.spelling) for x in system.routines}
+        context = {"system": system, "laws": laws, "code": code, "words": system.words}
+        context |= {"stem": stem, "chosen": chosen, "origin": provenance(system, request)}
+        context |= {**self.context(chosen), **more}
+        if laws.tests:
+            context |= {"gauss": gauss_rule(), "most_tests": MOST_TESTS}
+        templates = dict(self.files)
+        if request.self_test:
+            context["expected"] = Expectations(chosen)
+            templates |= self.self_test_files
+        return {
+            stem + ending: fragments.render(self._templates.get_template(x), context, chosen.names)
+            for ending, x in templates.items()
+        }
 
-@dataclass(frozen=True)
-class DocumentTarget:
-    """One file that is no program."""
-
-    stem: Callable[[str], str]
-    ending: str
-    make: Callable[[Subject, Description, CodeRequest], bytes]
-    is_untouched: Callable[[bytes], bool]  # whether such a file is still as it was generated
+    @cached_property
+    def _templates(self) -> jinja2.Environment:
+        environment = jinja2.Environment(
+            loader=jinja2.FileSystemLoader([Path(x, "templates") for x in targets.__path__]),
+            undefined=jinja2.StrictUndefined,
+            trim_blocks=True,
+            lstrip_blocks=True,
+            keep_trailing_newline=True,
+        )
+        environment.filters |= {"rows": layout.rows, "paragraph": layout.paragraph, **self.filters}
+        environment.globals |= {"most_corner_parts": MOST_CORNER_PARTS, "Variant": Variant}
+        environment.globals |= {"slack": SLACK, "cuts": CUTS}
+        return environment

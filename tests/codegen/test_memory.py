@@ -11,7 +11,7 @@ from oracle import grid
 
 import relcompile
 from relcompile._codegen import memory
-from relcompile._codegen.description import describe
+from relcompile._codegen.description import Description
 from relcompile._codegen.targets import c, python
 from relcompile._compiler.plan.steps import BYTES_PER_GATE
 
@@ -32,8 +32,9 @@ MODELS = {
 def test_the_least_limit_that_is_accepted_holds(model, target, tmp_path):
     relcompile.loads("component c[1..201]\nsystem s = series(c)")["s"].emit(target, tmp_path)
     system = relcompile.loads(MODELS[model])["s"]
-    described = describe(system._subject())
-    least = memory.for_laws(described) + memory.for_circuit(described, TARGETS[target])
+    described = Description(system._subject())
+    least = memory.for_laws(described)
+    least += memory.for_circuit(described, TARGETS[target].bytes_per_gate)
     with relcompile.limits(max_memory=least - 1), pytest.raises(relcompile.BudgetError):
         system.emit(target, tmp_path)
 

@@ -1,4 +1,4 @@
-"""A target is one file and its templates, and the functions follow from the named outputs."""
+"""A target is one file and its templates."""
 
 import ast
 import math
@@ -18,39 +18,34 @@ import relcompile
 from relcompile._codegen import description, fragments, targets
 from relcompile._codegen.generate import target_names
 from relcompile._codegen.targets import _c_tables
-from relcompile._compiler.circuit.outputs import Output
 
 EMIT = Path(description.__file__).parent
 
-# A stack language, which shares no operator, number or name with Python and C.
+# A stack language, which shares no operator or number with Python and C.
 POSTFIX = """
-from relcompile._codegen.printing import VariableNames, Spelling
+from relcompile._codegen.interface import Variant
+from relcompile._codegen.spelling import Spelling
 from relcompile._codegen.target import Target
 
-def number(value):
-    return f"#{value}"
+class Postfix(Spelling):
+    operations = {"+": "{0} {1} add", "-": "{0} {1} sub", "*": "{0} {1} mul"}
+    nan = "#nan"
+
+    def finite(self, value):
+        return f"#{value}"
 
 TARGET = Target(
-    Spelling(
-        {"+": "{0} {1} add", "-": "{0} {1} sub", "*": "{0} {1} mul"},
-        VariableNames("#0", "#1", *(f"${field}:{{}}" for field in VariableNames._fields[2:])),
-        identifier=str,
-        number=number,
-        exact_number=number,
-        operand=number,
-        array=" ".join,
-        bare=str,
-        callee=lambda form: None,
-    ),
+    Postfix(),
     stem=str.upper,
-    files={".stack": "stack.jinja"},
+    files={".stack": "postfix/stack.jinja"},
+    variants={Variant.AT: ["values"]},
     bytes_per_gate=100,
 )
 """
 TEMPLATE = """\
 {% for law in system.laws.law_of %}
-$p:{{ words[loop.index0] }} {{ laws.values.constants[2 * law] }}
-$q:{{ words[loop.index0] }} {{ laws.values.constants[2 * law + 1] }}
+p_{{ words[loop.index0] }} {{ laws.values.constants[2 * law] }}
+q_{{ words[loop.index0] }} {{ laws.values.constants[2 * law + 1] }}
 {% endfor %}
 {% for function in system.functions %}
 {% set own = code[function.routine.name] %}
@@ -61,13 +56,13 @@ $q:{{ words[loop.index0] }} {{ laws.values.constants[2 * law + 1] }}
 {{ name }} {{ own.once.results[loop.index0] }}
 {% endfor %}
 {% endfor %}
-{% for pair in system.pairs %}
-{% set own = code[pair.works.routine.name] %}
+{% for function in system.paired[:1] %}
+{% set own = code[function.routine.name] %}
 {% for line in own.once.lines + own.reverse.lines %}
 {{ line.target }} {{ line.value }}
 {% endfor %}
-{% for slope in own.reverse.slopes %}
-by_{{ words[loop.index0] }} {{ slope.by_p }} {{ slope.by_q or "#0" }} sub
+{% for by_p, by_q in own.reverse.slopes %}
+by_{{ words[loop.index0] }} {{ by_p }} {{ by_q or "#0" }} sub
 {% endfor %}
 {% endfor %}
 """
@@ -76,7 +71,7 @@ by_{{ words[loop.index0] }} {{ slope.by_p }} {{ slope.by_q or "#0" }} sub
 def run_postfix(path):
     """Each line is a name, and the expression that it is set to."""
     operations = {"add": float.__add__, "sub": float.__sub__, "mul": float.__mul__}
-    values = {}
+    values = {"0": 0.0, "1": 1.0}
     for name, *words in map(str.split, path.read_text().splitlines()):
         stack = []
         for word in words:
@@ -157,7 +152,7 @@ def test_a_scipy_distribution_is_refused(tmp_path):
 
 LANGUAGE = re.compile(
     r"^(python|c|c_prefix|c_string|file_stem)$|\.(py|c|h|jinja)$"
-    r"|math\.|NAN|HUGE_VAL|double|\bconst\b|\bdef |\w\(|\{\d\}| [-+*/] |^(p|q|d|param|TABLE)_"
+    r"|math\.|NAN|HUGE_VAL|double|\bconst\b|\bdef |\w\(|\{\d\}| [-+*/] "
 )
 
 
@@ -175,44 +170,31 @@ def test_the_neutral_files_hold_no_text_of_a_target():
     assert "description.py" in neutral
     assert neutral == {name: [] for name in neutral}
     assert not list(EMIT.glob("templates"))
+    shared = language_in(EMIT / "targets/_shared.py")
     for name in ("c", "python"):  # the search does find such text where it is
-        assert len(language_in(EMIT / f"targets/{name}.py")) > 30
+        assert len(shared + language_in(EMIT / f"targets/{name}.py")) > 30
         assert list(EMIT.glob(f"targets/templates/{name}/*.jinja"))
 
 
-class Renamed(list):
-    """Outputs that no model has yet. Those named in `pairs` are taken to add up to 1."""
-
-    def __init__(self, names, pairs):
-        senses = {works: 1 for works, _ in pairs} | {fails: -1 for _, fails in pairs}
-        super().__init__(Output(i, name, name, senses.get(i, 0)) for i, name in enumerate(names))
-        self.names, self.pairs, self.sequences = names, pairs, ()
-
-
 @pytest.mark.parametrize("straight_gates", [600, -1], ids=["straight", "tables"])
-def test_each_named_output_gets_code(monkeypatch, straight_gates):
+def test_each_partition_gets_code(monkeypatch, straight_gates):
     monkeypatch.setattr(description, "STRAIGHT_GATES", straight_gates)
     text = (
         "network n { a -- b : 0.9; b -- c : 0.8; c -- d : 0.6 }\nsystem s = states(n, a, b, c, d)"
     )
     system = relcompile.loads(text)["s"]
-    keys = system._compiled.outputs.names
     p = [0.9, 0.8, 0.6]
     known = {"a,b,c,d": 0.432, "a|b|c|d": 0.008, "a,b|c,d": 0.108, "a|b,c|d": 0.032}
-    own = dict(zip(known, ["joined", "apart", "ends", "middle"], strict=True))
-    places = list(map(keys.index, known))
-    pairs = [tuple(places[:2]), tuple(places[2:])]
-    system._compiled.outputs = Renamed([own.get(key, key) for key in keys], pairs)
+    known["a,b,c|d"] = 0.288
 
     python, c = python_module(system), CModule(system)
-    for key, name in own.items():
-        assert getattr(python, f"{name}_at")(0) == approx(known[key])
-        assert c.call(f"{name}_at", 0, None) == approx(known[key])
-    rest = python.states(p)
-    assert list(rest) == [key for key in keys if key not in known]
-    assert rest["a,b,c|d"] == approx(0.288)
-    assert math.fsum(rest.values()) == approx(1 - sum(known.values()))
-    assert list(c.call("states", p, out=len(rest))) == approx(list(rest.values()))
+    found = python.states(p)
+    assert list(found) == system._compiled.outputs.names
+    assert {key: found[key] for key in known} == approx(known)
+    assert math.fsum(found.values()) == approx(1)
+    assert python.states_at(0) == approx(found)
+    assert list(c.call("states", p, out=len(found))) == approx(list(found.values()))
+    assert list(c.call("states_at", 0, None, out=len(found))) == approx(list(found.values()))
 
 
 @pytest.mark.parametrize("width", [2, 4])

@@ -9,10 +9,9 @@ import numpy as np
 from ..._compiler.circuit.compiled import FIRST_INPUT
 from ..._measures.bounds.intervals import MOST_CORNER_PARTS
 from ..description import Description
-from ..interface import BODIES, BOUNDS, Export, Variant
+from ..interface import BOUNDS, Export, Selection, Variant
 from ..law_code import LawCode
 from ..routines import Routine
-from ..target import Selection
 from ._c_tables import Strings
 
 LANES = 16  # the most points that a batch takes at a time
@@ -25,35 +24,29 @@ _WITH_SLOPES = (Variant.GRADIENT, Variant.PARAM_GRADIENT, Variant.FREQUENCY)
 
 class Cost(NamedTuple):
     name: str
+    variant: Variant
     operations: int  # at most
     work: int
     remark: str
-
-
-class Work(NamedTuple):
-    """The scratch space for one point, for a batch, and for any function."""
-
-    point: int
-    batch: int
-    any: int
 
 
 def slots(system: Description) -> int:
     return FIRST_INPUT + 2 * len(system.components) if system.straight else system.slots
 
 
-def is_direct(system: Description, chosen: Selection) -> bool:
+def is_direct(chosen: Selection) -> bool:
     """Whether each function can hold its own gates, since no other needs them."""
     variants = {each.variant for each in chosen.exports}
     is_plain = variants <= {Variant.POINT, Variant.NAME, Variant.WEIGHT}
-    return chosen.is_partial and is_plain and system.straight
+    return chosen.is_partial and is_plain and chosen.system.straight
 
 
-def costs(system: Description, code: LawCode, chosen: Selection) -> list[Cost]:
-    direct = is_direct(system, chosen)
+def costs(chosen: Selection) -> list[Cost]:
+    system, code, direct = chosen.system, chosen.laws, is_direct(chosen)
     return [
         Cost(
             each.name,
+            each.variant,
             _operations(each, system, code),
             0 if direct else _scratch(each, system, code),
             _remark(each, code),
@@ -63,13 +56,14 @@ def costs(system: Description, code: LawCode, chosen: Selection) -> list[Cost]:
     ]
 
 
-def work(chosen: Selection, known: list[Cost]) -> Work:
-    """An array of C has at least one element."""
-    variants = {each.name: each.variant for each in chosen.exports}
+def work(known: list[Cost]) -> dict[str, int]:
+    """For one point, for a batch, and for any function. An array of C has at least one element."""
     larger = (*_WITH_SLOPES, *BOUNDS, Variant.BATCH)
-    point = [x.work for x in known if variants[x.name] not in larger]
-    batch = [x.work for x in known if variants[x.name] is Variant.BATCH]
-    return Work(max([1, *point]), max([1, *batch]), max([1, *(x.work for x in known)]))
+    return {
+        "point": max([1, *(x.work for x in known if x.variant not in larger)]),
+        "batch": max([1, *(x.work for x in known if x.variant is Variant.BATCH)]),
+        "any": max([1, *(x.work for x in known)]),
+    }
 
 
 def _scratch(export: Export, system: Description, code: LawCode) -> int:
@@ -103,7 +97,7 @@ def _tape(routine: Routine, system: Description) -> int:
 
 def _operations(export: Export, system: Description, code: LawCode) -> int:
     parts, gates = len(system.components), sum(x.gates for x in export.routines)
-    in_laws = sum(body.operations for body in code.bodies(BODIES.get(export.variant, ())))
+    in_laws = sum(body.operations for body in code.bodies(export.variant.bodies))
     if export.variant in BOUNDS:
         corners = 1 << min(system.polarity.count(0), MOST_CORNER_PARTS)
         cuts = 2 if export.variant in (Variant.VAGUE, Variant.VAGUE_AT) else 1
@@ -113,7 +107,7 @@ def _operations(export: Export, system: Description, code: LawCode) -> int:
     if export.variant in _WITH_SLOPES:
         sums = 5 * parts + 2 * code.slopes.size * (export.variant is Variant.PARAM_GRADIENT)
         return 2 * in_laws + forward + _BACK * gates + sums
-    if export.variant is Variant.LEVELS:
+    if export.variant is Variant.LEVELS_AT:
         return (system.laws.levels + 1) * (in_laws + forward + 1)
     return forward + (parts if export.side else in_laws)
 
@@ -124,6 +118,6 @@ def _remark(export: Export, code: LawCode) -> str:
         remarks.append("for each point")
     if code.tests and export.variant in (Variant.STEADY, Variant.FREQUENCY):
         remarks.append("for each moment of the tests' cycle")
-    if any(body.room for body in code.bodies(BODIES.get(export.variant, ()))):
+    if any(body.room for body in code.bodies(export.variant.bodies)):
         remarks.append("and Markov chains")
     return ", ".join(remarks)

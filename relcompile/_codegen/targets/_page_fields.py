@@ -20,7 +20,6 @@ from ..._laws.catalogue import LAWS
 from ..._laws.expansion import chances
 from ..._laws.floats import evaluate
 from ..._laws.terms import ZERO, Term, apply, number, param
-from ..._measures.subject import Subject
 from ..description import Description
 from ._sheet_inputs import ALMOST_NEVER
 
@@ -39,13 +38,13 @@ class PageField(NamedTuple):
 class PageFields:
     """Equal members of a block or a common-cause group share their fields, and so stay equal."""
 
-    def __init__(self, subject: Subject, system: Description):
+    def __init__(self, system: Description):
+        subject = system.subject
         self._model = model = subject.inputs.model
         self._words = ("not occurring", "occurring") if system.of_events else ("working", "failure")
         self._found: dict[Hashable, PageField] = {}
-        self.by_part: list[
-            dict[Term, PageField]
-        ] = []  # of each of the circuit's, with its members'
+        # Of each of the circuit's parts, with those of its members.
+        self.by_part: list[dict[Term, PageField]] = []
         laws = dict(model.laws)
         for holder in subject.compiled.parts:
             self.by_part.append({})

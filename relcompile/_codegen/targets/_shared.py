@@ -1,35 +1,13 @@
-"""The names that generated code has in every language."""
+"""The operations that C, Python and JavaScript spell alike. Each has its own of the functions."""
 
-from __future__ import annotations
-
-from ..interface import Variant
-from ..printing import VariableNames
-
-SHARED_FUNCTIONS = {
-    Variant.POINT: "{}",
-    Variant.AT: "{}_at",
-    Variant.GIVEN: "{}_given",
-    Variant.GRADIENT: "{}gradient",
-    Variant.PARAM_GRADIENT: "{}param_gradient_at",
-    Variant.STEADY: "{}",
-    Variant.FREQUENCY: "steady_frequency",
-    Variant.INTERVAL: "{}_interval",
-    Variant.INTERVAL_AT: "{}_interval_at",
-    Variant.VAGUE: "{}_vague",
+ARITHMETIC = {"+": "({0} + {1})", "-": "({0} - {1})", "*": "({0} * {1})", "neg": "(-{0})"}
+OF_MATHS_LIBRARIES = ("floor", "sqrt", "sin", "cos", "atan", "exp", "expm1", "log", "log1p")
+CALLS = {
+    "times": "times({0}, {1})",
+    "min": "least({0}, {1})",
+    "max": "greatest({0}, {1})",
+    "if_less": "if_less({0}, {1}, {2}, {3})",
+    "down": "down({0}, {data})",
+    "up": "up({0}, {data})",
+    "since_test": "since_test({0}, {1}, {2})",
 }
-NAMES = VariableNames(
-    zero="0",
-    one="1",
-    p="p_{}",
-    q="q_{}",
-    gate="t{}",
-    named_gate="{}",
-    slope="d_{}",
-    param="param_{}",
-    time="t",
-    alpha="alpha",
-    level="level",
-    temporary="x{}",
-    table="TABLE_{}",
-    cell="c{}",
-)

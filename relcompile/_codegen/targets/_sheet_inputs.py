@@ -7,12 +7,11 @@ from typing import NamedTuple
 from ..._inputs.ranges import demands_of
 from ..._laws.catalogue import LAWS, name_of
 from ..._laws.expansion import chances
-from ..._laws.terms import ONE, Term, apply, param
-from ..._measures.subject import Subject
+from ..._laws.terms import Chance, Term, apply, param
 from ..description import Description
-from ..laws import Sides
 
 ALMOST_NEVER = 1e-3  # a part that works more seldom is given by that chance, to keep its digits
+_NOT_A_NUMBER = apply("sqrt", -1)  # all that is worked out from a missing value is missing too
 
 
 class InputCell(NamedTuple):
@@ -27,21 +26,19 @@ class PartInputs(NamedTuple):
     name: str
     law: str
     fields: list[InputCell]
-    sides: Sides  # in terms of the fields and the params
+    sides: Chance  # in terms of the fields and the params
     margins: list[Term]  # its law's arguments are in their ranges if none is negative
 
 
-def part_inputs(subject: Subject, system: Description) -> list[PartInputs]:
-    inputs = subject.inputs
-    inputs.refuse("uncertain", "is uncertain, and a workbook has no bounds", _PLAIN)
+def part_inputs(system: Description) -> list[PartInputs]:
+    inputs = system.subject.inputs
+    hint = "set a plain value for it, or use the target python"
+    inputs.refuse("uncertain", "is uncertain, and a workbook has no bounds", hint)
     distinct = system.laws.held(inputs.distinct)
     return [
         _of_part(name, distinct[law] if law >= 0 else None, system)
         for name, law in zip(system.components, inputs.law_numbers, strict=True)
     ]
-
-
-_PLAIN = "set a plain value for it, or use the target python"
 
 
 def _of_part(name: str, law: Term | None, system: Description) -> PartInputs:
@@ -52,8 +49,7 @@ def _of_part(name: str, law: Term | None, system: Description) -> PartInputs:
     while inner.op == "fails":
         inner, turns = inner.args[0], turns + 1
     if inner.op not in LAWS or any(x.traits - {"param"} for x in inner.args):
-        (chance,) = chances([law])
-        return PartInputs(name, "worked out", [], Sides(*chance), [])
+        return PartInputs(name, "worked out", [], chances([law])[0], [])
     given = dict(zip(LAWS[inner.op].arguments, inner.args, strict=True))
     cells: dict[str, InputCell] = {}
     for argument, value in given.items():
@@ -65,7 +61,7 @@ def _of_part(name: str, law: Term | None, system: Description) -> PartInputs:
     edited = apply(inner.op, *(field.term for field in fields))
     ((p, q),) = chances([edited])
     margins = [demand.margin for demand in demands_of([edited])]
-    sides = Sides(q, p) if turns % 2 else Sides(p, q)
+    sides = Chance(q, p) if turns % 2 else Chance(p, q)
     return PartInputs(name, name_of(inner.op), fields, sides, margins)
 
 
@@ -82,10 +78,10 @@ def _of_probability(name: str, law: Term | None, system: Description) -> PartInp
     else:
         field = _field(name, f"probability of {words[1]}", fails)
         works, fails = 1 - field.term, field.term
-    sides = Sides(fails, works) if system.is_event_tree else Sides(works, fails)
+    sides = Chance(fails, works) if system.is_event_tree else Chance(works, fails)
     return PartInputs(name, "fixed", [field], sides, [])
 
 
 def _field(part: str, meaning: str, content: Term | None) -> InputCell:
-    """No param of a model has such a name. One without a value is worked out as if it were 1."""
-    return InputCell(param(f"{meaning} of {part}", content or ONE), meaning, content)
+    """No param of a model has such a name."""
+    return InputCell(param(f"{meaning} of {part}", content or _NOT_A_NUMBER), meaning, content)

@@ -27,7 +27,7 @@ LONGEST = 120
 _LAST_ROW = 1_048_576  # that Excel has
 _CONDITIONS = 20  # in one formula
 _WORKS, _FAILED = 'OR({0}="working",{0}="not occurred")', 'OR({0}="failed",{0}="occurred")'
-ROLES = {
+_ROLES = {
     "up": "{} works",
     "down": "{} has failed",
     "clear": "{} does not occur",
@@ -41,10 +41,6 @@ class WorkingRow(NamedTuple):
     formula: str
     values: Floats  # at each time, or just one if time has no part in it
 
-    @property
-    def varies(self) -> bool:
-        return self.values.ndim > 0
-
 
 class Value(NamedTuple):
     """How a formula refers to something, and what that comes to."""
@@ -52,35 +48,28 @@ class Value(NamedTuple):
     text: str
     values: Floats
 
-
-class SideWords(NamedTuple):
-    """Of a part's p or q."""
-
-    label: str
-    if_failed: int
+    def at(self, point: int) -> float:
+        return float(self.values[point] if self.values.ndim else self.values)
 
 
 class SheetWorking:
     def __init__(self, times: Floats):
         """The first time is the one that the results are for, and the others are the curve's."""
         self.steps: list[WorkingRow] = []
-        self._times = times
+        self._variables = {TIME: times}
         self._text: dict[Term, str] = {}
-        self._missing: set[Term] = set()
         self._slots = {ZERO_SLOT: Value("0", np.array(0.0)), ONE_SLOT: Value("1", np.array(1.0))}
         self._check = ""
         self._ruled_out: dict[int, str] = {}  # by the place of a common cause
 
     def add_time(self) -> None:
         """The sheet fills in this row's formulas, which differ by column."""
-        self._text[TIME] = self._add("time", "", self._times).text
+        self._text[TIME] = self._add("time", "", self._variables[TIME]).text
 
-    def add_input(self, term: Term, label: str, cell: str, *, missing: bool = False) -> None:
+    def add_input(self, term: Term, label: str, cell: str) -> None:
         """A blank cell, or one with text, must not pass for 0."""
-        if missing:
-            self._missing.add(term)
         formula = f"IF(ISNUMBER({cell}),{cell},NA())"
-        self._text[term] = self._add(label, formula, self._values([term])[0]).text
+        self._text[term] = self._add(label, formula, evaluate([term], self._variables)[0]).text
 
     def add_constant(self, term: Term, label: str) -> str:
         """Of a term in the params. Returns its cell."""
@@ -127,17 +116,15 @@ class SheetWorking:
             count = self._add(label, "+".join([count, *terms]), np.array(0.0)).text
         return count
 
-    def add_part(
-        self, place: int, part: PartInputs, state: str, words: Sequence[SideWords]
-    ) -> None:
-        """`state` is the cell that says what is known of it."""
+    def add_part(self, place: int, part: PartInputs, state: str, roles: Sequence[str]) -> None:
+        """`state` is the cell that says what is known of it. `roles` are those of its p and q."""
         sides = self.expressions(plain(part.sides, part.name), f"law of {part.name}", own=True)
-        for side, slot, word in zip(sides, input_slots(place), words, strict=True):
+        for side, slot, role in zip(sides, input_slots(place), roles, strict=True):
             x = side.text
             by_law = f"IF(AND({x}>=-{SLACK:G},{x}<=1+{SLACK:G}),MAX(MIN({x},1),0),NA())"
-            if_working = 1 - word.if_failed
+            if_failed, if_working = (1, 0) if role in ("down", "occurs") else (0, 1)
             formula = (
-                f"IF({_FAILED.format(state)},{word.if_failed},IF({_WORKS.format(state)},{if_working},"
+                f"IF({_FAILED.format(state)},{if_failed},IF({_WORKS.format(state)},{if_working},"
                 f'IF(OR({state}="unknown",{state}=""),{by_law},NA())))'
             )
             if ruled_out := self._ruled_out.get(place):
@@ -146,7 +133,7 @@ class SheetWorking:
                 )
             inside = (side.values >= -SLACK) & (side.values <= 1 + SLACK)
             values = np.where(inside, np.clip(side.values, 0, 1), np.nan)
-            self._slots[slot] = self._add(word.label.format(part.name), formula, values)
+            self._slots[slot] = self._add(_ROLES[role].format(part.name), formula, values)
 
     def add_gates(self, listing: Instructions, meanings: Mapping[int, Meaning]) -> list[Value]:
         """Returns the circuit's results."""
@@ -156,14 +143,12 @@ class SheetWorking:
             texts = ("*".join(x.text for x in factors) or "1" for factors in products)
             values = sum(math.prod((x.values for x in factors), start=1.0) for factors in products)
             meaning = meanings.get(gate.target)
-            label = ROLES[meaning.role].format(meaning.owner) if meaning else "gate"
+            label = _ROLES[meaning.role].format(meaning.owner) if meaning else "gate"
             slots[gate.target] = self._add(label, "+".join(texts) or "0", np.asarray(values, float))
         return [slots[slot] for slot in listing.results]
 
-    def add_result(self, label: str, result: Value) -> int:
-        """Returns its row."""
-        self._add(label, f"MIN({result.text},1){self._check}", np.minimum(result.values, 1))
-        return FIRST_ROW + len(self.steps) - 1
+    def add_result(self, label: str, result: Value) -> Value:
+        return self._add(label, f"MIN({result.text},1){self._check}", np.minimum(result.values, 1))
 
     def expressions(self, roots: Sequence[Term], label: str, *, own: bool = False) -> list[Value]:
         """Adds the rows that they need. With `own`, each root has a row too."""
@@ -171,7 +156,7 @@ class SheetWorking:
         uses = Counter(x for term in terms for x in (*term.args, *repeats(term)))
         uses.update([*roots, *roots] if own else roots)
         text = dict.fromkeys(terms, "")
-        for term, values in zip(terms, self._values(terms), strict=True):
+        for term, values in zip(terms, evaluate(terms, self._variables), strict=True):
             args = [text.get(x) or self._text[x] for x in term.args]
             if term.op == "number":
                 text[term] = literal(term.data)
@@ -181,15 +166,8 @@ class SheetWorking:
                 text[term] = FORMS[term.op].format(*args)
                 if uses[term] > 1 or len(text[term]) > LONGEST:
                     text[term] = self._text[term] = self._add(label, text[term], values).text
-        found = zip(roots, self._values(roots), strict=True)
+        found = zip(roots, evaluate(roots, self._variables), strict=True)
         return [Value(text.get(root) or self._text[root], values) for root, values in found]
-
-    def _values(self, terms: Sequence[Term]) -> list[Floats]:
-        if not self._missing:
-            return evaluate(terms, {TIME: self._times})
-        lacking = [any(x in self._missing for x in subterms([term])) for term in terms]
-        found = zip(evaluate(terms, {TIME: self._times}), lacking, strict=True)
-        return [np.asarray(x * np.nan) if lacks else x for x, lacks in found]
 
     def _add(self, label: str, formula: str, values: Floats) -> Value:
         step = WorkingRow(label, formula, np.asarray(values))
@@ -198,4 +176,4 @@ class SheetWorking:
         if row > _LAST_ROW:
             message = f"the laws need more than the {_LAST_ROW:,} rows that a sheet has"
             raise ModelError(message, hint="use the target python or c")
-        return Value(f"{COLUMN}{row}" if step.varies else f"$B${row}", step.values)
+        return Value(f"{COLUMN}{row}" if step.values.ndim else f"$B${row}", step.values)

@@ -4,10 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ..description import Description
-from ..interface import Variant
-from ..law_code import LawCode
-from ..target import Selection
+from ..interface import Selection, Variant
 from . import c
 
 _BLOCK = 128  # threads
@@ -16,7 +13,8 @@ _MOST_SCRATCH = 1 << 32  # bytes
 _MOST_IN_TRANSIT = 1 << 28  # bytes of the points in one transfer
 
 
-def _context(system: Description, code: LawCode, chosen: Selection) -> dict[str, object]:
+def _context(chosen: Selection) -> dict[str, object]:
+    system = chosen.system
     routine, size = system.main.routine, 4 if chosen.single else 8
     slots = 0 if system.straight else routine.slots
     threads = min(
@@ -25,13 +23,12 @@ def _context(system: Description, code: LawCode, chosen: Selection) -> dict[str,
         _MOST_IN_TRANSIT // (size * (len(system.components) + len(routine.outputs))),
     )
     own = {"slots": slots, "block": _BLOCK, "threads": max(threads // _BLOCK, 1) * _BLOCK}
-    return {**c.TARGET.context(system, code, chosen), **own}
+    return {**c.TARGET.context(chosen), **own}
 
 
 TARGET = replace(
     c.TARGET,
-    files={".h": "header.h.jinja", ".cu": "source.cu.jinja"},
-    self_test_files={"-test.c": "c/self_test.c.jinja"},
+    files={".h": "cuda/header.h.jinja", ".cu": "cuda/source.cu.jinja"},
     context=_context,
-    functions={variant: c.FUNCTIONS[variant] for variant in (Variant.BATCH, Variant.NAME)},
+    variants={Variant.BATCH: (), Variant.NAME: ()},
 )

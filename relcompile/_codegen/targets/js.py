@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 from ..._base import identifiers as names
+from ..spelling import Spelling
 from . import python
+from ._shared import ARITHMETIC, OF_MATHS_LIBRARIES
 
 # What Python's `lib` has and `Math` lacks is in runtime.js.jinja and markov.js.jinja.
-_OF_MATH = ("floor", "sqrt", "sin", "cos", "atan", "exp", "expm1", "log", "log1p", "abs")
-OPERATIONS = {name: form.removeprefix("lib.") for name, form in python.OPERATIONS.items()} | {
-    **{name: f"Math.{name}({{0}})" for name in _OF_MATH},
+_OPERATIONS = {name: f"Math.{name}({{0}})" for name in (*OF_MATHS_LIBRARIES, "abs")} | {
+    "pi": repr(math.pi),
     "infinity": "Infinity",
     "/": "({0} / {1})",
     "min": "Math.min({0}, {1})",
@@ -19,24 +21,19 @@ OPERATIONS = {name: form.removeprefix("lib.") for name, form in python.OPERATION
 }
 
 
-def _number(value: float) -> str:
-    return repr(value).removesuffix(".0").replace("inf", "Infinity").replace("nan", "NaN")
+class _JavaScript(Spelling):
+    operations = python.OF_LIB | ARITHMETIC | _OPERATIONS
+    nan, array, record = "NaN", "[{}]", "[{}]"
+    solution = "solved({time}, {table}, {states}, {rates})"
+
+    def finite(self, value: float) -> str:
+        return repr(value).removesuffix(".0")
 
 
-SPELLING = replace(
-    python.TARGET.spelling,
-    operations=OPERATIONS,
-    number=_number,
-    exact_number=_number,
-    operand=lambda value: f"({_number(value)})" if value < 0 else _number(value),
-    array=lambda items: f"[{', '.join(items)}]",
-    solution="solved({time}, {table}, {states}, {rates})",
-    record=lambda fields: f"[{', '.join(fields)}]",
-)
 TARGET = replace(
     python.TARGET,
-    spelling=SPELLING,
+    spelling=_JavaScript(),
     stem=names.file_stem,
-    files={".js": "module.js.jinja", ".d.ts": "types.d.ts.jinja"},
-    self_test_files={"-test.js": "self_test.js.jinja"},
+    files={".js": "js/module.js.jinja", ".d.ts": "js/types.d.ts.jinja"},
+    self_test_files={"-test.js": "js/self_test.js.jinja"},
 )

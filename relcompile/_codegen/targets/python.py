@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import inspect
 import math
-from collections.abc import Sequence
 from functools import cache
 from types import CodeType
 from typing import NamedTuple
@@ -12,72 +11,39 @@ from typing import NamedTuple
 from ..._base import identifiers as names
 from ..._laws import runtime
 from ..._markov import runtime as chains
-from ..description import Description
-from ..interface import BODIES, Variant
-from ..law_code import LawCode
-from ..printing import Spelling, leading_call
-from ..target import Selection, Target
-from ._shared import NAMES, SHARED_FUNCTIONS
+from ..interface import Selection, Variant
+from ..spelling import Spelling
+from ..target import Target
+from ._shared import ARITHMETIC, CALLS, OF_MATHS_LIBRARIES
 
 # `lib` computes with numbers, by copies of _laws/runtime.py and _markov/runtime.py, or with arrays.
-_UNARY = ("floor", "sqrt", "sin", "cos", "atan", "exp", "expm1", "log", "log1p", "erfc")
-OPERATIONS = {name: f"lib.{name}({{0}})" for name in _UNARY} | {
-    "pi": repr(math.pi),
-    "infinity": "math.inf",
-    "+": "({0} + {1})",
-    "-": "({0} - {1})",
-    "*": "({0} * {1})",
-    "times": "lib.times({0}, {1})",
-    "/": "lib.divide({0}, {1})",
-    "^": "lib.power({0}, {1})",
-    "neg": "(-{0})",
-    "abs": "abs({0})",
-    "min": "lib.least({0}, {1})",
-    "max": "lib.greatest({0}, {1})",
-    "gamma_p": "lib.gamma({0}, {1}, 0)",
-    "gamma_q": "lib.gamma({0}, {1}, 1)",
-    "if_less": "lib.if_less({0}, {1}, {2}, {3})",
-    "nonnegative": "lib.if_less({0}, 0.0, math.nan, {0})",
-    "down": "lib.down({0}, {data})",
-    "up": "lib.up({0}, {data})",
-    "since_test": "lib.since_test({0}, {1}, {2})",
-    "reserve": "lib.reserve({0}, {1}, {2}, {3})[{data}]",
-    "line": "lib.line({0}, {1}, {2})",
-    "chain": "lib.chain({0}, {1}, {2})",
-    "chebyshev": "lib.chebyshev({0}, {1}, {2})",
-    "occupancy": "lib.occupancy({0}, {1}, {data.kind})",
+OF_LIB = {name: name + "({0})" for name in (*OF_MATHS_LIBRARIES, "erfc")} | {
+    **CALLS,
+    "/": "divide({0}, {1})",
+    "^": "power({0}, {1})",
+    "gamma_p": "gamma({0}, {1}, 0)",
+    "gamma_q": "gamma({0}, {1}, 1)",
+    "nonnegative": "if_less({0}, 0.0, math.nan, {0})",
+    "reserve": "reserve({0}, {1}, {2}, {3})[{data}]",
+    "line": "line({0}, {1}, {2})",
+    "chain": "chain({0}, {1}, {2})",
+    "chebyshev": "chebyshev({0}, {1}, {2})",
+    "occupancy": "occupancy({0}, {1}, {data.kind})",
 }
-FUNCTIONS = SHARED_FUNCTIONS | {
-    Variant.LEVELS: "{}levels",
-}
-# Whatever a caller leaves out is taken from the laws.
-_BODIES = {
-    **BODIES,
-    **dict.fromkeys((Variant.POINT, Variant.GRADIENT), BODIES[Variant.AT]),
-    **dict.fromkeys((Variant.INTERVAL, Variant.VAGUE), BODIES[Variant.INTERVAL_AT]),
+_VARIANTS = {
+    # Whatever a caller leaves out is taken from the laws.
+    **dict.fromkeys((Variant.POINT, Variant.AT, Variant.GIVEN), Variant.AT.bodies),
+    **dict.fromkeys((Variant.GRADIENT, Variant.LEVELS), Variant.AT.bodies),
+    **dict.fromkeys((Variant.INTERVAL, Variant.INTERVAL_AT, Variant.VAGUE), Variant.CUT_AT.bodies),
+    **{x: x.bodies for x in (Variant.PARAM_GRADIENT, Variant.STEADY, Variant.FREQUENCY)},
 }
 
 
-def _number(value: float) -> str:
-    if math.isnan(value):
-        return "math.nan"
-    if math.isinf(value):
-        return "math.inf" if value > 0 else "-math.inf"
-    return repr(value)
-
-
-def _operand(value: float) -> str:
-    written = _number(value)
-    return f"({written})" if written.startswith("-") else written
-
-
-def _array(items: Sequence[str]) -> str:
-    return f"({', '.join(items)},)"
-
-
-def _bare(expression: str) -> str:
-    is_tuple = expression.endswith(",)")
-    return expression[1:-1] if expression.startswith("(") and not is_tuple else expression
+class _Python(Spelling):
+    operations = {name: f"lib.{form}" for name, form in OF_LIB.items()} | ARITHMETIC
+    operations |= {"pi": repr(math.pi), "infinity": "math.inf", "abs": "abs({0})"}
+    nan, array, record = "math.nan", "({},)", "({})"
+    solution = "lib.solved({time}, {table}, {states}, {rates})"
 
 
 class Helper(NamedTuple):
@@ -109,31 +75,18 @@ def _prefixed(word: str, prefix: str) -> str:
     return prefix + word
 
 
-def _context(system: Description, _code: LawCode, _chosen: Selection) -> dict[str, object]:
+def _context(chosen: Selection) -> dict[str, object]:
     # A self-test reports under the same name in every language.
-    return {"label": system.own_name(names.c_prefix), "helpers": _helpers()}
+    return {"label": chosen.system.own_name(names.c_prefix), "helpers": _helpers()}
 
 
 TARGET = Target(
-    Spelling(
-        OPERATIONS,
-        NAMES,
-        identifier=names.ascii_word,
-        number=_number,
-        exact_number=_number,
-        operand=_operand,
-        array=_array,
-        bare=_bare,
-        callee=leading_call,
-        solution="lib.solved({time}, {table}, {states}, {rates})",
-        record=lambda fields: f"({', '.join(fields)})",
-    ),
+    _Python(),
     stem=names.module_name,
-    files={".py": "module.py.jinja"},
-    self_test_files={"-test.py": "self_test.py.jinja"},
+    files={".py": "python/module.py.jinja"},
+    self_test_files={"-test.py": "python/self_test.py.jinja"},
     bytes_per_gate=48,  # 31 to 35 on grids of up to two million gates
     context=_context,
     filters={"repr": repr, "comment": names.comment, "prefixed": _prefixed},
-    functions=FUNCTIONS,
-    bodies=_BODIES,
+    variants=_VARIANTS,
 )

@@ -19,7 +19,6 @@ from ..._base.errors import ModelError
 from ..._base.identifiers import file_stem
 from ..._laws.floats import evaluate
 from ..._laws.terms import Term, apply, fold, subterms, to_float
-from ..._measures.subject import Subject
 from ..description import Description
 from ..provenance import Provenance, provenance
 from ..request import CodeRequest
@@ -27,7 +26,7 @@ from ..routines import Routine
 from ..target import DocumentTarget
 from ._sheet_formulas import FORMS, literal, plain
 from ._sheet_inputs import PartInputs, part_inputs
-from ._sheet_working import COLUMN, FIRST_ROW, LONGEST, ROLES, SheetWorking, SideWords, WorkingRow
+from ._sheet_working import COLUMN, FIRST_ROW, LONGEST, SheetWorking, Value
 
 MOST_FORMULAS = 500_000
 _CURVE_POINTS = (41, 11)  # the second is for a large circuit
@@ -55,33 +54,34 @@ _STYLES: Mapping[str, Mapping[str, Any]] = {
 
 
 class Shown(NamedTuple):
-    """A result, and its row of the working."""
+    """A result, and its cells of the working."""
 
     label: str
-    row: int
+    value: Value
     is_failure: bool
 
 
-def _make(subject: Subject, system: Description, request: CodeRequest) -> bytes:
-    parts = part_inputs(subject, system)
+def _make(system: Description, request: CodeRequest) -> dict[str, bytes]:
+    parts, compiled = part_inputs(system), system.subject.compiled
     for part in parts:  # this may refuse, so before the circuit is built
         plain(part.sides, part.name)
-    routine = Routine("all", subject.compiled, range(len(subject.compiled.outputs)))
-    times = _times(subject, request, rows=routine.gates + 4 * len(parts))
+    routine = Routine("all", compiled, range(len(compiled.outputs)))
+    times = _times(system, request, rows=routine.gates + 4 * len(parts))
 
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         book.set_properties({"title": system.name, "created": datetime(2000, 1, 1)})
-        writer = _Writer(book, subject, system, times)
+        writer = _Writer(book, system, times)
         writer.inputs(parts)
         shown = writer.circuit(routine)
-        writer.results(shown, provenance(subject, system, request))
+        writer.results(shown, provenance(system, request))
         writer.working()
-    return _sealed(content.getvalue())
+    return {system.own_name(file_stem) + ".xlsx": _sealed(content)}
 
 
-def _times(subject: Subject, request: CodeRequest, rows: int) -> list[float]:
+def _times(system: Description, request: CodeRequest, rows: int) -> list[float]:
     """That of the results, and then those of the curve. None, if time has no part."""
+    subject = system.subject
     is_timed = "time" in subject.inputs.traits
     columns = [1 + count for count in _CURVE_POINTS] if is_timed else [1]
     fitting = [count for count in columns if count * rows <= MOST_FORMULAS]
@@ -102,15 +102,15 @@ def _times(subject: Subject, request: CodeRequest, rows: int) -> list[float]:
 class _Writer:
     """Names go in by `write_string`, so that none is ever taken for a formula or a link."""
 
-    def __init__(self, book: Any, subject: Subject, system: Description, times: list[float]):
-        self._book, self._subject, self._system, self._times = book, subject, system, times
+    def __init__(self, book: Any, system: Description, times: list[float]):
+        self._book, self._system, self._times = book, system, times
         self._styles = {name: book.add_format(style) for name, style in _STYLES.items()}
         self._inputs, self._results, self._working = (
             book.add_worksheet(name) for name in ("Inputs", "Results", "Working")
         )
         self._steps = SheetWorking(np.array(times))
         self._cells: dict[Term, str] = {}  # of the params, and of the parts' own numbers
-        self._unit = " (h)" if subject.inputs.model.has_units else ""
+        self._unit = " (h)" if system.subject.inputs.model.has_units else ""
 
     # Inputs
 
@@ -155,12 +155,11 @@ class _Writer:
         most = max([1, *(len(part.fields) for part in parts)])
         state = 1 + 2 * most
         headings = ["Event" if of_events else "Part", *["Value", "Meaning"] * most, "State", "Law"]
-        labels = self._system.event_labels or []
+        labels = self._system.event_labels
         self._headings(sheet, row, headings + ["Label"] * any(labels), set(range(1, state, 2)))
-        works, fails = ("clear", "occurs") if of_events else ("up", "down")
-        words = [SideWords(ROLES[works], if_failed=0), SideWords(ROLES[fails], if_failed=1)]
+        roles = ["clear", "occurs"] if of_events else ["up", "down"]
         if self._system.is_event_tree:
-            words.reverse()
+            roles.reverse()
         states = [f"Inputs!{_address(row + 1 + place, state)}" for place in range(len(parts))]
         self._steps.add_causes(self._system.causes, states)
         for place, part in enumerate(parts):
@@ -169,9 +168,9 @@ class _Writer:
             self._fields(own, part)
             sheet.write_string(own, state, _STATES[0], self._styles["input"])
             sheet.write_string(own, state + 1, part.law, self._styles["meaning"])
-            if labels and labels[place]:
+            if labels[place]:
                 sheet.write_string(own, state + 2, labels[place])
-            self._steps.add_part(place, part, states[place], words)
+            self._steps.add_part(place, part, states[place], roles)
         if parts:
             choice = {"validate": "list", "source": _STATES_OF_EVENTS if of_events else _STATES}
             sheet.data_validation(row + 1, state, row + len(parts), state, choice)
@@ -198,8 +197,7 @@ class _Writer:
                 _put(sheet, row, column, formula, float(evaluate([content], {})[0]), style)
             sheet.write_string(row, column + 1, meaning, self._styles["meaning"])
             self._cells[term] = _address(row, column)
-            cell = f"Inputs!{_address(row, column)}"
-            self._steps.add_input(term, term.data, cell, missing=content is None)
+            self._steps.add_input(term, term.data, f"Inputs!{self._cells[term]}")
 
     def _in_params(self, term: Term, args: list[str]) -> str:
         """Empty where it is too long for one cell."""
@@ -229,7 +227,7 @@ class _Writer:
         words = ("Reliability", "Unreliability")
         if system.of_events:
             words = ("The top event does not occur", "The top event occurs")
-        elif "recovers" in self._subject.inputs.traits:
+        elif "recovers" in system.subject.inputs.traits:
             words = ("Availability", "Unavailability")
         (works,), (fails,) = (each.routine.outputs for each in system.paired)
         return [(works, words[0], False), (fails, words[1], True)]
@@ -267,7 +265,7 @@ class _Writer:
         sheet.write_string(first - 1, 2, "Weight", self._styles["number heading"])
         for row, weight in enumerate(weights, first):
             sheet.write_number(row, 2, weight, self._styles["input"])
-        value = math.fsum(self._value(x, 0) * y for x, y in zip(shown, weights, strict=True))
+        value = math.fsum(x.value.at(0) * y for x, y in zip(shown, weights, strict=True))
         sheet.write_string(end, 0, "Expected unserved")
         formula = f"SUMPRODUCT(B{first + 1}:B{end},C{first + 1}:C{end})"
         _put(sheet, end, 1, formula, value, self._styles["small"])
@@ -276,17 +274,12 @@ class _Writer:
         """Of many results, those that are largest at first. Returns the row after the table."""
         sheet, count = self._results, len(self._times) - 1
         if len(shown) > _MOST_CURVES:
-            shown = sorted(shown, key=lambda each: -self._value(each, 0))[:_MOST_CURVES]
+            shown = sorted(shown, key=lambda each: -each.value.at(0))[:_MOST_CURVES]
         headings = [f"Time{self._unit}", *(each.label for each in shown)]
         self._headings(sheet, top, headings, numbers=set(range(len(headings))))
         for point in range(1, count + 1):
-            _put(
-                sheet,
-                top + point,
-                0,
-                f"Working!{xl_col_to_name(1 + point)}{FIRST_ROW}",
-                self._times[point],
-            )
+            time = f"Working!{xl_col_to_name(1 + point)}{FIRST_ROW}"
+            _put(sheet, top + point, 0, time, self._times[point])
             for column, each in enumerate(shown, 1):
                 self._copy(top + point, column, each, point)
 
@@ -297,7 +290,7 @@ class _Writer:
             name = ["Results", top, column]
             chart.add_series({"name": name, "categories": times, "values": values})
         grid = {"visible": True, "line": {"color": "#E5E5E5"}}
-        measure = headings[drawn[0]] if self._system.pairs else "Probability"
+        measure = headings[drawn[0]] if self._system.paired else "Probability"
         chart.set_title({"none": True})
         chart.set_x_axis({"name": headings[0], "min": 0})
         chart.set_y_axis({"name": measure, "num_format": "General", "major_gridlines": grid})
@@ -307,17 +300,9 @@ class _Writer:
         return top + count + 1
 
     def _copy(self, row: int, column: int, shown: Shown, point: int) -> None:
-        source = xl_col_to_name(1 + point) if self._step(shown).varies else "B"
         style = self._styles["small" if shown.is_failure else "near one"]
-        formula = f"Working!{source}{shown.row}"
-        _put(self._results, row, column, formula, self._value(shown, point), style)
-
-    def _step(self, shown: Shown) -> WorkingRow:
-        return self._steps.steps[shown.row - FIRST_ROW]
-
-    def _value(self, shown: Shown, point: int) -> float:
-        step = self._step(shown)
-        return float(step.values[point] if step.varies else step.values)
+        cell = _in_column(shown.value.text, point).replace("$", "")
+        _put(self._results, row, column, f"Working!{cell}", shown.value.at(point), style)
 
     # Working
 
@@ -331,9 +316,7 @@ class _Writer:
             budget.pulse(row / (len(steps) + FIRST_ROW))
             sheet.write_string(row, 0, step.label)
             for point, value in enumerate(np.atleast_1d(step.values).tolist()):
-                formula = step.formula.replace(COLUMN, xl_col_to_name(1 + point)) or self._time(
-                    point
-                )
+                formula = _in_column(step.formula, point) or self._time(point)
                 _put(sheet, row, 1 + point, formula, value)
         sheet.set_column(0, 0, _width([step.label for step in steps]))
         sheet.set_column(1, len(headings) - 1, 14)
@@ -362,6 +345,11 @@ def _put(sheet: Any, row: int, column: int, formula: str, value: float, style: A
     sheet.write_formula(row, column, f"={formula}", style, stored)
 
 
+def _in_column(formula: str, point: int) -> str:
+    """Of the working, for one of the times."""
+    return formula.replace(COLUMN, xl_col_to_name(1 + point))
+
+
 def _address(row: int, column: int) -> str:
     return str(xl_rowcol_to_cell(row, column, row_abs=True, col_abs=True))
 
@@ -370,9 +358,8 @@ def _width(texts: list[str], least: int = 20) -> int:
     return min(max([least, *(len(text) + 2 for text in texts)]), 60)
 
 
-def _sealed(content: bytes) -> bytes:
+def _sealed(buffer: io.BytesIO) -> bytes:
     """With a hash of its members as the archive's comment. Saving it again drops that."""
-    buffer = io.BytesIO(content)
     with zipfile.ZipFile(buffer, "a") as archive:
         archive.comment = _seal(archive)
     return buffer.getvalue()
@@ -391,4 +378,4 @@ def _is_untouched(content: bytes) -> bool:
         return False
 
 
-TARGET = DocumentTarget(file_stem, ".xlsx", _make, _is_untouched)
+TARGET = DocumentTarget(_make, _is_untouched)
