@@ -31,8 +31,7 @@ def folded(subject: Subject) -> Subject:
     if subject.is_folded or not flags:
         return subject
     root = assuming(subject.block, flags, inputs.parts)
-    compiled = Compiled(inputs.model, root, subject.compiled.options)
-    return replace(subject, compiled=compiled, is_folded=True)
+    return replace(subject, compiled=subject.compile(root), is_folded=True)
 
 
 def without_negated_flags(subject: Subject) -> Subject:
@@ -109,6 +108,8 @@ def failure_chances(subject: Subject, blocks: Sequence[Block]) -> dict[Block, An
         for part, law in zip(inputs.parts, inputs.laws, strict=True)
         if law is None or (untimed and "time" in law.traits)
     }
+    if lacking and subject.condition:
+        return {}
     for block in under(blocks) if lacking else ():
         if not lacking.isdisjoint(operands_of(block)):
             lacking.add(block)
@@ -117,9 +118,9 @@ def failure_chances(subject: Subject, blocks: Sequence[Block]) -> dict[Block, An
     def about(root: Root) -> Subject:
         root = root if model.dynamic is None else modules.modular(model, root)
         parts = model.parts_of(root)
-        logic = assuming(root, certain_parts(model, parts), parts)
-        compiled = Compiled(model, logic, subject.compiled.options)
-        return replace(subject, block=root, compiled=compiled, inputs=Inputs(model, parts), cuts=2)
+        return replace(
+            subject.about(root, assuming(root, certain_parts(model, parts), parts)), cuts=2
+        )
 
     def chances(own: Subject) -> list[Any]:
         if own.weights is None:

@@ -16,7 +16,8 @@ from .._base.records import record
 from .._compiler.circuit.compiled import Compiled
 from .._compiler.circuit.conditioned import Conditioned
 from .._compiler.structure.function import FALSE, TRUE, Literal
-from .._frontend.model.blocks import MemoryBlock, Question, Root, Supply, under
+from .._frontend.model.blocks import Gate, MemoryBlock, Question, Root, Supply, under
+from .._frontend.model.conditions import bearing_on
 from .._frontend.model.routes import cut_off
 from .._inputs.inputs import Inputs, NoFrequencyError, Variables, rows_of
 from .._laws.terms import TIME, Term
@@ -113,9 +114,16 @@ class Subject:
 
     def about(self, block: Root, logic: Root | None = None) -> Subject:
         """Another block of the model, with its own parts. `logic` is compiled in its place."""
-        model = self.inputs.model
-        compiled = Compiled(model, logic or block, self.compiled.options)
-        return replace(self, block=block, compiled=compiled, inputs=Inputs(model, compiled.parts))
+        compiled = self.compile(logic or block)
+        inputs = Inputs(self.inputs.model, compiled.parts)
+        return replace(self, block=block, compiled=compiled, inputs=inputs)
+
+    def compile(self, root: Root) -> Compiled:
+        """On those of the model's conditions that bear on it."""
+        model, options = self.inputs.model, self.compiled.options
+        if conditions := bearing_on(model, model.parts_of(root)):
+            return Conditioned(model, root, Gate("series", tuple(conditions)), options)
+        return Compiled(model, root, options)
 
     def derived(self, root: Literal) -> Subject:
         """Another function of the same parts."""

@@ -53,6 +53,24 @@ def test_in_the_long_run(law, chance):
     assert chance in texts(system.plot("tree", steady_state=True))
 
 
+@pytest.mark.parametrize("law", ["0.1", "interval(0.1, 0.1)", "repairable(1, 9)"])
+def test_what_is_given_bears_on_every_gate(law):
+    text = f"event a, b, c : {law}\nevent never : 0\ngate g = a or b\ntop t = a and c or never"
+    model = relcompile.loads(text).given({"g": "failed"})
+    shown = texts(model.plot("tree", steady_state="repair" in law))
+    assert number(shown[shown.index("a") + 1]) == pytest.approx(0.1 / 0.19, rel=5e-3)
+    assert number(shown[shown.index("t") + 1]) == pytest.approx(0.01 / 0.19, rel=5e-3)
+    assert "given that g has occurred" in " ".join(shown[-1].split())
+
+
+def test_what_is_given_bears_on_an_event_tree_that_has_flags(cli):
+    text = TANK.read_text().replace('<float value="0.1"/>', '<float value="1"/>')
+    model = relcompile.load(cli.write("t.xml", text)).given({"no_deluge": "failed"})
+    no_deluge = 0.002 + 0.998 * 0.05**2
+    lost = (0.002 + 0.998 * 0.01 * 0.05**2) / no_deluge
+    assert f"{lost:.3f}" in texts(model.plot("tree"))
+
+
 def test_blocks_are_drawn_as_their_failures():
     shown = texts(relcompile.loads("component a, b : 0.9\nsystem s = a or b")["s"].plot("tree"))
     assert {"fails", "0.1", "0.01"} <= {text.rstrip("0") for text in shown}
@@ -89,7 +107,7 @@ def test_a_branch_has_its_probability_given_those_before():
 def test_branches_without_probabilities_have_a_note():
     given = relcompile.load(TANK).given({"power": "failed"})
     ranges = relcompile.load(TANK, {"power": "interval(0.001, 0.002)"})
-    for model, reason in ((given, "power has occurred"), (ranges, "interval")):
+    for model, reason in ((given, "what is given"), (ranges, "interval")):
         key = " ".join(texts(model.plot("tree"))[-1].split())
         assert "The probability of each branch is left out" in key
         assert reason in key

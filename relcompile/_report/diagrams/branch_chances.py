@@ -27,8 +27,8 @@ def branch_chances(
 ) -> dict[Turns, float]:
     """By the turns that end with the branch. `whole` has the figure of each sequence."""
     subject.inputs.require_point_values("it")
-    if knowledge := subject.inputs.model.knowledge:
-        raise ModelError(f"it would not take into account that {knowledge.words}")
+    if subject.inputs.model.knowledge:
+        raise ModelError("it would not take into account what is given")
     params, time = subject.inputs.model.params, float(subject.variables.get(TIME, 0))
     reached: dict[Turns, Block] = {}
     factors: dict[Turns, float] = {}

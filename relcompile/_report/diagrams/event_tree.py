@@ -30,7 +30,7 @@ from .canvas import (
     write,
     write_caption,
 )
-from .fault_tree import moment_of
+from .fault_tree import circumstances
 
 _MOST_ROUTES = 200
 _SECONDS = 10  # for the probabilities of the branches
@@ -86,7 +86,7 @@ def _chances(
         return {}, {}, ["There are no probabilities, since no time was given."]
     found = dict(zip(tree.names, values.outputs(folded(subject), once=True), strict=True))
     figure = words_for(subject).fails
-    key = [f"Blue: the exact {figure}{moment_of(subject)}, success branches included."]
+    key = [f"Blue: the exact {figure}{circumstances(subject)}, success branches included."]
     branches, notes = {}, Notes()
     with notes.attempt("the probability of each branch", _SECONDS):
         branches = branch_chances(subject, tree, routes, found)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -27,16 +28,17 @@ def draw(axes: Any, subject: Subject) -> None:
     tree.draw(axes, tree.sheets.tops, tree.key)
 
 
-def moment_of(subject: Subject) -> str:
-    """Such as " at t = 100", if the time matters."""
+def circumstances(subject: Subject) -> str:
+    """Such as " at t = 100", if the time matters; and what is given."""
+    model, time = subject.inputs.model, subject.variables.get(TIME)
+    given = f", given that {model.knowledge.words}" if model.knowledge else ""
     if subject.weights is not None:
-        return ", on average over the tests"
-    if TIME not in subject.variables or "time" not in subject.inputs.traits:
-        return ""
-    time = float(subject.variables[TIME])
-    if time == float("inf"):
-        return " in the long run"
-    return f" at t = {digits.moment(time, hours=subject.inputs.model.has_units)}"
+        return f", on average over the tests{given}"
+    if time is None or "time" not in subject.inputs.traits:
+        return given
+    if time == math.inf:
+        return f" in the long run{given}"
+    return f" at t = {digits.moment(float(time), hours=model.has_units)}{given}"
 
 
 class FaultTree:
@@ -67,7 +69,7 @@ class FaultTree:
         has_cause = any(block in self._model.causes for block in self._blocks)
         is_untimed = "time" in subject.inputs.traits and TIME not in subject.variables
         lines = {
-            f"Blue: the exact probability{moment_of(subject)}.": self._chances,
+            f"Blue: the exact probability{circumstances(subject)}.": self._chances,
             "Probabilities that need a time are left out.": is_untimed,
             "Orange, r: one event, in several places.": any(map(self._is_repeated, self._blocks)),
             "c: its probability includes a common cause.": has_cause,
