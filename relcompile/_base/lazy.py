@@ -14,6 +14,7 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 __all__ = ["futures", "html", "lazy_modules", "np", "special", "zipfile"]
+__all__ += ["difflib", "resource", "signal", "statistics"]
 
 _load = cache(import_module)
 
@@ -41,7 +42,11 @@ def lazy_modules(package: str) -> Callable[[str], Any]:
 
 
 if TYPE_CHECKING:
+    import difflib
     import html
+    import resource
+    import signal
+    import statistics
     import zipfile
     from concurrent import futures
 
@@ -49,4 +54,6 @@ if TYPE_CHECKING:
     from scipy import special
 else:
     html, np, zipfile = map(_LazyModule, ("html", "numpy", "zipfile"))
+    difflib, statistics = map(_LazyModule, ("difflib", "statistics"))
+    resource, signal = map(_LazyModule, ("resource", "signal"))
     futures, special = map(_LazyModule, ("concurrent.futures", "scipy.special"))

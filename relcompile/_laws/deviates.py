@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 from .._base.errors import ModelError, Position
-from .._base.lazy import np
+from .._base.lazy import np, statistics
 from .terms import Term, apply, total
 
 LEVEL = Fraction(95, 100)  # at which an error factor is stated
@@ -21,14 +22,12 @@ class DeviateKind(NamedTuple):
     needs: str  # of its arguments, in words
     suits: Callable[..., bool]  # the same, as a test
     mean: Callable[..., Term]
-    sample: Callable[..., Any]  # from a generator, a count and the arguments
+    sample: Callable[..., Any] | None = None  # if a NumPy generator has none of this name and form
 
 
 def _by_error_factor(random: Any, count: int, mean: float, factor: float, level: float) -> Any:
     """The error factor is the quantile at that level, over the median."""
-    from statistics import NormalDist
-
-    sigma = math.log(factor) / NormalDist().inv_cdf(level)
+    sigma = math.log(factor) / statistics.NormalDist().inv_cdf(level)
     return mean * np.exp(sigma * random.standard_normal(count) - sigma**2 / 2)
 
 
@@ -45,12 +44,7 @@ def _from_histogram(random: Any, count: int, *arguments: float) -> Any:
 
 DISTRIBUTIONS = {
     "uniform": DeviateKind(
-        "uniform",
-        ("low", "high"),
-        "low <= high",
-        lambda a, b: a <= b,
-        lambda a, b: (a + b) / 2,
-        lambda random, n, a, b: random.uniform(a, b, n),
+        "uniform", ("low", "high"), "low <= high", operator.le, lambda a, b: (a + b) / 2
     ),
     "loguniform": DeviateKind(
         "loguniform",
@@ -61,12 +55,7 @@ DISTRIBUTIONS = {
         lambda random, n, a, b: np.exp(random.uniform(math.log(a), math.log(b), n)),
     ),
     "normal": DeviateKind(
-        "normal",
-        ("mean", "sd"),
-        "sd >= 0",
-        lambda _, sd: sd >= 0,
-        lambda mean, _: mean,
-        lambda random, n, mean, sd: random.normal(mean, sd, n),
+        "normal", ("mean", "sd"), "sd >= 0", lambda _, sd: sd >= 0, lambda mean, _: mean
     ),
     "lognormal": DeviateKind(
         "lognormal",
@@ -74,7 +63,6 @@ DISTRIBUTIONS = {
         "sigma >= 0",
         lambda _, sigma: sigma >= 0,
         lambda mu, sigma: apply("exp", mu + sigma**2 / 2),
-        lambda random, n, mu, sigma: random.lognormal(mu, sigma, n),
     ),
     "error_factor": DeviateKind(
         "lognormal",
@@ -98,7 +86,6 @@ DISTRIBUTIONS = {
         "a > 0 and b > 0",
         lambda a, b: a > 0 and b > 0,
         lambda a, b: a / (a + b),
-        lambda random, n, a, b: random.beta(a, b, n),
     ),
     "triangular": DeviateKind(
         "triangular",
@@ -106,7 +93,6 @@ DISTRIBUTIONS = {
         "low <= mode <= high and low < high",
         lambda a, b, c: a <= b <= c and a < c,
         lambda a, b, c: (a + b + c) / 3,
-        lambda random, n, a, b, c: random.triangular(a, b, c, n),
     ),
     # Open-PSA's: a lower bound, then the end and the value of each bin, whose width is its weight.
     "histogram": DeviateKind(
@@ -131,7 +117,9 @@ class Draw(NamedTuple):
         return self
 
     def sample(self, random: Any, count: int) -> Any:
-        return DISTRIBUTIONS[self.distribution].sample(random, count, *self.arguments)
+        if own := DISTRIBUTIONS[self.distribution].sample:
+            return own(random, count, *self.arguments)
+        return getattr(random, self.distribution)(*self.arguments, count)
 
 
 class Deviate(NamedTuple):

@@ -10,14 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._base.dag import children_first
-from .._base.lazy import _LazyModule
+from .._base.lazy import special
 from .._markov import extremes, rewards
 from . import runtime
 from .operations import OPERATIONS, no_rule
 from .terms import TIME, Term, number, subterms, to_float
 
 Floats = NDArray[np.float64]
-special = _LazyModule("scipy.special")
 
 _NEAR = 1e-9  # relative; mod(t, y) has the rounding of t, which may be far greater than y
 

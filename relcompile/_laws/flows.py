@@ -17,7 +17,19 @@ from .derivative import by_time, times
 from .expansion import chances, figures
 from .lifetimes import recovery
 from .markov import combinations, own_arguments, reading, tipping
-from .terms import ONE, TIME, ZERO, Term, apply, nonnegative, number, subterms, total, unmarked
+from .terms import (
+    ONE,
+    TIME,
+    ZERO,
+    Term,
+    apply,
+    nonnegative,
+    number,
+    subterms,
+    total,
+    unmarked,
+    unwrapped,
+)
 
 
 class Flow(NamedTuple):
@@ -59,7 +71,7 @@ def as_repairable(law: Term) -> tuple[Term, Term] | None:
     An event of a common cause is such a part too: a share of a repairable part's unavailability
     is the unavailability of one that fails at that share of the rate, and settles as quickly.
     """
-    law = _bare(law)
+    law = unwrapped(law)
     if law.op == "repairable":
         return law.args[0], law.args[1]
     if law.op != "fails" or law.args[0].op != "*":
@@ -82,12 +94,6 @@ def as_one_failure(laws: Sequence[Term]) -> bool:
     if any(x.op not in _RESTORED for x in modes):
         return False
     return len({(_RESTORED[x.op], x.args[0].exact or x.args[0]) for x in modes}) == 1
-
-
-def _bare(law: Term) -> Term:
-    while law.op == "param":
-        law = law.args[0]
-    return law
 
 
 def _is_opened(law: Term) -> bool:

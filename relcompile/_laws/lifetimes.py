@@ -1,4 +1,4 @@
-"""When laws switch, and whether a part, once failed, stays failed."""
+"""How laws behave in time: when they switch, how fast they change, and whether they recover."""
 
 from __future__ import annotations
 
@@ -6,9 +6,10 @@ import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from . import rises, switches
+from .._base.lazy import np
+from . import floats, rises, switches
 from .catalogue import LAWS, arguments_named
 from .enclosure import Encloser, Range
 from .expansion import chances
@@ -24,6 +25,7 @@ from .terms import (
     at_times,
     from_hazard,
     subterms,
+    to_float,
 )
 
 _WIDEST = {ALPHA: 0.0, LEVEL: 1.0}
@@ -50,6 +52,25 @@ def tests(laws: Sequence[Chance]) -> set[tuple[Fraction | None, Fraction | None]
     """The period and the first time of each periodic test, where they are plain numbers."""
     terms = subterms(law.p for law in laws)
     return {(term.args[1].exact, term.args[2].exact) for term in terms if term.op == "since_test"}
+
+
+def briefest_time(laws: Sequence[Term], variables: Mapping[Term, Any]) -> float:
+    """A few of the shortest mean times of the parts' failures and repairs."""
+    rates = []
+    for term in subterms(laws):
+        if term.op in LAWS:
+            rates += arguments_named(term, LAWS[term.op].rates)
+        elif term.op in ("markov", "markov_life"):
+            rates += (factor * term.args[argument] for argument, factor in term.data.rates[:1000])
+        elif term.op == "chain":
+            rates += term.args[1:]
+    known = [to_float(rate.exact) for rate in rates if rate.exact is not None]
+    rates = [law.p for law in chances([rate for rate in rates if rate.exact is None])]
+    if any("uncertain" in rate.traits for rate in rates):
+        rates = [high for _, high in Encloser().enclose(rates)]
+    values = floats.evaluate(rates, {ALPHA: 0.0, **variables, TIME: math.inf})
+    fastest = float(np.nanmax([0.0, *known, *(np.max(value) for value in values)]))
+    return 4 / fastest if 0 < fastest < math.inf else math.inf
 
 
 def recovery(law: Term) -> Recovery:

@@ -106,11 +106,11 @@ def _integral(term: Term, inner: list[Term | None]) -> Term | None:
         case "exp", _ if _power_of_time(x) is ONE:
             pace = at_times([x], ONE)[0]
             return apply("if_less", 0, apply("abs", pace), apply("expm1", x) / pace, TIME)
-        case "if_less", [_, _, Term() as early, Term() as late] if x is TIME and y is not TIME:
-            if "time" not in y.traits:
-                before, after = (apply(op, TIME, apply("max", y, 0)) for op in ("min", "max"))
-                since = at_times([late], after)[0] - at_times([late], apply("max", y, 0))[0]
-                return at_times([early], before)[0] + since
+        case "if_less", [_, _, Term() as early, Term() as late] if (
+            x is TIME and "time" not in y.traits
+        ):
+            at_step = at_times([early - late], apply("max", y, 0))[0]
+            return apply("if_less", TIME, y, early, at_step + late)
     return None
 
 

@@ -102,15 +102,6 @@ def _gamma_q(shape: Real, x: Real) -> Real:
     return mp.gammainc(shape, x, mp.inf, regularized=True)
 
 
-def _since_test(t: Real, period: Real, first: Real) -> Real:
-    """As in runtime, the moment of a test includes the rounding of t."""
-    t = min(t, _VAST) if mp.isfinite(t) else t
-    phase, rounding = (t - first) % period, t / 2**50
-    if t - first <= rounding:
-        return t
-    return period if phase <= rounding else phase
-
-
 @lru_cache(maxsize=1024)
 def _chain(t: Real, *rates: Real) -> Real:
     """A divided difference of exp. Equal rates are moved apart, and the digits lost are added."""
@@ -268,7 +259,7 @@ FUNCTIONS: dict[str, Callable[..., Real]] = {
     "gamma_p": _gamma_p,
     "gamma_q": _gamma_q,
     "gamma_density": lambda shape, x: _power(x, shape - 1) * _exp(-x) / mp.gamma(shape),
-    "since_test": _since_test,
+    "since_test": lambda t, *schedule: runtime._since_test(min(t, _VAST), *schedule),
     "chain": _chain,
     "nonnegative": lambda x: x if x >= 0 else mp.nan,
     **dict.fromkeys(("param", "slot", "monotone"), lambda x, *_: x),

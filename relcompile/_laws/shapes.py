@@ -6,7 +6,7 @@ evaluating is a few operations on arrays, or one loop in generated code.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ from .._base.lazy import np
 from . import enclosure, floats
 from .catalogue import LAWS
 from .expansion import chances
-from .terms import Chance, Term, number, param, subterms
+from .terms import Chance, Term, number, param, rewrite, subterms
 
 FEWEST_ROWS = 8  # fewer laws of a shape stay as they are written
 _DEEPEST = 8
@@ -37,6 +37,11 @@ class Shape(NamedTuple):
         return dict(zip(self.columns, map(float, cells), strict=True))
 
 
+class _Blank(NamedTuple):
+    kind: str
+    place: int  # among the cells of its law
+
+
 class Shapes:
     """Those that stand alone come first. Whatever takes `terms` takes equally many for each shape.
 
@@ -46,18 +51,18 @@ class Shapes:
 
     def __init__(self, laws: Sequence[Term], *, for_code: bool = False, grouped: bool = True):
         self._count, self._for_code = len(laws), for_code
-        alike: dict[Hashable, list[int]] = {}
+        alike: dict[Term, list[int]] = {}
         cells: list[list[Term]] = [[] for _ in laws]
-        spelt = list(map(_spelt, laws)) if grouped and len(laws) >= FEWEST_ROWS else []
-        for place, law in enumerate(spelt):
-            alike.setdefault(self._key(law, cells[place]), []).append(place)
-        tables = [places for places in alike.values() if len(places) >= FEWEST_ROWS]
-        tabled = {place for places in tables for place in places}
+        for place, law in enumerate(laws) if grouped and len(laws) >= FEWEST_ROWS else ():
+            if outline := self._outline(_spelt(law), cells[place]):
+                alike.setdefault(outline, []).append(place)
+        tables = {law: places for law, places in alike.items() if len(places) >= FEWEST_ROWS}
+        tabled = {place for places in tables.values() for place in places}
         self.all = [Shape(law, [i], {}) for i, law in enumerate(laws) if i not in tabled]
         self._alone = len(self.all)
-        for places in tables:
+        for outline, places in tables.items():
             columns = list(zip(*(cells[place] for place in places), strict=True))
-            self.all.append(self._table(spelt[places[0]], places, columns))
+            self.all.append(self._table(outline, places, columns))
         self._constants: dict[Term, floats.Floats] = {}
 
     @cached_property
@@ -93,30 +98,33 @@ class Shapes:
         for i, values in enumerate(alone):
             table[self.all[i // width].places[0], i % width] = values
         for shape, own in list(self.each(terms))[self._alone :]:
-            for block, found in self._blocks(shape, own, variables, points):
-                for side, values in enumerate(found):
-                    table[shape.places[block], side] = values
+            self._fill(table, shape.places, shape, own, variables)
         return table.reshape(self._count * width, points)
 
     def of_shape(
         self, shape: Shape, terms: Sequence[Term], variables: Mapping[Term, Any], points: int
     ) -> floats.Floats:
         """By term, by law of the shape, and by point."""
-        table = np.empty((len(terms), len(shape.places), points))
-        for block, found in self._blocks(shape, terms, variables, points):
-            for rows, values in zip(table, found, strict=True):
-                rows[block] = values
-        return table
+        table = np.empty((len(shape.places), len(terms), points))
+        self._fill(table, list(range(len(table))), shape, terms, variables)
+        return table.swapaxes(0, 1)
 
-    def _blocks(
-        self, shape: Shape, terms: Sequence[Term], variables: Mapping[Term, Any], points: int
-    ) -> Iterator[tuple[slice, list[floats.Floats]]]:
+    def _fill(
+        self,
+        table: floats.Floats,
+        rows: list[int],
+        shape: Shape,
+        terms: Sequence[Term],
+        variables: Mapping[Term, Any],
+    ) -> None:
         columns = {x: self._values(x, cells, variables) for x, cells in shape.columns.items()}
-        run, given, step = floats.evaluator(terms), dict(variables), _BLOCK // (points or 1) or 1
-        for start in range(0, len(shape.places), step):
+        run, given = floats.evaluator(terms), dict(variables)
+        step = max(_BLOCK // max(table.shape[2], 1), 1)
+        for start in range(0, len(rows), step):
             block = slice(start, start + step)
             given.update((column, values[block]) for column, values in columns.items())
-            yield block, run(given)
+            for side, values in enumerate(run(given)):
+                table[rows[block], side] = values
 
     def _values(
         self, column: Term, cells: Sequence[Term], variables: Mapping[Term, Any]
@@ -128,66 +136,47 @@ class Shapes:
             self._constants[column] = np.array(floats.evaluate(cells, {}))[:, None]
         return self._constants[column]
 
-    def _key(self, law: Term, cells: list[Term]) -> Hashable:
-        """It is the same for laws of one shape. Their cells are added to the list."""
-        kept: list[Term] = []
+    def _outline(
+        self, term: Term, cells: list[Term], depth: int = 0, is_argument: bool = False
+    ) -> Term | None:
+        """With a blank for each cell, which is added to the list. None if it must stand alone.
 
-        def cell(term: Term, kind: str) -> str:
+        Only a law's arguments are cells: elsewhere a complement needs the exact number.
+        """
+        if kind := self._kind(term, is_argument):
             cells.append(term)
-            return kind
+            return Term("column", (), _Blank(kind, len(cells) - 1))
+        is_arithmetic = depth < _DEEPEST and term.op in (_OF_ARGUMENTS if is_argument else _OF_LAWS)
+        if term.op in LAWS and not LAWS[term.op].flows:  # those are each solved on their own
+            fixed = () if self._for_code else ("period", "first")
+            named = zip(LAWS[term.op].arguments, term.args, strict=True)
+            args = [
+                x if name in fixed else self._outline(x, cells, depth, True) for name, x in named
+            ]
+        elif term.op == "chance" and is_plain_range(term.args[0]):
+            args = [self._outline(x, cells, depth, True) for x in term.args]
+        elif is_arithmetic and not (term.op == "^" and "time" in term.args[1].traits):
+            args = [self._outline(x, cells, depth + 1, is_argument) for x in term.args]
+        else:
+            return None if "time" in term.traits else term
+        return Term(term.op, tuple(filter(None, args)), term.data) if all(args) else None
 
-        def keep(term: Term) -> Term:
-            kept.append(term)
-            return term
+    def _table(self, outline: Term, places: list[int], columns: list[tuple[Term, ...]]) -> Shape:
+        varying: dict[tuple[Term, ...], Term] = {}
 
-        key = self._walk(law, cell, keep, lambda *node: node)
-        return law if any("time" in term.traits for term in kept) else key
-
-    def _table(self, first: Term, places: list[int], columns: list[tuple[Term, ...]]) -> Shape:
-        pending, varying = iter(columns), dict[tuple[Term, ...], Term]()
-
-        def cell(term: Term, kind: str) -> Term:
-            column, name = next(pending), (len(self.all), len(varying))
+        def filled(term: Term) -> Term | None:
+            if not isinstance(blank := term.data, _Blank):
+                return None
+            column, name = columns[blank.place], (len(self.all), len(varying))
             if len(set(column)) == 1:
-                return term
-            variable = Term("array" if kind == "array" else "column", (), name)
-            return varying.setdefault(
-                column, param(str(name), variable) if kind == "param" else variable
-            )
+                return column[0]
+            variable = Term("array" if blank.kind == "array" else "column", (), name)
+            if blank.kind == "param":
+                variable = param(str(name), variable)
+            return varying.setdefault(column, variable)
 
-        law = self._walk(first, cell, lambda term: term, Term)
+        (law,) = rewrite([outline], filled)
         return Shape(law, places, {variable: column for column, variable in varying.items()})
-
-    def _walk(
-        self,
-        law: Term,
-        cell: Callable[[Term, str], Any],
-        keep: Callable[[Term], Any],
-        node: Callable[[str, Any, Any], Any],
-    ) -> Any:
-        """Only a law's arguments are cells: elsewhere a complement needs the exact number."""
-
-        def visit(term: Term, depth: int, is_argument: bool) -> Any:
-            if kind := self._kind(term, is_argument):
-                return cell(term, kind)
-            if term.op in LAWS:
-                known = LAWS[term.op]
-                has_cycle = "periodic" in known.traits and not self._for_code
-                fixed: Sequence[str] = ("period", "first") if has_cycle else ()
-                fixed = known.arguments if known.flows else fixed  # each is solved on its own
-                named = zip(known.arguments, term.args, strict=True)
-                args = [keep(x) if name in fixed else visit(x, depth, True) for name, x in named]
-            elif term.op == "chance" and is_plain_range(term.args[0]):
-                args = [visit(x, depth, True) for x in term.args]
-            elif depth < _DEEPEST and term.op in (_OF_ARGUMENTS if is_argument else _OF_LAWS):
-                if term.op == "^" and "time" in term.args[1].traits:
-                    return keep(term)
-                args = [visit(x, depth + 1, is_argument) for x in term.args]
-            else:
-                return keep(term)
-            return node(term.op, tuple(args), term.data)
-
-        return visit(law, 0, False)
 
     def _kind(self, term: Term, is_argument: bool) -> str | None:
         """Of a cell. A zero is none, since it changes the form of a law."""

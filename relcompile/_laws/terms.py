@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Container, Hashable, Iterable, Sequence
 from fractions import Fraction
 from functools import cache
 from threading import Lock
@@ -186,6 +186,13 @@ def rewrite(roots: Sequence[Term], change: Callable[[Term], Term | None]) -> lis
 def at_times(terms: Sequence[Term], t: Term) -> list[Term]:
     """With another term in the place of the time."""
     return fold(terms, lambda x, args: t if x is TIME else apply(x.op, *args, data=x.data))
+
+
+def unwrapped(term: Term, wrappers: Container[str] = ("param",)) -> Term:
+    """What stands within any number of those operations."""
+    while term.op in wrappers:
+        term = term.args[0]
+    return term
 
 
 def total(terms: Iterable[Term]) -> Term:

@@ -12,7 +12,7 @@ from .._base.numbers import decimal_text
 from . import floats, lifetimes
 from .catalogue import LAWS, POSITIVE, SIGNED, name_of
 from .expansion import chances
-from .terms import TIME, Term, subterms, total
+from .terms import TIME, Term, subterms, total, unwrapped
 
 _SUM_TOLERANCE = Fraction(1, 10**12)  # for shares that went through floating point
 _LAW_LIKE = {
@@ -32,20 +32,13 @@ def extremes(term: Term) -> list[Fraction]:
 
 
 def check_probability(law: Term, what: str, position: Position | None) -> None:
-    stated = law
-    while stated.op in ("fails", "for_life"):
-        stated = stated.args[0]
-    for value in extremes(stated):
+    for value in extremes(unwrapped(law, ("fails", "for_life"))):
         numerator, denominator = value.as_integer_ratio()  # comparing Fractions is slow
         if not 0 <= numerator <= denominator:
-            percent = (
-                f"for a percentage write {decimal_text(value)}%" if 2 <= value <= 100 else None
-            )
-            raise ModelError(
-                f"{what} is {_short(value)}, which is outside [0, 1]",
-                position,
-                percent or "a probability lies between 0 and 1",
-            )
+            hint = "a probability lies between 0 and 1"
+            if 2 <= value <= 100:
+                hint = f"for a percentage write {decimal_text(value)}%"
+            raise ModelError(f"{what} is {_short(value)}, which is outside [0, 1]", position, hint)
 
 
 def check_all(law: Term, what: str, position: Position | None) -> None:

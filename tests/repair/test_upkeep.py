@@ -153,6 +153,12 @@ def test_a_failure_rate_that_changes(rate, integral):
     assert part(f"hazard({rate})").unreliability(t=t) == close(-np.expm1(-integral(t)), 1e-10)
 
 
+def test_a_later_step_of_a_failure_rate_leaves_no_rounding_at_the_start():
+    system = part("hazard(if_less(t, 60, 1e-3, 1e-4 * t))")
+    assert system.unreliability(t=0) == 0
+    assert system.unreliability(t=1e-12) == approx(1e-15, rel=1e-12, abs=0)
+
+
 def test_a_reserve_that_recovers():
     t = np.array([0.2, 0.3, 2, 100])
     down = 0.001 / 0.501 * -np.expm1(-0.501 * (t - 0.25).clip(0)) * math.exp(-0.125)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from importlib import import_module
 from typing import Any
 
-from .classes import ModelError
+from . import ModelError
 
 
 def optional(module: str, extra: str) -> Any:

@@ -1,6 +1,6 @@
 """Limits on input, far above real use, that turn a runaway model into a quick refusal."""
 
-from .classes import ModelError, Position
+from . import ModelError, Position
 
 MODEL_BYTES = 16 << 20
 DATA_BYTES = 64 << 20

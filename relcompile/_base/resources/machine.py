@@ -9,6 +9,8 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path, PurePosixPath
 
+from ..lazy import resource
+
 _ASSUMED_MEMORY = 8 << 30  # where the system does not tell
 
 
@@ -24,9 +26,7 @@ def memory() -> int:
     known = list(memory_limits(Path("/")))
     with suppress(AttributeError, ValueError, OSError):
         known.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    with suppress(ImportError):
-        import resource
-
+    with suppress(ImportError):  # Windows has none
         known.append(resource.getrlimit(resource.RLIMIT_AS)[0])
     return min((size for size in known if size > 0), default=_ASSUMED_MEMORY)
 

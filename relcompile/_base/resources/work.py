@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import gc
 import math
+import threading
 import time
 import traceback
 from collections.abc import Callable, Iterator
@@ -13,6 +14,7 @@ from dataclasses import dataclass, field
 
 from ..errors import BudgetError, ModelError
 from ..errors.wording import option
+from ..lazy import signal
 from . import machine
 
 _DEFAULT_SHARE = 0.7
@@ -167,9 +169,6 @@ def limits(
 
 @contextmanager
 def _alarm(seconds: float) -> Iterator[None]:
-    import signal
-    import threading
-
     if not hasattr(signal, "SIGALRM") or threading.current_thread() is not threading.main_thread():
         yield
         return

@@ -14,7 +14,7 @@ from .tabular import cell, html_table
 Number: TypeAlias = float | FloatArray
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True)
 class Interval:
     """Bounds on a value, as numbers or as arrays. It unpacks as `lower, upper`.
 
@@ -33,14 +33,6 @@ class Interval:
 
     def __iter__(self) -> Iterator[Number]:
         return iter((self.lower, self.upper))
-
-    def __eq__(self, other: object) -> bool:
-        if not isinstance(other, Interval):
-            return NotImplemented
-        return (self.lower, self.upper, self.tight) == (other.lower, other.upper, other.tight)
-
-    def __hash__(self) -> int:
-        return hash((self.lower, self.upper, self.tight))
 
     def __str__(self) -> str:
         """With every digit, since a rounded bound would be none."""

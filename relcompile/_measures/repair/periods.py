@@ -17,9 +17,8 @@ from ..._compiler.circuit.conditioned import Conditioned
 from ..._inputs.inputs import NoFrequencyError
 from ..._laws import quadrature
 from ..._laws.floats import Floats
-from ..._laws.lifetimes import knots, tests
+from ..._laws.lifetimes import briefest_time, knots, tests
 from ..._laws.terms import TIME, subterms
-from ..._laws.time_scales import briefest_time
 from .. import values
 from ..bounds import intervals
 from ..bounds.intervals import OutputBounds

@@ -18,10 +18,10 @@ from ..._inputs.inputs import Variables, point_of
 from ..._laws import quadrature
 from ..._laws.catalogue import LAWS
 from ..._laws.floats import Floats
+from ..._laws.lifetimes import briefest_time
 from ..._laws.limits import limits
 from ..._laws.shapes import Shapes
 from ..._laws.terms import TIME, Term, subterms
-from ..._laws.time_scales import briefest_time
 from .. import values
 from ..bounds import intervals
 from ..subject import Need, Subject
