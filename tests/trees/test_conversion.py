@@ -1,5 +1,6 @@
 """A converted model gives the same results, here and in SCRAM."""
 
+import math
 import re
 import shutil
 import subprocess
@@ -80,6 +81,32 @@ def test_round_trips(tmp_path_factory, text):
             r'<sum-of-products name="s"[^>]* probability="(.*?)"', by_scram(path)
         )
         assert float(theirs) == approx(model["s"].unreliability(), rel=6e-6, abs=1e-15)
+
+
+def after_tests(own, latest):
+    """From the times since its own test, and since the last of any member."""
+    alone, common = (1 - math.exp(-1e-4 * since) for since in (own, latest))
+    return 1 - (1 - 0.9 * alone) * (1 - 0.1 * common)
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "expected"),
+    [
+        # b fails alone, or by a common cause that the last test of a would have found.
+        ("periodic_test(1e-4, 700)", "periodic_test(1e-4, 3000)", after_tests(2760, 360)),
+        ("periodic_test(1e-4, 3000)", "periodic_test(1e-4, 700)", after_tests(360, 360)),
+        ("0", "exponential(1e-4)", 1 - math.exp(-0.876)),  # a is out of service
+        ("0.9", "0", 1),
+    ],
+)
+def test_a_group_whose_members_differ_keeps_each_one_s_law(tmp_path, a, b, expected):
+    text = f"component a : {a}\ncomponent b : {b}\nsystem s = b\n"
+    model = relcompile.loads(text + "common_cause g = beta_factor(a, b, beta = 0.1)")
+    model.convert(path := tmp_path / "tree.xml")
+    assert relcompile.load(path)["s"].unreliability(t=8760) == approx(expected)
+    if shutil.which("scram"):
+        (theirs,) = re.findall(r'name="s"[^>]* probability="(.*?)"', by_scram(path))
+        assert float(theirs) == approx(expected, rel=6e-6)
 
 
 DEVIATES = """<opsa-mef><define-fault-tree name="F">

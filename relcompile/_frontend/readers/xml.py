@@ -1,9 +1,9 @@
-"""Parsing XML without ever expanding an entity or following a reference, and writing it."""
+"""Parsing XML without ever expanding an entity or following a reference."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 from typing import TypeAlias
 
@@ -66,16 +66,3 @@ def required(element: Element, attribute: str, source: Source) -> str:
     if not value:
         raise ModelError(f"<{tag(element)}> needs a {attribute}", source.at_line(line(element)))
     return value
-
-
-def root(tag: str) -> Element:
-    return etree.Element(tag)
-
-
-def add(parent: Element, tag: str, attributes: Mapping[str, str] | None = None) -> Element:
-    return etree.SubElement(parent, tag, dict(attributes or {}))
-
-
-def text_of(document: Element) -> str:
-    body = etree.tostring(document, encoding="unicode", pretty_print=True)
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{body}'

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from ..._base.errors import printable
 from ..._frontend.model.blocks import (
     Dependency,
     DynamicGate,
@@ -36,14 +35,11 @@ def written_as_events(
     in_blocks: set[Root] = set()
     for block in reversed(blocks):
         if isinstance(block, Part):
-            is_dynamic = isinstance(block, DynamicGate | Dependency)
-            suits = is_dynamic or (
-                block.name in model.events and not isinstance(block, MemoryBlock)
-            )
-        elif block in names:
-            suits = names[block] in model.events and as_connective(block) is not None
+            is_event = block.name in model.events and not isinstance(block, MemoryBlock)
+            suits = is_event or isinstance(block, DynamicGate | Dependency)
         else:
-            suits = as_connective(block) is not None
+            is_event = block not in names or names[block] in model.events
+            suits = is_event and as_connective(block) is not None
         if suits and (block in tops or block not in in_blocks):
             events.add(block)
         else:
@@ -62,9 +58,3 @@ def gate_text(gate: Connective, inputs: Sequence[Written]) -> Written:
     if len(inputs) < 2:
         return inputs[0] if inputs else Written("true" if gate.kind == "and" else "false")
     return Written(f" {gate.kind} ".join(each.operand for each in inputs), depth, is_infix=True)
-
-
-def label_text(model: ResolvedModel, name: str) -> str:
-    """To follow the name in its statement."""
-    label = printable(model.labels.get(name, "")).replace('"', "'")
-    return f' "{label}"' if label else ""

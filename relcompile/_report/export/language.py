@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 
 from ..._base.dag import children_first
@@ -34,7 +34,9 @@ from ..._frontend.syntax.spelling import spell_name
 from ..._laws.catalogue import LAWS, name_of
 from ..._laws.deviates import DISTRIBUTIONS
 from ..._laws.terms import Term, fold, subterms
-from .event_statements import Written, gate_text, label_text, written_as_events
+from .event_statements import Written, gate_text, written_as_events
+
+_OfNetwork = Question | States | Supply
 
 _BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "neg": 1, "^": 3}
 _TIGHTEST = 4
@@ -56,33 +58,25 @@ def law_text(law: Term, *, time: str = "t", hours: bool = False) -> str:
             return text, _BINDING["/"] if "/" in text else _TIGHTEST
         if term.op in _BINDING:
             own = _BINDING[term.op]
-            left, right = (
-                f"({text})" if binding < least else text
-                for (text, binding), least in (
-                    (args[0], own + (term.op == "^")),
-                    (args[-1], own + 1),
-                )
-            )
+            left = _bracketed(*args[0], least=own + 1 if term.op == "^" else own)
+            right = _bracketed(*args[-1], least=own + 1)
             forms = {"neg": f"-{right}", "^": f"{left}^{right}"}
             return forms.get(term.op, f"{left} {term.op} {right}"), own
         if hours and term.op in LAWS:
-            texts = [
-                _with_unit(x, power) or text
-                for (x, power), text in zip(_powers(term), texts, strict=True)
-            ]
+            powers = map(LAWS[term.op].power_of, LAWS[term.op].arguments)
+            texts = list(map(_with_unit, term.args, texts, powers))
         return _call_text(term, texts, time), _TIGHTEST
 
     return fold([law], visit)[0][0]
 
 
-def _powers(law: Term) -> Iterator[tuple[Term, int]]:
-    return zip(law.args, map(LAWS[law.op].power_of, LAWS[law.op].arguments), strict=True)
+def _bracketed(text: str, binding: int, least: int) -> str:
+    return f"({text})" if binding < least else text
 
 
-def _with_unit(argument: Term, power: int) -> str | None:
+def _with_unit(argument: Term, text: str, power: int) -> str:
     if argument.op != "number" or not power:
-        return None
-    text = decimal_text(argument.data)
+        return text
     above, _, below = text.partition("/")
     if power == RATE:
         return f"{above}/({below or 1} h)"
@@ -98,9 +92,7 @@ def _call_text(term: Term, args: list[str], time: str) -> str:
         case "pi":
             return "(4 * atan(1))"
         case "curve":
-            args = [
-                f"{decimal_text(at)}: {value}" for at, value in zip(term.data, args, strict=True)
-            ]
+            args = [f"{decimal_text(at)}: {x}" for at, x in zip(term.data, args, strict=True)]
         case "vague" if term.data == (1, 1):
             return f"fuzzy({', '.join(args)})"
         case "vague":
@@ -110,10 +102,8 @@ def _call_text(term: Term, args: list[str], time: str) -> str:
         case op if op in _MARKOV:
             return f"a Markov chain of {term.data.size:,} states"
         case op if op in LAWS:
-            args = [
-                f"{name} = {value}" for name, value in zip(LAWS[op].arguments, args, strict=True)
-            ]
-            return f"{name_of(op)}({', '.join(args)})"
+            named = (f"{name} = {x}" for name, x in zip(LAWS[op].arguments, args, strict=True))
+            return f"{name_of(op)}({', '.join(named)})"
     return f"{term.op}({', '.join(args)})"
 
 
@@ -140,6 +130,10 @@ def _lines(lines: Iterable[str]) -> str:
     return "".join(written)
 
 
+def _braced(head: str, lines: Iterable[str]) -> str:
+    return f"{head} {{\n" + "".join(f"  {line}\n" for line in lines) + "}\n"
+
+
 class _Writer:
     def __init__(self, model: ResolvedModel, systems: Sequence[str]):
         self._model = model
@@ -151,9 +145,8 @@ class _Writer:
                 if part in model.unread and part not in model.laws:
                     raise model.unread[part]
             if isinstance(root, EventTree):
-                self._systems |= {
-                    f"{name}.{x}": y for x, y in zip(root.names, root.blocks, strict=True)
-                }
+                sequences = zip(root.names, root.blocks, strict=True)
+                self._systems |= {f"{name}.{sequence}": block for sequence, block in sequences}
                 self._notes.append(f"each sequence of {name} is written as a top event")
             else:
                 self._systems[name] = root
@@ -164,8 +157,8 @@ class _Writer:
         self._spellings = spellings([*sorted(self._taken), *causes], _without_backticks)
         self._time = "time()" if "t" in self._taken else "t"
         self._wrote_a_unit = False
-        self._networks: dict[Network, str] = {}
-        self._nodes: dict[Network, list[str]] = {}
+        self._text: dict[Root, Written] = {}  # how each block that is done is referred to
+        self._networks: dict[Network, tuple[str, list[str]]] = {}  # its name, and its nodes'
         self._names: dict[Root, str] = {x: x.name for x in model.parts if self._is_defined(x)}
         for name, block in (*self._systems.items(), *model.blocks.items()):
             if not isinstance(block, Part):
@@ -176,6 +169,11 @@ class _Writer:
 
     def _spell(self, name: str) -> str:
         return spell_name(self._spellings.get(name, name))
+
+    def _labelled(self, name: str) -> str:
+        """As the statement of an event names it."""
+        label = printable(self._model.labels.get(name, "")).replace('"', "'")
+        return f'{self._spell(name)} "{label}"' if label else self._spell(name)
 
     def _is_defined(self, part: Part) -> bool:
         """Whether its statement is that of a block or system, rather than of a component."""
@@ -207,11 +205,17 @@ class _Writer:
             for name, term in model.params.items()
             if not (model.has_units and name == _HOUR and term.exact == 1)
         )
-        used = {block for block in self._blocks if isinstance(block, Part)}
-        groups = list(
-            dict.fromkeys(
-                model.causes[part] for part in model.parts if part in used and part in model.causes
-            )
+        yield from self._parts()
+        yield from self._logic()
+        if model.has_units and _HOUR in model.params and model.params[_HOUR].exact == 1:
+            yield f"param {_HOUR} = 1 h\n"
+        elif model.has_units and not self._wrote_a_unit:  # any unit makes a model count in hours
+            yield f"param {fresh_name(self._taken, _HOUR)} = 1 h\n"
+
+    def _parts(self) -> Iterator[str]:
+        model, used = self._model, set(self._blocks)
+        groups = dict.fromkeys(
+            model.causes[x] for x in model.parts if x in used and x in model.causes
         )
         used.update(member for group in groups for member in group.members)
         # A member that no system uses is written as the others of its group are.
@@ -226,33 +230,23 @@ class _Writer:
                 yield _lines(self._declarations(list(parts), kind))
         yield _lines(map(self._group, groups))
 
-        uses: Counter[Root] = Counter(
-            operand for block in self._blocks for operand in contents_of(block)
-        )
-        text: dict[Root, Written] = {}
+    def _logic(self) -> Iterator[str]:
+        uses: Counter[Root] = Counter(x for block in self._blocks for x in contents_of(block))
         statements = []
         for block in self._blocks:
-            if (
-                isinstance(block, Question | States | Supply)
-                and block.network not in self._networks
-            ):
-                yield self._network(block.network, text)
-            written = self._expression(block, text)
-            name = self._names.get(block)
+            if isinstance(block, _OfNetwork) and block.network not in self._networks:
+                yield self._network(block.network)
+            written, name = self._expression(block), self._names.get(block)
             is_compound = isinstance(block, Gate | MemoryBlock) and any(contents_of(block))
             if name is None and is_compound and (uses[block] > 1 or written.depth > _DEEPEST):
                 name = fresh_name(self._taken, "shared")
             if name is not None:
                 statements.append(self._statement(name, block, written))
-            text[block] = written if name is None else Written(self._spell(name))
+            self._text[block] = written if name is None else Written(self._spell(name))
         for name, block in self._systems.items():
             if name != self._names.get(block):
-                statements.append(self._statement(name, block, text[block]))
+                statements.append(self._statement(name, block, self._text[block]))
         yield _lines(statements)
-        if model.has_units and _HOUR in model.params and model.params[_HOUR].exact == 1:
-            yield f"param {_HOUR} = 1 h\n"
-        elif model.has_units and not self._wrote_a_unit:  # any unit makes a model count in hours
-            yield f"param {fresh_name(self._taken, _HOUR)} = 1 h\n"
 
     def _statement(self, name: str, block: Root, value: Written) -> str:
         is_system, spelt = self._systems.get(name) is block, self._spell(name)
@@ -260,30 +254,29 @@ class _Writer:
             return f"dependency {spelt} = {value.text}"
         if block not in self._events and not (is_system and name in self._model.events):
             return f"{'system' if is_system else 'block'} {spelt} = {value.text}"
-        head = f"{'top' if is_system else 'gate'} {spelt}{label_text(self._model, name)} = "
+        head = f"{'top' if is_system else 'gate'} {self._labelled(name)} = "
         if block not in self._events:
             return f"{head}failed({value.text})"
         return head + (value.operand if len(head + value.text) > _WIDTH else value.text)
 
-    def _expression(self, block: Root, text: Mapping[Root, Written]) -> Written:
-        def event(x: Root) -> Written:
-            return (
-                text[x] if x in self._events else Written(f"failed({text[x].text})", text[x].depth)
-            )
-
+    def _expression(self, block: Root) -> Written:
         if block in self._events and (gate := as_connective(block)):
-            return gate_text(gate, list(map(event, gate.inputs)))
+            return gate_text(gate, list(map(self._as_event, gate.inputs)))
         if isinstance(block, DynamicGate | Dependency):
-            return Written(self._reserve(block, [event(x).text for x in block.members]))
+            return Written(self._reserve(block, [self._as_event(x).text for x in block.members]))
         inner = contents_of(block) if isinstance(block, Gate | MemoryBlock) else ()
-        depth = 1 + max((text[x].depth for x in inner), default=0)
-        return Written(self._block(block, [self._as_block(x, text) for x in inner]), depth)
+        depth = 1 + max((self._text[x].depth for x in inner), default=0)
+        return Written(self._block(block, list(map(self._as_block, inner))), depth)
 
-    def _as_block(self, block: Root, text: Mapping[Root, Written]) -> str:
-        return self._spell(self._tops[block]) if block in self._events else text[block].text
+    def _as_event(self, block: Root) -> Written:
+        own = self._text[block]
+        return own if block in self._events else Written(f"failed({own.text})", own.depth)
+
+    def _as_block(self, block: Root) -> str:
+        return self._spell(self._tops[block]) if block in self._events else self._text[block].text
 
     def _kind(self, part: Part) -> str:
-        if self._is_markov(part):
+        if part in self._model.laws and self._model.laws[part].law.op in _MARKOV:
             return "markov"
         return "event" if part in self._events else "component"
 
@@ -295,13 +288,12 @@ class _Writer:
 
     def _declarations(self, parts: list[Part], kind: str) -> Iterator[str]:
         for value, group in groupby(parts, self._value):
-            names = [self._spell(part.name) + self._label(part) for part in group]
+            names = [
+                self._labelled(x.name) if kind == "event" else self._spell(x.name) for x in group
+            ]
             count = max(1, 70 // (2 + max(map(len, names))))
             for i in range(0, len(names), count):
                 yield f"{kind} {', '.join(names[i : i + count])}{value and ' : ' + value}"
-
-    def _label(self, part: Part) -> str:
-        return label_text(self._model, part.name) if part in self._events else ""
 
     def _group(self, group: CommonCause) -> str:
         members = ", ".join(self._spell(member.name) for member in group.members)
@@ -315,15 +307,11 @@ class _Writer:
         inside = block.written(members, {x.name: self._law(term) for x, term in given})
         return f"{block.keyword}({', '.join(inside)})"
 
-    def _is_markov(self, part: Part) -> bool:
-        return part in self._model.laws and self._model.laws[part].law.op in _MARKOV
-
     def _markov(self, part: Part) -> str:
         """It starts in the first state named, so a transition of that one leads."""
         law = self._model.laws[part].law
         chain = law.data
-        spelt = spellings(chain.names, self._quotable)
-        states = [self._node(spelt[name]) for name in chain.names]
+        states = self._nodes(chain.names)
         rates = [self._law(rate.factor * law.args[rate.argument]) for rate in chain.rates]
         moves = list(zip(chain.sources, chain.targets, chain.kinds, strict=True))
         moves.insert(0, moves.pop(next(i for i, move in enumerate(moves) if 0 in move[:2])))
@@ -332,7 +320,7 @@ class _Writer:
             lines[0] = f"{states[0]} <- {states[first[0]]} : {rates[first[2]]}"
         working = [state for state, works in zip(states, chain.measures[0], strict=True) if works]
         lines += (f"works {', '.join(working[i : i + 6])}" for i in range(0, len(working), 6))
-        return f"markov {self._spell(part.name)} {{\n" + "".join(f"  {x}\n" for x in lines) + "}\n"
+        return _braced(f"markov {self._spell(part.name)}", lines)
 
     def _block(self, block: Root, inner: list[str]) -> str:
         if isinstance(block, MemoryBlock):
@@ -350,12 +338,14 @@ class _Writer:
                 return "not(perfect())" if never else "perfect()"
             return f"{block.kind}({', '.join(counted + inner)})"
         assert not isinstance(block, EventTree)
-        network = block.network
+        return self._question(block)
+
+    def _question(self, block: _OfNetwork) -> str:
+        name, names = self._networks[block.network]
 
         def nodes(numbers: Sequence[int]) -> str:
-            return ", ".join(self._nodes[network][number] for number in numbers)
+            return ", ".join(names[number] for number in numbers)
 
-        name = self._spell(self._networks[network])
         if isinstance(block, States):
             return f"states({name}, {nodes(block.poles)})"
         if isinstance(block, Supply):
@@ -367,12 +357,16 @@ class _Writer:
             given = (f"{nodes([node])}: {decimal_text(weight)}" for node, weight in weighty)
             listed = [] if all(weight == 1 for _, weight in weights) else list(given)
             return f"supply({', '.join([name, f'[{nodes(block.sources)}]', *listed])})"
-        everyone = len({*block.targets, *(block.sources or ())}) == len(network.nodes)
+        everyone = len({*block.targets, *(block.sources or ())}) == len(names)
         if block.sources is None:
             return f"connected({name}{'' if everyone else ', ' + nodes(block.targets)})"
         implied = everyone and set(block.sources).isdisjoint(block.targets)
         targets = "" if implied else f", [{nodes(block.targets)}]"
         return f"reaches({name}, [{nodes(block.sources)}]{targets})"
+
+    def _nodes(self, names: Sequence[str]) -> list[str]:
+        spelt = spellings(names, self._quotable)
+        return [self._node(spelt[name]) for name in names]
 
     def _node(self, name: str) -> str:
         plain = spell_name(name) == name and name not in self._model.params
@@ -385,26 +379,14 @@ class _Writer:
         unusable = "`" in node or node in self._model.params
         return printable(node).replace('"', "'") if unusable else printable(node)
 
-    def _network(self, network: Network, text: Mapping[Root, Written]) -> str:
-        self._networks[network] = fresh_name(self._taken, network.name or "net")
-        spelt = spellings(network.nodes, self._quotable)
-        names = self._nodes[network] = [self._node(spelt[node]) for node in network.nodes]
-        linked = {end for link in network.links for end in link[:2]}
-        lines = [
-            f"node {names[n]}"
-            for n in range(len(names))
-            if n not in linked and n not in network.node_blocks
-        ]
-        lines += (
-            f"node {names[n]} : {self._as_block(block, text)}"
-            for n, block in network.node_blocks.items()
-        )
-        lines += (
-            f"{names[a]} {'->' if one_way else '--'} {names[b]} : {self._as_block(x, text)}"
-            for a, b, one_way, x in network.links
-        )
-        return (
-            f"network {self._spell(self._networks[network])} {{\n"
-            + "".join(f"  {line}\n" for line in lines)
-            + "}\n"
-        )
+    def _network(self, network: Network) -> str:
+        name = self._spell(fresh_name(self._taken, network.name or "net"))
+        names = self._nodes(network.nodes)
+        self._networks[network] = name, names
+        named = {end for link in network.links for end in link[:2]}.union(network.node_blocks)
+        lines = [f"node {node}" for number, node in enumerate(names) if number not in named]
+        for number, block in network.node_blocks.items():
+            lines.append(f"node {names[number]} : {self._as_block(block)}")
+        for a, b, one_way, x in network.links:
+            lines.append(f"{names[a]} {'->' if one_way else '--'} {names[b]} : {self._as_block(x)}")
+        return _braced(f"network {name}", lines)

@@ -8,9 +8,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from functools import partial
 from itertools import pairwise
+
+from lxml import etree
+from lxml.etree import SubElement
 
 from ..._base.dag import children_first
 from ..._base.errors import ModelError, printable
@@ -24,7 +26,6 @@ from ..._frontend.model.blocks import (
     Part,
     Question,
     ResolvedModel,
-    Root,
 )
 from ..._frontend.model.events import Connective, event_gate
 from ..._frontend.model.settings import with_params
@@ -41,8 +42,8 @@ _IDENTIFIER = r"[A-Za-z_]\w*(-\w+)*"
 
 
 def openpsa_text(model: ResolvedModel, systems: Sequence[str]) -> str:
-    roots = {name: model.systems.get(name) or model.blocks[name] for name in systems}
-    return xml.text_of(_Writer(model, roots).document())
+    body = etree.tostring(_Writer(model, systems).document(), encoding="unicode", pretty_print=True)
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{body}'
 
 
 def _identifier(name: str) -> str:
@@ -56,18 +57,17 @@ def _identifier(name: str) -> str:
 _spellings = partial(spellings, spell=_identifier)
 
 
-@dataclass
-class _Fork:
-    """A place in an event tree: it forks on a functional event, or ends in a sequence."""
-
-    column: FunctionalEvent | None = None
-    paths: dict[str, _Fork] = field(default_factory=dict)
-    sequence: str | None = None
+def _define(parent: xml.Element, kind: str, name: str, label: str = "") -> xml.Element:
+    element = SubElement(parent, f"define-{kind}", name=name)
+    if label := printable(label).strip():
+        SubElement(element, "label").text = label
+    return element
 
 
 class _Writer:
-    def __init__(self, model: ResolvedModel, roots: dict[str, Root]):
+    def __init__(self, model: ResolvedModel, systems: Sequence[str]):
         self._model = model
+        roots = {name: model.systems.get(name) or model.blocks[name] for name in systems}
         self._trees = {name: x for name, x in roots.items() if isinstance(x, EventTree)}
         self._tops: dict[str, Block] = {}
         for name, root in roots.items():
@@ -80,68 +80,66 @@ class _Writer:
                 hint = f"choose a system that works or fails, with {option('--system')}"
                 raise ModelError(f"{name} has several results, but a fault tree has one", hint=hint)
         used = {part for root in roots.values() for part in model.parts_of(root)}
-        groups = dict.fromkeys(
-            model.causes[x] for x in model.parts if x in used and x in model.causes
-        )
-        self._groups = dict.fromkeys(filter(self._is_standard, groups))
+        groups = (model.causes[x] for x in model.parts if x in used and x in model.causes)
+        self._groups = dict.fromkeys(filter(self._is_standard, dict.fromkeys(groups)))
         self._gates: dict[Block, Connective] = {}
         self._alone: dict[Part, Part] = {}  # the failure of a member by itself, and that member
         self._blocks = children_first(self._tops.values(), self._inputs)
         implied = {event for group in self._groups for event in group.events}  # named after it
-        parts = (part.name for part in model.parts if part not in implied)
-        self._spelt = _spellings(
-            [*self._tops, *parts, *model.blocks, *(x.name for x in self._alone)]
-        )
+        parts = (part.name for part in (*model.parts, *self._alone) if part not in implied)
+        self._spelt = _spellings([*self._tops, *parts, *model.blocks])
         self._taken = set(self._spelt.values())
         self._names: dict[Block, str] = {}
         self._params = _spellings([CLOCK, *model.params])
         self._values = ValueWriter(model.params, self._params, model.deviates)
-        self._root = xml.root("opsa-mef")
-        self._sequences: set[str] = set()  # all event trees share their names
+        self._root = etree.Element("opsa-mef")
+        # All event trees share the names of their sequences.
+        self._sequences = _spellings(x for each in self._trees.values() for x in each.names)
+        self._defined: set[str] = set()  # those that an earlier tree has
 
     def _is_standard(self, group: CommonCause) -> bool:
-        """Open-PSA's groups split the probability. Any other is written out as its events."""
-        Inputs(self._model, group.members).require_values()  # this checks that they have one law
-        return not splits_rate(group, self._model.laws[group.members[0]].law)
+        """Open-PSA's groups split one probability. Any other is written out as its events."""
+        Inputs(self._model, group.members).require_values()  # and that their laws go together
+        first, *others = (self._model.laws[member].law for member in group.members)
+        is_alike = all(
+            x is first or (x.exact is not None and x.exact == first.exact) for x in others
+        )
+        return is_alike and not splits_rate(group, first)
 
     def _inputs(self, block: Block) -> Sequence[Block]:
-        group = self._model.causes.get(block) if isinstance(block, Part) else None
-        if (
-            isinstance(block, Part)
-            and group
-            and group not in self._groups
-            and block in group.members
-        ):
-            alone = Part(f"{block.name} alone", block.position, block.order)
-            self._alone[alone] = block
-            self._gates[block] = Connective("or", (alone, *self._model.events_of(block)))
         if isinstance(block, Gate | Question):
             self._gates[block] = _strict(plain_gate(self._model, block))
+        elif (causes := self._model.events_of(block)) and self._is_plain(block):
+            alone = Part(f"{block.name} alone", block.position, block.order)
+            self._alone[alone] = block
+            self._gates[block] = Connective("or", (alone, *causes))
         return self._gates[block].inputs if block in self._gates else ()
 
-    def _define(self, parent: xml.Element, kind: str, name: str, own: str = "") -> xml.Element:
+    def _is_plain(self, part: Part) -> bool:
+        """Whether it is in no group that is written as one."""
+        return self._model.causes.get(part) not in self._groups
+
+    def _define(self, parent: xml.Element, kind: str, name: str, own: str) -> xml.Element:
         """`own` is its name in the model, which stays as the label if it had to change."""
-        element = xml.add(parent, f"define-{kind}", {"name": name})
         label = self._model.labels.get(own) or (own if own != name else "")
-        if label := printable(label).strip():
-            xml.add(element, "label").text = label
-        return element
+        return _define(parent, kind, name, label)
+
+    def _fresh(self, name: str) -> str:
+        return fresh_name(self._taken, _identifier(name))
 
     def document(self) -> xml.Element:
         for name, tree in self._trees.items():
             self._event_tree(name, tree)
-        self._fault_tree(
-            xml.add(self._root, "define-fault-tree", {"name": fresh_name(self._taken, "model")})
-        )
+        self._fault_tree(_define(self._root, "fault-tree", self._fresh("model")))
         for group in self._groups:
             self._group(group)
-        data = xml.add(self._root, "model-data")
+        data = SubElement(self._root, "model-data")
         self._basic_events(data)
         for name, value in self._values.params.items():
             append(self._define(data, "parameter", self._params[name], name), value, name)
         if self._values.mission_time:
-            clock = self._define(data, "parameter", CLOCK)
-            xml.add(xml.add(clock, "attributes"), "attribute", MISSION_TIME_ATTRIBUTE)
+            clock = _define(data, "parameter", CLOCK)
+            SubElement(SubElement(clock, "attributes"), "attribute", MISSION_TIME_ATTRIBUTE)
             append(clock, self._values.mission_time, "the mission time")
         return self._root
 
@@ -154,48 +152,40 @@ class _Writer:
             if isinstance(block, Part):
                 is_top = self._tops.get(block.name) is block
                 spelt = self._spelt[block.name]
-                self._names[block] = fresh_name(self._taken, f"{spelt}-event") if is_top else spelt
+                self._names[block] = self._fresh(f"{spelt}-event") if is_top else spelt
             elif block not in own:
-                self._names[block] = fresh_name(self._taken, f"g{number}")
+                self._names[block] = self._fresh(f"g{number}")
             elif own[block] in self._tops and block in inside:
-                self._names[block] = fresh_name(self._taken, f"{self._spelt[own[block]]}-gate")
+                self._names[block] = self._fresh(f"{self._spelt[own[block]]}-gate")
             else:
                 self._names[block] = self._spelt[own[block]]
         for name, block in self._tops.items():
             if self._names[block] != self._spelt[name]:
-                self._refer(self._define(parent, "gate", self._spelt[name], name), block)
+                top = self._define(parent, "gate", self._spelt[name], name)
+                SubElement(top, self._kind(block), name=self._names[block])
         for block in reversed(self._blocks):
             if block in self._gates:
                 self._gate(parent, block, own.get(block, ""))
 
-    def _is_house(self, block: Block) -> bool:
-        if block not in self._gates or self._gates[block].inputs:
-            return False
-        return all(self._names[block] != self._spelt[name] for name in self._tops)
-
-    def _refer(self, parent: xml.Element, block: Block) -> None:
-        kind = "gate" if block in self._gates else "basic-event"
-        xml.add(
-            parent, "house-event" if self._is_house(block) else kind, {"name": self._names[block]}
-        )
+    def _kind(self, block: Block) -> str:
+        if block not in self._gates:
+            return "basic-event"
+        tops = (self._spelt[name] for name in self._tops)
+        return "gate" if self._gates[block].inputs or self._names[block] in tops else "house-event"
 
     def _gate(self, parent: xml.Element, block: Block, own: str) -> None:
         kind, inputs, least = self._gates[block]
-        defined = "house-event" if self._is_house(block) else "gate"
-        element = self._define(parent, defined, self._names[block], own)
+        element = self._define(parent, self._kind(block), self._names[block], own)
         if not inputs:
-            xml.add(element, "constant", {"value": "true" if kind == "and" else "false"})
+            SubElement(element, "constant", value="true" if kind == "and" else "false")
         elif len(inputs) > 1 or kind == "not":
-            element = xml.add(element, kind, {"min": str(least)} if kind == "atleast" else {})
+            element = SubElement(element, kind, {"min": str(least)} if kind == "atleast" else {})
         for each in inputs:
-            self._refer(element, each)
+            SubElement(element, self._kind(each), name=self._names[each])
 
     def _basic_events(self, parent: xml.Element) -> None:
-        causes = self._model.causes
         events = [x for x in self._blocks if isinstance(x, Part) and x not in self._gates]
-        parts = sorted(
-            (x for x in events if causes.get(x) not in self._groups), key=lambda x: x.order
-        )
+        parts = sorted(filter(self._is_plain, events), key=lambda x: x.order)
         inputs = Inputs(self._model, [self._alone.get(x, x) for x in parts])
         for part in inputs.missing:
             if part in self._model.unread:
@@ -205,92 +195,77 @@ class _Writer:
             if law is None:
                 continue
             if part in self._model.frequencies:  # its unit tells readers what it is
-                name = fresh_name(self._taken, f"{self._names[part]}-per-year")
-                xml.add(element, "parameter", {"name": name})
-                element = xml.add(parent, "define-parameter", {"name": name, "unit": "years-1"})
+                name = self._fresh(f"{self._names[part]}-per-year")
+                SubElement(element, "parameter", name=name)
+                element = SubElement(parent, "define-parameter", name=name, unit="years-1")
             append(element, self._values.failure(law, part.name), part.name)
 
     def _group(self, group: CommonCause) -> None:
-        element = self._define(
-            self._root, "CCF-group", fresh_name(self._taken, _identifier(group.name))
-        )
+        element = _define(self._root, "CCF-group", self._fresh(group.name))
         element.set("model", next(x for x in MODELS if MODELS[x] == group.kind))
-        members = xml.add(element, "members")
+        members = SubElement(element, "members")
         for member in group.members:
-            xml.add(
-                members, "basic-event", {"name": self._names.get(member, self._spelt[member.name])}
-            )
+            name = self._names.get(member, self._spelt[member.name])
+            SubElement(members, "basic-event", name=name)
         first = group.members[0]
         failure = self._values.failure(self._model.laws[first].law, first.name)
-        append(xml.add(element, "distribution"), failure, first.name)
-        factors = xml.add(element, "factors")
+        append(SubElement(element, "distribution"), failure, first.name)
+        factors = SubElement(element, "factors")
         lowest = {"beta_factor": len(group.members), "mgl": 2}.get(group.kind, 1)
         for level, factor in enumerate(with_params(group.factors, self._model.params), lowest):
-            holder = xml.add(factors, "factor", {"level": str(level)})
+            holder = SubElement(factors, "factor", level=str(level))
             append(holder, self._values.value(factor, group.name), group.name)
 
     def _event_tree(self, name: str, tree: EventTree) -> None:
         """Linked trees become one. Each route collects its sequence's whole formula at its end."""
-        start = _forks(tree.routes, tree.columns) or _one_fork(name, tree.names)
-        initiator = self._define(
-            self._root, "initiating-event", fresh_name(self._taken, _identifier(name)), name
-        )
-        initiator.set("event-tree", initiator.attrib["name"])
-        element = xml.add(self._root, "define-event-tree", {"name": initiator.get("name") or ""})
-        columns = (
-            list(tree.columns)
-            if start.column in tree.columns
-            else list(filter(None, [start.column]))
-        )
+        columns, routes = tree.columns, tree.routes
+        if not _is_one_tree(routes, columns):
+            columns = (FunctionalEvent(name, "outcome", ""),)
+            routes = tuple(Route(((columns[0], x),), x, ()) for x in tree.names)
+        own = self._fresh(name)
+        self._define(self._root, "initiating-event", own, name).set("event-tree", own)
+        element = _define(self._root, "event-tree", own)
         words = distinct((x.name for x in columns), _identifier, ignore_case=False)
         spelt = dict(zip(columns, words, strict=True))
         for column in columns:
-            event = xml.add(element, "define-functional-event", {"name": spelt[column]})
-            if label := printable(column.label).strip():
-                xml.add(event, "label").text = label
-        sequences = _spellings(x for each in self._trees.values() for x in each.names)
+            _define(element, "functional-event", spelt[column], column.label)
         for sequence in tree.names:
-            if sequence not in self._sequences:
-                self._sequences.add(sequence)
-                xml.add(element, "define-sequence", {"name": sequences[sequence]})
-        pending = [(xml.add(element, "initial-state"), start)]
+            if sequence not in self._defined:
+                _define(element, "sequence", self._sequences[sequence])
+        self._defined.update(tree.names)
+        start = SubElement(element, "initial-state")
         if len(used := set(tree.frequencies).intersection(self._blocks)) == 1:
-            frequency = {"name": self._spelt[used.pop().name]}
-            xml.add(xml.add(pending[0][0], "collect-formula"), "basic-event", frequency)
-        while pending:
-            holder, place = pending.pop()
-            if place.column is not None:
-                fork = xml.add(holder, "fork", {"functional-event": spelt[place.column]})
-                for word, after in zip(
-                    _spellings(place.paths).values(), place.paths.values(), strict=True
-                ):
-                    pending.append((xml.add(fork, "path", {"state": word}), after))
-            elif place.sequence is not None:
-                top = self._spelt[f"{name}.{place.sequence}"]
-                xml.add(xml.add(holder, "collect-formula"), "gate", {"name": top})
-                xml.add(holder, "sequence", {"name": sequences[place.sequence]})
+            frequency = self._spelt[used.pop().name]
+            SubElement(SubElement(start, "collect-formula"), "basic-event", name=frequency)
+        states = _spellings(state for route in routes for _, state in route.turns)
+        for turns, sequence, _ in routes:
+            place = start
+            for column, state in turns:
+                fork = _child(place, "fork", "functional-event", spelt[column])
+                place = _child(fork, "path", "state", states[state])
+            top = self._spelt[f"{name}.{sequence}"]
+            SubElement(SubElement(place, "collect-formula"), "gate", name=top)
+            SubElement(place, "sequence", name=self._sequences[sequence])
 
 
-def _forks(routes: Sequence[Route], columns: Sequence[FunctionalEvent]) -> _Fork | None:
-    """None if the routes are no one tree that keeps to the order of its columns."""
-    start, rank = _Fork(), {column: i for i, column in enumerate(columns)}
-    for turns, sequence, _ in routes:
-        if any(rank[a] >= rank[b] for (a, _), (b, _) in pairwise(turns)):
-            return None
-        place = start
-        for column, state in turns:
-            if place.sequence or place.column not in (None, column):
-                return None
-            place.column = column
-            place = place.paths.setdefault(state, _Fork())
-        if place.column or place.sequence:
-            return None
-        place.sequence = sequence
-    return start
+def _child(parent: xml.Element, tag: str, attribute: str, value: str) -> xml.Element:
+    """It is added, unless an earlier route has come this way."""
+    found = parent.find(f"{tag}[@{attribute}='{value}']")
+    return SubElement(parent, tag, {attribute: value}) if found is None else found
 
 
-def _one_fork(name: str, sequences: Sequence[str]) -> _Fork:
-    return _Fork(FunctionalEvent(name, "outcome", ""), {x: _Fork(sequence=x) for x in sequences})
+def _is_one_tree(routes: Sequence[Route], columns: Sequence[FunctionalEvent]) -> bool:
+    """Whether the routes part only at forks, and keep to the order of the columns."""
+    rank = {column: i for i, column in enumerate(columns)}
+    following: dict[object, object] = {}  # by some turns: the next column, or the route that ends
+    for number, (turns, _, _) in enumerate(routes):
+        passed = [column for column, _ in turns]
+        if any(rank[a] >= rank[b] for a, b in pairwise(passed)):
+            return False
+        for count, after in enumerate([*passed, number]):
+            if following.setdefault(turns[:count], after) != after:
+                return False
+    return True
 
 
 def _strict(gate: Connective) -> Connective:
@@ -303,9 +278,8 @@ def _strict(gate: Connective) -> Connective:
         return Connective("not", (event_gate("xor", inputs),))
     if kind == "xor" and len(inputs) > 2:
         half = len(inputs) // 2
-        return Connective(
-            "xor", (event_gate("xor", inputs[:half]), event_gate("xor", inputs[half:]))
-        )
+        halves = event_gate("xor", inputs[:half]), event_gate("xor", inputs[half:])
+        return Connective("xor", halves)
     seen: set[Block] = set()
     distinguished = []
     for each in inputs:

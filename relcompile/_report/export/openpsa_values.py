@@ -7,6 +7,8 @@ from fractions import Fraction
 from functools import cached_property, partial
 from typing import TypeAlias
 
+from lxml.etree import SubElement
+
 from ..._base.errors import ModelError
 from ..._base.units import HOURS_A_YEAR
 from ..._frontend.model.blocks import MISSION_TIME
@@ -19,7 +21,7 @@ from ..._laws.expansion import chances
 from ..._laws.terms import Term, fold, subterms, to_float, unmarked
 
 # A tag with its attributes and children. Equal subexpressions share one.
-Node: TypeAlias = "tuple[str, Mapping[str, str], Sequence[Node]]"
+Node: TypeAlias = "tuple[str, dict[str, str], Sequence[Node]]"
 
 CLOCK = "mission-time"  # the parameter that stands for it, where the model states one
 _USUAL_MISSION = HOURS_A_YEAR  # what readers take otherwise
@@ -34,6 +36,7 @@ _SAME = {
     **{op: op for op in ("neg", "abs", "min", "max", "floor", "pi")},
     **{op: op for op in ("exp", "log", "sqrt", "sin", "cos", "atan")},
 }
+_WITHIN_ONE = ("exponential", "Weibull", "GLM", "periodic-test", "float")
 _LACKING = {
     "interval": "intervals",
     "vague": "fuzzy or vague values",
@@ -86,13 +89,7 @@ class ValueWriter:
     def failure(self, law: Term, owner: str) -> Node:
         """The probability that a part with this law has failed."""
         failure = self._sides(law, owner)[1]
-        if "time" not in law.traits or failure[0] in (
-            "exponential",
-            "Weibull",
-            "GLM",
-            "periodic-test",
-            "float",
-        ):
+        if "time" not in law.traits or failure[0] in _WITHIN_ONE:
             return failure
         # SCRAM works out the range of each operation in turn, and must find it within [0, 1].
         return node("min", _ONE, node("max", _ZERO, failure))
@@ -192,5 +189,5 @@ def append(parent: xml.Element, expression: Node, owner: str) -> None:
         if count > _MOST_ELEMENTS or depth > _DEEPEST:
             hint = "give its repeated or deeply nested pieces params of their own"
             raise ModelError(f"the value of {owner} is too large for Open-PSA", hint=hint)
-        element = xml.add(holder, tag, attributes)
+        element = SubElement(holder, tag, attributes)
         pending += ((element, child, depth + 1) for child in reversed(children))

@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import json
-import math
 from collections.abc import Iterator, Mapping, Sequence
-from fractions import Fraction
 from typing import Any, TypeAlias
 
-from ..._base.numbers import fraction_text
+from ..._evaluation.results import plain
 
 Columns: TypeAlias = Mapping[str, Sequence[Any]]
 Geometry: TypeAlias = dict[str, Any]  # as in GeoJSON
@@ -20,17 +18,8 @@ def csv_cell(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if set(text) & set(',;"\n\r\t') else text
 
 
-def plain_value(value: object) -> object:
-    """What every format can hold. An undefined number is None."""
-    if isinstance(value, Fraction):
-        return fraction_text(value)
-    if isinstance(value, float) and not math.isfinite(value):
-        return None if math.isnan(value) else "Infinity"
-    return value
-
-
 def plain_rows(columns: Columns) -> Iterator[list[Any]]:
-    return (list(map(plain_value, row)) for row in zip(*columns.values(), strict=True))
+    return (list(map(plain, row)) for row in zip(*columns.values(), strict=True))
 
 
 def as_csv(columns: Columns) -> str:

@@ -9,7 +9,8 @@ from typing import Any
 import xlsxwriter
 
 from ..._base.errors import ModelError, printable
-from .sheets import Columns, plain_rows, plain_value
+from ..._evaluation.results import plain
+from .sheets import Columns, plain_rows
 
 _MOST_SHEET_ROWS = 1_048_575  # below the headings
 _ROWS = ("node", "part", "set")  # any other first heading may be a name that no sheet can have
@@ -34,7 +35,7 @@ def as_workbook(columns: Columns, summary: Sequence[tuple[str, object]]) -> byte
             sheet = _sheet(book, "summary")
             sheet.set_column(0, 1, 28)
             sheet.write_column(0, 0, [name for name, _ in summary], bold)
-            sheet.write_column(0, 1, [plain_value(value) for _, value in summary])
+            sheet.write_column(0, 1, [plain(value) for _, value in summary])
     return data.getvalue()
 
 
