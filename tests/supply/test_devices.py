@@ -287,7 +287,7 @@ def test_valve_zones_are_the_segments_of_wntr(tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"asked": '0, valves = "valves"'}, "no link of .* has a valves"),
+        ({"asked": '0, valves = "valves"'}, "no link of .* has the attribute valves"),
         ({"asked": '0, valves = "tie"'}, "tie is yes, which does not say where the valve"),
         ({"asked": "0, valves = 1"}, "name of a column"),
         ({"asked": '0, switches = candidate("switch", 2)'}, "none has the number 2"),

@@ -175,6 +175,7 @@ def test_a_failed_member_of_a_common_cause_tells_of_the_other(cli):
         "Initiators, 2026\n\nDescription;IE;Mean frequency [per reactor-year]\n"
         "x;trip;1,5\ny;grid_loss;4e-2",
         f"name\tFrequency (1/h)\ntrip\t{1.5 / 8760!r}\ngrid_loss\t{0.04 / 8760!r}\nflood\t1e-9",
+        f"name,Frequency\n,(1/h)\ntrip,{1.5 / 8760!r}\ngrid_loss,{0.04 / 8760!r}",
         "initiator,frequency\ntrip,0.125/month\ngrid_loss,0.04/year",
     ],
 )

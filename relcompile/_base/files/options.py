@@ -68,3 +68,7 @@ def reading_as(options: FileOptions) -> Iterator[None]:
 def stated_options() -> tuple[FileOptions, ...]:
     """Those in force, the outermost first."""
     return _stated.get()
+
+
+def stated_sheets() -> tuple[str, ...]:
+    return next((options.sheets for options in reversed(_stated.get()) if options.sheets), ())

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .graph import Graph, GraphLink, Point, header_key
 
@@ -50,11 +50,9 @@ def coordinates_of(graph: Graph | None, numbers: Mapping[str, int]) -> Coordinat
     """Latitude and longitude come first, unless far more nodes have a place of another kind."""
     if graph is None:
         return Coordinates()
-    keys = {key for node in graph.nodes.values() for key in node.attributes}
-    spelt = {header_key(key): key for key in sorted(keys)}
-    on_globe = _in_two(graph, _first(spelt, _LONGITUDES), _first(spelt, _LATITUDES))
-    on_plane = _in_two(graph, _first(spelt, _EASTINGS), _first(spelt, _NORTHINGS))
-    paired = _in_one(graph, _first(spelt, _PAIRS))
+    on_globe = _places(graph, _LONGITUDES, _LATITUDES)
+    on_plane = _places(graph, _EASTINGS, _NORTHINGS)
+    paired = _places(graph, _PAIRS)
     drawn = {name: node.drawn_at for name, node in graph.nodes.items() if node.drawn_at}
 
     most = max(map(len, (on_globe, on_plane, paired, drawn)))
@@ -70,31 +68,24 @@ def coordinates_of(graph: Graph | None, numbers: Mapping[str, int]) -> Coordinat
     )
 
 
-def _first(spelt: Mapping[str, str], wanted: Iterable[str]) -> str | None:
-    return next((spelt[key] for key in wanted if key in spelt), None)
-
-
-def _in_two(graph: Graph, x: str | None, y: str | None) -> dict[str, Point]:
-    if x is None or y is None:
-        return {}
-    found = {
-        name: point(node.attributes.get(x), node.attributes.get(y))
-        for name, node in graph.nodes.items()
-    }
-    return {name: place for name, place in found.items() if place}
-
-
-def _in_one(graph: Graph, key: str | None) -> dict[str, Point]:
-    """DOT's `1,2!`, or a list, tuple, array or dict of Python, JSON or NumPy."""
+def _places(graph: Graph, *choices: Iterable[str]) -> dict[str, Point]:
+    """From two attributes, or from one that holds both. Each is the first of its choices."""
+    spelt = {header_key(key): key for key in sorted(graph.node_keys())}
+    keys = [next((spelt[x] for x in names if x in spelt), "") for names in choices]
     found = {}
-    for name, node in graph.nodes.items() if key else ():
-        given = node.attributes.get(str(key), "")
-        if isinstance(given, Mapping):
-            given = given.get("x"), given.get("y")
-        figures = re.findall(_NUMBER, str(given))
+    for name, node in graph.nodes.items() if all(keys) else ():
+        values = [node.attributes.get(key) for key in keys]
+        figures = values if len(values) == 2 else _figures(values[0])
         if len(figures) in (2, 3) and (place := point(*figures[:2])):
             found[name] = place
     return found
+
+
+def _figures(given: object) -> list[Any]:
+    """Those in DOT's `1,2!`, or in a list, tuple, array or dict of Python, JSON or NumPy."""
+    if isinstance(given, Mapping):
+        given = given.get("x"), given.get("y")
+    return re.findall(_NUMBER, str(given))
 
 
 def _line_string(link: GraphLink, places: Mapping[str, Point]) -> tuple[Point, ...]:

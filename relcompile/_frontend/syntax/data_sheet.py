@@ -61,7 +61,3 @@ def complement(share: tree.Expression) -> tree.Expression:
 
 def product(left: tree.Expression, right: tree.Expression) -> tree.Expression:
     return arithmetic(left, "*", right)
-
-
-def reciprocal(value: tree.Expression) -> tree.Expression:
-    return arithmetic(tree.Number(value.position, Fraction(1)), "/", value)

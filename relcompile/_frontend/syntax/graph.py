@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Literal, NamedTuple, TypeAlias
 
-from ..._base.errors import ModelError, Position, Source, listing, suggestion
+from ..._base.errors import ModelError, Position, Source, limits, listing, suggestion
 from ..._base.errors.wording import option
 from ..._base.numbers import TRUTHS, cell_number, read_cell, under_heading
 
@@ -22,6 +21,7 @@ Point: TypeAlias = tuple[float, float]
 # only for a supply that may close it.
 Operation: TypeAlias = Literal["open", "closed", "one-way", "tie"]
 SIDES = {"from": (0,), "to": (1,), "both": (0, 1)}  # the ends of a link where a device stands
+OTHER_END = {"from": "to", "to": "from"}
 
 AS_WRITTEN = option("--as-written", True)
 MISSING = frozenset(
@@ -39,14 +39,9 @@ class NoValue(ModelError):
 class JoinedCell(str):
     """The text of an attribute that comes from another file than its link or node does."""
 
+    heading: str
     position: Position
     decimal_comma: bool
-
-    @classmethod
-    def of(cls, text: str, position: Position, *, decimal_comma: bool) -> JoinedCell:
-        cell = cls(text)
-        cell.position, cell.decimal_comma = position, decimal_comma
-        return cell
 
 
 class GraphOptions(NamedTuple):
@@ -67,8 +62,9 @@ class GraphNode(NamedTuple):
     labels: tuple[str, ...] = ()  # what the file calls it, besides its id
     attributes: Mapping[str, object] = {}
     line: int | None = None
-    passable: bool = True  # else routes only start or end here
     drawn_at: Point | None = None  # where the format has a place of its own, not in the attributes
+    is_group: bool = False  # a frame that a drawing puts around other nodes
+    passable: bool = True  # else routes only start or end here
     listed: bool = True  # else only links mention it
 
 
@@ -83,16 +79,20 @@ class GraphLink(NamedTuple):
     attributes: Mapping[str, object] = {}
     line: int | None = None
     operation: Operation = "open"
-    opposite: GraphLink | None = None  # the link that it was paired with
+    opposite: GraphLink | None = None  # the link that it was paired with, turned
     bends: tuple[Point, ...] = ()  # in the same plane as its nodes' `drawn_at`
+
+    def turned(self) -> GraphLink:
+        """The same link from its other end. Its devices stay beside their nodes."""
+        cells = {key: OTHER_END.get(str(x).casefold(), x) for key, x in self.attributes.items()}
+        return self._replace(
+            start=self.end, end=self.start, attributes=cells, bends=self.bends[::-1]
+        )
 
     def with_arrows(self, *, at_start: bool, at_end: bool) -> GraphLink:
         """It runs where its one arrowhead points, and with two or none both ways."""
-        if at_start and not at_end:
-            return self._replace(
-                start=self.end, end=self.start, one_way=True, bends=self.bends[::-1]
-            )
-        return self._replace(one_way=at_end and not at_start)
+        link = self.turned() if at_start and not at_end else self
+        return link._replace(one_way=at_start != at_end)
 
 
 @dataclass(repr=False)
@@ -102,6 +102,7 @@ class Graph:
     options: GraphOptions
     nodes: dict[str, GraphNode] = field(default_factory=dict)
     links: list[GraphLink] = field(default_factory=list)
+    lists_nodes: bool = True  # so a link to any other is a mistake
     decimal_comma: bool = False
     in_degrees: bool = False  # the file says that its x and y are longitude and latitude
     columns: dict[str, str] = field(default_factory=dict)  # of a table, by what they hold
@@ -111,16 +112,39 @@ class Graph:
     attributes_read: dict[str, None] = field(default_factory=dict)
     _ids: dict[str, str] = field(default_factory=dict)  # by node_key
 
-    def doubt(self, cause: str, line: int | None, hint: str | None = None) -> None:
+    @property
+    def is_table(self) -> bool:
+        return "ends" in self.columns
+
+    @property
+    def end_headings(self) -> list[str]:
+        return self.columns.get("ends", "").split(", ")
+
+    def error(self, cause: str, line: int | None = None, hint: str | None = None) -> ModelError:
+        return ModelError(cause, self.source.at_line(line), hint)
+
+    def doubt(self, cause: str, line: int | None = None, hint: str | None = None) -> None:
         """Refuses what has two readings, unless the user has asked for the file as written."""
         if not self.options.as_written:
-            hint = hint or f"{AS_WRITTEN} reads the file as it stands"
-            raise ModelError(cause, self.source.at_line(line), hint)
+            raise self.error(cause, line, hint or f"{AS_WRITTEN} reads the file as it stands")
+
+    def check_size(self, what: str, count: int, line: int | None = None) -> None:
+        if count > limits.ELEMENTS:
+            at = self.source.at_line(line)
+            raise limits.exceeded(f"the number of {what}", limits.ELEMENTS, at)
+
+    def number(self, text: str, line: int | None) -> Fraction:
+        return read_cell(text, self.source.at_line(line), decimal_comma=self.decimal_comma)
 
     def link_keys(self) -> list[str]:
         return list(dict.fromkeys(key for link in self.links for key in link.attributes))
 
-    def drop_nodes(self, names: Iterable[str]) -> None:
+    def node_keys(self) -> list[str]:
+        return list(dict.fromkeys(key for node in self.nodes.values() for key in node.attributes))
+
+    def drop_nodes(self, names: Collection[str]) -> None:
+        """Their links go too."""
+        self.links = [x for x in self.links if x.start not in names and x.end not in names]
         for name in names:
             del self.nodes[name]
             self._ids.pop(node_key(name), None)
@@ -130,40 +154,26 @@ class Graph:
 
     def add_node(self, name: str, node: GraphNode) -> None:
         if name in self.nodes:
-            raise ModelError(f"the node {name} is listed twice", self.source.at_line(node.line))
+            raise self.error(f"the node {name} is listed twice", node.line)
         self._ids.setdefault(node_key(name), name)
         self.nodes[name] = node
 
-    def add_link(self, link: GraphLink, *, declared: bool = False) -> None:
-        """With `declared`, the format lists its nodes, and a link to any other is a mistake."""
-        ends = self._end(link.start, link, declared), self._end(link.end, link, declared)
-        self.links.append(link if ends == link[:2] else link._replace(start=ends[0], end=ends[1]))
+    def add_link(self, link: GraphLink) -> None:
+        start, end = self._end(link.start, link), self._end(link.end, link)
+        self.links.append(link if (start, end) == link[:2] else link._replace(start=start, end=end))
 
-    def _end(self, name: str, link: GraphLink, declared: bool) -> str:
-        if name in self.nodes:
-            return name
-        key = node_key(name)
-        known = self._ids.get(key)
-        if known is None and declared:
-            message = f"a link ends at {name}, which is not a node"
-            raise ModelError(message, self.source.at_line(link.line), suggestion(name, self.nodes))
-        if known is None:
-            self._ids[key], self.nodes[name] = name, _UNLISTED
-        return name if known is None else known
+    def _end(self, name: str, link: GraphLink) -> str:
+        if (known := self.id_of(name)) is not None:
+            return known
+        if self.lists_nodes:
+            hint = suggestion(name, self.nodes)
+            raise self.error(f"a link ends at {name}, which is not a node", link.line, hint)
+        self.add_node(name, _UNLISTED)
+        return name
 
     def nodes_with(self, wanted: Sequence[str], asked_at: Position) -> list[str]:
         """The nodes where one of the attributes is given, and is not 0 or false."""
-        known = dict.fromkeys(key for node in self.nodes.values() for key in node.attributes)
-        keys = []
-        for name in wanted:
-            spellings = [name] if name in known else _like(name, known)
-            if not spellings:
-                others = f"they have {listing(list(known), 12)}" if known else "they have none"
-                message = f"no node of {self.source.name} has the attribute {name}"
-                raise ModelError(message, asked_at, suggestion(name, known, others))
-            keys += spellings
-        for key in keys:
-            self._note_read(key)
+        keys = [key for name in wanted for key in self._spellings("node", name, asked_at)]
         found = [
             name
             for name, node in self.nodes.items()
@@ -177,33 +187,26 @@ class Graph:
         return _key(self.nodes.get(name, _UNLISTED), wanted) is not None
 
     def node_attributes(self, name: str) -> AttributeReader:
-        node = self.nodes.get(name, _UNLISTED)
-        return lambda wanted, asked_at: self._number(f"the node {name}", node, wanted, asked_at)
+        return partial(self._value, "node", name, self.nodes.get(name, _UNLISTED))
 
     def link_attributes(self, link: GraphLink) -> AttributeReader:
         def read(wanted: str, asked_at: Position) -> Fraction:
-            what = f"the link from {link.start} to {link.end}"
-            items = [x for x in (link, link.opposite) if x and _key(x, wanted)] or [link]
-            value, *others = (self._number(what, x, wanted, asked_at) for x in items)
+            name, ways = f"from {link.start} to {link.end}", _directions(link, wanted) or [link]
+            value, *others = (self._value("link", name, x, wanted, asked_at) for x in ways)
             if others and abs(value - others[0]) * 10**9 > abs(value):
-                raise ModelError(
-                    f"the two directions between {link.start} and {link.end} differ in {wanted}",
-                    self.source.at_line(items[1].line),
-                    f"make them agree, or keep each a link of its own with {AS_WRITTEN}",
-                )
+                raise self._directions_differ(ways[1], wanted)
             return value
 
         return read
 
     def link_cells(self, wanted: str, asked_at: Position) -> Iterator[tuple[str, Position]]:
         """Each link's text under a heading, and where that stands."""
-        if header_key(wanted) not in self._known[GraphLink]:
-            known = self.link_keys()
-            hint = suggestion(wanted, known, f"they have {listing(known, 12) or 'none'}")
-            raise ModelError(f"no link of {self.source.name} has a {wanted}", asked_at, hint)
-        self._note_read(wanted)
+        self._spellings("link", wanted, asked_at)
         for link in self.links:
-            value = link.attributes[key] if (key := _key(link, wanted)) else ""
+            ways = _directions(link, wanted)
+            value, *others = [x.attributes[_key(x, wanted) or ""] for x in ways] or [""]
+            if others and str(others[0]).casefold() != str(value).casefold():
+                raise self._directions_differ(ways[1], wanted)
             at = value.position if isinstance(value, JoinedCell) else self.source.at_line(link.line)
             yield str(value).strip(), at
 
@@ -218,41 +221,58 @@ class Graph:
                 raise
             return str(link.attributes[key])
 
+    def _directions_differ(self, link: GraphLink, wanted: str) -> ModelError:
+        cause = f"the two directions between {link.start} and {link.end} differ in {wanted}"
+        hint = f"make them agree, or keep each a link of its own with {AS_WRITTEN}"
+        return self.error(cause, link.line, hint)
+
     @cached_property
-    def _known(self) -> dict[type, set[str]]:
-        """The attributes that some link has, and those that some node has."""
-        of_nodes = {key for node in self.nodes.values() for key in node.attributes}
-        keys = {GraphLink: self.link_keys(), GraphNode: of_nodes}
-        return {kind: set(map(header_key, each)) for kind, each in keys.items()}
+    def _known(self) -> dict[str, list[str]]:
+        return {"link": self.link_keys(), "node": self.node_keys()}
+
+    def _spellings(self, kind: str, wanted: str, asked_at: Position) -> list[str]:
+        """The file's own names for an attribute of its links or nodes, which is to be read."""
+        known = self._known[kind]
+        keys = [wanted] if wanted in known else _like(wanted, known)
+        if not keys:
+            cause = f"no {kind} of {self.source.name} has the attribute {wanted}"
+            hint = suggestion(wanted, known, f"they have {listing(known, 12) or 'none'}")
+            raise ModelError(cause, asked_at, hint)
+        for key in keys:
+            self._note_read(key)
+        return keys
 
     def _note_read(self, key: str) -> None:
         self.attributes_read[key] = None
         if key in self.doubtful:
             self.doubt(*self.doubtful[key])
 
-    def _number(
-        self, what: str, item: GraphNode | GraphLink, wanted: str, asked_at: Position
+    def _value(
+        self, kind: str, name: str, item: GraphNode | GraphLink, wanted: str, asked_at: Position
     ) -> Fraction:
-        position = self.source.at_line(item.line) if item.line else asked_at
-        key = _key(item, wanted)
-        if key is None and header_key(wanted) in self._known[type(item)]:
-            hint = f'attribute("{wanted}", default = ...) gives it one'
-            raise NoValue(f"{what} has no value for {wanted}", position, hint)
-        if key is None:
+        at = self.source.at_line(item.line) if item.line else asked_at
+        if (key := _key(item, wanted)) is None:
+            cause = f"the {kind} {name} has no value for {wanted}"
+            if _like(wanted, self._known[kind]):
+                raise NoValue(cause, at, f'attribute("{wanted}", default = ...) gives it one')
             known = [key for key, value in item.attributes.items() if _is_given(value)]
-            hint_of_others = f"it has {listing(known)}" if known else None
-            message = f"{what} has no value for {wanted}"
-            raise ModelError(message, position, suggestion(wanted, known, hint_of_others))
+            others = f"it has {listing(known)}" if known else None
+            raise ModelError(cause, at, suggestion(wanted, known, others))
         self._note_read(key)
         value = item.attributes[key]
-        text = str(value)
+        text, has_comma = str(value), self.decimal_comma
         if text.casefold() in TRUTHS:
             return Fraction(TRUTHS[text.casefold()])
         if isinstance(value, JoinedCell):
-            value = read_cell(text, value.position, decimal_comma=value.decimal_comma)
-        elif not isinstance(value, Fraction):
-            value = read_cell(text, position, decimal_comma=self.decimal_comma)
+            key, at, has_comma = value.heading, value.position, value.decimal_comma
+        if not isinstance(value, Fraction):
+            value = read_cell(text, at, decimal_comma=has_comma)
         return under_heading(value, key, text)
+
+
+def _directions(link: GraphLink, wanted: str) -> list[GraphLink]:
+    """Those of the link and its opposite that have a value for an attribute."""
+    return [x for x in (link, link.opposite) if x and _key(x, wanted)]
 
 
 def _key(item: GraphNode | GraphLink, wanted: str) -> str | None:
@@ -267,7 +287,7 @@ def _is_given(value: object) -> bool:
     return value is not None and not (isinstance(value, str) and value in MISSING)
 
 
-def _like(wanted: str, keys: Mapping[str, object]) -> list[str]:
+def _like(wanted: str, keys: Iterable[str]) -> list[str]:
     return [key for key in keys if header_key(key) == header_key(wanted)]
 
 
@@ -286,9 +306,14 @@ def node_key(name: str) -> str:
         return unicodedata.normalize("NFC", name)
     if ("." in name or "+" in name) and len(name) < 40 and re.fullmatch(_FLOATED, name):
         value = Decimal(name)
-        if value == math.floor(value):
+        if value == int(value):
             return str(int(value))
     return name
+
+
+def node_name(node: object) -> str:
+    """A tuple, as in a grid, is `(1,2)`."""
+    return f"({','.join(map(str, node))})" if isinstance(node, tuple | list) else str(node)
 
 
 def labels_of(attributes: Mapping[str, object], *others: str | None) -> tuple[str, ...]:

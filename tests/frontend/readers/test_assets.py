@@ -88,3 +88,37 @@ def test_links_share_a_duct_by_a_column(cli):
     body = 'component duct[1..2] : 0.9; links : series(duct[attribute("duct")], 0.5)'
     found = reliability(cli, "id,duct\nL1,1\nL2,1\nL3,2\n", body)
     assert found == approx(0.9 * (1 - 0.5 * (1 - 0.5 * 0.45)))
+
+
+@pytest.mark.parametrize(
+    ("own", "joined"), [("p\nL1,A,B,0.5", "p (%)\nL1,90"), ("p (%)\nL1,A,B,50", "p\nL1,0.9")]
+)
+def test_a_cell_is_a_percentage_by_its_own_heading(cli, own, joined):
+    assert reliability(cli, f"id,{joined}", links=f"id,from,to,{own}") == approx(0.9)
+
+
+def test_cells_for_nodes_count_as_those_for_links_do(cli):
+    nodes = "node [ id A up 0.5 ] node [ id B up 0.8 ]"
+    cli.write("g.gml", f"graph [ {nodes} edge [ source A target B ] ]")
+    cli.write("a.csv", "node,Up,kind\nA,0.9,x\nB,,x\n")
+    cli.write("m.rel", (MODEL % 'links : 1; nodes : attribute("up")').replace("g.csv", "g.gml"))
+    assert cli.json("eval", "m.rel")["s"]["reliability"] == approx(0.72)
+
+
+FEEDER = """network g from "g.csv" %s { links : 0.9 }
+system s = supply(g, S, breakers = "breaker")"""
+
+
+def test_a_device_stays_at_its_node_when_its_link_runs_backward(cli):
+    """The breaker at A keeps a fault between A and B away from A."""
+    cli.write("g.csv", "from,to,direction,breaker\nS,A,both,from\nB,A,backward,to\n")
+    nodes = cli.json("eval", cli.write("m.rel", FEEDER % ""))["s"]["nodes"]
+    assert [nodes[x]["reliability"] for x in "AB"] == approx([0.9, 0.81])
+
+
+def test_the_devices_of_both_directions_of_a_link(cli):
+    model = cli.write("m.rel", FEEDER % "paired")
+    cli.write("g.csv", "from,to,breaker\nS,A,from\nA,S,to\nA,B,\nB,A,to\n")
+    assert cli.json("eval", model)["s"]["nodes"]["A"]["reliability"] == approx(0.9)
+    cli.write("g.csv", "from,to,breaker\nS,A,from\nA,S,from\n")
+    assert "differ in breaker" in cli.refusal("eval", model)

@@ -214,3 +214,9 @@ def test_load_takes_an_encoding(tmp_path):
     assert model["network"].components == ("Plzeň--Čáslav",)
     with pytest.raises(relcompile.ModelError, match="unknown encoding"):
         relcompile.load(tmp_path / "g.csv", encoding="czech")
+
+
+def test_a_role_makes_a_column_of_scenarios_percentages(cli):
+    cli.write("m.rel", "param x = 1\nsystem s = 1 / (1 + x)")
+    asked = "--scenarios", cli.write("s.csv", "Load\n25\n"), "--column", "Load=x (%)"
+    assert cli.json("sweep", "m.rel", *asked)["s"]["reliability"]["mean"] == approx(0.8)

@@ -298,3 +298,47 @@ def test_a_parts_list_names_every_circuit_of_a_row(tmp_path):
     (values := tmp_path / "v.csv").write_text("name,q\nn.L1,0.1\n")
     text = f'network n from "{tmp_path}/g.csv" {{ links : 0.5 }}\nsystem s = connected(n)'
     assert relcompile.loads(text, values)["s"].unreliability() == approx(0.01)
+
+
+@pytest.mark.parametrize(
+    "column",
+    [("is_tie", 0, 1), ("isolated", "no", "yes"), ("aktiv", "ja", "nein"), ("Uso", "", "inattivo")],
+)
+def test_flags_and_statuses_in_other_words_are_refused(tmp_path, column):
+    with pytest.raises(ModelError, match="in service or not"):
+        solve(tmp_path / "g.csv", triangle(*column))
+    where = {column[0]: str(column[1])}
+    assert solve(tmp_path / "g.csv", triangle(*column), where=where) == approx(PATH)
+
+
+def test_two_columns_of_directions_must_agree(tmp_path):
+    text = "from,to,oneway,direction\na,b,yes,backward\n"
+    with pytest.raises(ModelError, match="oneway and direction disagree"):
+        solve(tmp_path / "g.csv", text, sources=["a"])
+    assert solve(tmp_path / "g.csv", text, sources=["b"], columns={"oneway": "ignore"}) == 0.9
+
+
+@pytest.mark.parametrize(
+    "footer", ["Source: survey, 2024", "Total,2", "Exported on 3 May, 10:30", "* estimated,b"]
+)
+def test_a_footer_is_no_link(tmp_path, footer):
+    with pytest.raises(ModelError, match=r"g\.csv:5: error: this line could be a footer"):
+        solve(tmp_path / "g.csv", f"from,to\na,b\nb,c\n\n{footer}\n")
+    assert solve(tmp_path / "g.csv", "from,to\nSite: a,b\nSite: c,b\n") == approx(PATH)
+
+
+def test_statuses_on_another_sheet_are_not_passed_over(tmp_path):
+    book = openpyxl.Workbook()
+    for row in ["from", "to"], ["a", "b"], ["b", "c"], ["c", "a"]:
+        book.active.append(row)
+    nodes = book.create_sheet("Nodes")
+    for row in ["node", "in service"], ["a", "yes"], ["b", "yes"]:
+        nodes.append(row)
+    book.save(path := tmp_path / "g.xlsx")
+    assert relcompile.load(path, links=0.9)["network"].reliability() == approx(TRIANGLE)
+    nodes["B3"] = "no"
+    book.save(path)
+    with pytest.raises(ModelError, match="the sheet Nodes has b out of service"):
+        relcompile.load(path, links=0.9)
+    alone = relcompile.load(path, links=0.9, sheet="Sheet")
+    assert alone["network"].reliability() == approx(TRIANGLE)

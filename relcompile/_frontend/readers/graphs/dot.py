@@ -5,13 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from itertools import pairwise, product
-from pathlib import Path
 from typing import NamedTuple
 
-from ...._base import files
-from ...._base.errors import ModelError, Position, Source, limits
-from ...syntax.graph import Graph, GraphLink, GraphNode, GraphOptions, labels_of
+from ...._base.errors import ModelError, Source, limits
+from ...syntax.graph import Graph, GraphLink, GraphNode, labels_of
 
+FORMAT = "DOT"
 _TOKEN = re.compile(
     r"""(?P<blank>\s+|//[^\n]*|/\*.*?\*/|\#[^\n]*)
       | "(?P<quoted>(?:[^"\\]++|\\.)*+)"
@@ -34,30 +33,27 @@ class _Token(NamedTuple):
 class _Edge(NamedTuple):
     start: str
     end: str
-    attributes: _Attributes
+    values: _Attributes
     line: int
 
 
-def read(path: Path, asked_at: Position | None, options: GraphOptions) -> Graph:
-    source = files.read_text(path, asked_at)
-    parser = _Parser(source)
-    graph = Graph(source, "DOT", options)
+def read(graph: Graph) -> None:
+    parser = _Parser(graph)
     for name, (values, line) in parser.nodes.items():
         shown = values.get("label", "").replace("\\N", name)
         labels = labels_of(values | {"label": re.sub(r"\\[nlr]", " ", shown)})
         graph.add_node(name, GraphNode(labels, values, line))
-    seen = [edge for edge in parser.edges if "invis" not in edge.attributes.get("style", "")]
+    seen = [edge for edge in parser.edges.values() if "invis" not in edge.values.get("style", "")]
     if unseen := len(parser.edges) - len(seen):
         graph.assumed.append(f"invisible edges only arrange the drawing ({unseen:,} here)")
     for start, end, values, line in seen:
         way = values.get("dir", "forward" if parser.directed else "none")
         tail, head = (
-            way in (side, "both") and (options.as_written or values.get(shape) != "none")
+            way in (side, "both") and (graph.options.as_written or values.get(shape) != "none")
             for side, shape in (("back", "arrowtail"), ("forward", "arrowhead"))
         )
         link = GraphLink(start, end, False, values.get("id"), values, line)
         graph.add_link(link.with_arrows(at_start=tail, at_end=head))
-    return graph
 
 
 def _tokens(source: Source) -> Iterator[_Token]:
@@ -87,12 +83,11 @@ def _tokens(source: Source) -> Iterator[_Token]:
 class _Parser:
     """Follows the grammar of the DOT language, with a method for each rule."""
 
-    def __init__(self, source: Source):
+    def __init__(self, graph: Graph):
         self.nodes: dict[str, tuple[_Attributes, int]] = {}
-        self.edges: list[_Edge] = []
-        self._source, self._rest = source, _tokens(source)
+        self.edges: dict[object, _Edge] = {}
+        self._graph, self._rest = graph, _tokens(graph.source)
         self._next = next(self._rest)
-        self._keyed: dict[tuple[str, ...], _Edge] = {}
         self._subgraphs: dict[str, dict[str, None]] = {}
         self._strict = self._take("strict")
         self.directed = self._take("digraph")
@@ -112,8 +107,9 @@ class _Parser:
     def _expect(self, kind: str, wanted: str) -> str:
         token = self._next
         if not self._take(kind):
-            position = self._source.at_line(token.line)
-            raise ModelError(f"unexpected {token.text[:40]}", position, f"expected {wanted}")
+            raise self._graph.error(
+                f"unexpected {token.text[:40]}", token.line, f"expected {wanted}"
+            )
         return token.text
 
     def _name(self) -> str:
@@ -135,7 +131,7 @@ class _Parser:
     def _body(self, outer: dict[str, _Attributes], depth: int) -> dict[str, None]:
         """Returns the nodes that it mentions."""
         if depth > limits.NESTING:
-            position = self._source.at_line(self._next.line)
+            position = self._graph.source.at_line(self._next.line)
             raise limits.exceeded("the nesting of subgraphs", limits.NESTING, position)
         defaults = dict(outer)
         mentioned: dict[str, None] = {}
@@ -162,9 +158,7 @@ class _Parser:
             for name in places[0]:
                 self.nodes[name][0].update(own)
         for starts, ends in pairwise(places):
-            if len(self.edges) + len(starts) * len(ends) > limits.ELEMENTS:
-                position = self._source.at_line(line)
-                raise limits.exceeded("the number of links", limits.ELEMENTS, position)
+            self._graph.check_size("links", len(self.edges) + len(starts) * len(ends), line)
             for start, end in product(starts, ends):
                 self._edge(_Edge(start, end, defaults["edge"] | own, line), own)
         return [name for place in places for name in place]
@@ -192,10 +186,8 @@ class _Parser:
 
     def _edge(self, edge: _Edge, own: _Attributes) -> None:
         """A strict graph has no parallel edges; in another, an edge with the same key is one."""
+        key: object = len(self.edges)
         if self._strict or "key" in own:
-            ends = [edge.start, edge.end] if self.directed else sorted([edge.start, edge.end])
-            known = self._keyed.setdefault((*ends, "" if self._strict else own["key"]), edge)
-            if known is not edge:
-                known.attributes.update(own)
-                return
-        self.edges.append(edge)
+            ends = edge[:2] if self.directed else frozenset(edge[:2])
+            key = ends, "" if self._strict else own["key"]
+        self.edges.setdefault(key, edge).values.update(own)

@@ -9,25 +9,33 @@ from itertools import zip_longest
 from pathlib import Path
 
 from ...._base.errors import Position
-from ...syntax.graph import Graph, GraphLink, GraphOptions, node_key
+from ...._base.errors.wording import option
+from ...syntax.graph import AS_WRITTEN, Graph, GraphLink, GraphOptions, node_key
 from ..tables import choices
 from ..tables.table import SAMPLE_LINES, Row, Table, read_sheet_or_text, table_of_text
-from . import columns, preamble
+from . import columns, preamble, statuses
 from .matrix import TOTALS, as_matrix
 from .networkx_list import as_networkx_list
 
 _IDS = ("id", "name", "uid", "link", "edge", "linkid", "edgeid", "line", "branch", "pipe")
 _DASHES = {"-", "--", "–", "—", "<->", "↔"}
 _FORWARD, _BACKWARD = {"->", "-->", "→"}, {"<-", "<--", "←"}
+_FOOTER = re.compile(
+    r"(?i)[*©†].*|[^:]+:( .*)?|(grand |sub)?totals?( .*)?|summe|итого|notes?|page \d.*|copyright .*"
+    r"|(created|generated|exported|printed|prepared|updated) (on|by|from|with|\d).*"
+)
+_LONGEST_FOOTER = 5
 
 
 def read(path: Path, asked_at: Position | None, options: GraphOptions) -> Graph:
     found = read_sheet_or_text(path, asked_at, partial(_has_links, ends=options.ends))
     if isinstance(found, Table):
-        return graph_of_table(found, options)
-    text = preamble.without_comments(found.text)
-    if not options.ends and (graph := as_networkx_list(found, text, options)):
+        graph = graph_of_table(found, options)
+        _check_other_sheets(graph, found)
         return graph
+    text = preamble.without_comments(found.text)
+    if not options.ends and (written := as_networkx_list(found, text, options)):
+        return written
     one_way = preamble.banner(found)
     table = table_of_text(found, preamble.without_brackets(text))
     preamble.drop_tight_comments(table)
@@ -38,7 +46,7 @@ def read(path: Path, asked_at: Position | None, options: GraphOptions) -> Graph:
 def _has_links(table: Table, ends: Sequence[str]) -> bool:
     """pandapower's switches are links too, between a `bus` and an `element`."""
     return any(
-        all(columns.column_of(row, name) is not None for name in ends or ("bus", "element", "et"))
+        all(row.column(name) is not None for name in ends or ("bus", "element", "et"))
         or (not ends and columns.end_columns(row.cells))
         for row in table.rows[:-1][:SAMPLE_LINES]
     )
@@ -48,13 +56,13 @@ def graph_of_table(
     table: Table, options: GraphOptions, *, one_way: bool = False, declared: bool = False
 ) -> Graph:
     arrows = _take_out_marks(table, options.ends)
-    layout = columns.named_layout(table, options.ends) if options.ends else None
-    layout = layout or columns.headed_layout(table)
+    layout = columns.headed_layout(table, options.ends)
     if layout is None and not declared and (matrix := as_matrix(table, options)):
         return matrix
     layout = layout or columns.bare_layout(table, declared=declared)
 
-    graph = Graph(table.source, "edge list", options, decimal_comma=table.decimal_comma)
+    graph = Graph(table.source, "edge list", options, lists_nodes=False)
+    graph.decimal_comma = table.decimal_comma
     graph.columns |= {"sheet": table.sheet} if table.sheet else {}
     graph.columns["ends"] = ", ".join(layout.ends)
     name = name_heading(layout.header, graph)
@@ -66,10 +74,35 @@ def graph_of_table(
         table.check_width(row, len(layout.header.cells))
         values = dict(zip_longest(layout.header.cells, row.cells, fillvalue=""))
         link_name = values[name] or None if name else None
-        graph.add_link(
-            GraphLink(start, end, one_way or row.line in arrows, link_name, values, row.line)
-        )
+        is_one_way = one_way or row.line in arrows
+        graph.add_link(GraphLink(start, end, is_one_way, link_name, values, row.line))
+    _check_footer(graph)
     return graph
+
+
+def _check_footer(graph: Graph) -> None:
+    """`Source: survey, 2024` under the links would be one more."""
+    remark = next(filter(_FOOTER.fullmatch, graph.nodes), None)
+    first = next((i for i, link in enumerate(graph.links) if remark in link[:2]), 0)
+    below = graph.links[first:]
+    if first and len(below) <= _LONGEST_FOOTER and below[0].start == remark:
+        hint = f"remove it or start it with '# ', or add {AS_WRITTEN} if it is a link"
+        graph.doubt("this line could be a footer or a link", below[0].line, hint)
+
+
+def _check_other_sheets(graph: Graph, table: Table) -> None:
+    """A sheet of the nodes or links may take some of them out of service."""
+    known = {*graph.nodes, *(link.name for link in graph.links)}
+    for name, other in table.others.items():
+        header, *rows = other.without_titles() or [Row(0, [])]
+        ids = header.column("id", "name", "node", "bus", "link") or 0
+        for column, heading in enumerate(header.cells):
+            in_service = statuses.node_statuses(heading)
+            idle = (x for x in rows if in_service.get(statuses.word_of(x.cell(column))) is False)
+            if item := next((row.cell(ids) for row in idle if row.cell(ids) in known), None):
+                alone = option("--sheet", table.sheet)
+                hint = f"save that sheet apart and add it to the network by `with`, or add {alone}"
+                graph.doubt(f"the sheet {name} has {item} out of service", hint=hint)
 
 
 def _is_remark(row: Row, *, is_first: bool) -> bool:
@@ -81,7 +114,7 @@ def _is_remark(row: Row, *, is_first: bool) -> bool:
 def name_heading(header: Row, graph: Graph) -> str | None:
     """That of the column which names the links."""
     roles = choices.stated_roles(header.cells)
-    known = (header.cell(i) for x in _IDS if (i := columns.column_of(header, x)) is not None)
+    known = (header.cell(i) for i in map(header.column, _IDS) if i is not None)
     stated = (heading for heading, role in roles.items() if role == "name")
     heading = next(stated, None) or next((x for x in known if x not in roles), None)
     if heading:
@@ -107,7 +140,7 @@ def _take_out_marks(table: Table, ends: Sequence[str]) -> set[int]:
     if not marked or (len(marked) == 1 and sum(len(row.cells) > 2 for row in others) > 1):
         return set()  # one dash in a full table is an empty cell, as on a matrix's diagonal
     for row in others[:SAMPLE_LINES]:
-        named = [columns.column_of(row, name) or 0 for name in ends]
+        named = [row.column(name) or 0 for name in ends]
         if any(max(pair, default=0) > 1 for pair in (named, *columns.end_columns(row.cells))):
             return set()  # the headings say which columns hold the ends
     arrows = {row.line for row in marked if row.cell(1) not in _DASHES}

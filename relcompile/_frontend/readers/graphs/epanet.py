@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
+from collections.abc import Iterable
 from fractions import Fraction
 from itertools import chain, pairwise
-from pathlib import Path
 from typing import NamedTuple
 
-from ...._base import files
-from ...._base.errors import ModelError, Position, Source, listing, suggestion
-from ...._base.numbers import read_cell, read_number
+from ...._base.errors import listing, suggestion
+from ...._base.numbers import read_number
 from ...syntax.coordinates import point, points
-from ...syntax.graph import Graph, GraphLink, GraphNode, GraphOptions, Operation
+from ...syntax.graph import Graph, GraphLink, GraphNode, Operation
 from ..tables.table import Row
 
+FORMAT = "EPANET"
 # The columns that follow the id, and for a link its two nodes.
 _NODES = {
     "[JUNCTIONS]": ("elevation", "demand"),
@@ -28,6 +28,7 @@ _LINKS = {
     "[VALVES]": ("diameter", "type", "setting", "minorloss"),
 }
 _PIPE_STATES = ("OPEN", "CLOSED", "CV")
+_Sections = dict[str, list[Row]]
 
 
 class _Setting(NamedTuple):
@@ -35,24 +36,21 @@ class _Setting(NamedTuple):
     at_once: bool  # it replaces the link's first status before any water flows
 
 
-def read(path: Path, asked_at: Position | None, options: GraphOptions) -> Graph:
-    source = files.read_text(path, asked_at)
-    sections = _sections(source)
+def read(graph: Graph) -> None:
+    sections = _sections(graph.source.text)
     if "[CONDUITS]" in sections:
-        message = "this is a SWMM model of sewers, not an EPANET model"
-        raise ModelError(message, source.at_line(None), "save its conduits as an edge list")
-    graph = Graph(source, "EPANET", options)
+        hint = "save its conduits as an edge list"
+        raise graph.error("this is a SWMM model of sewers, not an EPANET model", hint=hint)
     _add_nodes(graph, sections)
     _add_links(graph, sections)
     backdrop = (" ".join(row.cells).upper() for row in sections["[BACKDROP]"])
     graph.in_degrees = "UNITS DEGREES" in backdrop
-    return graph
 
 
-def _sections(source: Source) -> dict[str, list[Row]]:
-    sections: dict[str, list[Row]] = defaultdict(list)
+def _sections(whole: str) -> _Sections:
+    sections: _Sections = defaultdict(list)
     rows: list[Row] = []
-    for line, text in enumerate(source.text.split("\n"), 1):
+    for line, text in enumerate(whole.split("\n"), 1):
         fields = [field.strip('"') for field in re.findall(r'"[^"]*"|\S+', text.partition(";")[0])]
         if not fields:
             continue
@@ -65,21 +63,19 @@ def _sections(source: Source) -> dict[str, list[Row]]:
     return sections
 
 
-def _in_order(
-    sections: dict[str, list[Row]], wanted: dict[str, tuple[str, ...]]
-) -> list[tuple[str, Row]]:
+def _in_order(sections: _Sections, wanted: Iterable[str]) -> list[tuple[str, Row]]:
     rows = [(section, row) for section in wanted for row in sections[section]]
     return sorted(rows, key=lambda found: found[1].line)
 
 
-def _kind(section: str, sections: dict[str, tuple[str, ...]]) -> dict[str, object]:
+def _kind(section: str, sections: Iterable[str]) -> dict[str, object]:
     """`pipe`, `pump`, `tank` and so on are 1 for their own kind and 0 for the others."""
     return {other[1:-2].lower(): str(int(other == section)) for other in sections}
 
 
-def _add_nodes(graph: Graph, sections: dict[str, list[Row]]) -> None:
+def _add_nodes(graph: Graph, sections: _Sections) -> None:
     rows = _in_order(sections, _NODES)
-    demands = _demands(graph.source, sections["[DEMANDS]"], {row.cell(0) for _, row in rows})
+    demands = _demands(graph, sections["[DEMANDS]"], {row.cell(0) for _, row in rows})
     places = {row.cell(0): point(row.cell(1), row.cell(2)) for row in sections["[COORDINATES]"]}
     for section, row in rows:
         name = row.cell(0)
@@ -87,27 +83,25 @@ def _add_nodes(graph: Graph, sections: dict[str, list[Row]]) -> None:
         values |= zip(_NODES[section], row.cells[1:], strict=False)
         if section == "[JUNCTIONS]" and name in demands:
             values["demand"] = demands[name]
-        graph.nodes.setdefault(name, GraphNode((), values, row.line, drawn_at=places.get(name)))
-        if graph.nodes[name].line != row.line:
-            raise ModelError(f"the node {name} is listed twice", graph.source.at_line(row.line))
+        graph.add_node(name, GraphNode((), values, row.line, places.get(name)))
 
 
-def _demands(source: Source, rows: list[Row], nodes: set[str]) -> dict[str, Fraction]:
+def _demands(graph: Graph, rows: list[Row], nodes: set[str]) -> dict[str, Fraction]:
     """A junction's categories add up, and replace its demand under [JUNCTIONS]."""
     demands: dict[str, Fraction] = defaultdict(Fraction)
     for row in rows:
-        name, position = row.cell(0), source.at_line(row.line)
+        name = row.cell(0)
         if name in nodes:
-            demands[name] += read_cell(row.cell(1), position, decimal_comma=False)
+            demands[name] += graph.number(row.cell(1), row.line)
         elif name.upper() != "MULTIPLY":
-            message = f"a demand is given for {name}, which is not a node"
-            raise ModelError(message, position, suggestion(name, nodes))
+            cause = f"a demand is given for {name}, which is not a node"
+            raise graph.error(cause, row.line, suggestion(name, nodes))
     return demands
 
 
-def _add_links(graph: Graph, sections: dict[str, list[Row]]) -> None:
+def _add_links(graph: Graph, sections: _Sections) -> None:
     rows = _in_order(sections, _LINKS)
-    statuses = _statuses(graph.source, sections["[STATUS]"], {row.cell(0) for _, row in rows})
+    statuses = _statuses(graph, sections["[STATUS]"], {row.cell(0) for _, row in rows})
     controls = _controls(sections)
     vertices: dict[str, list[tuple[str, str]]] = defaultdict(list)
     for row in sections["[VERTICES]"]:
@@ -115,7 +109,7 @@ def _add_links(graph: Graph, sections: dict[str, list[Row]]) -> None:
     started = []
     for section, row in rows:
         if len(row.cells) < 3:
-            raise ModelError("a link needs an id and two nodes", graph.source.at_line(row.line))
+            raise graph.error("a link needs an id and two nodes", row.line)
         name, start, end, *rest = row.cells
         state = ""
         if section == "[PIPES]":  # the state stands after the minor loss, or in its place
@@ -141,31 +135,26 @@ def _add_links(graph: Graph, sections: dict[str, list[Row]]) -> None:
         values |= _kind(section, _LINKS)
         values |= zip(_LINKS[section], rest, strict=False)
         bends = points(vertices.get(name, ()))
-        link = GraphLink(start, end, False, name, values, row.line, operation, bends=bends)
-        graph.add_link(link, declared=True)
+        graph.add_link(GraphLink(start, end, False, name, values, row.line, operation, bends=bends))
     if started:
-        graph.assumed.append(
-            f"closed links that a control opens are in service: {listing(started)}"
-        )
+        names = listing(started)
+        graph.assumed.append(f"closed links that a control opens are in service: {names}")
 
 
-def _statuses(source: Source, rows: list[Row], links: set[str]) -> dict[str, str]:
+def _statuses(graph: Graph, rows: list[Row], links: set[str]) -> dict[str, str]:
     """OPEN, CLOSED, ACTIVE or a setting, by link. A row may give a range of numbered links."""
     statuses: dict[str, str] = {}
     for row in rows:
         *names, status = row.cells
-        position = source.at_line(row.line)
-        known = (
-            status.upper() in ("OPEN", "CLOSED", "ACTIVE")
-            or read_number(status, position) is not None
-        )
-        if not known or len(names) not in (1, 2):
-            raise ModelError("expected a link, and OPEN, CLOSED or a setting", position)
+        is_setting = read_number(status, graph.source.at_line(row.line)) is not None
+        is_known = is_setting or status.upper() in ("OPEN", "CLOSED", "ACTIVE")
+        if not is_known or len(names) not in (1, 2):
+            raise graph.error("expected a link, and OPEN, CLOSED or a setting", row.line)
         if len(names) == 2:
             names = _between(names[0], names[1], links)
         elif names[0] not in links:
             message = f"a status is given for {names[0]}, which is not a link"
-            raise ModelError(message, position, suggestion(names[0], links))
+            raise graph.error(message, row.line, suggestion(names[0], links))
         statuses |= dict.fromkeys(names, status.upper())
     return statuses
 
@@ -176,7 +165,7 @@ def _between(first: str, last: str, links: set[str]) -> list[str]:
     return [x for x in links if first <= x <= last]
 
 
-def _controls(sections: dict[str, list[Row]]) -> dict[str, list[_Setting]]:
+def _controls(sections: _Sections) -> dict[str, list[_Setting]]:
     """What the controls, rules and speed patterns that are enabled do to each link."""
     found: dict[str, list[_Setting]] = defaultdict(list)
     for row in sections["[CONTROLS]"]:  # LINK 9 OPEN AT TIME 1

@@ -9,34 +9,27 @@ from pathlib import Path
 
 from ...._base import files
 from ...._base.errors import ModelError, Position
-from ...._base.lazy import zipfile
 from ...._base.resources import without_collection
 from ...syntax.graph import Graph, GraphOptions
 from ..tables import table
-from . import assets
+from . import assets, edge_list, grids, xml_graphs
 from .links import interpret
 
-TABLES = (".csv", ".tsv", ".txt", ".edges", ".edgelist", ".ncol", ".xlsx")
-# Each is a module of this package with a function read(path, asked_at, options).
+# Each but XML's and the edge list's is a module, whose read(graph) fills a graph from its text.
 _READERS = {
-    ".graphml": "graphml",
-    ".gml": "gml",
-    ".gexf": "gexf",
-    ".json": "node_link",
-    ".geojson": "node_link",
-    ".g6": "graph6",
-    ".s6": "graph6",
-    ".graph6": "graph6",
-    ".sparse6": "graph6",
-    ".dot": "dot",
-    ".gv": "dot",
-    ".net": "pajek",
-    ".paj": "pajek",
-    ".inp": "epanet",
-    ".m": "matpower",
-    ".tntp": "tntp",
+    "graphml": (".graphml",),
+    "gml": (".gml",),
+    "gexf": (".gexf",),
+    "node_link": (".json", ".geojson"),
+    "graph6": (".g6", ".s6", ".graph6", ".sparse6"),
+    "dot": (".dot", ".gv"),
+    "pajek": (".net", ".paj"),
+    "epanet": (".inp",),
+    "matpower": (".m",),
+    "tntp": (".tntp",),
+    "edge_list": (".csv", ".tsv", ".txt", ".edges", ".edgelist", ".ncol", ".xlsx"),
 }
-ENDINGS = (*_READERS, *TABLES)
+ENDINGS = {ending: reader for reader, endings in _READERS.items() for ending in endings}
 
 # Files of any format are saved as .txt or .xml, so there the first lines decide.
 _SIGNS = {
@@ -58,15 +51,6 @@ def reader_by_content(path: Path, asked_at: Position | None = None) -> str | Non
     return next((name for name, sign in _SIGNS.items() if re.search(sign, head, re.M)), None)
 
 
-def _is_pandapower(workbook: Path) -> bool:
-    try:
-        with zipfile.ZipFile(workbook) as archive, archive.open("xl/workbook.xml") as index:
-            sheets = re.findall(rb'<sheet [^>]*?name="(\w+)"', index.read(100_000))
-    except Exception:  # the reader of edge lists says what is wrong with it
-        return False
-    return {b"bus", b"dtypes"} <= set(sheets)
-
-
 @without_collection()
 def read_graph(
     path: Path,
@@ -75,31 +59,39 @@ def read_graph(
     tables: Sequence[tuple[Path, Position]] = (),
 ) -> Graph:
     """`tables` hold more attributes of its links or nodes."""
-    ending = path.suffix.lower()
-    reader = _READERS.get(ending)
     joined = [table.read_table(*each) for each in tables]
-    sheets = options.sheet or any(stated.sheets for stated in files.stated_options())
-    if path.is_dir() or (ending == ".xlsx" and not sheets and _is_pandapower(path)):
-        reader = "grids"
-    if ending in (".xml", ".opsa", ".mef", ".txt"):
-        reader = reader_by_content(path, asked_at)
-    if reader is None and ending == ".xml":
-        reader = "graphml"
-    if reader is None and ending in TABLES:
-        reader = "edge_list"
-    if reader is None:
-        hint = f"the known endings are {', '.join(ENDINGS)}"
-        raise ModelError(f"cannot tell the format of {path.name}", asked_at, hint)
     stated = files.FileOptions(None, options.sheet, options.column, options.where)
     with files.reading_as(stated):
-        graph: Graph = import_module(f"{__package__}.{reader}").read(path, asked_at, options)
-        if options.ends and "ends" not in graph.columns:
+        graph = _as_listed(path, asked_at, options)
+        if options.ends and not graph.is_table:
             message = f"ends names two columns of a table, but {path.name} is {graph.format}"
             raise ModelError(message, asked_at)
-        if options.sheet and ending != ".xlsx":
+        if options.sheet and path.suffix.lower() != ".xlsx":
             raise ModelError(f"{path.name} is no workbook, so it has no sheets", asked_at)
         for each in joined:
             assets.join(graph, each)
         interpret(graph)
     stated.check_headings(asked_at)
+    return graph
+
+
+def _as_listed(path: Path, asked_at: Position | None, options: GraphOptions) -> Graph:
+    ending = path.suffix.lower()
+    if path.is_dir():
+        return grids.read_pypsa(path, asked_at, options)
+    if ending == ".xlsx" and grids.is_pandapower(path):
+        return grids.read_pandapower(path, asked_at, options)
+    reader = "graphml" if ending == ".xml" else ENDINGS.get(ending)
+    if ending in (".xml", ".opsa", ".mef", ".txt"):
+        reader = reader_by_content(path, asked_at) or reader
+    if reader is None:
+        hint = f"the known endings are {', '.join(ENDINGS)}"
+        raise ModelError(f"cannot tell the format of {path.name}", asked_at, hint)
+    if reader == "edge_list":
+        return edge_list.read(path, asked_at, options)
+    if reader in ("graphml", "gexf"):
+        return xml_graphs.read(path, asked_at, options)
+    module = import_module(f"{__package__}.{reader}")
+    graph = Graph(files.read_text(path, asked_at), module.FORMAT, options)
+    module.read(graph)
     return graph

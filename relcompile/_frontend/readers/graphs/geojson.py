@@ -7,7 +7,6 @@ from collections import Counter, defaultdict
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from ...._base.errors import ModelError
 from ...syntax.coordinates import point
 from ...syntax.graph import AS_WRITTEN, Graph, GraphLink, GraphNode, Point, labels_of
 from ..tables.table import Row, Table
@@ -26,7 +25,8 @@ class _Feature(NamedTuple):
         return [place for part in self.parts for place in part]
 
 
-def graph_of_features(graph: Graph, listed: list[tuple[Any, int | None]], crs: object) -> Graph:
+def add_features(graph: Graph, listed: list[tuple[Any, int | None]], crs: object) -> None:
+    graph.format, graph.lists_nodes = "GeoJSON", False
     graph.in_degrees = crs is None or re.search("CRS84|4326", str(crs)) is not None
     kinds: dict[str, list[_Feature]] = defaultdict(list)
     for given, line in listed:
@@ -34,15 +34,14 @@ def graph_of_features(graph: Graph, listed: list[tuple[Any, int | None]], crs: o
         kinds[kind].append(feature)
     lines = kinds["LineString"] + kinds["MultiLineString"] + kinds["None"]
     if not any(feature.parts for feature in lines):
-        raise ModelError("there are no lines here", graph.source.at_line(None))
+        raise graph.error("there are no lines here")
 
     header = Row(1, list(dict.fromkeys(key for feature in lines for key in feature.values)))
     rows = [Row(x.line or 1, [str(x.values.get(key, "")) for key in header.cells]) for x in lines]
     table = Table(graph.source, [header, *rows], decimal_comma=False, headed=True)
-    stated = graph.options.ends
-    layout = columns.named_layout(table, stated) if stated else columns.headed_layout(table)
+    layout = columns.headed_layout(table, graph.options.ends)
     graph.columns["ends"] = ", ".join(layout.ends) if layout else "coordinates"
-    ends = layout.links() if layout else _meeting(graph, lines, kinds["Point"])
+    ends = layout.links if layout else _meeting(graph, lines, kinds["Point"])
     _add_points(graph, kinds["Point"], {end for pair in ends for end in pair})
 
     # A line may be drawn from either end. A node lies where most of its lines end.
@@ -62,7 +61,6 @@ def graph_of_features(graph: Graph, listed: list[tuple[Any, int | None]], crs: o
         )
     for name, node in graph.nodes.items():
         graph.nodes[name] = node._replace(drawn_at=node.drawn_at or places.get(name))
-    return graph
 
 
 def _feature(graph: Graph, given: Any, line: int | None) -> tuple[str, _Feature]:
@@ -75,10 +73,10 @@ def _feature(graph: Graph, given: Any, line: int | None) -> tuple[str, _Feature]
         ]
         values = {key: x for key, x in (given.get("properties") or {}).items() if x is not None}
     except (KeyError, TypeError, AttributeError, ValueError):
-        raise ModelError("this is no sound GeoJSON feature", graph.source.at_line(line)) from None
+        raise graph.error("this is no sound GeoJSON feature", line) from None
     if kind == "GeometryCollection":
         hint = "save each of its lines as a feature"
-        raise ModelError("a collection of shapes is no link", graph.source.at_line(line), hint)
+        raise graph.error("a collection of shapes is no link", line, hint)
     return kind, _Feature(str(given.get("id", "")) or None, values, placed, line)
 
 
@@ -96,7 +94,7 @@ def _meeting(graph: Graph, lines: list[_Feature], points: list[_Feature]) -> lis
     for feature in lines:
         if not feature.parts or any(a[-1] != b[0] for a, b in pairwise(feature.parts)):
             hint = "give each line the properties from and to, or save each piece as a feature"
-            raise ModelError("this is not one line", graph.source.at_line(feature.line), hint)
+            raise graph.error("this is not one line", feature.line, hint)
     tips = [(feature.parts[0][0], feature.parts[-1][-1]) for feature in lines]
     passing = Counter(place for feature in lines for place in set(feature.route))
     step = 1e-5 if graph.in_degrees else 1.0  # about a metre
@@ -129,5 +127,4 @@ def _add_points(graph: Graph, points: list[_Feature], ends: set[str]) -> None:
         labels = labels_of(feature.values)
         name = next((x for x in (_point_name(feature), *labels) if x in ends), None)
         if name is not None:
-            node = GraphNode(labels, feature.values, feature.line, drawn_at=feature.route[0])
-            graph.add_node(name, node)
+            graph.add_node(name, GraphNode(labels, feature.values, feature.line, feature.route[0]))

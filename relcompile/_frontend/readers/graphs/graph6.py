@@ -2,34 +2,29 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 import networkx as nx
 from networkx.readwrite.graph6 import data_to_n
 
-from ...._base import files
-from ...._base.errors import ModelError, Position, limits
-from ...syntax.graph import Graph, GraphOptions
+from ...syntax.graph import Graph
 from .networkx_graph import convert
 
+FORMAT = "graph6"
 
-def read(path: Path, asked_at: Position | None, options: GraphOptions) -> Graph:
-    source = files.read_text(path, asked_at)
-    lines, at = source.text.split(), source.at_line(1)
+
+def read(graph: Graph) -> None:
+    lines = graph.source.text.split()
     if len(lines) != 1:
-        raise ModelError(f"expected one graph, not {len(lines):,}", at, "save each on its own")
+        raise graph.error(f"expected one graph, not {len(lines):,}", 1, "save each on its own")
     data = lines[0].removeprefix(">>graph6<<").removeprefix(">>sparse6<<").encode()
     is_sparse = data.startswith(b":")
-    name = "sparse6" if is_sparse else "graph6"
+    graph.format = "sparse6" if is_sparse else FORMAT
     digits = [byte - 63 for byte in data[is_sparse:]]
     try:
         if not all(0 <= digit < 64 for digit in digits):
             raise ValueError("its characters run from ? to ~")
-        if data_to_n(digits)[0] > limits.ELEMENTS:
-            raise limits.exceeded("the number of nodes", limits.ELEMENTS, at)
+        graph.check_size("nodes", data_to_n(digits)[0], 1)
         found = nx.from_sparse6_bytes(data) if is_sparse else nx.from_graph6_bytes(data)
     except (nx.NetworkXError, ValueError, IndexError) as error:
-        raise ModelError(f"this is not sound {name}: {error}", at) from None
-    graph = convert(found, options)
-    graph.source, graph.format = source, name
-    return graph
+        raise graph.error(f"this is not sound {graph.format}: {error}", 1) from None
+    read = convert(found, graph.options)
+    graph.nodes, graph.links = read.nodes, read.links

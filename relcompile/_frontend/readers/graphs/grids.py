@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+import zipfile
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 from fractions import Fraction
 from itertools import zip_longest
 from pathlib import Path
@@ -14,8 +15,8 @@ from ...._base import files
 from ...._base.errors import ModelError, Position, Source
 from ...._base.numbers import read_cell
 from ...syntax.graph import Graph, GraphLink, GraphNode, GraphOptions, labels_of, node_key
+from ..tables import workbook
 from ..tables.table import Table, read_table, table_of_cells
-from ..tables.workbook import read_sheets
 
 _PANDAPOWER_LINKS = {
     "line": ("from_bus", "to_bus"),
@@ -79,12 +80,11 @@ class _Grid:
             raise ModelError(f"there is no bus {name}", record.at)
         return name
 
-    def link(self, kind: str, name: str, start: str, end: str, cells: Mapping[str, object]) -> bool:
+    def add(self, kind: str, link: GraphLink) -> None:
         """One at a bus that is out of service is left out."""
-        attributes = {**cells, **{each: Fraction(each == kind) for each in self._kinds}}
-        if is_kept := start in self.graph.nodes and end in self.graph.nodes:
-            self.graph.links.append(GraphLink(start, end, False, name, attributes))
-        return is_kept
+        kinds = {each: Fraction(each == kind) for each in self._kinds}
+        if link.start in self.graph.nodes and link.end in self.graph.nodes:
+            self.graph.add_link(link._replace(attributes={**link.attributes, **kinds}))
 
     def total(self, attribute: str, amounts: Iterable[tuple[_Record, Fraction]]) -> None:
         """Gives each bus the sum over the units in service at it."""
@@ -96,20 +96,28 @@ class _Grid:
             nodes[name] = node._replace(attributes={**node.attributes, attribute: sums[name]})
 
 
-def read(path: Path, asked_at: Position | None, options: GraphOptions) -> Graph:
-    return (_pypsa if path.is_dir() else _pandapower)(path, asked_at, options)
+def is_pandapower(path: Path) -> bool:
+    """Where the user names a sheet, that one is an edge list."""
+    try:
+        with zipfile.ZipFile(path) as archive, archive.open("xl/workbook.xml") as index:
+            sheets = re.findall(rb'<sheet [^>]*?name="(\w+)"', index.read(100_000))
+    except Exception:  # the reader of edge lists says what is wrong with it
+        return False
+    return {b"bus", b"dtypes"} <= set(sheets) and not files.stated_sheets()
 
 
-def _pandapower(path: Path, asked_at: Position | None, options: GraphOptions) -> Graph:
+def read_pandapower(path: Path, asked_at: Position | None, options: GraphOptions) -> Graph:
     source = Source(str(path))
     wanted = ("bus", "switch", "load", "ext_grid", "gen", "sgen", "vsc", *_PANDAPOWER_KINDS)
-    sheets = read_sheets(files.read_bytes(path, asked_at), source, wanted, with_units=False)
+    sheets = workbook.read_sheets(
+        files.read_bytes(path, asked_at), source, wanted, with_units=False
+    )
     rows: dict[str, list[_Record]] = defaultdict(list)
     for name, cells in sheets.items():
         rows[name] = _records(table_of_cells(Source(f"{path}, sheet {name}"), cells))
     grid = _Grid(Graph(source, "pandapower", options), rows["bus"], _PANDAPOWER_KINDS)
     if rows["vsc"]:
-        grid.graph.doubt("the converters under vsc join a DC grid, which is not read", None)
+        grid.graph.doubt("the converters under vsc join a DC grid, which is not read")
     switches: dict[tuple[str, str], list[_Record]] = defaultdict(list)
     for switch in rows["switch"]:
         kind = _SWITCHED.get(switch.text("et"), "bus_switch")
@@ -126,9 +134,8 @@ def _pandapower(path: Path, asked_at: Position | None, options: GraphOptions) ->
             device = device if switch.is_true("closed") else "tie"
             side = "from" if switch.text("bus") == start else "to"
             cells[device] = side if cells[device] in ("", side) else "both"
-        is_kept = grid.link(kind, f"{kind}[{record.name}]{tail}", start, end, cells)
-        if is_kept and cells["tie"]:
-            grid.graph.links[-1] = grid.graph.links[-1]._replace(operation="tie")
+        link = GraphLink(start, end, False, f"{kind}[{record.name}]{tail}", cells)
+        grid.add(kind, link._replace(operation="tie") if cells["tie"] else link)
 
     for kind, ends in (_PANDAPOWER_LINKS | {"bus_switch": ("bus", "element")}).items():
         between_buses = (x for x in rows["switch"] if x.text("et") == "b")
@@ -149,7 +156,7 @@ def _pandapower(path: Path, asked_at: Position | None, options: GraphOptions) ->
     return grid.graph
 
 
-def _pypsa(folder: Path, asked_at: Position | None, options: GraphOptions) -> Graph:
+def read_pypsa(folder: Path, asked_at: Position | None, options: GraphOptions) -> Graph:
     """It writes no table that is empty, and no column in which all have the default."""
 
     def rows(name: str) -> list[_Record]:
@@ -167,7 +174,7 @@ def _pypsa(folder: Path, asked_at: Position | None, options: GraphOptions) -> Gr
     grid = _Grid(Graph(Source(str(folder)), "PyPSA", options), rows("buses"), _PYPSA_KINDS)
     least, most, loads = map(rows, ("links-p_min_pu", "links-p_max_pu", "loads-p_set"))
     if rows("processes"):
-        grid.graph.doubt("processes.csv joins several buses at once, and is not read", None)
+        grid.graph.doubt("processes.csv joins several buses at once, and is not read")
     for kind in _PYPSA_KINDS:
         for record in rows(f"{kind}s"):
             ends = grid.bus(record, "bus0"), grid.bus(record, "bus1")
@@ -175,13 +182,13 @@ def _pypsa(folder: Path, asked_at: Position | None, options: GraphOptions) -> Gr
             if not cells.get("type"):  # only then does PyPSA count the circuits
                 cells.pop("num_parallel", None)
             if any(re.fullmatch(r"bus([2-9]|\d\d)", key) and x for key, x in cells.items()):
-                grid.graph.doubt(f"the link {record.name} joins more than two buses", None)
-            grid.link(kind, record.name, *ends, cells)
+                grid.graph.doubt(f"the link {record.name} joins more than two buses")
+            link = GraphLink(*ends, False, record.name, cells)
             forward = kind != "link" or max(series("p_max_pu", most, record, 1)) > 0
             backward = kind != "link" or min(series("p_min_pu", least, record, 0)) < 0
             if forward != backward:
-                link = grid.graph.links[-1].with_arrows(at_start=backward, at_end=forward)
-                grid.graph.links[-1] = link._replace(one_way=False, operation="one-way")
+                link = (link if forward else link.turned())._replace(operation="one-way")
+            grid.add(kind, link)
     for kind in ("generator", "storage_unit", "store"):
         grid.total(kind, ((unit, Fraction(1)) for unit in rows(f"{kind}s")))
     drawn = ((load, series("p_set", loads, load, 0)) for load in rows("loads"))

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from unicodedata import normalize
 
-from ...._base import files
-from ...._base.errors import ModelError, clash, listing
+from ...._base.errors import clash, listing
 from ...._base.errors.wording import option
 from ...._base.numbers import refuse_error_cell
 from ...syntax.graph import AS_WRITTEN, MISSING, Graph, GraphLink
@@ -23,23 +22,27 @@ def interpret(graph: Graph) -> Graph:
     options = graph.options
     if options.as_written and options.as_operated:
         raise clash(AS_WRITTEN, option("--as-operated", True), "they are opposites")
+    _drop_groups(graph)
     if not graph.nodes:
-        raise ModelError("there are no nodes here", graph.source.at_line(None))
-    chosen_by = _choose(graph)
+        raise graph.error("there are no nodes here")
+    _choose(graph)
     _check_names(graph)
-    if "ends" in graph.columns and not options.undirected:
-        statuses.mark_directions(graph)
-    if not options.as_written and graph.format not in _PHYSICAL:
-        _check_repeats(graph)
+    has_statuses = not options.as_written and graph.format not in _PHYSICAL
+    if has_statuses:
         statuses.drop_idle_nodes(graph)
-        statuses.mark_statuses(graph, chosen_by)
-        statuses.repeat_circuits(graph)
+    attributes = statuses.attributes_of(graph)
+    if graph.is_table and not options.undirected:
+        statuses.mark_directions(graph, attributes)
+    if has_statuses:
+        _check_repeats(graph)
+        statuses.mark_statuses(graph, attributes)
+        statuses.repeat_circuits(graph, attributes)
     _operate(graph)
     is_paired = options.paired or (graph.format == "TNTP" and not options.as_written)
     if is_paired:
         _pair(graph, graph.links, [])
     elif not options.as_written:
-        is_paired = _pair_streets(graph)
+        is_paired = _pair_streets(graph, attributes)
     if options.undirected:
         graph.links = [
             link._replace(one_way=False, operation="tie" if link.operation == "tie" else "open")
@@ -50,17 +53,29 @@ def interpret(graph: Graph) -> Graph:
     return graph
 
 
-def _choose(graph: Graph) -> set[str]:
-    """Keeps the links that `where` names, with their nodes. Returns the attributes that it read."""
+def _drop_groups(graph: Graph) -> None:
+    """A frame around other nodes is no node of the network, unless a link ends at it."""
+    ends = {end for link in graph.links for end in link[:2]}
+    groups = {name: node for name, node in graph.nodes.items() if node.is_group}
+    if frames := groups.keys() - ends:
+        graph.assumed.append(f"groups are not nodes ({len(frames):,} here)")
+        graph.drop_nodes(frames)
+    if linked := [name for name in groups if name in ends]:
+        names = listing([(*groups[name].labels, name)[0] for name in linked])
+        cause = f"links end at groups, and so at none of their members: {names}"
+        hint = f"draw them to a member, or add {AS_WRITTEN} if a group is a node of its own"
+        graph.doubt(cause, groups[linked[0]].line, hint)
+
+
+def _choose(graph: Graph) -> None:
+    """Keeps the links that `where` names, with their nodes."""
     keys = graph.link_keys() or ["no attributes"]  # so that a `where` is still refused
-    position = graph.source.at_line(None)
-    kept = choices.chosen(graph.links, keys, lambda link, key: link.attributes.get(key), position)
+    at = graph.source.at_line(None)
+    kept = list(choices.chosen(graph.links, keys, lambda link, key: link.attributes.get(key), at))
     if len(kept) < len(graph.links):
-        linked = {end for link in kept for end in link[:2]}
         graph.assumed.append(f"{len(kept):,} of the {len(graph.links):,} links are chosen")
-        graph.drop_nodes([name for name in graph.nodes if name not in linked])
         graph.links = kept
-    return {key for stated in files.stated_options() for key, _ in stated.among(stated.where, keys)}
+        graph.drop_nodes(graph.nodes.keys() - {end for link in kept for end in link[:2]})
 
 
 def _check_names(graph: Graph) -> None:
@@ -70,7 +85,7 @@ def _check_names(graph: Graph) -> None:
     for name in (name for name, node in graph.nodes.items() if not node.listed):
         line = lines.get(name)
         if not name:
-            raise ModelError("a link needs two nodes", graph.source.at_line(line))
+            raise graph.error("a link needs two nodes", line)
         refuse_error_cell(name, "a node", graph.source.at_line(line))
         if name in MISSING:
             hint = f"name the node, or add {AS_WRITTEN} if that is its name"
@@ -85,7 +100,7 @@ def _check_names(graph: Graph) -> None:
 def _check_repeats(graph: Graph) -> None:
     """A table's row that repeats another, name and all, may be a copy or a second link."""
     first: dict[tuple[str | None, str, str], GraphLink] = {}
-    for link in graph.links if "ends" in graph.columns else ():
+    for link in graph.links if graph.is_table else ():
         earlier = first.setdefault((link.name, link.start, link.end), link)
         if link.name and earlier is not link and earlier.attributes == link.attributes:
             hint = f"keep one of the rows, or add {AS_WRITTEN} if they are two links"
@@ -106,16 +121,15 @@ def _operate(graph: Graph) -> None:
         graph.assumed.append(f"links with an open switch carry only as ties: {listing(ties, 4)}")
 
 
-def _pair_streets(graph: Graph) -> bool:
+def _pair_streets(graph: Graph, attributes: list[statuses.Attribute]) -> bool:
     """OSMnx stores a street whose `oneway` is false once for each direction."""
-    heading = next((x for x, key in statuses.keyed(graph) if key == "oneway"), None)
-    if heading is None:
+    oneway = next((x for x in attributes if x.key == "oneway"), None)
+    if oneway is None:
         return False
     streets, others = list[GraphLink](), list[GraphLink]()
     for link in graph.links:
-        is_street = statuses.word_of(link.attributes.get(heading)) in ("false", "no", "0")
-        (streets if is_street else others).append(link)
-    if "ends" in graph.columns and "osmid" not in graph.link_keys():
+        (streets if oneway.word(link) in ("false", "no", "0") else others).append(link)
+    if graph.is_table and "osmid" not in graph.link_keys():
         # A table may as well list each street once, and two of them side by side.
         ends = {link[:2] for link in streets}
         if any((end, start) not in ends for start, end in ends):
@@ -129,7 +143,9 @@ def _pair(graph: Graph, links: list[GraphLink], others: list[GraphLink]) -> None
     pairs = _opposites(links)
     seconds = set(pairs.values())
     graph.links = [
-        link._replace(one_way=False, opposite=links[pairs[place]]) if place in pairs else link
+        link._replace(one_way=False, opposite=links[pairs[place]].turned())
+        if place in pairs
+        else link
         for place, link in enumerate(links)
         if place not in seconds
     ] + others
@@ -153,12 +169,12 @@ def _check_opposites(graph: Graph) -> None:
 
 def _has_twins(graph: Graph, opposed: list[GraphLink]) -> bool:
     """Whether nothing but the order of the ends tells two rows of a table apart."""
-    ends = graph.columns.get("ends", "").split(", ")
+    ends = graph.end_headings
     rows = {
         (x.start, x.end, x.name or str([v for key, v in x.attributes.items() if key not in ends]))
         for x in opposed
     }
-    return "ends" in graph.columns and any((end, start, rest) in rows for start, end, rest in rows)
+    return graph.is_table and any((end, start, rest) in rows for start, end, rest in rows)
 
 
 def _opposites(links: list[GraphLink]) -> dict[int, int]:
@@ -167,26 +183,16 @@ def _opposites(links: list[GraphLink]) -> dict[int, int]:
     for place, link in enumerate(links):
         between[link.start, link.end, link.one_way].append(place)
     pairs: dict[int, int] = {}
-    for (start, end, one_way), forward in between.items():
-        backward = between.get((end, start, one_way), [])
-        if start == end or not backward or backward[0] < forward[0]:
-            continue
-        if max(len(forward), len(backward)) > _MOST_COMPARED:
-            pairs |= zip(forward, backward, strict=False)
-        else:
-            pairs |= _likest(links, forward, backward)
-    return {min(pair): max(pair) for pair in pairs.items()}
-
-
-def _likest(links: list[GraphLink], forward: list[int], backward: list[int]) -> dict[int, int]:
-    """Among parallel streets, the two directions of one have the same length, name and so on."""
-
-    def unlikeness(pair: tuple[int, int]) -> int:
-        one, other = (links[place].attributes for place in pair)
-        return sum(other.get(key) != value for key, value in one.items())
-
-    pairs: dict[int, int] = {}
-    for one, other in sorted(((a, b) for a in forward for b in backward), key=unlikeness):
-        if one not in pairs and other not in pairs.values():
-            pairs[one] = other
+    for (start, end, one_way), fewer in between.items():
+        more = list(between.get((end, start, one_way), []))
+        if (len(fewer), start) < (len(more), end):
+            for place in fewer:
+                unlike = [_unlikeness(links[place], links[x]) for x in more[:_MOST_COMPARED]]
+                other = more.pop(unlike.index(min(unlike)))
+                pairs[min(place, other)] = max(place, other)
     return pairs
+
+
+def _unlikeness(one: GraphLink, other: GraphLink) -> int:
+    """Among parallel streets, the two directions of one have the same length, name and so on."""
+    return sum(other.attributes.get(key) != value for key, value in one.attributes.items())

@@ -11,32 +11,23 @@ from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import product
-from pathlib import Path
 
-from ...._base import files
-from ...._base.errors import ModelError, Position, Source, listing
-from ...._base.numbers import read_cell, read_number
-from ...syntax.graph import (
-    AS_WRITTEN,
-    Graph,
-    GraphLink,
-    GraphNode,
-    GraphOptions,
-    labels_of,
-    node_key,
-)
+from ...._base.errors import listing
+from ...._base.numbers import read_number
+from ...syntax.graph import AS_WRITTEN, Graph, GraphLink, GraphNode, Operation, labels_of, node_key
 from ..tables.table import Row
 
+FORMAT = "MATPOWER"
 # The columns, as MATPOWER's caseformat lists them.
 _BUS = ("bus", "type", "demand", "qd", "gs", "bs", "area", "vm", "va", "base_kv", "zone")
-_GENERATOR = ("bus", "pg", "qg", "qmax", "qmin", "vg", "mbase", "status", "pmax")
+_GENERATOR = ("bus", "pg", "qg", "qmax", "qmin", "vg", "mbase", "status", "pmax", "pmin")
 _BRANCH = ("from", "to", "r", "x", "b", "rate_a", "rate_b", "rate_c", "ratio", "angle", "status")
 _LINKS = {
     "branch": _BRANCH,
     "dcline": ("from", "to", "status"),
     "switch": ("from", "to", "psw", "qsw", "state", "rate_a", "status"),  # of PowerModels
 }
-_COLUMNS = {"bus": _BUS, "gen": (*_GENERATOR, "pmin"), **_LINKS}
+_COLUMNS = {"bus": _BUS, "gen": _GENERATOR, **_LINKS}
 # The names that code has for them, from idx_bus, idx_gen and idx_brch.
 _CONSTANTS = {
     "bus": "BUS_I BUS_TYPE PD QD GS BS BUS_AREA VM VA BASE_KV ZONE VMAX VMIN",
@@ -60,65 +51,55 @@ _BLOCK = re.compile(r"\s*(if|for|while|switch|try)\b")
 _FIELD = re.compile(r"'(?:[^']|'')*'|\.\.\.|[;\]}]|[^\s,;\]}]+")
 
 
-def read(path: Path, asked_at: Position | None, options: GraphOptions) -> Graph:
-    source = files.read_text(path, asked_at)
-    graph = Graph(source, "MATPOWER", options)
+def read(graph: Graph) -> None:
     tables = _tables(graph)
     if not tables["bus"] or "branch" not in tables:
         hint = "a case has the tables mpc.bus = [...] and mpc.branch = [...]"
-        raise ModelError("this is not a MATPOWER case", source.at_line(None), hint)
+        raise graph.error("this is not a MATPOWER case", hint=hint)
     isolated = _add_buses(graph, tables)
-    for table, columns in _LINKS.items():
-        for row in tables[table]:
-            values = _named(row, tables[table][0], columns, source)
+    for table in _LINKS:
+        for line, values in _named(graph, tables, table):
             start, end = values.pop("from"), values.pop("to")
             if node_key(start) in isolated or node_key(end) in isolated:
                 continue
-            in_service = all(_number(values.get(x, "1"), row, source) for x in ("status", "state"))
+            in_service = all(graph.number(values.get(x, "1"), line) for x in ("status", "state"))
             values |= {"dc": str(table == "dcline"), "switch": str(table == "switch")}
-            link = GraphLink(start, end, False, None, values, row.line)
-            graph.add_link(link if in_service else link._replace(operation="closed"), declared=True)
-    return graph
+            operation: Operation = "open" if in_service else "closed"
+            graph.add_link(GraphLink(start, end, False, None, values, line, operation))
 
 
 def _add_buses(graph: Graph, tables: dict[str, list[Row]]) -> dict[str, None]:
     """Returns the buses that the case marks as isolated, which are left out."""
-    source = graph.source
-    buses = [_named(row, tables["bus"][0], _BUS, source) for row in tables["bus"]]
-    known = {node_key(bus["bus"]) for bus in buses}
-    units: dict[str, list[dict[str, str]]] = defaultdict(list)
+    buses = _named(graph, tables, "bus")
+    units: dict[str, list[dict[str, str]]] = {node_key(bus["bus"]): [] for _, bus in buses}
     loads: dict[str, Fraction] = defaultdict(Fraction)
-    for row in tables["gen"]:
-        unit = _named(row, tables["gen"][0], _GENERATOR, source)
-        if node_key(unit["bus"]) not in known:
-            message = f"a generator stands at {unit['bus']}, which is not a bus"
-            raise ModelError(message, source.at_line(row.line))
-        if _number(unit["status"], row, source) <= 0:
+    for line, unit in _named(graph, tables, "gen"):
+        if (name := node_key(unit["bus"])) not in units:
+            raise graph.error(f"a generator stands at {unit['bus']}, which is not a bus", line)
+        if graph.number(unit["status"], line) <= 0:
             continue
-        cells = unit["pg"], unit["pmax"], row.cell(len(_GENERATOR))
-        output, most, least = (read_number(cell, None) for cell in cells)
+        output, most, least = (read_number(unit.get(x, ""), None) for x in ("pg", "pmax", "pmin"))
         if graph.options.as_written or most is None or most > 0 or (output or 0) > 0:
-            units[node_key(unit["bus"])].append(unit)
+            units[name].append(unit)
         else:  # a synchronous condenser, or with a negative Pmin a dispatchable load
-            loads[node_key(unit["bus"])] -= min(least or Fraction(0), Fraction(0))
+            loads[name] -= min(least or Fraction(0), Fraction(0))
 
-    names = [cell.strip("'") for row in tables["bus_name"] for cell in row.cells]
+    labels = [cell.strip("'") for row in tables["bus_name"] for cell in row.cells]
     isolated: dict[str, None] = {}
-    for place, (row, bus) in enumerate(zip(tables["bus"], buses, strict=True)):
+    for place, (line, bus) in enumerate(buses):
         name = node_key(bus.pop("bus"))
         if node_key(bus["type"]) == _ISOLATED:
             isolated[name] = None
             continue
-        values: dict[str, object] = {
-            **bus,
+        values = bus | {
             "demand": _total([bus["demand"]], loads[name]),
             "generation": _total([unit["pg"] for unit in units[name]]),
             "capacity": _total([unit["pmax"] for unit in units[name]]),
             "generator": bool(units[name]),
             "reference": node_key(bus["type"]) == _REFERENCE,
         }
-        label = names[place] if len(names) == len(buses) else None
-        graph.add_node(name, GraphNode(labels_of({}, label), values, row.line))
+        label = labels[place] if len(labels) == len(buses) else None
+        graph.add_node(name, GraphNode(labels_of({}, label), values, line))
     if isolated:
         graph.assumed.append(f"buses of type 4 are left out: {listing(list(isolated))}")
     return isolated
@@ -134,16 +115,17 @@ def _total(cells: list[str], total: Fraction = Fraction(0)) -> Fraction | str:
     return total
 
 
-def _number(text: str, row: Row, source: Source) -> Fraction:
-    return read_cell(text, source.at_line(row.line), decimal_comma=False)
-
-
-def _named(row: Row, first: Row, columns: tuple[str, ...], source: Source) -> dict[str, str]:
-    width = max(len(first.cells), len(columns))
-    if len(row.cells) != width:
-        message = f"this row has {len(row.cells)} columns, where {width} are expected"
-        raise ModelError(message, source.at_line(row.line))
-    return dict(zip(columns, row.cells, strict=False))
+def _named(
+    graph: Graph, tables: dict[str, list[Row]], table: str
+) -> list[tuple[int, dict[str, str]]]:
+    """Each row's line, and its cells by name. Pmin may be left out."""
+    rows, names = tables[table], _COLUMNS[table]
+    for row in rows:
+        width = max(len(rows[0].cells), len(names) - ("pmin" in names))
+        if len(row.cells) != width:
+            cause = f"this row has {len(row.cells)} columns, where {width} are expected"
+            raise graph.error(cause, row.line)
+    return [(row.line, dict(zip(names, row.cells, strict=False))) for row in rows]
 
 
 def _tables(graph: Graph) -> dict[str, list[Row]]:
@@ -152,7 +134,7 @@ def _tables(graph: Graph) -> dict[str, list[Row]]:
     rows: list[Row] | None = None
     cells: list[str] = []
     opened, conditional, begun = 0, False, ""
-    for line, text in _code(graph.source):
+    for line, text in _code(graph.source.text):
         if rows is None and (start := _TABLE.match(text)):
             rows = tables[start[1]] = []
             opened, text = line, text[start.end() :]
@@ -181,7 +163,7 @@ def _tables(graph: Graph) -> dict[str, list[Row]]:
                 rows = None
                 break
     if rows is not None:
-        raise ModelError("this table is never closed", graph.source.at_line(opened))
+        raise graph.error("this table is never closed", opened)
     return tables
 
 
@@ -199,29 +181,24 @@ def _change(
     if places is None or not names:
         graph.doubt(cause, line, _RESAVE)
         return
-    places = [place for place in places if place < len(names)]
+    width = min([len(names), *(len(row.cells) for row in rows)])
+    places = [place for place in places if place < width]
     chosen = range(len(rows)) if code["rows"].strip() == ":" else _indices(code["rows"], [])
     target, value = ("".join(code[part].split()) for part in ("target", "value"))
     scaled = re.fullmatch(rf"{re.escape(target)}\.?([*/])(.*)", value)
     number = read_number(scaled[2] if scaled else value, None)
-    if (
-        conditional
-        or not chosen
-        or max(chosen) >= len(rows)
-        or number is None
-        or (scaled and not number)
-    ):
+    are_known = chosen and max(chosen) < len(rows)
+    if conditional or not are_known or number is None or (scaled and not number):
         for name in (names[place] for place in places):
             if name in _STRUCTURAL:
                 graph.doubt(cause, line, _RESAVE)
             graph.doubtful |= dict.fromkeys(_DERIVED.get(name, (name,)), (cause, line))
         return
-    for row, place in product((rows[i] for i in chosen), places):
-        _named(row, rows[0], names, graph.source)
+    for row, place in product((rows[i] for i in chosen or ()), places):
         result = number
         if scaled:
             factor = number if scaled[1] == "*" else 1 / number
-            result = _number(row.cells[place], row, graph.source) * factor
+            result = graph.number(row.cells[place], row.line) * factor
         row.cells[place] = f"{float(result):.15g}"
 
 
@@ -233,10 +210,10 @@ def _indices(text: str | None, constants: list[str]) -> list[int] | None:
     return [constants.index(x) if x in constants else int(x) - 1 for x in words]
 
 
-def _code(source: Source) -> Iterator[tuple[int, str]]:
+def _code(whole: str) -> Iterator[tuple[int, str]]:
     """The lines without their comments, also those between `%{` and `%}`."""
     depth = 0
-    for line, text in enumerate(source.text.split("\n"), 1):
+    for line, text in enumerate(whole.split("\n"), 1):
         if text.strip() == "%{":
             depth += 1
         elif text.strip() == "%}" and depth:

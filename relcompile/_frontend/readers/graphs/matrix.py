@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
-from ...._base.errors import ModelError, listing
-from ...._base.numbers import cell_number, read_cell
+from ...._base.errors import listing
+from ...._base.numbers import cell_number
 from ...syntax.graph import Graph, GraphLink, GraphNode, GraphOptions, node_key
 from ..tables.table import Row, Table
 
@@ -80,24 +80,21 @@ def _named(rows: list[Row], table: Table) -> _Layout | None:
     keys -= {starts[-1]} if starts[-1].casefold() in TOTALS else set()
     if len(set(ends)) < max(len(ends), 2) or node_key(corner) in keys:
         return None
+    layout = _Layout(starts, ends, body, 1)
     numbered = table.number(header, 0) is not None  # as a link's first node might be
     if len(ends) <= 3 and ends == [str(column) for column in range(len(ends))] and not corner:
         # pandas writes a short list of links under the same numbers.
-        return _Layout(starts, ends, body, 1) if columns == keys and _is_square(body, 1) else None
+        return layout if columns == keys and _is_square(body, 1) else None
     if columns == keys and not numbered and (len(ends) > 2 or _all_entries(body, 1)):
-        return _Layout(starts, ends, body, 1)
+        return layout
     # A cross-tabulation lacks the rows or columns of nodes that no link leaves or enters.
     shared = 2 * len(columns & keys) >= max(len(columns), len(keys))
     marks = {cell.casefold() for row in body for cell in row.cells[1:]}
-    if (
-        shared
-        and not numbered
-        and marks <= {"", "0", "1", "0.0", "1.0"}
-        and "0" in map(node_key, marks)
-    ):
-        return None if _ends_in_a_fraction(header, table) else _Layout(starts, ends, body, 1)
+    is_binary = marks <= {"", "0", "1", "0.0", "1.0"} and "0" in map(node_key, marks)
+    if shared and is_binary and not numbered:
+        return None if _ends_in_a_fraction(header, table) else layout
     if shared and not corner and not columns <= {"0", "1", "2"} and _all_entries(body, 1):
-        return _Layout(starts, ends, body, 1)
+        return layout
     return None
 
 
@@ -172,28 +169,25 @@ def add_entries(
 
     A symmetric matrix has a two-way link for each pair; any other, a one-way link for each entry.
     """
-    weights: dict[tuple[str, str], tuple[Fraction, int]] = {}
+    weights: dict[tuple[str, str], Fraction] = {}
+    lines = {}
     values = dict.fromkeys(_NO_LINK, Fraction(0)) | dict.fromkeys(_LINK, Fraction(1))
     for start, end, cell, line in entries:
         text = cell.casefold()
         if text not in values:
-            position = graph.source.at_line(line)
-            values[text] = read_cell(cell, position, decimal_comma=graph.decimal_comma)
+            values[text] = graph.number(cell, line)
         if values[text] and start != end:
-            weights[start, end] = values[text], line
+            weights[start, end], lines[start, end] = values[text], line
 
-    if any(weight < 0 for weight, _ in weights.values()):
+    if any(weight < 0 for weight in weights.values()):
         hint = "give a matrix with a positive entry for each link, or an edge list"
-        message = "this matrix has negative entries, as a Laplacian or an admittance matrix has"
-        raise ModelError(message, graph.source.at_line(None), hint)
-    symmetric = all(
-        weights.get((b, a), (0,))[0] == weight for (a, b), (weight, _) in weights.items()
-    )
-    linked = set()
-    for (start, end), (weight, line) in weights.items():
-        if not (symmetric and (end, start) in linked):
-            linked.add((start, end))
-            one_way = not (symmetric or two_way)
-            graph.add_link(GraphLink(start, end, one_way, None, {"weight": weight}, line))
-    if not symmetric and not two_way:
+        cause = "this matrix has negative entries, as a Laplacian or an admittance matrix has"
+        raise graph.error(cause, hint=hint)
+    is_symmetric = all(weights.get(ends[::-1]) == weight for ends, weight in weights.items())
+    if one_way := not (is_symmetric or two_way):
         graph.assumed.append("the matrix is not symmetric, so each entry is a one-way link")
+    for ends, weight in weights.items():
+        if ends in lines:
+            graph.add_link(GraphLink(*ends, one_way, None, {"weight": weight}, lines[ends]))
+        if is_symmetric:
+            del lines[ends[::-1]]

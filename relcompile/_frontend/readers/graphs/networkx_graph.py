@@ -7,13 +7,7 @@ from typing import Any
 from ...._base.errors import ModelError, Source
 from ...syntax.coordinates import names_degrees
 from ...syntax.graph import Graph, GraphLink, GraphNode, GraphOptions, labels_of
-
-
-def node_name(node: object) -> str:
-    """A tuple, as in a grid, is `(1,2)`."""
-    if isinstance(node, tuple | list):
-        return f"({','.join(map(str, node))})"
-    return str(node)
+from ...syntax.graph import node_name as node_name
 
 
 def convert(given: Any, options: GraphOptions) -> Graph:

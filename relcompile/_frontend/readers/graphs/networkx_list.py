@@ -5,6 +5,7 @@ from __future__ import annotations
 import ast
 import re
 import warnings
+from contextlib import suppress
 
 from ...._base.errors import ModelError, Position, Source
 from ...syntax.graph import Graph, GraphLink, GraphOptions
@@ -18,7 +19,7 @@ def as_networkx_list(source: Source, text: str, options: GraphOptions) -> Graph 
     first = text.strip().partition("\n")[0].rstrip()
     if not (first.endswith("}") and _DICT_START.search(first)) and not _TUPLES.fullmatch(first):
         return None
-    graph = Graph(source, "networkx edge list", options)
+    graph = Graph(source, "networkx edge list", options, lists_nodes=False)
     for line, written in enumerate(text.split("\n"), 1):
         if written.strip():
             graph.add_link(_link(written.strip(), source.at_line(line)))
@@ -44,16 +45,14 @@ def _link(text: str, position: Position) -> GraphLink:
 
 def _attributes(text: str, position: Position) -> dict[str, object]:
     """The dict is parsed, and never run."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about escapes in its strings
+    with suppress(SyntaxError, ValueError, RecursionError, MemoryError):
+        with warnings.catch_warnings(action="ignore"):  # about escapes in its strings
             tree = ast.parse(text, mode="eval").body
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
-        tree = None
-    if not isinstance(tree, ast.Dict):
-        raise ModelError("expected attributes such as {'p': 0.9}", position)
-    pairs = zip(tree.keys, tree.values, strict=True)
-    return {_text(key): _text(value) for key, value in pairs if key is not None}
+        if isinstance(tree, ast.Dict):
+            return {
+                _text(key): _text(x) for key, x in zip(tree.keys, tree.values, strict=True) if key
+            }
+    raise ModelError("expected attributes such as {'p': 0.9}", position)
 
 
 def _text(node: ast.expr) -> str:
@@ -62,10 +61,6 @@ def _text(node: ast.expr) -> str:
             return ""
         case ast.Constant(value=value):
             return str(value)
-        case ast.UnaryOp(op=ast.USub(), operand=ast.Constant(value=value)):
-            return f"-{value!s}"
         case ast.Call(func=ast.Attribute(value=ast.Name(id="np")), args=[value]):
             return _text(value)  # np.float64(0.9)
-        case ast.Attribute(value=ast.Name(id="np"), attr=name) | ast.Name(id=name):
-            return name.rstrip("_")  # np.True_, nan
-    return "a Python object"
+    return ast.unparse(node).removeprefix("np.").rstrip("_")  # -1, np.True_, nan

@@ -5,99 +5,83 @@ from __future__ import annotations
 import json
 import re
 from collections import defaultdict
-from pathlib import Path
+from collections.abc import Iterator
 from typing import Any
 
-from ...._base import files
-from ...._base.errors import ModelError, Position, Source
+from ...._base.errors import ModelError
 from ...syntax.coordinates import names_degrees
-from ...syntax.graph import (
-    AS_WRITTEN,
-    Graph,
-    GraphLink,
-    GraphNode,
-    GraphOptions,
-    labels_of,
-    node_key,
-)
-from .geojson import graph_of_features
-from .networkx_graph import node_name
+from ...syntax.graph import AS_WRITTEN, Graph, GraphLink, GraphNode, labels_of, node_key, node_name
+from .geojson import add_features
 
-_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[][{},\n]')
+FORMAT = "node-link JSON"
+_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[{}\n]')
 
 
 class _Numeral(str):
     """A JSON number with all its digits. As a link's end, only this can be an index."""
 
 
-def read(path: Path, asked_at: Position | None, options: GraphOptions) -> Graph:
-    source = files.read_text(path, asked_at)
-    top = _parse(source)
-    lines = _item_lines(source.text)
+def read(graph: Graph) -> None:
+    top, lines = _parse(graph)
     if isinstance(top.get("features"), list):
-        features = [(x, lines["features", i]) for i, x in enumerate(top["features"])]
-        return graph_of_features(Graph(source, "GeoJSON", options), features, top.get("crs"))
-    listed = "links" if "links" in top else "edges"
-    nodes, links = top.get("nodes", []), top.get(listed)
+        add_features(graph, [(x, lines.get(id(x))) for x in top["features"]], top.get("crs"))
+        return
+    nodes, links = top.get("nodes", []), top.get("links", top.get("edges"))
     if not isinstance(nodes, list) or not isinstance(links, list):
         hint = 'expected {"nodes": [{"id": ...}], "links": [{"source": ..., "target": ...}]}'
-        raise ModelError("this is not a node-link graph", source.at_line(None), hint)
+        raise graph.error("this is not a node-link graph", hint=hint)
 
-    graph = Graph(source, "node-link JSON", options)
-    about = top.get("graph")
+    about, graph.lists_nodes = top.get("graph"), bool(nodes)
     graph.in_degrees = isinstance(about, dict) and names_degrees(about.get("crs"))
-    ids = []
     for place, node in enumerate(nodes):
         values = node if isinstance(node, dict) else {"id": node}
-        ids.append(node_name(values.get("id", place)))
-        graph.add_node(ids[-1], GraphNode(labels_of(values), values, lines["nodes", place]))
+        listed = GraphNode(labels_of(values), values, lines.get(id(node)))
+        graph.add_node(node_name(values.get("id", place)), listed)
 
-    ends = [_ends(link, source.at_line(lines[listed, i])) for i, link in enumerate(links)]
-    meant = _ids_meant(graph, [end for pair in ends for end in pair], ids, "multigraph" in top)
-    for place, (link, pair) in enumerate(zip(links, ends, strict=True)):
+    ends = [_ends(graph, link, lines.get(id(link))) for link in links]
+    meant = _ids_meant(graph, [end for pair in ends for end in pair], "multigraph" in top)
+    for link, pair in zip(links, ends, strict=True):
         start, end = (meant.get(name, name) for name in map(node_name, pair))
         one_way = link.get("directed", top.get("directed")) in (True, "1", "true")
         name = str(link["id"]) if "id" in link else None
-        record = GraphLink(start, end, one_way, name, link, lines[listed, place])
-        graph.add_link(record, declared=bool(nodes))
-    return graph
+        graph.add_link(GraphLink(start, end, one_way, name, link, lines[id(link)]))
 
 
-def _parse(source: Source) -> dict[str, Any]:
+def _parse(graph: Graph) -> tuple[dict[str, Any], dict[int, int]]:
+    """The document, and the line of each of its objects by that object's id()."""
+    source, lines = graph.source, {}
+    starts = _object_lines(source.text)
+
+    def placed(found: object) -> object:
+        lines[id(found)] = next(starts)
+        return found
+
     try:
-        data = json.loads(source.text, parse_float=_Numeral, parse_int=_Numeral)
+        top = json.loads(source.text, object_hook=placed, parse_float=_Numeral, parse_int=_Numeral)
     except json.JSONDecodeError as error:
         raise ModelError(f"this is not sound JSON: {error.msg}", source.at(error.pos)) from None
     except RecursionError:
-        raise ModelError("the JSON is nested past the limit", source.at_line(None)) from None
-    return data if isinstance(data, dict) else {}
+        raise graph.error("the JSON is nested past the limit") from None
+    return top if isinstance(top, dict) else {}, lines
 
 
-def _item_lines(text: str) -> dict[tuple[str, int], int | None]:
-    """The line of each object in a top-level list, by the list's key and the object's place."""
-    lines: dict[tuple[str, int], int | None] = defaultdict(lambda: None)
-    line, depth, key, place = 1, 0, "", 0
+def _object_lines(text: str) -> Iterator[int]:
+    """The line on which each object starts, in the order in which they end."""
+    line, opened = 1, []
     for token in _TOKEN.findall(text):
         if token == "\n":
             line += 1
-        elif token in ("{", "["):
-            if depth == 2:
-                lines[key, place] = line
-            depth += 1
-        elif token in ("}", "]"):
-            depth -= 1
-        elif depth == 1:
-            key, place = token.strip('"'), 0
-        elif depth == 2 and token == ",":
-            place += 1
-    return lines
+        elif token == "{":
+            opened.append(line)
+        elif token == "}":
+            yield opened.pop()
 
 
-def _ends(link: object, position: Position) -> list[Any]:
+def _ends(graph: Graph, link: object, line: int | None) -> list[Any]:
     for keys in (("source", "target"), ("from", "to")):
         if isinstance(link, dict) and all(link.get(key) is not None for key in keys):
             return [_reference(link[key]) for key in keys]
-    raise ModelError("a link needs a source and a target", position)
+    raise graph.error("a link needs a source and a target", line)
 
 
 def _reference(end: Any) -> Any:
@@ -107,12 +91,12 @@ def _reference(end: Any) -> Any:
     return next((end[key] for key in ("id", "name", "index") if key in end), end)
 
 
-def _ids_meant(graph: Graph, ends: list[Any], ids: list[str], by_networkx: bool) -> dict[str, str]:
+def _ids_meant(graph: Graph, ends: list[Any], by_networkx: bool) -> dict[str, str]:
     """The ends are all ids, or else all places in the list of nodes, or else all names."""
     names = list(dict.fromkeys(map(node_name, ends)))
-    places = {str(place): name for place, name in enumerate(ids)}
+    places = {str(place): name for place, name in enumerate(graph.nodes)}
     indexed = all(isinstance(end, _Numeral) and node_key(end) in places for end in ends)
-    if not ids or all(graph.id_of(name) is not None for name in names):
+    if not places or all(graph.id_of(name) is not None for name in names):
         if indexed and not by_networkx and any(places[node_key(x)] != x for x in names):
             hint = f"add {AS_WRITTEN} if they are ids; if not, remove the nodes' ids"
             graph.doubt("the links' ends could be ids, or places in the list of nodes", None, hint)

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from functools import cached_property
 from typing import TypeVar
 
-from ...._base.errors import ModelError, limits, listing
+from ...._base.errors import listing
 from ...._base.errors.wording import either, option
 from ...._base.numbers import cell_number
 from ...syntax.graph import MISSING, Graph, GraphLink, Operation, header_key, node_key
-from ..tables import choices
-from ..tables.choices import role_option
+from ..tables.choices import IGNORE, chooses_by, role_option, stated_roles
 
 _Meaning = TypeVar("_Meaning")
 
@@ -21,7 +21,8 @@ def _words(meaning: _Meaning, words: str) -> dict[str, _Meaning]:
 
 
 # Headings and words are spelt as their header_key.
-_TRUE = _words(True, "true yes 1 t y x") | _words(False, "false no 0 f n")
+_TRUE = _words(True, "true yes 1 t y x ja oui si sí sim да wahr vrai")
+_TRUE |= _words(False, "false no 0 f n nein nee non não нет falsch faux")
 _FALSE = {word: not meaning for word, meaning in _TRUE.items()}
 _OUT = (
     _words(False, "outofservice notinservice inactive disabled offline disconnected notinuse")
@@ -47,14 +48,18 @@ _SERVICE: dict[str, dict[str, bool]] = (
 # Under these headings, the words decide whether they are statuses. A state may be IN or OK.
 _MAYBE_STATUS = re.compile(r".*(state|switch|breaker|valve|service|position)")
 _SOME_STATUS = re.compile(
-    r".*(status|zustand|betrieb)|estado|statut|stato|(retire|decommission|abandon).*(date|year)"
+    r".*(status|zustand|betrieb)|estado|statut|stato|[eé]tat|toestand|situação|статус|состояние"
+    r"|(retire|decommission|abandon).*(date|year)"
 )
 _MAYBE_FLAG = re.compile(
-    r"activ|inservice|operat(ing|ed|ion)|commissioned|(fault|fail|tripp|damag)ed|^no$"
+    r"a[ckt]ti[vf]|inservice|en(service|servicio)|operat(ing|ed|ion)|commissioned|^no$|вработе"
+    r"|(fault|fail|tripp|damag|isolat)ed|^istie"
 )
 # These make a status of any column.
 _TELLING = re.compile(
-    "|".join((*_OUT, "planned|proposed|underconstruction|(outofservice|normallyopen).*"))
+    "|".join(_OUT) + "|planned|proposed|underconstruction|(outofservice|normallyopen).*"
+    "|ina[ckt]ti[vf][aoe]?|fuoriservizio|foradeserviço|buiten(bedrijf|dienst)|abgeschaltet|geplant"
+    "|(отключен|выведен)[ао]?|времонте"
 )
 _TELLING_PAIRS = ({"on", "off"}, {"open", "closed"}, {"nc", "no"})
 # An open valve carries water, and an open switch no current. These say whether a link is open.
@@ -88,170 +93,168 @@ DIRECTIONS = (
     | _words(_WAYS, "direction flowdirection")
 )
 _TELLING_WAYS = {"directed", "oneway", "unidirectional", "simplex", "->", "→"}  # under any heading
-_ROLES = ("name", "in_service", "out_of_service", "circuits", "oneway", choices.IGNORE)
+_ROLES = ("name", "in_service", "out_of_service", "circuits", "oneway", IGNORE)
 
 
 def word_of(value: object) -> str:
     """A value without its case and spacing. One that is missing is empty."""
     text = node_key(str(value).strip())
-    return "" if text in MISSING else text if text == "-1" else header_key(text) or text
+    if text in MISSING:
+        return ""
+    return text if text == "-1" else header_key(text) or text
 
 
-def keyed(graph: Graph) -> Iterator[tuple[str, str]]:
-    """The links' attributes, each with its stated role or else its own name, as a header_key."""
+class Attribute:
+    """One that links have, with what stands under it. Its key is its stated role or its name."""
+
+    def __init__(self, graph: Graph, heading: str, role: str):
+        self._graph, self.heading, self.key = graph, heading, _role_key(role)
+
+    def cell(self, link: GraphLink) -> str:
+        return str(link.attributes.get(self.heading, ""))
+
+    @cached_property
+    def lines(self) -> dict[str, int | None]:
+        """Each different cell, with the first line that has it."""
+        found: dict[str, int | None] = {}
+        for link in self._graph.links:
+            found.setdefault(self.cell(link), link.line)
+        return found
+
+    @cached_property
+    def words(self) -> dict[str, str]:
+        """The word of each different cell."""
+        return {cell: word_of(cell) for cell in self.lines}
+
+    @cached_property
+    def texts(self) -> set[str]:
+        """The words that could say something under any heading, unless they are names."""
+        if self.heading in self._graph.end_headings or self.key in ("name", "label", "id", IGNORE):
+            return set()
+        return {"0" if cell[:1].isdigit() else word_of(cell) for cell in self.lines} - {""}
+
+    def word(self, link: GraphLink) -> str:
+        return word_of(self.cell(link))
+
+
+def attributes_of(graph: Graph) -> list[Attribute]:
     headings = graph.link_keys()
-    roles = choices.stated_roles(headings)
-    for heading in headings:
-        role = roles.get(heading, heading)
-        if heading in roles and role not in _ROLES:
-            graph.doubt(
-                f"{role} is no role for the column {heading} of a network's links",
-                None,
-                f"the roles are {', '.join(_ROLES)}",
-            )
-        yield heading, header_key(role).removeprefix("is")
+    roles = stated_roles(headings)
+    for heading, role in roles.items():
+        if role not in _ROLES:
+            cause = f"{role} is no role for the column {heading} of a network's links"
+            graph.doubt(cause, hint=f"the roles are {', '.join(_ROLES)}")
+    return [Attribute(graph, heading, roles.get(heading, heading)) for heading in headings]
 
 
-def _values(graph: Graph, heading: str) -> dict[str, GraphLink]:
-    """Each word under a heading, with the first link that has it."""
-    return {word_of(link.attributes.get(heading)): link for link in reversed(graph.links)}
+def _role_key(role: str) -> str:
+    return re.sub("^is(?!olated|tie)", "", header_key(role))
 
 
-def _texts(graph: Graph, heading: str, key: str) -> set[str]:
-    """The words under a heading that is no name, if they could say something. Numbers are 0."""
-    is_an_end = heading in graph.columns.get("ends", "").split(", ")
-    if is_an_end or key in ("name", "label", "id", choices.IGNORE):
-        return set()
-    cells = {str(link.attributes.get(heading)) for link in graph.links}
-    return {"0" if cell[:1].isdigit() else word_of(cell) for cell in cells} - {""}
-
-
-def mark_statuses(graph: Graph, chosen_by: set[str]) -> None:
-    """Sets each link's `operation`. A column that the user has chosen rows by is settled."""
-    for heading, key in keyed(graph):
-        if heading not in chosen_by and _is_status(graph, heading, key):
-            closed = _out_of_service(graph, heading, key)
-            graph.columns["status"] = heading
-            _mark(graph, heading, dict.fromkeys(closed, "closed"))
-        elif key in ("linktype", "valvetype", "kind", "type") and graph.columns.get("ends"):
-            _mark(graph, heading, dict.fromkeys(_ONE_WAY_KINDS, "one-way"))
-        elif key in ("checkvalve", "cv") and graph.columns.get("ends"):
-            _mark(graph, heading, {word: "one-way" for word, true in _TRUE.items() if true})
-
-
-def _is_status(graph: Graph, heading: str, key: str) -> bool:
-    if key in _SERVICE or key in _OPEN or _SOME_STATUS.fullmatch(key):
-        return True
-    may_be_flag = _MAYBE_FLAG.search(key) or key == "state"
-    if may_be_flag and _values(graph, heading).keys() <= {*_TRUE, ""}:
-        return True
-    found = _texts(graph, heading, key)
-    if found in _TELLING_PAIRS or any(map(_TELLING.fullmatch, found)):
-        return True
-    known = found & {*_STATES, *_OPEN_WORDS}
-    return bool(_MAYBE_STATUS.fullmatch(key)) and 2 * len(known) > len(found)
+def node_statuses(heading: str) -> Mapping[str, bool]:
+    """Whether each word under a heading leaves a node in service. Most headings have none."""
+    key = _role_key(heading)
+    is_status = _SOME_STATUS.fullmatch(key) or _MAYBE_STATUS.fullmatch(key)
+    return _SERVICE.get(key, _OUT if is_status else {})
 
 
 def drop_idle_nodes(graph: Graph) -> None:
     """A node that is out of service is left out with its links, as an isolated bus is."""
-    headings = list(dict.fromkeys(key for x in graph.nodes.values() for key in x.attributes))
-    roles, idle = choices.stated_roles(headings), dict[str, None]()
+    headings = graph.node_keys()
+    roles, idle = stated_roles(headings), dict[str, None]()
     for heading in headings:
-        key = header_key(roles.get(heading, heading)).removeprefix("is")
-        is_status = _SOME_STATUS.fullmatch(key) or _MAYBE_STATUS.fullmatch(key)
-        if words := _SERVICE.get(key, _OUT if is_status else {}):
+        if in_service := node_statuses(roles.get(heading, heading)):
             cells = ((name, node.attributes.get(heading)) for name, node in graph.nodes.items())
-            idle |= {name: None for name, cell in cells if words.get(word_of(cell)) is False}
+            idle |= {name: None for name, cell in cells if in_service.get(word_of(cell)) is False}
     if 0 < len(idle) < len(graph.nodes):
         graph.assumed.append(f"nodes that are out of service are left out: {listing([*idle], 4)}")
-        graph.links = [x for x in graph.links if x.start not in idle and x.end not in idle]
         graph.drop_nodes(idle)
 
 
-def _mark(graph: Graph, heading: str, operations: Mapping[str, Operation]) -> None:
-    for place, link in enumerate(graph.links):
-        operation = operations.get(word_of(link.attributes.get(heading)))
-        if operation and link.operation != "closed":
-            graph.links[place] = link._replace(operation=operation)
+def mark_statuses(graph: Graph, attributes: list[Attribute]) -> None:
+    """Sets each link's `operation`. A column that the user has chosen rows by is settled."""
+    for attribute in attributes:
+        operations: dict[str, Operation] = {}
+        if not chooses_by(attribute.heading) and _is_status(attribute):
+            operations = dict.fromkeys(_out_of_service(graph, attribute, attributes), "closed")
+            graph.columns["status"] = attribute.heading
+        elif graph.is_table and attribute.key in ("linktype", "valvetype", "kind", "type"):
+            operations = dict.fromkeys(_ONE_WAY_KINDS, "one-way")
+        elif graph.is_table and attribute.key in ("checkvalve", "cv"):
+            operations = {word: "one-way" for word, is_true in _TRUE.items() if is_true}
+        for place, link in enumerate(graph.links if operations else ()):
+            if link.operation != "closed" and (operation := operations.get(attribute.word(link))):
+                graph.links[place] = link._replace(operation=operation)
 
 
-def _out_of_service(graph: Graph, heading: str, key: str) -> list[str]:
+def _is_status(attribute: Attribute) -> bool:
+    key, texts = attribute.key, attribute.texts
+    if key in _SERVICE or key in _OPEN or _SOME_STATUS.fullmatch(key):
+        return True
+    may_be_flag = _MAYBE_FLAG.search(key) or key == "state"
+    if may_be_flag and set(attribute.words.values()) <= {*_TRUE, ""}:
+        return True
+    if texts in _TELLING_PAIRS or any(map(_TELLING.fullmatch, texts)):
+        return True
+    known = texts & {*_STATES, *_OPEN_WORDS}
+    return bool(_MAYBE_STATUS.fullmatch(key)) and 2 * len(known) > len(texts)
+
+
+def _out_of_service(graph: Graph, status: Attribute, attributes: list[Attribute]) -> list[str]:
     """The words under a heading that take a link out of service."""
-    found = _values(graph, heading)
+    key, heading, found = status.key, status.heading, set(status.words.values())
     # Under another heading, yes could as well mean out of service, and open be a kind of trench.
-    in_service = (
-        {} if key in _OPEN else _SERVICE.get(key, _IN_SERVICE if key == "state" else _STATES)
-    )
+    usual = _IN_SERVICE if key == "state" else _STATES
+    in_service = {} if key in _OPEN else _SERVICE.get(key, usual)
     is_named = key in _SERVICE or _SOME_STATUS.fullmatch(key) or _MAYBE_STATUS.fullmatch(key)
     is_open = _OPEN.get(key, _OPEN_WORDS if is_named else {})
     if key == "initialstatus":
         in_service = in_service | {"2": True}  # WNTR's number for an active valve
-    if not found.keys().isdisjoint(is_open) and (carries := _open_carries(graph)) is not None:
+    if not found.isdisjoint(is_open) and (carries := _open_carries(attributes)) is not None:
         in_service = in_service | {word: x == carries for word, x in is_open.items()}
     out = [word for word in found if in_service.get(word) is False]
-    unclear = [word for word in found if word and word not in in_service]
-    if "" in found and not out and _SERVICE.get(key) is _IN_SERVICE and found.keys() & _TRUE:
-        unclear.append("")  # only some links are ticked
+    unclear = [cell for cell, word in status.words.items() if word and word not in in_service]
+    if not (out or unclear) and _SERVICE.get(key) is _IN_SERVICE and found & _TRUE.keys():
+        unclear = [cell for cell, word in status.words.items() if not word]  # only some are ticked
     if unclear and len(found) > 1:
-        link = found[unclear[0]]
-        value = str(link.attributes.get(heading) or "") or "nothing"
         choice = either(f"--where '{heading}=VALUE'", f'where={{"{heading}": ...}}')
-        values = listing([str(x.attributes[heading]) for word, x in found.items() if word])
-        raise ModelError(
-            f"this link has {value} under {heading}, and could be in service or not",
-            graph.source.at_line(link.line),
+        values = listing([cell for cell, word in status.words.items() if word])
+        cell = unclear[-1] or "nothing"
+        raise graph.error(
+            f"this link has {cell} under {heading}, and could be in service or not",
+            status.lines[unclear[-1]],
             f"choose the links in service with {choice}, among {values}; "
-            f"or if it is no status, add {role_option(heading, choices.IGNORE)}",
+            f"or if it is no status, add {role_option(heading, IGNORE)}",
         )
     return out
 
 
-def _open_carries(graph: Graph) -> bool | None:
+def _open_carries(attributes: list[Attribute]) -> bool | None:
     """Whether an open link carries, if the attributes show the trade."""
-    words = {header_key(heading) for heading in graph.link_keys()}
-    for heading, key in keyed(graph):
-        if key.endswith(("kind", "type")):
-            words.update(_values(graph, heading))
+    words = {header_key(x.heading) for x in attributes}
+    words.update(*(x.words.values() for x in attributes if x.key.endswith(("kind", "type"))))
     electrical, flowing = (any(map(x.search, words)) for x in (_ELECTRICAL, _FLOWING))
     return None if electrical == flowing else flowing
 
 
-def repeat_circuits(graph: Graph) -> None:
+def _agreed(graph: Graph, what: str, found: Mapping[str, list[int] | None]) -> list[int] | None:
+    """A figure for each link, from the headings that give one. They must all give the same."""
+    given = {heading: figures for heading, figures in found.items() if figures}
+    for heading, figures in given.items():
+        if rival := next((other for other, each in given.items() if each != figures), None):
+            hint = f"leave one out, as in {role_option(rival, IGNORE)}"
+            graph.doubt(f"{heading} and {rival} disagree on the links' {what}", hint=hint)
+        graph.columns[what] = heading
+        return figures
+    return None
+
+
+def repeat_circuits(graph: Graph, attributes: list[Attribute]) -> None:
     """A link that stands for several circuits becomes that many."""
-    counted: dict[str, list[int]] = {}
-    for heading, key in keyed(graph):
-        is_count = bool(_CIRCUITS.fullmatch(key))
-        if not is_count:
-            words = _texts(graph, heading, key)
-            is_count = "doublecircuit" in words or ("circuit" in key and "double" in words)
-        is_entry = key == "weight" and graph.format == "adjacency matrix"
-        if not (is_count or is_entry or _MAYBE_CIRCUITS.fullmatch(key)):
-            continue
-        found = [_count(graph, link, heading) for link in graph.links]
-        counts = [count for count in found if count is not None]
-        most = max(counts, default=1)
-        if is_count and None in found:
-            odd = graph.links[found.index(None)]
-            message = f"{heading} is {odd.attributes[heading]}, which is no number of circuits"
-            hint = f"{role_option(heading, 'ignore')} takes each row for one link"
-            raise ModelError(message, graph.source.at_line(odd.line), hint)
-        if is_count:
-            counted[heading] = counts
-        elif None not in found and most > 1 and (most <= _MOST_IN_AN_ENTRY or not is_entry):
-            raise ModelError(
-                f"{heading} could be a number of parallel links, or a figure of one link",
-                graph.source.at_line(graph.links[found.index(most)].line),
-                f"add {role_option(heading, 'circuits')} or {role_option(heading, 'ignore')}",
-            )
-    if not counted:
+    counts = _agreed(graph, "circuits", {x.heading: _circuits(graph, x) for x in attributes})
+    if counts is None:
         return
-    (heading, counts), at = next(iter(counted.items())), graph.source.at_line(None)
-    if rival := next((other for other, each in counted.items() if each != counts), None):
-        message = f"{heading} and {rival} give different numbers of circuits"
-        raise ModelError(message, at, f"leave one out, as in {role_option(rival, 'ignore')}")
-    if sum(counts) > limits.ELEMENTS:
-        raise limits.exceeded("the number of links", limits.ELEMENTS, at)
-    graph.columns["circuits"] = heading
+    graph.check_size("links", sum(counts))
     graph.links = [
         link._replace(name=f"{link.name}[{i + 1}]") if link.name and count > 1 else link
         for link, count in zip(graph.links, counts, strict=True)
@@ -259,37 +262,53 @@ def repeat_circuits(graph: Graph) -> None:
     ]
 
 
-def _count(graph: Graph, link: GraphLink, heading: str) -> int | None:
-    text = str(link.attributes.get(heading))
-    if text in MISSING:
-        return 1
-    if spelt := _HOW_MANY.get(word_of(text).removesuffix("circuit")):
-        return spelt
-    position = graph.source.at_line(link.line)
-    value = cell_number(text, position, decimal_comma=graph.decimal_comma)
-    return None if value is None or value.denominator != 1 or value < 0 else int(value)
+def _circuits(graph: Graph, attribute: Attribute) -> list[int] | None:
+    """Each link's number of circuits, if the attribute gives it."""
+    key, heading, texts = attribute.key, attribute.heading, attribute.texts
+    is_double = "doublecircuit" in texts or ("circuit" in key and "double" in texts)
+    is_count = is_double or _CIRCUITS.fullmatch(key)
+    is_entry = key == "weight" and graph.format == "adjacency matrix"
+    if not (is_count or is_entry or _MAYBE_CIRCUITS.fullmatch(key)):
+        return None
+    counts = {}
+    for cell, line in attribute.lines.items():
+        count = 1 if cell in MISSING else _HOW_MANY.get(word_of(cell).removesuffix("circuit"))
+        at = graph.source.at_line(line)
+        number = count or cell_number(cell, at, decimal_comma=graph.decimal_comma)
+        if number is not None and number >= 0 and number.denominator == 1:
+            counts[cell] = int(number)
+        elif is_count:
+            hint = f"{role_option(heading, IGNORE)} takes each row for one link"
+            raise graph.error(f"{heading} is {cell}, which is no number of circuits", line, hint)
+        else:
+            return None
+    if is_count:
+        return [counts[attribute.cell(link)] for link in graph.links]
+    most = max(counts, key=counts.__getitem__)
+    if counts[most] > 1 and (counts[most] <= _MOST_IN_AN_ENTRY or not is_entry):
+        cause = f"{heading} could be a number of parallel links, or a figure of one link"
+        hint = f"add {role_option(heading, 'circuits')} or {role_option(heading, IGNORE)}"
+        raise graph.error(cause, attribute.lines[most], hint)
+    return None
 
 
-def mark_directions(graph: Graph) -> None:
+def mark_directions(graph: Graph, attributes: list[Attribute]) -> None:
     """For a table, whose links have no direction but what its columns say."""
-    for heading, key in keyed(graph):
-        ways = DIRECTIONS.get(key)
-        if key == "type":  # Gephi's
-            ways = dict.fromkeys(_values(graph, heading), 0) | dict.fromkeys(_TELLING_WAYS, 1)
-        if ways is None and _TELLING_WAYS & _texts(graph, heading, key):
-            ways = _WAYS
-        if ways is None:
+    found: dict[str, list[int] | None] = {}
+    for attribute in attributes:
+        meanings = DIRECTIONS.get(attribute.key)
+        if meanings is None and _TELLING_WAYS & attribute.texts:
+            types = {word: int(word in _TELLING_WAYS) for word in attribute.words.values()}
+            meanings = types if attribute.key == "type" else _WAYS  # as Gephi has it
+        if meanings is None:
             continue
-        found = _values(graph, heading)
-        if odd := [link for word, link in found.items() if word and word not in ways]:
-            graph.doubt(
-                f"{heading} is {odd[0].attributes[heading]}, which does not say which way it runs",
-                odd[0].line,
-                f"write forward, backward or both, or add {option('--undirected', True)}",
-            )
-        elif key != "type" or _TELLING_WAYS & found.keys():
-            graph.columns["direction"] = heading
-            for place, link in enumerate(graph.links):
-                if way := ways.get(word_of(link.attributes.get(heading))):
-                    graph.links[place] = link.with_arrows(at_start=way < 0, at_end=way > 0)
-            return
+        odd = [cell for cell, word in attribute.words.items() if word and word not in meanings]
+        if not odd and attribute.texts:
+            found[attribute.heading] = [meanings.get(attribute.word(x), 0) for x in graph.links]
+        elif odd and not found:
+            cause = f"{attribute.heading} is {odd[-1]}, which does not say which way it runs"
+            hint = f"write forward, backward or both, or add {option('--undirected', True)}"
+            graph.doubt(cause, attribute.lines[odd[-1]], hint)
+    for place, way in enumerate(_agreed(graph, "direction", found) or ()):
+        if way:
+            graph.links[place] = graph.links[place].with_arrows(at_start=way < 0, at_end=way > 0)

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import re
-from pathlib import Path
 
-from ...._base import files
-from ...._base.errors import ModelError, Position, Source
-from ...syntax.graph import Graph, GraphLink, GraphNode, GraphOptions, header_key
+from ...syntax.graph import Graph, GraphLink, GraphNode, header_key
 from ..tables.table import Row
 
+FORMAT = "TNTP"
 _COLUMNS = {
     "capacity": "cap.*",
     "length": "len.*",
@@ -20,27 +18,22 @@ _COLUMNS = {
     "toll": "toll.*",
     "link_type": "(link)?type",
 }
+_COUNT = re.compile(r"[0-9]{1,18}")
 _METADATA = re.compile(r"<([^>]*)>\s*(\S*)")
 
 
-def read(path: Path, asked_at: Position | None, options: GraphOptions) -> Graph:
-    source = files.read_text(path, asked_at)
-    stated, headings, rows = _split(source)
+def read(graph: Graph) -> None:
+    stated, headings, rows = _split(graph.source.text)
     if "NUMBER OF LINKS" not in stated:
         hint = "give the file of links, NAME_net.tntp, not that of nodes, trips or flows"
-        message = "this is not a TNTP network: it states no <NUMBER OF LINKS>"
-        raise ModelError(message, source.at_line(None), hint)
-
-    graph = Graph(source, "TNTP", options)
+        raise graph.error("this is not a TNTP network: it states no <NUMBER OF LINKS>", hint=hint)
     for row in rows:
-        if not (_is_count(row.cell(0)) and _is_count(row.cell(1))):
-            raise ModelError(
-                "a link starts with the numbers of two nodes", source.at_line(row.line)
-            )
+        if not (_COUNT.fullmatch(row.cell(0)) and _COUNT.fullmatch(row.cell(1))):
+            raise graph.error("a link starts with the numbers of two nodes", row.line)
     zones, first_passable = stated.get("NUMBER OF ZONES", 0), stated.get("FIRST THRU NODE", 1)
     for node in sorted({int(cell) for row in rows for cell in row.cells[:2]}):
         passable = not 1 <= node < first_passable
-        graph.add_node(str(node), GraphNode((), {"zone": 1 <= node <= zones}, None, passable))
+        graph.add_node(str(node), GraphNode((), {"zone": 1 <= node <= zones}, passable=passable))
     # A column keeps the format's name for it, unless the file heads it as something else.
     spelt = zip(_COLUMNS.items(), map(header_key, headings[2:]), strict=False)
     standard = {key for (key, form), heading in spelt if re.fullmatch(form, heading)}
@@ -55,24 +48,18 @@ def read(path: Path, asked_at: Position | None, options: GraphOptions) -> Graph:
     if first_passable > 1:
         graph.assumed.append(f"no route passes through a zone, a node below {first_passable}")
     if len(rows) != stated["NUMBER OF LINKS"]:
-        cause = f"the file states {stated['NUMBER OF LINKS']:,} links, but has {len(rows):,}"
-        graph.doubt(cause, None)
+        graph.doubt(f"the file states {stated['NUMBER OF LINKS']:,} links, but has {len(rows):,}")
     if (unused := stated.get("NUMBER OF NODES", 0) - len(graph.nodes)) > 0:
         graph.assumed.append(f"numbers that no link uses are not nodes ({unused:,} here)")
-    return graph
 
 
-def _is_count(text: str) -> bool:
-    return text.isascii() and text.isdigit() and len(text) < 19
-
-
-def _split(source: Source) -> tuple[dict[str, int], list[str], list[Row]]:
+def _split(whole: str) -> tuple[dict[str, int], list[str], list[Row]]:
     """The stated counts, the headings in the last comment before the links, and the links."""
     stated, headings, rows = {}, [], list[Row]()
-    for line, written in enumerate(source.text.split("\n"), 1):
+    for line, written in enumerate(whole.split("\n"), 1):
         text = written.strip()
         if metadata := _METADATA.match(text):
-            if _is_count(metadata[2]):
+            if _COUNT.fullmatch(metadata[2]):
                 stated[metadata[1].strip().upper()] = int(metadata[2])
         elif text.startswith("~"):
             if not rows:

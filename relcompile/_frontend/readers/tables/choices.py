@@ -42,21 +42,11 @@ def chosen(
     headings: Sequence[str],
     cell: Callable[[_Item, str], object],
     position: Position,
-) -> list[_Item]:
+) -> Iterator[_Item]:
     """The rows or links that `where` keeps: for each of its columns, one of its values.
 
-    `cell` gives an item's value under a heading, or None.
+    `cell` gives an item's value under a heading. A value that nothing has is refused at the end.
     """
-    return list(each_chosen(items, headings, cell, position))
-
-
-def each_chosen(
-    items: Iterable[_Item],
-    headings: Sequence[str],
-    cell: Callable[[_Item, str], object],
-    position: Position,
-) -> Iterator[_Item]:
-    """The same, one at a time. A value that nothing has is refused at the end."""
     wanted: dict[tuple[int, str], dict[str, str]] = {}
     for depth, options in enumerate(files.stated_options()):
         for heading, value in options.among(options.where, headings):

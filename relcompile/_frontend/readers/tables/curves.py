@@ -49,11 +49,11 @@ def is_time_heading(heading: str) -> bool:
     return name.casefold() in _TIME_HEADINGS
 
 
-def _time_column(header: Row) -> int:
-    keys = [header_key(cell) for cell in header.cells]
-    plain = (keys.index(key) for key in _TIME_HEADINGS if key in keys)
+def _time_column(header: Row, roles: list[str]) -> int:
+    stated = (i for i, role in enumerate(roles) if is_time_heading(role))
     with_unit = (i for i, cell in enumerate(header.cells) if is_time_heading(cell))
-    return next(plain, next(with_unit, 0))
+    plain = header.column(*_TIME_HEADINGS)
+    return next(stated, next(with_unit, 0) if plain is None else plain)
 
 
 def _check_heading(file: str, heading: str, asked_at: Position, *, of_failure: bool) -> None:
@@ -62,18 +62,15 @@ def _check_heading(file: str, heading: str, asked_at: Position, *, of_failure: b
     before = asked_at.source.text[: asked_at.offset][-200:].rstrip()
     in_fails = bool(re.search(r"fails\s*\(\Z", before))
     is_whole = in_fails or not before.endswith(("-", "*", "/", "("))  # else it is in a formula
+    is_failure = role in ("q", "unavailability") or _OF_FAILURE.fullmatch(key)
     if (role in POWERS or _NO_PROBABILITY.fullmatch(key)) and is_whole:
         cause, remedy = "is a probability", "write it through the cumulative hazard, as exp(-H)"
-    elif of_failure or in_fails:
-        if not _OF_WORKING.fullmatch(key):
-            return
+    elif (of_failure or in_fails) and _OF_WORKING.fullmatch(key):
         cause, remedy = "here is the probability of failure", "write 1 - curve(...)"
-    elif before.endswith("-") or not (
-        role in ("q", "unavailability") or _OF_FAILURE.fullmatch(key)
-    ):
-        return
-    else:
+    elif is_failure and not (of_failure or in_fails or before.endswith("-")):
         cause, remedy = "is the probability of working", "put it in fails(...)"
+    else:
+        return
     hint = f"{remedy}, or add {role_option(heading, 'value')} to take it as it is"
     raise ModelError(f"{file} holds {heading}, but a law {cause}", asked_at, hint)
 
@@ -90,26 +87,24 @@ def curve_of(
     numeric = (any(table.number(row, i) is not None for i in (0, 1)) for row in rows)
     start = next((i for i, found in enumerate(numeric) if found), None)
     if start is None:
-        hint = "expected two columns: time and value"
-        raise ModelError("there is no curve here", table.source.at_line(None), hint)
+        raise table.error("there is no curve here", hint="expected two columns: time and value")
     header = rows[start - 1] if start else Row(0, ["time", "value"])
     if start > 1:
         above, left = with_row_of_units(rows[start - 2], [header])
         header = header if left or is_time_heading(header.cell(0)) else above
     rows = rows[start:]
 
-    keys = [header_key(cell) for cell in header.cells]
     rows, stated = table.chosen(header, rows), stated_roles(header.cells)
     roles = [stated.get(cell, "") for cell in header.cells]
-    time = next((i for i, x in enumerate(roles) if is_time_heading(x)), _time_column(header))
+    time = _time_column(header, roles)
     others = [i for i, role in enumerate(roles) if i != time and role != IGNORE]
     if column is None and "value" in roles:
         others = [i for i in others if roles[i] == "value"]
     if len(others) > 1:  # a column of remarks is no candidate
         others = [i for i in others if any(table.number(x, i) is not None for x in rows)] or others
-    chosen = [i for i in others if column is None or keys[i] == header_key(column)]
+    names = [header.cells[i] for i in others]
+    chosen = [i for i in others if not column or header_key(header.cells[i]) == header_key(column)]
     if len(chosen) != 1:
-        names = [header.cells[i] for i in others]
         hint = f'name one of {listing(names)}, as in curve("{file}", column = "...")'
         cause = f"has no column {column}" if column else "has several columns of values"
         raise ModelError(f"{file} {cause}", asked_at, suggestion(column or "", names, hint))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from ...._base.errors import Source
+from ...syntax.graph import node_name
 from . import table as tables
 
 if TYPE_CHECKING:
@@ -20,7 +21,7 @@ def table_of_frame(frame: Any, *, named: bool = False) -> Table:
 
     So are headings that only count columns, unless the user has `named` columns by them.
     """
-    headings = [_text(heading) for heading in frame.columns]
+    headings = [node_name(heading) for heading in frame.columns]
     labels = [each if frame.index.nlevels > 1 else (each,) for each in frame.index]
     only_counts = frame.index.names == [None] and frame.index.dtype.kind in "iu"
     numbered = headings == [str(column) for column in range(len(headings))]
@@ -32,8 +33,8 @@ def table_of_frame(frame: Any, *, named: bool = False) -> Table:
     rows = [headings]
     gaps = frame.isna().itertuples(index=False, name=None)
     for label, values, missing in zip(labels, _rows(frame), gaps, strict=True):
-        cells = ("" if gap else _text(x) for x, gap in zip(values, missing, strict=True))
-        rows.append([*map(_text, label), *cells])
+        cells = ("" if gap else node_name(x) for x, gap in zip(values, missing, strict=True))
+        rows.append([*map(node_name, label), *cells])
     if numbered and only_counts and not named:
         rows[0] = []  # pandas numbers the columns of a table that has no headings
     table = tables.table_of_cells(Source("<DataFrame>"), enumerate(rows, 1))
@@ -45,8 +46,3 @@ def _rows(frame: Any) -> Any:
     """A column of float32 keeps its type, so that its 0.9 prints as 0.9."""
     columns = (frame.iloc[:, i] for i in range(frame.shape[1]))
     return zip(*(x.to_numpy() if x.dtype.kind == "f" else x for x in columns), strict=True)
-
-
-def _text(value: object) -> str:
-    """A tuple is spelt as a node of a networkx graph is."""
-    return f"({','.join(map(str, value))})" if isinstance(value, tuple) else str(value)

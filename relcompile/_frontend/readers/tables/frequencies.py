@@ -10,6 +10,7 @@ from ...._base.errors import ModelError, Position, listing
 from ...._base.units import HOURS_A_YEAR, RATE, Unit, read_quantity, split_unit
 from ...syntax import tree
 from ...syntax.graph import header_key
+from .headings import with_row_of_units
 from .table import Row, Table, read_table
 
 _YEARLY = Unit(Fraction(1, HOURS_A_YEAR), RATE)
@@ -48,29 +49,22 @@ def _given(at: Position, mean: Fraction, factor: Fraction | int = 1) -> tree.Num
 def _layout(table: Table) -> tuple[int, int, list[int], Unit, list[Row]]:
     """The columns of the names, the frequencies and any error factors; the unit, and the rows."""
     rows = table.without_titles()
-    if not rows:
-        raise _unclear(table, None)
-    header = rows[0]
-    if max(len(row.cells) for row in rows) == 2 and re.match(r"[-+.]?\d+(?!/)", header.cell(1)):
+    header = rows[0] if rows else Row(0, [])
+    if re.match(r"[-+.]?\d+(?!/)", header.cell(1)) and all(len(x.cells) <= 2 for x in rows):
         return 0, 1, [], _YEARLY, rows
-    headings = [split_unit(_PLANT_YEAR.sub("year", x)) for x in header.cells]
+    headings = (split_unit(_PLANT_YEAR.sub("year", x)) for x in header.cells)
     keys = [header_key(re.split(r"[(\[/]| per ", x)[0]) for x, _ in headings]
     columns = [i for i, key in enumerate(keys) if _FREQUENCY.fullmatch(key)]
     factors = [i for i, key in enumerate(keys) if key in ("ef", "errorfactor")]
     others = [i for i in range(len(keys)) if i not in columns + factors]
     names = [keys.index(x) for x in _NAMES if x in keys] or (others if len(others) == 1 else [])
     if len(columns) != 1 or factors[1:] or not names:
-        raise _unclear(table, header)
-    heading, unit = headings[columns[0]]
+        seen = f", not {listing(header.cells)}" if header.cells else ""
+        cause = f"expected one column of initiating events and one of frequencies{seen}"
+        raise table.error(cause, header, "head them: Initiating event, Frequency (1/year)")
+    whole, rows = with_row_of_units(header, table.under(table.rows.index(header)), names[0])
+    heading, unit = split_unit(_PLANT_YEAR.sub("year", whole.cell(columns[0])))
     if unit is None and header_key(heading) != keys[columns[0]]:
-        message = f"cannot read the unit in the heading {heading}"
-        raise ModelError(message, table.at(header), "write it as (1/year) or (1/h)")
-    below = table.chosen(header, table.under(table.rows.index(header)))
-    return names[0], columns[0], factors, unit or _YEARLY, below
-
-
-def _unclear(table: Table, header: Row | None) -> ModelError:
-    seen = f", not {listing(header.cells)}" if header else ""
-    message = f"expected one column of initiating events and one of frequencies{seen}"
-    at = table.source.at_line(header.line if header else None)
-    return ModelError(message, at, "head them: Initiating event, Frequency (1/year)")
+        hint = "write it as (1/year) or (1/h)"
+        raise table.error(f"cannot read the unit in the heading {heading}", header, hint)
+    return names[0], columns[0], factors, unit or _YEARLY, table.chosen(header, rows)

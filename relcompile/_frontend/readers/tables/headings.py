@@ -61,16 +61,7 @@ _SPELLINGS = {
 ROLES = (*_SPELLINGS, IGNORE)
 _SPELT = {role: re.compile(f"{header_key(role)}|{x}") for role, x in _SPELLINGS.items()}
 # These are names only where no heading is plainer, and in this order.
-_LESSER_NAMES = (
-    "reference",
-    "references",
-    "ref",
-    "item",
-    "unit",
-    "generator",
-    "device",
-    "category",
-)
+_WEAK_NAMES = ("reference", "references", "ref", "item", "unit", "generator", "device", "category")
 _NAME_ORDER = ("name", "component", "part", "param", "parameter", "element", "link", "event")
 
 NAMES = ("designator", "name")
@@ -83,13 +74,10 @@ SHARES = ("beta", "beta_d", "coverage", "dc", "sff")
 SAFE_RATES = ("lambda_s", "lambda_sd", "lambda_su")
 
 # The power of time in each column that has one.
-POWERS = dict.fromkeys(("rate", "total", "afr", "repair", "lambda_dd", *DANGEROUS_RATES), RATE)
-POWERS |= dict.fromkeys(
-    ("mttf", "mtbf", "scale", "mdt", "mttr", "mrt", "interval", "overhaul"), TIME
-)
-POWERS |= dict.fromkeys(SAFE_RATES, RATE) | dict.fromkeys(
-    ("age", "replace_at", "replace_time"), TIME
-)
+_TIMES = ("mttf", "mtbf", "scale", "mdt", "mttr", "mrt", "interval", "overhaul", "age")
+POWERS = dict.fromkeys(("rate", "total", "afr", "repair", "lambda_dd"), RATE)
+POWERS |= dict.fromkeys((*DANGEROUS_RATES, *SAFE_RATES), RATE)
+POWERS |= dict.fromkeys((*_TIMES, "replace_at", "replace_time"), TIME)
 
 _GREEK = str.maketrans({"λ": "lambda", "β": "beta", "μ": "mu", "η": "eta"})
 _WIDE = str.maketrans("（）［］％／", "()[]%/")  # as East Asian keyboards type them
@@ -112,6 +100,9 @@ class Column(NamedTuple):
     def option(self, role: str) -> str:
         """What gives it that role."""
         return role_option(self.heading, role)
+
+    def cell(self, row: Row) -> str:
+        return row.cell(self.number)
 
 
 def role_and_unit(heading: str) -> tuple[str, Unit | None]:
@@ -194,7 +185,7 @@ def _beside(column: Column, roles: set[str], *, has_product: bool) -> Column:
 
 def name_columns(columns: Sequence[Column]) -> list[Column]:
     """Those that may hold the parts' names, the likeliest first."""
-    order = (*_NAME_ORDER, "", *_LESSER_NAMES)
+    order = (*_NAME_ORDER, "", *_WEAK_NAMES)
 
     def rank(column: Column) -> tuple[bool, int]:
         key = header_key(column.heading)
@@ -202,7 +193,7 @@ def name_columns(columns: Sequence[Column]) -> list[Column]:
 
     named = [x for x in columns if x.role in NAMES]
     unknown = [x for x in columns if not x.role]
-    lesser = [x for x in unknown if header_key(x.heading) in _LESSER_NAMES]
+    lesser = [x for x in unknown if header_key(x.heading) in _WEAK_NAMES]
     labels = [x for x in unknown if re.search(r"(?i)[ _](u?id|name|tag)$", x.heading)]
     # pandas leaves the heading of an index empty, and its index may hold the names.
     index = [x for x in columns[:1] if not x.heading]
@@ -253,7 +244,7 @@ def _measured_in(
     units: Column, bare: list[Column], rows: Sequence[Row], at: Position
 ) -> list[Column]:
     """Which of the columns without a unit a column of units is for."""
-    texts = {row.cell(units.number) for row in rows}
+    texts = {units.cell(row) for row in rows}
     stated = {unit for text in texts if (unit := unit_of(text))}
     beside = [x for x in bare if x.number == units.number - 1]
     if not stated and "%" not in texts:  # it may number a plant's units, or count pieces
@@ -265,7 +256,7 @@ def _measured_in(
         return beside
     powers = {unit.power for unit in stated}
     suited = [x for x in bare if x.role == "value" or POWERS[x.role] in powers] or bare
-    one_a_row = all(sum(bool(row.cell(x.number)) for x in suited) < 2 for row in rows)
+    one_a_row = all(sum(bool(x.cell(row)) for x in suited) < 2 for row in rows)
     if one_a_row or stated == {UNITS["h"]} or all(x.role.startswith("lambda_") for x in suited):
         return suited
     message = f"cannot tell whether {units.heading} is for {listing([x.heading for x in suited])}"

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
-from ...._base.errors import ModelError
 from ...._base.errors.wording import option
 from ...._base.units import split_unit
 from .choices import IGNORE
@@ -55,8 +54,8 @@ def refuse_unread(
 ) -> None:
     """If it could bear on the result. With `of_parts`, the rows are not for whole blocks."""
     heading = column.heading.casefold().replace("_", " ")
-    filled = [row for row in rows if row.cell(column.number)]
-    cells = [row.cell(column.number).casefold() for row in filled]
+    filled = [row for row in rows if column.cell(row)]
+    cells = [column.cell(row).casefold() for row in filled]
     if _MONEY.search(heading) or _RECORDS.search(heading) or not filled:
         return
     numbers = [split_unit(cell) for cell in cells if not _DATE.fullmatch(cell)]
@@ -67,11 +66,11 @@ def refuse_unread(
     elif 2 * len(units) >= len(cells):
         matters = bool(column.unit or any(units) or not _DESCRIPTIVE.search(heading))
     elif _FITTED.fullmatch(heading):
-        matters = len({row.cell(column.number).casefold() for row in rows}) > 1
+        matters = len({column.cell(row).casefold() for row in rows}) > 1
     else:
         is_law = "weibull" in heading or any(map(_TELLING.fullmatch, cells))
         matters = is_law or (of_parts and any(map(_ARRANGEMENT.fullmatch, cells)))
     if matters:
         message = f"the column {column.heading} could bear on the result, but is not understood"
         hint = f"give it a role with {option('--column')}, or add {column.option(IGNORE)}"
-        raise ModelError(message, table.at(filled[0]), hint)
+        raise table.error(message, filled[0], hint)

@@ -5,25 +5,20 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import reduce
 from math import inf
 
 from ...._base.errors import ModelError, Position
 from ...syntax import tree
-from ...syntax.data_sheet import (
-    arithmetic,
-    complement,
-    data_sheet,
-    figures_of,
-    is_zero,
-    product,
-    reciprocal,
-)
+from ...syntax.data_sheet import arithmetic, complement, data_sheet, figures_of, is_zero, product
 from .choices import IGNORE
-from .headings import CHANCES, DANGEROUS_RATES, RATES, REPAIRS, SAFE_RATES, Column
+from .headings import CHANCES, DANGEROUS_RATES, RATES, REPAIRS, SAFE_RATES
 from .value_cells import Cell
 
 _CONSTANT = re.compile(r"exp(o|onential)?\.?|constant( rate)?|cfr", re.IGNORECASE)
+_WEIBULL = re.compile(r"weibull.*", re.IGNORECASE)
 _INVERSES = ("mttf", "mtbf", "repair")  # of a rate of failure, and of a time to repair
+_RATE_KEYS = ("rate", "lambda_du", "lambda_dd", "lambda_s")
 _CALENDAR = Fraction(1, 500)  # years of 8,760 and 8,766 hours agree
 
 
@@ -37,13 +32,8 @@ class RowLaw:
     def law(self, pieces: Fraction, distribution: str) -> tree.Expression:
         """`pieces` is how many times the row's total holds its rate."""
         law = self._law(pieces)
-        is_weibull = self._has("shape") and self._has("scale")
-        known = (
-            re.match("(?i)weibull", distribution)
-            if is_weibull
-            else _CONSTANT.fullmatch(distribution)
-        )
-        if distribution and not known:
+        expected = _WEIBULL if self._has("shape") and self._has("scale") else _CONSTANT
+        if distribution and not expected.fullmatch(distribution):
             message = f"the figures of this row do not give a {distribution} distribution"
             hint = "give a Weibull part a shape and a scale, and any other its law under value"
             raise ModelError(message, self._at, hint)
@@ -74,18 +64,19 @@ class RowLaw:
     ) -> None:
         """The cell's figure must be one of those derived from the others, as far as digits go."""
         slack = _CALENDAR + sum(map(_relative_rounding, (cell, *others)))
-        least = cell.rounding if cell.column.role in CHANCES else 0
-        if any(x.column.role in CHANCES for x in others):
-            least += sum(x.rounding for x in others if cell.column.role in CHANCES)
+        least = Fraction(0)
+        if cell.column.role in CHANCES:
+            has_chance = any(x.column.role in CHANCES for x in others)
+            least = cell.rounding + sum(x.rounding for x in others if has_chance)
         for value in derived:
-            if not (isinstance(stated, tree.Number) and isinstance(value, tree.Number)):
-                continue
-            if abs(stated.value - value.value) <= least + slack * max(stated.value, value.value):
-                return
-        raise self._contradiction(cell.column, [x.column for x in others])
+            if isinstance(stated, tree.Number) and isinstance(value, tree.Number):
+                gap = abs(stated.value - value.value)
+                if gap <= least + slack * max(stated.value, value.value):
+                    return
+        raise self._contradiction(cell, others)
 
-    def _contradiction(self, column: Column, others: list[Column]) -> ModelError:
-        headings = " and ".join(other.heading for other in others)
+    def _contradiction(self, cell: Cell, others: list[Cell]) -> ModelError:
+        column, headings = cell.column, " and ".join(x.column.heading for x in others)
         hint = f"leave the wrong one out, as with {column.option(IGNORE)}"
         return ModelError(f"{column.heading} contradicts {headings} in this row", self._at, hint)
 
@@ -121,7 +112,7 @@ class RowLaw:
         down, repair = self._one("mdt"), self._one("repair", "mttr") or self._one("mrt")
         time = _direct(repair) if repair else None
         if down and repair and isinstance(time, tree.Number) and (down.number or inf) < time.value:
-            raise self._contradiction(repair.column, [down.column])
+            raise self._contradiction(repair, [down])
         return down or repair
 
     def _wearing(self) -> tree.Expression:
@@ -164,8 +155,8 @@ class RowLaw:
         assert life is not None
         rate = _direct(life)
         if cycle and repair and not is_zero(rate):  # between failures, there may be a repair too
-            whole = arithmetic(reciprocal(rate), "+", _direct(repair))
-            self._agree(cycle, [life], cycle.value, reciprocal(rate), whole)
+            whole = arithmetic(_reciprocal(rate), "+", _direct(repair))
+            self._agree(cycle, [life], cycle.value, _reciprocal(rate), whole)
         if self._has("interval"):
             return data_sheet(self._at, {"lambda_du": rate} | self._tests(repair))
         figures = {"mttf" if life.column.role in _INVERSES else "rate": life.value}
@@ -173,9 +164,7 @@ class RowLaw:
             return self._call("exponential", figures)
         if outage := self._one("availability", "unavailability"):
             ratio = product(rate, _direct(repair))
-            exact = arithmetic(
-                ratio, "/", arithmetic(tree.Number(self._at, Fraction(1)), "+", ratio)
-            )
+            exact = arithmetic(ratio, "/", _sum([tree.Number(self._at, Fraction(1)), ratio]))
             self._agree(outage, [life, repair], _direct(outage), exact, ratio)
         figures["repair" if repair.column.role == "repair" else "mttr"] = repair.value
         return self._call("repairable", figures)
@@ -233,7 +222,7 @@ def _direct(cell: Cell) -> tree.Expression:
     """As a rate of failure, a time to repair, or a probability of failure."""
     if cell.column.role in ("reliability", "availability"):
         return complement(cell.value)
-    return reciprocal(cell.value) if cell.column.role in _INVERSES else cell.value
+    return _reciprocal(cell.value) if cell.column.role in _INVERSES else cell.value
 
 
 def _relative_rounding(cell: Cell) -> Fraction:
@@ -274,21 +263,15 @@ def summed(modes: Sequence[tree.Expression]) -> tree.Expression | None:
     return _with(modes[0], figures)
 
 
-_RATE_KEYS = ("rate", "lambda_du", "lambda_dd", "lambda_s")
-
-
 def _rates(law: tree.Expression) -> dict[str, tree.Expression] | None:
     if (figures := figures_of(law)) is not None:
         return figures
-    if (
-        not isinstance(law, tree.Call)
-        or law.name not in ("exponential", "repairable")
-        or law.arguments
-        or "life" in dict(law.keywords)
-    ):
+    if not isinstance(law, tree.Call) or law.name not in ("exponential", "repairable"):
+        return None
+    if law.arguments or "life" in dict(law.keywords):
         return None
     direct = {"mttf": "rate", "repair": "mttr"}
-    return {direct.get(k, k): reciprocal(x) if k in direct else x for k, x in law.keywords}
+    return {direct.get(k, k): _reciprocal(x) if k in direct else x for k, x in law.keywords}
 
 
 def _with(law: tree.Expression, figures: dict[str, tree.Expression]) -> tree.Expression:
@@ -297,7 +280,8 @@ def _with(law: tree.Expression, figures: dict[str, tree.Expression]) -> tree.Exp
 
 
 def _sum(values: Sequence[tree.Expression]) -> tree.Expression:
-    total = values[0]
-    for value in values[1:]:
-        total = arithmetic(total, "+", value)
-    return total
+    return reduce(lambda total, value: arithmetic(total, "+", value), values)
+
+
+def _reciprocal(value: tree.Expression) -> tree.Expression:
+    return arithmetic(tree.Number(value.position, Fraction(1)), "/", value)

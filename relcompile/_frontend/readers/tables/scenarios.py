@@ -6,7 +6,7 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import chain, islice, zip_longest
 from pathlib import Path
 from typing import NamedTuple
@@ -18,15 +18,13 @@ from ...._base.units import Quantities, Quantity, Unit, read_quantity, split_uni
 from ...._laws.terms import to_float
 from ...syntax.graph import header_key
 from . import table as tables
-from .choices import IGNORE, chooses_by, each_chosen, role_option, stated_roles
+from .choices import IGNORE, chooses_by, chosen, role_option, stated_roles
 from .headings import with_row_of_units
-from .table import Row, Table
+from .table import SAMPLE_LINES, Row, Table
 
 _LABELS = ("scenario", "case", "label", "name", "id")
 _REMARKS = ("comment", "comments", "description", "note", "notes", "remark", "remarks")
-_FIGURE = re.compile(
-    r"[-+.]?\d[^-]*(e-\d+)?$|\w+\(|(true|false|failed|works)$", re.IGNORECASE
-)  # no date
+_FIGURE = re.compile(r"(?i)[-+.]?\d[^-]*(e-\d+)?$|\w+\(|(true|false|failed|works)$")  # no date
 _MOST_CELLS = 1 << 19  # that are held at a time
 _ONES = str.maketrans("23456789", "1" * 8)
 _NUMERALS = re.compile(r"[-+.,e0-9]*")
@@ -45,15 +43,20 @@ class Scenarios(NamedTuple):
     powers: dict[str, int]  # of time, in the columns that have units; those are in hours
 
 
+class _Column(NamedTuple):
+    number: int
+    name: str
+    is_percentage: bool
+    series: Quantities
+
+
 def read_scenarios(given: Path | Table, known: Collection[str], size: int) -> Iterator[Scenarios]:
     """So many rows at a time. A CSV file is never held whole, whatever its size."""
     spelt = _spellings(known)
 
     def suits(table: Table) -> bool:
-        return any(
-            _is_name(_name_and_unit(x, spelt)[0], spelt)
-            for x in _header(table.rows[: tables.SAMPLE_LINES], spelt).cells
-        )
+        header = _header(table.rows[:SAMPLE_LINES], spelt)
+        return any(_is_name(_name_and_unit(x, spelt)[0], spelt) for x in header.cells)
 
     if isinstance(given, Path) and not tables.is_workbook(given):
         sheet = _csv(given, spelt)
@@ -61,37 +64,32 @@ def read_scenarios(given: Path | Table, known: Collection[str], size: int) -> It
         table = given if isinstance(given, Table) else tables.read_table(given, None, suits)
         sheet = _Sheet(table.source, lambda: iter(table.rows), None)
     rows = sheet.rows()
-    first = list(islice(rows, tables.SAMPLE_LINES))
+    first = list(islice(rows, SAMPLE_LINES))
     header = _header(first, spelt)
-    stated = stated_roles(header.cells)
     first, at = [row for row in first if row.line > header.line], sheet.source.at_line(header.line)
     if first and not any(re.match(r"[-+.]?\d(?!/)", cell) for cell in first[0].cells):
         header, first = with_row_of_units(header, first)
-    names, label = _columns(header, first, known, spelt, at)
-    rows = each_chosen(
+    columns, label = _columns(header, first, known, spelt, at)
+    rows = chosen(
         chain(first, rows), header.cells, lambda row, x: row.cell(header.cells.index(x)), at
     )
     for options in files.stated_options():
         options.check_headings(at)
-    marks = [f"{stated.get(cell, '')} {cell}" for cell in header.cells]  # of percentages
-    plain = cache(lambda: tables.without_thousands({row.cell(i) for row in first for i in names}))
-    series = {column: Quantities(name, unit) for column, (name, unit) in names.items()}
+    sheet.figures = {row.cell(x.number) for row in first for x in columns}
 
-    while chunk := list(islice(rows, min(size, _MOST_CELLS // len(names) + 1))):
+    while chunk := list(islice(rows, min(size, _MOST_CELLS // len(columns) + 1))):
         chunk = [row for row in chunk if row.cells != header.cells]
         for row in chunk:
             if len(row.cells) > len(header.cells):
                 message = "this row has more cells than there are headings"
                 raise ModelError(message, sheet.source.at_line(row.line))
+        lines = [row.line for row in chunk]
         cells = list(zip_longest(header.cells, *(row.cells for row in chunk), fillvalue=""))
-        columns = {
-            name: sheet.numbers(chunk, cells[column][1:], marks[column], series[column], plain)
-            for column, (name, _) in names.items()
-        }
-        powers = {names[column][0]: x.power for column, x in series.items() if x.power}
-        labels = None if label is None else [row.cell(label) for row in chunk]
+        numbers = {x.name: sheet.numbers(x, lines, cells[x.number][1:]) for x in columns}
+        powers = {x.name: x.series.power for x in columns if x.series.power}
+        labels = None if label is None else list(cells[label][1:])
         if chunk:
-            yield Scenarios(columns, labels, sheet.source, [row.line for row in chunk], powers)
+            yield Scenarios(numbers, labels, sheet.source, lines, powers)
 
 
 class _Sheet:
@@ -99,32 +97,31 @@ class _Sheet:
 
     def __init__(self, source: Source, rows: Callable[[], Iterator[Row]], delimiter: str | None):
         self.source, self.rows, self._delimiter = source, rows, delimiter
+        self.figures: set[str] = set()  # some of its cells, which may show the decimal mark
 
     @cached_property
     def _decimal_comma(self) -> bool:
         return self._delimiter == ";" or tables.has_decimal_comma(self.rows())
 
-    def numbers(
-        self,
-        rows: list[Row],
-        cells: Sequence[str],
-        heading: str,
-        series: Quantities,
-        plain: Callable[[], Callable[[str], str]],
-    ) -> list[float]:
-        if not series.power and "%" not in heading and all(map(_PLAIN.fullmatch, _forms(cells))):
+    @cached_property
+    def _plain(self) -> Callable[[str], str]:
+        return tables.without_thousands(self.figures)
+
+    def numbers(self, column: _Column, lines: list[int], cells: Sequence[str]) -> list[float]:
+        series = column.series
+        if not (series.power or column.is_percentage) and all(map(_PLAIN.fullmatch, _forms(cells))):
             bare = list(map(float, cells))
             series.note(is_bare=any(bare), position=None)
             return bare
         found = []
-        for row, text in zip(rows, cells, strict=True):
+        for line, text in zip(lines, cells, strict=True):
             if not text:
                 found.append(math.nan)
                 continue
-            at = self.source.at_line(row.line)
+            at = self.source.at_line(line)
             has_comma = not _PLAIN.fullmatch(text) and self._decimal_comma
-            number, unit = read_quantity(plain()(text), at, decimal_comma=has_comma)
-            number = under_heading(number, heading, text) if _PERCENT.search(heading) else number
+            number, unit = read_quantity(self._plain(text), at, decimal_comma=has_comma)
+            number = under_heading(number, "%", text) if column.is_percentage else number
             found.append(to_float(series.value(Quantity(number, unit), at)))
         return found
 
@@ -140,9 +137,9 @@ def _csv(path: Path, spelt: dict[str, str]) -> _Sheet:
     def rows(delimiter: str) -> Iterator[Row]:
         return tables.filled_rows(tables.split(source, files.read_lines(path), delimiter))
 
-    head = list(islice(files.read_lines(path), tables.SAMPLE_LINES))
+    head = list(islice(files.read_lines(path), SAMPLE_LINES))
     delimiter = tables.sniff_delimiter("".join(head))
-    header = _header(list(islice(rows(delimiter), tables.SAMPLE_LINES)), spelt)
+    header = _header(list(islice(rows(delimiter), SAMPLE_LINES)), spelt)
     joined = _name_and_unit(" ".join(header.cells), spelt)
     is_one = delimiter == " " and joined[1] and not _is_name(header.cells[-1], spelt)  # t (years)
     if (len(header.cells) > 1 and not is_one) or delimiter not in ", ":
@@ -189,40 +186,34 @@ def _name_and_unit(heading: str, spelt: dict[str, str]) -> tuple[str, Unit | Non
 
 
 def _columns(
-    header: Row, rows: list[Row], known: Collection[str], spelt: dict[str, str], position: Position
-) -> tuple[dict[int, tuple[str, Unit | None]], int | None]:
-    """The name that each column sets, with its unit; and the column of labels.
-
-    The user may give a column another heading as its role.
-    """
+    header: Row, rows: list[Row], known: Collection[str], spelt: dict[str, str], at: Position
+) -> tuple[list[_Column], int | None]:
+    """Those that set something, and that of the labels. A stated role is another heading."""
     stated = stated_roles(header.cells)
     cells = [stated.get(cell, cell) for cell in header.cells]
     free = {i: header_key(cell) for i, cell in enumerate(cells) if cell not in known}
     label = next((i for wanted in _LABELS for i, key in free.items() if key == wanted), None)
-    names: dict[int, tuple[str, Unit | None]] = {}
-    for column, cell in enumerate(cells):
-        name, unit = _name_and_unit(cell, spelt) if column in free else (cell, None)
-        is_aside = column == label or free.get(column) in (*_REMARKS, IGNORE, "")
-        is_known = _is_name(name, spelt) or "." in name
+    columns = []
+    for number, (cell, heading) in enumerate(zip(cells, header.cells, strict=True)):
+        name, unit = _name_and_unit(cell, spelt) if number in free else (cell, None)
+        is_aside = number == label or free.get(number) in (*_REMARKS, IGNORE, "")
         if is_aside and "*" not in cell:
             continue
-        if is_known:
-            unit = unit or (
-                split_unit(header.cells[column])[1] if cell != header.cells[column] else None
-            )
-            names[column] = name if name in known else spelt.get(name.casefold()) or name, unit
-        elif chooses_by(header.cells[column]):
+        if _is_name(name, spelt) or "." in name:
+            name = name if name in known else spelt.get(name.casefold()) or name
+            unit = unit or (split_unit(heading)[1] if cell != heading else None)
+            is_percentage = any(map(_PERCENT.search, (cell, heading)))
+            columns.append(_Column(number, name, is_percentage, Quantities(name, unit)))
+        elif chooses_by(heading):
             continue
-        elif _has_figures([row.cell(column) for row in rows if row.cell(column)]):
+        elif _has_figures([row.cell(number) for row in rows if row.cell(number)]):
             hint = suggestion(name, known, f"if it sets nothing, add {role_option(cell, IGNORE)}")
-            raise ModelError(f"{cell} matches no param or component", position, hint)
+            raise ModelError(f"{cell} matches no param or component", at, hint)
         elif label is None:
-            label = column
-    if not names or len({name for name, _ in names.values()}) < len(names):
-        raise ModelError(
-            "expected a different param, part or t at the head of each column", position
-        )
-    return names, label
+            label = number
+    if not columns or len({x.name for x in columns}) < len(columns):
+        raise ModelError("expected a different param, part or t at the head of each column", at)
+    return columns, label
 
 
 def _has_figures(texts: list[str]) -> bool:

@@ -8,8 +8,8 @@ import re
 import unicodedata
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import chain
 from pathlib import Path
@@ -19,6 +19,7 @@ from ...._base import files
 from ...._base.errors import ModelError, Position, Source, listing
 from ...._base.errors.wording import option
 from ...._base.numbers import cell_number
+from ...syntax.graph import header_key
 from . import choices, workbook
 
 SAMPLE_LINES = 200
@@ -43,6 +44,16 @@ class Row(NamedTuple):
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
 
+    def column(self, *names: str) -> int | None:
+        """That under the first of the names that is among these headings, in any spelling."""
+        keys = [header_key(cell) for cell in self.cells]
+        for name in names:
+            if name in self.cells:
+                return self.cells.index(name)
+            if header_key(name) and header_key(name) in keys:
+                return keys.index(header_key(name))
+        return None
+
 
 @dataclass
 class Table:
@@ -54,9 +65,13 @@ class Table:
     delimiter: str | None = None  # of text
     headed: bool | None = None  # whether the first row holds headings, where that is known
     sheet: str | None = None  # of a workbook
+    others: Mapping[str, Table] = field(default_factory=dict)  # its sheets that were passed over
 
     def at(self, row: Row) -> Position:
         return self.source.at_line(row.line)
+
+    def error(self, cause: str, row: Row | None = None, hint: str | None = None) -> ModelError:
+        return ModelError(cause, self.source.at_line(row.line if row else None), hint)
 
     def number(self, row: Row, column: int) -> Fraction | None:
         return cell_number(row.cell(column), self.at(row), decimal_comma=self.decimal_comma)
@@ -80,15 +95,16 @@ class Table:
     def chosen(self, header: Row, rows: list[Row]) -> list[Row]:
         """Those of the rows that the user's `where` keeps."""
         place = {heading: i for i, heading in enumerate(header.cells)}
-        return choices.chosen(
+        kept = choices.chosen(
             rows, header.cells, lambda row, x: row.cell(place[x]), self.at(header)
         )
+        return list(kept)
 
     def check_width(self, row: Row, width: int) -> None:
         if len(row.cells) > width:
             hint = "put a value with a comma in quotes, or write decimals with a point"
             message = f"this row has {len(row.cells)} cells where the others have {width}"
-            raise ModelError(message, self.at(row), hint)
+            raise self.error(message, row, hint)
 
     def without_titles(self) -> list[Row]:
         """The rows from the first that has more than one cell."""
@@ -116,9 +132,8 @@ def read_sheet_or_text(
         raise ModelError(f"{path} is an old or encrypted workbook", asked_at, "save it as .xlsx")
     if data.startswith(_WORKBOOK):
         source = Source(str(path))
-        named = next((x.sheets for x in reversed(files.stated_options()) if x.sheets), ())
-        sheets = workbook.read_sheets(data, source, named, with_units=with_units).items()
-        tables = {name: table_of_cells(source, cells) for name, cells in sheets}
+        sheets = workbook.read_sheets(data, source, files.stated_sheets(), with_units=with_units)
+        tables = {name: table_of_cells(source, cells) for name, cells in sheets.items()}
         return _only_sheet(tables, suits, source.at_line(None))
     return Source(str(path), files.tidy(files.decode(data, str(path))))
 
@@ -134,8 +149,8 @@ def _only_sheet(
     if any(tables[name].rows != tables[names[0]].rows for name in names[1:]):
         hint = f"choose one, as in {option('--sheet', names[-1])}"
         raise ModelError(f"any of the sheets {listing(names)} could be meant", position, hint)
-    tables[names[0]].sheet = names[0]
-    return tables[names[0]]
+    others = {name: table for name, table in tables.items() if name not in names}
+    return replace(tables[names[0]], sheet=names[0], others=others)
 
 
 def is_workbook(path: Path) -> bool:

@@ -38,9 +38,7 @@ _USUAL_UNITS = {RATE: "1/h", TIME: "h"}
 class Cell(NamedTuple):
     column: Column
     value: tree.Expression
-    rounding: Fraction = Fraction(
-        0
-    )  # half a unit in the last digit of a number, which has two or more
+    rounding: Fraction = Fraction(0)  # half a unit in a number's last digit, of two or more
 
     @property
     def number(self) -> Fraction | None:
@@ -59,18 +57,18 @@ class Cells:
 
     def read(self, row: Row, column: Column) -> Cell:
         self.used.add(column)
-        text, at = row.cell(column.number), self._table.at(row)
+        text, at = column.cell(row), self._table.at(row)
         if column.role in ("interval", "overhaul"):
             text = _HOW_OFTEN.get(text.casefold(), text)
         unit, marks = self._stated(row, column)
         found = cell_quantity(self._plain(text), at, decimal_comma=self._table.decimal_comma)
         if found is None:
-            return Cell(column, self._expression(row, column, unit))
+            return Cell(column, self._expression(row, column, unit, marks))
         if found.unit and column.role != "afr":
             marks = ""  # a percentage in the heading goes with the heading's unit
         is_percentage = "%" in marks + text
         given = Quantity(under_heading(found.number, marks, text), found.unit or unit)
-        if column.role == "afr" and not found.unit:
+        if column.role == "afr" and not found.unit and not column.is_stated:
             self._check_afr(row, column, given.number, is_percentage=is_percentage)
         self._check(row, column, given, is_percentage=is_percentage)
         decimal = (Decimal(given.number.numerator) / given.number.denominator).normalize()
@@ -82,17 +80,17 @@ class Cells:
     def _stated(self, row: Row, column: Column) -> tuple[Unit | None, str]:
         """The unit from outside the cell, and the text that may make it a percentage."""
         units = self._units.get(column.number)
-        text = row.cell(units.number) if units else ""
+        text = units.cell(row) if units else ""
         if units is None or NO_UNIT.fullmatch(text):
             return column.unit, column.marks
         unit = unit_of(text.removeprefix("%"))
         if unit is None and text != "%" and column.role in POWERS:
             hint = f"write one such as h, years, FIT or 1/h, or add {units.option(IGNORE)}"
-            raise ModelError(f"{text} is no unit of a time or a rate", self._table.at(row), hint)
+            raise self._table.error(f"{text} is no unit of a time or a rate", row, hint)
         return unit or column.unit, text
 
     def _check(self, row: Row, column: Column, given: Quantity, *, is_percentage: bool) -> None:
-        at, text = self._table.at(row), row.cell(column.number)
+        at, text = self._table.at(row), column.cell(row)
         if column.role in (*SHARES, *CHANCES):
             doubtful = given.number == 1 and column.role.startswith("beta") and not is_percentage
             if (given.unit and given.unit.power) or doubtful or not 0 <= given.value <= 1:
@@ -104,18 +102,15 @@ class Cells:
             raise ModelError(f"expected more than 0 under {column.heading}, not {text}", at)
         if given.unit and given.unit.power != POWERS[column.role]:
             kind = "a rate" if POWERS[column.role] == RATE else "a time"
-            raise ModelError(
-                f"{text} under {column.heading} must be {kind}, but its unit is not", at
-            )
+            cause = f"{text} under {column.heading} must be {kind}, but its unit is not"
+            raise ModelError(cause, at)
         if given.unit:
             self._sizes.add(given.unit.size)
         elif given.number > self._bare.get(column, (0,))[0]:
             self._bare[column] = given.number, row
 
     def _check_afr(self, row: Row, column: Column, afr: Fraction, *, is_percentage: bool) -> None:
-        at, text = self._table.at(row), row.cell(column.number)
-        if column.is_stated:
-            return
+        at, text = self._table.at(row), column.cell(row)
         if afr and not is_percentage and not re.search(r"/|\bper\b", column.heading):
             message = f"{text} under {column.heading} may be a percentage or a fraction"
             raise ModelError(message, at, f"add {column.option('afr (%)')} for a percentage")
@@ -126,35 +121,30 @@ class Cells:
     def refuse_missing_units(self, roles: Collection[str], remarks: str) -> None:
         """Numbers without a unit are in the model's own, unless the table casts doubt on that."""
         for column, (greatest, row) in self._bare.items():
-            is_failure_rate = POWERS[column.role] == RATE and column.role != "repair"
+            power, is_free = POWERS[column.role], not self._sizes and not column.is_stated
+            if is_free and (told := _OTHER_UNIT.search(remarks)):
+                cause = f"{column.heading} has no unit, but the file says {told[0]}"
+                hint = f"put it in the heading, or add {column.option(f'{column.role} (UNIT)')}"
+                raise self._table.error(cause, row, hint)
+            is_large = power == RATE and column.role != "repair" and greatest >= 1
             if self._sizes:
                 is_doubtful = self._sizes != {1} or column.role not in ("mttr", "mdt", "mrt")
             else:  # such a rate is likelier in FIT, unless a repair rate is in the same unit
-                is_doubtful = is_failure_rate and greatest >= 1 and "repair" not in roles
-                is_doubtful &= not column.is_stated
-                if not column.is_stated and (told := _OTHER_UNIT.search(remarks)):
-                    message = f"{column.heading} has no unit, but the file says {told[0]}"
-                    hint = f"put it in the heading, or add {column.option(f'{column.role} (UNIT)')}"
-                    raise ModelError(message, self._table.at(row), hint)
+                is_doubtful = is_free and is_large and "repair" not in roles
             if is_doubtful:
-                unit = (
-                    "FIT"
-                    if is_failure_rate and greatest >= 1
-                    else _USUAL_UNITS[POWERS[column.role]]
-                )
-                hint = (
-                    f"head it with one, or add such as {column.option(f'{column.role} ({unit})')}"
-                )
-                message = f"{row.cell(column.number)} under {column.heading} needs a unit"
-                raise ModelError(message, self._table.at(row), hint)
+                role = f"{column.role} ({'FIT' if is_large else _USUAL_UNITS[power]})"
+                cause = f"{column.cell(row)} under {column.heading} needs a unit"
+                hint = f"head it with one, or add such as {column.option(role)}"
+                raise self._table.error(cause, row, hint)
 
-    def _expression(self, row: Row, column: Column, unit: Unit | None) -> tree.Expression:
-        text, at = row.cell(column.number), self._table.at(row)
+    def _expression(
+        self, row: Row, column: Column, unit: Unit | None, marks: str
+    ) -> tree.Expression:
+        text, at = column.cell(row), self._table.at(row)
         refuse_error_cell(text, "a number or a law", at)
         if _MISSING.fullmatch(text) or _RAISED.search(text):
             raise ModelError(f"expected a number or a law, not {text}", at)
-        is_scaled = column.role != "value" and "%" in self._stated(row, column)[1]
-        is_scaled &= "%" not in text
+        is_scaled = column.role != "value" and "%" in marks and "%" not in text
         expression = parse_expression(Source(f"{self._table.source.name}:{row.line}: cell", text))
         if not unit and not is_scaled:
             return expression

@@ -11,6 +11,9 @@ from datetime import datetime, time, timedelta
 from functools import cache
 from typing import Any
 
+import openpyxl
+from openpyxl.utils import range_boundaries
+
 from ...._base.errors import ModelError, RelcompileError, Source, limits, listing
 from ...._base.errors.wording import option
 from ...._base.numbers import STRUCK, UNCOMPUTED
@@ -36,16 +39,16 @@ def read_sheets(
     try:
         members = _unpack(data, source)
         data = _with_raised_digits(data, members)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions that are not needed
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions
             sheets = _sheets(data, computed=True)
             for name in _wanted(sheets, named, source):
                 rows = _rows(sheets[name], source, with_units=with_units)
                 # openpyxl offers merged cells only if it holds an object for every cell.
                 xml = members[sheets[name]._worksheet_path]
-                _mark_uncomputed(rows, _formulas(data, name, xml), members)
+                if re.search(rb"<(\w+:)?f[ >/]", xml):
+                    _mark_uncomputed(rows, _sheets(data, computed=False)[name], members)
                 _fill_merged(rows, xml, source)
-                found[name] = [(i, list(map(cell_text, row))) for i, row in enumerate(rows, 1)]
+                found[name] = [(i, list(map(_text, row))) for i, row in enumerate(rows, 1)]
     except RelcompileError:
         raise
     except Exception as error:  # a damaged workbook fails in many ways inside openpyxl
@@ -88,37 +91,24 @@ def _with_raised_digits(data: bytes, members: dict[str, bytes]) -> bytes:
 
 
 def _sheets(data: bytes, *, computed: bool) -> dict[str, Any]:
-    import openpyxl
-
     book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=computed)
+    for sheet in book.worksheets:
+        sheet.reset_dimensions()  # the stated ones are often wrong
     return {sheet.title: sheet for sheet in book.worksheets}
 
 
-def _formulas(data: bytes, name: str, xml: bytes) -> list[tuple[int, int]]:
-    """The row and column of each formula, from 0."""
-    if not re.search(rb"<(\w+:)?f[ >/]", xml):
-        return []
-    sheet = _sheets(data, computed=False)[name]
-    sheet.reset_dimensions()
-    cells = (cell for row in sheet.iter_rows() for cell in row[:_MOST_COLUMNS])
-    return [(cell.row - 1, cell.column - 1) for cell in cells if cell.data_type == "f"]
-
-
-def _mark_uncomputed(
-    rows: list[list[object]], formulas: list[tuple[int, int]], members: dict[str, bytes]
-) -> None:
+def _mark_uncomputed(rows: list[list[object]], formulas: Any, members: dict[str, bytes]) -> None:
     """Libraries that cannot compute store nothing, or 0 and a request to compute on opening."""
-    zeros = [(i, j) for i, j in formulas if rows[i][j] in (0, "0%") and rows[i][j] is not False]
-    missing = [(i, j) for i, j in formulas if rows[i][j] is None]
     asks = re.search(rb'fullCalcOnLoad="(1|true)"', members.get("xl/workbook.xml", b""))
-    for i, j in missing + zeros if asks else missing:
-        rows[i][j] = UNCOMPUTED
+    for row, cells in zip(rows, formulas.iter_rows(), strict=True):
+        for i, (value, cell) in enumerate(zip(row, cells, strict=False)):
+            is_zero = value in (0, "0%") and value is not False
+            if cell.data_type == "f" and (value is None or (asks and is_zero)):
+                row[i] = UNCOMPUTED
 
 
 def _fill_merged(rows: list[list[object]], xml: bytes, source: Source) -> None:
     """A merged cell's value holds for all that it covers. A title stays one cell."""
-    from openpyxl.utils import range_boundaries
-
     filled = [len(row) - row.count(None) - row.count("") for row in rows]
     covered = 0
     for span in _MERGED.findall(xml):
@@ -139,7 +129,6 @@ def _fill_merged(rows: list[list[object]], xml: bytes, source: Source) -> None:
 
 
 def _rows(sheet: Any, source: Source, *, with_units: bool) -> list[Any]:
-    sheet.reset_dimensions()  # the stated ones are often wrong
     rows = []
     for row in sheet.iter_rows():
         rows.append([_shown(cell, with_units=with_units) for cell in row[:_MOST_COLUMNS]])
@@ -177,7 +166,7 @@ def _sign(number_format: str) -> tuple[int, str]:
     return 1, f" {text}" if unit_of(text) else ""
 
 
-def cell_text(value: object) -> str:
+def _text(value: object) -> str:
     if isinstance(value, float):
         # A spreadsheet keeps 15 digits; those beyond are noise from binary fractions.
         return str(int(value)) if value.is_integer() else f"{value:.15g}"
