@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 from .._base.errors import BudgetError, InputWarning, ModelError, clash, listing, printable
 from .._base.errors.wording import Note, both_wordings, option
 from .._base.lazy import html
+from .._compiler.circuit import exact
 from .._evaluation.results import Json, as_notes, plain_mapping
-from .._formula import algebra, build, eda, latex, notation, printing, survival
+from .._formula import algebra, build, eda, equal, latex, notation, printing, survival
 from .._formula.families import sizes as family
 from .._formula.request import Request
 from .._measures.events import by_occurrence, is_event
@@ -39,11 +40,11 @@ class Formulas:
     """All of them, each under its system's name and its notes, as comments."""
     notes: Mapping[str, tuple[Note, ...]]
     """By system."""
-    _made: Sequence[_Made]
+    _keys: Mapping[str, Callable[[], dict[str, Any]]]
 
     def details(self) -> dict[str, dict[str, Json]]:
         """For each system, the keys that the `formula` command gives as JSON, without the notes."""
-        return {made.subject.name: plain_mapping(made.details()) for made in self._made}
+        return {name: plain_mapping(keys()) for name, keys in self._keys.items()}
 
     def __str__(self) -> str:
         return self.text
@@ -92,80 +93,72 @@ class Sizes(NamedTuple):
             raise ModelError(message, hint=hint) from None
 
 
-class _Made:
+class _Made(NamedTuple):
     """One system's formula."""
 
-    def __init__(
-        self,
-        subject: Subject,
-        request: Request,
-        layout: Typesetting,
-        sizes: Sizes | None,
-        owner: str,
-    ):
-        self.subject, self._request, self._format = subject, request, layout.format
-        self.notes: list[str] = []
-        self.notation = notation.Notation()
-        if layout.format == "latex":
-            self.notation = notation.Notation.of(subject.block, layout.symbols, owner)
-        if sizes is None and request.form in _BOOLEAN:
-            self.text = _as_pyeda(subject, request)
-        elif sizes is None and request.form == "survival":
-            self._table = survival.survival_table(subject, request)
-            self.text = self._table_text()
-        else:
-            self._formula = _formula_of(subject, request, sizes)
-            self.text = printing.render(self._formula, layout.format, layout.width, self.notation)
-            self.notes = self._formula.notes
-        self._is_whole = sizes is None and not request.of
-        if self._is_whole and request.form != "survival":
-            self.notes = [*_meaning_for_events(self.subject, request), *self.notes]
+    text: str
+    notes: list[str]
+    keys: Callable[[], dict[str, Any]]  # for JSON, which may take more work
 
-    def _table_text(self) -> str:
-        table = self._table
-        if self._format != "csv":
-            return survival.render(table, self._format, self.notation)
-        header = [*map(sheets.csv_cell, table.types), table.heading, "fraction"]
-        pairs = zip(table.rows(), table.shares.values(), strict=True)
-        # A spreadsheet would take 1/3 for a date.
-        rows = ([*row[:-1], repr(float(x)), f"'{row[-1]}"] for row, x in pairs)
-        return "".join(",".join(row) + "\n" for row in (header, *rows))
 
-    def details(self) -> dict[str, Any]:
-        if self._request.form in _BOOLEAN:
-            return {"boolean": self.text.rstrip("\n")}
-        if self._request.form == "survival":
-            return self._table.as_json() | {self._format: self.text}
-        found = printing.as_json(self._formula) | {self._format: self.text}
-        if self._request.is_equal and self._is_whole:
-            try:
-                found |= _equal_parts(self.subject)
-            except BudgetError:
-                if self._request.leading is None:  # which needs no whole polynomial
-                    raise
+def _made(
+    subject: Subject,
+    request: Request,
+    layout: Typesetting,
+    sizes: Sizes | None,
+    symbols: notation.Notation,
+) -> _Made:
+    format, notes = layout.format, []
+    if sizes is not None:
+        at = partial(sizes.subject, subject.name)
+        formula = family.in_size(subject, at, sizes.name, sizes.start, request)
+    elif request.form == "survival":
+        table = survival.survival_table(subject, request)
+        text = _as_csv(table) if format == "csv" else survival.render(table, format, symbols)
+        return _Made(text, [], partial(dict, table.as_json() | {format: text}))
+    elif request.form in _BOOLEAN:
+        return _as_pyeda(subject, request)
+    else:
+        formula = build.build(subject, request)
+        notes = [] if request.of else _meaning_for_events(subject, request)
+    text = printing.render(formula, format, layout.width, symbols)
+    keys = partial(_keys, formula, {format: text}, request, subject if sizes is None else None)
+    return _Made(text, [*notes, *formula.notes], keys)
+
+
+def _keys(
+    formula: algebra.Formula, printed: dict[str, str], request: Request, whole: Subject | None
+) -> dict[str, Any]:
+    """`whole` is the system, unless the formula is for all its sizes."""
+    found = printing.as_json(formula) | printed
+    try:
+        return found | _equal_parts(whole) if whole and request.is_equal else found
+    except BudgetError:
+        if request.leading is None:  # which needs no whole polynomial
+            raise
         return found
 
 
-def _as_pyeda(subject: Subject, request: Request) -> str:
-    failing = request.unreliability
+def _as_csv(table: survival.SurvivalTable) -> str:
+    header = [*map(sheets.csv_cell, table.types), table.heading, "fraction"]
+    pairs = zip(table.rows(), table.shares.values(), strict=True)
+    # A spreadsheet would take 1/3 for a date.
+    rows = ([*row[:-1], repr(float(x)), f"'{row[-1]}"] for row, x in pairs)
+    return "".join(",".join(row) + "\n" for row in (header, *rows))
+
+
+def _as_pyeda(subject: Subject, request: Request) -> _Made:
+    failing, notes = request.unreliability, []
     if is_event(subject):
         subject, failing = by_occurrence(subject), True
-    return f"{eda.to_pyeda(subject, minimise=request.form == 'espresso', failing=failing)}\n"
-
-
-def _formula_of(subject: Subject, request: Request, sizes: Sizes | None) -> algebra.Formula:
-    if sizes is None:
-        return build.build(subject, request)
-    return family.in_size(
-        subject, partial(sizes.subject, subject.name), sizes.name, sizes.start, request
-    )
+        notes = ["a name is true when its event occurs"]
+    text = str(eda.to_pyeda(subject, minimise=request.form == "espresso", failing=failing))
+    return _Made(f"{text}\n", notes, partial(dict, boolean=text))
 
 
 def _meaning_for_events(subject: Subject, request: Request) -> list[str]:
     if not is_event(subject):
         return []
-    if request.form in _BOOLEAN:
-        return ["a name is true when its event occurs"]
     result = "P(s) is the probability of the sequence s"
     if subject.is_block:
         result = f"U is the probability of {subject.name}"
@@ -176,16 +169,15 @@ def _meaning_for_events(subject: Subject, request: Request) -> list[str]:
 
 
 def _equal_parts(subject: Subject) -> dict[str, Any]:
-    found = build.equal_parts(subject)
+    found = equal.polynomials(subject)
+    counts = list(map(exact.counts, found))
     if subject.is_block:
-        (only,) = found
-        shares = build.signature(subject, only)
-        return {"coefficients": only.coefficients, "counts": only.counts, "signature": shares}
-    outputs = subject.compiled.outputs
-    named = dict(zip(outputs.nodes or outputs.names, found, strict=True))
+        shares = equal.signature_of(counts[0]) if subject.compiled.monotone else None
+        return {"coefficients": found[0], "counts": counts[0], "signature": shares}
+    names = subject.compiled.outputs.nodes or subject.compiled.outputs.names
     return {
-        "coefficients": {name: each.coefficients for name, each in named.items()},
-        "counts": {name: each.counts for name, each in named.items()},
+        "coefficients": dict(zip(names, found, strict=True)),
+        "counts": dict(zip(names, counts, strict=True)),
     }
 
 
@@ -205,16 +197,20 @@ def formulas(
         raise clash(option("--width"), option("--form", "survival"), "a table has no line to break")
     if format == "csv" and (request.form != "survival" or len(subjects) > 1):
         raise ModelError(f"CSV is for {option('--form', 'survival')} of one system")
-    made = [_Made(x, request, layout, sizes, x.name * (len(subjects) > 1)) for x in subjects]
-    notation.require_used(layout.symbols, [each.notation for each in made])
-    texts = []
-    for each in made:
-        comments = [each.subject.name, *each.notes] if len(made) > 1 else each.notes
-        texts.append("".join(_comment(format, line) for line in comments) + each.text)
+    notations, texts, notes, keys = [], [], {}, {}
+    for subject in subjects:
+        name, symbols = subject.name, notation.Notation()
+        owner = name if len(subjects) > 1 else ""
+        if format == "latex":
+            symbols = notation.Notation.of(subject.block, layout.symbols, owner)
+        made = _made(subject, request, layout, sizes, symbols)
+        comments = [owner, *made.notes] if owner else made.notes
+        texts.append("".join(_comment(format, line) for line in comments) + made.text)
+        notes[name], keys[name] = as_notes(made.notes), made.keys
+        notations.append(symbols)
+    notation.require_used(layout.symbols, notations)
     text = "\n".join(texts)
-    if layout.standalone:
-        text = latex.document(text)
-    return Formulas(text, {each.subject.name: as_notes(each.notes) for each in made}, made)
+    return Formulas(latex.document(text) if layout.standalone else text, notes, keys)
 
 
 def _comment(format: str, text: str) -> str:

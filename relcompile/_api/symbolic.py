@@ -11,8 +11,9 @@ from .._base.errors import RelcompileError, warn
 from .._base.values.foreign import BooleanExpression, Expr, Poly, Symbol
 from .._base.values.tabular import html_table
 from .._evaluation.given import Values
-from .._formula import algebra, build, eda, printing, survival, symbolic
+from .._formula import algebra, build, eda, equal, printing, survival, symbolic
 from .._formula import request as asked
+from .._measures.subject import Need
 from .numbers import Numbers
 from .results.state_vector import StateVector
 
@@ -143,8 +144,8 @@ class Symbolic(Numbers):
             >>> relcompile.loads("component c[1..3]\\nsystem s = atleast(2, c)")["s"].polynomial()
             Poly(-2*p**3 + 3*p**2, p, domain='ZZ')
         """
-        found = build.equal_parts(self._subject())
-        return self._shaped([symbolic.polynomial_in_p(x.coefficients) for x in found])
+        found = equal.polynomials(self._subject())
+        return self._shaped(list(map(symbolic.polynomial_in_p, found)))
 
     def counts(self) -> list[int]:
         """How many of the parts' states make the system work.
@@ -160,8 +161,8 @@ class Symbolic(Numbers):
             >>> relcompile.loads("component c[1..3]\\nsystem s = atleast(2, c)")["s"].counts()
             [0, 0, 3, 1]
         """
-        self._subject().require_block("working states")
-        return build.equal_parts(self._subject())[0].counts
+        self._subject().require("working states", Need.BLOCK)
+        return equal.counts(self._subject())[0]
 
     def signature(self) -> list[Fraction]:
         """The system's signature, for parts that age alike.
@@ -177,7 +178,7 @@ class Symbolic(Numbers):
             >>> relcompile.loads("component a, b, c\\nsystem s = a and (b or c)")["s"].signature()
             [Fraction(1, 3), Fraction(2, 3), Fraction(0, 1)]
         """
-        return build.required_signature(self._subject())
+        return equal.signature(self._subject())
 
     def survival_signature(
         self, groups: Mapping[str, str] | None = None, *, by_type: bool = False

@@ -7,19 +7,21 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import count
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from .._base.errors import BudgetError
-from .._laws.terms import ONE, ZERO, Term, number, subterms
+from .._laws.terms import ONE, ZERO, Term, fold, number, subterms
 
-MOST_SYMBOLS = 300_000  # in a printed formula
+T = TypeVar("T")
+
 _WHOLE = 150  # symbols; a formula up to this size needs no named parts
 _WORTH_NAMING = 8
 _DEEPEST = 16
+_SUM, _PRODUCT, _POWER, _ATOM = range(4)  # how tightly a term holds together as it is written
 
 
 def symbol(name: str, role: str = "") -> Term:
@@ -32,14 +34,19 @@ def symbol_name(term: Term) -> str:
     return f"{role}_{name}" if role else str(name)
 
 
+def call(name: str, *args: Term) -> Term:
+    """A function by its name in sympy. A single letter is the formula's own, as in R(n)."""
+    return Term("call", args, name)
+
+
 def add(terms: Iterable[Term]) -> Term:
     """Like terms gather at the first of them."""
     alike: dict[frozenset[Term], list[Term]] = {}
     for term in terms:
         for x in term.args if term.op == "sum" else [term]:
-            alike.setdefault(frozenset(_split(x).factors), []).append(x)
+            alike.setdefault(frozenset(split(x).factors), []).append(x)
     gathered = (
-        multiply([number(sum(_split(x).coefficient for x in group)), *_split(group[0]).factors])
+        multiply([number(sum(split(x).coefficient for x in group)), *split(group[0]).factors])
         if group[1:]
         else group[0]
         for group in alike.values()
@@ -48,21 +55,25 @@ def add(terms: Iterable[Term]) -> Term:
     return Term("sum", tuple(flat)) if len(flat) > 1 else next(iter(flat), ZERO)
 
 
-class _Split(NamedTuple):
+def factors_of(term: Term) -> tuple[Term, ...]:
+    return term.args if term.op == "product" else (term,)
+
+
+class Multiple(NamedTuple):
     coefficient: Fraction
     factors: Sequence[Term]  # the others
 
 
-def _split(term: Term) -> _Split:
-    factors = term.args if term.op == "product" else (term,)
+def split(term: Term) -> Multiple:
+    factors = factors_of(term)
     if factors[0].op == "number":
-        return _Split(factors[0].data, factors[1:])
-    return _Split(Fraction(1), factors)
+        return Multiple(factors[0].data, factors[1:])
+    return Multiple(Fraction(1), factors)
 
 
 def multiply(terms: Iterable[Term]) -> Term:
     """Numbers gather in front, and equal factors into powers."""
-    flat = [x for term in terms for x in (term.args if term.op == "product" else [term])]
+    flat = [x for term in terms for x in factors_of(term)]
     coefficient = math.prod((x.data for x in flat if x.op == "number"), start=Fraction(1))
     powers: Counter[Term] = Counter()
     for factor in flat:
@@ -91,30 +102,57 @@ def quotient(top: Term, bottom: Term) -> Term:
         return top
     if top.op == bottom.op == "number" and bottom.data:
         return number(top.data / bottom.data)
-    negated, top = signed(top)
-    return negative(Term("quotient", (top, bottom))) if negated else Term("quotient", (top, bottom))
+    if is_negative(top):
+        return negative(Term("quotient", (negative(top), bottom)))
+    return Term("quotient", (top, bottom))
 
 
-class Signed(NamedTuple):
-    minus: bool  # whether a term is written with one
-    rest: Term  # what follows that
-
-
-def signed(term: Term) -> Signed:
-    first = term.args[0] if term.op == "product" else term
-    if first.op == "number" and first.data < 0:
-        return Signed(True, negative(term))
-    return Signed(False, term)
+def is_negative(term: Term) -> bool:
+    """Whether it is written with a minus in front."""
+    first = factors_of(term)[0]
+    return first.op == "number" and first.data < 0
 
 
 def complement(term: Term) -> Term:
     if term.op == "number":
         return number(1 - term.data)
-    if term.op == "sum" and len(term.args) == 2 and term.args[0] is ONE:
-        minus, rest = signed(term.args[1])
-        if minus:
-            return rest
+    if term.op == "sum" and term.args[:-1] == (ONE,) and is_negative(term.args[1]):
+        return negative(term.args[1])
     return Term("sum", (ONE, negative(term)))
+
+
+def substituted(terms: Sequence[Term], known: Mapping[Term, Term]) -> list[Term]:
+    return fold(terms, lambda term, args: known.get(term) or Term(term.op, tuple(args), term.data))
+
+
+def size_of(*terms: Term) -> float:
+    """How many symbols and numbers they have when they are written out in full."""
+    sizes: list[float] = fold(terms, lambda _, inner: sum(inner) or 1.0)
+    return sum(sizes)
+
+
+def operands(term: Term, written: list[T], bracket: Callable[[T], T]) -> list[T]:
+    """Its arguments as they stand on one line: in brackets where they bind too loosely."""
+    match term.op:
+        case "product":  # a coefficient stands in front as it is
+            places = [_SUM if term.args[0].op == "number" else _PRODUCT]
+            places += [_PRODUCT] * (len(written) - 1)
+        case "quotient":
+            places = [_PRODUCT, _POWER]
+        case "power":
+            places = [_ATOM, _ATOM]
+        case _:
+            return written
+    placed = zip(term.args, written, places, strict=True)
+    return [x if _binding(arg) >= least else bracket(x) for arg, x, least in placed]
+
+
+def _binding(term: Term) -> int:
+    if term.op == "sum" or is_negative(term):
+        return _SUM
+    if term.op in ("product", "quotient") or (term.op == "number" and term.data.denominator > 1):
+        return _PRODUCT
+    return _POWER if term.op == "power" else _ATOM
 
 
 class Case(NamedTuple):
@@ -136,29 +174,29 @@ def unwritten(term: Term) -> NotImplementedError:
 
 @dataclass
 class Formula:
-    """`results` holds R, or U, or an entry for each state or node. Definitions come first."""
+    """`results` has one entry under its letter, such as R, or else one for `each` of something."""
 
     results: dict[str, Term]
-    definitions: dict[Term, Term] = field(default_factory=dict)
+    definitions: dict[Term, Term] = field(default_factory=dict)  # each uses only those before it
     notes: list[str] = field(default_factory=list)
     approximate: bool = False
-    letter: str = "P"  # as in P(state); for the nodes of a supply, R or U
-    of_sequences: bool = False
-    left: Term | None = None  # of its one result, in place of R or U
+    each: str = ""  # "states", "nodes" or "sequences"
+    letter: str = "P"  # that each of those has, as in P(state)
     further: list[tuple[Term, Term]] = field(default_factory=list)  # equations after the results
     keys: dict[str, Any] = field(default_factory=dict)  # for JSON; terms within become text
 
-    def stands_alone(self, result: str) -> bool:
-        """Whether a result's name is its whole label."""
-        return self.letter == "P" and not self.of_sequences and result in ("R", "U")
-
     def terms(self) -> list[Term]:
-        sides = (side for equation in self.equations() for side in equation)
+        sides = (side for pair in (*self.further, *self.definitions.items()) for side in pair)
         return subterms([*sides, *self.results.values()])
 
-    def equations(self) -> list[tuple[Term, Term]]:
-        """All but the results."""
-        return [*self.further, *self.definitions.items()]
+    def equations(
+        self, label: Callable[[str], T], write: Callable[[list[Term]], list[T]]
+    ) -> list[tuple[T, T]]:
+        """The two sides of the results, the further equations and the definitions."""
+        others = [*self.further, *self.definitions.items()]
+        left = [*map(label, self.results), *write([name for name, _ in others])]
+        right = write([*self.results.values(), *(value for _, value in others)])
+        return list(zip(left, right, strict=True))
 
 
 def fresh_symbols(letters: str, taken: Iterable[str]) -> Iterator[Term]:
@@ -181,9 +219,9 @@ class _Measured(NamedTuple):
 def name_shared_parts(formula: Formula) -> Formula:
     """Names what is repeated, and what would otherwise nest too deeply to read or to parse."""
     roots = list(formula.results.values())
-    terms = subterms(roots)
-    if sum(written_size(terms, roots)) <= _WHOLE:
+    if size_of(*roots) <= _WHOLE:
         return formula
+    terms = subterms(roots)
     uses = Counter([*roots, *(arg for term in terms for arg in term.args)])
     names = fresh_symbols("DFG", (term.data[0] for term in formula.terms() if term.op == "symbol"))
     definitions = dict(formula.definitions)
@@ -193,19 +231,10 @@ def name_shared_parts(formula: Formula) -> Formula:
         rebuilt = Term(term.op, tuple(part.term for part in parts), term.data)
         size = sum(part.size for part in parts) or 1
         depth = 1 + max((part.depth for part in parts), default=0)
-        if not signed(term).minus and (
-            depth > _DEEPEST or (uses[term] > 1 and size >= _WORTH_NAMING)
-        ):
+        is_repeated = uses[term] > 1 and size >= _WORTH_NAMING
+        if (is_repeated or depth > _DEEPEST) and not is_negative(term):
             name = next(names)
             definitions[name], rebuilt, size, depth = rebuilt, name, 1, 1
         new[term] = _Measured(rebuilt, size, depth)
     results = {label: new[term].term for label, term in formula.results.items()}
     return replace(formula, results=results, definitions=definitions)
-
-
-def written_size(terms: Sequence[Term], roots: Iterable[Term]) -> list[float]:
-    """How many symbols and numbers each root has when it is written out in full."""
-    sizes: dict[Term, float] = {}
-    for term in terms:
-        sizes[term] = sum(sizes[arg] for arg in term.args) or 1.0
-    return [sizes[root] for root in roots]

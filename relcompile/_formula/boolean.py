@@ -9,47 +9,34 @@ from .._compiler.circuit.compiled import Compiled
 from .._compiler.circuit.whole import Whole
 from .._laws.terms import ONE, ZERO, Term
 from .algebra import add, complement, multiply, too_large
-from .factored import MOST_GATES
+from .factored import MOST_GATES, require_printable
 
-MOST_PRODUCTS = 20_000
-
-
-def _whole(compiled: Compiled) -> Whole:
-    if compiled.estimated_gates > 20 * MOST_GATES:
-        raise too_large(f"about {compiled.estimated_gates:.2g} products", _EQUAL)
-    return Whole(compiled)
-
-
-_EQUAL = option("--equal", True)
-_FACTORED = f"{option('--form', 'factored')}, or {_EQUAL}"
+_MOST_PRODUCTS = 20_000
+_FACTORED = f"{option('--form', 'factored')}, or {option('--equal', True)}"
 
 
 def disjoint_products(compiled: Compiled, *, failing: bool) -> Iterator[list[tuple[int, bool]]]:
     """Each path of the BDD to the wanted terminal, as (part, whether it works)."""
-    whole = _whole(compiled)
+    require_printable(compiled)
+    whole = Whole(compiled)
     counts = [int(failing), int(not failing)]
     for _, low, high in whole.nodes[2:]:
         counts.append(counts[low] + counts[high])
-    if counts[whole.root] > MOST_PRODUCTS:
+    if counts[whole.root] > _MOST_PRODUCTS:
         digits = counts[whole.root].bit_length() * 0.30103
         size = f"{counts[whole.root]:,}" if digits < 15 else f"about 1e{digits:.0f}"
         raise too_large(f"{size} disjoint products", _FACTORED)
-    pending: list[tuple[int, list[tuple[int, bool]]]] = [(whole.root, [])]
+    path: list[tuple[int, bool]] = []
+    pending = [(whole.root, 0, path.copy())]  # a node, the depth of its branch, and that branch
     while pending:
-        node, path = pending.pop()
-        if node >= 2 and counts[node]:
-            level, low, high = whole.nodes[node]
-            branches = [(low, False), (high, True)]
-            if failing:
-                branches.reverse()
-            *others, last = [(child, works) for child, works in branches if counts[child]]
-            for child, works in others:
-                pending.append((child, [*path, (whole.parts[level], works)]))
-            child, works = last  # which can have the path itself, and not a copy
-            path.append((whole.parts[level], works))
-            pending.append((child, path))
-        elif counts[node]:
+        node, depth, branch = pending.pop()
+        path[depth:] = branch
+        if counts[node] and node < 2:
             yield sorted(path)
+        elif counts[node]:
+            level, low, high = whole.nodes[node]
+            for works in (failing, not failing):
+                pending.append((high if works else low, len(path), [(whole.parts[level], works)]))
 
 
 def disjoint(compiled: Compiled, works: Sequence[Term], *, failing: bool) -> Term:
@@ -61,7 +48,8 @@ def disjoint(compiled: Compiled, works: Sequence[Term], *, failing: bool) -> Ter
 
 def odds(compiled: Compiled, works: Sequence[Term], x: Sequence[Term], *, failing: bool) -> Term:
     """The product of all p, times a sum over states of their failures' odds x = 1/p - 1."""
-    whole = _whole(compiled)
+    require_printable(compiled)
+    whole = Whole(compiled)
     levels = len(whole.parts)
     if len(whole.nodes) > MOST_GATES or len(whole.nodes) * levels > 100 * MOST_GATES:
         raise too_large(f"{len(whole.nodes):,} nodes over {levels:,} parts", _FACTORED)

@@ -5,12 +5,12 @@ from __future__ import annotations
 import flint
 
 from .._measures.subject import Subject
-from .build import equal_parts
+from .equal import polynomials
 
 
 def crossings(first: Subject, second: Subject) -> list[float]:
     """The roots of odd order of the difference of their polynomials, strictly between 0 and 1."""
-    one, other = (flint.fmpz_poly(equal_parts(x)[0].coefficients) for x in (first, second))
+    one, other = (flint.fmpz_poly(polynomials(x)[0]) for x in (first, second))
     found = []
     for factor, order in (one - other).factor()[1]:
         if order % 2 and factor(0) and factor(1):

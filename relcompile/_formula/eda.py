@@ -12,7 +12,7 @@ from .._base.errors.extras import optional
 from .._base.identifiers import ascii_word, distinct
 from .._compiler.circuit.whole import Whole
 from .._compiler.structure.function import Kind
-from .._measures.subject import Subject
+from .._measures.subject import Need, Subject
 from .algebra import too_large
 from .boolean import disjoint_products
 
@@ -24,14 +24,15 @@ _VARIABLE = re.compile(
 )
 
 
-def variables(names: list[str]) -> list[Any]:
+def _spelt(name: str) -> str:
+    return name if _VARIABLE.fullmatch(name) else f"v_{ascii_word(name)}"
+
+
+def _variables(names: list[str]) -> list[Any]:
     """pyeda prints each as the part's name, if it can spell that."""
     eda = optional("pyeda.boolalg.expr", "eda")
     found = []
-    for name in distinct(
-        names, lambda x: x if _VARIABLE.fullmatch(x) else f"v_{ascii_word(x)}", ignore_case=False
-    ):
-        match = _VARIABLE.fullmatch(name)
+    for match in map(_VARIABLE.fullmatch, distinct(names, _spelt, ignore_case=False)):
         assert match
         index = tuple(map(int, match[2].split(","))) if match[2] else None
         found.append(eda.exprvar(tuple(reversed(match[1].split("."))), index))
@@ -40,14 +41,13 @@ def variables(names: list[str]) -> list[Any]:
 
 def to_pyeda(subject: Subject, *, minimise: bool, failing: bool = False) -> Any:
     """A variable is true when its part works, also in the function for `failing`."""
-    subject.require_block("Boolean function")
+    subject.require("Boolean function", Need.BLOCK)
     eda, compiled = optional("pyeda.boolalg.expr", "eda"), subject.compiled
-    parts = variables(subject.names)
+    parts = _variables(subject.names)
     if minimise:
         paths = disjoint_products(compiled, failing=failing)
-        cover = eda.Or(
-            *(eda.And(*(parts[i] if up else ~parts[i] for i, up in path)) for path in paths)
-        )
+        products = ([parts[i] if up else ~parts[i] for i, up in path] for path in paths)
+        cover = eda.Or(*(eda.And(*literals) for literals in products))
         espresso = optional("pyeda.boolalg.minimization", "eda").espresso_exprs
         return espresso(cover)[0] if cover.support and cover.depth > 1 else cover
 
@@ -57,21 +57,16 @@ def to_pyeda(subject: Subject, *, minimise: bool, failing: bool = False) -> Any:
         made = {0: eda.expr(True), 1: eda.expr(False)}
         for node in nodes:
             kind, operands, data = structure[node]
+            xs = [made[x] for x in operands]
             if kind is Kind.ALL:
-                made[node], made[node ^ 1] = (
-                    eda.And(*(made[x] for x in operands)),
-                    eda.Or(*(made[x ^ 1] for x in operands)),
-                )
+                made[node] = eda.And(*xs)
+                made[node ^ 1] = eda.Or(*(made[x ^ 1] for x in operands))
             else:
-                made[node] = (
-                    parts[data] if kind is Kind.PART else eda.Xor(*(made[x] for x in operands))
-                )
+                made[node] = parts[data] if kind is Kind.PART else eda.Xor(*xs)
                 made[node ^ 1] = ~made[node]
         return made[root ^ failing]
-    if (
-        compiled.estimated_gates > 50 * _MOST_NODES
-        or len(compiled.whole.ordered.diagram) > _MOST_NODES
-    ):
+    is_wide = compiled.estimated_gates > 50 * _MOST_NODES
+    if is_wide or len(compiled.whole.ordered.diagram) > _MOST_NODES:
         raise too_large("its BDD has too many nodes for pyeda", "the minimal paths")
     whole, values = Whole(compiled), [eda.expr(failing), eda.expr(not failing)]
     for level, low, high in whole.nodes[2:]:
@@ -87,16 +82,14 @@ def from_pyeda(expression: Any, block: Callable[..., B]) -> B:
     known = {expression.node.id(): expression}
 
     def operands(key: int) -> list[int]:
-        inner = {x.node.id(): x for x in getattr(known[key], "xs", ())}
-        known.update(inner)
-        return [x.node.id() for x in getattr(known[key], "xs", ())]
+        inner = getattr(known[key], "xs", ())
+        known.update((x.node.id(), x) for x in inner)
+        return [x.node.id() for x in inner]
 
     order = children_first(list(known), operands)
-    names = sorted(
-        (x.top for x in known.values() if isinstance(x, eda.Literal)),
-        key=lambda v: (v.names[::-1], v.indices),
-    )
-    parts = {variable: block("component", (), str(variable)) for variable in dict.fromkeys(names)}
+    used = {x.top for x in known.values() if isinstance(x, eda.Literal)}
+    ordered = sorted(used, key=lambda variable: (variable.names[::-1], variable.indices))
+    parts = {variable: block("component", (), str(variable)) for variable in ordered}
     made: dict[int, B] = {}
 
     def negated(x: B) -> B:
@@ -104,13 +97,12 @@ def from_pyeda(expression: Any, block: Callable[..., B]) -> B:
 
     for key in order:
         node, xs = known[key], [made[x] for x in operands(key)]
-        match _operation(node, eda):
+        match "const" if isinstance(node, eda.Constant) else node.ASTOP:
             case "const":
                 made[key] = block("perfect") if node.is_one() else negated(block("perfect"))
             case "lit":
-                made[key] = (
-                    parts[node.top] if isinstance(node, eda.Variable) else negated(parts[node.top])
-                )
+                part = parts[node.top]
+                made[key] = part if isinstance(node, eda.Variable) else negated(part)
             case "impl":
                 made[key] = block("parallel", [negated(xs[0]), xs[1]])
             case "ite":
@@ -121,9 +113,3 @@ def from_pyeda(expression: Any, block: Callable[..., B]) -> B:
             case other:
                 made[key] = block({"and": "series", "or": "parallel"}.get(other, other), xs)
     return made[order[-1]]
-
-
-def _operation(node: Any, eda: Any) -> str:
-    if isinstance(node, eda.Constant):
-        return "const"
-    return "lit" if isinstance(node, eda.Literal) else str(node.ASTOP)

@@ -4,33 +4,43 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 
+from .._base.errors import ModelError
 from .._compiler.circuit import exact
 from .._laws.terms import Term, number
+from .._measures.subject import Need, Subject
 from .algebra import add, complement, multiply, power
+from .parts import require_equal
 
 
-@dataclass
-class EqualParts:
-    coefficients: list[int]  # from the power 0 up
+def polynomials(subject: Subject, *, failing: bool = False) -> list[list[int]]:
+    """Coefficients from the power 0 up: of R in p or U in q, or those of each node or state."""
+    require_equal(subject)
+    outputs = [output.number for output in subject.compiled.outputs.side(failing=failing)]
+    return exact.coefficients(subject.compiled.program(outputs), in_q=failing)
 
-    @cached_property
-    def counts(self) -> list[int]:
-        """The states with each number of working parts."""
-        return exact.counts(self.coefficients)
 
-    @cached_property
-    def signature(self) -> list[Fraction]:
-        """The chance that the k-th failure is the fatal one. It needs a monotone system."""
-        n = len(self.counts) - 1
-        shares = [
-            Fraction(count, math.comb(n, k)) if count else Fraction(0)
-            for k, count in enumerate(self.counts)
-        ]
-        return [shares[n - k] - shares[n - k - 1] for k in range(n)]
+def counts(subject: Subject, *, failing: bool = False) -> list[list[int]]:
+    """Their states by the number of working parts, or with `failing` of failed ones."""
+    return list(map(exact.counts, polynomials(subject, failing=failing)))
+
+
+def signature(subject: Subject) -> list[Fraction]:
+    subject.require("signature", Need.BLOCK)
+    shares = signature_of(counts(subject)[0]) if subject.compiled.monotone else None
+    if shares is None:
+        raise ModelError("only a monotone system that can both work and fail has a signature")
+    return shares
+
+
+def signature_of(counts: Sequence[int]) -> list[Fraction] | None:
+    """The chance that the k-th failure is the fatal one, if a monotone system can work and fail."""
+    if (counts[0], counts[-1]) != (0, 1):
+        return None
+    n = len(counts) - 1
+    shares = [Fraction(x, math.comb(n, k) if x else 1) for k, x in enumerate(counts)]
+    return [shares[n - k] - shares[n - k - 1] for k in range(n)]
 
 
 def _monomial(coefficient: int | Fraction, x: Term, k: int, rest: int = 0) -> Term:

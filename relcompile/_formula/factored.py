@@ -21,6 +21,12 @@ _INSTEAD = f"{option('--equal', True)}, or compile an evaluator"
 Multiply = Callable[[Sequence[Term]], Term]
 
 
+def require_printable(compiled: Compiled) -> None:
+    """Before a circuit is built, whose gates would be far too many."""
+    if compiled.estimated_gates > 20 * MOST_GATES:
+        raise too_large(f"about {compiled.estimated_gates:.2g} products", _INSTEAD)
+
+
 def factored(
     compiled: Compiled,
     works: Sequence[Term],
@@ -33,9 +39,7 @@ def factored(
 
     `replace` sees each module, on the side on which it helps, and gives a term to stand for it.
     """
-    estimate = compiled.estimated_gates
-    if estimate > 20 * MOST_GATES:
-        raise too_large(f"about {estimate:.2g} products", _INSTEAD)
+    require_printable(compiled)
     plan = compiled.readable_plan
     signs = _signs(plan, failing)
 
@@ -45,12 +49,12 @@ def factored(
             return complement(times([complement(sure), complement(other)]))
         return add([times([a, b]), times([c, d])])
 
-    values = {TRUE: [ONE]}
+    values = {TRUE: ONE}
     allowance = MOST_GATES
 
     def value(literal: Literal) -> Term:
-        known = values.get(literal & ~1) or [works[compiled.structure[literal].data]]
-        return complement(known[0]) if literal & 1 else known[0]
+        known = values.get(literal & ~1) or works[compiled.structure[literal].data]
+        return complement(known) if literal & 1 else known
 
     for module, step in plan.steps.items():
         if isinstance(step, NodeByNode):
@@ -58,27 +62,20 @@ def factored(
         inputs = list(map(value, step.inputs))
         # Each module is written for the side on which it helps, with the other as 1 minus that.
         other_side = signs.get(module, 1) < 0
-
-        def keep(term: Term, module: Literal = module, other_side: bool = other_side) -> None:
-            term = replace(module ^ other_side, term) if replace else term
-            values[module] = [complement(term) if other_side else term]
-
         if isinstance(step, Product):
-            keep(complement(times(inputs)) if other_side else times(inputs))
-            continue
-        gives_all = module == plan.root and not compiled.outputs.is_block
-        wanted = [int(other_side)]
-        if gives_all:
-            wanted = [output.number for output in compiled.outputs.side(failing=failing)]
-        program = _program(step, wanted)
-        allowance -= len(program)
-        if allowance < 0:
-            raise too_large(f"{MOST_GATES - allowance:,} products or more", _INSTEAD)
-        sides = [side for p in inputs for side in (p, complement(p))]
-        found = fold(program, ZERO, ONE, sides, gate)
-        if gives_all:
-            return found
-        keep(found[0])
+            found = [complement(times(inputs)) if other_side else times(inputs)]
+        else:
+            gives_all = module == plan.root and not compiled.outputs.is_block
+            every = (output.number for output in compiled.outputs.side(failing=failing))
+            program = _program(step, list(every) if gives_all else [int(other_side)])
+            allowance -= len(program)
+            if allowance < 0:
+                raise too_large(f"{MOST_GATES - allowance:,} products or more", _INSTEAD)
+            found = fold(program, ZERO, ONE, [x for p in inputs for x in (p, complement(p))], gate)
+            if gives_all:
+                return found
+        term = replace(module ^ other_side, found[0]) if replace else found[0]
+        values[module] = complement(term) if other_side else term
     return [value(plan.root ^ failing)]
 
 
@@ -98,7 +95,6 @@ def _signs(plan: Plan, failing: bool) -> dict[Literal, int]:
 def _program(step: Step, wanted: Sequence[int]) -> _kernel.Program:
     circuit = _kernel.Circuit(len(step.inputs))
     constants = {0: (1, 0), 1: (0, 1)}
-    outputs = step.lower(
-        circuit, [constants.get(x, input_slots(i)) for i, x in enumerate(step.inputs)]
-    )
+    chances = [constants.get(x, input_slots(i)) for i, x in enumerate(step.inputs)]
+    outputs = step.lower(circuit, chances)
     return _kernel.Program(circuit, [outputs[i] for i in wanted], True, current())

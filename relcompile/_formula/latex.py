@@ -8,15 +8,15 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from typing import NamedTuple
 
 from .._base.numbers import decimal_text, fraction_text
-from .._laws.terms import Term, fold, subterms
-from .algebra import Formula, cases_of, unwritten
-from .names import GREEK, is_letter, is_word, split_name
+from .._laws.terms import Term, fold
+from .algebra import Formula, cases_of, operands, unwritten
+from .names import GREEK, is_letter, needs_dots, split_name
 from .notation import Notation, Spelt
-from .text import ATOM, POWER, PRODUCT, binding
 
 WIDTH = 330.0  # points; the text of LaTeX's article class is 345 wide
 _INDENT = 22.0
@@ -33,6 +33,8 @@ _SPECIAL = {
     "`": "'",
     **{letter: rf"\ensuremath{{\{name}}}" for name, letter in GREEK.items()},
 }
+_IN_FONTS = re.compile("(?![×÷ÐðÞþѐѝЍ])[ -~À-ÿЁ-џҐґ]")
+_BARS = {"Abs": (r"\lvert ", r"\rvert "), "floor": (r"\lfloor ", r"\rfloor ")}
 _FUNCTIONS = {"lowergamma": r"\gamma", "uppergamma": r"\Gamma", "gamma": r"\Gamma", "log": r"\ln"}
 PREAMBLE = r"""\documentclass{article}
 %(fonts)s\usepackage{amsmath,array,longtable}
@@ -56,11 +58,7 @@ def escape(text: str) -> str:
     """For text mode. What pdflatex has no letter for is shown by its code."""
 
     def one(c: str) -> str:
-        known = " " <= c <= "~" or (
-            c.isalpha() and ("À" <= c <= "ÿ" or "Ё" <= c <= "џ" or c in "Ґґ")
-        )
-        known = known and c not in "ÐðÞþѐѝЍ"
-        return _SPECIAL.get(c) or (c if known else f"U+{ord(c):04X}")
+        return _SPECIAL.get(c) or (c if _IN_FONTS.match(c) else f"U+{ord(c):04X}")
 
     return "".join(map(one, text))
 
@@ -80,30 +78,32 @@ def _text_width(text: str) -> float:
     return sum(map(_letter_width, text)) + 30 * escape(text).count("U+")
 
 
-def words(text: str, size: int = 22) -> Row:
+def _words(text: str, size: int = 22) -> Row:
     """Upright text, in pieces that a line can break between."""
     pieces = [text[i : i + size] for i in range(0, len(text), size)]
     pieces = [x for piece in pieces for x in ([piece] if _text_width(piece) < 200 else piece)]
     return [Token(rf"\text{{{escape(piece)}}}", _text_width(piece)) for piece in pieces]
 
 
-def _name(name: str, *, literal: bool) -> Row:
-    stem, index = (name, "") if literal else split_name(name)
-    if not literal and is_letter(stem):
-        row = [
-            Token(
-                f"\\{stem} " if stem in GREEK else stem, 9.0 * (1 if stem in GREEK else len(stem))
-            )
-        ]
+def _name(name: str) -> Row:
+    stem, index = split_name(name)
+    if not is_letter(stem):
+        row = _words(stem)
     else:
-        row = words(stem)
+        row = [Token(f"\\{stem} " if stem in GREEK else stem, 9.0)]
     upright = rf"\mathrm{{{index}}}" if re.search("[A-Za-z]{2}", index) else index
     upright = f"\\{index}" if index in GREEK else upright
-    return _attach(row, f"_{{{upright}}}", 4.2 * len(index) + 1) if index else row
+    return _suffixed(row, f"_{{{upright}}}", 4.2 * len(index) + 1) if index else row
 
 
-def _attach(row: Row, text: str, width: float) -> Row:
-    return [*row[:-1], row[-1]._replace(text=row[-1].text + text, width=row[-1].width + width)]
+def _prefixed(row: Row, text: str, width: float, opens: str = "") -> Row:
+    first, *rest = row
+    return [first._replace(text=text + first.text, width=width + first.width, opens=opens), *rest]
+
+
+def _suffixed(row: Row, text: str, width: float) -> Row:
+    *rest, last = row
+    return [*rest, last._replace(text=last.text + text, width=last.width + width)]
 
 
 def _flat(row: Row) -> tuple[str, float]:
@@ -116,108 +116,104 @@ def _bracket(row: Row, left: str = "(", right: str = ")") -> Row:
     left, right = (f"\\{size}l{left}", f"\\{size}r{right}") if size else (left, right)
     width = 4.0 + 1.2 * min(height, 2)
     first = Token(left + row[0].text, width + row[0].width, height=height + 1)
-    return _attach([first, *_deeper(row)[1:]], right, width)
+    return _suffixed([first, *_deeper(row)[1:]], right, width)
 
 
 def _deeper(row: Row) -> Row:
     return [row[0], *(token._replace(depth=token.depth + 1) for token in row[1:])]
 
 
-def _joined(rows: Iterable[Row], between: str, width: float, opens: str) -> Row:
-    result: Row = []
-    for row in rows:
-        first = row[0]
-        result += [
-            first._replace(text=between + first.text, width=width + first.width, opens=opens)
-            if result
-            else first,
-            *row[1:],
-        ]
-    return result
+def _joined(rows: Iterable[Row], between: str, width: float, opens: str = "{}") -> Row:
+    first, *rest = rows
+    return first + [token for row in rest for token in _prefixed(row, between, width, opens)]
+
+
+def _summand(row: Row) -> Row:
+    """With its sign, where it follows another."""
+    if not row[0].text.startswith("-"):
+        return _prefixed(row, " + ", 12.5, "{}")
+    return _prefixed([row[0]._replace(text=row[0].text[1:]), *row[1:]], " - ", 5, "{}")
+
+
+def _fraction(top: str, bottom: str, width: float) -> Row:
+    return [Token(rf"\frac{{{top}}}{{{bottom}}}", width, height=2)]
 
 
 class Writer:
-    def __init__(self, terms: Sequence[Term], notation: Notation | None = None):
+    def __init__(self, terms: Sequence[Term], notation: Notation):
         """`terms` holds every symbol that will be written, so that no two come out alike."""
+        self._notation = notation
         names = {term.data[0] for term in terms if term.op == "symbol"}
-        self.spelt = {x: own for x in names if notation and (own := notation.spelt(x))}
-        shapes = {name: _flat(_name(name, literal=False))[0] for name in names - set(self.spelt)}
+        self.spelt = {x: own for x in names if (own := notation.spelt(x))}
+        shapes = {name: _flat(_name(name))[0] for name in names - set(self.spelt)}
         uses = Counter([*shapes.values(), *(own.works for own in self.spelt.values())])
         self._literal = {name for name, shape in shapes.items() if uses[shape] > 1}
-        self.owned: Callable[[Row], Row] = list  # for a call such as R(n - 1)
-
-    def _is_word(self, term: Term) -> bool:
-        return is_word(term) and term.data[0] not in self.spelt
 
     def rows(self, terms: Sequence[Term]) -> list[Row]:
         return fold(terms, self._visit)
 
-    def _visit(self, term: Term, args: list[Row]) -> Row:
-        def within(i: int, least: int) -> Row:
-            fraction = term.args[i].op == "quotient" and least == PRODUCT
-            return args[i] if fraction or binding(term.args[i]) >= least else _bracket(args[i])
+    def result(self, letter: str) -> Row:
+        """A letter such as R, with the system's name where several stand together."""
+        notation = self._notation
+        row = [Token(letter, 8)] if is_letter(letter) else _words(letter)
+        if letter in notation.chosen:
+            row = [_mathematics(f"{{{notation.own(letter)}}}")]
+        if not notation.owner:
+            return row
+        return _suffixed(
+            row, rf"_{{\text{{{escape(notation.owner)}}}}}", _text_width(notation.owner)
+        )
 
+    def _symbol(self, name: str, role: str) -> Row:
+        own = self.spelt.get(name)
+        if own and own.fails and role:
+            return [_mathematics(own.fails)]
+        if own:
+            row = [_mathematics(own.works)]
+        else:
+            row = _words(name) if name in self._literal else _name(name)
+        if not role:
+            return row
+        text, width = _flat(row)
+        if width > 200:
+            return [Token(role, 6), *_bracket(row)]
+        return [Token(f"{role}_{{{text}}}", 7 + 0.85 * width)]
+
+    def _visit(self, term: Term, args: list[Row]) -> Row:
+        inline = operands(term, args, _bracket)
         match term.op:
             case "number":
-                return _number(term)
-            case "symbol":
-                name, role = term.data
-                row = _name(name, literal=name in self._literal)
-                if own := self.spelt.get(name):
-                    row = [_mathematics(own.fails if role and own.fails else own.works)]
-                    role = "" if own.fails else role
-                text, width = _flat(row)
-                if role and width > 200:
-                    return _joined([[Token(role, 6)], _bracket(row)], "", 0, "")
-                return [Token(f"{role}_{{{text}}}", 7 + 0.85 * width)] if role else row
-            case "sum":
-                parts = [args[0]]
-                for row in args[1:]:
-                    minus = row[0].text.startswith("-")
-                    text = f" - {row[0].text[1:]}" if minus else f" + {row[0].text}"
-                    parts.append(
-                        [
-                            row[0]._replace(
-                                text=text, width=row[0].width + (5 if minus else 12.5), opens="{}"
-                            ),
-                            *row[1:],
-                        ]
-                    )
-                return [token for row in parts for token in row]
-            case "product":
-                first = args[0] if term.args[0].op == "number" else within(0, PRODUCT)
-                rest = [within(i, PRODUCT) for i in range(1, len(args))]
-                # Two words side by side would read as one.
-                dot = (
-                    (r"\cdot ", 12.0, "{}")
-                    if any(map(self._is_word, term.args))
-                    else (r"\,", 1.7, r"{}\cdot")
+                return (
+                    _prefixed(_number(-term.data), "-", 8) if term.data < 0 else _number(term.data)
                 )
-                if _flat(first)[0] == "-1":
-                    head, *others = _joined(rest, *dot)
-                    return [head._replace(text="-" + head.text, width=head.width + 8), *others]
-                return _joined([first, *rest], *dot)
+            case "symbol":
+                return self._symbol(*term.data)
+            case "sum":
+                return args[0] + [token for row in args[1:] for token in _summand(row)]
+            case "product":
+                for i, factor in enumerate(term.args[:-1]):
+                    if factor.op == "quotient" and args[i][1:]:  # its slash would cover the rest
+                        inline[i] = _bracket(args[i])
+                dot = (
+                    (r"\cdot ", 12.0) if needs_dots(term, self.spelt) else (r"\,", 1.7, r"{}\cdot")
+                )
+                if term.args[0].data == -1:
+                    return _prefixed(_joined(inline[1:], *dot), "-", 8)
+                return _joined(inline, *dot)
             case "quotient":
-                (top, top_width), (bottom, bottom_width) = _flat(args[0]), _flat(args[1])
-                if max(top_width, bottom_width) < 220:
-                    return [
-                        Token(
-                            rf"\frac{{{top}}}{{{bottom}}}",
-                            max(top_width, bottom_width) + 3,
-                            height=2,
-                        )
-                    ]
-                return _joined([within(0, PRODUCT), within(1, POWER)], "/", 5, "{}")
+                (top, top_width), (bottom, bottom_width) = map(_flat, args)
+                width = max(top_width, bottom_width)
+                return _fraction(top, bottom, width + 3) if width < 220 else _joined(inline, "/", 5)
             case "power":
-                base = within(0, ATOM) if term.args[0].data != "exp" else _bracket(args[0])
+                base = _bracket(args[0]) if term.args[0].data == "exp" else inline[0]
                 text, width = _flat(args[1])
                 if width < 100:
-                    return _attach(base, f"^{{{text}}}", 0.85 * width)
-                return _joined([base, _bracket(args[1])], r"\uparrow ", 11, "{}")
+                    return _suffixed(base, f"^{{{text}}}", 0.85 * width)
+                return _joined([base, _bracket(args[1])], r"\uparrow ", 11)
             case "cases":
                 return _cases(args)
-            case "call" if term.data in ("R", "U"):
-                return self.owned(_call(term.data, args))
+            case "call" if len(term.data) == 1:
+                return self.result(term.data) + _bracket(args[0])
             case "call":
                 return _call(term.data, args)
         raise unwritten(term)
@@ -227,60 +223,42 @@ def _mathematics(text: str) -> Token:
     return Token(text, 4 + 5.0 * len(re.sub(r"[_^{} ]|(?<=\\[a-z])[a-z]+|\\", "", text)))
 
 
-def _number(term: Term) -> Row:
-    value = term.data
-    sign = "-" if value < 0 else ""
-    size = abs(value)
-    decimal = decimal_text(size) if size.denominator > 1 else fraction_text(size)
-    if short := re.fullmatch(r"([\d.]{1,7})e(-\d+)", decimal):
+def _number(size: Fraction) -> Row:
+    text = decimal_text(size) if size.denominator > 1 else fraction_text(size)
+    if short := re.fullmatch(r"([\d.]{1,7})e(-\d+)", text):
         mantissa = "" if short[1] == "1" else rf"{short[1]}\cdot "
-        return [Token(f"{sign}{mantissa}10^{{{short[2]}}}", 5.1 * len(decimal) + 25)]
-    if len(decimal) > 8 or "/" in decimal or "e" in decimal:
-        top, _, bottom = fraction_text(size).partition("/")
-        if bottom and max(len(top), len(bottom)) < 40:
-            return [
-                Token(
-                    rf"{sign}\frac{{{top}}}{{{bottom}}}",
-                    5 * max(len(top), len(bottom)) + 11,
-                    height=2,
-                )
-            ]
-        decimal = fraction_text(size)
-    text = sign + decimal
-    return [
-        Token(text[i : i + 30], 5.1 * len(text[i : i + 30]) + 3 * len(sign))
-        for i in range(0, len(text), 30)
-    ]
+        return [Token(f"{mantissa}10^{{{short[2]}}}", 5.1 * len(text) + 25)]
+    if len(text) > 8 or "/" in text or "e" in text:
+        text = fraction_text(size)
+        top, _, bottom = text.partition("/")
+        if bottom and (digits := max(len(top), len(bottom))) < 40:
+            return _fraction(top, bottom, 5 * digits + 11)
+    return [Token(piece, 5.1 * len(piece)) for piece in re.findall(".{1,30}", text)]
 
 
 def _call(name: str, args: list[Row]) -> Row:
     if not args:
         return [Token(r"\pi ", 6.5)]
-    inside = _joined(args, ", ", 5, "{}")
+    inside = _joined(args, ", ", 5)
     text, width = _flat(inside)
     if name == "exp" and width < 120 and not any(token.height > 1 for token in inside):
         return [Token(f"e^{{{text}}}", 6 + 0.85 * width)]
     if name == "sqrt" and width < 240:
         return [Token(rf"\sqrt{{{text}}}", width + 10, height=1)]
     if name == "sqrt":
-        return _attach(_bracket(inside), "^{1/2}", 14)
-    if name in ("Abs", "floor"):
-        return _bracket(
-            inside, *((r"\lvert ", r"\rvert ") if name == "Abs" else (r"\lfloor ", r"\rfloor "))
-        )
-    first, *rest = _bracket(inside)
-    head = name if len(name) == 1 else _FUNCTIONS.get(name, rf"\operatorname{{{name.lower()}}}")
-    return [first._replace(text=head + first.text, width=first.width + 6 * len(name) + 2), *rest]
+        return _suffixed(_bracket(inside), "^{1/2}", 14)
+    if name in _BARS:
+        return _bracket(inside, *_BARS[name])
+    head = _FUNCTIONS.get(name, rf"\operatorname{{{name.lower()}}}")
+    return _prefixed(_bracket(inside), head, 6 * len(name) + 2)
 
 
 def _cases(args: list[Row]) -> Row:
     """In line, as [x if a < b; y otherwise], so that it can break like the rest."""
-    cases = [
-        _joined([x, _joined([a, b], "<", 13.5, "{}")], r"\text{ if }", 15, "{}")
-        for a, b, x in cases_of(args)
-    ]
+    conditions = ((x, _joined([a, b], "<", 13.5)) for a, b, x in cases_of(args))
+    cases = [_joined(pair, r"\text{ if }", 15) for pair in conditions]
     last = [*args[-1], Token(r"\text{ otherwise}", 47)]
-    return _bracket(_joined(map(_deeper, [*cases, last]), r";\ ", 8, "{}"), r"\{", r"\}")
+    return _bracket(_joined(map(_deeper, [*cases, last]), r";\ ", 8), r"\{", r"\}")
 
 
 def _line_end(tokens: Row, start: int, room: float) -> int:
@@ -294,11 +272,11 @@ def _line_end(tokens: Row, start: int, room: float) -> int:
     return max(places)[2] if places and end < len(tokens) else end
 
 
-def display(equations: Sequence[tuple[Row, Row]], width: float = WIDTH, relation: str = "=") -> str:
+def _display(equations: Sequence[tuple[Row, Row]], width: float, relation: str) -> str:
     """An align* environment."""
     lines = []
     for left, right in equations:
-        tokens = _joined([left, right], f" {relation} ", 13.5, "{}")
+        tokens = _joined([left, right], f" {relation} ", 13.5)
         start, indent = 0, ""
         while start < len(tokens):
             end = _line_end(tokens, start, width - (_INDENT + 10 if indent else 0))
@@ -312,39 +290,23 @@ def display(equations: Sequence[tuple[Row, Row]], width: float = WIDTH, relation
 
 def latex(formula: Formula, width: float = WIDTH, notation: Notation | None = None) -> str:
     notation = notation or Notation()
-    writer = Writer([*formula.terms(), *subterms(filter(None, [formula.left]))], notation)
-    whose = rf"\text{{{escape(notation.owner)}}}" if notation.owner else ""
-    for name in formula.definitions if whose else ():
-        stem, index = split_name(name.data[0])
-        writer.spelt[name.data[0]] = Spelt(f"{{{stem}_{{{index},{whose}}}}}")
-
-    def owned(row: Row) -> Row:
-        """Its first letter, which may have an argument after it, gets the system's name."""
-        if not whose:
-            return row
-        text = re.sub(
-            r"^(\\text\{\w+\}|\{.*\}$|\\[a-z]+|\w)", lambda x: f"{x[1]}_{{{whose}}}", row[0].text
-        )
-        return [
-            row[0]._replace(text=text, width=row[0].width + _text_width(notation.owner)),
-            *row[1:],
-        ]
+    writer = Writer(formula.terms(), notation)
+    if notation.owner:  # several systems would define the same names
+        for left in (*formula.definitions, *dict(formula.further)):
+            if left.op == "symbol":
+                stem, index = split_name(left.data[0])
+                indices = filter(None, [index, rf"\text{{{escape(notation.owner)}}}"])
+                letter = _flat(_name(stem))[0]
+                writer.spelt[left.data[0]] = Spelt(f"{{{letter}_{{{','.join(indices)}}}}}")
 
     def label(result: str) -> Row:
-        if formula.left:
-            return owned(writer.rows([formula.left])[0])
-        letter = result if formula.stands_alone(result) else formula.letter
-        own = notation.own(letter) if letter in notation.chosen else None
-        row = owned([_mathematics(f"{{{own}}}") if own else Token(letter, 8)])
-        return row if formula.stands_alone(result) else [*row, *_bracket(words(result))]
+        if formula.each:
+            return writer.result(formula.letter) + _bracket(_words(result))
+        return writer.result(result)
 
-    names = writer.rows([name for name, _ in formula.equations()])
-    names[: len(formula.further)] = map(owned, names[: len(formula.further)])
-    left = [*map(label, formula.results), *names]
-    writer.owned = owned
-    right = writer.rows([*formula.results.values(), *(x for _, x in formula.equations())])
     relation = r"\approx" if formula.approximate else "="
-    return display(list(zip(left, right, strict=True)), width, relation) + _legend(writer, notation)
+    equations = formula.equations(label, writer.rows)
+    return _display(equations, width, relation) + _legend(writer, notation)
 
 
 def _legend(writer: Writer, notation: Notation) -> str:
@@ -367,5 +329,6 @@ def _legend(writer: Writer, notation: Notation) -> str:
         for node, mark in enumerate(marks)
         if mark in used and mark != network.nodes[node]
     ]
-    said += [f"The nodes are {', '.join(nodes)}."] * bool(nodes)
+    if nodes:
+        said.append(f"The nodes are {', '.join(nodes)}.")
     return "".join(f"{sentence}\n" for sentence in said)

@@ -12,7 +12,19 @@ from .._base.errors import ModelError
 from .._base.errors.wording import option
 from .._laws.operations import no_rule
 from .._laws.terms import ONE, ZERO, Term, apply, fold, number, rewrite, subterms, unmarked
-from .algebra import add, complement, multiply, negative, power, quotient, symbol, written_size
+from .algebra import (
+    add,
+    call,
+    complement,
+    factors_of,
+    multiply,
+    negative,
+    power,
+    quotient,
+    size_of,
+    split,
+    symbol,
+)
 from .text import plain
 
 T = symbol("t")
@@ -42,6 +54,10 @@ def plainly(terms: Sequence[Term]) -> list[Term]:
     return rewrite(unmarked(terms), resolve)
 
 
+def has_chains(terms: Sequence[Term]) -> bool:
+    return any(x.op in ("chain", "occupancy") for x in subterms(terms))
+
+
 def conditions(terms: Sequence[Term]) -> list[str]:
     """Equal rates give a standby block another form, which params must then keep equal."""
     chains = [x for x in subterms(unmarked(terms)) if x.op == "chain"]
@@ -61,10 +77,6 @@ def named(name: str) -> Term:
     return symbol(f"{name}_" if name.rstrip("_") == "t" else name)
 
 
-def call(name: str, *args: Term) -> Term:
-    return Term("call", args, name)
-
-
 def _convert(term: Term, args: list[Term]) -> Term:
     if term.op in NAMES:
         return call(NAMES[term.op], *args)
@@ -81,7 +93,8 @@ def _negated(term: Term, x: Term) -> Term:
 
 
 def _multiplied(_term: Term, x: Term, y: Term) -> Term:
-    if x.op == "number" and y.op == "sum" and all(map(_is_scaled, y.args)):
+    are_scaled = all(each.op == "product" and each.args[0].op == "number" for each in y.args)
+    if x.op == "number" and y.op == "sum" and are_scaled:
         return add(multiply([x, each]) for each in y.args)
     return product([x, y])
 
@@ -89,7 +102,8 @@ def _multiplied(_term: Term, x: Term, y: Term) -> Term:
 def _incomplete_gamma(term: Term, shape: Term, x: Term) -> Term:
     upper = term.op == "gamma_q"
     if shape.op == "number" and shape.data in range(1, 9):
-        series = (_over_factorial(power(x, number(k)), k) for k in range(int(shape.data)))
+        stages = range(int(shape.data))
+        series = (quotient(power(x, number(k)), number(math.factorial(k))) for k in stages)
         erlang = multiply([add(series), call("exp", negative(x))])
         return erlang if upper else complement(erlang)
     return quotient(call("uppergamma" if upper else "lowergamma", shape, x), call("gamma", shape))
@@ -101,26 +115,18 @@ def _since_test(_term: Term, t: Term, period: Term, first: Term) -> Term:
     return Term("cases", (first, t, since, t))
 
 
-def _is_scaled(term: Term) -> bool:
-    return term.op == "product" and term.args[0].op == "number"
-
-
-def _over_factorial(term: Term, k: int) -> Term:
-    return quotient(term, number(math.factorial(k)))
-
-
 def _difference(x: Term, y: Term) -> Term:
     """y is opened up if something then cancels."""
     whole = add([x, negative(y)])
     opened = add([x, *map(negative, y.args)]) if y.op == "sum" else whole
-    return min(whole, opened, key=lambda term: written_size(subterms([term]), [term]))
+    return min(whole, opened, key=size_of)
 
 
 def product(factors: Sequence[Term]) -> Term:
     """Exponentials merge into one."""
     whole = multiply(factors)
     exponents, others = [], []
-    for factor in whole.args if whole.op == "product" else [whole]:
+    for factor in factors_of(whole):
         base, times = factor.args if factor.op == "power" else (factor, ONE)
         if base.op == "call" and base.data == "exp":
             exponents.append(multiply([times, base.args[0]]))
@@ -131,14 +137,11 @@ def product(factors: Sequence[Term]) -> Term:
 
 def _collected(exponents: list[Term]) -> Term:
     """-a t - b t as -(a + b) t."""
-    split = [x.args if x.op == "product" else (x,) for x in exponents]
-    if len(split) == 1 or not all(T in factors for factors in split):
+    if len(exponents) == 1 or not all(T in factors_of(x) for x in exponents):
         return add(exponents)
-    rates = [negative(multiply(x for x in factors if x is not T)) for factors in split]
-    constant = number(sum(rate.data for rate in rates if rate.op == "number"))
-    return negative(
-        multiply([add([*(rate for rate in rates if rate.op != "number"), constant]), T])
-    )
+    rates = [negative(multiply(y for y in factors_of(x) if y is not T)) for x in exponents]
+    numbers_last = sorted(rates, key=lambda rate: rate.op == "number")
+    return negative(multiply([add(numbers_last), T]))
 
 
 def _line(term: Term, t: Term, *values: Term) -> Term:
@@ -146,10 +149,7 @@ def _line(term: Term, t: Term, *values: Term) -> Term:
     times = [number(time) for time in term.data]
     cases = [t, times[0], values[0]]
     for (start, first), (end, second) in pairwise(zip(times, values, strict=True)):
-        rise = (
-            second - first if first.op == second.op == "number" else add([second, negative(first)])
-        )
-        run = add([t, negative(start)])
+        rise, run = add([second, negative(first)]), add([t, negative(start)])
         cases += [t, end, add([first, multiply([quotient(rise, end - start), run])])]
     return Term("cases", (*cases, values[-1]))
 
@@ -185,18 +185,12 @@ def _partial_fractions(term: Term) -> Term:
 
 def mean_life(terms: Sequence[tuple[Term, Term]]) -> Term:
     """The integral of a sum of exponentials."""
-    by_rate: dict[Term, Term] = {}
+    by_rate: dict[Term, list[Term]] = defaultdict(list)
     weights, rates = (readable(side) for side in zip(*terms, strict=True))
     for weight, rate in zip(weights, rates, strict=True):
-        if rate.op == "number":
-            scale, unit = rate, ONE
-        elif rate.op == "product" and rate.args[0].op == "number":
-            scale, unit = rate.args[0], multiply(rate.args[1:])
-        else:
-            scale, unit = ONE, rate
-        share, known = quotient(weight, scale), by_rate.get(unit, ZERO)
-        by_rate[unit] = share + known if share.op == known.op == "number" else add([known, share])
-    return add(_over(top, unit) for unit, top in by_rate.items())
+        scale, factors = split(rate)
+        by_rate[multiply(factors)].append(quotient(weight, number(scale)))
+    return add(_over(add(shares), unit) for unit, shares in by_rate.items())
 
 
 def _over(top: Term, bottom: Term) -> Term:

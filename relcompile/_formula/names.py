@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Container
 
 from .._laws.terms import Term
 
@@ -33,6 +34,12 @@ def is_letter(stem: str) -> bool:
     return re.fullmatch("[A-Za-z]", stem) is not None or stem in GREEK
 
 
-def is_word(term: Term) -> bool:
-    """Whether the term is a symbol that is set as text, not as a letter."""
-    return term.op == "symbol" and not term.data[1] and not is_letter(split_name(term.data[0])[0])
+def needs_dots(product: Term, lettered: Container[str] = ()) -> bool:
+    """Whether factors side by side would read as one: two words, or two numbers.
+
+    The names in `lettered` are set as letters, whatever they are.
+    """
+    later = (x.args[0] if x.op == "power" else x for x in product.args[1:])
+    names = (x.data[0] for x in product.args if x.op == "symbol" and not x.data[1])
+    has_word = any(x not in lettered and not is_letter(split_name(x)[0]) for x in names)
+    return has_word or any(x.op == "number" for x in later)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,7 +13,7 @@ from .._frontend.model.settings import matching
 from .._frontend.syntax import tree
 from .._inputs.inputs import Inputs
 from .._laws.terms import Term, rewrite, subterms
-from .._measures.subject import Subject
+from .._measures.subject import Need, Subject
 from . import laws
 from .algebra import symbol
 from .rates import curves
@@ -29,9 +29,9 @@ class Variables(NamedTuple):
 def variables(subject: Subject, request: Request, *, failing: bool) -> Variables:
     """Laws always give a part's p. In a formula for `failing`, a symbol is its q."""
     if request.laws:
-        return _laws(with_free_params(subject), request)
+        return _laws(subject, request)
     names = part_names(subject, request)
-    notes = _common_cause_notes(subject, subject.compiled.parts)
+    notes = _common_cause_notes(subject)
     if request.by_type and not _questions(subject):
         notes.append("there is no network here, so no part is a link or a node")
     blocks = [x.name for x in subject.compiled.parts if isinstance(x, MemoryBlock)]
@@ -101,8 +101,8 @@ def _questions(subject: Subject) -> list[Question | States | Supply]:
     return [x for x in under([subject.block]) if isinstance(x, Question | States | Supply)]
 
 
-def _common_cause_notes(subject: Subject, named: Sequence[Part]) -> list[str]:
-    causes = subject.inputs.model.causes
+def _common_cause_notes(subject: Subject) -> list[str]:
+    causes, named = subject.inputs.model.causes, subject.compiled.parts
     events = [x.name for x in named if x in causes and x in causes[x].events]
     members = [x.name for x in named if x in causes and x not in causes[x].events]
     if not members:
@@ -111,11 +111,9 @@ def _common_cause_notes(subject: Subject, named: Sequence[Part]) -> list[str]:
 
 
 def _laws(subject: Subject, request: Request) -> Variables:
-    inputs = subject.inputs
-    inputs.require_plain("a formula with laws", values=False)
-    require_members_values(inputs)
+    inputs = in_params(subject, "formula with laws")
     stated = [chance.p for chance in inputs.chances]
-    if any(term.op in ("chain", "occupancy") for term in subterms(stated)):
+    if laws.has_chains(stated):
         solved = curves.Curves(inputs)
         sides, notes, definitions = solved.sides, solved.notes, solved.definitions
     else:
@@ -130,22 +128,23 @@ def _laws(subject: Subject, request: Request) -> Variables:
     return Variables(terms, notes, definitions)
 
 
-def require_members_values(inputs: Inputs) -> None:
-    """A plain part without a value is a symbol. One that others give its law to cannot be."""
+def in_params(subject: Subject, purpose: str) -> Inputs:
+    """The inputs for a formula in the params, which holds for any values of its symbols.
+
+    So some params give way to their definitions: those that size the model, those that were set in
+    terms of others, and a rate of a repairable part that is 0, since its Markov chain is then built
+    without that transition.
+    """
+    subject.require(purpose, Need.POINT_VALUES, Need.TWO_STATES)
+    inputs, model = subject.inputs, subject.inputs.model
+    # A plain part without a value is a symbol. One that others give its law to cannot be.
     for part, law in zip(inputs.parts, inputs.laws, strict=True):
-        if law is None and (isinstance(part, MemoryBlock) or part in inputs.model.causes):
+        if law is None and (isinstance(part, MemoryBlock) or part in model.causes):
             inputs.require_values()
-
-
-def with_free_params(subject: Subject) -> Subject:
-    """A formula holds for any values of its symbols. So some params give way to their
-    definitions: those that size the model, those that were set in terms of others, and a rate of a
-    repairable part that is 0, since its Markov chain is then built without that transition."""
-    model = subject.inputs.model
     bound = set(model.fixed_params)
     repairable = subterms(x.law for x in model.laws.values() if "recovers" in x.law.traits)
     bound |= {x.data for x in repairable if x.op == "param" and x.exact == 0}
-    used = {x.data for x in subterms(subject.inputs.distinct) if x.op == "param"}
+    used = {x.data for x in subterms(inputs.distinct) if x.op == "param"}
     for name, setting in model.param_settings.items():
         if name in used and name in _names_in(setting):
             raise ModelError(
@@ -156,24 +155,25 @@ def with_free_params(subject: Subject) -> Subject:
         if "param" in model.params[name].args[0].traits:
             bound.add(name)
     if used.isdisjoint(bound):
-        return subject
+        return inputs
 
     def opened(terms: Sequence[Term]) -> list[Term]:
         return rewrite(terms, lambda x: x.args[0] if x.op == "param" and x.data in bound else None)
 
     params = dict(zip(model.params, opened(list(model.params.values())), strict=True))
-    stated = zip(model.laws.items(), opened([x.law for x in model.laws.values()]), strict=True)
-    given = {part: Given(law, old.position) for (part, old), law in stated}
-    model = replace(model, params=params, laws=given)
-    return replace(subject, inputs=Inputs(model, subject.inputs.parts))
+    stated = dict(zip(model.laws, opened([x.law for x in model.laws.values()]), strict=True))
+    return with_laws(inputs, stated, params)
+
+
+def with_laws(
+    inputs: Inputs, changed: Mapping[Part, Term], params: Mapping[str, Term] = {}
+) -> Inputs:
+    model = inputs.model
+    given = {part: Given(law, inputs.position(part)) for part, law in changed.items()}
+    model = replace(model, laws={**model.laws, **given}, params={**model.params, **params})
+    return Inputs(model, inputs.parts)
 
 
 def _names_in(expression: tree.Expression) -> set[str]:
-    match expression:
-        case tree.Reference(segments=segments):
-            return {".".join(segment.name for segment in segments)}
-        case tree.Arithmetic(operands=inner) | tree.Items(items=inner):
-            return set().union(*map(_names_in, inner))
-        case tree.Call(arguments=arguments, keywords=keywords):
-            return set().union(*map(_names_in, [*arguments, *dict(keywords).values()]))
-    return set()
+    references = (x for x in tree.walk(expression) if isinstance(x, tree.Reference))
+    return {".".join(segment.name for segment in x.segments) for x in references}

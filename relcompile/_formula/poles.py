@@ -6,15 +6,15 @@ A curve in t and a sequence in n are both sums over the poles of a rational func
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from flint import fmpz
 
 from .._laws.terms import Term, number
-from .algebra import add, multiply, negative, quotient
-from .ratios import Ratio, Scalar, powers_of, size_of
+from .algebra import add, multiply, negative, quotient, size_of
+from .ratios import Ratio, Scalar, powers_of, series_quotient
 
 
 @dataclass(frozen=True)
@@ -36,8 +36,8 @@ class Surd:
     def __add__(self, other: Surd) -> Surd:
         return Surd(self.a + other.a, self.b + other.b, self.d)
 
-    def __sub__(self, other: Surd) -> Surd:
-        return Surd(self.a - other.a, self.b - other.b, self.d)
+    def __neg__(self) -> Surd:
+        return Surd(-self.a, -self.b, self.d)
 
     def __mul__(self, other: Surd) -> Surd:
         a = self.a * other.a + self.b * other.b * self.d
@@ -67,7 +67,7 @@ def _binomial(plain: Ratio, other: Ratio, root: Term, *, below: bool) -> Term:
     field = plain.field
     bottom = field.times(plain.bottom, other.bottom / plain.bottom.gcd(other.bottom))
     common = field.whole(plain.top.gcd(other.top)) / field.whole(bottom)
-    if field.value(common.bottom) * field.value(common.top) < 0:
+    if common.value < 0:
         common = -common
     first, second = (plain / common).shortest(), multiply([(other / common).factored(), root])
     is_turned = field.value((plain / common).top) < 0 < field.value((other / common).top)
@@ -105,8 +105,7 @@ class Divisor(NamedTuple):
         c, b, a = self.coefficients
         outside, inside = _square_root(b * b - a * c * 4)
         half = outside / (a * 2)
-        is_negative = zero.field.value(half.top) * zero.field.value(half.bottom) < 0
-        return Surd(-b / (a * 2), -half if is_negative else half, inside)
+        return Surd(-b / (a * 2), -half if half.value < 0 else half, inside)
 
 
 def _square_root(square: Ratio) -> tuple[Ratio, Ratio]:
@@ -130,21 +129,16 @@ def denominator_factors(function: Ratio, variable: Term) -> list[Divisor]:
 def weights(function: Ratio, variable: Term, factor: Divisor) -> list[Surd]:
     """Those of 1/(x - root), 1/(x - root)^2, ... in the function's partial fractions."""
     root, order = factor.root, factor.times
-    top, bottom = (_around(side, root) for side in function.by_powers(variable))
-    below = [next(bottom) for _ in range(2 * order)][order:]
-    series: list[Surd] = []
-    for k in range(order):
-        known = sum((series[j] * below[k - j] for j in range(k)), root.like(0))
-        series.append((next(top) - known) / below[0])
-    return series[::-1]
+    top, bottom = function.by_powers(variable)
+    return series_quotient(_taylor(top, root, order), _taylor(bottom, root, 2 * order)[order:])[
+        ::-1
+    ]
 
 
-def _around(coefficients: Sequence[Ratio], point: Surd) -> Iterator[Surd]:
-    """Taylor's coefficients, without end, by Horner's rule again and again."""
-    left = [point.like(x) for x in reversed(coefficients)]
-    while left:
-        for i in range(1, len(left)):
-            left[i] += left[i - 1] * point
-        yield left.pop()
-    while True:
-        yield point.like(0)
+def _taylor(coefficients: Sequence[Ratio], point: Surd, count: int) -> list[Surd]:
+    """So many of a polynomial's coefficients around the point, by Horner's rule again and again."""
+    found = [point.like(x) for x in coefficients]
+    for lowest in range(count):
+        for k in reversed(range(lowest, len(found) - 1)):
+            found[k] += found[k + 1] * point
+    return [*found, *[point.like(0)] * count][:count]

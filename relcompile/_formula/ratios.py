@@ -12,7 +12,7 @@ from flint import fmpz_mpoly_ctx
 
 from .._base import resources
 from .._laws.terms import Term, fold, number, subterms
-from .algebra import add, multiply, power, quotient, written_size
+from .algebra import add, multiply, power, quotient, size_of
 
 Poly: TypeAlias = Any  # FLINT's fmpz_mpoly
 Scalar: TypeAlias = "Ratio | Fraction | int"
@@ -77,29 +77,20 @@ class Field:
             resources.current().pulse()
         return found
 
-    def afresh(self) -> None:
-        """Forgets the effort of an attempt that was given up."""
-        self._effort = 0
-
-    def value(self, polynomial: Poly, values: Sequence[Fraction] | None = None) -> Fraction:
-        at = values or self.values
-        return Fraction(0) + sum(
-            (
-                int(c) * math.prod(x ** int(k) for x, k in zip(at, powers, strict=False) if k)
-                for powers, c in polynomial.terms()
-            ),
-        )
+    def value(self, polynomial: Poly) -> Fraction:
+        """At the atoms' values."""
+        total = Fraction(0)
+        for powers, coefficient in polynomial.terms():
+            factors = (x ** int(k) for x, k in zip(self.values, powers, strict=False) if k)
+            total += int(coefficient) * math.prod(factors)
+        return total
 
     def expanded(self, polynomial: Poly) -> Term:
         """The lowest degree first; but of two terms, the one with a plus."""
         terms = sorted(polynomial.terms(), key=lambda term: sum(term[0]))
         if len(terms) == 2:
             terms.sort(key=lambda term: term[1] < 0)
-        return add(self.monomial(int(c), powers) for powers, c in terms)
-
-    def monomial(self, coefficient: Fraction | int, powers: Iterable[int]) -> Term:
-        pairs = zip(self.atoms, powers, strict=False)
-        return multiply([number(coefficient), *(power(x, number(int(k))) for x, k in pairs if k)])
+        return add(_product(c, zip(self.atoms, powers, strict=False)) for powers, c in terms)
 
     def factors(self, polynomial: Poly) -> Factored:
         """Each factor is positive at the atoms' values. The short ones come first."""
@@ -111,6 +102,10 @@ class Field:
             factors.append((-factor if flip else factor, int(times)))
         factors.sort(key=lambda pair: (len(pair[0]), [-k for k in pair[0].degrees()], str(pair[0])))
         return Factored(scale, factors)
+
+
+def _product(coefficient: int, powers: Iterable[tuple[Term, int]]) -> Term:
+    return multiply([number(int(coefficient)), *(power(x, number(int(k))) for x, k in powers if k)])
 
 
 class Factored(NamedTuple):
@@ -125,10 +120,6 @@ def atoms_of(formulas: Iterable[Term]) -> list[Term]:
         return term.op in ("number", "sum", "product", "quotient")
 
     return [term for term in subterms(formulas) if not is_arithmetic(term)]
-
-
-def size_of(term: Term) -> float:
-    return written_size(subterms([term]), [term])[0]
 
 
 class Ratio:
@@ -201,24 +192,22 @@ class Ratio:
         """The coefficients of its numerator and of its denominator, from the power 0 up."""
         return powers_of(self.field, self.top, atom), powers_of(self.field, self.bottom, atom)
 
-    def value(self, values: Sequence[Fraction] | None = None) -> Fraction:
-        return self.field.value(self.top, values) / self.field.value(self.bottom, values)
+    @property
+    def value(self) -> Fraction:
+        """At the atoms' values. Where that is a pole, it is the numerator's."""
+        return self.field.value(self.top) / (self.field.value(self.bottom) or 1)
 
     def factored(self) -> Term:
         if not self:
             return number(0)
-        top, bottom = self.field.factors(self.top), self.field.factors(self.bottom)
+        field = self.field
+        top, bottom = field.factors(self.top), field.factors(self.bottom)
         sign = -1 if bottom.scale < 0 else 1
-        sides = (
-            multiply(
-                [
-                    number(sign * side.scale),
-                    *(power(self.field.expanded(x), number(k)) for x, k in side.factors),
-                ]
-            )
-            for side in (top, bottom)
+        above, below = (
+            _product(sign * scale, ((field.expanded(x), k) for x, k in factors))
+            for scale, factors in (top, bottom)
         )
-        return quotient(*sides)
+        return quotient(above, below)
 
     def shortest(self) -> Term:
         """Factored, or a sum of simple fractions where that is shorter."""
@@ -228,6 +217,15 @@ class Ratio:
             pieces = (field.whole(field.ring.from_dict({k: c})) for k, c in self.top.terms())
             forms.append(add((piece / below).factored() for piece in pieces))
         return min(forms, key=size_of)
+
+
+def series_quotient(top: Sequence[Any], bottom: Sequence[Any]) -> list[Any]:
+    """Of two power series, to as many coefficients as both have. `bottom` starts with no 0."""
+    found: list[Any] = []
+    for k in range(min(len(top), len(bottom))):
+        rest = sum((-found[j] * bottom[k - j] for j in range(k)), top[k])
+        found.append(rest / bottom[0])
+    return found
 
 
 def powers_of(field: Field, polynomial: Poly, atom: Term) -> list[Ratio]:

@@ -13,7 +13,7 @@ from .._base.errors.wording import option
 from .._base.numbers import fraction_text
 from .._compiler.circuit.compiled import FAILS, WORKS
 from .._compiler.circuit.exact import counts_by_type
-from .._measures.subject import Subject
+from .._measures.subject import Need, Subject
 from .algebra import symbol
 from .latex import Writer, escape
 from .notation import Notation
@@ -45,7 +45,7 @@ def survival_table(subject: Subject, request: Request) -> SurvivalTable:
     allowed = "form", "equal", "by_type", "groups", "unreliability"
     request.refuse(option("--form", "survival"), "that only counts parts", *allowed)
     request.require_one_naming()
-    subject.require_block("survival signature")
+    subject.require("survival signature", Need.BLOCK)
     if not (request.equal or request.by_type or request.groups):
         hint = f"name them with {option('--group')} or {option('--by-type', True)}"
         raise ModelError("a survival signature needs the types of the parts", hint=hint)

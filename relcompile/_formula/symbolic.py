@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import builtins
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import sympy
 
 from .._laws.terms import Term, fold
-from .algebra import Formula, cases_of, symbol_name, too_large
+from .algebra import Formula, cases_of, size_of, substituted, symbol_name, too_large
 
 RESERVED = {*dir(sympy), *dir(builtins)}  # names that sympify reads as something else
 _MOST_INLINED = 2_000_000  # symbols
@@ -39,13 +39,8 @@ RULES: dict[str, Callable[..., Any]] = {
 }
 
 
-def to_sympy(terms: list[Term], known: dict[Term, Any] | None = None) -> list[Any]:
-    """`known` has what some of the symbols stand for."""
-
-    def visit(term: Term, args: list[Any]) -> Any:
-        return known[term] if known and term in known else RULES[term.op](term, *args)
-
-    return fold(terms, visit)
+def to_sympy(terms: list[Term]) -> list[Any]:
+    return fold(terms, lambda term, args: RULES[term.op](term, *args))
 
 
 def polynomial_in_p(coefficients: Sequence[int]) -> Any:
@@ -53,26 +48,15 @@ def polynomial_in_p(coefficients: Sequence[int]) -> Any:
     return sympy.Poly(coefficients[::-1], sympy.Symbol("p"))
 
 
-class _Extent(NamedTuple):
-    size: float
-    depth: int
-
-
 def inlined(formula: Formula) -> list[Any]:
     """The results, with each definition in its place."""
-    extent: dict[Term, _Extent] = {}
-    known: dict[Term, Any] = {}
-
-    def measure(term: Term, args: list[_Extent]) -> _Extent:
-        size = sum(arg.size for arg in args) or 1.0
-        depth = 1 + max((arg.depth for arg in args), default=0)
-        return extent.get(term, _Extent(size, depth))
-
+    known: dict[Term, Term] = {}
     for name, term in formula.definitions.items():
-        extent[name] = fold([term], measure)[0]
-    for size, depth in fold(list(formula.results.values()), measure):
-        if size > _MOST_INLINED or depth > _DEEPEST_INLINED:
-            raise too_large(f"{size:.3g} symbols, nested {depth} deep", "formula(definitions=True)")
-    for name, term in formula.definitions.items():
-        known[name] = to_sympy([term], known)[0]
-    return to_sympy(list(formula.results.values()), known)
+        (known[name],) = substituted([term], known)
+    results = substituted(list(formula.results.values()), known)
+    size = max(map(size_of, results))
+    depths: list[int] = fold(results, lambda _, inner: 1 + max(inner, default=0))
+    if size > _MOST_INLINED or max(depths) > _DEEPEST_INLINED:
+        extent = f"{size:.3g} symbols, nested {max(depths)} deep"
+        raise too_large(extent, "formula(definitions=True)")
+    return to_sympy(results)

@@ -61,3 +61,9 @@ def test_the_note_on_a_ladder(tmp_path):
     subprocess.run(make, check=True, capture_output=True)
     log = (folder / "build/note.log").read_text()
     assert "(2 pages" in log and "Overfull" not in log
+
+
+def test_two_numbers_in_a_product_stay_apart():
+    system = relcompile.loads("system s = 0.9 * 2^(-t)")["s"]
+    assert r"0.9\cdot 2^{-t}" in system.formula(laws=True, format="latex")
+    assert "<mn>0.9</mn><mo>⋅</mo>" in system.formula(laws=True, format="mathml")

@@ -114,3 +114,39 @@ def test_each_node_of_a_supply(cli):
 def test_refusals(text, options, words):
     with pytest.raises(ModelError, match=words):
         system(text).formula(**options)
+
+
+def test_an_aged_part_wears_out_beside_a_repaired_one():
+    own = system("system s = aged(weibull(5, 2), 1) or repairable(a, mu)")
+    a, mu = sympy.symbols("a mu")
+    assert own.formula(of="availability") == mu / (a + mu)
+    assert own.formula(of="frequency") == a * mu / (a + mu)
+    with pytest.raises(ModelError, match="no constant rates"):
+        system("system s = aged(0.5 + 0.5 * weibull(5, 2), 1)").formula(of="availability")
+
+
+def test_a_supply_whose_link_can_fail_by_a_repair():
+    """Every failure or repair of x or y turns the link, and half of those cut j off."""
+    own = system(LAWS + "network n { i -- j : xor(x, y); j -- k : z }\nsystem s = supply(n, i)")
+    a, b, mu, nu = sympy.symbols("a b mu nu")
+    turns, link = 2 * a * mu / (a + mu), 2 * a * mu / (a + mu) ** 2
+    found = own.formula(of="frequency")
+    assert sympy.simplify(found["j"] - turns) == 0
+    assert sympy.simplify(found["k"] - (turns + link * b) * nu / (b + nu)) == 0
+
+
+def test_a_phase_ages_a_markov_block_by_its_stress():
+    block = PAIR.replace("REST", "")
+    formula = system(block + "system s = mission(phase(4, m, stress = 2))").formula(laws=True)
+    for values in points("mission"):
+        for t, age in ((1.5, 3), (9, 8)):
+            expected = system(block + "system s = m").reliability(values, age)
+            assert at(formula, values | {"t": t}) == approx(expected, rel=1e-9)
+
+
+def test_a_part_without_a_value_is_a_fixed_probability():
+    own = system("component v\nsystem s = v and repairable(a, mu)")
+    a, mu, v = sympy.symbols("a mu v")
+    assert (own.formula(of="mttf"), own.formula(of="availability")) == (v / a, v * mu / (a + mu))
+    with pytest.raises(ModelError, match="bare probability"):
+        system("component v\nsystem s = v or repairable(a, mu)").formula(of="mttf")

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import reduce
 from typing import Any
 
 from flint import fmpq, fmpq_poly
 
-from ..._compiler.circuit.exact import counts_by_type
 from ..._laws.terms import ONE, Term, number, subterms
-from .. import laws, poles
-from ..algebra import Formula, add, fresh_symbols, multiply, power, quotient, symbol, symbol_name
-from ..rates.composition import from_counts
-from ..ratios import Field, Ratio, SwellError, size_of
-from .recurrence import Monomials, Recurrence
+from .. import algebra, poles
+from ..algebra import Formula, add, call, multiply, power, quotient, size_of, symbol, symbol_name
+from ..rates.composition import compose
+from ..ratios import Field, Ratio, SwellError
+from .recurrence import Recurrence
 
 _MOST_FACTORED = 40  # terms, of a polynomial whose factors may be easier to read
 
@@ -40,17 +40,20 @@ class Forms:
         self._n = symbol(size)
         self._z, self._x = (_unused(letters, taken) for letters in ("zyw", "xsu"))
         self._rho = _unused(["rho", "sigma", "tau"], taken)
-        self._roots, self._widths = fresh_symbols("xsu", taken), fresh_symbols("wvy", taken)
+        self._roots, self._widths = (algebra.fresh_symbols(x, taken) for x in ("xsu", "wvy"))
         field = self._field = Field(dict(values) | dict.fromkeys((self._n, self._z, self._x)))
-        self._coefficients = list(map(self._polynomial, found.coefficients))
-        self._first = []
-        sides = [
-            [field.atom(x), field.one - field.atom(x)][:: -1 if failing else 1] for x in values
+        variables = field.ring.gens()[: len(values)]
+        self._coefficients = [
+            field.whole(x.compose(*variables, ctx=field.ring)) for x in found.coefficients
         ]
-        for program, types in found.members[: len(self._coefficients)]:
-            counts = counts_by_type(program, types)
-            self._first.append(from_counts(counts.tolist(), sides[: counts.ndim], field.constant))
-        self.formula = Formula({}, left=self._at(self._n))
+
+        def sides(kind: int) -> list[Ratio]:
+            x = field.atom(self._symbols[kind])
+            return [field.one - x, x] if failing else [x, field.one - x]
+
+        first = found.members[: len(self._coefficients)]
+        self._first = [compose(program, types, sides, field.constant) for program, types in first]
+        self.formula = Formula({})
         checked = [f"{start + found.fitted} to {start + len(found.members) - 1}"]
         checked += (str(start + step) for step in found.far)
         self.formula.notes.append(
@@ -63,12 +66,8 @@ class Forms:
         count = len(found.members) - found.fitted + len(found.far)
         self.formula.keys |= {"proved": False, "checked": count}
 
-    def _polynomial(self, monomials: Monomials) -> Ratio:
-        terms = {(*map(int, powers), 0, 0, 0): int(x) for powers, x in monomials.items()}
-        return self._field.whole(self._field.ring.from_dict(terms))
-
     def _at(self, size: Term) -> Term:
-        return laws.call("U" if self._failing else "R", size)
+        return call("U" if self._failing else "R", size)
 
     def _written(self, polynomial: Ratio) -> Term:
         return min(polynomial.factored(), self._field.expanded(polynomial.top), key=size_of)
@@ -104,10 +103,8 @@ class Forms:
         return add(map(multiply, terms))
 
     def _sum(self, coefficients: Sequence[Ratio], atom: Term) -> Ratio:
-        total = self._field.zero
-        for coefficient in reversed(coefficients):
-            total = total * self._field.atom(atom) + coefficient
-        return total
+        x = self._field.atom(atom)
+        return reduce(lambda total, each: total * x + each, coefficients[::-1], self._field.zero)
 
     def _add_generating_function(self) -> None:
         top, bottom = self._sides()
@@ -118,7 +115,7 @@ class Forms:
             whole = self._sum(top, self._z) / self._sum(bottom, self._z)
             forms.append((whole * self._field.atom(self._z) ** self._start).factored())
         shortest = min(forms, key=size_of)
-        self.formula.further.append((laws.call("G", self._z), shortest))
+        self.formula.further.append((call("G", self._z), shortest))
         self.formula.keys["generating_function"] = shortest
 
     def _add_roots(self) -> None:
@@ -137,7 +134,8 @@ class Forms:
             except SwellError:
                 self.formula.notes.append("its closed form is too large to print")
             else:
-                self.formula.results = {"R": add(terms)}
+                self.formula.further.insert(0, (self._at(self._n), add(terms)))
+                self.formula.keys = {"expression": add(terms)} | self.formula.keys
                 if late := sum(x.times for x in factors if not x.coefficients[0]):
                     self.formula.notes.append(f"the closed form holds from {self._start + late} on")
         self._add_dominant(lasting, roots)
@@ -153,7 +151,7 @@ class Forms:
             choices = choices * (steps - j) / (j + 1)
         width = ONE
         if root.b:
-            width = self._named(next(self._widths), laws.call("sqrt", self._written(root.d)))
+            width = self._named(next(self._widths), call("sqrt", self._written(root.d)))
             bases = [
                 self._named(next(self._roots), x.written(width)) for x in (root, root.conjugate)
             ]
@@ -206,7 +204,7 @@ def _quotients(term: Term) -> int:
 
 def _largest_root(factor: poles.Divisor) -> float:
     """In size, at the symbols' values."""
-    values = [x.value() for x in factor.coefficients]
+    values = [x.value for x in factor.coefficients]
     roots = fmpq_poly([fmpq(x.numerator, x.denominator) for x in values]).complex_roots()
     return max((float(abs(root)) for root, _ in roots), default=0.0)
 

@@ -13,12 +13,13 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
-from flint import fmpz_mod_poly_ctx
+from flint import fmpz_mod_poly_ctx, fmpz_mpoly_ctx
 
 from ... import _kernel
 from ..._base import resources
 from ..._base.errors import BudgetError, ModelError
 from ..._compiler.circuit.exact import Residues, interpolate, primes_for, reassemble, residues
+from ..ratios import Poly
 
 FURTHER = 10  # sizes at which a fit must hold
 _MOST_ORDER = 80
@@ -27,8 +28,6 @@ _MOST_WORK = 2e10  # points times gates, for each prime
 _MOST_POINTS = 60_000
 _GROWTH_SEEN = 8  # sizes
 _FAR_PARTS = 1000  # a fit is also checked at ever larger sizes, up to about so many parts
-
-Monomials = dict[tuple[int, ...], int]
 
 
 class FamilyMember(NamedTuple):
@@ -41,7 +40,7 @@ class FamilyMember(NamedTuple):
 class Recurrence(NamedTuple):
     """Each value from number `len(coefficients)` on is the sum of those times the earlier ones."""
 
-    coefficients: list[Monomials]  # of the latest value first
+    coefficients: list[Poly]  # in the types' variables; of the latest value first
     members: list[FamilyMember]  # from the first on
     fitted: int  # to so many of them; the others were checked
     far: list[int]  # the numbers of the larger members that were checked too
@@ -75,13 +74,13 @@ class Progression:
         if points > _MOST_POINTS or points * gates > _MOST_WORK:
             message = f"{self._name} has a recurrence of order {order}, which is too large to find"
             raise BudgetError(f"{message} in {self._types} symbols", hint="use fewer symbols")
-        images = []
+        ring, images = fmpz_mpoly_ctx.get(("x", self._types), "lex"), []
         for count, prime in enumerate(primes, 1):
             images.append(self._image(order, axes, prime))
             whole = reassemble(np.stack(images, axis=-1), primes[:count])
             found = np.array(whole, object).reshape(images[0].shape)
-            coefficients = [{k: x[k] for k in zip(*np.nonzero(x), strict=True)} for x in found]
-            weights = [_value(x, point[:, 0].tolist()) % spare for x in coefficients]
+            coefficients = [ring.from_dict(dict(np.ndenumerate(x))) for x in found]
+            weights = [int(x(*point[:, 0].tolist())) % spare for x in coefficients]
             if _continued(values[:order], weights, len(values), spare) == values:
                 far = self._far(required)
                 expected = _continued(values, weights, max(far, default=0) + 1, spare)
@@ -145,21 +144,12 @@ class Progression:
         ring, found = fmpz_mod_poly_ctx(prime), []
         for sequence in values.T.tolist():
             resources.current().pulse()
-            own = (
-                [-int(x) % prime for x in ring.minpoly(sequence).coeffs()[-2::-1]] if order else []
-            )
-            found.append([*own, *[0] * order][:order])
+            lower = ring.minpoly(sequence).coeffs()[-2::-1] if order else []
+            found.append([-int(x) % prime for x in [*lower, *[0] * order][:order]])
         image = np.array(found, np.int64).T.reshape(order, *map(len, axes))
         for axis, xs in enumerate(axes, 1):
             image = interpolate(image, np.array([prime]), axis, xs.start)
         return image
-
-
-def _value(polynomial: Monomials, at: Sequence[int]) -> int:
-    return sum(
-        x * math.prod(base ** int(k) for base, k in zip(at, powers, strict=True))
-        for powers, x in polynomial.items()
-    )
 
 
 def _continued(first: Sequence[int], weights: Sequence[int], count: int, prime: int) -> list[int]:

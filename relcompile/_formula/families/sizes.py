@@ -7,15 +7,16 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ..._base import resources
-from ..._base.errors import ModelError, listing
+from ..._base.errors import BudgetError, ModelError, listing
 from ..._base.errors.wording import option
 from ..._compiler.circuit.compiled import FAILS, WORKS
 from ..._frontend.model.settings import matching
 from ..._laws.terms import Term, subterms
 from ..._measures.events import is_event
-from ..._measures.subject import Subject
+from ..._measures.subject import Need, Subject
 from ..algebra import Formula, complement, fresh_symbols, symbol_name
 from ..parts import Variables, symbol_of, variables
+from ..ratios import SwellError
 from ..request import Request
 from ..text import plain
 from .forms import Forms
@@ -34,15 +35,13 @@ def in_size(
     request.refuse(option("--in"), "that has its own forms, in a few symbols", *allowed)
     request.require_one_naming()
     model, failing = own.inputs.model, request.unreliability or is_event(own)
-    if request.laws and any(
-        x.op == "param" and x.data == size for x in subterms(own.inputs.distinct)
-    ):
+    if request.laws and size in {x.data for x in subterms(own.inputs.distinct) if x.op == "param"}:
         hint = f"ask for {option('--equal', True)} or {option('--group')} instead"
         raise ModelError(f"a law depends on {size}, so it differs from size to size", hint=hint)
 
     def at(step: int) -> tuple[Subject, Variables]:
         subject = subject_at(start + step)
-        subject.require_block(f"formula in {size}")
+        subject.require(f"formula in {size}", Need.BLOCK)
         groups = {
             x: y for x, y in request.groups.items() if step >= _PROBES or _matches(subject, x)
         }
@@ -79,7 +78,11 @@ def in_size(
             raise ModelError(f"{message} from {holds} to {fails}", hint=hint) from None
         chances = (_value(subject, last.terms, x) for x in types)
         values = {x: 1 - p if failing else p for x, p in zip(symbols, chances, strict=True)}
-        formula = Forms(recurrence, values, size, start, names, failing=failing).formula
+        try:
+            formula = Forms(recurrence, values, size, start, names, failing=failing).formula
+        except SwellError:
+            message = f"the formula of {own.name} in {size} is too large to print"
+            raise BudgetError(message, hint="use fewer symbols") from None
     meanings = zip(symbols, types, strict=True)
     defined = {x: complement(law) if failing else law for x, law in meanings if x is not law}
     formula.definitions = last.definitions | defined | formula.definitions

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from ..._base.errors import ModelError
 from ..._base.errors.wording import option
 from ..._inputs.inputs import Inputs
-from ..._laws.terms import Term, number, subterms
+from ..._laws.terms import TIME, Term, number, subterms
 from .. import laws, poles
-from ..algebra import add, fresh_symbols, multiply
+from ..algebra import add, call, fresh_symbols, multiply, substituted
 from ..ratios import SwellError
 from ..text import plain
 from .chains import transform_of
@@ -20,10 +20,6 @@ _INSTEAD = (
     f"ask for {option('--of', 'mttf')} or {option('--of', 'availability')}, "
     "which need no eigenvalues"
 )
-
-
-def _has_chains(terms: Sequence[Term]) -> bool:
-    return any(x.op in ("chain", "occupancy") for x in subterms(terms))
 
 
 class Curves:
@@ -39,7 +35,7 @@ class Curves:
         self.sides = [self._side(x, inputs, place) for place, x in enumerate(stated)]
 
     def _side(self, stated: Term, inputs: Inputs, place: int) -> Term:
-        if laws.conditions([stated]) or not _has_chains([stated]):
+        if laws.conditions([stated]) or not laws.has_chains([stated]):
             return laws.readable([stated])[0]
         (term,) = laws.plainly([stated])
         params, part = Params(self._order, [term]), inputs.part_with(place)
@@ -64,7 +60,10 @@ class Curves:
             real = Decays((-root.a, weight.a) for root, weight in modes if not root.b)
             pairs = [self._pair(root, weight) for root, weight in modes if root.b]
             written[reading] = add([real.written(), *pairs])
-            if not pairs:
+            if reading.args[0] is not TIME:  # as in a mission, whose phases age it faster
+                age = self._named(laws.readable(reading.args[:1])[0], self._widths)
+                (written[reading],) = substituted([written[reading]], {laws.T: age})
+            elif not pairs:
                 simple[reading] = real
         try:
             return decays_of(term, params, simple).written()
@@ -73,24 +72,23 @@ class Curves:
 
     def _pair(self, root: poles.Surd, weight: poles.Surd) -> Term:
         """Two exponentials, or a damped wave if the params' values make the eigenvalues complex."""
-        if root.d.value() < 0:
-            pace = multiply([root.b.factored(), laws.call("sqrt", (-root.d).factored())])
-            name = self._named(pace, is_root=False)
+        if root.d.value < 0:
+            pace = multiply([root.b.factored(), call("sqrt", (-root.d).factored())])
+            name = self._named(pace, self._widths)
             angle = multiply([name, laws.T])
-            cosine = multiply([(weight.a * 2).factored(), laws.call("cos", angle)])
+            cosine = multiply([(weight.a * 2).factored(), call("cos", angle)])
             across = (weight.b * root.b * root.d * 2).factored()
-            sine = multiply([poles.scaled(number(1), across, [name]), laws.call("sin", angle)])
+            sine = multiply([poles.scaled(number(1), across, [name]), call("sin", angle)])
             return multiply([add([cosine, sine]), *decay((-root.a).factored())])
-        width = self._named(laws.call("sqrt", root.d.factored()), is_root=False)
-        rate = root.like(0) - root
+        width = self._named(call("sqrt", root.d.factored()), self._widths)
         return add(
-            multiply([x.written(width), *decay(self._named(y.written(width), is_root=True))])
-            for x, y in ((weight, rate), (weight.conjugate, rate.conjugate))
+            multiply([x.written(width), *decay(self._named(y.written(width), self._roots))])
+            for x, y in ((weight, -root), (weight.conjugate, -root.conjugate))
         )
 
-    def _named(self, value: Term, *, is_root: bool) -> Term:
+    def _named(self, value: Term, fresh: Iterator[Term]) -> Term:
         name = next((x for x, known in self.definitions.items() if known is value), None)
-        name = name or next(self._roots if is_root else self._widths)
+        name = name or next(fresh)
         self.definitions[name] = value
         return name
 

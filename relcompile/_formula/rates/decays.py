@@ -3,18 +3,25 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from fractions import Fraction
+import operator
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
 
 from ..._base.dag import children_first
 from ..._laws.terms import Term, number
 from .. import laws, poles
-from ..algebra import add, multiply, negative
+from ..algebra import add, call, multiply, negative
 from ..ratios import Ratio, SwellError
 from .params import NotRationalError, Params, S
 
 _MOST_TERMS = 2000
 _MOST_STAGES = 200  # of a gamma law
+ARITHMETIC: dict[str, Callable[..., Any]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "neg": operator.neg,
+}
 
 
 class Decays:
@@ -32,14 +39,14 @@ class Decays:
     def constant(cls, value: Ratio) -> Decays:
         return cls([(value.field.zero, value)])
 
-    def __bool__(self) -> bool:
-        return bool(self.terms)
-
     def __neg__(self) -> Decays:
         return Decays((rate, -weight) for rate, weight in self.terms.items())
 
     def __add__(self, other: Decays) -> Decays:
         return Decays([*self.terms.items(), *other.terms.items()])
+
+    def __sub__(self, other: Decays) -> Decays:
+        return self + -other
 
     def __mul__(self, other: Decays) -> Decays:
         return Decays((a + b, x * y) for a, x in self.terms.items() for b, y in other.terms.items())
@@ -52,17 +59,13 @@ class Decays:
 
     def written(self) -> Term:
         """The slowest first."""
-        ordered = sorted(self.terms, key=lambda rate: (len(rate.top) > 0, _size(rate)))
+        ordered = sorted(self.terms, key=lambda rate: (bool(rate), rate.value))
         return add(multiply([self.terms[x].factored(), *decay(x.factored())]) for x in ordered)
-
-
-def _size(rate: Ratio) -> Fraction:
-    return rate.field.value(rate.top) / (rate.field.value(rate.bottom) or 1)
 
 
 def decay(rate: Term) -> list[Term]:
     """The factor exp(-rate t), unless it is 1."""
-    return [] if rate is number(0) else [laws.call("exp", negative(multiply([rate, laws.T])))]
+    return [] if rate is number(0) else [call("exp", negative(multiply([rate, laws.T])))]
 
 
 def decays_of(term: Term, params: Params, known: Mapping[Term, Decays] = {}) -> Decays:
@@ -86,29 +89,24 @@ def _combined(term: Term, args: list[Decays], params: Params) -> Decays:
     match term.op, args:
         case "t", _:
             return Decays.constant(t)
-        case "+", [x, y]:
-            return x + y
-        case "-", [x, y]:
-            return x + -y
-        case "neg", [x]:
-            return -x
-        case "*", [x, y]:
-            return x * y
+        case op, _ if op in ARITHMETIC:
+            result: Decays = ARITHMETIC[op](*args)
+            return result
         case "/", [x, _] if fixed[1]:
             return x * Decays.constant(params.one / params.ratio(term.args[1]))
         case "^", [x, _] if (count := _count(term.args[1])) is not None:
             return math.prod([x] * count, start=one)
         case "exp", [x]:
-            return Decays([(-slope(x, params), params.one)])
+            return Decays([(-_slope(x, params), params.one)])
         case "expm1", [x]:
-            return Decays([(-slope(x, params), params.one)]) + -one
+            return Decays([(-_slope(x, params), params.one)]) - one
         case "gamma_q" | "gamma_p", [_, x] if (count := _count(term.args[0])) is not None:
-            rate = slope(x, params)
+            rate = _slope(x, params)
             upper = Decays((rate, (rate * t) ** k / math.factorial(k)) for k in range(count))
-            return upper if term.op == "gamma_q" else one + -upper
+            return upper if term.op == "gamma_q" else one - upper
         case "chain", _ if all(fixed[1:]):
-            slope(args[0], params)
-            return _of_path([params.ratio(x) for x in term.args[1:]], params)
+            pace = _slope(args[0], params)
+            return _of_path([pace * params.ratio(x) for x in term.args[1:]], params)
     raise NotRationalError
 
 
@@ -116,7 +114,7 @@ def _count(term: Term) -> int | None:
     return int(term.data) if term.op == "number" and term.data in range(_MOST_STAGES) else None
 
 
-def slope(line: Decays, params: Params) -> Ratio:
+def _slope(line: Decays, params: Params) -> Ratio:
     """Of a multiple of t."""
     found = line.terms.get(params.zero, params.zero) / params.atom(laws.T)
     if set(line.terms) - {params.zero} or found.has(laws.T):

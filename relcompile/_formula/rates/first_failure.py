@@ -19,8 +19,7 @@ from .. import laws
 from ..ratios import Ratio, SwellError
 from .chains import MOST_STATES, Lift
 from .decays import decays_of
-from .params import NotRationalError, Params
-from .refusals import blaming, valueless
+from .params import NotRationalError, Params, blaming
 
 
 def mean_time(compiled: Compiled, inputs: Inputs, params: Params, lift: Lift) -> Any:
@@ -42,9 +41,6 @@ class _Formulas(Processes):
 
     def of(self, part: int) -> list[Process]:
         number = self._inputs.law_numbers[part]
-        if number < 0:
-            p = self._params.atom(valueless(self._inputs.parts[part]))
-            return [process_of({0: p, 1: -p + 1}, (), [False, True])]
         law = self._inputs.distinct[number]
         if law not in self._known:
             with blaming(self._inputs, number):

@@ -3,26 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from ..._base.errors import BudgetError, ModelError, listing
 from ..._base.errors.wording import command, option
 from ..._compiler.circuit.compiled import FAILS, WORKS
-from ..._inputs.inputs import Inputs
-from ..._laws.terms import Term, subterms
+from ..._laws.terms import ONE, Term, param, subterms
 from ..._measures.repair.outages import can_recover
-from ..._measures.subject import Subject
+from ..._measures.subject import Need, Subject
 from .. import laws
-from ..algebra import Formula, add, complement, symbol
-from ..ratios import Ratio, SwellError, size_of
+from ..algebra import Formula, add, complement, size_of
+from ..parts import in_params, with_laws
+from ..ratios import Ratio, SwellError
 from .chains import Lift
 from .composition import compose
 from .decays import Decays, decays_of
 from .first_failure import mean_time
 from .orders import CancelledError, Orders
-from .params import Params
-from .refusals import blaming, valueless
+from .params import Params, blaming
 from .scales import scales
 from .steady import LongRun
 
@@ -32,98 +32,94 @@ _MOST_SPARE_ORDERS = 8
 
 def measure(subject: Subject, of: str, leading: int | None, *, failing: bool) -> Formula:
     """With `failing`, the unavailability in place of the availability."""
-    inputs, outputs, notes = subject.inputs, subject.compiled.outputs, []
-    inputs.require_plain("a formula in the rates", values=False)
+    inputs = in_params(subject, "formula in the rates")
+    outputs, notes = subject.compiled.outputs, []
     if of == "mttf" or not outputs.nodes:
-        subject.require_block(f"formula for the {of}")
+        subject.require(f"formula for the {of}", Need.BLOCK)
     if subject.condition and of != "availability":
         raise ModelError(f"given that {subject.condition}, there is no {of}")
+    if inputs.missing:  # each is a fixed probability, under its own name
+        inputs = with_laws(inputs, {x: param(x.name, ONE / 2) for x in inputs.missing})
     if leading:
         inputs, slow, fast = scales(inputs)
         small = f"{listing(slow, 12)} small against {listing(fast, 12)}" if slow and fast else ""
         notes.append(f"only the leading terms are shown, for {small or 'rare failures'}")
-    symbols = [valueless(part) for part in inputs.missing]
-    params = Params(inputs.model.params, [x for law in inputs.chances for x in law], symbols)
-    side = FAILS if of == "frequency" or failing or leading else WORKS
-    terms = []
+    subject = replace(subject, inputs=inputs)
+    params = Params(inputs.model.params, [side for law in inputs.chances for side in law])
+
+    def result(pair: tuple[int, int], lift: Lift) -> Any:
+        if of == "mttf":
+            return _mttf(subject, params, lift)
+        long_run = LongRun(inputs, params, lift)
+        if of == "frequency":
+            return long_run.frequency(subject.compiled, pair[FAILS])
+        return long_run.chance(subject.compiled, pair[FAILS if failing or leading else WORKS])
+
     try:
-        for pair in outputs.pairs:
-            work = _Work(subject, inputs, params, of, pair[side])
-            terms.append(_leading(work.result, leading) if leading else work.whole())
+        if leading:
+            terms = [_leading(partial(result, pair), leading) for pair in outputs.pairs]
+        elif of == "mttf" and not _needs_chain(subject):
+            terms = [_shortest_mttf(subject, params)]
+        else:
+            terms = [result(pair, lambda x: x).factored() for pair in outputs.pairs]
     except SwellError:
-        instead = (
-            f"{command('eval')} gives the number" if leading else f"add {option('--leading', 1)}"
-        )
         message = f"the {of} of {subject.name} is too large a formula"
+        number_alone = f"{command('eval')} gives the number"
+        instead = number_alone if leading else f"add {option('--leading', 1)}"
         raise BudgetError(message, hint=f"{instead}, or let parts share their params") from None
     if of == "availability" and leading and not failing:
         terms = list(map(complement, terms))
     letter = "U" if failing else _LETTERS[of]
-    formula = Formula({"R": terms[0]}, notes=notes, approximate=bool(leading), left=symbol(letter))
-    if outputs.nodes:
-        formula.results = dict(zip(outputs.nodes, terms, strict=True))
-        formula.left, formula.letter = None, letter
-    return formula
+    results = dict(zip(outputs.nodes or [letter], terms, strict=True))
+    return Formula(results, {}, notes, bool(leading), "nodes" if outputs.nodes else "", letter)
 
 
-class _Work:
-    def __init__(self, subject: Subject, inputs: Inputs, params: Params, of: str, output: int):
-        self._subject, self._inputs, self._params = subject, inputs, params
-        self._of, self._output = of, output
-        sides = subterms(side for law in inputs.chances for side in law)
-        self._needs_chain = can_recover(subject) or any(x.op == "occupancy" for x in sides)
+def _needs_chain(subject: Subject) -> bool:
+    sides = subterms(side for law in subject.inputs.chances for side in law)
+    return can_recover(subject) or any(x.op == "occupancy" for x in sides)
 
-    def whole(self) -> Term:
-        """Factored; but without repair, an MTTF is often shorter as a sum of mean times."""
-        if self._of != "mttf" or self._needs_chain:
-            found: Ratio = self.result(lambda x: x)
-            return found.factored()
-        areas = self._areas()
-        forms = [add(area.factored() for area in areas)]
-        try:
-            forms.insert(0, sum(areas, self._params.zero).factored())
-        except SwellError:
-            self._params.afresh()
-        # The terms of a dynamic tree have poles that cancel, where two sums of rates are equal.
-        return min(forms, key=size_of) if self._inputs.model.dynamic is None else forms[0]
 
-    def result(self, lift: Lift) -> Any:
-        compiled, params = self._subject.compiled, self._params
-        if self._of == "availability":
-            return LongRun(self._inputs, params, lift).chance(compiled, self._output)
-        if self._of == "frequency":
-            return LongRun(self._inputs, params, lift).frequency(compiled, self._output)
-        if not self._needs_chain:
-            return sum(map(lift, self._areas()), lift(params.zero))
-        mean = mean_time(compiled, self._inputs, params, lift)
-        if mean is None:
-            raise self._endless()
-        return mean
+def _mttf(subject: Subject, params: Params, lift: Lift) -> Any:
+    if not _needs_chain(subject):
+        return sum(map(lift, _areas(subject, params)), lift(params.zero))
+    mean = mean_time(subject.compiled, subject.inputs, params, lift)
+    if mean is None:
+        raise _endless(subject)
+    return mean
 
-    def _areas(self) -> list[Ratio]:
-        """Under each term of the reliability."""
-        inputs, params = self._inputs, self._params
 
-        def whole(count: int) -> Decays:
-            return Decays.constant(params.constant(count))
+def _shortest_mttf(subject: Subject, params: Params) -> Term:
+    """Without repair, a sum of mean times is often shorter than one fraction."""
+    areas = _areas(subject, params)
+    apart = add(area.factored() for area in areas)
+    try:
+        whole = sum(areas, params.zero).factored()
+    except SwellError:
+        return apart
+    # The terms of a dynamic tree have poles that cancel, where two sums of rates are equal.
+    return min(whole, apart, key=size_of) if subject.inputs.model.dynamic is None else whole
 
-        def sides(kind: int | Term) -> list[Decays]:
-            if isinstance(kind, Term):
-                p = Decays.constant(params.atom(kind))
-            else:
-                with blaming(inputs, kind):
-                    p = decays_of(laws.plainly([inputs.chances[kind].p])[0], params)
-            return [p, whole(1) + -p]
 
-        pairs = zip(inputs.parts, inputs.law_numbers, strict=True)
-        kinds = [law if law >= 0 else valueless(part) for part, law in pairs]
-        stages = list(compose(self._subject.compiled, WORKS, kinds, sides, whole).stages())
-        if not all(rate for rate, _, _ in stages):
-            raise self._endless()
-        return [weight / rate ** (k + 1) for rate, k, weight in stages]
+def _areas(subject: Subject, params: Params) -> list[Ratio]:
+    """Under each term of the reliability."""
+    inputs, program = subject.inputs, subject.compiled.program([WORKS])
 
-    def _endless(self) -> ModelError:
-        return ModelError(f"{self._subject.name} may never fail, so its MTTF is infinite")
+    def whole(count: int) -> Decays:
+        return Decays.constant(params.constant(count))
+
+    def sides(law: int) -> list[Decays]:
+        with blaming(inputs, law):
+            p = decays_of(laws.plainly([inputs.chances[law].p])[0], params)
+        return [p, whole(1) - p]
+
+    stages = list(compose(program, inputs.law_numbers, sides, whole).stages())
+    if not all(rate for rate, _, _ in stages):
+        raise _endless(subject)
+    return [weight / rate ** (k + 1) for rate, k, weight in stages]
+
+
+def _endless(subject: Subject) -> ModelError:
+    return ModelError(f"{subject.name} may never fail, so its MTTF is infinite")
 
 
 def _leading(result: Callable[[Lift], Any], orders: int) -> Term:

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from ..ratios import Ratio
+from ..ratios import Ratio, series_quotient
 from .params import EPSILON
 
 
@@ -63,11 +63,7 @@ class Orders:
             raise ZeroDivisionError
         if not other.known:
             raise CancelledError
-        known: list[Ratio] = []
-        for k in range(min(len(self.known), len(other.known))):
-            rest = sum((-known[j] * other.known[k - j] for j in range(k)), self.known[k])
-            known.append(rest / other.known[0])
-        return Orders(self.lowest - other.lowest, tuple(known))
+        return Orders(self.lowest - other.lowest, tuple(series_quotient(self.known, other.known)))
 
 
 def _trimmed(lowest: float, known: list[Ratio], most: int | None = None) -> Orders:

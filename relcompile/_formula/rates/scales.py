@@ -3,16 +3,15 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from typing import NamedTuple
 
-from ..._frontend.model.blocks import Given
 from ..._inputs.inputs import Inputs
 from ..._inputs.resolve import all_parts
 from ..._laws.catalogue import LAWS
 from ..._laws.expansion import chances
 from ..._laws.floats import evaluate
 from ..._laws.terms import Term, rewrite, subterms
+from ..parts import with_laws
 from .params import SMALL
 
 
@@ -42,10 +41,8 @@ def scales(inputs: Inputs) -> Scales:
     model = inputs.model
     parts = list(all_parts(model, inputs.parts))
     parts += [x for part in parts if part in model.causes for x in model.causes[part].members]
-    stated = {part: model.laws[part] for part in parts if part in model.laws}
-    marked = zip(stated.items(), rewrite([x.law for x in stated.values()], mark), strict=True)
-    given = {part: Given(law, old.position) for (part, old), law in marked}
-    slowed = Inputs(replace(model, laws={**model.laws, **given}), inputs.parts)
+    stated = {part: model.laws[part].law for part in parts if part in model.laws}
+    slowed = with_laws(inputs, dict(zip(stated, rewrite(list(stated.values()), mark), strict=True)))
     slow, fast = ([x.data for x in subterms(rates[x]) if x.op == "param"] for x in (True, False))
     return Scales(slowed, [x for x in slow if x not in fast], [x for x in fast if x not in slow])
 
