@@ -53,7 +53,7 @@ def _read(
     paths: Sequence[Path], settings: Sequence[Setting], table: Mapping[str, tree.Expression]
 ) -> openpsa.Plant:
     switches = {s.pattern: s.value for s in settings if not isinstance(s.value, Term)}
-    return openpsa.read(paths, switches, table)
+    return openpsa.Plant(paths, switches, table)
 
 
 def _together(

@@ -9,7 +9,6 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
 
 from ...._base.dag import children_first
 from ...._base.errors import ModelError, listing
@@ -21,7 +20,7 @@ from .. import xml
 from .expressions import Expressions
 from .logic import ALWAYS, NEVER, GateRow, GateTable
 from .names import REFERENCES, Entry, Names, UnsupportedError, contents, label_of
-from .sequences import Initiator, Walker
+from .sequences import Walker
 from .units import YEAR
 
 _COUNTED = {
@@ -40,43 +39,24 @@ MODELS = {
 }
 
 
-class Plant(NamedTuple):
+class Plant:
     """All that a set of files holds."""
 
-    statements: list[Statement]  # of params, basic events and common causes
-    gates: GateTable
-    tops: list[str]  # the gates that no other uses
-    initiators: list[Initiator]
-    labels: dict[str, str]
-    unread: dict[str, ModelError]  # the basic events whose values are not supported
-    houses: set[str]
-    fixed_params: set[str]  # these decide the way through an event tree
-    reading: Reading
-    own_units: dict[str, str]
+    def __init__(
+        self,
+        paths: Sequence[Path],
+        switches: Mapping[str, Expression],
+        frequencies: Mapping[str, Expression],
+    ):
+        """`switches` has the settings, of which those of house events and flags count here.
 
-
-def read(
-    paths: Sequence[Path],
-    switches: Mapping[str, Expression],
-    frequencies: Mapping[str, tree.Expression],
-) -> Plant:
-    """`switches` has the settings, of which those of house events and flags count here.
-
-    `frequencies` take the place of those that the initiating events have in the files.
-    """
-    names = Names(paths)
-    expressions = Expressions(names)
-    return _Translator(names, expressions, switches).plant(", ".join(map(str, paths)), frequencies)
-
-
-class _Translator:
-    def __init__(self, names: Names, expressions: Expressions, switches: Mapping[str, Expression]):
-        self._names, self._expressions, self._switches = names, expressions, switches
-        self._gates = GateTable(names)
-        self._unread: dict[str, ModelError] = {}
-
-    def plant(self, files: str, frequencies: Mapping[str, tree.Expression]) -> Plant:
-        names, gates = self._names, self._gates
+        `frequencies` take the place of those that the initiating events have in the files.
+        """
+        self._names = names = Names(paths)
+        self._expressions, self._switches = Expressions(names), switches
+        self.gates = gates = GateTable(names)
+        self.unread: dict[str, ModelError] = {}  # the basic events whose values are not supported
+        self.houses = {entry.name for entry in names.of_kind("house-event")}
         self._parameters(names.of_kind("parameter"))
         for entry in names.entries:
             if entry.kind in ("gate", "house-event"):
@@ -86,35 +66,26 @@ class _Translator:
             elif entry.kind == "CCF-group":
                 self._group(entry)
         gates.refuse_circles(names.of_kind("gate") + names.of_kind("house-event"))
-        tops = [x.name for x in names.of_kind("gate") if gates.number(x) not in gates.referenced]
+        # The gates that no other uses.
+        self.tops = [x.name for x in names.of_kind("gate") if gates.number(x) not in gates.used]
         self._set_aside()
-        walker = Walker(names, gates, self._expressions, self._switches)
-        initiators = walker.initiators(frequencies)
+        walker = Walker(names, gates, self._expressions, switches)
+        self.initiators = walker.initiators(frequencies)
+        self.fixed_params = walker.flags  # these decide the way through an event tree
         for entry in names.undeclared:
             self._undeclared(entry)
         labels = {x.name: label for x in names.entries if (label := label_of(x.element))}
         labels |= {new: labels[old] for new, old in gates.name_copies().items() if old in labels}
-        for initiator in initiators:
-            labels |= initiator.labels
-        return Plant(
-            statements=self._statements({x for each in initiators for x in each.frequencies}),
-            gates=gates,
-            tops=tops,
-            initiators=initiators,
-            labels=labels,
-            unread=self._unread,
-            houses={entry.name for entry in names.of_kind("house-event")},
-            fixed_params=walker.flags,
-            reading=self._reading(files, initiators),
-            own_units=self._expressions.units.not_in_hours(),
-        )
+        self.labels = labels | walker.labels
+        self.statements = self._statements()  # of params, basic events and common causes
+        self.reading = self._reading(", ".join(map(str, paths)))
+        self.own_units = self._expressions.units.not_in_hours()
 
     def _body(self, entry: Entry) -> xml.Element | None:
         body = entry.body
         if entry.group is not None and len(body) != 1:
-            raise ModelError(
-                "this common-cause group needs one <distribution>", entry.at(entry.group)
-            )
+            message = "this common-cause group needs one <distribution>"
+            raise ModelError(message, entry.at(entry.group))
         if len(body) > 1 or (not body and entry.kind in ("gate", "parameter")):
             raise ModelError(f"{entry.name} needs one definition, not {len(body)}", entry.position)
         return body[0] if body else None
@@ -144,19 +115,18 @@ class _Translator:
     def _gate(self, entry: Entry) -> None:
         body = self._body(entry)
         if entry.kind == "house-event" and entry.name in self._switches:
-            row = GateRow(
-                "same", (ALWAYS if _switch(entry, self._switches[entry.name]) else NEVER,)
-            )
+            is_true = _switch(entry, self._switches[entry.name])
+            row = GateRow("same", (ALWAYS if is_true else NEVER,))
         else:
-            row = GateRow("same", (NEVER,)) if body is None else self._gates.row(body, entry)
-        self._gates.define(entry, row)
+            row = GateRow("same", (NEVER,)) if body is None else self.gates.row(body, entry)
+        self.gates.define(entry, row)
 
     def _basic_event(self, entry: Entry) -> None:
         body, q = self._body(entry), None
         try:
             q = None if body is None else self._expressions.read(body, entry)
         except UnsupportedError as error:
-            self._unread[entry.name] = error
+            self.unread[entry.name] = error
         self._expressions.define_event(entry.name, entry.position, q)
 
     def _undeclared(self, entry: Entry) -> None:
@@ -181,7 +151,7 @@ class _Translator:
             factors = self._factors(entry, model, len(members))
         except UnsupportedError as error:
             for member in members:
-                self._gates.refuse(member, error)
+                self.gates.refuse(member, error)
             return
         named = tuple(tree.name(at, member.name) for member in members)
         keywords = ("factors", tree.Items(at, factors)), ("split", tree.Text(at, "probability"))
@@ -207,7 +177,7 @@ class _Translator:
 
     def _set_aside(self) -> None:
         """Refuses the events that substitutions and phases act on, and consequences."""
-        names, gates = self._names, self._gates
+        names, gates = self._names, self.gates
         for entry in names.declared["substitution"].values():
             message = "substitutions are not supported (<define-substitution>)"
             hint = "write its rule into the gates, or remove it to analyse the trees as they stand"
@@ -226,17 +196,12 @@ class _Translator:
             for entry in names.declared[kind].values():
                 message = f"consequences are not supported (<define-{kind}>)"
                 refusal = ModelError(message, entry.position, "ask about INITIATOR.SEQUENCE")
-                gates.named.setdefault(
-                    entry.name, gates.add(GateRow("unsupported", refusal=refusal))
-                )
+                gates.named.setdefault(entry.name, gates.unsupported(refusal))
 
     def _set_by_phase(self, instruction: xml.Element, alignment: Entry) -> None:
         kind = xml.tag(instruction).removeprefix("set-")
-        target = None
-        if kind in ("house-event", "basic-event", "gate"):
-            target = self._names.settable(instruction, kind, alignment)
-        elif kind == "parameter":
-            target = self._names.parameter(instruction, alignment)
+        is_setting = kind in ("house-event", "basic-event", "gate", "parameter")
+        target = self._names.defined(instruction, kind, alignment) if is_setting else None
         if target and target.name in self._switches:
             return
         what = f"sets {target.name}" if target else f"has a <{xml.tag(instruction)}>"
@@ -245,9 +210,10 @@ class _Translator:
         refusal = ModelError(message, alignment.at(instruction), hint)
         if target is None or kind == "parameter":
             raise refusal
-        self._gates.refuse(target, refusal)
+        self.gates.refuse(target, refusal)
 
-    def _statements(self, frequencies: set[str]) -> list[Statement]:
+    def _statements(self) -> list[Statement]:
+        frequencies = {name for each in self.initiators for name in each.frequencies}
         statements: list[Statement] = [
             x._replace(kind="frequency") if x.target.bare_name in frequencies else x
             for x in self._expressions.statements
@@ -257,13 +223,13 @@ class _Translator:
             statements.insert(0, tree.Define("param", tree.name(timed, "mission_time"), one_year))
         return statements
 
-    def _reading(self, files: str, initiators: Sequence[Initiator]) -> Reading:
+    def _reading(self, files: str) -> Reading:
         names, notes = self._names, list(self._expressions.units.notes)
         if deviates := len(self._expressions.deviates):
             notes.append(f"each random deviate stands for its mean ({deviates} here)")
         for name in names.declared["alignment"]:
             notes.append(f"the phases of {name} are left out: this is one mission")
-        walked = {initiator.name for initiator in initiators}
+        walked = {initiator.name for initiator in self.initiators}
         if idle := [name for name in names.declared["initiating-event"] if name not in walked]:
             notes.append(f"no event tree is named for the initiating event {listing(idle)}")
         kinds = Counter(entry.kind for entry in (*names.entries, *names.undeclared))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache, cached_property, reduce
@@ -18,12 +19,10 @@ from .units import Units
 
 _SINCE_TEST = "if_less({0}, {2}, {2} - {0} + {1} * (floor(({0} - {2}) / {1}) + 1), {2})"
 _DECADE = "floor(log(a) / log(10) + 0.5)"  # the quotient alone is inexact at powers of ten
+_FUNCTIONS = ("abs", "atan", "cos", "exp", "floor", "log", "sin", "sqrt")
 # By element and number of arguments, which are a, b, c, d and e in turn. A truth is 1 or 0.
 _FORMS = {
-    **{
-        (name, 1): f"{name}(a)"
-        for name in ("abs", "atan", "cos", "exp", "floor", "log", "sin", "sqrt")
-    },
+    **{(name, 1): f"{name}(a)" for name in _FUNCTIONS},
     ("pi", 0): "4 * atan(1)",
     ("neg", 1): "-a",
     ("ceil", 1): "-floor(-a)",
@@ -110,16 +109,13 @@ class Expressions:
         else:
             self.define("component", name, at, q and call(q.position, "fails", q))
 
-    def _param(self, expression: Expression, owner: Entry) -> str:
-        name = self._names.fresh(f"{owner.name}_{len(self.statements)}")
-        self.define("param", name, expression.position, expression)
-        return name
-
     def _shared(self, expression: Expression, owner: Entry) -> Expression:
         """Gives an expression a name, so that repeating it costs nothing."""
         if isinstance(expression, tree.Number | tree.Reference):
             return expression
-        return tree.name(expression.position, self._param(expression, owner))
+        name = self._names.fresh(f"{owner.name}_{len(self.statements)}")
+        self.define("param", name, expression.position, expression)
+        return tree.name(expression.position, name)
 
     def read(self, element: xml.Element, owner: Entry, test: _Test | None = None) -> Expression:
         """A whole value. In an event tree, it may `test` the way that was taken."""
@@ -188,11 +184,8 @@ class Expressions:
         kind, at = xml.tag(element), owner.at(element)
 
         def fill(form: str, *given: Expression) -> Expression:
-            used = _letters(_template(form))
-            named = dict(zip("abcde", given, strict=False))
-            shared = {
-                n: self._shared(x, owner) if used.count(n) > 1 else x for n, x in named.items()
-            }
+            used, named = re.findall(r"\b[a-e]\b", form), zip("abcde", given, strict=False)
+            shared = {n: self._shared(x, owner) if used.count(n) > 1 else x for n, x in named}
             return _substitute(_template(form), shared, at)
 
         for (name, count, zero), form in _LAWS.items():
@@ -257,15 +250,6 @@ def _template(form: str) -> Expression:
     return parse_expression(Source("", form))
 
 
-def _letters(template: Expression) -> list[str]:
-    if isinstance(template, tree.Reference):
-        return [template.segments[0].name]
-    inner = (
-        template.arguments if isinstance(template, tree.Call) else getattr(template, "operands", ())
-    )
-    return [letter for part in inner for letter in _letters(part)]
-
-
 def _substitute(template: Expression, given: dict[str, Expression], at: Position) -> Expression:
     match template:
         case tree.Reference(_, segments):
@@ -273,7 +257,6 @@ def _substitute(template: Expression, given: dict[str, Expression], at: Position
         case tree.Call(_, name, arguments):
             return call(at, name, *(_substitute(x, given, at) for x in arguments))
         case tree.Arithmetic(_, operands, operators):
-            return tree.Arithmetic(
-                at, tuple(_substitute(x, given, at) for x in operands), operators
-            )
+            filled = tuple(_substitute(x, given, at) for x in operands)
+            return tree.Arithmetic(at, filled, operators)
     return template._replace(position=at)

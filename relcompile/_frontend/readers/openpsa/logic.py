@@ -33,7 +33,7 @@ class GateTable:
         self._names = names
         self.rows = [GateRow("and"), GateRow("or")]
         self.named: dict[str, int] = {}  # gates and house events, then the sequences
-        self.referenced: set[int] = set()
+        self.used: set[int] = set()  # by a formula
         self._numbers: dict[str, int] = {}  # by the name of any event
         self._found: dict[tuple[tuple[str, ...], str, str | None], int] = {}
         self._flavours: dict[frozenset[tuple[int, int]], dict[int, int]] = {}
@@ -42,6 +42,9 @@ class GateTable:
     def add(self, row: GateRow) -> int:
         self.rows.append(row)
         return len(self.rows) - 1
+
+    def unsupported(self, refusal: ModelError) -> int:
+        return self.add(GateRow("unsupported", refusal=refusal))
 
     def number(self, entry: Entry) -> int:
         """The row of an event, whether or not its definition has been read."""
@@ -69,7 +72,7 @@ class GateTable:
 
     def _reference(self, element: xml.Element, owner: Entry) -> int:
         number = self.number(self._names.event(element, owner))
-        self.referenced.add(number)
+        self.used.add(number)
         return number
 
     def row(self, element: xml.Element, owner: Entry) -> GateRow:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -94,6 +94,11 @@ def constant(element: xml.Element, owner: Entry) -> Fraction:
     return value
 
 
+def unknown(what: str, name: str, known: Iterable[str], at: Position, hint: str = "") -> ModelError:
+    hint = hint or "if another file defines it, give that file too"
+    return ModelError(f"unknown {what} {name}", at, suggestion(name, known, hint))
+
+
 class Names:
     """Events, parameters and groups each have their own names; in the model they share one set."""
 
@@ -160,46 +165,33 @@ class Names:
             hint = "give the model's own files, one after another"
             message = f"expected an Open-PSA model, <opsa-mef>, not <{xml.tag(root)}>"
             raise ModelError(message, source.at_line(xml.line(root)), hint)
-        self._container(root, source, (), private=False, depth=depth)
+        self._container(Entry("model", "", (), root, source), private=False, depth=depth)
 
-    def _container(
-        self,
-        container: xml.Element,
-        source: Source,
-        path: tuple[str, ...],
-        *,
-        private: bool,
-        depth: int,
-    ) -> None:
-        for element in contents(container):
-            tag, at = xml.tag(element), source.at_line(xml.line(element))
-            own = (
-                xml.optional(element, "role") == "private" if "role" in element.attrib else private
-            )
-            kind = tag.removeprefix("define-")
+    def _container(self, container: Entry, *, private: bool, depth: int) -> None:
+        path, source = container.path, container.source
+        for element in contents(container.element):
+            tag, at = xml.tag(element), container.at(element)
+            kind, role = tag.removeprefix("define-"), element.get("role")
+            own = private if role is None else role.strip() == "private"
+            entry = Entry(kind, xml.optional(element, "name"), path, element, source)
             if tag in ("define-fault-tree", "define-component", "model-data"):
-                inner = (
-                    path if tag == "model-data" else (*path, xml.required(element, "name", source))
-                )
-                self._container(element, source, inner, private=own, depth=depth + 1)
+                if tag != "model-data":
+                    entry.path = (*path, entry.required(element, "name"))
+                self._container(entry, private=own, depth=depth + 1)
             elif tag == "include":
                 if "href" in element.attrib:
                     raise ModelError("XInclude is not supported", at, 'write <include file="..."/>')
-                self._read(
-                    Path(source.name).parent / xml.required(element, "file", source), at, depth + 1
-                )
+                included = Path(source.name).parent / entry.required(element, "file")
+                self._read(included, at, depth + 1)
             elif tag != kind and kind in _DEFINITIONS:
                 for member in element.iterfind("{*}members/*") if kind == "CCF-group" else ():
                     self._add(Entry("basic-event", "", path, member, source, element), private=own)
-                self._add(Entry(kind, "", path, element, source), private=own)
+                self._add(entry, private=own)
             elif tag != kind and kind in _DECLARATIONS:
-                self._declare(Entry(kind, xml.optional(element, "name"), path, element, source))
+                self._declare(entry)
             else:
-                raise ModelError(
-                    f"<{tag}> is not supported here",
-                    at,
-                    suggestion(tag, (f"define-{k}" for k in _DEFINITIONS + _DECLARATIONS)),
-                )
+                hint = suggestion(tag, (f"define-{k}" for k in _DEFINITIONS + _DECLARATIONS))
+                raise ModelError(f"<{tag}> is not supported here", at, hint)
 
     def _add(self, entry: Entry, *, private: bool) -> None:
         name = xml.required(entry.element, "name", entry.source)
@@ -251,16 +243,20 @@ class Names:
                 return entry
         return None
 
-    def _unknown(self, space: str, what: str, name: str, at: Position) -> ModelError:
-        known = (known for own, known in self._known if own == space)
-        hint = suggestion(name, known, "if another file defines it, give that file too")
-        return ModelError(f"unknown {what} {name}", at, hint)
+    def defined(self, reference: xml.Element, kind: str, owner: Entry) -> Entry:
+        """The parameter, or the event of that kind, that an element names."""
+        name = owner.required(reference, "name")
+        space = "parameter" if xml.tag(reference).endswith("parameter") else "event"
+        entry = self._find(space, name, owner)
+        if entry is None:
+            known = (known for own, known in self._known if own == space)
+            raise unknown(kind, name, known, owner.at(reference))
+        if kind not in ("event", entry.kind):
+            raise ModelError(f"{name} is a {entry.kind}, not a {kind}", owner.at(reference))
+        return entry
 
     def parameter(self, reference: xml.Element, owner: Entry) -> Entry:
-        name = owner.required(reference, "name")
-        if entry := self._find("parameter", name, owner):
-            return entry
-        raise self._unknown("parameter", "parameter", name, owner.at(reference))
+        return self.defined(reference, "parameter", owner)
 
     def parameters_in(self, owner: Entry, element: xml.Element | None = None) -> list[Entry]:
         """Those that a definition refers to, or one element of it."""
@@ -272,32 +268,16 @@ class Names:
             return self.parameter(element, owner) is self.clock
         return xml.tag(element) in MISSION_TIMES
 
-    def settable(self, instruction: xml.Element, kind: str, owner: Entry) -> Entry:
-        """The event that an instruction sets."""
-        name = owner.required(instruction, "name")
-        entry, at = self._find("event", name, owner), owner.at(instruction)
-        if entry is None:
-            raise self._unknown("event", kind, name, at)
-        if entry.kind != kind:
-            raise ModelError(f"{name} is a {entry.kind}, not a {kind}", at)
-        return entry
-
     def event(self, reference: xml.Element, owner: Entry) -> Entry:
         """A basic event needs no declaration; it then has no value."""
         name = owner.required(reference, "name")
         kind = xml.optional(reference, "type") or xml.tag(reference)
-        entry = self._find("event", name, owner)
-        if entry is None and kind in ("event", "basic-event") and name not in self.taken:
-            entry = self._known["event", name] = Entry(
-                "basic-event", self.fresh(name), (), reference, owner.source
-            )
+        is_new = name not in self.taken and not self._find("event", name, owner)
+        if is_new and kind in ("event", "basic-event"):
+            entry = Entry("basic-event", self.fresh(name), (), reference, owner.source)
+            self._known["event", name] = entry
             self.undeclared.append(entry)
-        if entry is None or kind not in ("event", entry.kind):
-            at = owner.at(reference)
-            if entry:
-                raise ModelError(f"{name} is a {entry.kind}, not a {kind}", at)
-            raise self._unknown("event", kind, name, at)
-        return entry
+        return self.defined(reference, kind, owner)
 
 
 def _stands_for_mission_time(parameter: Entry) -> bool:

@@ -20,7 +20,7 @@ from .names import Names
 _TINY = Fraction(1, 10**300)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Leg:
     """What a route collects between one fork and the next."""
 

@@ -8,13 +8,13 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from ...._base.dag import children_first
-from ...._base.errors import ModelError, Position, limits, suggestion
+from ...._base.errors import ModelError, Position, limits
 from ...syntax.tree import Expression
 from .. import xml
 from .conditions import Conditions
 from .expressions import Expressions
-from .logic import ALWAYS, GateRow, GateTable
-from .names import REFERENCES, Entry, Names, UnsupportedError, contents, label_of
+from .logic import ALWAYS, GateTable
+from .names import REFERENCES, Entry, Names, UnsupportedError, contents, label_of, unknown
 from .routes import Leg, RouteLogic
 
 _ENDS = ("fork", "sequence", "branch")
@@ -44,7 +44,6 @@ class Initiator(NamedTuple):
     sequences: dict[str, int]  # the row of each
     columns: tuple[FunctionalEvent, ...]
     routes: tuple[Route, ...]
-    labels: dict[str, str]  # its own, and those of INITIATOR.SEQUENCE
     frequencies: tuple[str, ...]  # the events that hold its frequency; each route has one
     position: Position
 
@@ -74,49 +73,29 @@ class _Tree:
 
     def find(self, kind: str, name: str, at: Position) -> xml.Element:
         if name not in self.parts[kind]:
-            hint = suggestion(name, self.parts[kind], f"define it in {self.entry.name}")
-            raise ModelError(f"unknown {kind} {name}", at, hint)
+            raise unknown(kind, name, self.parts[kind], at, f"define it in {self.entry.name}")
         return self.parts[kind][name]
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Walk:
-    """What has been collected and set on the way to a place in a tree."""
+    """What has been collected and set on the way to a place in a tree. Each way has a copy."""
 
     tree: _Tree
+    inside: tuple[xml.Element, ...]  # the named branches and trees, which may not recur
     leg: Leg  # since the last fork
     settings: Mapping[int, int] = field(default_factory=dict)  # rows, by the rows they replace
     turns: tuple[tuple[FunctionalEvent, str], ...] = ()
-    inside: tuple[xml.Element, ...] = ()  # the named branches and trees, which may not recur
 
     @property
     def states(self) -> dict[str, str]:
         own = self.tree.entry.name
         return {column.name: state for column, state in self.turns if column.tree == own}
 
-    def after(self, stretch: _Stretch) -> _Walk:
-        formulas = (*self.leg.formulas, *stretch.formulas)
-        leg = replace(self.leg, formulas=formulas, factors=(*self.leg.factors, *stretch.factors))
-        return replace(self, leg=leg, settings=stretch.settings)
-
-
-@dataclass
-class _Stretch:
-    """What a list of instructions does."""
-
-    settings: Mapping[int, int]
-    formulas: list[int] = field(default_factory=list)
-    factors: list[Expression] = field(default_factory=list)
-    links: list[tuple[_Tree, _Stretch]] = field(default_factory=list)  # with what came before
-
-
-@dataclass
-class _Frequency:
-    """How an initiating event gets its frequency."""
-
-    given: Expression | None  # in place of the file's
-    is_factor: bool = False
-    events: list[str] = field(default_factory=list)
+    def enter(self, element: xml.Element, what: str, at: Position) -> None:
+        if element in self.inside:
+            raise ModelError(f"the {what} leads back to itself", at)
+        self.inside += (element,)
 
 
 class Walker:
@@ -132,7 +111,11 @@ class Walker:
         self.flags = self._conditions.flags
         self._trees = {name: _Tree(x) for name, x in names.declared["event-tree"].items()}
         self._steps = 0
-        self._frequency = _Frequency(None)  # of the initiator that is being walked
+        self.labels: dict[str, str] = {}  # of each INITIATOR, and INITIATOR.SEQUENCE
+        # Of the initiator that is being walked: the frequency that is given in place of the file's,
+        # and the basic events that the file has for it, with None for an expression.
+        self._given: Expression | None = None
+        self._frequencies: list[Entry | None] = []
 
     def initiators(self, frequencies: Mapping[str, Expression]) -> list[Initiator]:
         """Those that have an event tree."""
@@ -142,7 +125,7 @@ class Walker:
             if head := next((x for x in holders if xml.optional(x.element, "event-tree")), None):
                 self._conditions.initiators = {x.name for x in holders}
                 name = xml.optional(head.element, "event-tree")
-                self._frequency = _Frequency(frequencies.get(entry.name))
+                self._given, self._frequencies = frequencies.get(entry.name), []
                 found.append(self._initiator(entry, self._tree(name, head.position)))
         return self._without_shared_frequencies(found)
 
@@ -174,15 +157,14 @@ class Walker:
 
     def _tree(self, name: str, at: Position) -> _Tree:
         if name not in self._trees:
-            hint = suggestion(name, self._trees, "if another file defines it, give that file too")
-            raise ModelError(f"unknown event tree {name}", at, hint)
+            raise unknown("event tree", name, self._trees, at)
         return self._trees[name]
 
     def _initiator(self, entry: Entry, first: _Tree) -> Initiator:
-        frequency = self._frequency
-        given = () if frequency.given is None else (frequency.given,)
-        start = _Walk(first, Leg(None, "start", (), given), inside=(first.start,))
-        ends = list(self._walk(start.after(self._run(entry.body, entry, start))))
+        given = () if self._given is None else (self._given,)
+        start = _Walk(first, (first.start,), Leg(None, "start", (), given))
+        self._run(entry.body, entry, start)
+        ends = list(self._walk(start))
         columns = dict.fromkeys(column for _, walk in ends for column, _ in walk.turns)
         trees = [self._trees[name] for name in dict.fromkeys(x.tree for x in columns)]
         labels = {entry.name: label_of(entry.element)}
@@ -196,13 +178,16 @@ class Walker:
         logic = RouteLogic(entry.name, self._names, self._gates, self._expressions)
         rows = {name: logic.sequence(name, legs) for name, legs in by_sequence.items() if legs}
         self._gates.named |= {f"{entry.name}.{name}": row for name, row in rows.items()}
+        self.labels |= {name: label for name, label in labels.items() if label}
+        frequencies = [event.name for event in self._frequencies if event]
+        if given or None in self._frequencies:
+            frequencies += logic.first_events
         return Initiator(
             entry.name,
             rows,
             tuple(column for each in trees for column in each.columns.values()),
             tuple(Route(walk.turns, name, _collected(walk.leg)) for name, walk in ends),
-            {name: label for name, label in labels.items() if label},
-            (*frequency.events, *(logic.first_events if given or frequency.is_factor else ())),
+            tuple(frequencies),
             entry.position,
         )
 
@@ -219,17 +204,17 @@ class Walker:
             name = owner.required(end, "name")
             if kind == "branch":
                 branch = walk.tree.find("branch", name, at)
-                pending.append(self._enter(branch, _within(walk, branch, f"branch {name}", at)))
+                walk.enter(branch, f"branch {name}", at)
+                pending.append(self._enter(branch, walk))
                 continue
             homes = (x for x in (walk.tree, *self._trees.values()) if name in x.parts["sequence"])
             home = next(homes, walk.tree)
-            stretch = self._run(contents(home.find("sequence", name, at)), home.entry, walk)
-            if not stretch.links:
-                yield name, walk.after(stretch)
-            for linked, before in reversed(stretch.links):
-                what = f"event tree {linked.entry.name}"
-                onward = _within(walk.after(before), linked.start, what, at)
-                pending.append(self._enter(linked.start, replace(onward, tree=linked)))
+            links = self._run(contents(home.find("sequence", name, at)), home.entry, walk)
+            if not links:
+                yield name, walk
+            for onward in reversed(links):
+                onward.enter(onward.tree.start, f"event tree {onward.tree.entry.name}", at)
+                pending.append(self._enter(onward.tree.start, onward))
 
     def _enter(self, branch: xml.Element, walk: _Walk) -> tuple[xml.Element, _Walk]:
         """The fork, sequence or named branch that it ends in, and the walk up to there."""
@@ -238,11 +223,10 @@ class Walker:
             message = f"this <{xml.tag(branch)}> must end in a <fork>, <sequence> or <branch>"
             raise ModelError(message, owner.at(branch))
         self._spend(owner.at(branch))
-        stretch = self._run(inside[:-1], owner, walk)
-        if stretch.links:
+        if self._run(inside[:-1], owner, walk):
             hint = "put the link in the definition of a sequence"
             raise ModelError("only a sequence can link to an event tree", owner.at(branch), hint)
-        return inside[-1], walk.after(stretch)
+        return inside[-1], walk
 
     def _fork(self, fork: xml.Element, walk: _Walk) -> list[tuple[xml.Element, _Walk]]:
         owner = walk.tree.entry
@@ -265,8 +249,9 @@ class Walker:
         if self._steps > limits.ELEMENTS:
             raise limits.exceeded("the number of steps through event trees", limits.ELEMENTS, at)
 
-    def _run(self, instructions: Sequence[xml.Element], owner: Entry, walk: _Walk) -> _Stretch:
-        stretch = _Stretch(walk.settings)
+    def _run(self, instructions: Sequence[xml.Element], owner: Entry, walk: _Walk) -> list[_Walk]:
+        """Carries them out on the walk. Returns a copy of that for each link to an event tree."""
+        links = []
         self._conditions.states = walk.states
         rules: tuple[str, ...] = ()  # those that are being carried out
         pending = [(element, owner, rules) for element in reversed(instructions)]
@@ -283,12 +268,15 @@ class Walker:
                 elif kind == "rule":
                     owner = self._rule(element, owner, rules)
                     inner, rules = contents(owner.element), (*rules, owner.name)
+                elif kind == "event-tree":
+                    linked = self._tree(owner.required(element, "name"), at)
+                    links.append(replace(walk, tree=linked, leg=replace(walk.leg)))
                 else:
-                    self._carry_out(element, owner, stretch, has_forked=bool(walk.turns))
+                    self._carry_out(element, owner, walk)
             except UnsupportedError as error:
-                stretch.formulas.append(self._gates.add(GateRow("unsupported", refusal=error)))
+                walk.leg.formulas += (self._gates.unsupported(error),)
             pending += ((each, owner, rules) for each in reversed(inner))
-        return stretch
+        return links
 
     def _chosen(self, element: xml.Element, owner: Entry) -> list[xml.Element]:
         inside = contents(element)
@@ -300,70 +288,62 @@ class Walker:
     def _rule(self, reference: xml.Element, owner: Entry, open_: Sequence[str]) -> Entry:
         name, rules = owner.required(reference, "name"), self._names.declared["rule"]
         if name not in rules:
-            raise ModelError(f"unknown rule {name}", owner.at(reference), suggestion(name, rules))
+            raise unknown("rule", name, rules, owner.at(reference))
         if name in open_:
             raise ModelError(f"the rule {name} leads back to itself", owner.at(reference))
         return rules[name]
 
-    def _carry_out(
-        self, element: xml.Element, owner: Entry, stretch: _Stretch, *, has_forked: bool
-    ) -> None:
+    def _carry_out(self, element: xml.Element, owner: Entry, walk: _Walk) -> None:
         kind, at = xml.tag(element), owner.at(element)
         is_initiator = element.getparent() is owner.element and owner.kind == "initiating-event"
         if kind == "collect-formula" or (is_initiator and kind in REFERENCES):
             formula = element if kind in REFERENCES else _only(element, at)
-            if not self._is_replaced(formula, owner, has_forked=has_forked):
+            if not self._is_replaced(formula, owner, walk):
                 row = self._gates.formula(formula, owner)
-                stretch.formulas.append(self._gates.flavoured(row, stretch.settings, at))
+                walk.leg.formulas += (self._gates.flavoured(row, walk.settings, at),)
             elif xml.tag(formula) in REFERENCES:  # it has occurred, also for the gates that use it
-                stretch.settings = {**stretch.settings, self._gates.formula(formula, owner): ALWAYS}
+                walk.settings = {**walk.settings, self._gates.formula(formula, owner): ALWAYS}
         elif kind == "collect-expression" or (is_initiator and kind == "parameter"):
             value = element if kind == "parameter" else _only(element, at)
-            if not self._is_replaced(value, owner, has_forked=has_forked):
-                stretch.factors.append(self._expressions.read(value, owner, self._conditions.test))
+            if not self._is_replaced(value, owner, walk):
+                walk.leg.factors += (self._expressions.read(value, owner, self._conditions.test),)
         elif kind in ("set-house-event", "set-gate"):
-            self._set(element, owner, stretch)
-        elif kind == "event-tree":
-            before = _Stretch(stretch.settings, list(stretch.formulas), list(stretch.factors))
-            stretch.links.append((self._tree(owner.required(element, "name"), at), before))
+            self._set(element, owner, walk)
         elif kind in ("set-basic-event", "set-parameter"):
             hint = "let a house event choose between two basic events, and set that"
             raise UnsupportedError(f"<{kind}> is not supported", at, hint)
-        elif not (is_initiator and kind in ("consequence", "consequence-group")):
-            raise ModelError(f"<{kind}> is no instruction of an event tree", at)
-        else:
+        elif is_initiator and kind in ("consequence", "consequence-group"):
             raise UnsupportedError(f"consequences are not supported (<{kind}>)", at)
+        else:
+            raise ModelError(f"<{kind}> is no instruction of an event tree", at)
 
-    def _is_replaced(self, collected: xml.Element, owner: Entry, *, has_forked: bool) -> bool:
+    def _is_replaced(self, collected: xml.Element, owner: Entry, walk: _Walk) -> bool:
         """Notes what is the initiator's frequency, and tells whether another is given for it."""
-        frequency, units = self._frequency, self._expressions.units
         event = self._names.event(collected, owner) if xml.tag(collected) in REFERENCES else None
         is_logic = not event and bool(list(collected.iterancestors("{*}collect-formula")))
         if is_logic or (event and event.kind != "basic-event"):
             return False
-        bodies = event.body if event else [collected]
-        if owner.kind != "initiating-event" and not any(
-            units.is_per_year(x, event or owner) for x in bodies
-        ):
+        units, bodies = self._expressions.units, event.body if event else [collected]
+        per_year = (units.is_per_year(body, event or owner) for body in bodies)
+        if owner.kind != "initiating-event" and not any(per_year):
             return False
-        if frequency.given is not None or not has_forked:
-            frequency.events += [event.name] if event else []
-            frequency.is_factor |= event is None
-        return frequency.given is not None
+        if self._given is not None or not walk.turns:
+            self._frequencies.append(event)
+        return self._given is not None
 
-    def _set(self, element: xml.Element, owner: Entry, stretch: _Stretch) -> None:
+    def _set(self, element: xml.Element, owner: Entry, walk: _Walk) -> None:
         kind, at = xml.tag(element), owner.at(element)
         direction = xml.optional(element, "direction") or "forward"
         if direction != "forward":
             hint = "set it before the formulas that it is to change are collected"
             raise UnsupportedError(f'direction="{direction[:20]}" is not supported', at, hint)
-        target = self._names.settable(element, kind.removeprefix("set-"), owner)
+        target = self._names.defined(element, kind.removeprefix("set-"), owner)
         gates, number = self._gates, self._gates.number(target)
         # In its own new formula, a gate stands for its old one. Later settings reach into both.
-        old = stretch.settings.get(number)
+        old = walk.settings.get(number)
         old = gates.add(gates.rows[number]) if old is None else old
         new = gates.flavoured(gates.formula(_only(element, at), owner), {number: old}, at)
-        stretch.settings = {**stretch.settings, number: new}
+        walk.settings = {**walk.settings, number: new}
 
 
 def _only(element: xml.Element, at: Position) -> xml.Element:
@@ -375,9 +355,3 @@ def _only(element: xml.Element, at: Position) -> xml.Element:
 
 def _collected(end: Leg) -> tuple[Collected, ...]:
     return tuple(Collected(leg.formulas, leg.factors) for leg in end.route())
-
-
-def _within(walk: _Walk, element: xml.Element, what: str, at: Position) -> _Walk:
-    if element in walk.inside:
-        raise ModelError(f"the {what} leads back to itself", at)
-    return replace(walk, inside=(*walk.inside, element))
