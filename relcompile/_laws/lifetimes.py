@@ -107,11 +107,11 @@ def until_outage(law: Term) -> Term | None:
             if stop.exact:
                 return as_law(chances([apply("if_less", TIME, age, life, 0)])[0], [])
             done = apply("floor", TIME / age)
-            kept, last = (
-                at_times(chances([life])[0], x) for x in (age, apply("max", TIME - done * age, 0))
-            )
-            p, q = from_hazard(apply("if_less", 0, done, -done * apply("log1p", -kept[1]), 0))
-            return as_law(Chance(p * last[0], q + p * last[1]), [])
+            (new,), since = chances([life]), apply("max", TIME - done * age, 0)
+            kept, last = Chance(*at_times(new, age)), Chance(*at_times(new, since))
+            each = apply("if_less", kept.q, kept.p, apply("log1p", -kept.q), apply("log", kept.p))
+            p, q = from_hazard(apply("if_less", 0, done, -done * each, 0))
+            return as_law(Chance(p * last.p, q + p * last.q), [])
         case "ridden_through", (life, *rates) if life is ONE:
             rates = [x.p for x in chances(rates)]
             return as_law(Chance(*(apply("reserve", TIME, *rates, data=x) for x in (0, 1))), [])

@@ -42,14 +42,16 @@ class Renewal:
         self.life, self.repair, self._age, self._stop = life, repair, age, stop
         kept, failed = (float(side(np.array(life.end))) for side in (life.p, life.q))
         self.is_replaced = age < math.inf and kept > 1e-20
-        self._kept, self._stopped = kept * self.is_replaced, kept * self.is_replaced * (stop > 0)
+        self._kept = kept if self.is_replaced else 0.0
+        self._stops = self.is_replaced and stop > 0  # whether a replacement is an outage
         self._repair_time = repair.mean()
         up, down = life.mean(), failed * self._repair_time + self._kept * stop
-        self._cycle = up + down
-        often = failed + self._stopped
-        up, down = up + life.tail(), down + (failed and failed * repair.tail())
-        shares = [1 / (1 + y / x) if x else 0 for x, y in ((up, down), (down, up))]
-        self.limits = np.array([*shares, *[often / (up + down)] * 2])
+        self._cycle = up + down  # without the tails, whose means may be infinite
+        up += life.tail()
+        down += failed * repair.tail() if failed else 0
+        working, failing = (1 / (1 + y / x) if x else 0 for x, y in ((up, down), (down, up)))
+        frequency = (failed + kept if self._stops else failed) / (up + down)
+        self.limits = np.array([working, failing, frequency, frequency])
         self._series = np.empty((4, 0, 0, ORDER))  # by figure, period and panel
         self._end, self._is_settled = 0.0, False
         self.edges = np.zeros(1)
@@ -64,7 +66,7 @@ class Renewal:
             found[is_late & (t > 0)] = self.limits[figure]
             early = t[~is_late]
             found[~is_late] = self._read(figure, early)
-            if figure == DOWN and self._stopped:  # a stop begins at that age after each renewal
+            if figure == DOWN and self._stops:  # a stop begins at that age after each renewal
                 stops = self._kept * self._read(UP, (early - self._age).clip(0))
                 found[~is_late] += np.where(early < self._age, 0, stops)
         return found
@@ -74,11 +76,11 @@ class Renewal:
         panel = np.searchsorted(self.edges, phase, "right") - 1
         series = self._series[figure, periods.astype(np.intp), panel]
         found = chebyshev.chebval(_within(self.edges, panel, phase), series.T, tensor=False).clip(0)
-        if figure in (Q, DOWN):  # so early, no repair has had the time to end
-            first = t < self.edges[1]
-            exact = self.life.density if figure == DOWN else self.life.q
-            if not self.life.at_once:
-                found[first] = exact(t[first]) * (1 - self.repair.at_once * (figure == Q))
+        first = t < self.edges[1]  # so early, no repair has had the time to end
+        if figure == DOWN and not self.life.at_once:
+            found[first] = self.life.density(t[first])
+        elif figure == Q and not self.life.at_once:
+            found[first] = self.life.q(t[first]) * (1 - self.repair.at_once)
         return np.asarray(found)
 
     def turns(self, figure: int, end: float) -> Floats:
@@ -106,7 +108,8 @@ class Renewal:
                 message = "a repaired part whose lifetime has a jump is known only in the long run"
                 raise ModelError(message, hint=f"ask for {option('--steady-state', True)}")
             settling = max(64, 16 / (1 - self._kept + 1e-15)) * self._cycle
-            until = max(2 * self._end, min(1.001 * end, settling), min(self._cycle, 1e3 * end or 1))
+            shortest = min(self._cycle, 1e3 * end or 1)
+            until = max(2 * self._end, min(1.001 * end, settling), shortest)
             period = self._age + self._stop if self.is_replaced else until
             self._adapt(period, math.ceil(until / period))
 
@@ -118,9 +121,10 @@ class Renewal:
     @cached_property
     def knots(self) -> Floats:
         """Where the figures may bend or jump; with replacement, within each period."""
-        own = np.r_[0, self.life.knots[:20], self.repair.knots[:20], [self._age] * self.is_replaced]
+        replacement = [self._age] if self.is_replaced else []
+        own = np.r_[0, self.life.knots[:20], self.repair.knots[:20], replacement]
         sums = np.add.outer(own, own).ravel() if len(own) < 8 else own
-        stops = self._age * np.arange(1, 6 if self._stopped else 0)
+        stops = self._age * np.arange(1, 6 if self._stops else 0)
         sums = np.r_[self.life.knots, self.repair.knots, sums, stops]
         return np.unique(sums % (self._age + self._stop) if self.is_replaced else sums)
 
@@ -147,6 +151,7 @@ class Renewal:
         edges = edges[np.r_[True, np.diff(edges) > 1e-14 * edges[1:]]]
         while True:
             values = self._collocated(edges, periods)
+            # The error that a panel may have is relative to this size. Rows 3 to 5 are those of y.
             peak = np.maximum.accumulate(values.max(axis=-1).reshape(6, -1), axis=1)
             peak = peak.reshape(values.shape[:-1])
             size = values.min(axis=-1).clip(0) + _TROUGH * peak
@@ -158,7 +163,7 @@ class Renewal:
             edges = refined(edges, rough, self.knots)
         if not np.allclose(values[P] + values[Q], 1, rtol=_TOLERANCE):
             raise BudgetError("the renewal equation of a part loses its accuracy", hint=_HINT)
-        for later in range(1, periods if self._stopped else 0):  # the stops that end
+        for later in range(1, periods if self._stops else 0):  # the stops that end
             values[-1, later] += self._kept * values[-1, later - 1]
         self.edges, self._series = edges, values[[0, 1, 2, -1]] @ TO_SERIES.T
         self._end = periods * edges[-1]

@@ -23,6 +23,7 @@ class Doubt(NamedTuple):
     rises: bool
 
 
+@np.errstate(all="ignore")
 def first_doubt(term: Term, constants: Mapping[Term, Any]) -> Doubt:
     """Divides the spans in which it may rise, earliest first, until it is seen to or cannot."""
     edges = np.r_[0, np.geomspace(1.1e-30, HORIZON, 64)]
@@ -31,15 +32,15 @@ def first_doubt(term: Term, constants: Mapping[Term, Any]) -> Doubt:
     while len(starts):
         resources.current().pulse()
         if work > _MOST_SPANS:
-            return Doubt(float(starts[0]), _rises_within(term, constants, starts, ends))
+            pieces = spans.divided(starts, ends, max(2, 50_000 // len(starts)))
+            return Doubt(float(starts[0]), _has_risen(*spans.over([term], *pieces, constants)))
         start, end = starts[:_BATCH], ends[:_BATCH]
         work += len(start)
         (span,) = spans.over([term], start, end, constants)
-        with np.errstate(all="ignore"):
-            if np.any(span.last - span.first > _negligible(span.first)):
-                return Doubt(float(start[0]), True)
-            most = np.fmin(span.slope.high * (end - start), span.value.high - span.value.low)
-            doubtful = (most > _negligible(span.value.low)) & (end - start > 4e-16 * end + 1e-300)
+        if _has_risen(span):
+            return Doubt(float(start[0]), True)
+        most = np.fmin(span.slope.high * (end - start), span.value.high - span.value.low)
+        doubtful = (most > _negligible(span.value.low)) & (end - start > 4e-16 * end + 1e-300)
         doubtful &= ~(np.isnan(span.first) & np.isnan(span.last))
         start, end = spans.divided(start[doubtful], end[doubtful], 8)
         starts, ends = np.r_[start, starts[_BATCH:]], np.r_[end, ends[_BATCH:]]
@@ -51,8 +52,5 @@ def _negligible(value: Floats) -> Floats:
     return 1e-9 * np.clip(value, 0, 1) + 1e-15
 
 
-def _rises_within(term: Term, constants: Mapping[Term, Any], starts: Floats, ends: Floats) -> bool:
-    pieces = max(2, 50_000 // len(starts))
-    (span,) = spans.over([term], *spans.divided(starts, ends, pieces), constants)
-    with np.errstate(all="ignore"):
-        return bool(np.any(span.last - span.first > _negligible(span.first)))
+def _has_risen(span: spans.Span) -> bool:
+    return bool(np.any(span.last - span.first > _negligible(span.first)))

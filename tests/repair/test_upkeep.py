@@ -95,6 +95,11 @@ def test_the_long_run_and_first_outage_of_a_replaced_part(stop):
     assert any("renewal equation" in note for note in found.notes)
 
 
+def test_a_part_that_seldom_reaches_its_replacement_keeps_that_chance():
+    system = part("repairable(weibull(100, 3), mttr = 1, replace_at = 400)")
+    assert system.evaluate(t=500, no_outage=True).no_outage == close(math.exp(-64 - 1), 1e-10)
+
+
 def test_the_first_outage_of_stages_in_parallel():
     law = "repairable(gamma(2, 0.1), mttr = 2)"
     one = np.array([[-0.1, 0.1, 0], [0, -0.1, 0.1], [0.5, 0, -0.5]])
