@@ -10,24 +10,8 @@ questions. What is named here is the public interface, and it does all that the 
 Modules with a leading underscore are private.
 """
 
-import typing as _typing
+from lazy_loader import attach_stub as _attach_stub
 
 from ._base.version import __version__ as __version__
 
-if _typing.TYPE_CHECKING:
-    from ._api.public import *  # noqa: F403
-else:
-    # Loaded at the first use, so that the command line can first put off garbage collection.
-    def __getattr__(name: str) -> object:
-        if name.startswith("_") and name != "__all__":
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from ._api import public
-
-        if name != "__all__" and name not in public.__all__:
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        names = ["__all__", *public.__all__] if name == "__all__" else [name]
-        globals().update({each: getattr(public, each) for each in names})
-        return globals()[name]
-
-    def __dir__() -> list[str]:
-        return [*__getattr__("__all__"), *(name for name in globals() if name.startswith("__"))]
+__getattr__, __dir__, __all__ = _attach_stub(__name__, __file__)

@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+import threading
 from fractions import Fraction
 from functools import cache
 from math import comb, exp
@@ -130,3 +131,18 @@ def test_a_sparse_network_that_is_far_from_planar_is_estimated_as_such():
     graph = nx.random_regular_graph(3, 70, seed=1)
     compiled = relcompile.from_networkx(graph, links=0.9, method="poles")["network"]._compiled
     assert 1 / 3 < compiled.estimated_gates / len(compiled.program()) < 3
+
+
+def test_a_call_on_a_system_waits_for_a_call_on_its_model():
+    model = relcompile.loads("component a : 0.5\nsystem s = a or 0.5")
+    other = threading.Thread(target=model["s"].reliability)
+    waited = []
+
+    def write(_text):
+        other.start()
+        other.join(0.1)
+        waited.append(other.is_alive())
+
+    model.sweep(grid={"a": [0.5]}, write=write)
+    other.join()
+    assert waited == [True]

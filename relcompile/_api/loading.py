@@ -102,25 +102,23 @@ def load(
     """
     options = GraphOptions(undirected, paired, as_operated, _names(ends), as_written)
     named = _names(terminals), _names(sources), _names(sources_with), _names(poles)
-    request = GraphRequest(
-        links, nodes, *named, options, supply, None if weight is None else str(weight)
-    )
+    request = GraphRequest(links, nodes, *named, options, supply, weight)
     stated = _file_options(encoding, sheet, columns, where)
     with reading_as(stated):
         settings = settings_from(values, None)
     table_path = None if frequencies is None else Path(frequencies)
     of_plant = PlantRequest(separate, table_path, _texts(total))
-    if is_frame(path) and of_plant != PlantRequest():
-        raise ModelError(f"{option(of_plant.flags()[0])} goes with Open-PSA files")
     if is_frame(path):
+        if flags := of_plant.flags():
+            raise ModelError(f"{option(flags[0])} goes with Open-PSA files")
         table = table_of_frame(path, named=bool(options.ends))
         with reading_as(stated):
             graph = interpret(edge_list.graph_of_table(table, options))
         origin = Origin(partial(load_graph, graph, request), settings, file_options=stated)
     else:
-        paths = _paths(path)
-        origin = Origin(partial(load_files, paths, request, of_plant), settings, paths, stated)
-        origin = origin._replace(flags=[*request.flags(), *of_plant.flags()])
+        paths, flags = _paths(path), [*request.flags(), *of_plant.flags()]
+        make = partial(load_files, paths, request, of_plant)
+        origin = Origin(make, settings, paths, stated, flags=flags)
     return _warning_of_pieces(Model(origin, Options(method, minimise)))
 
 
@@ -222,9 +220,7 @@ def from_networkx(
     """
     options = GraphOptions(undirected, paired, as_written=as_written)
     named = _names(terminals), _names(sources), _names(sources_with), _names(poles)
-    request = GraphRequest(
-        links, nodes, *named, options, supply, None if weight is None else str(weight)
-    )
+    request = GraphRequest(links, nodes, *named, options, supply, weight)
     stated = _file_options(None, (), columns, where)
     with reading_as(stated):
         read = interpret(convert(graph, options))

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
 from copy import copy
 from dataclasses import dataclass, replace
+from functools import wraps
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal, TypeAlias, overload
+from typing import Any, Literal, TypeAlias, cast, overload
 
 from .._base import files as _files
 from .._base.errors import (
@@ -28,8 +30,10 @@ from .._codegen import generate
 from .._compiler.plan.planner import Options
 from .._design import comparing, comparison, optimising, optimum
 from .._evaluation.binding import ModelSource
+from .._evaluation.estimates import tolerance_of
 from .._evaluation.given import settings_from
-from .._evaluation.keywords import asked_of, takes_measures
+from .._evaluation.keywords import Method, asked_of, takes_measures
+from .._evaluation.quantities import times_of
 from .._evaluation.results import Result
 from .._formula import request as formula_request
 from .._frontend.model.settings import IN_HOURS, refuse_units
@@ -68,6 +72,19 @@ class Generated(Result):
         return "".join(
             f"{x} {printable(file)}\n" for x, file in zip(states, self.files, strict=True)
         )
+
+
+def _holding_its_systems(method: Method) -> Method:
+    """Threads take turns at a system. Locks are taken in one order, so that none waits for ever."""
+
+    @wraps(method)
+    def call(self: Model, *args: Any, **kwargs: Any) -> Any:
+        with ExitStack() as locks:
+            for name in sorted(self):
+                locks.enter_context(self[name]._lock)
+            return method(self, *args, **kwargs)
+
+    return cast(Method, call)
 
 
 class Model(Mapping[str, System]):
@@ -206,6 +223,7 @@ class Model(Mapping[str, System]):
             raise ModelError("the model has no system", position, hint)
         return chosen
 
+    @_holding_its_systems
     def formulas(
         self,
         form: str | None = None,
@@ -278,6 +296,7 @@ class Model(Mapping[str, System]):
             else typesetting.Sizes.of(given, self._model.fixed_params, subject)
         )
 
+    @_holding_its_systems
     def emit(
         self,
         target: str,
@@ -325,6 +344,7 @@ class Model(Mapping[str, System]):
             results[name] = Generated(tuple(map(str, files)), tuple(stale) if check else None)
         return results
 
+    @_holding_its_systems
     @takes_measures
     def sweep(
         self,
@@ -377,13 +397,14 @@ class Model(Mapping[str, System]):
         tables = [Path(scenarios)] if isinstance(scenarios, str | PathLike) else []
         target = None if path is None else output_path(path, [*self._model.files, *tables])
         keep = path is None and write is None if keep is None else keep
-        cases = sweeping.Cases(scenarios, grid or {}, draws or {}, samples, seed, t)
+        cases = sweeping.Cases(scenarios, grid or {}, draws or {}, samples, seed)
         systems, delivery = list(self.select().values()), sweeping.Delivery(target, write, keep)
         with _files.reading_as(self._origin.file_options):
             return sweeping.sweep(
-                systems, self._sized, cases, measures, delivery, tolerance, scheduler
+                systems, self._task(t, measures, tolerance), cases, delivery, scheduler
             )
 
+    @_holding_its_systems
     @takes_measures
     def optimise(
         self,
@@ -428,6 +449,7 @@ class Model(Mapping[str, System]):
         systems = self.select().items()
         return {x: optimising.optimise(y, self._sized, wishes, scheduler) for x, y in systems}
 
+    @_holding_its_systems
     @takes_measures
     def compare(
         self, t: ArrayLike | None = None, *, equal: bool = False, **measures: Any
@@ -451,9 +473,10 @@ class Model(Mapping[str, System]):
             >>> round(relcompile.loads(text).compare([0, 9]).crossings["b"][0], 6)
             4.0
         """
-        task = columns.Task(self._sized, None, asked_of(measures, self._model))
+        task = self._task(None, measures)
         return comparing.compare(list(self.select().values()), t, task, equal=equal)
 
+    @_holding_its_systems
     def explain(
         self,
         method: str = "reduction",
@@ -504,6 +527,7 @@ class Model(Mapping[str, System]):
         layout: str | None = ...,
         path: Destination = ...,
     ) -> Figure: ...
+    @_holding_its_systems
     def plot(
         self,
         kind: str | None = None,
@@ -556,6 +580,7 @@ class Model(Mapping[str, System]):
             self._write(path, plots.encoded(drawn, _ending(path).removeprefix(".")))
         return drawn
 
+    @_holding_its_systems
     def tikz(
         self,
         *,
@@ -593,11 +618,21 @@ class Model(Mapping[str, System]):
         variant = Model(self._origin._replace(settings=more), self._options)
         return list(variant.select(*self.select()).values())
 
+    def _task(
+        self,
+        t: float | str | None,
+        measures: Mapping[str, Any],
+        tolerance: float | str | None = None,
+    ) -> columns.Task:
+        time, asked = times_of(t, self._model), asked_of(measures, self._model)
+        return columns.Task(self._sized, time, asked, tolerance=tolerance_of(tolerance))
+
     def _sized(self, name: str, sizes: Mapping[str, object]) -> System:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", InputWarning)  # they were given in loading
             return self.select(name)._variant(sizes)[0]
 
+    @_holding_its_systems
     def report(
         self,
         t: ArrayLike | None = None,

@@ -198,7 +198,8 @@ def _ask_of_graph(
     ]
     keywords = []
     if request.weight is not None:
-        keywords.append(("weight", tree.Call(at, "attribute", (tree.Text(at, request.weight),))))
+        weight = tree.Call(at, "attribute", (tree.Text(at, str(request.weight)),))
+        keywords.append(("weight", weight))
     call = tree.Call(at, asked, (network_name, *lists), tuple(keywords))
     network = tree.DefineNetwork(at, "", (), graph, request.options, tuple(body))
     system = tree.Define("system", tree.name(at, GRAPH_SYSTEM), call)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import wraps
+from functools import partial, wraps
 from pathlib import Path
 from typing import Any
 
@@ -45,136 +45,71 @@ def _pair(text: str) -> tuple[str, str]:
     return heading.strip(), value.strip()
 
 
+def _flag(name: str, help: str) -> click.Option:
+    return click.Option(name.split(), is_flag=True, help=help)
+
+
+def _single(name: str, metavar: str | None, help: str, **more: Any) -> click.Option:
+    """After the option, `name` may give the argument that it is passed as."""
+    return click.Option(name.split(), metavar=metavar, help=help, **more)
+
+
+_repeated = partial(_single, multiple=True)
+_PATH = click.Path(path_type=Path)
+_METHOD = click.Choice(("auto", "frontier", "poles"))
+_SECONDS = click.FloatRange(0, min_open=True)
 _SHARED = (
-    click.Argument(
-        ["files"], metavar="MODEL...", nargs=-1, required=True, type=click.Path(path_type=Path)
+    click.Argument(["files"], metavar="MODEL...", nargs=-1, required=True, type=_PATH),
+    _repeated("--system chosen", "NAME", "A system or named block. [default: all systems]"),
+    _flag("--json as_json", "Print JSON, keyed by system."),
+    _repeated(
+        "--set sets", "NAME=VALUE", "Set a param or part; * is a wildcard, and later ones win."
     ),
-    click.Option(
-        ["--system", "chosen"],
-        metavar="NAME",
-        multiple=True,
-        help="A system or named block. [default: all systems]",
+    _repeated("--values tables", "FILE", "Settings from CSV or xlsx.", type=_PATH),
+    _repeated(
+        "--given", "NAME=STATE", "On the condition that a part or block has failed, or works."
     ),
-    click.Option(["--json", "as_json"], is_flag=True, help="Print JSON, keyed by system."),
-    click.Option(
-        ["--set", "sets"],
-        metavar="NAME=VALUE",
-        multiple=True,
-        help="Set a param or part; * is a wildcard, and later ones win.",
+    _flag("--separate", "Each Open-PSA file is a model with its own values."),
+    _single("--frequencies", "FILE", "A table of initiating events and their frequencies."),
+    _repeated(
+        "--total", "PATTERN", "Add the system total: the sum of the INITIATOR.SEQUENCE that match."
     ),
-    click.Option(
-        ["--values", "tables"],
-        metavar="FILE",
-        multiple=True,
-        type=click.Path(path_type=Path),
-        help="Settings from CSV or xlsx.",
+    _single("--links", "LAW", "For a graph file: the law of each link."),
+    _single("--nodes", "LAW", "For a graph file: the law of each node."),
+    _repeated("--terminals", "NODE...", "The nodes to be joined or reached. [default: all]"),
+    _repeated("--sources", "NODE...", "Each terminal must be reached from one of these."),
+    _repeated(
+        "--sources-with", "ATTRIBUTE...", "The nodes with any of these attributes are sources."
     ),
-    click.Option(
-        ["--given"],
-        metavar="NAME=STATE",
-        multiple=True,
-        help="On the condition that a part or block has failed, or works.",
+    _repeated("--poles", "NODE...", "Ask for the state vector of these nodes."),
+    _flag("--supply", "Ask for the supply of every node from the sources."),
+    _single("--weight", "ATTRIBUTE", "With --supply: each node's demand or customers."),
+    _flag("--undirected", "Take a graph file's links as two-way."),
+    _flag("--paired", "Take two opposite links for one two-way link."),
+    _flag(
+        "--as-operated",
+        "Leave closed links out, and make pumps and check valves one-way. [default]",
     ),
-    click.Option(
-        ["--separate"], is_flag=True, help="Each Open-PSA file is a model with its own values."
+    _flag(
+        "--as-written", "Count each link of a graph file on its own, whatever its status or kind."
     ),
-    click.Option(
-        ["--frequencies"],
-        metavar="FILE",
-        type=click.Path(path_type=Path),
-        help="A table of initiating events and their frequencies.",
-    ),
-    click.Option(
-        ["--total"],
-        metavar="PATTERN",
-        multiple=True,
-        help="Add the system total: the sum of the INITIATOR.SEQUENCE that match.",
-    ),
-    click.Option(["--links"], metavar="LAW", help="For a graph file: the law of each link."),
-    click.Option(["--nodes"], metavar="LAW", help="For a graph file: the law of each node."),
-    click.Option(
-        ["--terminals"],
-        metavar="NODE...",
-        multiple=True,
-        help="The nodes to be joined or reached. [default: all]",
-    ),
-    click.Option(
-        ["--sources"],
-        metavar="NODE...",
-        multiple=True,
-        help="Each terminal must be reached from one of these.",
-    ),
-    click.Option(
-        ["--sources-with"],
-        metavar="ATTRIBUTE...",
-        multiple=True,
-        help="The nodes with any of these attributes are sources.",
-    ),
-    click.Option(
-        ["--poles"],
-        metavar="NODE...",
-        multiple=True,
-        help="Ask for the state vector of these nodes.",
-    ),
-    click.Option(
-        ["--supply"], is_flag=True, help="Ask for the supply of every node from the sources."
-    ),
-    click.Option(
-        ["--weight"], metavar="ATTRIBUTE", help="With --supply: each node's demand or customers."
-    ),
-    click.Option(["--undirected"], is_flag=True, help="Take a graph file's links as two-way."),
-    click.Option(["--paired"], is_flag=True, help="Take two opposite links for one two-way link."),
-    click.Option(
-        ["--as-operated"],
-        is_flag=True,
-        help="Leave closed links out, and make pumps and check valves one-way. [default]",
-    ),
-    click.Option(
-        ["--as-written"],
-        is_flag=True,
-        help="Count each link of a graph file on its own, whatever its status or kind.",
-    ),
-    click.Option(
-        ["--ends"], metavar="FROM TO", nargs=2, help="The columns that hold a link's ends."
-    ),
-    click.Option(
-        ["--encoding"], metavar="NAME", help="The code page of files that are not Unicode."
-    ),
-    click.Option(
-        ["--sheet"], metavar="NAME", multiple=True, help="The sheet of a workbook to read."
-    ),
-    click.Option(
-        ["--column", "columns"],
-        metavar="HEADING=ROLE",
-        multiple=True,
+    _single("--ends", "FROM TO", "The columns that hold a link's ends.", nargs=2),
+    _single("--encoding", "NAME", "The code page of files that are not Unicode."),
+    _repeated("--sheet", "NAME", "The sheet of a workbook to read."),
+    _repeated(
+        "--column columns",
+        "HEADING=ROLE",
+        "What a column holds: name, rate, mttf, mttr and so on, or ignore.",
         type=_pair,
-        help="What a column holds: name, rate, mttf, mttr and so on, or ignore.",
     ),
-    click.Option(
-        ["--where"],
-        metavar="COLUMN=VALUE",
-        multiple=True,
-        type=_pair,
-        help="Only the rows or links with this value.",
+    _repeated("--where", "COLUMN=VALUE", "Only the rows or links with this value.", type=_pair),
+    _single("--method", None, "How to solve networks. [default: auto]", type=_METHOD),
+    _flag("--minimise", "Sift each BDD, for the smallest code."),
+    _single(
+        "--max-memory", None, "Such as 500MB or 8GB. [default: 70% of the machine's]", type=SIZE
     ),
-    click.Option(
-        ["--method"],
-        type=click.Choice(("auto", "frontier", "poles")),
-        help="How to solve networks. [default: auto]",
-    ),
-    click.Option(["--minimise"], is_flag=True, help="Sift each BDD, for the smallest code."),
-    click.Option(
-        ["--max-memory"], type=SIZE, help="Such as 500MB or 8GB. [default: 70% of the machine's]"
-    ),
-    click.Option(
-        ["--timeout"],
-        metavar="SECONDS",
-        type=click.FloatRange(0, min_open=True),
-        help="Stop with exit status 3.",
-    ),
-    click.Option(
-        ["--threads"], metavar="N", type=click.IntRange(1, 1024), help="[default: all cores]"
-    ),
+    _single("--timeout", "SECONDS", "Stop with exit status 3.", type=_SECONDS),
+    _single("--threads", "N", "[default: all cores]", type=click.IntRange(1, 1024)),
 )
 
 

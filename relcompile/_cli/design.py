@@ -9,16 +9,16 @@ import click
 
 from . import parameters
 from .commands import command
-from .guard import printable, say
-from .session import Session
+from .guard import say
+from .session import Session, note_lines, write
 
 
 @command("optimise")
-@click.option(
+@parameters.named(
     "--choose",
-    metavar="NAME=A..B",
-    multiple=True,
-    help="A param or pattern, with whole numbers A..B, a list A,B,C or a range FROM:TO.",
+    "choose",
+    "NAME=A..B",
+    "A param or pattern, with whole numbers A..B, a list A,B,C or a range FROM:TO.",
 )
 @click.option("--require", metavar="'NAME<=X'", multiple=True, help="A limit on a param or figure.")
 @click.option("--most", metavar="NAME", help="The param or figure to maximise.")
@@ -28,21 +28,9 @@ from .session import Session
 @parameters.figures
 @parameters.scheduler
 @parameters.output("Write the designs to a .csv or .xlsx file, or plot the trade-off.")
-def optimise(
-    session: Session,
-    choose: tuple[str, ...],
-    time: float | None,
-    output: Path | None,
-    **options: Any,
-) -> None:
+def optimise(session: Session, path: Path | None, **options: Any) -> None:
     """Choose params for the best design that meets the requirements."""
-    choices = parameters.named(choose, "--choose", "'n=1..5'")
-    if output:
-        session.require_one()
-    session.answer(
-        lambda x: session.model.select(x.name).optimise(choices, t=time, **options)[x.name],
-        output=output,
-    )
+    session.answer(lambda x: session.model.select(x.name).optimise(**options)[x.name], path=path)
 
 
 @command("compare")
@@ -50,11 +38,10 @@ def optimise(
 @click.option("--equal", is_flag=True, help="Compare them with every part at the same p.")
 @parameters.figures
 @parameters.output("Write the table to a .csv, .xlsx or .tex file, or the plot to a picture.")
-def compare(session: Session, time: Any, output: Path | None, **options: Any) -> None:
+def compare(session: Session, path: Path | None, **options: Any) -> None:
     """Set each system beside the first, and find where their curves cross."""
-    comparison = session.model.compare(time, **options)
-    written = f"  wrote {printable(str(comparison.write(output)))}\n" if output else ""
-    notes = "".join(f"  note: {printable(note)}\n" for note in comparison.notes)
+    comparison = session.model.compare(**options)
+    written, notes = write(comparison, path), note_lines(comparison.notes)
     if session.as_json:
         session.print_json(comparison.as_dict())
         say(notes, err=True)

@@ -16,19 +16,13 @@ from .guard import printable, say
 from .session import Session, noted
 
 _FORMS = ("factored", "expanded", "disjoint", "odds", "power", "counts", "signature")
-_symbols = click.option(
+_symbols = parameters.named(
     "--symbol",
     "symbols",
-    metavar="NAME=LATEX",
-    multiple=True,
-    help=r"In LaTeX, the symbol of a part, param or pattern, as in 'rate=\nu'.",
+    "NAME=LATEX",
+    r"In LaTeX, the symbol of a part, param or pattern, as in 'rate=\nu'.",
+    at_last=True,
 )
-
-
-def _chosen(symbols: tuple[str, ...]) -> dict[str, str]:
-    if not all("=" in each.strip("=") for each in symbols):
-        raise ModelError("expected NAME=LATEX", hint=r"write --symbol 'rate=\nu'")
-    return {name: text for name, _, text in (each.rpartition("=") for each in symbols)}
 
 
 @command("formula")
@@ -48,12 +42,8 @@ def _chosen(symbols: tuple[str, ...]) -> dict[str, str]:
     "--leading", metavar="N", type=click.IntRange(1, 1000), help="Its N lowest orders for small q."
 )
 @click.option("--by-type", is_flag=True, help="Every link is p, and every node r.")
-@click.option(
-    "--group",
-    "groups",
-    metavar="PATTERN=SYMBOL",
-    multiple=True,
-    help="One symbol for the matching parts.",
+@parameters.named(
+    "--group", "groups", "PATTERN=SYMBOL", "One symbol for the matching parts.", at_last=True
 )
 @click.option("--laws", is_flag=True, help="Put in the laws, giving R(t).")
 @click.option(
@@ -73,26 +63,15 @@ def _chosen(symbols: tuple[str, ...]) -> dict[str, str]:
     help="The width of LaTeX's lines. [default: 330]",
 )
 @parameters.output("Write the formulas to a file.")
-def formula(
-    session: Session,
-    groups: tuple[str, ...],
-    symbols: tuple[str, ...],
-    output: Path | None,
-    **options: Any,
-) -> None:
+def formula(session: Session, path: Path | None, **options: Any) -> None:
     """Print the reliability polynomial in one of its forms, or a measure in the params."""
-    if not all("=" in group.strip("=") for group in groups):
-        raise ModelError("expected PATTERN=SYMBOL", hint="write --group 'pump*=p'")
-    if options["standalone"] and session.as_json and not output:
+    if options["standalone"] and session.as_json and not path:
         raise ModelError("--standalone does not go with --json", hint="add -o FILE.tex")
-    named = {pattern: name for pattern, _, name in (group.rpartition("=") for group in groups)}
-    formulas = session.model.formulas(
-        groups=named, symbols=_chosen(symbols), path=output, **options
-    )
+    formulas = session.model.formulas(path=path, **options)
     if session.as_json:
         details = formulas.details().items()
         session.print_json({name: noted(keys, formulas.notes[name]) for name, keys in details})
-    elif not output:
+    elif not path:
         say(formulas.text)
 
 
@@ -106,6 +85,7 @@ def formula(
 @click.option(
     "-o",
     "--output",
+    "folder",
     metavar="DIR",
     type=click.Path(file_okay=False, path_type=Path),
     default=".",
@@ -122,18 +102,9 @@ def formula(
 @parameters.tolerance
 @click.option("--self-test", is_flag=True, help="Add a program that checks the code on its target.")
 @click.option("--check", is_flag=True, help="Write nothing; exit with 1 if the files are stale.")
-def compile_(
-    session: Session,
-    target: str,
-    output: Path,
-    only: tuple[str, ...],
-    precision: str,
-    **options: Any,
-) -> None:
+def compile_(session: Session, only: tuple[str, ...], **options: Any) -> None:
     """Write a standalone evaluator for each system."""
-    generated = session.model.emit(
-        target, output, only=only or None, precision=precision, **options
-    )
+    generated = session.model.emit(only=only or None, **options)
     if not session.as_json:
         say("".join(files.table() for files in generated.values()))
     session.print_json({name: files.as_dict() for name, files in generated.items()})
@@ -157,11 +128,9 @@ def compile_(
 )
 @parameters.one_time
 @parameters.output("The file to write. [default: print it]")
-def explain(
-    session: Session, method: str, format: str | None, time: float | None, output: Path | None
-) -> None:
+def explain(session: Session, path: Path | None, **options: Any) -> None:
     """Work through a classical method, step by step."""
-    _deliver(session, output, session.model.explain(method, time, format=format, path=output))
+    _deliver(session, path, session.model.explain(path=path, **options))
 
 
 @command("plot")
@@ -173,12 +142,7 @@ def explain(
     help="[default: what suits the model]",
 )
 @parameters.span
-@click.option(
-    "--vary",
-    metavar="NAME=A,B,...",
-    multiple=True,
-    help="Compare these settings of a param or part.",
-)
+@parameters.named("--vary", "vary", "NAME=A,B,...", "Compare these settings of a param or part.")
 @click.option("--log", is_flag=True, help="Show the unreliability, on a logarithmic scale.")
 @click.option("--steady-state", is_flag=True, help="Show the long run; on a curve, as a line.")
 @click.option("--title", metavar="TEXT", help="In place of the system's name; it may be empty.")
@@ -192,33 +156,25 @@ def explain(
 @_symbols
 @parameters.output("A .png, .svg or .pdf file; .dot for the BDD; .tex for TikZ.", required=True)
 def plot(
-    session: Session,
-    kind: str | None,
-    time: Any,
-    vary: tuple[str, ...],
-    symbols: tuple[str, ...],
-    output: Path,
-    **style: Any,
+    session: Session, kind: str | None, symbols: dict[str, str], path: Path, **style: Any
 ) -> None:
     """Draw curves, states, importance or the structure. Systems and variants share one plot."""
-    if output.suffix.lower() in (".tex", ".tikz"):
+    if path.suffix.lower() in (".tex", ".tikz"):
         layout = style.pop("layout")
-        given = {"kind": kind not in (None, "network"), "time": time is not None, "vary": vary}
+        given = {"kind": kind not in (None, "network"), "time": style.pop("t")}
         for name, value in (given | style).items():
             if value or value == "":
                 flag = "--" + name.replace("_", "-")
                 raise ModelError(f"TikZ shows the network alone, so {flag} does not go with it")
-        picture = session.model.tikz(symbols=_chosen(symbols), layout=layout, path=output)
-        _deliver(session, output, picture)
+        _deliver(session, path, session.model.tikz(symbols=symbols, layout=layout, path=path))
         return
     if symbols:
         raise ModelError("--symbol goes with a picture in TikZ", hint="write -o FILE.tex")
-    if kind is None and output.suffix.lower() in (".dot", ".gv"):
+    if kind is None and path.suffix.lower() in (".dot", ".gv"):
         kind = "bdd"
-    listed = parameters.named(vary, "--vary", "rate=1e-4,2e-4")
-    variants = {name: parameters.choices(text) for name, text in listed.items()}
-    session.model.plot(kind, time, vary=variants, path=output, **style)
-    _deliver(session, output, "")
+    style["vary"] = {name: parameters.choices(text) for name, text in style["vary"].items()}
+    session.model.plot(kind, path=path, **style)
+    _deliver(session, path, "")
 
 
 @command("report")
@@ -227,21 +183,21 @@ def plot(
 @click.option("--title", metavar="TEXT", help="In place of the file's name.")
 @click.option("--date", metavar="TEXT", help="Such as 2027-03-01, or today. [default: none]")
 @parameters.output("The HTML file to write. [default: print it]")
-def report(session: Session, time: Any, output: Path | None, **options: Any) -> None:
+def report(session: Session, path: Path | None, **options: Any) -> None:
     """Write one HTML page: the main figures, the weakest parts, the assumptions, the detail."""
-    _deliver(session, output, session.model.report(time, path=output, **options))
+    _deliver(session, path, session.model.report(path=path, **options))
 
 
 @command("convert", solves=False)
 @parameters.output("The .rel file to write, or an .xml file for Open-PSA. [default: print it]")
-def convert(session: Session, output: Path | None) -> None:
+def convert(session: Session, path: Path | None) -> None:
     """Write any input as one self-contained .rel or Open-PSA file that gives the same results."""
-    _deliver(session, output, session.model.convert(output))
+    _deliver(session, path, session.model.convert(path))
 
 
-def _deliver(session: Session, output: Path | None, text: str) -> None:
+def _deliver(session: Session, path: Path | None, text: str) -> None:
     """Says which file was written, or else prints the text."""
     if not session.as_json:
-        say(f"wrote {printable(str(output))}\n" if output else text)
-    result = {"files": [str(output)]} if output else {"text": text}
+        say(f"wrote {printable(str(path))}\n" if path else text)
+    result = {"files": [str(path)]} if path else {"text": text}
     session.print_json(dict.fromkeys(session.model, result))

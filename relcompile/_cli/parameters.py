@@ -13,63 +13,17 @@ import click
 from relcompile import ModelError, hours, measures
 
 Command = Callable[..., None]
-
-_MOST_POINTS = 10_000_000
-
+Decorator = Callable[[Command], Command]
 
 TIME_HAS_UNIT = "time_has_unit"  # a key of click's `meta`
-
-
-def _time(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        time = hours(text)
-    click.get_current_context().meta[TIME_HAS_UNIT] = True
-    return time
-
-
-def _refuse_mixed(text: str) -> None:
-    """In `1,2,3years` the first two would be hours."""
-    times = [time for piece in text.split(",") for time in piece.split(":")[:2]]
-    bare = [time for time in times if _numbers(time) not in ([], [0])]
-    if bare and any(_times(time) and not _numbers(time) for time in times):
-        raise click.UsageError(f"{bare[0]} has no unit in {text}; give each time its own")
-
-
-def _times(text: str) -> list[float]:
-    return _numbers(text, _time)
-
-
-def _numbers(text: str, read: Callable[[str], float] = float) -> list[float]:
-    try:
-        numbers = [read(part) for part in text.split(":")]
-    except ValueError:
-        return []
-    return numbers if all(map(math.isfinite, numbers)) else []
-
-
-def axis(text: str, *, of_time: bool = True) -> Any:
-    """A number, the points FROM:TO:POINTS, several of these between commas, or else None."""
-    if of_time:
-        _refuse_mixed(text)
-    if "," in text:
-        import numpy as np
-
-        pieces = [axis(piece, of_time=of_time) for piece in text.split(",")]
-        return None if any(piece is None for piece in pieces) else np.hstack(pieces)
-    match _times(text) if of_time else _numbers(text):
-        case [value]:
-            return value
-        case [first, last, points] if points.is_integer() and 1 <= points <= _MOST_POINTS:
-            import numpy as np
-
-            return np.linspace(first, last, int(points))
-    return None
+FILE = click.Path(dir_okay=False, path_type=Path)
+_PLOTTED_POINTS = 401
 
 
 class _Converted(click.ParamType):  # type: ignore[type-arg,unused-ignore]
-    def __init__(self, name: str, expected: str, parse: Any):
+    """`parse` gives None for what is not `expected`."""
+
+    def __init__(self, name: str, expected: str, parse: Callable[[str], object]):
         self.name, self._expected, self._parse = name, expected, parse
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
@@ -79,55 +33,74 @@ class _Converted(click.ParamType):  # type: ignore[type-arg,unused-ignore]
         return parsed
 
 
+def _number(text: str) -> float:
+    """NaN, unless it is a finite one."""
+    try:
+        return float(text) if math.isfinite(float(text)) else math.nan
+    except ValueError:
+        return math.nan
+
+
+def _is_time(text: str) -> bool:
+    """A unit is noted, since the model must then be loaded in hours."""
+    if math.isnan(_number(text)):
+        try:
+            hours(text)
+        except ModelError:
+            return False
+        click.get_current_context().meta[TIME_HAS_UNIT] = True
+    return True
+
+
+def _with_times(text: str, *counts: int) -> str | None:
+    """The text, if it has so many times between colons. The library reads their values."""
+    pieces = text.split(":")
+    return text if len(pieces) in counts and all(map(_is_time, pieces)) else None
+
+
+def time_axis(text: str) -> str | None:
+    return text if all(_with_times(piece, 1, 3) for piece in text.split(",")) else None
+
+
+def _span(text: str) -> str | None:
+    return _with_times(f"{text}:{_PLOTTED_POINTS}" if text.count(":") == 1 else text, 1, 3)
+
+
 def _size(text: str) -> int | None:
     """A bare number counts megabytes, unless it is so large that it must be bytes."""
     match = re.fullmatch(r"([\d.]+(?:e\d\d?)?)\s*(?:([kmgt])(i?)b?|(b))?", text.strip().lower())
-    if not match or not (number := _numbers(match[1])):
+    if not match or math.isnan(number := _number(match[1])):
         return None
     if match[2]:
         scale = (1024 if match[3] else 1000) ** ("kmgt".index(match[2]) + 1)
     else:
-        scale = 1 if match[4] or number[0] >= 1e6 else 10**6
-    return min(int(number[0] * scale), 1 << 62) or None
+        scale = 1 if match[4] or number >= 1e6 else 10**6
+    return min(int(number * scale), 1 << 62) or None
 
 
 def _count(text: str) -> int | None:
-    numbers = _numbers(text)
-    if len(numbers) != 1 or not numbers[0].is_integer() or numbers[0] < 1:
-        return None
-    return int(numbers[0])
-
-
-def _span(text: str) -> Any:
-    return None if "," in text else axis(f"{text}:401" if text.count(":") == 1 else text)
-
-
-def _period(text: str) -> list[float] | None:
-    _refuse_mixed(text)
-    return ends if len(ends := _times(text)) == 2 else None
+    number = _number(text)
+    return int(number) if number.is_integer() and number >= 1 else None
 
 
 def _inches(text: str) -> list[float] | None:
-    sides = _numbers(text.replace("x", ":"))
+    sides = list(map(_number, re.split("[x:]", text)))
     return sides if len(sides) == 2 and all(1.5 <= side <= 50 for side in sides) else None
 
 
 INCHES = _Converted("WxH", "inches from 1.5 to 50, such as 3.5x2.5", _inches)
 SIZE = _Converted("SIZE", "a size such as 500MB or 8GB", _size)
 COUNT = _Converted("N", "a whole number such as 1000 or 1e6", _count)
-PERIOD = _Converted("FROM:TO", "FROM:TO", _period)
-TIMES = _Converted(
-    "T|FROM:TO:POINTS", f"a time, A,B,C or FROM:TO:POINTS with up to {_MOST_POINTS:,} points", axis
-)
-TIME = _Converted("T", "one time", lambda x: _times(x)[0] if len(_times(x)) == 1 else None)
+TIME = _Converted("T", "one time", lambda text: _with_times(text, 1))
+_PERIOD = _Converted("FROM:TO", "FROM:TO", lambda text: _with_times(text, 2))
+_TIMES = _Converted("T|FROM:TO:POINTS", "a time, A,B,C or FROM:TO:POINTS", time_axis)
+_SPAN = _Converted("T|FROM:TO", "a time, FROM:TO or FROM:TO:POINTS", _span)
 
-one_time = click.option("--time", type=TIME, help="The time at which to take the laws.")
-times = click.option("--time", type=TIMES, help="A time, a list A,B,C, or evenly spaced times.")
-span = click.option(
-    "--time",
-    type=_Converted("T|FROM:TO", "a time, FROM:TO or FROM:TO:POINTS", _span),
-    help="The end of the time shown, or its range.",
+one_time = click.option("--time", "t", type=TIME, help="The time at which to take the laws.")
+times = click.option(
+    "--time", "t", type=_TIMES, help="A time, a list A,B,C, or evenly spaced times."
 )
+span = click.option("--time", "t", type=_SPAN, help="The end of the time shown, or its range.")
 seed = click.option("--seed", type=click.IntRange(0, 2**64 - 1), metavar="S", help="[default: 0]")
 tolerance = click.option(
     "--tolerance",
@@ -144,7 +117,7 @@ def figures(command: Command) -> Command:
     arguments: dict[str, dict[str, Any]] = {
         "flag": {"is_flag": True},
         "number": {"type": float, "metavar": "X"},
-        "period": {"type": PERIOD},
+        "period": {"type": _PERIOD},
     }
     for measure in reversed(measures()):
         flag = "--" + measure.name.replace("_", "-")
@@ -152,18 +125,22 @@ def figures(command: Command) -> Command:
     return command
 
 
-def named(texts: Sequence[str], flag: str, example: str) -> dict[str, str]:
-    """The values of a repeated option of the form NAME=VALUE."""
-    found: dict[str, str] = {}
-    for text in texts:
-        name, equals, value = (piece.strip() for piece in text.partition("="))
-        if not (name and equals and value):
-            raise ModelError(f"expected NAME=VALUE, not {text}", hint=f"write {flag} {example}")
-        if name in found:
-            verb = "varied" if flag == "--vary" else "swept"
-            raise ModelError(f"{name} is {verb} twice", hint="give each name once")
-        found[name] = value
-    return found
+def named(flag: str, argument: str, form: str, help: str, *, at_last: bool = False) -> Decorator:
+    """A repeated option of the form NAME=VALUE, as a dict. With `at_last`, a name may hold a =."""
+
+    def parse(_: click.Context, __: click.Parameter, texts: Sequence[str]) -> dict[str, str]:
+        found: dict[str, str] = {}
+        for text in texts:
+            name, _equals, value = text.rpartition("=") if at_last else text.partition("=")
+            if not (name.strip() and value.strip()):
+                raise click.BadParameter(f"expected {form}, not {text}")
+            if name.strip() in found:
+                verb = "swept" if flag in ("--grid", "--draw") else "given"
+                raise click.BadParameter(f"{name} is {verb} twice; give each name once")
+            found[name.strip()] = value.strip()
+        return found
+
+    return click.option(flag, argument, metavar=form, multiple=True, callback=parse, help=help)
 
 
 def choices(text: str) -> list[str]:
@@ -181,12 +158,7 @@ def choices(text: str) -> list[str]:
     return [value.strip() for value in values]
 
 
-def output(help: str, *, required: bool = False) -> Callable[[Command], Command]:
+def output(help: str, *, required: bool = False) -> Decorator:
     return click.option(
-        "-o",
-        "--output",
-        metavar="FILE",
-        type=click.Path(dir_okay=False, path_type=Path),
-        required=required,
-        help=help,
+        "-o", "--output", "path", metavar="FILE", type=FILE, required=required, help=help
     )

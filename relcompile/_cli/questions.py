@@ -63,37 +63,33 @@ def _show(session: Session, readings: Sequence[Reading]) -> None:
 @click.option(
     "--plot",
     metavar="FILE",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=parameters.FILE,
     help="Draw that spread to a .png, .svg or .pdf file.",
 )
 @parameters.output("Write every node of a supply to a .csv, .xlsx or .geojson file.")
-def evaluate(
-    session: Session, time: Any, output: Path | None, plot: Path | None, **options: Any
-) -> None:
+def evaluate(session: Session, path: Path | None, plot: Path | None, **options: Any) -> None:
     """Compute reliability and unreliability, states, supply, or measures over time."""
-    if output:
-        supplies = [name for name, system in session.model.items() if system.nodes]
-        if not supplies:
-            hint = "for a graph file add --supply; to keep other results, redirect --json"
-            raise ModelError("-o writes the nodes of a supply(...), and there is none", hint=hint)
-        session.require_one(supplies)
+    supplies = [name for name, system in session.model.items() if system.nodes]
+    if path and not supplies:
+        hint = "for a graph file add --supply; to keep other results, redirect --json"
+        raise ModelError("-o writes the nodes of a supply(...), and there is none", hint=hint)
     if plot and options["uncertainty"] is None:
         raise click.UsageError("--plot goes with --uncertainty; the command plot draws the rest")
     if plot and len(session.model) > 1:
         raise click.UsageError("--plot draws one system; choose it with --system")
 
     def evaluation(system: System) -> Evaluation:
-        found = system.evaluate(None, time, **options)
+        found = system.evaluate(**options)
         if plot:
             found.uncertainty.plot(plot)
         return found
 
-    session.answer(evaluation, output=output)
+    session.answer(evaluation, path=path, writing=supplies)
 
 
 def _set_options(function: Callable[..., None]) -> Callable[..., None]:
-    for option in (
-        click.option("--time", type=parameters.TIME, help="Give each set's probability then."),
+    options = (
+        click.option("--time", "t", type=parameters.TIME, help="Give each set's probability then."),
         click.option(
             "--steady-state", is_flag=True, help="Give their probabilities in the long run."
         ),
@@ -108,16 +104,17 @@ def _set_options(function: Callable[..., None]) -> Callable[..., None]:
         ),
         click.option("--count", is_flag=True, help="Count the sets without listing them."),
         parameters.output("Write the sets to a .csv, .xlsx or .tex file."),
-    ):
+    )
+    for option in reversed(options):
         function = option(function)
     return function
 
 
 @command("paths")
 @_set_options
-def paths(session: Session, time: float | None, **options: Any) -> None:
+def paths(session: Session, **options: Any) -> None:
     """List or count the minimal sets of parts whose working makes the system work."""
-    _list(session, System.paths, t=time, **options)
+    _list(session, System.paths, **options)
 
 
 @command("cuts")
@@ -125,9 +122,9 @@ def paths(session: Session, time: float | None, **options: Any) -> None:
 @click.option(
     "--cutoff", metavar="X", type=float, help="All of at least this probability or frequency."
 )
-def cuts(session: Session, time: float | None, **options: Any) -> None:
+def cuts(session: Session, **options: Any) -> None:
     """List or count the minimal sets of parts whose failure fails the system."""
-    _list(session, System.cuts, t=time, **options)
+    _list(session, System.cuts, **options)
 
 
 def _list(
@@ -135,16 +132,14 @@ def _list(
     sets_of: Callable[..., relcompile.Sets],
     top: int | None,
     count: bool,
-    output: Path | None,
+    path: Path | None,
     cutoff: float | None = None,
     **options: Any,
 ) -> None:
-    if output and count:
+    if path and count:
         raise click.UsageError("--count does not go with -o: it lists no sets")
-    if output:
-        session.require_one()
     session.answer(
-        lambda x: sets_of(x, **options).listing(top=top, count=count, cutoff=cutoff), output=output
+        lambda x: sets_of(x, **options).listing(top=top, count=count, cutoff=cutoff), path=path
     )
 
 
@@ -156,9 +151,9 @@ def _list(
     type=click.IntRange(1, 10**7),
     help="Bound any logic by diagrams with so many nodes a level.",
 )
-def bounds(session: Session, time: float | None, pruned: int | None) -> None:
+def bounds(session: Session, **options: Any) -> None:
     """Bound the reliability from the minimal cuts and paths (Esary-Proschan)."""
-    session.answer(lambda system: system.bounds(None, time, pruned=pruned))
+    session.answer(lambda system: system.bounds(**options))
 
 
 @command("importance")
@@ -170,18 +165,14 @@ def bounds(session: Session, time: float | None, pruned: int | None) -> None:
 @click.option("--per", metavar="ATTRIBUTE", help="Rank by the benefit per km, or per unit of cost.")
 @parameters.tolerance
 @parameters.output("Write the ranking to a .csv or .xlsx file; for a supply, also .geojson.")
-def importance(
-    session: Session, time: float | None, top: int | None, output: Path | None, **options: Any
-) -> None:
+def importance(session: Session, top: int | None, path: Path | None, **options: Any) -> None:
     """Rank parts by Birnbaum, criticality, Fussell-Vesely, RAW, RRW and structural importance."""
-    if output:
-        session.require_one()
 
     def ranking(system: System) -> Ranking:
-        whole = system.importance(None, time, **options)
+        whole = system.importance(**options)
         return whole if top is None else whole.top(top)
 
-    session.answer(ranking, with_notes=False, output=output)  # every key of its JSON is a part
+    session.answer(ranking, with_notes=False, path=path)  # every key of its JSON is a part
 
 
 @command("diagnose")
@@ -189,18 +180,14 @@ def importance(
 @click.option("--steady-state", is_flag=True, help="In the long run, averaged over any tests.")
 @click.option("--top", metavar="N", type=click.IntRange(1), help="Only the N likeliest parts.")
 @parameters.output("Write the list to a .csv or .xlsx file.")
-def diagnose(
-    session: Session, time: float | None, steady_state: bool, top: int | None, output: Path | None
-) -> None:
+def diagnose(session: Session, top: int | None, path: Path | None, **options: Any) -> None:
     """Tell which parts have most likely failed, given that the system has."""
-    if output:
-        session.require_one()
 
     def diagnosis(system: System) -> relcompile.Diagnosis:
-        whole = system.diagnose(None, time, steady_state=steady_state)
+        whole = system.diagnose(**options)
         return whole if top is None else whole.top(top)
 
-    session.answer(diagnosis, output=output)
+    session.answer(diagnosis, path=path)
 
 
 @command("simulate", solves=False)
@@ -210,6 +197,6 @@ def diagnose(
 @click.option("--rare", is_flag=True, help="Sample around the likeliest cuts, for rare failures.")
 @click.option("--confidence", type=float, default=0.95, show_default=True)
 @parameters.scheduler
-def simulate(session: Session, time: float | None, seed: int | None, **options: Any) -> None:
+def simulate(session: Session, seed: int | None, **options: Any) -> None:
     """Estimate by Monte Carlo, straight on the structure, with a confidence interval."""
-    session.answer(lambda system: system.simulate(None, time, seed=seed or 0, **options))
+    session.answer(lambda system: system.simulate(seed=seed or 0, **options))

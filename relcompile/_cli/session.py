@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,15 +12,7 @@ from typing import Any
 import click
 
 import relcompile
-from relcompile import (
-    BoundedError,
-    BudgetError,
-    Model,
-    ModelError,
-    Note,
-    Result,
-    System,
-)
+from relcompile import BoundedError, BudgetError, Model, ModelError, Note, Result, System
 
 from .guard import printable, say, was_warned_of
 from .parameters import TIME_HAS_UNIT
@@ -78,13 +71,18 @@ class Session:
         *,
         more: Mapping[str, object] = {},
         with_notes: bool = True,
-        output: Path | None = None,
+        path: Path | None = None,
+        writing: Sequence[str] = (),
     ) -> None:
         """Prints a result for each system. A limit that ends one does not hide the others.
 
         `more` is added to each one's JSON. Without `with_notes`, its notes go to the error stream.
-        A result that has rows is written to `output`.
+        The one result that has rows is written to `path`. `writing` names it, if others have none.
         """
+        writing = writing or list(self.model)
+        if path and len(writing) > 1:
+            hint = f"choose one, as in --system {printable(writing[0])}"
+            raise ModelError(f"-o writes one system, not {len(writing)}", hint=hint)
         results: dict[str, dict[str, Any]] = {}
         failures: dict[str, BudgetError] = {}
         for name, system in self.model.items():
@@ -93,33 +91,27 @@ class Session:
             except BudgetError as error:
                 failures[name], results[name] = error.with_traceback(None), _unfinished(error)
                 continue
-            written = ""
-            if output and hasattr(result, "write"):
-                written = f"  wrote {printable(str(result.write(output)))}\n"
+            written = write(result, path) if name in writing else ""
             notes = [note for note in result.notes if not was_warned_of(note)]
             if not self.as_json:
-                say(f"{printable(name)}\n{result.table()}{_lines(notes)}{written}")
+                say(f"{printable(name)}\n{result.table()}{note_lines(notes)}{written}")
             elif with_notes:
                 results[name] = noted({**result.as_dict(), **more}, result.notes)
             else:
                 results[name] = result.as_dict()
-                say(_lines(notes), err=True)
+                say(note_lines(notes), err=True)
         self.print_json(results)
         if failures:
             _raise_all(failures, several=len(self.model) > 1)
 
-    def require_one(self, systems: Sequence[str] = ()) -> None:
-        """For -o. By default the systems are all that were chosen."""
-        systems = systems or list(self.model)
-        if len(systems) > 1:
-            hint = f"choose one, as in --system {printable(systems[0])}"
-            raise ModelError(f"-o writes one system, not {len(systems)}", hint=hint)
-
     def print_json(self, results: Mapping[str, object]) -> None:
         if self.as_json:
-            import json
-
             say(json.dumps(results, allow_nan=False) + "\n")
+
+
+def write(result: Any, path: Path | None) -> str:
+    """Writes a result's rows, if there is a path, and gives the line that says so."""
+    return f"  wrote {printable(str(result.write(path)))}\n" if path else ""
 
 
 def noted(result: dict[str, Any], notes: Iterable[Note]) -> dict[str, Any]:
@@ -127,7 +119,7 @@ def noted(result: dict[str, Any], notes: Iterable[Note]) -> dict[str, Any]:
     return result | {"notes": worded} if worded else result
 
 
-def _lines(notes: Iterable[Note]) -> str:
+def note_lines(notes: Iterable[Note]) -> str:
     return "".join(f"  note: {printable(note)}\n" for note in notes)
 
 

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from .._base.lazy import np
-from .._compiler.circuit.compiled import FAILS, WORKS
 from .._inputs.inputs import NoFrequencyError, rows_of
 from .._measures import values
 from .._measures.bounds import remainder, threshold
 from .._measures.repair import frequency, steady
 from .._measures.subject import Subject
 from .._measures.supply import interruptions
-from .measure import Figures, Query
+from .chances import at_its_points, intervals
+from .measure import Query
 from .measures import MEASURES
 
 if TYPE_CHECKING:
@@ -69,7 +69,10 @@ def answer(
         return False
     exactly(replace(query, subject=replace(query.subject, compiled=pruned.compiled)))
     bounds = remainder.chance_bounds(pruned)
-    query.figures.update(_figures(pruned, bounds))
+    left_out = at_its_points(pruned, [each.remainder for each in bounds])
+    query.figures.update(exact=False, guaranteed=True, remainder=left_out)
+    if pruned.is_block:
+        query.figures.update(intervals(pruned, [each.limits for each in bounds]))
     error = max(each.error for each in bounds)
     if flows is not None:
         often, lack = _frequencies(flows, pruned)
@@ -105,16 +108,3 @@ def _frequencies(flows: Floats, subject: Subject) -> tuple[Floats, Floats]:
 def _frequency_error(flows: Floats, subject: Subject) -> float:
     often, errors = _frequencies(flows, subject)
     return remainder.relative(errors, often)
-
-
-def _figures(subject: Subject, bounds: list[remainder.ChanceBounds]) -> Figures:
-    def shaped(each: Sequence[float]) -> Any:
-        return np.reshape(each, subject.shape) if subject.shape else each[0]
-
-    left_out = shaped([each.remainder for each in bounds])
-    found: Figures = {"exact": False, "guaranteed": True, "remainder": left_out}
-    if subject.is_block:
-        for name, side in (("unreliability", FAILS), ("reliability", WORKS)):
-            lower, upper = zip(*(each.limits[side] for each in bounds), strict=True)
-            found[f"{name}_interval"] = {"lower": shaped(lower), "upper": shaped(upper)}
-    return found

@@ -7,7 +7,9 @@ from fractions import Fraction
 from typing import Any
 
 from .._base.errors.wording import option
+from .._base.lazy import np
 from .._base.units import TIME as A_TIME
+from .._compiler.circuit.compiled import FAILS, WORKS
 from .._compiler.circuit.outputs import SUM
 from .._frontend.model.blocks import Total
 from .._laws.terms import TIME
@@ -102,6 +104,22 @@ def time_of(subject: Subject) -> Figures:
         return {}
     time = subject.variables[TIME]
     return {"time": time.reshape(subject.shape) if getattr(time, "ndim", 0) else time}
+
+
+def intervals(subject: Subject, limits: Sequence[Sequence[tuple[float, float]]]) -> Figures:
+    """From the limits on working and on failing, at each point."""
+    found = {}
+    for name, side in (("unreliability_interval", FAILS), ("reliability_interval", WORKS)):
+        lower, upper = zip(*(each[side] for each in limits), strict=True)
+        found[name] = {
+            "lower": at_its_points(subject, lower),
+            "upper": at_its_points(subject, upper),
+        }
+    return found
+
+
+def at_its_points(subject: Subject, each: Sequence[float]) -> Any:
+    return np.reshape(each, subject.shape) if subject.shape else float(each[0])
 
 
 def _by_node(subject: Subject, results: Sequence[Any], works: str, fails: str) -> Figures:

@@ -54,11 +54,8 @@ def answer(query: Query, block_named: BlockNamed | None = None) -> Query:
         estimates.answer(query, query.tolerance, exactly)
     elif not (subject.compiled.may_be_wide and certain.answer_unasked(query, exactly)):
         exactly(query)
-    if (
-        subject.inputs.model.has_units
-        and _has_times(found)
-        and not subject.compiled.outputs.is_total
-    ):
+    is_per_year = subject.compiled.outputs.is_total
+    if subject.inputs.model.has_units and _has_times(found) and not is_per_year:
         found["time_unit"] = "h"
     return query
 

@@ -5,11 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from .._base.errors import ModelError, clash, printable, warn
 from .._base.errors.wording import option
-from .._base.lazy import np
 from .._base.resources.cluster import spreading
 from .._compiler.circuit.compiled import FAILS, WORKS
 from .._compiler.plan import mixed
@@ -18,9 +16,8 @@ from .._measures import values
 from .._measures.needs import Need, require
 from .._measures.repair import steady
 from .._measures.sampling import tolerance as sampling
-from .._measures.subject import Subject
 from . import certain
-from .chances import averaged, named, time_of
+from .chances import at_its_points, averaged, intervals, named, time_of
 from .measure import Figures, Query
 from .measures import MEASURES
 
@@ -106,37 +103,14 @@ def _estimate(query: Query, plan: mixed.MixedPlan, tolerance: float) -> Figures:
             inputs = subject.inputs.point(point_of(subject.variables, i))
             share = 1 / (subject.points - i)
             points.append(sampling.to_tolerance(plan, inputs, aim, seed, spread, share))
-    query.notes.extend(_remarks(points, tolerance, seed))
-    results, found = _figures(subject, points)
+    error, samples = max(x.error for x in points), sum(x.samples for x in points)
+    query.notes.append(f"an estimate from {samples:,} samples, with seed {seed}")
+    if error > tolerance:
+        within = f"within {100 * error:.2g}%" if error < math.inf else "only an upper limit"
+        query.notes.append(f"the work ended before the tolerance was met: the interval is {within}")
+    results = [at_its_points(subject, [x.chances[side] for x in points]) for side in (WORKS, FAILS)]
+    found = {"exact": False, "guaranteed": False, **intervals(subject, [x.limits for x in points])}
+    found["samples"] = samples
     if in_long_run:
         return {"steady_state": averaged(subject, results)} | found
     return time_of(subject) | named(subject, results) | found
-
-
-def _figures(subject: Subject, points: list[sampling.Reached]) -> tuple[list[Any], Figures]:
-    def shaped(pick: Callable[[sampling.Reached], float]) -> Any:
-        return values.shaped(np.array(list(map(pick, points))), subject)
-
-    def interval(side: int) -> Figures:
-        return {
-            "lower": shaped(lambda x: x.limits[side].lower),
-            "upper": shaped(lambda x: x.limits[side].upper),
-        }
-
-    results = [shaped(lambda x: x.chances[WORKS]), shaped(lambda x: x.chances[FAILS])]
-    return results, {
-        "exact": False,
-        "guaranteed": False,
-        "unreliability_interval": interval(FAILS),
-        "reliability_interval": interval(WORKS),
-        "samples": sum(x.samples for x in points),
-    }
-
-
-def _remarks(points: list[sampling.Reached], tolerance: float, seed: int) -> list[str]:
-    error, samples = max(x.error for x in points), sum(x.samples for x in points)
-    remarks = [f"an estimate from {samples:,} samples, with seed {seed}"]
-    if error > tolerance:
-        within = f"within {100 * error:.2g}%" if error < math.inf else "only an upper limit"
-        remarks.append(f"the work ended before the tolerance was met: the interval is {within}")
-    return remarks

@@ -55,10 +55,10 @@ def _not_a_time(text: str) -> ModelError:
 
 
 def times_of(given: Any, model: ResolvedModel) -> Any:
-    """`"1 year"` and `[0, "6 months"]` in hours. Whatever has no such text is left as it is."""
-    if isinstance(given, str):
+    """`"1 year"`, or an axis of times, in hours. Whatever has no text is left as it is."""
+    if isinstance(given, str) and not {",", ":"}.intersection(given):
         return _values("t", [given], model)[0]
-    return _values("t", list(given), model) if _has_text(given) else given
+    return axis_of("t", given, model)
 
 
 def period_of(given: Any, model: ResolvedModel) -> tuple[float, float]:
@@ -92,7 +92,7 @@ def axis_of(name: str, given: Any, model: ResolvedModel) -> Any:
         return _values(name, list(given), model) if _has_text(given) else given
     spans = [piece.split(":") for piece in given.split(",")]
     if not all(map(_is_span, spans)):
-        hint = "write NAME=FROM:TO:POINTS or NAME=A,B,C"
+        hint = f"write A,B,C or FROM:TO:POINTS, with up to {_MOST_POINTS:,} points"
         raise ModelError(f"cannot read the axis {printable(f'{name}={given}')}", hint=hint)
     ends = iter(_values(name, [end for span in spans for end in span[:2]], model))
     return np.hstack(

@@ -21,7 +21,7 @@ from .._laws.deviates import Draw
 from .._laws.floats import Floats
 from .._measures.sampling.summary import Summary
 from .._report.export.sheets import csv_cell
-from .columns import Task, evaluated, sizing_among
+from .columns import Task, distinct_notes, evaluated, sizing_among
 
 BATCH = 1 << 14  # rows. It is fixed, so that a seed gives the same draws on any number of workers.
 _MOST_CELLS = 1 << 21  # in a batch of a supply, which has two columns for each node
@@ -68,6 +68,16 @@ class Done(NamedTuple):
     columns: list[Any]  # under the header
     summaries: dict[str, dict[str, Summary]]  # by system and output
     notes: dict[str, list[str]]  # by system
+
+    def absorb(self, later: Done) -> None:
+        """Takes in the summaries and notes of a later batch."""
+        if later.header != self.header:
+            message = "some scenarios have exact results, and later ones bounds or estimates"
+            raise ModelError(f"{message}, or the reverse", hint="sweep the two ranges apart")
+        for system, summaries in later.summaries.items():
+            self.notes[system] = distinct_notes([*self.notes[system], *later.notes[system]])
+            for name, summary in summaries.items():
+                self.summaries[system][name].absorb(summary)
 
 
 def run_batch(job: Job, batch: ScenarioBatch) -> Done:

@@ -35,19 +35,22 @@ _PAIRS = {
 }
 COMPLEMENTS = _PAIRS | {fails: works for works, fails in _PAIRS.items()}
 
+Sized: TypeAlias = Callable[[str, Mapping[str, float]], SystemBase]  # builds a named system anew
 Found: TypeAlias = tuple[dict[str, Floats], list[str]]  # the columns of results, and notes
 
 
 class Task(NamedTuple):
     """What is asked in every scenario."""
 
-    sized: Callable[
-        [str, Mapping[str, float]], SystemBase
-    ]  # a named system, built with these sizes
+    sized: Sized
     time: float | None
     asked: Mapping[str, Any]  # the measures
     seed: int = 0
     tolerance: float | None = None
+
+    @property
+    def may_simulate(self) -> bool:
+        return self.tolerance is not None or any(MEASURES[x].may_simulate for x in self.asked)
 
 
 def evaluated(system: SystemBase, columns: Mapping[str, Floats], task: Task, rows: int) -> Found:
@@ -104,32 +107,34 @@ def groups(table: Any) -> list[tuple[tuple[Any, ...], Any]]:
 def _by_groups(keys: Any, evaluate: Callable[[Sequence[Any], Any], Found]) -> Found:
     """Evaluates together the scenarios that agree in these columns."""
     each: list[tuple[dict[str, Floats], Any]] = []
-    notes: dict[str, str] = {}
+    notes: list[str] = []
     distinct = groups(np.transpose(keys))
     with resources.task("evaluating the scenarios") as budget:
         for key, rows in distinct:
             budget.pulse(len(each) / len(distinct))
             found, remarks = evaluate(key, rows)
             each.append((found, rows))
-            # Of notes that differ only in a figure, one is enough.
-            notes |= {re.sub(r"\d", "", note): note for note in remarks}
+            notes = distinct_notes([*notes, *remarks])
     names = dict.fromkeys(name for found, _ in each for name in found)
     columns = {name: np.empty(len(keys[0])) for name in names if f"{name}.lower" not in names}
     for found, rows in each:
         for name, column in columns.items():
             column[rows] = _cell(found, name)
-    return columns, list(notes.values())
+    return columns, notes
+
+
+def distinct_notes(notes: Iterable[str]) -> list[str]:
+    """Of notes that differ only in a figure, one is enough."""
+    return list({re.sub(r"\d", "", note): note for note in notes}.values())
 
 
 def figures(subject: Subject, task: Task) -> Found:
     """Columns named by their keys in JSON, such as `mean.unavailability`."""
-    asked, tolerance = task.asked, task.tolerance
-    simulates = tolerance is not None or any(MEASURES[name].may_simulate for name in asked)
-    seed = task.seed if simulates else None
-    query = Query(subject, asked, seed=seed, tolerance=tolerance, once=False)
+    seed = task.seed if task.may_simulate else None
+    query = Query(subject, task.asked, seed=seed, tolerance=task.tolerance, once=False)
     columns: dict[str, Any] = {}
     for key, figure in answer(query).figures.items():
-        if not KEYS[key].is_column or (key in SECOND_NAMES and not asked):
+        if not KEYS[key].is_column or (key in SECOND_NAMES and not task.asked):
             continue
         if hasattr(figure, "_asdict"):
             figure = figure._asdict()

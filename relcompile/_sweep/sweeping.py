@@ -19,11 +19,8 @@ from .._base.errors import ModelError, Source, clash, printable
 from .._base.errors.wording import option
 from .._base.resources.cluster import spreading
 from .._evaluation.binding import SystemBase
-from .._evaluation.estimates import tolerance_of
 from .._evaluation.given import as_floats, whole_number
-from .._evaluation.keywords import asked_of
-from .._evaluation.measures import MEASURES
-from .._evaluation.quantities import axis_of, check_unit, times_of
+from .._evaluation.quantities import axis_of, check_unit
 from .._evaluation.results import as_notes
 from .._frontend.model.settings import FAILING, lacks_unit, needs_unit
 from .._frontend.readers.tables.frames import is_frame, table_of_frame
@@ -49,7 +46,6 @@ class Cases(NamedTuple):
     draws: Mapping[str, str]
     samples: int | None
     seed: int | None
-    time: float | str | None
 
 
 class Delivery(NamedTuple):
@@ -60,27 +56,21 @@ class Delivery(NamedTuple):
 
 def sweep(
     systems: Sequence[SystemBase],
-    sized: Callable[[str, Mapping[str, float]], SystemBase],
+    task: Task,
     cases: Cases,
-    measures: Mapping[str, Any],
     delivery: Delivery,
-    tolerance: float | str | None,
     scheduler: str | None,
 ) -> Sweep:
     model = systems[0]._model
-    asked = asked_of(measures, model)
-    may_simulate = tolerance is not None or any(MEASURES[name].may_simulate for name in asked)
-    _check(cases._replace(seed=None) if may_simulate and not cases.draws else cases)
+    _check(cases, task)
     if delivery.path and (ending := delivery.path.suffix.lower()) in (".xlsx", ".tex"):
-        held = delivery._replace(path=None, keep=True)
-        result = sweep(systems, sized, cases, measures, held, tolerance, scheduler)
+        result = sweep(systems, task, cases, delivery._replace(path=None, keep=True), scheduler)
         return _written(result, delivery.path, ending, max(1, len(cases.grid)))
     if delivery.path and delivery.path.suffix.lower() == ".xls":
         raise ModelError("no .xls file is written", hint=f"name it {delivery.path.stem}.xlsx")
-    seed = whole_number("seed", cases.seed or 0)
     job = Job(
         systems,
-        Task(sized, times_of(cases.time, model), asked, seed, tolerance_of(tolerance)),
+        task._replace(seed=whole_number("seed", cases.seed or 0)),
         {name: _axis(name, axis_of(name, axis, model)) for name, axis in cases.grid.items()},
         {name: draw_of(name, text, model) for name, text in cases.draws.items()},
         with_text=bool(delivery.path or delivery.write),
@@ -91,7 +81,7 @@ def sweep(
         batches = job.batches(whole_number("samples", cases.samples or _SAMPLES))
     else:
         batches = _scenarios(cases.scenarios, job)
-    for system in systems if scheduler and tolerance is None else ():
+    for system in systems if scheduler and task.tolerance is None else ():
         if system._condition is None:
             system._compiled.program()  # so that it is compiled once, not on every worker
 
@@ -105,7 +95,7 @@ def sweep(
             if first is None:
                 first, text = done, ",".join(map(csv_cell, done.header)) + "\n" + text
             else:
-                absorb(first, done)
+                first.absorb(done)
             if file:
                 file.write(text.encode())
             if delivery.write:
@@ -131,17 +121,18 @@ def _written(result: Sweep, path: Path, ending: str, keys: int) -> Sweep:
     return replace(result, summaries=summaries)
 
 
-def _check(cases: Cases) -> None:
+def _check(cases: Cases, task: Task) -> None:
     if sum((cases.scenarios is not None, bool(cases.grid), bool(cases.draws))) != 1:
         choices = f"{option('--scenarios')}, {option('--grid')} and {option('--draw')}"
         raise ModelError(f"give one of {choices}")
-    for flag, value in (("--samples", cases.samples), ("--seed", cases.seed)):
+    seed_of_draws = None if task.may_simulate else cases.seed
+    for flag, value in (("--samples", cases.samples), ("--seed", seed_of_draws)):
         if value is not None and not cases.draws:
             other = option("--grid") if cases.grid else option("--scenarios")
             raise clash(option(flag), other, "nothing is drawn")
     if (cases.samples is not None and cases.samples < 1) or (cases.seed or 0) < 0:
         raise ModelError("samples start at 1, and seeds at 0")
-    if cases.time is not None and np.ndim(cases.time):
+    if task.time is not None and np.ndim(task.time):
         raise ModelError("a sweep takes one time", hint='for several, sweep the name "t"')
 
 
@@ -186,17 +177,6 @@ def _scenarios(given: Any, job: Job) -> Iterator[ScenarioBatch]:
         )
 
 
-def absorb(total: Done, done: Done) -> None:
-    if done.header != total.header:
-        raise ModelError(
-            "some scenarios have exact results, and later ones bounds or estimates, or the reverse",
-            hint="sweep the two ranges apart",
-        )
-    for system, summaries in done.summaries.items():
-        for name, summary in summaries.items():
-            total.summaries[system][name].absorb(summary)
-
-
 def _joined(pieces: Sequence[Any]) -> Floats | list[str]:
     return list(chain(*pieces)) if isinstance(pieces[0], list) else np.concatenate(pieces)
 
@@ -211,12 +191,15 @@ def _summary(job: Job, total: Done, system: str, delivery: Delivery) -> SweepSum
     return SweepSummary(next(iter(own.values())).count, files, outputs, as_notes(notes))
 
 
+def quantiles_of(summary: Summary, complement: Summary | None) -> dict[str, float]:
+    return {f"{share:g}": summary.quantile(share, complement) for share in QUANTILES}
+
+
 def _statistics(job: Job, summaries: Mapping[str, Summary], name: str) -> Statistics:
     summary = summaries[name]
     if not job.draws:
         return Statistics(summary.mean, summary.least, summary.greatest)
-    complement = summaries.get(COMPLEMENTS.get(name, ""))
-    quantiles = {f"{share:g}": summary.quantile(share, complement) for share in QUANTILES}
+    quantiles = quantiles_of(summary, summaries.get(COMPLEMENTS.get(name, "")))
     return Statistics(
         summary.mean, summary.least, summary.greatest, summary.standard_error, quantiles
     )

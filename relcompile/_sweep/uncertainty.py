@@ -18,7 +18,6 @@ from .._base.resources.cluster import spreading
 from .._evaluation.binding import SystemBase
 from .._evaluation.driver import BlockNamed, answer
 from .._evaluation.measure import Query
-from .._evaluation.measures import MEASURES
 from .._frontend.model.blocks import MISSION_TIME, MemoryBlock, ResolvedModel, Trip
 from .._frontend.model.settings import with_params
 from .._frontend.model.uncertain import ENDING
@@ -28,15 +27,13 @@ from .._laws.floats import Floats, evaluate
 from .._laws.terms import TIME, Term, apply, rewrite, subterms
 from .._measures.sampling.summary import QUANTILE_ERROR, Summary
 from .batches import Done, Job, ScenarioBatch, run_batch
-from .columns import COMPLEMENTS, Task
+from .columns import COMPLEMENTS, SECOND_NAMES, Task
 from .spread import Spread, Uncertainty
-from .sweeping import QUANTILES, absorb
+from .sweeping import QUANTILES, quantiles_of
 
 _MOST_CELLS = 1 << 23  # draws in one batch
 _MOST_DRIVERS = 8
 _SIGNIFICANT = 4  # standard errors, below which a correlation is taken for noise
-_ALIASES = {"probability": "unreliability"}
-_ALIASES |= {"availability": "reliability", "unavailability": "unreliability"}
 
 
 @dataclass
@@ -59,19 +56,17 @@ def answer_with_spread(system: SystemBase, query: Query, blocks: BlockNamed, sam
     """The query gets its figures at the means, and then their spread."""
     seed, scheduler = query.seed or 0, query.scheduler
     job = _job(system, query, samples, seed)
-    at_the_means = query
-    if query.tolerance is None:
-        simulates = any(MEASURES[name].may_simulate for name in query.asked)
-        at_the_means = replace(query, seed=query.seed if simulates else None, scheduler=None)
-    answer(at_the_means, blocks)
-    outside: Counter[tuple[str, str]] = Counter()
+    # At the means, they may have no effect.
+    own_seed = query.seed if job.task.may_simulate else None
+    own_scheduler = scheduler if query.tolerance else None
+    answer(replace(query, seed=own_seed, scheduler=own_scheduler), blocks)
     with spreading(scheduler) as spread:
         results = spread(_run, job, job.batches(samples))
         first = next(results)
         for later in results:
             resources.current().pulse()
-            absorb(first.done, later.done)
-            outside += later.outside
+            first.done.absorb(later.done)
+            first.outside.update(later.outside)
     summaries = first.done.summaries[system.name]
     found = query.figures["uncertainty"] = Uncertainty(
         system.name, query.subject.inputs.model.files
@@ -80,10 +75,10 @@ def answer_with_spread(system: SystemBase, query: Query, blocks: BlockNamed, sam
         complement = summaries.get(COMPLEMENTS.get(name, ""))
         own = _spread(summary, complement, first.drivers.get(name, {}))
         found._add(_place(name, query.figures), own, summary)
-    found |= {x: found[y] for x, y in _ALIASES.items() if x in query.figures and y in found}
+    found |= {x: found[y] for x, y in SECOND_NAMES.items() if x in query.figures and y in found}
     count = f"{len(job.draws):,} uncertain number{'s' * (len(job.draws) != 1)}"
     query.notes.append(f"the spread is that of {samples:,} draws of {count}, with the seed {seed}")
-    outside += first.outside
+    outside = first.outside
     for side in ("above 1", "below 0"):
         if owners := [owner for (own, owner), _ in outside.most_common() if own == side and owner]:
             draws = f"in {outside[side, '']:,} of the draws a probability was {side}"
@@ -168,9 +163,8 @@ def _within_range(model: ResolvedModel, drawn: set[str]) -> tuple[ResolvedModel,
         chances[owner], within = value, apply("max", value, 0)
         within = within if is_frequency else apply("min", within, 1)
         if value.op == "param" and value.data in drawn:
-            within = apply(
-                "abs", within
-            )  # a draw is no decimal, so its complement is plainly 1 - x
+            # A draw is no decimal, so its complement is plainly 1 - x.
+            within = apply("abs", within)
         return rewrite([law], {value: within}.get)[0]
 
     laws = {
@@ -229,9 +223,10 @@ def _spread(summary: Summary, complement: Summary | None, drivers: dict[str, flo
         rounding = QUANTILE_ERROR * min(high, 1 - low if complement else high)
         return max((high - low) / 2, rounding) if summary.least < summary.greatest else 0.0
 
-    quantiles = {f"{share:g}": summary.quantile(share, complement) for share in QUANTILES}
     errors = {f"{share:g}": error(share) for share in QUANTILES}
-    return Spread(summary.mean, summary.standard_error, quantiles, errors, drivers)
+    return Spread(
+        summary.mean, summary.standard_error, quantiles_of(summary, complement), errors, drivers
+    )
 
 
 def _place(column: str, figures: Mapping[str, Any]) -> list[str]:

@@ -5,6 +5,7 @@ import signal
 import threading
 from pathlib import Path
 
+import numpy as np
 import pytest
 import scipy.stats
 from oracle import grid
@@ -148,3 +149,20 @@ def test_a_param_of_a_tabulated_block(cli):
 )
 def test_what_would_mislead_is_refused(cli, option, reason):
     assert reason in cli.refusal("sweep", cli.write("m.rel", MODEL), "--grid", "rate=1,2", *option)
+
+
+def test_quantiles_of_a_negative_figure_are_in_order():
+    """The density of a system that only recovers is -rate, at time 0."""
+    model = relcompile.loads("param rate = 1\nsystem s = not exponential(rate)")
+    sweep = model.sweep(draws={"rate": "uniform(1, 3)"}, t=0, hazard=True, samples=2000)
+    found = sweep.summaries["s"].outputs["density"].quantiles
+    for share, value in found.items():
+        expected = np.quantile(-sweep.columns["rate"], float(share), method="inverted_cdf")
+        assert value == pytest.approx(expected, rel=1e-4)
+
+
+def test_a_note_of_a_later_batch_is_kept():
+    text = "param k = 1\ncomponent c[1..2] : 0.5\nsystem s = atleast(k, c)"
+    grid = {"k": [1, 0], "c[1]": np.linspace(0, 1, 1 << 14)}
+    notes = relcompile.loads(text).sweep(grid=grid).summaries["s"].notes
+    assert "it works whatever its parts do" in notes

@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
+from typing import Any
 
 from ..._base.errors import ModelError
 from ..._base.errors.wording import command
 from ..._dynamic.trees import sequences
-from ..._evaluation.results import as_notes
-from .sets import Listing, Sets
+from .sets import Sets
 
 
 class CutSequences(Sets):
@@ -42,17 +42,7 @@ class CutSequences(Sets):
         hint = f"list them without a time; {command('importance')} ranks the events"
         raise ModelError("cut sequences have no probabilities of their own", hint=hint)
 
-    def listing(
-        self, *, top: int | None = None, count: bool = False, cutoff: float | None = None
-    ) -> Listing:
-        if cutoff is not None:
-            self.most_probable()  # which refuses
-        if count:
-            return Listing(self.count, self.smallest)
-        notes = self._caveats()
+    def _first(self, top: int | None, notes: list[str]) -> dict[str, Any]:
         if top is not None or self._is_timed:
             notes.append("cut sequences are not ranked by probability: the shortest come first")
-        runs, sets = self._runs[:top], list(islice(self, top))
-        listed = sets, None, as_notes(notes), self._labels(sets)
-        sources = self._subject.inputs.model.files
-        return Listing(self.count, self.smallest, *listed, ordered=runs, _sources=sources)
+        return {"sets": list(islice(self, top)), "ordered": self._runs[:top]}

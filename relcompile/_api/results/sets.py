@@ -3,28 +3,27 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from heapq import heappop, heappush
 from itertools import islice, takewhile
-from pathlib import Path
 from threading import RLock
 from typing import Any, NamedTuple
 
 from ..._base.errors import BudgetError, ModelError, clash
-from ..._base.errors.wording import Note, both_wordings, command, option
-from ..._base.values.tabular import html_table, text_table
+from ..._base.errors.wording import both_wordings, command, option
+from ..._base.values.tabular import html_table
 from ..._compiler.circuit import few_faults
-from ..._evaluation.results import Json, as_notes
+from ..._evaluation.results import as_notes
 from ..._frontend.model.blocks import MemoryBlock
 from ..._laws.terms import TIME
 from ..._measures.events import holds_modules, is_event, without_negated_flags
 from ..._measures.ranking import minimal_sets
 from ..._measures.subject import Subject
-from ..._report.rows import Rows
+from .listing import Listing
 
-MOST_LISTED = 1_000_000
+_MOST_LISTED = 1_000_000
 _ROUNDING = 1e-12  # a product that falls so far short of a cutoff meets it
 
 
@@ -34,14 +33,14 @@ class Ranked(NamedTuple):
     sequence: str = ""
 
 
-def above(ranked: Iterable[Ranked], cutoff: float) -> list[Ranked]:
+def _above(ranked: Iterable[Ranked], cutoff: float) -> list[Ranked]:
     if not 0 <= cutoff < math.inf:
         raise ModelError(f"a cutoff must be 0 or more, not {cutoff}")
     least = cutoff * (1 - _ROUNDING)
-    found = list(islice(takewhile(lambda x: x.value >= least, ranked), MOST_LISTED + 1))
-    if len(found) > MOST_LISTED:
+    found = list(islice(takewhile(lambda x: x.value >= least, ranked), _MOST_LISTED + 1))
+    if len(found) > _MOST_LISTED:
         hint = f"raise the {option('--cutoff')} to {found[-1].value:.3g} or more"
-        raise BudgetError(f"over {MOST_LISTED:,} sets are above the cutoff", hint=hint)
+        raise BudgetError(f"over {_MOST_LISTED:,} sets are above the cutoff", hint=hint)
     return found
 
 
@@ -53,70 +52,6 @@ def _require_sets(subject: Subject, *, cuts: bool) -> None:
     if not cuts and holds_modules(subject):
         message = f"{subject.name} is a dynamic tree, whose minimal paths are not worked out"
         raise ModelError(message, hint=f"{command('cuts')} lists its cut sequences")
-
-
-@dataclass(frozen=True)
-class Listing(Rows):
-    """Minimal sets, as `Sets.listing` gives them.
-
-    Example:
-        >>> import relcompile
-        >>> model = relcompile.loads("component a, b : 0.9\\nsystem s = a or b")
-        >>> model["s"].cuts().listing().sets
-        [('a', 'b')]
-    """
-
-    count: int
-    smallest: int | None
-    sets: list[tuple[str, ...]] | None = None
-    probabilities: list[float] | None = None
-    notes: tuple[Note, ...] = ()
-    labels: dict[str, str] | None = None
-    """Of the listed events that have one."""
-    frequencies: list[float] | None = None
-    """For a total, in place of `probabilities`: per year."""
-    sequences: list[str] | None = None
-    """For a total: the sequence of each set."""
-    covered: float | None = None
-    """With a cutoff: the exact share of the whole in which one of its sets has failed."""
-    ordered: list[tuple[tuple[str, ...], ...]] | None = None
-    """For a dynamic tree: each set as runs of events, each of which must occur in its order."""
-    _sources: Collection[Path] = field(default=(), repr=False, compare=False)
-
-    @property
-    def _texts(self) -> list[str]:
-        runs = (map(" -> ".join, cut) for cut in self.ordered or ())
-        return list(map(", ".join, runs if self.ordered else self.sets or ()))
-
-    @property
-    def columns(self) -> dict[str, list[object]]:
-        """A row for each set: its parts, their number, and its probability if that is known."""
-        sets = self.sets or []
-        found: dict[str, list[object]] = {"set": [*self._texts]}
-        found["size"] = [len(names) for names in sets]
-        more: dict[str, Any] = {"probability": self.probabilities, "frequency": self.frequencies}
-        more["sequence"] = self.sequences
-        return found | {heading: column for heading, column in more.items() if column}
-
-    def _totals(self) -> list[tuple[str, object]]:
-        return [("count", self.count), ("smallest size", self.smallest)]
-
-    def table(self) -> str:
-        rows: list[tuple[str, object]] = [
-            ("count", f"{self.count:,}"),
-            ("smallest size", self.smallest),
-        ]
-        if self.covered is not None:
-            rows.append(("share covered", f"{100 * self.covered:.6g}%"))
-        head = text_table((), rows)
-        listed = ["{" + text + "}" for text in self._texts]
-        columns: list[Any] = [self.probabilities, self.frequencies, self.sequences, listed]
-        body = text_table((), zip(*filter(None, columns), strict=True), 6)
-        key = f"  where\n{text_table((), self.labels.items())}" if self.labels else ""
-        return head + body + key
-
-    def as_dict(self) -> dict[str, Json]:
-        return {"count": self.count, "smallest": self.smallest} | super().as_dict()
 
 
 class Sets:
@@ -264,28 +199,41 @@ class Sets:
               count          4
               smallest size  2
         """
-        subject = self._subject
         with self._lock:
-            notes = subject.cut_off + self._caveats()
-        if cutoff is not None:
-            return self._above(cutoff, top, count, notes + subject.notes)
-        self._check_listing(top=top, count=count)
-        if count:
-            return Listing(self.count, self.smallest, notes=as_notes(notes))
-
-        probabilities = None
-        if top is None and not self._is_timed:
-            sets = list(self)
-        elif not any(subject.inputs.laws):
-            sets = list(islice(self, top))
-            notes.append("the parts have no values, so these are the smallest sets")
+            notes = self._notes()
+        if cutoff is None:
+            self._check_listing(top=top, count=count)
+            listed = {} if count else self._first(top, notes)
+            found = Listing(self.count, self.smallest, **listed)
         else:
-            sets = list(self) if top is None else [x for x, _ in islice(self.most_probable(), top)]
-            place = {name: i for i, name in enumerate(subject.names)}
-            probabilities = [self._probability(place[x] for x in names) for names in sets]
-            notes += subject.notes
-        listed = sets, probabilities, as_notes(notes), self._labels(sets)
-        return Listing(self.count, self.smallest, *listed, _sources=subject.inputs.model.files)
+            ranked = _above(self._ranked(), cutoff)
+            notes += self._subject.notes
+            covered = self._covered(ranked) if self._cuts else None
+            if covered is None and self._cuts:
+                notes.append(
+                    "the share that they cover is left out: it is undefined, or out of reach"
+                )
+            smallest = min((len(x.parts) for x in ranked), default=None)
+            listed = {} if count else self._columns(ranked[:top])
+            found = Listing(len(ranked), smallest, covered=covered, **listed)
+        model = self._subject.inputs.model
+        labels = {x: model.labels[x] for own in found.sets or () for x in own if x in model.labels}
+        return replace(found, notes=as_notes(notes), labels=labels or None, _sources=model.files)
+
+    def _first(self, top: int | None, notes: list[str]) -> dict[str, Any]:
+        """The fields of a listing of so many sets, or of all."""
+        subject = self._subject
+        if top is None and not self._is_timed:
+            return {"sets": list(self)}
+        if not any(subject.inputs.laws):
+            notes.append("the parts have no values, so these are the smallest sets")
+            return {"sets": list(islice(self, top))}
+        notes += subject.notes
+        if top is not None:
+            return self._columns(list(islice(self._ranked(), top)))
+        names, found = subject.names, list(self._family.sets(self._max_size))
+        sets = [tuple(names[i] for i in own) for own in found]
+        return {"sets": sets, "probabilities": list(map(self._probability, found))}
 
     @property
     def _is_timed(self) -> bool:
@@ -296,40 +244,24 @@ class Sets:
             when = "--steady-state" if self._subject.is_steady else "--time"
             other = option(when if top is None else "--top")
             raise clash(option("--count"), other, "it lists no sets")
-        if not count and top is None and self.count > MOST_LISTED:
+        if not count and top is None and self.count > _MOST_LISTED:
             hint = f"ask for {option('--count', True)}, {option('--top')} or {option('--max-size')}"
             raise BudgetError(f"there are {self.count:,} sets, too many to list", hint=hint)
-
-    def _labels(self, sets: Iterable[tuple[str, ...]]) -> dict[str, str] | None:
-        known = self._subject.inputs.model.labels
-        return {x: known[x] for names in sets for x in names if x in known} or None
-
-    def _above(self, cutoff: float, top: int | None, count: bool, notes: list[str]) -> Listing:
-        found = above(self._ranked(), cutoff)
-        cuts = [x.parts for x in found]
-        covered = self._covered(found) if self._cuts else None
-        if covered is None and self._cuts:
-            notes.append("the share that they cover is left out: it is undefined, or out of reach")
-        whole = Listing(
-            len(cuts),
-            min(map(len, cuts), default=None),
-            covered=covered,
-            _sources=self._subject.inputs.model.files,
-        )
-        return replace(whole if count else self._listed(whole, found[:top]), notes=as_notes(notes))
 
     def _ranked(self) -> Iterator[Ranked]:
         return (Ranked(*each) for each in self.most_probable())
 
-    def _listed(self, listing: Listing, found: Sequence[Ranked]) -> Listing:
-        sets, chances = [x.parts for x in found], [x.value for x in found]
-        return replace(listing, sets=sets, probabilities=chances, labels=self._labels(sets))
+    def _columns(self, found: Sequence[Ranked]) -> dict[str, Any]:
+        return {"sets": [x.parts for x in found], "probabilities": [x.value for x in found]}
 
     def _covered(self, found: Sequence[Ranked]) -> float | None:
         with self._lock:
             through = minimal_sets.failure_through(self._subject, [x.parts for x in found])
             whole = minimal_sets.failure_through(self._subject, [()])
         return min(through / whole, 1.0) if through is not None and whole else None
+
+    def _notes(self) -> list[str]:
+        return self._subject.cut_off + self._caveats()
 
     def _caveats(self) -> list[str]:
         subject = self._subject

@@ -4,20 +4,19 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import cached_property
 from heapq import merge
 from itertools import islice
 from threading import RLock
+from typing import Any
 
 from ..._compiler.circuit.conditioned import Conditioned, entangled
 from ..._compiler.circuit.outputs import SUM
-from ..._evaluation.results import as_notes
 from ..._measures import values
 from ..._measures.ranking import totals
 from ..._measures.ranking.minimal_sets import failure_through
 from ..._measures.subject import Subject
-from .sets import Listing, Ranked, Sets
+from .sets import Ranked, Sets
 
 
 class TotalCuts(Sets):
@@ -28,7 +27,7 @@ class TotalCuts(Sets):
             raise entangled(subject.compiled.words, "and cut sets need independent ones")
         subject.require_single("a cut set")
         subject.inputs.require_plain("a total's cut sets")
-        self._subject, self._cuts = subject, True
+        self._subject, self._lock, self._cuts = subject, lock, True
         self._each = {
             name: (frequency, Sets(own, lock, cuts=True, max_size=max_size))
             for name, frequency, own in totals.sequences(subject)
@@ -63,22 +62,19 @@ class TotalCuts(Sets):
 
         return merge(*map(ranked, self._each), key=lambda found: -found.value)
 
-    def listing(
-        self, *, top: int | None = None, count: bool = False, cutoff: float | None = None
-    ) -> Listing:
+    def _notes(self) -> list[str]:
         notes = [*self._subject.notes, "each set leads to its sequence while no other event occurs"]
-        notes += [totals.FLAGS] if self._subject.is_folded else []
-        if cutoff is not None:
-            return self._above(cutoff, top, count, notes)
-        self._check_listing(top=top, count=count)
-        files = self._subject.inputs.model.files
-        whole = Listing(self.count, self.smallest, notes=as_notes(notes), _sources=files)
-        return whole if count else self._listed(whole, list(islice(self._ranked(), top)))
+        return [*notes, totals.FLAGS] if self._subject.is_folded else notes
 
-    def _listed(self, listing: Listing, found: Sequence[Ranked]) -> Listing:
-        sets, each = [self._named(x.parts) for x in found], [x.value for x in found]
-        listing = replace(listing, sets=sets, labels=self._labels(sets))
-        return replace(listing, frequencies=each, sequences=[x.sequence for x in found])
+    def _first(self, top: int | None, notes: list[str]) -> dict[str, Any]:
+        return self._columns(list(islice(self._ranked(), top)))
+
+    def _columns(self, found: Sequence[Ranked]) -> dict[str, Any]:
+        return {
+            "sets": [self._named(x.parts) for x in found],
+            "frequencies": [x.value for x in found],
+            "sequences": [x.sequence for x in found],
+        }
 
     def _covered(self, found: Sequence[Ranked]) -> float | None:
         cuts = defaultdict(list)

@@ -1,0 +1,52 @@
+# The public interface. lazy_loader reads this list too, and loads each name at its first use.
+
+from ._api.building import Block as Block
+from ._api.building import atleast as atleast
+from ._api.building import build as build
+from ._api.building import capacity as capacity
+from ._api.building import component as component
+from ._api.building import consecutive as consecutive
+from ._api.building import parallel as parallel
+from ._api.building import series as series
+from ._api.formulas import Formulas as Formulas
+from ._api.loading import from_networkx as from_networkx
+from ._api.loading import from_pyeda as from_pyeda
+from ._api.loading import load as load
+from ._api.loading import loads as loads
+from ._api.model import Generated as Generated
+from ._api.model import Model as Model
+from ._api.results.checking import Check as Check
+from ._api.results.diagnosis import Diagnosis as Diagnosis
+from ._api.results.evaluation import Evaluation as Evaluation
+from ._api.results.listing import Listing as Listing
+from ._api.results.ranking import Estimate as Estimate
+from ._api.results.ranking import Ranking as Ranking
+from ._api.results.sets import Sets as Sets
+from ._api.results.state_vector import StateVector as StateVector
+from ._api.results.supply import SupplyEvaluation as SupplyEvaluation
+from ._api.system import System as System
+from ._base.errors import BudgetError as BudgetError
+from ._base.errors import InputWarning as InputWarning
+from ._base.errors import ModelError as ModelError
+from ._base.errors import RelcompileError as RelcompileError
+from ._base.errors.reading import Reading as Reading
+from ._base.errors.wording import Note as Note
+from ._base.resources import limits as limits
+from ._base.values import Interval as Interval
+from ._base.values import Vague as Vague
+from ._design.comparison import Comparison as Comparison
+from ._design.optimum import Optimum as Optimum
+from ._evaluation.bounds import BoundedError as BoundedError
+from ._evaluation.bounds import Bounds as Bounds
+from ._evaluation.measure import Measure as Measure
+from ._evaluation.measures import measures as measures
+from ._evaluation.quantities import hours as hours
+from ._evaluation.results import Result as Result
+from ._measures.results import Importance as Importance
+from ._measures.results import Minimum as Minimum
+from ._sweep.spread import Spread as Spread
+from ._sweep.spread import Uncertainty as Uncertainty
+from ._sweep.summary import Sweep as Sweep
+from ._sweep.summary import SweepSummary as SweepSummary
+
+__version__: str
