@@ -10,6 +10,8 @@ import relcompile
 
 
 def page() -> str:
+    for name in relcompile.__all__:
+        getattr(relcompile, name)  # pdoc sees only what is loaded
     module = pdoc.doc.Module(relcompile)
     for each in module.members.values():
         if isinstance(each, pdoc.doc.Class):

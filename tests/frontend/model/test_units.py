@@ -162,7 +162,7 @@ def test_times_on_the_command_line(cli):
     assert "8760" in cli.run("sweep", model, "--grid", "t=1year,2years").stdout
     assert "expected a time" in cli.refusal("eval", model, "--time", "5FIT")
     for mixed in ("1,2,3years", "1:5years:3"):
-        assert "1 has no unit" in cli.refusal("eval", model, "--time", mixed)
+        assert "some have none" in cli.refusal("eval", model, "--time", mixed)
     bare = cli.write("bare.rel", "system s = exponential(0.1)")
     assert "taken to count in hours" in cli.run("eval", bare, "--time", "1day").stderr
 
