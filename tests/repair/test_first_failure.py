@@ -11,7 +11,7 @@ from scipy.integrate import quad
 from whole_chain import WholeChain, repaired_cases
 
 import relcompile
-from relcompile import Interval
+from relcompile import Interval, ModelError
 from relcompile._base.errors import limits
 from relcompile._measures.first_failure import brackets, histories
 
@@ -102,6 +102,20 @@ def test_an_ageing_part_beside_a_repaired_one_is_simulated(monkeypatch):
     assert all("estimate" in note for note in found.notes)
     again, other = (system(text).evaluate(mttf=True, seed=seed).mttf for seed in (0, 1))
     assert found.mttf == again != other
+
+
+def test_tests_that_fall_together_are_all_simulated(monkeypatch):
+    monkeypatch.setattr(histories, "_WORK", 2e7)
+    tested = "periodic_test(0.002, 100) and periodic_test(0.002, 200)"
+    ageing = "system s = weibull(100, 1) or "
+    exact = system(f"system s = exponential(0.01) or repairable(0.01, 0.01) or {tested}").mttf()
+    found = system(f"{ageing}crews(1, repairable(0.01, 0.01) or {tested})").evaluate(mttf=True)
+    assert abs(found.mttf - exact) < 1.5 * found.mttf_error < 0.01 * exact
+
+
+def test_a_rate_beyond_the_doubles_is_refused():
+    with pytest.raises(ModelError, match="is inf"):
+        system("markov m { a -> b : 1e400; b -> a : 1; works a }\nsystem s = m").mttf()
 
 
 def test_an_ageing_part_in_series_is_exact():

@@ -30,7 +30,7 @@ def first_failures(
 
     A pilot run decides their number, so that none is cut short.
     """
-    run = _Run(product, variables, horizon, np.random.default_rng(seed))
+    run = _Run(product, variables, horizon, seed)
     with resources.task("simulating failures and repairs") as budget:
         try:
             run.times(_PILOT, _WORK / 2)
@@ -45,19 +45,9 @@ def first_failures(
 
 
 class _Run:
-    def __init__(
-        self,
-        product: ProductChain,
-        variables: Variables,
-        horizon: float,
-        random: np.random.Generator,
-    ):
-        self._product, self._variables, self._horizon, self._random = (
-            product,
-            variables,
-            horizon,
-            random,
-        )
+    def __init__(self, product: ProductChain, variables: Variables, horizon: float, seed: int):
+        self._product, self._variables, self._horizon = product, variables, horizon
+        self._random = np.random.default_rng(seed)
         sources = np.repeat(np.arange(product.size), np.diff(product.first_move))
         self._exits = np.bincount(sources, product.factors, product.size)
         # Move i of state s is taken when s plus a uniform number is first below its mark.
@@ -96,18 +86,16 @@ class _Run:
         product = self._product
         states = np.empty((count, len(product.processes)), np.int32)
         due = np.empty(states.shape)
-        for column, (process, offset) in enumerate(
-            zip(product.processes, product.offsets, strict=True)
-        ):
+        for column, process in enumerate(product.processes):
+            offset = product.offsets[column]
             if process.ageing:
                 lives = self._lives(process.ageing, count)
                 states[:, column] = offset + (lives == 0)
                 due[:, column] = np.where(lives == 0, math.inf, lives)
                 self._after_ageing[offset] = offset + 1
             else:
-                states[:, column] = offset + self._random.choice(
-                    process.size, count, p=process.initial
-                )
+                own = self._random.choice(process.size, count, p=process.initial)
+                states[:, column] = offset + own
                 due[:, column] = self._due(states[:, column], np.zeros(count))
         return states, due
 
@@ -140,7 +128,7 @@ class _Run:
         return due
 
     def _next(self, states: States, now: Floats) -> States:
-        """A state of one part either has moves, or waits for a test, or ages."""
+        """At the time of a test, all that are due then act; otherwise it moves, or ages."""
         product = self._product
         found: States = self._after_ageing[states]
         moving = np.flatnonzero(self._exits[states])
@@ -149,9 +137,10 @@ class _Run:
         found[moving] = product.targets[
             move.clip(product.first_move[own], product.first_move[own + 1] - 1)
         ]
+        tested = states
         for (period, first), after in product.tests.items():
             with np.errstate(invalid="ignore"):
                 count = np.round((now - float(first)) / float(period))
-            is_now = (float(first) + count * float(period) == now) & (after[states] != states)
-            found[is_now] = after[states[is_now]]
-        return found
+            is_now = (count >= 0) & (float(first) + count * float(period) == now)
+            tested = np.where(is_now, after[tested], tested)
+        return np.where(tested != states, tested, found)

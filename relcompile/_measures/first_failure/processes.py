@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,8 +11,7 @@ import numpy as np
 from ..._base.errors import ModelError
 from ..._base.errors.wording import option
 from ..._dynamic.chain import Oversized
-from ..._dynamic.layout import NotMarkovError
-from ..._frontend.model.blocks import MemoryBlock
+from ..._dynamic.layout import ChainBlock, NotMarkovError
 from ..._inputs.cycle import Schedule
 from ..._inputs.inputs import Inputs
 from ..._inputs.resolve import Resolver
@@ -21,7 +20,7 @@ from ..._laws.expansion import chances
 from ..._laws.flows import as_one_failure, as_repairable
 from ..._laws.lifetimes import recovery
 from ..._laws.markov import is_markov, own_arguments, stages_of
-from ..._laws.terms import ONE, Term, apply, subterms
+from ..._laws.terms import ONE, ZERO, Term, apply, number, subterms
 from ..._markov.process import Process, chain_process, process_of
 from ..._markov.product import together
 
@@ -55,12 +54,12 @@ class Processes:
                 raise self._refusal(part, law) from None
         return self._known[law]
 
-    def _of_block(self, number: int, law: Term) -> list[Process]:
+    def _of_block(self, place: int, law: Term) -> list[Process]:
         """A block's law may be a formula, or a chain too large, while its process is still had."""
-        block = self._inputs.parts[number]
+        block = self._inputs.parts[place]
         is_built = is_markov(law) and not isinstance(law.data, Oversized)
         if (
-            not isinstance(block, MemoryBlock)
+            not isinstance(block, ChainBlock)
             or block.known
             or is_built
             or "uncertain" in law.traits
@@ -68,11 +67,10 @@ class Processes:
             return []
         resolver = Resolver(self._inputs.model)
         resolver.laws([block])
-        sharing = (i for i, x in enumerate(self._inputs.laws) if x is self._inputs.laws[number])
+        sharing = (i for i, x in enumerate(self._inputs.laws) if x is self._inputs.laws[place])
+        until_failure = all(x in self._in_series for x in sharing)
         try:
-            chain = resolver.chain_of(
-                block, until_failure=all(x in self._in_series for x in sharing)
-            )
+            chain = resolver.chain_of(block, until_failure=until_failure)
         except NotMarkovError:
             return []
         if chain.layout.others or not (chain.fits or is_markov(law)):
@@ -82,8 +80,8 @@ class Processes:
         rates = list(map(self._rate, process.rates))
         return [replace(process, start=start, rates=rates).without_zeros()]
 
-    def _refusal(self, number: int, law: Term) -> ModelError:
-        part = self._inputs.parts[number]
+    def _refusal(self, place: int, law: Term) -> ModelError:
+        part = self._inputs.parts[place]
         hint = "a part that recovers needs rates, as in repairable(...) or a markov block"
         message = f"the law of {part.name} does not tell when it first fails"
         if part in self._inputs.model.causes:
@@ -121,14 +119,11 @@ class Processes:
         if is_markov(law):
             return self._chain(law)
         if rates := as_repairable(law):
-            moves = (0, 1, self._rate(rates[0])), (1, 0, self._rate(rates[1], harmful=False))
-            return process_of({0: self.one}, moves, _UP_DOWN)
+            return self._ring(rates[:1], rates[1:])
         if stages := stages_of(law):
-            rate, count = self._rate(stages.failure), stages.number
-            steps = [(i, i + 1, rate) for i in range(count)]
-            return process_of({0: self.one}, steps, [False] * count + [True])
+            return self._ring([stages.failure] * stages.number, [ZERO])
         if law.op == "renewed":
-            return self._staged(*law.args)
+            return self._renewed(*law.args)
         if law.op == "max" and as_one_failure(law.args):
             one, other = map(self._single, law.args)
             if one.tests and one.size == other.size and one.rates == other.rates:
@@ -144,15 +139,18 @@ class Processes:
             raise NoProcessError
         return self.lifetime(law)
 
-    def _staged(self, life: Term, mttr: Term) -> Process:
-        """A ring of the stages of its life, and then those of its repair."""
+    def _renewed(self, life: Term, mttr: Term) -> Process:
         up = stages_of(life)
         down = stages_of(mttr if "time" in mttr.traits else apply("exponential", ONE / mttr))
         if not up or not down:
             raise NoProcessError
-        rates = [self._rate(up.failure)] * up.number + [self._rate(down.failure)] * down.number
+        return self._ring([up.failure] * up.number, [down.failure] * down.number)
+
+    def _ring(self, life: Sequence[Term], repair: Sequence[Term]) -> Process:
+        """From the rate of each stage of its life, and then of its repair."""
+        rates = [*map(self._rate, life), *(self._rate(x, harmful=False) for x in repair)]
         moves = [(i, (i + 1) % len(rates), rate) for i, rate in enumerate(rates)]
-        return process_of({0: self.one}, moves, [False] * up.number + [True] * down.number)
+        return process_of({0: self.one}, moves, [False] * len(life) + [True] * len(repair))
 
     def _as_one(self, law: Term) -> Process:
         modes = self.of_law(law)
@@ -182,6 +180,7 @@ class Processes:
         chain = law.data
         if chain.conditional or "uncertain" in law.traits:
             raise NoProcessError
+        self._rate(number(max((rate.factor for rate in chain.rates), default=0)))  # it may overflow
         arguments = list(map(self._rate, own_arguments(chain, law.args)))
         others = list(map(self._as_one, law.args[len(arguments) :]))
         joint, states = together([chain_process(chain, arguments, self.one), *others], self.one)
