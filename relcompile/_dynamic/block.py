@@ -9,6 +9,7 @@ from .._base.errors import ModelError
 from .._frontend.model.arguments import Argument, Invocation
 from .._frontend.model.blocks import Block, MemoryBlock, Part
 from .._frontend.model.memory_blocks import check_parameters
+from .._frontend.model.scope import Value
 from .._laws.terms import Chance, Term
 from .members import Members
 
@@ -26,9 +27,13 @@ class DynamicBlock(MemoryBlock):
     __slots__ = ()
 
     @classmethod
-    def called(cls, call: Invocation) -> Part:
+    def called(cls, call: Invocation) -> Value:
         """The block that a call in a model stands for. It ends with `added`."""
         raise NotImplementedError
+
+    def caption(self, arguments: Mapping[str, str]) -> list[str]:
+        kind = self.keyword.replace("_", " ")
+        return [kind, *(f"{name} {value}" for name, value in arguments.items())]
 
     def law(self, members: Members) -> Term:
         raise NotImplementedError

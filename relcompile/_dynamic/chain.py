@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
@@ -18,6 +18,7 @@ from .._laws.markov import RateTable, law_of
 from .._laws.terms import ONE, ZERO, Term, total
 from .._markov.chain import Floats, Indices, MarkovChain, is_birth_death
 from .._markov.generator import (
+    Dynamics,
     Keys,
     States,
     StateSpace,
@@ -27,6 +28,7 @@ from .._markov.generator import (
     random_keys,
 )
 from .._markov.process import FAILED, Process, only_last, summed
+from .kinds import CERTAIN, Kinds
 from .layout import Moves, StateLayout
 
 _MOST_OTHERS = 10
@@ -38,7 +40,7 @@ class _Explored(NamedTuple):
 
     space: StateSpace
     starts: Indices  # the kind that is the chance of each
-    products: list[tuple[int, ...]]  # of the layout's terms, for each kind
+    kinds: Kinds  # over the layout's terms
     measures: Floats
 
 
@@ -59,7 +61,7 @@ class Oversized:
         raise limits.too_many_states(self._block.name, self._block.position)
 
 
-class BlockChain:
+class BlockChain(Dynamics):
     """With `until_failure`, all the states in which the block has failed are one, which it keeps.
 
     Two are equal if they have the same states and transitions, whatever the rates are.
@@ -73,8 +75,9 @@ class BlockChain:
         self._columns = np.array([x.column for x in layout.units], np.int64)
         self._is_staged = np.array([x.stages > 1 for x in layout.units], bool)
         self._tops = np.array([len(x.parts) * x.stages for x in layout.units], np.int64)
-        self._kinds = np.array([(x.failure, x.repair) for x in layout.units], int).reshape(-1, 2).T
-        self._is_possible = np.array([x is not ZERO for x in layout.terms])[self._kinds]
+        factors = np.array([(x.failure, x.repair) for x in layout.units], int).reshape(-1, 2).T
+        self._kinds = np.array(list(map(layout.kinds.of, range(len(layout.terms)))), int)[factors]
+        self._is_possible = np.array([x is not ZERO for x in layout.terms], bool)[factors]
 
     @cached_property
     def _shape(self) -> Hashable:
@@ -93,9 +96,6 @@ class BlockChain:
     def keys(self, states: States) -> Keys:
         found: Keys = states.astype(np.uint64) @ self._multipliers
         return found
-
-    def tested(self, states: States) -> Mapping[Any, States]:
-        return {}
 
     def transitions(self, states: States) -> Transitions:
         failed = states[:, self._columns]
@@ -123,8 +123,8 @@ class BlockChain:
         new = np.array([self.layout.new], np.int32)
         after = new.copy()
         after[0, [x.column for x in self.layout.units if x.out]] = 1
-        zero, certain = np.zeros(1, np.int64), np.array([self.layout.certain])
-        return self._settled(Moves(zero, zero - 1, zero > 0, zero + 1, certain, new, after))
+        row, column, is_repair, count, kind = (np.array([x]) for x in (0, -1, False, 1, CERTAIN))
+        return self._settled(Moves(row, column, is_repair, count, kind, new, after))
 
     def _first_level(self, start: States) -> States:
         """Where no block has a state of its own, any number of each unit's parts may fail, so all
@@ -153,7 +153,7 @@ class BlockChain:
         except TooManyStatesError:
             return None
         space = space._replace(starts=space.starts[: len(start.after)])
-        return _Explored(space, start.kinds, list(layout.kinds), self._measures(space))
+        return _Explored(space, start.kinds, layout.kinds, self._measures(space))
 
     def _measures(self, space: StateSpace) -> Floats:
         layout, root, others = self.layout, self.layout.root, len(self.layout.others)
@@ -188,20 +188,20 @@ class BlockChain:
             return found
         raise limits.too_many_states(self.layout.root.name, self.layout.root.position)
 
-    def _rate(self, kind: int) -> Term:
-        first, *factors = (self.layout.terms[x] for x in self._found.products[kind])
-        return math.prod(factors, start=first)
+    @cached_property
+    def _rates(self) -> list[Term]:
+        """Of each kind."""
+        return self._found.kinds.values(self.layout.terms)
 
     def process(self) -> Process:
         """Its rates and chances are terms. The block must hold no other parts."""
-        space, starts, products, measures = self._found
-        rates = list(map(self._rate, range(len(products))))
+        (space, starts, _, measures), rates = self._found, self._rates
         return space.process([rates[x] for x in starts], rates, measures[1, :, None] > 0)
 
     def law(self) -> Term:
         root = self.layout.root
         if not self.fits and not (root.known or self.layout.others):
-            return Term("markov", tuple(self.layout.terms), Oversized(root))
+            return Term("markov", (ONE, *self.layout.terms), Oversized(root))
         starts = self._laws(self._found.measures, conditional=bool(root.known))
         if len(starts) > 1 and root.known:
             raise ModelError(
@@ -217,7 +217,9 @@ class BlockChain:
         table, repairs, kinds = self._rate_table
         others = list(map(self.layout.law_of, self.layout.others))
         found = []
-        for start, chance in summed(space.starts.tolist(), map(self._rate, starts)).items():
+        for start, chance in summed(
+            space.starts.tolist(), (self._rates[x] for x in starts)
+        ).items():
             order = np.arange(space.size)
             order[[0, start]] = start, 0
             ends = order[space.sources], order[space.targets]
@@ -231,15 +233,15 @@ class BlockChain:
     @cached_property
     def _rate_table(self) -> tuple[RateTable, Any, Indices]:
         """Also, for each transition, whether it is a repair, and its place in the table."""
-        space, _, products, _ = self._found
-        repair_kinds = {unit.repair for unit in self.layout.units}
-        repairs = np.array([x[0] in repair_kinds for x in products])
-        codes = space.factors.astype(np.int64) * len(products) + space.kinds
+        space, rates = self._found.space, self._rates
+        repairing = {unit.repair for unit in self.layout.units}
+        repairs = np.array([not repairing.isdisjoint(x) for x in self._found.kinds.numbers])
+        codes = space.factors.astype(np.int64) * len(rates) + space.kinds
         distinct, which = np.unique(codes, return_inverse=True)
         table = RateTable()
         places = [
-            table.kind(count * self._rate(kind), harmful=not repairs[kind])
-            for count, kind in (divmod(code, len(products)) for code in distinct.tolist())
+            table.kind(count * rates[kind], harmful=not repairs[kind])
+            for count, kind in (divmod(code, len(rates)) for code in distinct.tolist())
         ]
         if not places:
             table.kind(ONE, harmful=True)  # a term needs an argument

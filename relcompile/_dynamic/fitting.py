@@ -9,7 +9,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from .._laws.floats import Floats
-from .._laws.tabulation import TAIL, Tabulation
+from .._laws.tabulation import Tabulation
 
 TOLERANCE = 1e-10
 _NEGLIGIBLE = 1e-13  # an absolute error that will do where the logarithm has a singularity
@@ -41,34 +41,21 @@ class _Piece(NamedTuple):
         return min(relative, self.absolute / _NEGLIGIBLE)
 
 
-def extent(log_odds: Function, late_tail: float = TAIL) -> tuple[float, float]:
-    """The range outside which the function is in its tails, or has settled."""
-    x = np.r_[-680:-60:40, -60:60:3, 60:690:40].astype(float)
-    y = log_odds(x)
-    ends = []
-    for side, tail in ((-1, TAIL), (1, late_tail)):
-        grid, values = x[::-side], y[::-side]
-        limit = values[0]
-        for _ in range(4):
-            outside = (side * values > tail) | (np.abs(values - limit) < TOLERANCE)
-            if outside.all():
-                return -1.0, 1.0
-            last = max(int(np.argmin(outside)), 1) - 1
-            end, grid = float(grid[last]), np.linspace(grid[last], grid[last + 1], 9)
-            values = log_odds(grid)
-        ends.append(end)
-    return ends[0], ends[1]
+def logarithm(x: Floats) -> Floats:
+    return np.where(x > 0, np.log(np.maximum(x, 1e-300)), -FAR)
 
 
 def fit(
     function: Function,
     size: Callable[[Floats, Floats], Floats],
-    edges: Floats,
+    span: tuple[float, float],
+    knots: Floats,
     inherited: Callable[[], float],
 ) -> Tabulation:
     """Halves the worst pieces until all are good enough, and continues both ends as straight lines.
 
     `size` gives, from log t and the function, the number whose relative error the function's is.
+    `span` is a range of log t, and `knots` are the times at which the function is not smooth.
     """
 
     def pieces(starts: Floats, ends: Floats) -> list[_Piece]:
@@ -81,6 +68,8 @@ def fit(
             map(_Piece, starts.tolist(), ends.tolist(), series, errors.tolist(), absolute.tolist())
         )
 
+    inside = [x for x in np.log(knots) if span[0] + 1e-9 < x < span[1] - 1e-9]
+    edges = np.unique(np.r_[np.linspace(*span, 5), inside])
     found = pieces(edges[:-1], edges[1:])
     while len(found) < _MOST_PIECES and any(piece.badness > 1 for piece in found):
         found.sort(key=lambda piece: -piece.badness)

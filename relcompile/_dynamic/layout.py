@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import fields
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -33,6 +33,7 @@ from .._laws.terms import ONE, ZERO, Term, subterms
 from .._markov.chain import Flags, Indices
 from .._markov.generator import States
 from .block import DynamicBlock
+from .kinds import Kinds
 
 _SYMMETRIC = ("series", "parallel", "xor", "atleast", "capacity")
 _REPAIRED = ("repairable", "periodic_repair", "renewed", "replaced", "ridden_through")
@@ -84,8 +85,12 @@ class ChainBlock(DynamicBlock):
 
     __slots__ = ()
 
-    def rules(self, layout: StateLayout, *, strict: bool) -> Rules:
-        """Adds its members and its columns to the layout, whose `add` explains `strict`."""
+    # For a part whose ageing it cannot decide: one with a fixed probability, and one with a law.
+    fixed_hint: ClassVar[str] = "give it a rate, or put it outside the block"
+    law_hint: ClassVar[str] = "use exponential or repairable parts, or gamma laws of a whole shape"
+
+    def rules(self, layout: StateLayout, aged_by: ChainBlock | None) -> Rules:
+        """Adds its members and its columns to the layout, whose `add` explains `aged_by`."""
         raise NotImplementedError
 
     def needs_crews(self, law: Term) -> bool:
@@ -98,7 +103,7 @@ class ChainUnit(NamedTuple):
 
     parts: Sequence[Part]
     column: int
-    failure: int  # a kind of move
+    failure: int  # the number of a factor
     repair: int
     stages: int
     out: bool  # it is failed from the start, and nobody repairs it
@@ -125,7 +130,7 @@ class StateLayout:
         self.others: list[Part] = []  # these go their own way, whatever the block does
         self.attended: set[int] = set()  # the columns of units that have their crews
         self.terms: list[Term] = []  # the factors of rates
-        self.kinds: dict[tuple[int, ...], int] = {}  # each is a product of those
+        self.kinds = Kinds()
         self._places: dict[Block, tuple[int, int]] = {}  # a column, and its last working value
         self._functions: dict[Block, StructureFunction] = {}
         self._seen: set[Block] = set()
@@ -134,8 +139,7 @@ class StateLayout:
         inside = children_first([top], contents_of)
         self._uses = Counter(x for block in inside for x in contents_of(block))
         self._uses.update(x for x in children_first([x for x, _ in root.known], contents_of))
-        self.certain = self.factor(ONE)
-        self._open(root, strict=False)
+        self._open(root, None)
         for part in under(x for x, _ in root.known):
             if isinstance(part, Part) and part not in self._seen:
                 raise ModelError(
@@ -165,18 +169,16 @@ class StateLayout:
         return with_params(block.arguments, self.model.params)
 
     def factor(self, term: Term) -> int:
-        """A rate, or a factor of one. Its number serves as a kind of move, and for `scaled`."""
+        """A rate, or a factor of one. Returns its number, for `scaled`."""
         self.terms.append(term)
-        return self.kinds.setdefault((len(self.terms) - 1,), len(self.kinds))
+        return len(self.terms) - 1
 
     def scaled(self, moves: Moves, factor: int) -> Moves:
         if self.terms[factor] is ONE:
             return moves
         if self.terms[factor] is ZERO:
             return moves._replace(counts=0 * moves.counts)
-        products, (kinds, which) = list(self.kinds), np.unique(moves.kinds, return_inverse=True)
-        new = [self.kinds.setdefault((*products[x], factor), len(self.kinds)) for x in kinds]
-        return moves._replace(kinds=np.array(new, np.int64)[which])
+        return moves._replace(kinds=self.kinds.scaled(moves.kinds, factor))
 
     def add_columns(self, values: Iterable[int]) -> slice:
         first = len(self.new)
@@ -189,19 +191,19 @@ class StateLayout:
         runs = groupby(keyed, lambda pair: pair[0])
         return [list(dict.fromkeys(block for _, block in run)) for _, run in runs]
 
-    def add(self, run: list[Block], *, strict: bool) -> None:
-        """A member, or one of `runs`. With `strict`, the block decides how its parts age, so
-        none of them can go its own way."""
+    def add(self, run: list[Block], aged_by: ChainBlock | None) -> None:
+        """A member, or one of `runs`. If it is `aged_by` a block, that decides how fast its
+        parts fail, so none of them can go its own way."""
         pending = [run]
         while pending:
             first, *_ = run = pending.pop()
             if first in self._seen:
                 continue
             self._seen.update(run)
-            if isinstance(first, ChainBlock) and (strict or first.needs_crews(self.law_of(first))):
-                self._open(first, strict=strict)
+            if isinstance(first, ChainBlock) and (aged_by or first.needs_crews(self.law_of(first))):
+                self._open(first, aged_by)
             elif isinstance(first, Part):
-                self._add_unit([x for x in run if isinstance(x, Part)], strict=strict)
+                self._add_unit([x for x in run if isinstance(x, Part)], aged_by)
             elif isinstance(first, Gate) and first.kind in _SYMMETRIC:
                 pending += reversed(self.runs(first.operands, first.sizes))
             else:
@@ -239,11 +241,11 @@ class StateLayout:
             self._functions[block] = StructureFunction(Compiled(self.model, block))
         return self._functions[block]
 
-    def _open(self, block: ChainBlock, *, strict: bool) -> None:
+    def _open(self, block: ChainBlock, aged_by: ChainBlock | None) -> None:
         if self._depth > limits.NESTING:
             raise limits.exceeded("the nesting of blocks", limits.NESTING, self.root.position)
         self._depth += 1
-        self.rules[block] = block.rules(self, strict=strict)
+        self.rules[block] = block.rules(self, aged_by)
         self._depth -= 1
 
     def _likeness(self, block: Block) -> Hashable:
@@ -253,34 +255,29 @@ class StateLayout:
             return stages if stages and stages.number == 1 else block
         return block
 
-    def _add_unit(self, parts: list[Part], *, strict: bool) -> None:
+    def _add_unit(self, parts: list[Part], aged_by: ChainBlock | None) -> None:
         part, law = parts[0], self.law_of(parts[0])
         has_cause = part in self.model.causes
-        if has_cause and (strict or "recovers" in law.traits):
+        if has_cause and (aged_by or "recovers" in law.traits):
             hint = "put the cause in series with the block, as a part of its own"
             raise self._refusal(part, "has a common cause", hint)
         stages = None if has_cause else stages_of(law)
-        fixed = law.exact if strict and not law.traits else None
+        fixed = law.exact if aged_by and not law.traits else None
         if fixed in (0, 1):
             stages = Stages(ZERO, ZERO)
-        if stages is None or (stages.number > 1 and not strict):
-            self._set_aside(part, law, strict=strict)
+        if stages is None or (stages.number > 1 and not aged_by):
+            self._set_aside(part, law, aged_by)
             return
         column = self.add_columns([0]).start
         failure, repair = self.factor(stages.failure), self.factor(stages.repair)
         self.units.append(ChainUnit(parts, column, failure, repair, stages.number, out=fixed == 0))
         self._places |= {x: (column, rank + stages.number - 1) for rank, x in enumerate(parts)}
 
-    def _set_aside(self, part: Part, law: Term, *, strict: bool) -> None:
-        if strict and "time" not in law.traits:
-            hint = "a spare's chance of starting is the switch, as in switch = 0.98"
-            raise self._refusal(part, "has a fixed probability", hint)
-        if strict:
-            hint = (
-                "with repairs, need or a switch that fails over time, standby takes "
-                "exponential and repairable parts, and gamma laws of a whole shape"
-            )
-            raise self._refusal(part, "has no constant rates", hint)
+    def _set_aside(self, part: Part, law: Term, aged_by: ChainBlock | None) -> None:
+        if aged_by and "time" not in law.traits:
+            raise self._refusal(part, "has a fixed probability", aged_by.fixed_hint)
+        if aged_by:
+            raise self._refusal(part, "has no constant rates", aged_by.law_hint)
         if any(term.op in _REPAIRED for term in subterms([law])):
             hint = "crews repair parts whose whole law is repairable(...); put it outside the block"
             raise self._refusal(part, "is repaired by a law of its own", hint)

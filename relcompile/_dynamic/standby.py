@@ -40,7 +40,7 @@ def is_monotone(members: int, switch: Term, dormancy: Term, *, known_at_start: b
 
 def exponential(rates: Sequence[Term], switch: Term, dormancy: Term) -> Chance | None:
     """The sum over the paths of the Markov chain; None if there are too many."""
-    if not _paths(rates, switch, dormancy):
+    if len(rates) >= LONGEST_PATH or not _paths(rates, switch, dormancy):
         return None
     distinct = list(dict.fromkeys(rates))
 

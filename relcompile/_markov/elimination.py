@@ -16,6 +16,7 @@ from scipy.sparse.csgraph import dijkstra
 from .._base import resources
 from .chain import Floats, Indices
 
+_MOST_WORK = 2e10  # multiplications, roughly
 _ONE_BY_ONE = 32  # states; more are split in two, so that matrix products do the work
 _LEAST_GROUP = 16  # thin levels are taken together, up to so many states
 
@@ -48,7 +49,7 @@ def _stay_one_by_one(moves: Floats, leaks: Floats) -> Floats:
     return table[:, size + 1 :]
 
 
-def levels(moves: Any) -> tuple[Indices, list[int]]:
+def _levels(moves: Any) -> tuple[Indices, list[int]]:
     """An order of the states from 0 on, and where each level starts in it, and the last ends.
 
     A transition leads to the same level or a neighbouring one, or else to state 0.
@@ -65,15 +66,17 @@ def levels(moves: Any) -> tuple[Indices, list[int]]:
     return np.argsort(distances, kind="stable"), edges
 
 
-def cost(edges: list[int]) -> float:
-    """In multiplications, roughly."""
-    return float(np.sum(np.diff(edges).astype(float) ** 3))
+@np.errstate(all="ignore")
+def eliminate(moves: Any) -> Floats | None:
+    """For a sparse matrix of rates in which every state leads to every other.
 
-
-def eliminate(moves: Any, order: Indices, edges: list[int]) -> Floats:
-    """For a sparse matrix of rates in which every state leads to every other."""
-    budget = resources.current()
-    budget.require(8 * float(np.sum(np.diff(edges).astype(float) ** 2)))
+    None if that is too much work, or if the numbers overflow.
+    """
+    order, edges = _levels(moves)
+    budget, widths = resources.current(), np.diff(edges)
+    if np.sum(widths**3.0) > _MOST_WORK:
+        return None
+    budget.require(8 * float(np.sum(widths**2.0)))
     moves = moves[order][:, order].tocsr()
     spans = list(pairwise(edges))
     sources = np.repeat(np.arange(len(order)), np.diff(moves.indptr))
@@ -105,7 +108,7 @@ def eliminate(moves: Any, order: Indices, edges: list[int]) -> Floats:
         shares.append(np.ldexp(share, -power))
         powers.append(powers[-1] + power)
     chances = np.empty(len(order))
-    scales = np.repeat((np.array(powers) - max(powers)).clip(-2000), np.diff(edges))
+    scales = np.repeat((np.array(powers) - max(powers)).clip(-2000), widths)
     chances[order] = np.ldexp(np.concatenate(shares), scales)
     chances /= chances.sum()
-    return chances
+    return chances if np.isfinite(chances).all() else None

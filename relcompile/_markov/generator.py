@@ -46,6 +46,7 @@ class Dynamics(Protocol):
 
     def tested(self, states: States) -> Mapping[Any, States]:
         """What each proof test makes of them."""
+        return {}
 
 
 class StateSpace(NamedTuple):

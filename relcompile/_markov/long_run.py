@@ -13,7 +13,6 @@ from .._base.dag import children_first
 from . import elimination, gauss_seidel
 from .chain import Floats, Indices
 
-_MOST_WORK = 2e10  # of an elimination
 _DENSE = 200  # states, of a class
 
 
@@ -39,13 +38,8 @@ def stationary(moves: Any) -> Floats:
     """For a chain in which every state leads to every other."""
     if moves.shape[0] == 1:
         return np.ones(1)
-    order, edges = elimination.levels(moves)
-    if elimination.cost(edges) <= _MOST_WORK:
-        with np.errstate(all="ignore"):
-            chances = elimination.eliminate(moves, order, edges)
-        if np.isfinite(chances).all():
-            return chances
-    return gauss_seidel.sweep_until_settled(moves)
+    chances = elimination.eliminate(moves)
+    return gauss_seidel.sweep_until_settled(moves) if chances is None else chances
 
 
 def _stay(moves: Any, leaks: Floats, arrivals: Floats) -> Floats:

@@ -18,7 +18,7 @@ from whole_chain import WholeChain
 import relcompile
 from relcompile import Interval, ModelError
 from relcompile._base.errors import limits
-from relcompile._dynamic import blocks, convolution
+from relcompile._dynamic import blocks, lives
 from relcompile._markov import transient
 from relcompile._measures.first_failure import brackets
 
@@ -90,7 +90,7 @@ def test_a_pair_at_one_time_fits_no_table(monkeypatch):
     main, spare = weibull_min(2.5, scale=31), weibull_min(1.5, scale=17)
     after = quad(lambda u: main.pdf(u) * spare.sf(40 - u), 0, 40, epsabs=0, epsrel=1e-12)[0]
     with monkeypatch.context() as patch:
-        patch.setattr(convolution, "fit", None)
+        patch.setattr(lives, "fit", None)
         assert own.reliability(t=40) == approx(main.sf(40) + 0.9 * after, rel=1e-9)
     assert own.reliability(t=[0, 40]) == approx([1, main.sf(40) + 0.9 * after], rel=1e-9)
 

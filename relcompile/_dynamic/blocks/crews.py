@@ -53,8 +53,8 @@ class Crews(ChainBlock):
                 return as_law(members.lifetime(self.members[0]).chance, members.laws)
         return BlockChain(StateLayout(members.model, self, members.law_of)).law()
 
-    def rules(self, layout: StateLayout, *, strict: bool) -> Rules:
-        return _Queue(self, layout, strict=strict)
+    def rules(self, layout: StateLayout, aged_by: ChainBlock | None) -> Rules:
+        return _Queue(self, layout, aged_by)
 
     def built_in(self, model: ResolvedModel) -> list[tuple[str, Term]]:
         inside = children_first(self.members, contents_of)
@@ -70,9 +70,9 @@ class _Queue(Rules):
 
     is_coherent = True  # a failure can only delay other repairs
 
-    def __init__(self, block: Crews, layout: StateLayout, *, strict: bool):
+    def __init__(self, block: Crews, layout: StateLayout, aged_by: ChainBlock | None):
         self._block, self._layout, first = block, layout, len(layout.units)
-        layout.add([block.members[0]], strict=strict)
+        layout.add([block.members[0]], aged_by)
         for unit in layout.units[first:]:
             if layout.terms[unit.repair].exact == 0:
                 layout.terms[unit.repair] = ZERO  # so it takes no crew

@@ -17,10 +17,12 @@ class Mission(Phased):
         call.bind((), variadic=True)
         if not call.items():
             raise call.error("a mission needs at least one phase")
+        phases: list[Phased] = []
         for item in call.items():
             if not isinstance(item.value, Phased):
                 raise item.mismatch("phase(duration, BLOCK)")
-        return cls.added(call, [x for y in call.blocks() for x in y.phases], {})  # type: ignore[union-attr]
+            phases += item.value.phases
+        return cls.added(call, phases, {})
 
     @property
     def phases(self) -> Sequence[Phased]:

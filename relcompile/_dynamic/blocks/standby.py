@@ -30,6 +30,11 @@ class Standby(ChainBlock):
 
     keyword = "standby"
     parameters = Parameter("switch", default=ONE), Parameter("dormancy", default=ZERO)
+    fixed_hint = "a spare's chance of starting is the switch, as in switch = 0.98"
+    law_hint = (
+        "with repairs, need or a switch that fails over time, standby takes "
+        "exponential and repairable parts, and gamma laws of a whole shape"
+    )
 
     @classmethod
     def called(cls, call: Invocation) -> Part:
@@ -80,13 +85,10 @@ class Standby(ChainBlock):
         sources = [*(x.chance.p for x in lifetimes), *arguments]
         if closed := standby.of_standby(lifetimes, *arguments):
             return as_law(closed, sources)
-        if not any("uncertain" in x.traits for x in sources) and (
-            law := self._small_chain(members)
-        ):
+        is_certain = not any("uncertain" in x.traits for x in sources)
+        if is_certain and (law := self._small_chain(members)):
             return law
-        chance, approximation = tabulated.of_standby(self, lifetimes, *arguments)
-        members.approximations.append(approximation)
-        return as_law(chance, sources)
+        return as_law(tabulated.of_standby(members, lifetimes), sources)
 
     def _small_chain(self, members: Members) -> Term | None:
         """One that generated code and the searches over time can take too."""
@@ -97,7 +99,7 @@ class Standby(ChainBlock):
         chain = BlockChain(layout, until_failure=True, most=SQUARED - 2)
         return chain.law() if chain.fits else None
 
-    def rules(self, layout: StateLayout, *, strict: bool) -> Rules:
+    def rules(self, layout: StateLayout, aged_by: ChainBlock | None) -> Rules:
         return _Takeovers(self, layout)
 
 
@@ -112,10 +114,10 @@ class _Takeovers(Rules):
         members, _, self._switch = block.arrangement
         self._runs, self._edges = layout.runs(members), [len(layout.new)]
         for run in self._runs:
-            layout.add(run, strict=True)
+            layout.add(run, aged_by=block)
             self._edges.append(len(layout.new))
         if self._switch:
-            layout.add([self._switch], strict=True)
+            layout.add([self._switch], aged_by=block)
         self._sizes = np.array([len(run) for run in self._runs])
         self._running = layout.add_columns(_first(self._sizes, block.need).tolist())
         switch, dormancy = layout.arguments(block)

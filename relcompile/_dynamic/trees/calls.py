@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import ClassVar
 
 from ..._base.errors import ModelError
@@ -11,14 +11,16 @@ from ..._frontend.model.blocks import Block, Dependency, DynamicGate, Parameter,
 from ..._frontend.model.scope import Event, Value
 from ..._laws.terms import ZERO
 from ..block import DynamicBlock
+from . import elements
 
 
-class _Call(DynamicBlock):
+class TreeCall(DynamicBlock):
     least: ClassVar[int] = 1  # inputs
     basic_from: ClassVar[int | None] = None  # the inputs from here on must be basic events
+    element: ClassVar[Callable[..., elements.Element]]  # its meaning
 
     @classmethod
-    def value(cls, call: Invocation) -> Value:
+    def called(cls, call: Invocation) -> Value:
         """A dependency has no output, so it is an empty list: a gate passes over it."""
         names = [x.name for x in cls.parameters]
         optional = [x.name for x in cls.parameters if x.default is not None]
@@ -36,24 +38,21 @@ class _Call(DynamicBlock):
         call.site.inventory.events.add(added.name)
         return [] if isinstance(added, Dependency) else Event(added)
 
-    def caption(self, arguments: Mapping[str, str]) -> list[str]:
-        return [self.keyword, *(f"{name} {value}" for name, value in arguments.items())]
+
+class Pand(TreeCall, DynamicGate):
+    keyword, element = "pand", elements.PriorityAnd
 
 
-class Pand(_Call, DynamicGate):
-    keyword = "pand"
+class Por(TreeCall, DynamicGate):
+    keyword, element = "por", elements.PriorityOr
 
 
-class Por(_Call, DynamicGate):
-    keyword = "por"
-
-
-class Spare(_Call, DynamicGate):
+class Spare(TreeCall, DynamicGate):
     keyword = "spare"
     parameters = (Parameter("dormancy", default=ZERO),)
 
 
-class Fdep(_Call, Dependency):
+class Fdep(TreeCall, Dependency):
     keyword, least, basic_from = "fdep", 2, 1
 
     @property
@@ -66,19 +65,19 @@ class Pdep(Fdep):
     parameters = (Parameter("probability"),)
 
 
-class Seq(_Call, Dependency):
-    keyword = "seq"
+class Seq(TreeCall, Dependency):
+    keyword, element = "seq", elements.SequenceEnforcer
 
     @property
     def affected(self) -> Sequence[Block]:
         return self.members[1:]
 
 
-class Mutex(_Call, Dependency):
-    keyword = "mutex"
+class Mutex(TreeCall, Dependency):
+    keyword, element = "mutex", elements.MutualExclusion
 
 
-class Dormant(_Call, Dependency):
+class Dormant(TreeCall, Dependency):
     """The factor on these events' rates while they wait, whatever their spare gates say."""
 
     keyword, basic_from = "dormant", 0

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -11,7 +10,7 @@ from ..._base.errors import ModelError
 from ..._frontend.model.blocks import Block
 from ..._laws.expansion import chances
 from ..._laws.markov import RateTable, law_of
-from ..._laws.terms import ONE, ZERO, Chance, Term, as_law, total
+from ..._laws.terms import ZERO, Chance, Term, as_law, total
 from ..._markov.chain import MarkovChain, Rate
 from ..members import Members
 from .lumping import Lumped
@@ -35,16 +34,14 @@ def chain_law(members: Members, top: Block, given: Sequence[tuple[Block, bool]],
             f"some effects in {module.name} come at once, and its result may depend on their "
             "order: they are taken as they are written"
         )
-    factors, table = list(translation.factors), RateTable()
-    products = [math.prod((factors[x] for x in own), start=ONE) for own in found.products]
+    products, table = found.kinds.values(list(translation.factors)), RateTable()
     used = set(found.space.kinds.tolist()) or {0}
     kinds = [table.kind(x, harmful=True) if i in used else 0 for i, x in enumerate(products)]
     rates = tuple(table.rates[kind] for kind in kinds)
     label = sum(2 << i for i, (_, works) in enumerate(given) if not works)
     starts: dict[Term, Term] = {}
-    for chain, kind in zip(
-        _chains(translation.tree, most, rates, label), found.starts, strict=True
-    ):
+    chains = _chains(translation.tree, most, rates, label)
+    for chain, kind in zip(chains, found.starts, strict=True):
         is_plain = chain.size > _FEW_STATES and not any(x.traits for x in table.arguments)
         law = law_of(replace(chain, by_paths=False) if is_plain else chain, table.arguments)
         starts[law] = starts.get(law, ZERO) + products[kind]

@@ -12,20 +12,28 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from ..._markov.chain import Flags
+from ..._markov.chain import Flags, Indices
 
 OCCURRED, NEVER = -1, -2
 
 
 class Batch(NamedTuple):
-    """A row for each element, and a column for each state."""
+    """States that moves lead to. Each has a column, and each element a row."""
 
     value: Any
     free: Flags  # a spare gate may still take it
     awake: Flags
+    sources: Indices  # the states that the moves leave
+    kinds: Indices
 
     def where(self, chosen: Any) -> Batch:
-        return Batch._make(rows.take(chosen, axis=1) for rows in self)
+        """A copy of those columns, by their numbers or by flags."""
+        columns = np.arange(len(self.kinds))[chosen]
+        return Batch._make(field.take(columns, axis=-1) for field in self)
+
+    @staticmethod
+    def joined(*several: Batch) -> Batch:
+        return Batch._make(map(np.hstack, zip(*several, strict=True)))
 
     def occurred(self, elements: Any) -> Any:
         return self.value.take(elements, axis=0) == OCCURRED

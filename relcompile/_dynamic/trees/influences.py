@@ -68,9 +68,7 @@ class Influences:
                 for event in part.members:
                     stated = (x for x in self.dormancy[event] if isinstance(x, Dormant))
                     self.dormancy[event] = [*stated, part]
-        self.triggers: dict[
-            Root, list[MemoryBlock]
-        ] = {}  # of events for which an fdep is only an `or`
+        self.triggers: dict[Root, list[MemoryBlock]] = {}  # where an fdep is only an `or`
         self._untie_static_events()
 
     def _untie_static_events(self) -> None:

@@ -83,7 +83,7 @@ def _sequences(model: ResolvedModel, module: Module) -> list[Events]:
     translation = Translation(model, module, [module.top], law_of)
     found = explored(translation.tree, limits.STATES, lump=False)
     space, names = found.space, list(map(named.get, translation.factors))
-    events = [tuple(filter(None, (names[x] for x in own))) for own in found.products]
+    events = [tuple(filter(None, (names[x] for x in own))) for own in found.kinds.numbers]
     onward = defaultdict(list)
     for source, target, kind in zip(space.sources, space.targets, space.kinds, strict=True):
         onward[source].append((events[kind], target))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable
 from functools import lru_cache
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ from ..._base import resources
 from ..._base.dag import children_first
 from ..._markov.chain import Indices
 from ..._markov.generator import (
+    Dynamics,
     Keys,
     States,
     StateSpace,
@@ -22,9 +23,9 @@ from ..._markov.generator import (
     generate,
     random_keys,
 )
+from ..kinds import CERTAIN, Kinds
 from .elements import NEVER, OCCURRED, Basic, Batch, Effect, Element, SpareGate, Toss
 
-Product = tuple[int, ...]  # of factors; that of a transition starts with its event's rate
 _MOST_STARTS = 4096
 
 
@@ -36,7 +37,7 @@ class Tree(NamedTuple):
 
 class Explored(NamedTuple):
     space: StateSpace
-    products: list[Product]  # for each kind
+    kinds: Kinds
     starts: list[int]  # the kind that is the chance of each
     occurred: Any  # a row for each state, and a column for each element that is watched
     has_ties: bool  # two effects came at once, where their order can matter
@@ -46,36 +47,20 @@ class ForbiddenStartError(Exception):
     pass
 
 
-class _Moves(NamedTuple):
-    rows: Indices  # of the states that they leave
-    kinds: Indices
-    after: Batch
-
-    def where(self, chosen: Any) -> _Moves:
-        chosen = np.flatnonzero(chosen)
-        return _Moves(self.rows[chosen], self.kinds[chosen], self.after.where(chosen))
-
-
-def _joined(several: list[_Moves]) -> _Moves:
-    rows, kinds, batches = zip(*several, strict=True)
-    after = Batch._make(map(np.hstack, zip(*batches, strict=True)))
-    return _Moves(np.concatenate(rows), np.concatenate(kinds), after)
-
-
 def _packed(batch: Batch) -> States:
     found: States = (4 * batch.value + 2 * batch.free + batch.awake).T.astype(np.int32)
     return found
 
 
 def _unpacked(states: States) -> Batch:
-    columns = np.ascontiguousarray(states.T)
-    return Batch(columns >> 2, columns & 2 > 0, columns & 1 > 0)
+    columns, kinds = np.ascontiguousarray(states.T), np.full(len(states), CERTAIN)
+    return Batch(columns >> 2, columns & 2 > 0, columns & 1 > 0, np.arange(len(states)), kinds)
 
 
-class _Dynamics:
+class _TreeDynamics(Dynamics):
     def __init__(self, tree: Tree, *, lump: bool):
         self._tree, self._elements = tree, list(enumerate(tree.elements))
-        self.kinds: dict[Product, int] = {(): 0}
+        self.kinds = Kinds()
         self.has_ties = self.has_rivals = False
         events = [(i, x) for i, x in self._elements if isinstance(x, Basic) and x.rate is not None]
         self._events = np.array([i for i, _ in events], np.int64)
@@ -99,7 +84,7 @@ class _Dynamics:
         return [*self._tree.elements[element].inputs, *effects]
 
     def _kind(self, *factors: Any) -> int:
-        return -1 if None in factors else self.kinds.setdefault(factors, len(self.kinds))
+        return -1 if None in factors else self.kinds.of(*factors)
 
     def _symmetry(self, *, lump: bool) -> tuple[Keys, dict[int, int]]:
         """Equal inputs of a static gate, which nothing else uses, can change places unnoticed.
@@ -135,105 +120,92 @@ class _Dynamics:
         found: Keys = sums[-1]
         return found
 
-    def tested(self, states: States) -> Mapping[Any, States]:
-        return {}
-
-    def start(self) -> _Moves:
-        size = len(self._elements)
-        new = Batch(
-            np.zeros((size, 1), np.int32), np.zeros((size, 1), bool), np.ones((size, 1), bool)
-        )
+    def start(self) -> Batch:
+        new = _unpacked(np.ones((1, len(self._elements)), np.int32))  # awake, and nothing more
         new.awake[list(self._tree.asleep)] = False
         new.free[[x for gate in self._spares.values() for x in gate.inputs]] = True
         new.free[[gate.inputs[0] for gate in self._spares.values()]] = False
-        moves = _Moves(np.zeros(1, np.int64), np.zeros(1, np.int64), new)
         for own, element in self._elements:
             if isinstance(element, Basic) and element.chances:
-                moves = _joined(self._drawn(moves, own, element.chances, 0))
-                if len(moves.rows) > _MOST_STARTS:
+                new = self._drawn(new, own, element.chances, 0)
+                if len(new.kinds) > _MOST_STARTS:
                     raise TooManyStatesError
             if isinstance(element, Basic) and element.rate is None and not self._causes(own):
-                moves.after.decide(own, False, True)
-        if self._propagate(moves.after).any():
+                new.decide(own, False, True)
+        if self._propagate(new).any():
             raise ForbiddenStartError
-        return self._settled(moves)
+        return self._settled(new)
 
     def transitions(self, states: States) -> Transitions:
         before = _unpacked(states)
-        awake = before.awake[self._events]
-        kinds = np.where(awake, self._rates[:, 1:], self._rates[:, :1])
+        kinds = np.where(before.awake[self._events], self._rates[:, 1:], self._rates[:, :1])
         which, rows = np.nonzero((before.value[self._events] >= 0) & (kinds >= 0))
-        moves = _Moves(rows, kinds[which, rows], before.where(rows))
+        moves = before.where(rows)._replace(kinds=kinds[which, rows])
         cells = self._events[which], np.arange(len(rows))
-        stage = moves.after.value[cells] + 1
-        moves.after.value[cells] = np.where(stage < self._stages[which], stage, OCCURRED)
-        moves = self._settled(moves.where(~self._propagate(moves.after)))
-        after = _packed(moves.after)
+        stage = moves.value[cells] + 1
+        moves.value[cells] = np.where(stage < self._stages[which], stage, OCCURRED)
+        moves = self._settled(moves.where(~self._propagate(moves)))
+        after = _packed(moves)
         factors = np.ones(len(after))
-        return Transitions(moves.rows, moves.kinds, factors, self.keys(after), after.__getitem__)
+        return Transitions(moves.sources, moves.kinds, factors, self.keys(after), after.__getitem__)
 
     def _propagate(self, batch: Batch) -> Any:
         """The gates follow, all at once. Returns the states that a restriction forbids."""
-        before = Batch(batch.value.copy(), batch.free.copy(), batch.awake)
-        forbidden = np.zeros(batch.value.shape[1], bool)
+        value_before, was_free = batch.value.copy(), batch.free.copy()
+        forbidden = np.zeros(len(batch.kinds), bool)
         for own, element in self._elements:
             element.update(own, batch)
             forbidden |= element.forbids(own, batch)
         for own, gate in reversed(self._spares.items()):
             gate.wake(own, batch)
-        has_changed = before.value != batch.value
+        has_changed = value_before != batch.value
         if self._rivals and (has_changed[list(self._spares)].sum(axis=0) > 1).any():
-            is_open = before.free & (batch.value != OCCURRED)
+            is_open = was_free & (batch.value != OCCURRED)
             for gates, shared in self._rivals:
                 at_once = has_changed[gates].all(axis=0) & is_open[shared].any(axis=0)
                 self.has_rivals |= bool(at_once.any())
         return forbidden
 
-    def _settled(self, moves: _Moves) -> _Moves:
+    def _settled(self, moves: Batch) -> Batch:
         """After all the effects of dependencies, which come one at a time, as they are written."""
-        done: list[_Moves] = []
-        while self._steps:
-            self._forget(moves.after)
-            value = moves.after.value
-            due = np.array(
-                [(value[i] >= 0) & (value[x.inputs[0]] == OCCURRED) for i, x in self._steps]
-            )
-            self.has_ties |= bool((due[self._is_ordered].sum(axis=0) > 1).any())
+        done: list[Batch] = []
+        while True:
+            self._forget(moves)
+            is_open, occurred = moves.value >= 0, moves.value == OCCURRED
+            due = np.array([is_open[i] & occurred[x.inputs[0]] for i, x in self._steps])
             if not due.any():
-                return _joined([*done, moves])
+                return Batch.joined(*done, moves) if done else moves
+            self.has_ties |= bool((due[self._is_ordered].sum(axis=0) > 1).any())
             first = np.where(due.any(axis=0), due.argmax(axis=0), -1)
             done.append(moves.where(first < 0))
             moves = self._stepped(moves, first)
-        self._forget(moves.after)
-        return moves
 
-    def _stepped(self, moves: _Moves, steps: Indices) -> _Moves:
+    def _stepped(self, moves: Batch, steps: Indices) -> Batch:
         """Each takes its step, if it has one. An effect that a restriction forbids is lost."""
         tried, spared = [], []
         for step in np.unique(steps[steps >= 0]).tolist():
             (own, element), chosen = self._steps[step], moves.where(steps == step)
             if isinstance(element, Toss):
-                sides = self._drawn(chosen, own, element.chances, NEVER)
-                tried += sides
-                spared += sides
+                tried.append(self._drawn(chosen, own, element.chances, NEVER))
+                spared.append(tried[-1])
             else:
-                chosen.after.value[own] = NEVER
+                chosen.value[own] = NEVER
                 spared.append(chosen)
                 tried.append(moves.where(steps == step))
-                tried[-1].after.value[element.dependent] = OCCURRED
-        struck = _joined(tried)
-        forbidden = self._propagate(struck.after)
-        return _joined([struck.where(~forbidden), _joined(spared).where(forbidden)])
+                tried[-1].value[element.dependent] = OCCURRED
+        struck = Batch.joined(*tried)
+        forbidden = self._propagate(struck)
+        return Batch.joined(struck.where(~forbidden), Batch.joined(*spared).where(forbidden))
 
-    def _drawn(self, moves: _Moves, own: int, chances: Any, otherwise: int) -> list[_Moves]:
-        products, found = list(self.kinds), []
+    def _drawn(self, moves: Batch, own: int, chances: Any, otherwise: int) -> Batch:
+        """Each move branches: the element takes the other value, or it occurs."""
+        sides = []
         for chance, value in zip(chances, (otherwise, OCCURRED), strict=True):
             if chance is not None:
-                side = moves.where(np.ones(len(moves.rows), bool))
-                side.after.value[own] = value
-                side.kinds[:] = [self._kind(*products[x], chance) for x in side.kinds.tolist()]
-                found.append(side)
-        return found
+                side = moves.where(slice(None))
+                side.value[own] = value
+                sides.append(side._replace(kinds=self.kinds.scaled(side.kinds, chance)))
+        return Batch.joined(*sides)
 
     def _forget(self, batch: Batch) -> None:
         """What can no longer matter to anything that is watched becomes NEVER."""
@@ -256,12 +228,12 @@ class _Dynamics:
 
 @lru_cache(maxsize=64)
 def explored(tree: Tree, most: int, *, lump: bool = True) -> Explored:
-    dynamics = _Dynamics(tree, lump=lump)
+    dynamics = _TreeDynamics(tree, lump=lump)
     start = dynamics.start()
     with resources.task("listing the states of a dynamic fault tree"):
-        space = generate(dynamics, _packed(start.after), most)
+        space = generate(dynamics, _packed(start), most)
     if lump and dynamics.has_rivals:  # then it matters which of two equal gates is written first
         return explored(tree, most, lump=False)
     occurred = space.each(lambda states: states[:, tree.watched] >> 2 == OCCURRED)
     has_ties = dynamics.has_ties or dynamics.has_rivals
-    return Explored(space, list(dynamics.kinds), start.kinds.tolist(), occurred, has_ties)
+    return Explored(space, dynamics.kinds, start.kinds.tolist(), occurred, has_ties)

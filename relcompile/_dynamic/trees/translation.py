@@ -8,7 +8,7 @@ from typing import Any
 
 from ..._base.dag import children_first
 from ..._base.errors import ModelError
-from ..._frontend.model.blocks import Block, Dependency, DynamicGate, Gate, Part, ResolvedModel
+from ..._frontend.model.blocks import Block, Dependency, Gate, Part, ResolvedModel
 from ..._frontend.model.events import as_connective
 from ..._frontend.model.settings import with_params
 from ..._laws.expansion import chances
@@ -39,22 +39,19 @@ class Translation:
         blocks = children_first(watched, influences.direct)
         acting = [x for x in blocks if isinstance(x, calls.Spare | Dependency)]
         acting.sort(key=attrgetter("order"))
-        timed = [
-            *acting,
-            *(x for x in blocks if isinstance(x, DynamicGate) or x in influences.ties),
-        ]
+        timed = [*acting, *filter(influences.is_dynamic, blocks)]
         self._timed = set(children_first(timed, influences.direct))
         spares = [x for x in acting if isinstance(x, calls.Spare)]
         rest = (x for x in blocks if not isinstance(x, Dependency))
-        self.blocks = children_first([*spares, *rest], self._inputs)
-        self._number = {block: i for i, block in enumerate(self.blocks)}
+        blocks = children_first([*spares, *rest], self._inputs)
+        self._number = {block: i for i, block in enumerate(blocks)}
         waiting = {x for gate in spares for x in gate.members[1:]}
         self._asleep = set(children_first(waiting, inputs_of))
-        self._elements = list(map(self._element, self.blocks))
+        self._elements = list(map(self._element, blocks))
         for dependency in acting:
             if isinstance(dependency, Dependency):
                 self._add(dependency)
-        asleep = tuple(i for i, x in enumerate(self.blocks) if x in self._asleep)
+        asleep = tuple(i for i, x in enumerate(blocks) if x in self._asleep)
         self.tree = Tree(tuple(self._elements), self._numbers(watched), asleep)
 
     def _inputs(self, block: Block) -> Sequence[Block]:
@@ -74,13 +71,11 @@ class Translation:
 
     def _element(self, block: Block) -> elements.Element:
         inputs = self._numbers(self._inputs(block))
-        if isinstance(block, calls.Pand):
-            return elements.PriorityAnd(inputs)
-        if isinstance(block, calls.Por):
-            return elements.PriorityOr(inputs)
         if isinstance(block, calls.Spare):
             woken = (self._numbers(woken_with(x)) for x in block.members)
             return elements.SpareGate(inputs, tuple(woken))
+        if isinstance(block, calls.TreeCall):
+            return block.element(inputs)
         if isinstance(block, Part):
             return self._basic(block, inputs)
         gate = as_connective(block)
@@ -127,11 +122,6 @@ class Translation:
         if isinstance(dependency, calls.Fdep):
             dependents = self._numbers([x for x in dependency.affected if x in self._number])
             self._elements += (elements.Effect(inputs, x) for x in dependents)
-        else:
-            kind = (
-                elements.SequenceEnforcer
-                if isinstance(dependency, calls.Seq)
-                else elements.MutualExclusion
-            )
+        elif isinstance(dependency, calls.TreeCall):
             held_back = children_first(events_under(dependency.affected), self._inputs)
-            self._elements.append(kind(inputs, self._numbers(held_back)))
+            self._elements.append(dependency.element(inputs, self._numbers(held_back)))

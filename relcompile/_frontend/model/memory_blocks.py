@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from importlib import import_module
 from pathlib import Path
 
@@ -29,21 +29,15 @@ def check_parameters(
 
 
 def _called(call: Invocation) -> Value:
-    block: Value = import_module(f"relcompile._dynamic.blocks.{call.syntax.name}").BLOCK.called(
-        call
-    )
-    return block
-
-
-def _of_tree(call: Invocation) -> Value:
-    calls = import_module("relcompile._dynamic.trees.calls").CALLS
-    value: Value = calls[call.syntax.name].value(call)
+    name = call.syntax.name
+    if name in _OF_TREES:
+        block = import_module("relcompile._dynamic.trees.calls").CALLS[name]
+    else:
+        block = import_module(f"relcompile._dynamic.blocks.{name}").BLOCK
+    value: Value = block.called(call)
     return value
 
 
 _OF_TREES = ("pand", "por", "spare", "fdep", "pdep", "seq", "mutex", "dormant")
-MEMORY_BLOCKS: dict[str, Callable[[Invocation], Value]] = {
-    path.stem: _called
-    for path in sorted((Path(__file__).parents[2] / "_dynamic" / "blocks").iterdir())
-    if path.suffix == ".py" and not path.stem.startswith("_")
-} | dict.fromkeys(_OF_TREES, _of_tree)
+_MODULES = sorted((Path(__file__).parents[2] / "_dynamic" / "blocks").glob("[!_]*.py"))
+MEMORY_BLOCKS = dict.fromkeys([*(path.stem for path in _MODULES), *_OF_TREES], _called)

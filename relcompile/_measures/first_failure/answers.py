@@ -18,8 +18,8 @@ from ..._inputs.inputs import Inputs, point_of
 from ..._laws.catalogue import LAWS
 from ..._laws.enclosure import Encloser
 from ..._laws.floats import Floats, evaluate
+from ..._laws.lifetimes import until_outage
 from ..._laws.terms import TIME, Term, rewrite, subterms
-from ..._laws.upkeep import until_outage
 from .. import values
 from ..bounds.intervals import OutputBounds
 from ..repair.demands import require_one_reading

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -59,8 +59,7 @@ class Brackets:
     def by_overlaps(self) -> SurvivalBounds | None:
         """Quick bounds, where the system is far too wide for a chain but its modules are not."""
         lasting, chains = self._factors
-        parts = (part for x in chains for part in parts_under(self._structure, x))
-        if any(process.tests for part in parts for process in self._processes.of(part)):
+        if any(process.tests for process in self._under(chains)):
             return None
         if not self._are_wide([x for x in chains if self._modules(x)]):
             return None
@@ -99,20 +98,23 @@ class Brackets:
     def _needs_one_chain(self, lasting: Sequence[Literal], chains: Sequence[Literal]) -> bool:
         """A product of curves is integrated by quadrature, unless tests make it ragged."""
         several = [x for x in chains if not self._compiled.is_part(x)]
-        parts = (part for x in several for part in parts_under(self._structure, x))
-        if any(process.tests for part in parts for process in self._processes.of(part)):
+        if any(process.tests for process in self._under(several)):
             return True
-        alone = (self._structure[x].data for x in lasting if self._compiled.is_part(x))
-        plain = sum(all(x.size == 2 and not x.ageing for x in self._processes.of(y)) for y in alone)
+        if len(several) > 1 or not all(map(self._compiled.is_part, lasting)):
+            return False
         with_states = sum(not self._is_simple(x) for x in chains)
-        return plain == len(lasting) and len(several) <= 1 and with_states <= _MOST_JOINED
+        are_plain = all(x.size == 2 and not x.ageing for x in self._under(lasting))
+        return are_plain and with_states <= _MOST_JOINED
+
+    def _under(self, factors: Iterable[Literal]) -> Iterable[Process]:
+        parts = (part for x in factors for part in parts_under(self._structure, x))
+        return (process for part in parts for process in self._processes.of(part))
 
     def _is_simple(self, factor: Literal) -> bool:
         """A part in series that works in one state only adds no state to any chain."""
         if factor & 1 or not self._compiled.is_part(factor):
             return False
-        processes = self._processes.of(self._structure[factor].data)
-        return all(np.sum(~x.failed) == 1 for x in processes)
+        return all(np.sum(~x.failed) == 1 for x in self._under([factor]))
 
     def _merged(self, chains: list[Literal]) -> list[Literal]:
         simple = [x for x in chains if self._is_simple(x)]
@@ -132,8 +134,7 @@ class Brackets:
 
     def _is_associated(self, factor: Literal) -> bool:
         """Whether it is monotone, and each of its parts only works or fails."""
-        own = (x for part in parts_under(self._structure, factor) for x in self._processes.of(part))
-        return self._is_monotone(factor) and all(x.is_two_state for x in own)
+        return self._is_monotone(factor) and all(x.is_two_state for x in self._under([factor]))
 
     def _of_chain(self, factor: Literal, *, over_time: bool) -> SurvivalBounds:
         product = self._product(factor)
@@ -222,8 +223,8 @@ class Brackets:
     def _floor(self, factor: Literal) -> Survival | None:
         """A new system of repairable parts lasts longer than one that has run for long, and that
         longer than if it failed at a constant rate with the mean up time."""
-        subject, parts = self._part_of(factor), parts_under(self._structure, factor)
-        if any(len(x.sources) != 2 for part in parts for x in self._processes.of(part)):
+        subject = self._part_of(factor)
+        if any(len(x.sources) != 2 for x in self._under([factor])):
             return None
         if "uncertain" in subject.inputs.traits or subject.compiled.estimated_gates > _MOST_GATES:
             return None

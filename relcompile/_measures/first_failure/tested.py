@@ -37,9 +37,9 @@ class Tested:
     """After a first round of legs, in which every part has its first test, one round repeats."""
 
     def __init__(self, process: Process, alive: Flags):
-        moves, tests = process.matrix, process.tests
+        moves, tests = process.dense(), process.tests
         self._start, self._alive, self._tests = process.initial, alive, tests
-        self._squaring = Squaring(moves.toarray())
+        self._squaring = Squaring(moves)
         self._briefest = 4 / max(float(moves.sum(axis=1).max()), 1e-300)
         periods = [x.period for x in tests]
         length = Fraction(
@@ -50,10 +50,8 @@ class Tested:
             hint = "round the periods, so that they have a shorter common multiple"
             raise ModelError(f"the tests repeat only after a time of {float(length):g}", hint=hint)
         self._origin, self._length = float(origin), float(length)
-        self._first, self._round = (
-            self._legs(Fraction(0), origin),
-            self._legs(origin, origin + length),
-        )
+        self._first = self._legs(Fraction(0), origin)
+        self._round = self._legs(origin, origin + length)
 
     def _legs(self, start: Fraction, end: Fraction) -> list[_Leg]:
         after: defaultdict[Fraction, Indices] = defaultdict(lambda: np.arange(len(self._start)))
