@@ -12,7 +12,7 @@ from .._frontend.model.blocks import MISSION_TIME
 from .._inputs.inputs import Inputs
 from .._laws import solved
 from .._laws.enclosure import Encloser
-from .._laws.expansion import is_independent, least_grades, top_level
+from .._laws.expansion import chances, is_independent, least_grades, top_level
 from .._laws.floats import evaluate
 from .._laws.shapes import Shape, Shapes
 from .._laws.terms import ONE, Chance, Term, apply, rewrite
@@ -61,6 +61,8 @@ class Laws:
         self.fixed = [name for name in model.params if name in model.fixed_params]
         held = {*self.frozen, *self.fixed, MISSION_TIME}
         free = [t for name, t in model.params.items() if is_independent(t) and name not in held]
+        # One such as fails(q) is a law, whose two sides keep digits that one argument would lose.
+        free = [t for t, chance in zip(free, chances(free), strict=True) if chance.p is t]
         self.params = [
             Param(term, term.data, float(value))
             for term, value in zip(free, evaluate(free, {}), strict=True)

@@ -326,3 +326,13 @@ def test_a_file_of_the_users_own_is_kept(cli):
 def test_a_file_hides_no_standard_module_or_header(name, target, stem, tmp_path):
     files = relcompile.loads(f"system {name} = 0.9")[name].emit(target, tmp_path)
     assert {path.stem for path in files} == {stem}
+
+
+@pytest.mark.parametrize(("chance", "value"), [("1e-20", 1e-20), ("exp(-2)", math.exp(-2))])
+def test_a_param_that_is_a_law_is_no_argument(chance, value):
+    text = f"param law = fails({chance})\ncomponent a : law\nsystem s = a"
+    module = python_module(relcompile.loads(text)["s"])
+    assert module.unreliability_at(0) == approx(value, rel=1e-15, abs=0)
+    assert module.PARAMS == {}
+    with pytest.raises(ValueError, match="no param"):
+        module.unreliability_at(0, law=0.5)

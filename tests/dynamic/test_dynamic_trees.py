@@ -120,6 +120,11 @@ def test_galileo_is_read_and_written(galileo, random):
     assert galileo(model.convert(format="galileo"))[name].unreliability(t=1.5) == expected
 
 
+def test_a_vote_that_needs_no_member_is_written_without_them(galileo):
+    model = relcompile.loads("component a, b : 0.5\nsystem s = series(a, atleast(0, a, b))")
+    assert galileo(model.convert(format="galileo"))["s"].unreliability() == 0.5
+
+
 def test_galileo_as_people_save_it(galileo):
     text = "\ufeff/* two\r\nlines */ param x;\r\ntoplevel T; // top\r\nT pand<= A 'B\r\n D;"
     text += "\r\nD fdep C A; A lambda = 2*x; 'B lambda=.3 cov=1 repl=1; C prob=0;"

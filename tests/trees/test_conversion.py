@@ -109,6 +109,12 @@ def test_a_group_whose_members_differ_keeps_each_one_s_law(tmp_path, a, b, expec
         assert float(theirs) == approx(expected, rel=6e-6)
 
 
+def test_a_param_near_one_keeps_its_digits(tmp_path):
+    model = relcompile.loads("param p = 1 - 1e-20\ncomponent a : p\nsystem s = a")
+    model.convert(path := tmp_path / "tree.xml")
+    assert relcompile.load(path)["s"].unreliability() == approx(1e-20, abs=0)
+
+
 DEVIATES = """<opsa-mef><define-fault-tree name="F">
 <define-gate name="top"><and><event name="a"/><event name="b"/><event name="c"/></and></define-gate>
 <define-parameter name="factor"><float value="3"/></define-parameter>

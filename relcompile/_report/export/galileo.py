@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from ..._base.dag import children_first
 from ..._base.errors import ModelError
@@ -35,12 +35,17 @@ def galileo_text(model: ResolvedModel, systems: Sequence[str]) -> str:
     taken: set[str] = {"toplevel", "param"}
     names: dict[Block, str] = {}
     lines = []
-    for block in children_first(roots, contents_of):
+    for block in children_first(roots, _inputs):
         name = block.name if isinstance(block, Part) else given.get(block, "gate")
         names[block] = '"' + fresh_name(taken, re.sub(r"[^\w.-]", "_", name)) + '"'
-        inputs = [names[x] for x in contents_of(block)]
+        inputs = [names[x] for x in _inputs(block)]
         lines.append(" ".join([names[block], _kind(model, block), *inputs]) + ";\n")
     return f"toplevel {names[top]};\n" + "".join(lines)
+
+
+def _inputs(block: Block) -> Iterable[Block]:
+    gate = as_connective(block)
+    return gate.inputs if gate else contents_of(block)
 
 
 def _kind(model: ResolvedModel, block: Block) -> str:

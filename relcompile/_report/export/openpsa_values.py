@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property, partial
 from typing import TypeAlias
@@ -10,6 +11,7 @@ from typing import TypeAlias
 from lxml.etree import SubElement
 
 from ..._base.errors import ModelError
+from ..._base.numbers import decimal_text
 from ..._base.units import HOURS_A_YEAR
 from ..._frontend.model.blocks import MISSION_TIME
 from ..._frontend.model.settings import with_params
@@ -26,6 +28,7 @@ Node: TypeAlias = "tuple[str, dict[str, str], Sequence[Node]]"
 CLOCK = "mission-time"  # the parameter that stands for it, where the model states one
 _USUAL_MISSION = HOURS_A_YEAR  # what readers take otherwise
 _MOST_ELEMENTS = 100_000  # of one expression, which has to repeat what it shares
+_MOST_DIGITS = 60
 _DEEPEST = 200  # XML parsers stop at 256 levels
 _SAME = {
     "+": "add",
@@ -54,7 +57,10 @@ def node(tag: str, *children: Node, **attributes: str) -> Node:
 
 
 def _number(value: Fraction | int) -> Node:
-    return node("float", value=repr(to_float(Fraction(value))))
+    """A decimal keeps the digits that a double would lose, since 1 minus it may need them."""
+    nearest, exact = repr(to_float(Fraction(value))), decimal_text(Fraction(value))
+    is_enough = "/" in exact or len(exact) > _MOST_DIGITS or Decimal(nearest) == Decimal(exact)
+    return node("float", value=nearest if is_enough else exact)
 
 
 _ZERO, _ONE = _number(0), _number(1)
