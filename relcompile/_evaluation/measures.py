@@ -101,9 +101,7 @@ def _steady_state(query: Query, _: bool) -> Figures:
     subject = query.subject
     if not (subject.is_block and is_availability(subject)):
         return {"steady_state": averaged(subject, steady.steady_state(subject))}
-    found, notes = outages.long_run(subject)
-    query.notes.extend(notes)
-    return {"steady_state": {key: x for key, x in found._asdict().items() if x is not None}}
+    return {"steady_state": outages.long_run(subject, query.notes)}
 
 
 def _mean(query: Query, period: tuple[float, float]) -> Figures:

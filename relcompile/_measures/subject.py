@@ -20,12 +20,14 @@ from .._frontend.model.blocks import Gate, MemoryBlock, Question, Root, Supply, 
 from .._frontend.model.conditions import bearing_on
 from .._frontend.model.routes import cut_off
 from .._inputs.inputs import Inputs, NoFrequencyError, Variables, rows_of
+from .._laws.shapes import Shapes
 from .._laws.terms import TIME, Term
 
 if TYPE_CHECKING:
     from .._laws.floats import Floats
 
 CUTS = 11
+TermsOf = Callable[[Shapes], Sequence[Term]]  # it gives equally many for each shape
 
 
 class NotSingleError(ModelError):
@@ -209,6 +211,11 @@ class Subject:
     def rows(self, terms: Sequence[Term]) -> Floats:
         """A row for each term, and a column for each point."""
         return rows_of(terms, self.variables, self.points)
+
+    def rows_by_law(self, terms_of: TermsOf) -> Floats:
+        """The rows of each distinct law in turn, where the laws of one shape share their terms."""
+        shapes = self.inputs.shapes_at(self.variables)
+        return shapes.rows(terms_of(shapes), self.variables, self.points)
 
     def table(self, outputs: Sequence[int] | None = None, *, once: bool = False) -> Floats:
         """A row for each output, and a column for each point."""

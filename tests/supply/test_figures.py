@@ -143,3 +143,10 @@ def test_importance_in_the_long_run_averages_over_the_tests():
     tested, repaired = -math.expm1(-0.1) / 0.1, 1 / 1.1
     first, second = (x.birnbaum for x in ranking.values())
     assert (first, second) == approx((1 + 3 * tested, 3 * repaired))
+
+
+def test_a_test_that_can_cut_a_node_off_leaves_only_the_frequencies_out():
+    text = "component x : periodic_test(1e-3, 100)\nnetwork n { a -- b : x; a -- c : not x }"
+    found = relcompile.loads(f"{text}\nsystem s = supply(n, a)")["s"].evaluate(steady_state=True)
+    assert found.steady_state["nodes"]["c"]["unavailability"] == approx(-math.expm1(-0.1) / 0.1)
+    assert "frequencies, SAIFI and CAIDI are left out" in found.notes[0]

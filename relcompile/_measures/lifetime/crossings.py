@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..._base import resources
@@ -20,12 +18,9 @@ _HALVINGS = 60
 
 def crossings(first: Subject, second: Subject, start: float, end: float) -> list[float]:
     """The period is halved wherever bounds on the two curves do not keep them apart."""
-    curves = [Curve(x, "comparison over time") for x in (first, second)]
+    curves = [Curve(x, "comparison") for x in (first, second)]
     # The least odds of failing are the greatest of working.
-    negated = (
-        replace(x, compiled=x.compiled.derived(x.compiled.root ^ 1)) for x in (first, second)
-    )
-    opposites = [Curve(x, "comparison over time") for x in negated]
+    opposites = [Curve(x.derived(x.compiled.root ^ 1), "comparison") for x in (first, second)]
 
     def lead(t: Floats) -> Floats:
         with np.errstate(invalid="ignore"):

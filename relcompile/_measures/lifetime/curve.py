@@ -123,11 +123,8 @@ class Curve:
             ):
                 break
             edges = np.linspace(early, late, 9, axis=1)
-            stretch, early, late = (
-                np.repeat(stretch, 8),
-                edges[:, :-1].ravel(),
-                edges[:, 1:].ravel(),
-            )
+            stretch = np.repeat(stretch, 8)
+            early, late = edges[:, :-1].ravel(), edges[:, 1:].ravel()
         return float(found.min())
 
     @cached_property
@@ -142,11 +139,9 @@ class Curve:
 
     def _bounds(self, terms: list[Term], variables: Variables, points: int) -> Floats:
         """The least R and the greatest U."""
-        subject, found = self.subject, []
-        for chunk, size in subject.inputs.chunks({**subject.variables, **variables}, points):
-            piece = replace(subject, variables=chunk, shape=(size,), points=size)
-            found.append(self._worst(law_bounds(piece, terms)))
-        return np.hstack(found)
+        every = {**self.subject.variables, **variables}
+        subject = replace(self.subject, variables=every, shape=(points,), points=points)
+        return subject.by_chunks(lambda chunk: self._worst(law_bounds(chunk, terms)))
 
     def _worst(self, table: Floats) -> Floats:
         compiled = self.subject.compiled

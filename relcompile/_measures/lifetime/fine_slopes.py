@@ -17,12 +17,12 @@ from ..subject import Subject
 _EARLY = (320, 480, 640)
 
 
-class Decline(NamedTuple):
+class FailureRates(NamedTuple):
     density: float
     hazard: float
 
 
-class _Moving(NamedTuple):
+class _Dual(NamedTuple):
     value: Real
     slope: Real
 
@@ -33,26 +33,26 @@ class FineSlopes:
         self._sides = [side for law in subject.inputs.chances for side in law]
         self._slopes = by_time(self._sides)
 
-    def at(self, point: Mapping[Term, float]) -> Decline:
+    def at(self, point: Mapping[Term, float]) -> FailureRates:
         return _slope(*self._at(point))
 
     def _at(self, point: Mapping[Term, Real]) -> tuple[Real, Real]:
         """The reliability and the density."""
         found = precise.evaluate([*self._sides, *self._slopes], point)
-        sides = list(map(_Moving, found[: len(self._sides)], found[len(self._sides) :]))
+        sides = list(map(_Dual, found[: len(self._sides)], found[len(self._sides) :]))
         table = []
         for p, q in zip(sides[0::2], sides[1::2], strict=True):  # the smaller has the more digits
             table += [p, _complement(p)] if p.value < q.value else [_complement(q), q]
-        zero, one = _Moving(mp.zero, mp.zero), _Moving(mp.one, mp.zero)
+        zero, one = _Dual(mp.zero, mp.zero), _Dual(mp.one, mp.zero)
         works, fails = fold(self._program, zero, one, [table[x] for x in self._inputs.rows], _gate)
         return works.value, -works.slope if works.value < fails.value else fails.slope
 
-    def without(self, tables: Sequence[Term], point: Mapping[Term, float]) -> Decline:
+    def without(self, tables: Sequence[Term], point: Mapping[Term, float]) -> FailureRates:
         """As if the blocks with these tables had certainly failed."""
         slopes = (apply("chebyshev", TIME, data=table.data.slope) for table in tables)
         return self.at({**point, **dict.fromkeys(tables, 1e50), **dict.fromkeys(slopes, 0.0)})
 
-    def at_start(self, point: Mapping[Term, float]) -> Decline:
+    def at_start(self, point: Mapping[Term, float]) -> FailureRates:
         """The limit from the right, which may be infinite."""
         constants = {variable: x for variable, x in point.items() if "time" not in variable.traits}
         tables = [term for term in subterms(self._sides) if term.op == "chebyshev"]
@@ -86,17 +86,17 @@ def _limit(first: Real, second: Real, third: Real) -> Real:
     return mp.zero if abs(limit) <= 1e-6 * abs(second) else limit
 
 
-def _slope(works: Real, density: Real) -> Decline:
-    return Decline(float(density), float(density / works if works else mp.nan))
+def _slope(works: Real, density: Real) -> FailureRates:
+    return FailureRates(float(density), float(density / works if works else mp.nan))
 
 
-def _complement(x: _Moving) -> _Moving:
-    return _Moving(1 - x.value, -x.slope)
+def _complement(x: _Dual) -> _Dual:
+    return _Dual(1 - x.value, -x.slope)
 
 
-def _gate(a: _Moving, b: _Moving, c: _Moving, d: _Moving) -> _Moving:
+def _gate(a: _Dual, b: _Dual, c: _Dual, d: _Dual) -> _Dual:
     parts = a.slope * b.value, a.value * b.slope, c.slope * d.value, c.value * d.slope
     slope = mp.fsum(parts)
     if abs(slope) < mp.eps * 1e10 * max(map(abs, parts)):
         slope = mp.zero
-    return _Moving(a.value * b.value + c.value * d.value, slope)
+    return _Dual(a.value * b.value + c.value * d.value, slope)

@@ -45,7 +45,7 @@ class _Point(NamedTuple):
     time: float
 
 
-class _Doubt(NamedTuple):
+class _OpenSpan(NamedTuple):
     """A span that is still to be searched."""
 
     floor: float
@@ -149,7 +149,7 @@ def _lowest_over_cycles(curve: Curve, bends: Floats, start: float, end: float) -
     best, floor = min(x.point for x in found), min(x.floor for x in found)
 
     edges = [settled, *(x for x in bends.tolist() if settled < x < end - length), end - length]
-    doubts = [_Doubt(-math.inf, *span) for span in pairwise(edges)]
+    doubts = [_OpenSpan(-math.inf, *span) for span in pairwise(edges)]
     for _ in range(_MOST_CYCLE_SPANS + len(doubts)):
         if not doubts or doubts[0].floor >= best.height - _GAP:
             break
@@ -164,7 +164,7 @@ def _lowest_over_cycles(curve: Curve, bends: Floats, start: float, end: float) -
             best = min(best, *map(_Point, curve.heights(t).tolist(), t.tolist()))
         for half in ((first, middle), (middle, last)):
             least = curve.floor_over_cycles(*half, best.height - _GAP)
-            heapq.heappush(doubts, _Doubt(least, *half))
+            heapq.heappush(doubts, _OpenSpan(least, *half))
     return _Lowest(best, min(floor, doubts[0].floor) if doubts else floor)
 
 
@@ -176,10 +176,10 @@ def time_to(subject: Subject, target: float) -> float:
         raise ModelError(f"the target must lie between 0 and 1, not {target:g}")
     curve = Curve(subject, "time to a target")
     with resources.task("searching for the first fall to the target"):
-        return _Fall(curve, target).time()
+        return _FirstCrossing(curve, target).time()
 
 
-class _Fall:
+class _FirstCrossing:
     def __init__(self, curve: Curve, target: float):
         self._curve, self._target = curve, target
         # The complement of 0.999999 is taken in decimals, as the target was written.
@@ -204,7 +204,7 @@ class _Fall:
         if crossed is not None:
             return crossed
 
-        approach = tangency.Approach(curve, self._target)
+        approach = tangency.NearTarget(curve, self._target)
         touched = approach.touch(near)
         if touched is not None:
             return touched

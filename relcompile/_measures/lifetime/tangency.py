@@ -23,7 +23,7 @@ _NOISE = 1e-90  # relative to the smaller of the target and its complement
 _AFTER = np.r_[0, 2.0 ** np.arange(-50, 1, 2)]  # relative
 
 
-class Approach:
+class NearTarget:
     def __init__(self, curve: Curve, target: float):
         self._curve, self._target = curve, precise.real(Fraction(repr(float(target))))
         self._scale = min(self._target, 1 - self._target)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from itertools import islice
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
@@ -69,13 +69,11 @@ def _within(
         variables = [x & ~1 for x in step.inputs]
         if signs[module] > 0:  # in series, each is a cut alone
             return [(variable, 1.0) for variable in variables]
-        failing = [chances[v][int(signs[v] > 0)] for v in variables]
-        before: list[Any] = [1.0]
-        after = before.copy()
-        for x, y in zip(failing, reversed(failing), strict=True):
-            before.append(before[-1] * x)
-            after.append(after[-1] * y)
-        return [(v, before[i] * after[-2 - i]) for i, v in enumerate(variables)]
+        failing = np.array([chances[v][int(signs[v] > 0)] for v in variables])
+        others = np.ones_like(failing)
+        others[1:] *= np.cumprod(failing[:-1], axis=0)
+        others[:-1] *= np.cumprod(failing[:0:-1], axis=0)[::-1]
+        return list(zip(variables, others, strict=True))
     logic = step if isinstance(step, Logic) else compiled.plan.logic(module)
     return _completions(logic, signs, chances)
 

@@ -21,7 +21,7 @@ from ..._laws.shapes import Shapes
 from ..._laws.terms import TIME, ZERO, Term
 from .. import slopes, values
 from ..bounds.intervals import OutputBounds, law_bounds
-from ..subject import Need, Subject
+from ..subject import Need, Subject, TermsOf
 from . import steady
 
 SWEEP_IT = f"sweep the value over its range with {command('sweep')}"
@@ -65,11 +65,10 @@ def _flows(subject: Subject, shapes: Shapes) -> list[Term]:
     return [side if "recovers" in x.law.traits else ZERO for x, flow in each for side in flow]
 
 
-def _rows(subject: Subject, terms_of: steady.TermsOf) -> Floats:
+def _rows(subject: Subject, terms_of: TermsOf) -> Floats:
     if subject.is_steady:
         return steady.limits_of(subject, terms_of)
-    shapes = subject.inputs.shapes_at(subject.variables)
-    return shapes.rows(terms_of(shapes), subject.variables, subject.points)
+    return subject.rows_by_law(terms_of)
 
 
 def bounds_at(subject: Subject) -> OutputBounds:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ..._base.errors.wording import both_wordings
-from ..._compiler.circuit.compiled import FAILS, WORKS
+from ..._compiler.circuit.compiled import FAILS
 from ..._inputs.inputs import NoFrequencyError
 from ..._laws.floats import Floats
 from ..._laws.lifetimes import recovery
@@ -20,18 +20,8 @@ from .frequency import BlockFrequency, bounds_at, chances_and_flows
 
 MINUTES_A_YEAR = 525_600
 _ROUNDING = 2.0**-50
-
-
-class Outages(NamedTuple):
-    """Numbers or arrays, Intervals or Vagues. A mean time of nothing at all is NaN."""
-
-    availability: Any
-    unavailability: Any
-    frequency: Any = None
-    mean_up_time: Any = None
-    mean_down_time: Any = None
-    mtbf: Any = None
-    downtime_minutes_per_year: Any = None
+_CHANCES, _DOWNTIME = ("availability", "unavailability"), "downtime_minutes_per_year"
+_OF_OUTAGES = "frequency", "mean_up_time", "mean_down_time", "mtbf", _DOWNTIME
 
 
 def recovers(subject: Subject) -> bool:
@@ -47,35 +37,32 @@ def can_recover(subject: Subject) -> bool:
     return "time" in subject.inputs.traits and not subject.compiled.monotone
 
 
-def long_run(subject: Subject) -> tuple[Outages, list[str]]:
-    """The figures, and notes. A system that nobody repairs has only the first two."""
+def long_run(subject: Subject, notes: list[str]) -> dict[str, Any]:
+    """Numbers or arrays, Intervals or Vagues. A mean time of nothing at all is NaN."""
     subject.inputs.require_values()
-    if not recovers(subject) or "levels" in subject.inputs.traits:
-        return Outages(*steady.steady_state(subject)), []
+    unplain, more = subject.inputs.traits & {"uncertain", "levels"}, {}
     try:
-        if "uncertain" in subject.inputs.traits:
-            chances = steady.steady_state(subject)
-            return Outages(*chances, *values.uncertain(subject, _bounds)), []
-        works, fails, often = _figures(subject)
+        if not unplain:
+            return {name: values.shaped(row, subject) for name, row in _figures(subject).items()}
+        if not ("levels" in unplain or steady.is_tested(subject)):
+            more = dict(zip(_OF_OUTAGES, values.uncertain(subject, _bounds), strict=True))
     except NoFrequencyError as error:
-        works, fails = steady.steady_state(subject)
-        downtime = None if "uncertain" in subject.inputs.traits else MINUTES_A_YEAR * fails
-        found = Outages(works, fails, downtime_minutes_per_year=downtime)
-        return found, [f"there is no frequency, since {both_wordings(error.message)}"]
-    rows = works, fails, often, *_times(works, fails, often), MINUTES_A_YEAR * fails
-    return Outages(*(values.shaped(row, subject) for row in rows)), []
+        notes.append(f"there is no frequency, since {both_wordings(error.message)}")
+    chances = steady.steady_state(subject)
+    if not unplain:
+        more = {_DOWNTIME: MINUTES_A_YEAR * chances[FAILS]}
+    return dict(zip(_CHANCES, chances, strict=True)) | more
 
 
 def steady_frequency(subject: Subject) -> float:
-    _, _, often = _figures(subject)
-    return float(often[0])
+    return float(_figures(subject)["frequency"][0])
 
 
 def mean_up_time(subject: Subject) -> float:
-    return float(_times(*_figures(subject))[0][0])
+    return float(_figures(subject)["mean_up_time"][0])
 
 
-def _figures(subject: Subject) -> tuple[Floats, Floats, Floats]:
+def _figures(subject: Subject) -> dict[str, Floats]:
     frequency = BlockFrequency(subject)
 
     def rows(moments: Subject) -> Floats:
@@ -85,8 +72,10 @@ def _figures(subject: Subject) -> tuple[Floats, Floats, Floats]:
             return np.vstack([subject.compiled.batch(table, subject.inputs.rows), often])
         return np.vstack([*values.outputs(moments), often])
 
-    works, fails, often = steady.mean(subject, rows)
-    return np.minimum(works, 1), np.minimum(fails, 1), often
+    means = steady.mean(subject, rows)
+    chances, often = np.minimum(means[:2], 1), means[2]
+    found = *chances, often, *_times(chances, often)
+    return dict(zip(_CHANCES + _OF_OUTAGES, found, strict=True))
 
 
 def outage_shares(subject: Subject) -> dict[str, float]:
@@ -102,20 +91,17 @@ def outage_shares(subject: Subject) -> dict[str, float]:
     return {x: y / whole for x, y in zip(subject.names, begun, strict=True)} if whole else {}
 
 
-def _times(works: Floats, fails: Floats, often: Floats) -> list[Floats]:
+def _times(chances: Floats, often: Floats) -> list[Floats]:
+    """The figures that follow the frequency."""
+    works, fails = chances
     with np.errstate(divide="ignore", invalid="ignore"):
-        return [works / often, fails / often, 1 / often]
+        return [works / often, fails / often, 1 / often, MINUTES_A_YEAR * fails]
 
 
 def _bounds(subject: Subject) -> intervals.OutputBounds:
-    """Of the figures after the two chances."""
     late = steady.settled(subject)
     low, high, _ = intervals.bounds(late)
     (least,), (most,), _ = bounds_at(late)
-    lower = least, *_times(low[WORKS], low[FAILS], most), MINUTES_A_YEAR * low[FAILS]
-    upper = most, *_times(high[WORKS], high[FAILS], least), MINUTES_A_YEAR * high[FAILS]
-    return intervals.OutputBounds(
-        np.nan_to_num(lower, nan=0, posinf=np.inf) * (1 - _ROUNDING),
-        np.nan_to_num(upper, nan=np.inf, posinf=np.inf) * (1 + _ROUNDING),
-        False,
-    )
+    lower = np.nan_to_num([least, *_times(low, most)], nan=0, posinf=np.inf)
+    upper = np.nan_to_num([most, *_times(high, least)], nan=np.inf, posinf=np.inf)
+    return intervals.OutputBounds(lower * (1 - _ROUNDING), upper * (1 + _ROUNDING), False)

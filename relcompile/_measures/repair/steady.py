@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from operator import attrgetter
@@ -13,8 +13,8 @@ import numpy as np
 
 from ..._base.errors import BudgetError, ModelError
 from ..._base.errors.wording import option
-from ..._inputs.cycle import Cycle, common_cycle
-from ..._inputs.inputs import Variables, point_of
+from ..._inputs.cycle import common_cycle
+from ..._inputs.inputs import point_of
 from ..._laws import quadrature
 from ..._laws.catalogue import LAWS
 from ..._laws.floats import Floats
@@ -24,7 +24,7 @@ from ..._laws.shapes import Shapes
 from ..._laws.terms import TIME, Term, subterms
 from .. import values
 from ..bounds import intervals
-from ..subject import Need, Subject
+from ..subject import Need, Subject, TermsOf
 from . import averages
 
 _TOLERANCE = 1e-11
@@ -37,9 +37,6 @@ _CONTINUOUS = {
     *("+", "-", "*", "neg", "min", "max", "exp"),
 }
 _HINT = f"use {option('--time')} with a late time, or {option('--minimum')} over a late period"
-
-# It gives equally many terms for each shape of law.
-TermsOf = Callable[[Shapes], Sequence[Term]]
 
 
 def steady_state(subject: Subject) -> list[Any]:
@@ -78,7 +75,7 @@ def settled(subject: Subject, terms_of: TermsOf | None = None) -> Subject:
     inputs.require_values()
     terms_of = terms_of or attrgetter("bounds" if "uncertain" in inputs.traits else "sides")
     variables = dict(subject.variables)
-    if unsettled := _unsettled(subject, terms_of(inputs.shapes_at(variables))):
+    if unsettled := _unsettled(subject, subject.rows_by_law(terms_of)):
         of_laws = list(inputs.one_by_one.each(terms_of(inputs.one_by_one)))
         for law in unsettled:
             variables |= _limits(subject, law, of_laws[law][1])
@@ -86,44 +83,18 @@ def settled(subject: Subject, terms_of: TermsOf | None = None) -> Subject:
 
 
 def limits_of(subject: Subject, terms_of: TermsOf) -> Floats:
-    """The rows of each distinct law in turn, and a column for each point."""
-    late = settled(subject, terms_of)
-    shapes = late.inputs.shapes_at(late.variables)
-    return shapes.rows(terms_of(shapes), late.variables, late.points)
+    """`Subject.rows_by_law`, for one that is settled."""
+    table = subject.rows_by_law(terms_of)
+    return settled(subject, terms_of).rows_by_law(terms_of) if _unsettled(subject, table) else table
 
 
-def in_steady_state(subject: Subject) -> Subject:
-    """For the analyses of one point. With tests it has `moments`, over which they average."""
-    subject = replace(subject.scalar(), assumed_time=None)
-    subject.require("steady state of each part", Need.SINGLE_POINT, Need.PLAIN_VALUES)
-    if not is_tested(subject):
-        return settled(subject)
-    cycle = _cycle(subject)
-    limits = _between_tests(subject, cycle)
-    starts, ends, stretch = _panels(subject, cycle, limits)
-    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
-    wanted = steady_state(subject)
-    for pieces in (1, 2, 4, 8, 16):
-        shares = ((np.arange(pieces)[:, None] + (1 + nodes) / 2) / pieces).ravel()
-        since = (starts[:, None] + np.outer(ends - starts, shares)).ravel()
-        found = _moments(subject, cycle, limits, np.repeat(stretch, len(shares)), since)
-        each = np.outer(ends - starts, np.tile(weights, pieces)).ravel()
-        each *= averages.likelihood(found)
-        each /= each.sum()
-        if np.allclose(found.table() @ each, wanted, rtol=_WORST_ERROR / 10, atol=0):
-            return replace(found, weights=each)
-    raise _too_rough(subject)
-
-
-def _unsettled(subject: Subject, terms: Sequence[Term]) -> list[int]:
-    """The distinct laws whose limits are not just the values of their terms at t = infinity."""
-    inputs = subject.inputs
-    shapes = inputs.shapes_at(subject.variables)
-    table = shapes.rows(terms, subject.variables, subject.points)
-    undefined = np.isnan(table).reshape(len(inputs.distinct), -1).any(axis=1)
-    broken = {law for shape in shapes.all if not is_continuous(shape.law) for law in shape.places}
+def _unsettled(subject: Subject, table: Floats) -> list[int]:
+    """The distinct laws whose limits are not just their rows in this table of t = infinity."""
+    laws, shapes = subject.inputs.distinct, subject.inputs.shapes.all
+    undefined = np.isnan(table).any(axis=1).reshape(len(laws), -1).any(axis=1)
+    broken = {law for shape in shapes if not is_continuous(shape.law) for law in shape.places}
     found = sorted(broken.union(np.flatnonzero(undefined).tolist()))
-    return [law for law in found if "time" in inputs.distinct[law].traits]
+    return [law for law in found if "time" in laws[law].traits]
 
 
 def is_continuous(law: Term) -> bool:
@@ -153,67 +124,78 @@ def _limits(subject: Subject, law: int, terms: Sequence[Term]) -> dict[Term, Any
 
 def average(subject: Subject, rows: averages.Rows) -> list[float]:
     """Of each row, over the cycle of the tests."""
-    subject.require("average over tests", Need.PLAIN_VALUES, Need.SINGLE_POINT)
-    cycle = _cycle(subject)
-    limits = _between_tests(subject, cycle)
-
-    def integrand(since: Floats, stretch: quadrature.Labels) -> Floats:
-        return _moments(subject, cycle, limits, stretch, since).by_chunks(rows)
-
-    areas, errors = quadrature.integrate(integrand, *_panels(subject, cycle, limits), _TOLERANCE)
-    if np.any(errors > _WORST_ERROR * areas + 1e-15 * cycle.length):
-        raise _too_rough(subject)
-    return [float(area) / cycle.length for area in areas]
+    return _TestCycle(subject).average(rows)
 
 
-def _moments(
-    subject: Subject, cycle: Cycle, limits: Variables, stretch: quadrature.Labels, since: Floats
-) -> Subject:
-    """A time after the start of each given stretch of the cycle."""
-    if subject.condition:  # it may be impossible at the very moment of a test
-        since = np.maximum(since, quadrature.INSET * cycle.stretches.widths[stretch])
-    variables = {**limits, **cycle.since_tests(stretch, since)}
-    return replace(
-        subject, variables=variables, shape=since.shape, points=len(since), is_steady=True
-    )
+def in_steady_state(subject: Subject) -> Subject:
+    """For the analyses of one point. With tests it has `moments`, over which they average."""
+    subject = replace(subject.scalar(), assumed_time=None)
+    subject.require("steady state of each part", Need.SINGLE_POINT, Need.PLAIN_VALUES)
+    return _TestCycle(subject).weighted() if is_tested(subject) else settled(subject)
 
 
-def _too_rough(subject: Subject) -> ModelError:
-    message = f"{subject.name} is too rough between tests to be averaged accurately"
-    return ModelError(message, hint=_HINT)
-
-
-def _cycle(subject: Subject) -> Cycle:
-    cycle = common_cycle(subject.inputs.shapes.chances)
-    if cycle is None:
-        raise ModelError("an average over tests needs periods that are plain numbers")
-    if cycle.tests > _MOST_TESTS:
-        hint = (
-            "round the periods, so that they have a shorter common multiple; to find the best, "
-            "list them, as in 3months,6months,1year, in place of a range"
-        )
-        raise BudgetError(f"the tests repeat only after a time of {cycle.length:g}", hint=hint)
-    return cycle
-
-
-def _panels(
-    subject: Subject, cycle: Cycle, limits: Variables
-) -> tuple[Floats, Floats, quadrature.Labels]:
-    tested = [law for law in subject.inputs.distinct if "periodic" in law.traits]
-    return quadrature.shrinking(cycle.stretches.widths, briefest_time(tested, limits))
-
-
-def _between_tests(subject: Subject, cycle: Cycle) -> Variables:
+class _TestCycle:
     """Tested parts keep their clocks. Whatever else depends on time takes its limit."""
-    variables: dict[Term, Any] = {TIME: math.inf}
-    at_a_test = replace(subject, variables=variables | dict.fromkeys(cycle.clocks, 0.0))
-    for law in _unsettled(at_a_test, cycle.sides):
-        sides = cycle.clocked(subject.inputs.chances[law])
-        clocked = [term for term in subterms(sides) if "array" in term.traits]
-        beside = dict.fromkeys([*sides, *(arg for term in clocked for arg in term.args)])
-        ageing = [x for x in beside if x.traits & {"time", "array"} == {"time"}]
-        variables |= _limits(subject, law, ageing)
-    return variables
+
+    def __init__(self, subject: Subject):
+        subject.require("average over tests", Need.PLAIN_VALUES, Need.SINGLE_POINT)
+        inputs, cycle = subject.inputs, common_cycle(subject.inputs.shapes.chances)
+        if cycle is None:
+            raise ModelError("an average over tests needs periods that are plain numbers")
+        if cycle.tests > _MOST_TESTS:
+            hint = (
+                "round the periods, so that they have a shorter common multiple; to find the best, "
+                "list them, as in 3months,6months,1year, in place of a range"
+            )
+            raise BudgetError(f"the tests repeat only after a time of {cycle.length:g}", hint=hint)
+        self._subject, self._cycle = replace(subject, is_steady=True), cycle
+        self._limits: dict[Term, Any] = {TIME: math.inf}
+        at_a_test = self._limits | dict.fromkeys(cycle.clocks, 0.0)
+        for law in _unsettled(subject, inputs.shapes.rows(cycle.sides, at_a_test, 1)):
+            sides = cycle.clocked(inputs.chances[law])
+            clocked = [term for term in subterms(sides) if "array" in term.traits]
+            beside = dict.fromkeys([*sides, *(arg for term in clocked for arg in term.args)])
+            ageing = [x for x in beside if x.traits & {"time", "array"} == {"time"}]
+            self._limits |= _limits(subject, law, ageing)
+        tested = [law for law in inputs.distinct if "periodic" in law.traits]
+        briefest = briefest_time(tested, self._limits)
+        self._panels = quadrature.shrinking(cycle.stretches.widths, briefest)
+
+    def average(self, rows: averages.Rows) -> list[float]:
+        def integrand(since: Floats, stretch: quadrature.Labels) -> Floats:
+            return self._moments(stretch, since).by_chunks(rows)
+
+        areas, errors = quadrature.integrate(integrand, *self._panels, _TOLERANCE)
+        if np.any(errors > _WORST_ERROR * areas + 1e-15 * self._cycle.length):
+            raise self._too_rough()
+        return [float(area) / self._cycle.length for area in areas]
+
+    def weighted(self) -> Subject:
+        """With as few moments as give the mean outputs."""
+        starts, ends, stretch = self._panels
+        nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+        wanted = averages.mean_outputs(self._subject, self.average)
+        for pieces in (1, 2, 4, 8, 16):
+            shares = ((np.arange(pieces)[:, None] + (1 + nodes) / 2) / pieces).ravel()
+            since = (starts[:, None] + np.outer(ends - starts, shares)).ravel()
+            found = self._moments(np.repeat(stretch, len(shares)), since)
+            each = np.outer(ends - starts, np.tile(weights, pieces)).ravel()
+            each *= averages.likelihood(found)
+            each /= each.sum()
+            if np.allclose(found.table() @ each, wanted, rtol=_WORST_ERROR / 10, atol=0):
+                return replace(found, weights=each)
+        raise self._too_rough()
+
+    def _moments(self, stretch: quadrature.Labels, since: Floats) -> Subject:
+        """A time after the start of each given stretch of the cycle."""
+        if self._subject.condition:  # it may be impossible at the very moment of a test
+            since = np.maximum(since, quadrature.INSET * self._cycle.stretches.widths[stretch])
+        variables = self._limits | self._cycle.since_tests(stretch, since)
+        return replace(self._subject, variables=variables, shape=since.shape, points=len(since))
+
+    def _too_rough(self) -> ModelError:
+        message = f"{self._subject.name} is too rough between tests to be averaged accurately"
+        return ModelError(message, hint=_HINT)
 
 
 def lasting_flows(subject: Subject) -> Floats:
