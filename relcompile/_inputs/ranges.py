@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from .._base.errors import ModelError
 from .._base.lazy import np
 from .._frontend.model.blocks import CommonCause, MemoryBlock, Part, ResolvedModel
-from .._frontend.model.builtin_blocks import ROUNDED_SUM
+from .._frontend.model.builtin_causes import ROUNDED_SUM
 from .._frontend.model.settings import with_params
 from .._laws import floats
 from .._laws.catalogue import LAWS, POSITIVE, SIGNED, name_of

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import repeat
 from typing import Any, NamedTuple
 
-from ..._base.errors import ModelError, Position, suggestion
-from ..._laws.terms import Term
-from ..._laws.validity import check_probability
+from ..._base.errors import ModelError, Position, limits, suggestion
+from ..._base.numbers import decimal_text
+from ..._laws.terms import Term, apply
+from ..._laws.validity import check_arguments
 from ..syntax import tree
 from .blocks import Block, CommonCause, Gate, Given, Network, Part, Question, States, Supply
 from .dimensions import Power, powers_of, require_power, require_probability
 from .event_laws import part_law
-from .indices import Indexer
 from .scope import (
     Event,
     Instance,
@@ -21,12 +23,15 @@ from .scope import (
     Owner,
     Passed,
     Scope,
+    Task,
     Template,
     Value,
     as_event,
     as_law,
+    run,
 )
 
+LARGEST_WHOLE = 10**18
 _PLAIN_BLOCKS = {Part, Gate}  # a few of these need no conversion and no count
 _KINDS = (
     ((Term, Passed), "a number or law"),
@@ -75,14 +80,16 @@ class Argument(NamedTuple):
             raise self.mismatch('a "quoted" text')
         return self.value
 
-    def flattened(self) -> Iterator[Argument]:
-        pending = [self.value]
-        while pending:
-            value = pending.pop()
-            if isinstance(value, list):
-                pending.extend(reversed(value))
-            else:
-                yield Argument(value, self.syntax)
+    def members(self) -> list[Argument]:
+        """The items of a list, each with its own syntax if the list is written out."""
+        assert isinstance(self.value, list)
+        written = self.syntax.items if isinstance(self.syntax, tree.Items) else repeat(self.syntax)
+        return list(map(Argument, self.value, written))
+
+    def flattened(self) -> list[Argument]:
+        if not isinstance(self.value, list):
+            return [self]
+        return [item for member in self.members() for item in member.flattened()]
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -92,8 +99,22 @@ class Site:
     scope: Scope
     owner: Owner
     inventory: Inventory
-    indexer: Indexer
+    evaluate: Callable[[tree.Expression, Site], Task[Value]]
     of_events: bool = False  # inside a gate, but not inside its failed(...)
+
+    @property
+    def indexer(self) -> _Indexer:
+        return _Indexer(self)
+
+    def within(self, scope: Scope, owner: Owner | None = None) -> Site:
+        return Site(scope, owner or Owner("", scope.order, None), self.inventory, self.evaluate)
+
+    def argument(self, expression: tree.Expression) -> Task[Argument]:
+        return Argument((yield self.evaluate(expression, self)), expression)
+
+    def evaluated(self, expression: tree.Expression) -> Argument:
+        """For a number that shapes the model, such as an index, and so is needed at once."""
+        return Argument(run(self.evaluate(expression, self)), expression)
 
     def power(self, argument: Argument) -> Power:
         """That of time in its unit, if it has one."""
@@ -107,59 +128,78 @@ class Site:
             self.inventory.powers.setdefault(term.data, power)
         return term
 
-    def new_part(self, law: Term | None, syntax: tree.Expression | None, at: Position) -> Part:
-        name, order = self.owner.child(syntax)
-        return self.named_part(Part(self.inventory.free_name(name), at, order), law, at)
+    def share(self, argument: Argument, what: str) -> Term:
+        require_power(self.power(argument), 0, what, argument.syntax.position)
+        return argument.term()
 
-    def named_part(self, part: Part, law: Term | None, at: Position) -> Part:
-        return self.inventory.add(part) if law is None else self.inventory.add_valued(part, law, at)
+    def constant(self, argument: Argument) -> Fraction:
+        """A number that shapes the model, so that a param in it is fixed."""
+        term = argument.term()
+        if term.exact is None:
+            raise ModelError("expected a plain number", argument.syntax.position)
+        self.inventory.fix(term)
+        return term.exact
+
+    def whole(self, argument: Argument) -> int:
+        term = as_law(argument.value)
+        exact = term.exact if term else None
+        if exact is None or exact.denominator != 1:
+            found = "" if exact is None else f", not {decimal_text(exact)[:40]}"
+            raise ModelError(f"expected a whole number{found}", argument.syntax.position)
+        if abs(exact) > LARGEST_WHOLE:
+            raise limits.exceeded("this number", LARGEST_WHOLE, argument.syntax.position)
+        return self.constant(argument).numerator
 
     def block(self, argument: Argument) -> Block:
         """A law where a block is needed makes a new part."""
-        value, syntax = argument
+        value = argument.value
         if isinstance(value, Block):
             return value
         if isinstance(value, Instance) or (isinstance(value, Event) and value.is_top):
             return value.block
-        require_probability(self.power(argument), syntax.position)
-        if isinstance(value, Passed):
-            return self._passed_part(value, syntax.position, as_event=False)
-        if not isinstance(value, Term):
-            raise argument.mismatch("a block")
-        return self.new_part(value, syntax, syntax.position)
+        return self._part_of_law(argument, is_event=False)
 
     def event(self, argument: Argument) -> Block:
         """The block that works unless it occurs. A number or a law makes a new basic event."""
+        event = as_event(argument.value)
+        return event.block if event else self._part_of_law(argument, is_event=True)
+
+    def _part_of_law(self, argument: Argument, *, is_event: bool) -> Part:
         value, syntax = argument
-        if event := as_event(value):
-            return event.block
-        if as_law(value) is None:
-            raise argument.mismatch("an event")
-        if isinstance(value, Passed):
-            return self._passed_part(value, syntax.position, as_event=True)
-        name, order = self.owner.child(syntax)
-        part = Part(self.inventory.free_name(name), syntax.position, order)
-        return self.basic_event(part, argument)
-
-    def basic_event(self, part: Part, argument: Argument) -> Part:
-        at = argument.syntax.position
+        inventory, at = self.inventory, syntax.position
+        if isinstance(value, Term):
+            name, order = self.owner.child(syntax)
+            return self.give(inventory.new_part(name, at, order), argument, is_event=is_event)
+        if not isinstance(value, Passed):
+            raise argument.mismatch("an event" if is_event else "a block")
         require_probability(self.power(argument), at)
-        check_probability(argument.term(), f"the value of {part.name}", at)
-        self.inventory.events.add(part.name)
-        return self.inventory.add(part, Given(part_law(argument.term(), at), at))
-
-    def _passed_part(self, passed: Passed, at: Position, *, as_event: bool) -> Part:
-        if passed.part not in self.inventory.laws:
-            part = replace(passed.part, name=self.inventory.free_name(passed.part.name))
-            passed.part, law = part, passed.law
-            if as_event:
-                self.basic_event(part, Argument(law, tree.zero(part.position)))
-            else:
-                self.named_part(part, law, part.position)
-        if as_event != (passed.part.name in self.inventory.events):
-            message = f"{passed.part.name} is used both as an event and as a block"
+        part = value.part
+        if part not in inventory.laws:
+            part = value.part = inventory.new_part(part.name, part.position, part.order)
+            self.give(part, Argument(value, tree.zero(part.position)), is_event=is_event)
+        if is_event != (part.name in inventory.events):
+            message = f"{part.name} is used both as an event and as a block"
             raise ModelError(message, at, "declare an event or a component with this value")
-        return passed.part
+        return part
+
+    def give(self, part: Part, value: Argument | None, *, is_event: bool) -> Part:
+        """Makes a new part a component or a basic event, with its value if it has one."""
+        if is_event:
+            self.inventory.events.add(part.name)
+        if value:
+            at = value.syntax.position
+            require_probability(self.power(value), at)
+            self.inventory.give(part, value.term(), at)
+            if is_event:
+                self.inventory.laws[part] = Given(part_law(value.term(), at), at)
+        return part
+
+
+class _Indexer(NamedTuple):
+    site: Site
+
+    def whole(self, value: Value, position: Position) -> int:
+        return self.site.whole(Argument(value, tree.zero(position)))
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -173,6 +213,19 @@ class Invocation:
 
     def error(self, message: str, hint: str | None = None) -> ModelError:
         return ModelError(message, self.syntax.position, hint)
+
+    def add_keyword(self, name: str, argument: Argument) -> None:
+        if self.keywords.setdefault(name, argument) is not argument:
+            raise ModelError(f"{name} is given twice", argument.syntax.position)
+
+    def quantity(self, argument: Argument, name: str, power: int, hint: str | None = None) -> Term:
+        return self.site.quantity(argument, power, f"the {name} of {self.syntax.name}", hint)
+
+    def term(self, op: str, *arguments: Term, data: object = None) -> Term:
+        """An operation or a law, whose arguments must suit it."""
+        term = apply(op, *arguments, data=data)
+        check_arguments(term, self.syntax.position)
+        return term
 
     def bind(
         self, names: Sequence[str], optional: Sequence[str] = (), *, variadic: bool = False
@@ -198,11 +251,12 @@ class Invocation:
 
     def items(self, skip: int = 0) -> list[Argument]:
         """The positional arguments, with lists spread out."""
-        items: list[Argument] = []
-        for argument in self.positional[skip:]:
-            items += argument.flattened() if isinstance(argument.value, list) else (argument,)
+        items = [item for argument in self.positional[skip:] for item in argument.flattened()]
         self.site.inventory.spend(len(items) // 8, self.syntax.position)
         return items
+
+    def events(self, skip: int = 0) -> tuple[Block, ...]:
+        return tuple(map(self.site.event, self.items(skip)))
 
     def blocks(self, skip: int = 0) -> tuple[Block, ...]:
         values: tuple[Any, ...] = tuple([argument.value for argument in self.positional[skip:]])

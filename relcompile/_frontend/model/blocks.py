@@ -19,6 +19,7 @@ from ..._laws.terms import Term, subterms
 from ..syntax.coordinates import Coordinates
 from ..syntax.graph import Graph
 from ..syntax.tree import Expression
+from .directory import Directory
 
 if TYPE_CHECKING:
     from ..readers.openpsa.sequences import FunctionalEvent, Route
@@ -165,9 +166,7 @@ class Network:
     nodes: tuple[str, ...]
     node_blocks: Mapping[int, Block]  # of the nodes that can fail
     links: tuple[Link, ...]
-    numbers: Mapping[str, int]  # of the nodes, by name
-    labels: Mapping[str, tuple[int, ...]]  # what a file calls them besides
-    spellings: Mapping[str, str]  # names and labels such as 2.0, by their plain spelling
+    directory: Directory
     impassable: frozenset[int]  # routes only start or end at these
     pumps: frozenset[int]  # the links, with check valves, that are one-way only from a source
     coordinates: Coordinates  # as its file gives them
@@ -175,7 +174,8 @@ class Network:
 
     @cached_property
     def first_labels(self) -> dict[int, str]:
-        return {node: label for label in reversed(list(self.labels)) for node in self.labels[label]}
+        numbers, labels = self.directory.numbers, self.directory.labels
+        return {numbers[name]: label for label in reversed(labels) for name in labels[label]}
 
     def shown(self, node: int) -> str:
         """A node as a message names it."""

@@ -15,7 +15,7 @@ from ..._base.errors.wording import option
 from ..syntax import tree
 from ..syntax.data_sheet import complement, figures_of, is_zero, product
 from ..syntax.parser import parse
-from .evaluate import BANK
+from .evaluate import BANK_FILE
 from .setting import Setting
 
 Figures = Mapping[str, tree.Expression]
@@ -103,8 +103,7 @@ def _formals(statements: Sequence[tree.Statement]) -> dict[str, list[str]]:
 
 @cache
 def _bank() -> dict[str, list[str]]:
-    path = BANK / "bank.rel"
-    return _formals(parse(Source(str(path), path.read_text("utf-8"))))
+    return _formals(parse(Source(str(BANK_FILE), BANK_FILE.read_text("utf-8"))))
 
 
 def law_of(name: str, figures: Figures, at: Position) -> tree.Expression:

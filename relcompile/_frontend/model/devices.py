@@ -15,6 +15,7 @@ from ..syntax import tree
 from ..syntax.graph import SIDES, Graph, header_key
 from .arguments import Argument, Site
 from .blocks import Device, Gate, Network, Part, Protection, Trip, under
+from .indices import integer
 from .routes import open_ties
 
 KINDS = {"breakers": "breaker", "switches": "switch", "ties": "tie", "valves": "valve"}
@@ -22,12 +23,10 @@ _USAGE = 'write switches = "column", or a list such as ["column", candidate("sit
 
 
 def protection(
-    network: Network,
-    given: Mapping[str, tree.Expression],
-    switching: Argument | None,
-    site: Site,
+    network: Network, given: Mapping[str, tree.Expression], site: Site
 ) -> Protection | None:
     """`given` has the arguments of the supply. Without one for devices, it has no protection."""
+    switching = site.evaluated(given["switching"]) if "switching" in given else None
     if switching and not given.keys() & {"switches", "ties"}:
         warn(f"{switching.syntax.position}: switching has no effect without switches or ties")
     columns = {kind: given[keyword] for keyword, kind in KINDS.items() if keyword in given}
@@ -112,7 +111,7 @@ class _Reader:
         places = groupby(found, lambda x: x.link if kind == "tie" else x)
         sites = [list(devices) for _, devices in places]
         for choice in call.arguments[1:]:
-            number = self._site.indexer.integer(choice, self._site.scope)
+            number = integer(choice, self._site)
             if not 0 <= number <= len(sites):
                 message = f"there are {len(sites):,} candidates, and none has the number {number}"
                 raise ModelError(message, choice.position)
@@ -138,8 +137,6 @@ class _Reader:
             sides = (0, 1) if is_tie else SIDES.get(word)
             if sides is None:
                 message = f"{syntax.value} is {cell}, which does not say where the {kind} stands"
-                hint = (
-                    f"write {'yes, ' if kind == 'tie' else ''}from, to or both, or leave it empty"
-                )
-                raise ModelError(message, at, hint)
+                words = "yes, from, to or both" if kind == "tie" else "from, to or both"
+                raise ModelError(message, at, f"write {words}, or leave it empty")
             yield from (Device(kind, number, side) for side in sides)

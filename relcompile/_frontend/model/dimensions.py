@@ -10,7 +10,7 @@ from typing import TypeAlias
 from ..._base.errors import ModelError, Position
 from ..._base.units import RATE, TIME, UNITS
 from ..syntax import tree
-from .scope import Definition, Scope, as_law
+from .scope import Scope, as_law
 
 _KINDS = {TIME: "a time", RATE: "a rate", 0: "a plain number"}
 # These are of the kind of their arguments.
@@ -25,18 +25,10 @@ Power: TypeAlias = int | range | None
 
 def as_divisor(operand: tree.Expression, scope: Scope) -> tree.Expression:
     """The `year` of `0.1/year`, unless the model has a number of that name."""
-    name = operand.bare_name if isinstance(operand, tree.Reference) else None
-    if name is None or name not in UNITS or name in scope.counters:
-        return operand
-    own = scope.find(name, operand.position)
-    if isinstance(own, Definition) and own.kind in _NUMERIC:
+    name = tree.bare_name(operand) or ""
+    if name not in UNITS or name in scope.counters or scope.definition(operand, *_NUMERIC):
         return operand
     return tree.Number(operand.position, *UNITS[name])
-
-
-def power_of(expression: tree.Expression, scope: Scope) -> int | None:
-    found = powers_of(expression, scope)
-    return found if isinstance(found, int) else None
 
 
 def powers_of(expression: tree.Expression, scope: Scope) -> Power:
@@ -45,11 +37,10 @@ def powers_of(expression: tree.Expression, scope: Scope) -> Power:
         case tree.Number():
             return expression.power or None
         case tree.Reference():
-            found = _definition(expression, scope)
+            found = scope.definition(expression, *_NUMERIC)
             return found.power if found else None
-        case tree.Call(position, name, arguments, keywords) if name in _ALIKE:
-            given = (*arguments, *(value for _, value in keywords))
-            return _common([powers_of(x, scope) for x in given], position)
+        case tree.Call(position, name) if name in _ALIKE:
+            return _common([powers_of(x, scope) for x in tree.operands(expression)], position)
         case tree.Call(_, "uncertain", (tree.Call() as distribution,)):
             return _of_distribution(distribution, scope)
         case tree.Arithmetic(position, operands, operators) if operators[0] in ("+", "-"):
@@ -62,16 +53,10 @@ def powers_of(expression: tree.Expression, scope: Scope) -> Power:
 def _of_distribution(call: tree.Call, scope: Scope) -> Power:
     given = [*call.arguments, *(x for name, x in call.keywords if name not in WITHOUT_UNIT)]
     if call.name == "gamma":
-        rate = power_of(given[-1], scope) if given else None
-        return rate and -rate
+        rate = powers_of(given[-1], scope) if given else None
+        return -rate if isinstance(rate, int) else None
     given = given[2::2] if call.name == "histogram" else given
     return _common([powers_of(x, scope) for x in given], call.position)
-
-
-def _definition(reference: tree.Reference, scope: Scope) -> Definition | None:
-    name = reference.bare_name
-    found = scope.find(name, reference.position) if name and name not in scope.counters else None
-    return found if isinstance(found, Definition) else None
 
 
 def _as_range(power: int | range) -> range:
@@ -118,7 +103,7 @@ def _of_bare_factor(factor: tree.Expression, scope: Scope) -> Power:
             return 0
         case tree.Reference() if factor.bare_name in scope.counters:
             return _BARE
-        case tree.Reference() if (found := _definition(factor, scope)) and found.value:
+        case tree.Reference() if (found := scope.definition(factor, *_NUMERIC)) and found.value:
             term = as_law(found.value)
             while term and term.op == "param":
                 term = term.args[0]

@@ -43,36 +43,34 @@ def _bare_value(call: Invocation, name: str, argument: Argument) -> Fraction | N
     syntax = argument.syntax
     if not isinstance(syntax, tree.Number | tree.Reference) or call.site.power(argument):
         return None
-    spelt = syntax.bare_name if isinstance(syntax, tree.Reference) else None
-    if name == "repair" and _NAME_OF_A_RATE.search(spelt or ""):
+    if name == "repair" and _NAME_OF_A_RATE.search(tree.bare_name(syntax) or ""):
         return None
     return argument.term().exact
 
 
 def _doubt(law: str, bare: Mapping[str, Fraction]) -> str | None:
-    text = {name: decimal_text(value) for name, value in bare.items()}
+    def text(name: str) -> str:
+        return decimal_text(bare[name])
 
-    def mean_time(rate: str, mean: str, value: str) -> str:
+    def mean_time(rate: str, instead: str) -> str:
         return (
-            f"{text[rate]} looks like a mean time, but is read as a rate; "
-            f"write {mean} = {value}, or {rate} = {text[rate]} if a rate is meant"
+            f"{text(rate)} looks like a mean time, but is read as a rate; "
+            f"write {instead}{text(rate)}, or {rate} = {text(rate)} if a rate is meant"
         )
 
     if bare.get("rate", 0) >= _HIGH_RATE:
-        if law == "gamma":
-            return mean_time("rate", "rate", f"1/{text['rate']}")
-        return mean_time("rate", "mttf", text["rate"])
-    if bare.get("rate", 1) <= _LOW_RATE and bare.get("repair", 0) >= _HIGH_REPAIR_RATE:
-        return mean_time("repair", "mttr", text["repair"])
+        return mean_time("rate", "rate = 1/" if law == "gamma" else "mttf = ")
+    if bare.get("repair", 0) >= _HIGH_REPAIR_RATE and bare.get("rate", 1) <= _LOW_RATE:
+        return mean_time("repair", "mttr = ")
     if law == "weibull" and bare.get("scale", math.inf) <= _HIGH_SHAPE < bare.get("shape", 0):
         return (
-            f"{text['shape']} looks like the scale, but is read as the shape; "
-            f"write weibull(scale = {text['shape']}, shape = {text['scale']}), or name both"
+            f"{text('shape')} looks like the scale, but is read as the shape; "
+            f"write weibull(scale = {text('shape')}, shape = {text('scale')}), or name both"
         )
     if bare.get("mu", 0) >= _HIGH_LOGARITHM:
         return (
-            f"{text['mu']} looks like a time, but is read as its logarithm; "
-            f"write log({text['mu']}) for that median, or mu = {text['mu']} if it is meant"
+            f"{text('mu')} looks like a time, but is read as its logarithm; "
+            f"write log({text('mu')}) for that median, or mu = {text('mu')} if it is meant"
         )
     return None
 

@@ -10,32 +10,32 @@ from ..._laws.terms import Term
 from ..._laws.validity import extremes
 from ..._markov import chain
 from ..syntax import tree
-from .blocks import Given, Part
-from .evaluate import Evaluator
-from .nodes import node_names
-from .scope import Definition, Owner, Scope, Task, Value
+from .arguments import Site
+from .blocks import Given
+from .indices import unroll
+from .nodes import links_of, node_names
+from .scope import Definition, Task, Value
 
 _EXAMPLE = "write up -> down : 1e-4"
 
 
-def markov(evaluator: Evaluator, definition: Definition) -> Task[Value]:
-    diagram = _MarkovBlock(evaluator, definition)
-    for statement, scope in evaluator.indexer.unroll(definition.syntax, definition.scope):
+def markov(definition: Definition, site: Site) -> Task[Value]:
+    diagram = _MarkovBlock(definition)
+    for statement, at in unroll(definition.syntax, site):
         if isinstance(statement, tree.Working):
-            diagram.mark(statement, scope)
+            diagram.mark(statement, at)
         else:
             assert isinstance(statement, tree.Chain)
-            yield from diagram.connect(statement, scope)
-    name = evaluator.inventory.free_name(definition.name)
-    part = Part(name, definition.position, definition.order)
-    return evaluator.inventory.add(part, Given(diagram.law(), definition.position))
+            yield from diagram.connect(statement, at)
+    part = site.inventory.new_part(definition.name, definition.position, definition.order)
+    return site.inventory.add(part, Given(diagram.law(), definition.position))
 
 
 class _MarkovBlock:
     """The states are numbered as they are first named."""
 
-    def __init__(self, evaluator: Evaluator, definition: Definition):
-        self._evaluator, self._definition = evaluator, definition
+    def __init__(self, definition: Definition):
+        self._definition = definition
         self._states: dict[str, int] = {}
         self._working: dict[str, Position] = {}
         self._table = chain_laws.RateTable()
@@ -43,8 +43,7 @@ class _MarkovBlock:
         self._steady: dict[int, Term] = {}  # the rates that no loop changes, by their syntax
         self._kinds: dict[tuple[Term, bool], int] = {}
 
-    def _named(self, place: tree.Expression, scope: Scope) -> list[str]:
-        site = self._evaluator.site(scope, Owner("", scope.order, None))
+    def _named(self, place: tree.Expression, site: Site) -> list[str]:
         names = node_names(place, site)
         for name in names:
             self._states.setdefault(name, len(self._states))
@@ -52,11 +51,11 @@ class _MarkovBlock:
             raise limits.too_many_states(self._definition.name, place.position)
         return names
 
-    def mark(self, statement: tree.Working, scope: Scope) -> None:
+    def mark(self, statement: tree.Working, site: Site) -> None:
         for place in statement.places:
-            self._working |= dict.fromkeys(self._named(place, scope), place.position)
+            self._working |= dict.fromkeys(self._named(place, site), place.position)
 
-    def connect(self, statement: tree.Chain, scope: Scope) -> Task[None]:
+    def connect(self, statement: tree.Chain, site: Site) -> Task[None]:
         at = statement.places[0].position
         if statement.label is None:
             raise ModelError("a transition needs its rate", at, _EXAMPLE)
@@ -64,26 +63,19 @@ class _MarkovBlock:
             raise ModelError("a transition goes one way", at, "write one line with -> for each")
         rate = self._steady.get(id(statement.label))
         if rate is None:
-            rate = yield from self._rate(statement.label, scope)
-        places = [self._named(place, scope) for place in statement.places]
-        for i, arrow in enumerate(statement.arrows):
-            starts, ends = (places[i + 1], places[i]) if arrow == "<-" else places[i : i + 2]
-            self._evaluator.inventory.spend(max(0, len(starts) * len(ends) - 1), at)
-            for start in starts:
-                for end in ends:
-                    if start == end:
-                        raise ModelError(f"this leads from {start} to itself", at, "leave it out")
-                    self._add(self._states[start], self._states[end], rate)
+            rate = yield from self._rate(statement.label, site)
+        places = [self._named(place, site) for place in statement.places]
+        for start, _, end, _ in links_of(statement, places, site.inventory):
+            if start == end:
+                raise ModelError(f"this leads from {start} to itself", at, "leave it out")
+            source, target = self._states[start], self._states[end]
+            key = rate, target > source
+            if key not in self._kinds:
+                self._kinds[key] = self._table.kind(rate, harmful=target > source)
+            self._transitions.append((source, target, self._kinds[key]))
 
-    def _add(self, source: int, target: int, rate: Term) -> None:
-        key = rate, target > source
-        if key not in self._kinds:
-            self._kinds[key] = self._table.kind(rate, harmful=target > source)
-        self._transitions.append((source, target, self._kinds[key]))
-
-    def _rate(self, label: tree.Expression, scope: Scope) -> Task[Term]:
-        site = self._evaluator.site(scope, Owner("", scope.order, None))
-        argument = yield from self._evaluator.argument(label, site)
+    def _rate(self, label: tree.Expression, site: Site) -> Task[Term]:
+        argument = yield from site.argument(label)
         hint = "for a mean time, write 1/(8 h)"
         rate: Term = site.quantity(argument, RATE, "the rate of a transition", hint)
         if rate.traits & {"time", "levels"}:
@@ -91,7 +83,7 @@ class _MarkovBlock:
             raise ModelError("the rate of a transition must be constant", label.position, hint)
         if any(value < 0 for value in extremes(rate)):
             raise ModelError("the rate of a transition must be 0 or more", label.position)
-        if not _mentions(label, set(scope.counters)):
+        if site.scope.counters.keys().isdisjoint(map(tree.bare_name, tree.walk(label))):
             self._steady[id(label)] = rate
         return rate
 
@@ -129,20 +121,3 @@ class _MarkovBlock:
                 f"{own.position}: no transition of {own.name} leads to {listing(unreached)}; "
                 f"it starts in {known[0]}, the first state named"
             )
-
-
-def _mentions(expression: tree.Expression, names: set[str]) -> bool:
-    pending = [expression]
-    while pending:
-        match pending.pop():
-            case tree.Reference(_, segments):
-                if segments[0].name in names:
-                    return True
-                pending += (index for segment in segments for index in segment.indices)
-            case tree.Arithmetic(_, inner, _) | tree.Items(_, inner):
-                pending += inner
-            case tree.Call(_, _, arguments, keywords):
-                pending += (*arguments, *(value for _, value in keywords))
-            case tree.IndexRange(_, first, last):
-                pending += first, last
-    return False

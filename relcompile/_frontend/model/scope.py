@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Iterator
+import math
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
@@ -10,13 +11,15 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from ..._base.errors import ModelError, Position, limits
 from ..._laws.deviates import Deviate
-from ..._laws.terms import Term
+from ..._laws.terms import Term, number, subterms
 from ..._laws.validity import check_probability
 from ..syntax import tree
 from ..syntax.graph import Graph
 from .blocks import Block, CommonCause, Given, Network, Order, Part, Root
 
 T = TypeVar("T")
+Attributes: TypeAlias = Callable[[str, Position], Fraction]  # of a link or node from a file
+_POLYNOMIAL = ("number", "param", "+", "-", "*", "neg")
 
 # A computation that yields each computation that it needs and is sent the result. Definitions may
 # depend on one another to any depth, which ordinary calls could not follow.
@@ -59,9 +62,9 @@ def as_event(value: Value) -> Event | None:
 
 
 class Template(NamedTuple):
-    """A structure or a network as written, with the scope that it was written in."""
+    """A structure as written, with the scope that it was written in."""
 
-    syntax: tree.DefineStructure | tree.DefineNetwork
+    syntax: tree.DefineStructure
     scope: Scope
 
 
@@ -70,18 +73,12 @@ class Passed:
     """A law passed to a structure. Used as a block it is one part, since it has one name."""
 
     law: Term
-    part: Part
+    part: Part  # it is in the inventory only once it is so used
 
 
 def as_law(value: Value) -> Term | None:
     value = value.law if isinstance(value, Passed) else value
     return value if isinstance(value, Term) else None
-
-
-def passed(value: Value, name: str, position: Position, order: Order) -> Value:
-    if isinstance(value, list):
-        return [passed(x, f"{name}[{i}]", position, (*order, i)) for i, x in enumerate(value, 1)]
-    return Passed(value, Part(name, position, order)) if isinstance(value, Term) else value
 
 
 Value: TypeAlias = (
@@ -96,7 +93,7 @@ class Owner:
     name: str
     order: Order
     expression: tree.Expression | None  # a part that is this whole expression takes the name itself
-    attributes: Callable[[str, Position], Fraction] | None = None  # of a link or node from a file
+    attributes: Attributes | None = None
     count: int = 0
 
     def child(self, expression: tree.Expression | None) -> tuple[str, Order]:
@@ -138,7 +135,6 @@ class Scope:
     counters: dict[str, int] = field(default_factory=dict)
     outside_loop: Scope | None = None
     call: tree.Call | None = None  # inside the bank: the user's call that led here
-    attributes: Callable[[str, Position], Fraction] | None = None  # for the indices of a label
 
     def inner(self, name: str, order: Order, depth: int, position: Position) -> Scope:
         if depth > limits.NESTING:
@@ -160,24 +156,15 @@ class Scope:
             yield scope
             scope = scope.outside_loop
 
-    def outwards(self) -> Iterator[Scope]:
-        scope: Scope | None = self
-        while scope:
-            yield scope
-            scope = scope.parent
-
     def define(
         self, kind: str, name: str, position: Position, syntax: Any, label: str = ""
     ) -> Definition:
         if name in self.names:
             first = self.names[name].position
-            raise ModelError(
-                f"{name or 'works'} is defined twice",
-                position,
-                f"the first definition is at {first}"
-                if first != position
-                else f"in a loop, give it an index, as in {name}[i]",
-            )
+            hint = f"the first definition is at {first}"
+            if first == position:
+                hint = f"in a loop, give it an index, as in {name}[i]"
+            raise ModelError(f"{name or 'works'} is defined twice", position, hint)
         order = (*self.order, len(self.names))
         full_name = self.prefix + name if name else self.prefix[:-1]
         definition = Definition(kind, full_name, position, order, syntax, self, label)
@@ -201,31 +188,43 @@ class Scope:
             scope = scope.parent
         return None
 
-    def visible_names(self) -> Iterator[str]:
-        yield from self.counters
-        for scope in self.outwards():
-            yield from (*scope.arrays, *scope.imported, *scope.names)
+    def definition(self, expression: tree.Expression, *kinds: str) -> Definition | None:
+        """What a bare name stands for, if that is of one of these kinds and no loop hides it."""
+        name = tree.bare_name(expression)
+        if name is None or name in self.counters:
+            return None
+        found = self.find(name, expression.position)
+        return found if isinstance(found, Definition) and found.kind in kinds else None
+
+    def visible_names(self) -> list[str]:
+        outer = self.parent.visible_names() if self.parent else []
+        return [*self.counters, *self.arrays, *self.imported, *self.names, *outer]
 
 
 @dataclass(eq=False, repr=False)
 class Inventory:
     """Everything made so far, and the count that keeps a runaway model in check."""
 
+    settings: Mapping[str, tree.Expression]  # in place of the definitions of params
+    has_units: bool
+    definitions: list[Definition] = field(default_factory=list)
+    waiting: dict[Definition, None] = field(default_factory=dict)  # each for those after it
     parts: dict[str, Part] = field(default_factory=dict)
     laws: dict[Part, Given] = field(default_factory=dict)
     causes: dict[Part, CommonCause] = field(default_factory=dict)
     events: set[str] = field(default_factory=set)  # the parts that are basic events
     params: dict[Definition, Term] = field(default_factory=dict)
     deviates: dict[str, tuple[Term, Deviate]] = field(default_factory=dict)  # with their params
-    fixed_params: set[str] = field(default_factory=set)
-    sizes: set[Term] = field(default_factory=set)
+    sizes: set[Term] = field(default_factory=set)  # with params, on which the model's shape depends
     size_constant: int = 0
     graphs: dict[Definition, Graph] = field(default_factory=dict)  # of the networks from files
     elements: int = 0
-    has_units: bool = False
+    params_with_units: set[str] = field(default_factory=set)
     curves_not_in_hours: dict[Position, str] = field(default_factory=dict)  # by their headings
     powers: dict[str, int] = field(default_factory=dict)  # of time, in the params that laws take
     _checked: set[Term] = field(default_factory=set)
+    _literals: dict[int, tuple[Fraction, Term]] = field(default_factory=dict)
+    _copies: dict[str, int] = field(default_factory=dict)  # the last number that a name was given
 
     def spend(self, count: int, position: Position) -> None:
         self.elements += count
@@ -233,17 +232,38 @@ class Inventory:
             what = "the number of parts, blocks, links and loop passes"
             raise limits.exceeded(what, limits.ELEMENTS, position)
 
+    def literal(self, literal: tree.Number) -> Term:
+        """The same one comes by many times, and hashing a Fraction is slow."""
+        _, value, power = literal
+        if power:
+            self.has_units = True
+        if id(value) not in self._literals:
+            self._literals[id(value)] = value, number(value)
+        return self._literals[id(value)][1]
+
+    def fix(self, term: Term) -> None:
+        """Notes that the model's shape depends on the params in a term."""
+        if "param" in term.traits:
+            self.sizes.add(term)
+            inner = subterms([term])
+            if any(x.op not in _POLYNOMIAL for x in inner):
+                self.note_constants(x.exact for x in inner)
+
+    def note_constants(self, constants: Iterable[Fraction | None]) -> None:
+        """Of a rule such as min(n, 500) or floor(0.01 * i). A formula in n must look past them."""
+        sizes = (math.ceil(max(abs(x), 1 / abs(x))) for x in constants if x)
+        self.size_constant = max([self.size_constant, *sizes])
+
     def free_name(self, name: str) -> str:
         """Parallel links would share a name; the later ones get `.2`, `.3` and so on."""
         if name not in self.parts:
             return name
-        low, high = 1, 2
-        while f"{name}.{high}" in self.parts:
-            low, high = high, 2 * high
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (middle, high) if f"{name}.{middle}" in self.parts else (low, middle)
-        return f"{name}.{high}"
+        while f"{name}.{self._copies.setdefault(name, 2)}" in self.parts:
+            self._copies[name] += 1
+        return f"{name}.{self._copies[name]}"
+
+    def new_part(self, name: str, position: Position, order: Order) -> Part:
+        return self.add(Part(self.free_name(name), position, order))
 
     def add(self, part: Part, given: Given | None = None) -> Part:
         self.parts[part.name] = part
@@ -251,8 +271,9 @@ class Inventory:
             self.laws[part] = given
         return part
 
-    def add_valued(self, part: Part, law: Term, position: Position) -> Part:
+    def give(self, part: Part, law: Term, position: Position) -> Part:
         if law not in self._checked:
             check_probability(law, f"the value of {part.name}", position)
             self._checked.add(law)
-        return self.add(part, Given(law, position))
+        self.laws[part] = Given(law, position)
+        return part

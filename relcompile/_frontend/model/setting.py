@@ -41,7 +41,7 @@ class Setting(NamedTuple):
         return self._replace(pattern=failing[1], value=value)
 
 
-class Target(NamedTuple):
+class SettingTarget(NamedTuple):
     """What a setting changes: params, or the laws of parts, or one argument of those laws."""
 
     params: Sequence[str] = ()
@@ -49,30 +49,32 @@ class Target(NamedTuple):
     argument: str | None = None  # such as `mttr` in `pump.mttr`
 
 
-def target_of(model: ResolvedModel, setting: Setting) -> Target:
+def target_of(model: ResolvedModel, setting: Setting) -> SettingTarget:
     if any(found := find_target(model, setting)):
         return found
     raise _unknown(model, setting)
 
 
-def find_target(model: ResolvedModel, setting: Setting) -> Target:
+def find_target(model: ResolvedModel, setting: Setting) -> SettingTarget:
     """It may be empty. A name means an argument only if it means nothing itself."""
     found = named(model, setting)
     owner, _, key = setting.pattern.rpartition(".")
     if any(found) or key not in POWERS or setting.for_parts:
         return found
     parts = named(model, setting._replace(pattern=owner)).parts
-    return Target((), parts, key) if parts else found
+    return SettingTarget((), parts, key) if parts else found
 
 
-def named(model: ResolvedModel, setting: Setting) -> Target:
+def named(model: ResolvedModel, setting: Setting) -> SettingTarget:
     """The params or the parts that a setting names, if any. A wildcard prefers parts."""
     pattern = setting.pattern
     if pattern in model.params and setting.for_parts:
         message = f"{pattern} is a param, but this table's heading makes a law of each number"
         raise ModelError(message, setting.position, "give params under the heading value")
     if pattern in model.params:
-        return Target([x for x in model.versions.get(pattern, [pattern]) if x in model.params])
+        return SettingTarget(
+            [x for x in model.versions.get(pattern, [pattern]) if x in model.params]
+        )
     found = parts_named(model, pattern)
     parts = [x for x in found if not (isinstance(x, MemoryBlock) or model.struck_by(x))]
     if found and not parts and "*" not in pattern:
@@ -80,10 +82,12 @@ def named(model: ResolvedModel, setting: Setting) -> Target:
         factors = ", or the group's factors" if found[0] in model.causes else ""
         raise ModelError(message, setting.position, f"set those instead{factors}")
     if parts or setting.for_parts or "*" not in pattern:
-        return Target((), parts)
+        return SettingTarget((), parts)
     # `*.mttr` is for every part that has one, from a parts list or not.
     hidden = model.listed_params if pattern.rpartition(".")[2] in POWERS else ()
-    return Target([name for name in model.params if matches(pattern, name) and name not in hidden])
+    return SettingTarget(
+        [name for name in model.params if matches(pattern, name) and name not in hidden]
+    )
 
 
 def params_named(model: ResolvedModel, pattern: str) -> Sequence[str]:

@@ -10,10 +10,10 @@ from .blocks import ResolvedModel
 from .dimensions import require_power, require_probability
 from .elaborate import Outside, term_of
 from .law_arguments import POWERS
-from .setting import Setting, Target, find_target, target_of
+from .setting import Setting, SettingTarget, find_target, target_of
 
 
-def checked_value(model: ResolvedModel, setting: Setting, target: Target) -> Outside:
+def checked_value(model: ResolvedModel, setting: Setting, target: SettingTarget) -> Outside:
     """A setting's value, in a unit that suits its target."""
     value, at = setting.value, setting.position
     if isinstance(value, Term):
@@ -32,7 +32,7 @@ def checked_value(model: ResolvedModel, setting: Setting, target: Target) -> Out
     return given
 
 
-def require_unit(model: ResolvedModel, setting: Setting, target: Target) -> None:
+def require_unit(model: ResolvedModel, setting: Setting, target: SettingTarget) -> None:
     """Python's numbers are in hours, as its results are. Text must say which unit it means."""
     if isinstance(setting.value, Term) or setting.position is None or not _has_unit(model, target):
         return
@@ -47,7 +47,7 @@ def needs_unit(model: ResolvedModel, pattern: str) -> bool:
     return _has_unit(model, find_target(model, Setting(pattern).plainly_named()))
 
 
-def _has_unit(model: ResolvedModel, target: Target) -> bool:
+def _has_unit(model: ResolvedModel, target: SettingTarget) -> bool:
     if target.argument:
         return POWERS[target.argument] != 0 and bool(model.has_units or model.params_with_units)
     return not model.params_with_units.isdisjoint(target.params)

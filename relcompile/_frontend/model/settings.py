@@ -13,7 +13,7 @@ from ..._laws.terms import Term, param, rewrite, subterms
 from ..._laws.validity import check_all, check_arguments
 from ..syntax import tree
 from .blocks import Given, MemoryBlock, Part, ResolvedModel
-from .builtin_blocks import check_factors
+from .builtin_causes import check_factors
 from .data_sheets import with_data_sheets
 from .elaborate import elaborate
 from .event_laws import part_law
@@ -22,7 +22,7 @@ from .law_arguments import with_argument
 from .memory_blocks import check_parameters
 from .parts_lists import for_parts
 from .setting import FAILING as FAILING
-from .setting import Setting, Target, named, target_of
+from .setting import Setting, SettingTarget, named, target_of
 from .setting import params_named as params_named
 from .setting_units import checked_value, require_unit
 from .setting_units import lacks_unit as lacks_unit
@@ -129,7 +129,7 @@ def with_settings(model: ResolvedModel, settings: Iterable[Setting]) -> Resolved
 
 def _with_targets(
     model: ResolvedModel, settings: Iterable[Setting]
-) -> Iterator[tuple[Setting, Target]]:
+) -> Iterator[tuple[Setting, SettingTarget]]:
     """Each match of a wildcard gets an uncertain number of its own."""
     for setting in map(Setting.plainly_named, settings):
         target, value = target_of(model, setting), setting.value

@@ -2,24 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from typing import TypeAlias
 
 from ..._base.errors import ModelError, Position, listing, suggestion, warn
 from ..._base.numbers import decimal_text
 from ..syntax import tree
 from ..syntax.graph import Graph, NoValue
-from .arguments import Argument, Invocation, Site
+from .arguments import Invocation, Site
 from .blocks import Network, Supply
 from .devices import KINDS, closing, protection
-from .nodes import directory_of, node_names
+from .nodes import numbered
 from .routes import as_routed
-from .scope import Task, as_law
-
-Evaluate: TypeAlias = Callable[[tree.Expression, Site], Task[Argument]]
+from .scope import as_law
 
 _USAGE = 'write supply(net, [a, b], town: 120), or supply(net, a, weight = attribute("demand"))'
 _BY_NAME = "a model can give weights by name, as in supply(net, sources, town: 120, mill: 80)"
@@ -27,61 +24,45 @@ _KEYWORDS = ("sources", "weight", "load", *KINDS, "switching")
 _LARGEST = 10**100  # so that sums of weights stay far inside the range of a double
 
 
-def supply(syntax: tree.Call, site: Site, evaluate: Evaluate) -> Task[Supply]:
-    first = yield from evaluate(syntax.arguments[0], site)
-    network = first.value
-    if not isinstance(network, Network):
-        raise first.mismatch("a network")
-    site.inventory.spend(len(network.links) // 8, syntax.position)
-
-    # Nodes are not evaluated; the call only matches them to their roles.
-    keywords = {name: Argument("", place) for name, place in syntax.keywords}
-    places = list(syntax.arguments[1:])
-    call = Invocation(syntax, site, [], keywords)
-    named = call.bind(_KEYWORDS, _KEYWORDS, variadic=True)
+def supply(call: Invocation, network: Network) -> Supply:
+    """The call's arguments are not evaluated yet, and the network is not among them."""
+    site, places = call.site, [x.syntax for x in call.positional]
+    named = {key: x.syntax for key, x in call.bind(_KEYWORDS, _KEYWORDS, variadic=True).items()}
     if "sources" in named:
-        places.insert(0, named["sources"].syntax)
+        places.insert(0, named["sources"])
     if not places:
         raise call.error("supply needs its sources", _USAGE)
-    reader = _Reader(network, site, evaluate)
+    reader = _Reader(network, site)
     sources = reader.nodes(places[0])
     others = sorted(set(range(len(network.nodes))) - set(sources))
     if not others:
-        raise call.error(f"every node of {network.name or 'the network'} is a source")
+        raise call.error(f"every node of {network.directory.network} is a source")
 
-    listed = yield from reader.listed(places[1:], sources)
+    listed = reader.listed(places[1:], sources)
     weights = dict.fromkeys(others, Fraction(0 if listed else 1))
     if "weight" in named:
         rest = [node for node in others if node not in listed]
-        weights |= yield from reader.by_rule(named["weight"].syntax, rest)
+        weights |= reader.by_rule(named["weight"], rest)
     weights |= listed
     if not any(weights.values()):
         warn("every node weighs 0, so no demand is served or unserved")
-    loads = (yield from reader.by_rule(named["load"].syntax, others)) if "load" in named else None
-    switching = None
-    if "switching" in named:
-        switching = yield from evaluate(named["switching"].syntax, site)
-    devices = protection(network, dict(syntax.keywords), switching, site)
+    loads = reader.by_rule(named["load"], others) if "load" in named else None
+    devices = protection(network, named, site)
     routed = as_routed(network, sources, others, closing(devices))
     return Supply(routed, sources, weights, devices, loads)
 
 
 class _Reader:
-    def __init__(self, network: Network, site: Site, evaluate: Evaluate):
-        self._network, self._site, self._evaluate = network, site, evaluate
-        self._directory = directory_of(network)
-        self._graph = network.graph
+    def __init__(self, network: Network, site: Site):
+        self._network, self._graph, self._site = network, network.graph, site
         self._ruled: Sequence[int] = ()  # the nodes that `weight =` is for
 
     def nodes(self, place: tree.Expression) -> tuple[int, ...]:
-        names = node_names(place, self._site, known=self._directory)
-        if not names:
-            raise ModelError("this names no node", place.position)
-        return tuple(dict.fromkeys(self._directory.require(x, place.position) for x in names))
+        return tuple(dict(numbered([place], self._site, self._network.directory)))
 
     def listed(
         self, pairs: Sequence[tree.Expression], sources: Sequence[int]
-    ) -> Task[dict[int, Fraction]]:
+    ) -> dict[int, Fraction]:
         """The weights that are written as `town: 120`."""
         weights: dict[int, Fraction] = {}
         for pair in pairs:
@@ -95,16 +76,16 @@ class _Reader:
                     raise ModelError(f"{shown} is a source, so it has no weight", place.position)
                 if node in weights:
                     raise ModelError(f"{shown} is given two weights", place.position)
-                weights[node] = yield from self._weight(amount, node)
+                weights[node] = self._weight(amount, node)
                 if weights[node] < 0:
                     raise self._negative(node, weights[node], amount)
         return weights
 
-    def by_rule(self, rule: tree.Expression, nodes: Sequence[int]) -> Task[dict[int, Fraction]]:
+    def by_rule(self, rule: tree.Expression, nodes: Sequence[int]) -> dict[int, Fraction]:
         weights, inflows = {}, []
         self._ruled = nodes
         for node in nodes:
-            weights[node] = yield from self._weight(rule, node)
+            weights[node] = self._weight(rule, node)
             if weights[node] >= 0:
                 continue
             if not self._is_inflow(node, rule):
@@ -118,10 +99,10 @@ class _Reader:
             )
         return weights
 
-    def _weight(self, amount: tree.Expression, node: int) -> Task[Fraction]:
+    def _weight(self, amount: tree.Expression, node: int) -> Fraction:
         """It is no part of the circuit, so a param in it sizes the model."""
         owner = replace(self._site.owner, attributes=partial(self._attribute, node))
-        given = yield from self._evaluate(amount, replace(self._site, owner=owner))
+        given = self._site.within(self._site.scope, owner).evaluated(amount)
         term = as_law(given.value)
         if term is None or term.exact is None or abs(term.exact) > _LARGEST:
             message = f"the weight of {self._network.shown(node)} must be a plain number"
@@ -129,8 +110,7 @@ class _Reader:
             if isinstance(given.value, str):
                 hint = f'for the attribute of that name, write attribute("{given.value}")'
             raise ModelError(message, amount.position, hint)
-        self._site.indexer.fix(term)
-        return term.exact
+        return self._site.constant(given)
 
     def _attribute(self, node: int, wanted: str, asked_at: Position) -> Fraction:
         graph, name, shown = self._graph, self._network.nodes[node], self._network.shown(node)

@@ -2,13 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 from ..._base.errors import ModelError, suggestion
 from ..._laws.deviates import DISTRIBUTIONS, LEVEL, Deviate, Draw, unsuitable
 from ..._laws.terms import Term, param, to_float
 from ..syntax import tree
-from .arguments import Argument, Site
+from .arguments import Site
 from .blocks import ResolvedModel
 from .dimensions import WITHOUT_UNIT
 from .scope import Task
@@ -32,14 +30,8 @@ def bound(call: tree.Call) -> tuple[str, dict[str, tree.Expression]]:
         key, names = "error_factor", DISTRIBUTIONS["error_factor"].arguments
         keywords.setdefault("level", tree.Number(call.position, LEVEL))
     elif key == "histogram":
-        names = (
-            "low",
-            *(
-                f"{x} {i}"
-                for i in range(max(len(call.arguments) // 2, 1))
-                for x in ("end", "value")
-            ),
-        )
+        bins = range(max(len(call.arguments) // 2, 1))
+        names = ("low", *(f"{x} {i}" for i in bins for x in ("end", "value")))
     rest = names[len(call.arguments) :]
     is_repeated = len(dict(call.keywords)) < len(call.keywords)
     if len(call.arguments) > len(names) or keywords.keys() != set(rest) or is_repeated:
@@ -47,9 +39,7 @@ def bound(call: tree.Call) -> tuple[str, dict[str, tree.Expression]]:
     return key, dict(zip(names, (*call.arguments, *map(keywords.__getitem__, rest)), strict=True))
 
 
-def uncertain(
-    syntax: tree.Call, site: Site, evaluate: Callable[[tree.Expression, Site], Task[Argument]]
-) -> Task[Term]:
+def uncertain(syntax: tree.Call, site: Site) -> Task[Term]:
     call, *more = (*syntax.arguments, *syntax.keywords) or (None,)
     if more or not isinstance(call, tree.Call):
         hint = "write uncertain(lognormal(mean = 1e-3, error_factor = 3))"
@@ -57,7 +47,7 @@ def uncertain(
     key, given = bound(call)
     arguments = []
     for name, expression in given.items():
-        argument, what = (yield from evaluate(expression, site)), f"the {name} of {call.name}"
+        argument, what = (yield from site.argument(expression)), f"the {name} of {call.name}"
         arguments.append(
             site.quantity(argument, 0, what) if name in WITHOUT_UNIT else argument.term()
         )

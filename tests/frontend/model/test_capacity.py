@@ -56,6 +56,7 @@ def test_members_may_be_blocks_that_share_parts():
         ("a: 1, b: 1", "needs a demand"),
         ("1, a, b", "members and their size"),
         ("1, a: -1", "0 or more"),
+        ("2, [a, b]: [1, 2]", "this is a list"),
         ("t, a: 1", "a plain number"),
     ],
 )

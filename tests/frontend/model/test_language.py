@@ -234,3 +234,23 @@ def test_an_error_in_the_bank_points_at_the_users_line(call):
     with pytest.raises(relcompile.ModelError) as caught:
         relcompile.loads(f'import "bank.rel"\n{mine}\nsystem s = 0.5 and {call}')
     assert (caught.value.file, caught.value.line) == ("<text>", 2 if "Mine" in call else 3)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("system s = reaches(net, sources = a, sources = b)", "sources is given twice"),
+        ("system s = supply(net, a, weight = 1, weight = 2)", "weight is given twice"),
+        ("network n { use c = Cell(a = [x, y], b = z) }", "one node for each pole"),
+        ("network n { use c = Cell(a = [], b = z) }", "one node for each pole"),
+        ('system s = reaches(net, nodes_with(other, "tank"))', "net has no node 1"),
+    ],
+)
+def test_nodes_that_do_not_fit_their_roles(tmp_path, text, words):
+    graph = "graph [ node [ id 1 tank 1 ] node [ id 2 ] edge [ source 1 target 2 ] ]"
+    (tmp_path / "other.gml").write_text(graph)
+    networks = (
+        'network net { a -- b }; network Cell(a, b) { a -- b }; network other from "other.gml"'
+    )
+    with pytest.raises(relcompile.ModelError, match=words):
+        relcompile.loads(f"{networks}\n{text}", folder=tmp_path)
