@@ -21,9 +21,9 @@ from .._frontend.model.plant_request import PlantRequest
 from .._frontend.model.routes import cut_off
 from .._frontend.readers.graphs import edge_list
 from .._frontend.readers.graphs.links import interpret
-from .._frontend.readers.graphs.networkx_graph import convert, node_name
+from .._frontend.readers.graphs.networkx_graph import convert
 from .._frontend.readers.tables.frames import is_frame, table_of_frame
-from .._frontend.syntax.graph import GraphOptions
+from .._frontend.syntax.graph import GraphOptions, node_name
 from .building import Block, build
 from .model import Model
 from .origin import Origin

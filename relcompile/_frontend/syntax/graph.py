@@ -28,6 +28,9 @@ MISSING = frozenset(
     ("", *["nan", "NaN", "NA", "N/A", "n/a", "<NA>", "None", "null", "NULL", "-", "–", "—", "?"])
 )
 
+FLAGS = dict.fromkeys(["true", "yes", "1", "t", "y", "x", "ja", "oui", "si", "sí", "да"], True)
+FLAGS |= dict.fromkeys(["false", "no", "0", "f", "n", "nein", "non", "нет"], False)
+
 # How programs write a whole number that went through floating point: 2.0, 2.000e+00, 1e+05.
 _FLOATED = r"-?(0|[1-9][0-9]*)\.0+|-?[0-9](\.[0-9]+)?[eE]\+[01][0-9]"
 
@@ -174,11 +177,8 @@ class Graph:
     def nodes_with(self, wanted: Sequence[str], asked_at: Position) -> list[str]:
         """The nodes where one of the attributes is given, and is not 0 or false."""
         keys = [key for name in wanted for key in self._spellings("node", name, asked_at)]
-        found = [
-            name
-            for name, node in self.nodes.items()
-            if any(_is_set(node.attributes.get(key)) for key in keys)
-        ]
+        chosen = {name for key in keys for name in _where_set(self.nodes, key)}
+        found = [name for name in self.nodes if name in chosen]
         if not found:
             raise ModelError(f"{' and '.join(wanted)}: 0 or false at every node", asked_at)
         return found
@@ -291,13 +291,21 @@ def _like(wanted: str, keys: Iterable[str]) -> list[str]:
     return [key for key in keys if header_key(key) == header_key(wanted)]
 
 
-def _is_set(value: object) -> bool:
-    text = str(value).strip().casefold()
-    if not _is_given(value) or text in ("", "none", "null", "nan"):
-        return False
-    if text in TRUTHS:
-        return TRUTHS[text]
-    return cell_number(text, None, decimal_comma="," in text) != 0
+def _where_set(nodes: Mapping[str, GraphNode], key: str) -> list[str]:
+    """`N` is no among other flags, but else it may be north."""
+    values = ((name, node.attributes.get(key)) for name, node in nodes.items())
+    texts = {name: str(value).strip().casefold() for name, value in values if _is_given(value)}
+    texts = {name: x for name, x in texts.items() if x not in ("", "none", "null", "nan")}
+    flags = FLAGS if FLAGS.keys() >= set(texts.values()) else TRUTHS
+    return [
+        name
+        for name, text in texts.items()
+        if flags.get(text, cell_number(text, None, decimal_comma="," in text) != 0)
+    ]
+
+
+def is_true(value: object) -> bool:
+    return FLAGS.get(node_key(str(value).strip().casefold()), False)
 
 
 def node_key(name: str) -> str:
@@ -327,4 +335,5 @@ def labels_of(attributes: Mapping[str, object], *others: str | None) -> tuple[st
 @lru_cache(maxsize=4096)
 def header_key(text: str) -> str:
     """A column's or attribute's name without its case and spacing."""
-    return "".join(c for c in unicodedata.normalize("NFC", text).casefold() if c.isalnum())
+    folded = unicodedata.normalize("NFC", text).casefold()
+    return "".join(c for c in folded if c.isalnum() or c == "‰")  # `q (‰)` is not `q`

@@ -12,6 +12,7 @@ from openpyxl.cell.text import InlineFont
 from pytest import approx
 
 import relcompile
+from relcompile._frontend.readers.tables.frequencies import read_frequencies
 
 PAIR = "component a, b : 0.5\nsystem s = a and b"
 
@@ -220,3 +221,17 @@ def test_a_role_makes_a_column_of_scenarios_percentages(cli):
     cli.write("m.rel", "param x = 1\nsystem s = 1 / (1 + x)")
     asked = "--scenarios", cli.write("s.csv", "Load\n25\n"), "--column", "Load=x (%)"
     assert cli.json("sweep", "m.rel", *asked)["s"]["reliability"]["mean"] == approx(0.8)
+
+
+def test_a_column_of_units_beside_a_curve(cli):
+    cli.write("c.csv", "t,R,Unit\n0,1,days\n2,0.5,days\n")
+    cli.write("m.rel", 'system s = curve("c.csv") and exponential(0 / 1 h)')
+    assert cli.json("eval", "m.rel", "--time", "24 h")["s"]["reliability"] == approx(0.75)
+
+
+def test_the_unit_of_frequencies_outside_their_heading(tmp_path):
+    (path := tmp_path / "f.csv").write_text("IE,Frequency,Unit\ntrip,0.001,1/h\n")
+    assert float(read_frequencies(path)["trip"].value) == 8.76
+    path.write_text("Per hour\nIE,Frequency\ntrip,0.001\n")
+    with pytest.raises(relcompile.ModelError, match="the file says Per hour"):
+        read_frequencies(path)

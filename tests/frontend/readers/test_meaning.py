@@ -63,6 +63,7 @@ PLAIN = {
     "drawn.json": (d3([{"id": x} for x in "ab"], ({"id": "a", "x": 1}, {"id": "b"})), 0.9),
     "provenance.csv": ("source,from,to\nvendor,a,b\nsurvey,b,c\n", PATH),
     "dates.csv": ("start,end,node_a,node_b\n2001,2030,a,b\n2002,2031,b,c\n", PATH),
+    "counted.csv": ("#,from,to\n1,7,2\n2,2,3\n", PATH),
     "indexed.csv": (",0,1\n0,a,b\n1,b,c\n", PATH),
     "numbered.csv": ("0,1\na,b\nb,c\n", PATH),
     "named start.txt": ("s 1\n1 2\n2 s\n", TRIANGLE),

@@ -58,6 +58,7 @@ def down(system, values=None):
         "name,rate,MTTR\n,[FIT],[days]\na,2000,0.5",
         "name,MTBF (h),AFR (%),MTTR (h)\na,-,1.752,12",
         "name,MTBF (h),MTTR\na,5e5,12",
+        "#,name,MTBF (h),MTTR\n1,a,5e5,12",
         "Unit,Size (MW),FOR,MTTF (h),MTTR (h)\na,12,0.000024,5e5,12",
         "GEN UID,Bus ID,PMax MW,MTTF Hr,MTTR Hr\na,101,20,5e5,12",
         "Category,Failures per unit-year,Average downtime per failure (h)\na,0.01752,12",
@@ -391,3 +392,16 @@ def test_whether_an_events_number_is_of_working_goes_by_its_role(cli):
     assert model["s"].unreliability() == approx(1 - 0.99 * 0.98)
     with pytest.raises(ModelError, match="Probability stands beside Reliability"):
         loaded(cli, "name,Reliability,Probability\na,0.99,\nb,,0.02", text)
+
+
+@pytest.mark.parametrize(
+    ("table", "said"),
+    [
+        ("name,q (‰)\na,0.5", "among name, q (‰)"),
+        ("All values in %\nname,q\na,0.5", "--column 'q=q (%)'"),
+        ("name,rate\n,x 10^-6\na,0.5", "the file says x 10^-6"),
+        ("name,MTBF\na,2024-01-05", "not 2024-01-05"),
+    ],
+)
+def test_a_scale_or_a_date_is_not_passed_over(cli, table, said):
+    assert said in evaluated(cli, table, "--time", 1).stderr

@@ -218,6 +218,7 @@ def triangle(heading, usual, last):
         ("Remarks", "", "out of service"),
         ("Zustand", "in Betrieb", "außer Betrieb"),
         ("Power", "on", "off"),
+        ("Uso", "", "inattivo"),
         ("ST", 1, 0),
         ("deleted", 0, 1),
     ],
@@ -255,7 +256,13 @@ def test_circuits_in_other_words(tmp_path, column):
 
 
 @pytest.mark.parametrize(
-    "column", [("Flow", "both", "one-way"), ("dir", "<->", "->"), ("reversible", "yes", "no")]
+    "column",
+    [
+        ("Flow", "both", "one-way"),
+        ("dir", "<->", "->"),
+        ("reversible", "yes", "no"),
+        ("dir", "B", "FT"),
+    ],
 )
 def test_directions_in_other_words(tmp_path, column):
     (tmp_path / "g.csv").write_text(triangle(*column))
@@ -302,7 +309,13 @@ def test_a_parts_list_names_every_circuit_of_a_row(tmp_path):
 
 @pytest.mark.parametrize(
     "column",
-    [("is_tie", 0, 1), ("isolated", "no", "yes"), ("aktiv", "ja", "nein"), ("Uso", "", "inattivo")],
+    [
+        ("is_tie", 0, 1),
+        ("isolated", "no", "yes"),
+        ("aktiv", "ja", "nein"),
+        ("built", "yes", "no"),
+        ("Notes", "new", "abandoned in 2019"),
+    ],
 )
 def test_flags_and_statuses_in_other_words_are_refused(tmp_path, column):
     with pytest.raises(ModelError, match="in service or not"):
@@ -319,7 +332,8 @@ def test_two_columns_of_directions_must_agree(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "footer", ["Source: survey, 2024", "Total,2", "Exported on 3 May, 10:30", "* estimated,b"]
+    "footer",
+    ["Source: survey, 2024", "Total,2", "Exported on 3 May, 10:30", "* estimated,b", "node,x"],
 )
 def test_a_footer_is_no_link(tmp_path, footer):
     with pytest.raises(ModelError, match=r"g\.csv:5: error: this line could be a footer"):
@@ -342,3 +356,11 @@ def test_statuses_on_another_sheet_are_not_passed_over(tmp_path):
         relcompile.load(path, links=0.9)
     alone = relcompile.load(path, links=0.9, sheet="Sheet")
     assert alone["network"].reliability() == approx(TRIANGLE)
+
+
+@pytest.mark.parametrize(("marks", "expected"), [("YNN", PATH), ("tff", PATH), ("NSS", 1)])
+def test_a_letter_for_no_makes_no_source(marks, expected):
+    graph = nx.path_graph("abc")
+    nx.set_node_attributes(graph, dict(zip("abc", marks, strict=True)), "feed")
+    model = relcompile.from_networkx(graph, links=0.9, sources_with=["feed"])
+    assert model["network"].reliability() == approx(expected)

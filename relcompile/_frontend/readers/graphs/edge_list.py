@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from functools import partial
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from pathlib import Path
 
 from ...._base.errors import Position
@@ -81,13 +82,15 @@ def graph_of_table(
 
 
 def _check_footer(graph: Graph) -> None:
-    """`Source: survey, 2024` under the links would be one more."""
+    """A remark under the links would be one more, as would the headings of a second table."""
+    degrees = Counter(end for link in graph.links for end in link[:2])
     remark = next(filter(_FOOTER.fullmatch, graph.nodes), None)
-    first = next((i for i, link in enumerate(graph.links) if remark in link[:2]), 0)
-    below = graph.links[first:]
-    if first and len(below) <= _LONGEST_FOOTER and below[0].start == remark:
-        hint = f"remove it or start it with '# ', or add {AS_WRITTEN} if it is a link"
-        graph.doubt("this line could be a footer or a link", below[0].line, hint)
+    is_last = any(link.start == remark for link in graph.links[-_LONGEST_FOOTER:])
+    for above, link in pairwise(graph.links):
+        stands_apart = degrees[link.end] == 1 and (link.line or 0) > (above.line or 0) + 1
+        if degrees[link.start] == 1 and (stands_apart or (is_last and link.start == remark)):
+            hint = f"remove it or start it with '# ', or add {AS_WRITTEN} if it is a link"
+            graph.doubt("this line could be a footer or a link", link.line, hint)
 
 
 def _check_other_sheets(graph: Graph, table: Table) -> None:

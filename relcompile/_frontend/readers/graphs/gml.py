@@ -7,7 +7,7 @@ import re
 from typing import NamedTuple
 
 from ...syntax.coordinates import point, points
-from ...syntax.graph import Graph, GraphLink, GraphNode, labels_of
+from ...syntax.graph import Graph, GraphLink, GraphNode, is_true, labels_of
 
 FORMAT = "GML"
 _TOKEN = re.compile(r'"[^"]*"|#[^\n]*|[][\n]|[^][\s"]+|"')
@@ -27,9 +27,6 @@ class _Record(NamedTuple):
         for key in keys:
             found = [inner for outer in found for inner in outer.records if inner.key == key]
         return found
-
-    def is_true(self, key: str, *, default: bool = False) -> bool:
-        return self.values.get(key, str(default)).strip().lower() in ("1", "1.0", "true")
 
 
 def read(graph: Graph) -> None:
@@ -51,11 +48,11 @@ def read(graph: Graph) -> None:
         place = point(*node.pos[:2]) if len(node.pos) > 1 else None
         for graphics in node.within("graphics")[:1]:
             place = point(graphics.values.get("x"), graphics.values.get("y"), downward=downward)
-        listed = GraphNode(labels, node.values, node.line, place, node.is_true("isGroup"))
-        graph.add_node(required(node, "id"), listed)
+        name, is_group = required(node, "id"), is_true(node.values.get("isGroup"))
+        graph.add_node(name, GraphNode(labels, node.values, node.line, place, is_group))
     for edge in tops[0].within("edge"):
         ends = required(edge, "source"), required(edge, "target")
-        one_way = edge.is_true("directed", default=tops[0].is_true("directed"))
+        one_way = is_true(edge.values.get("directed", tops[0].values.get("directed")))
         drawn = (bend.values for bend in edge.within("graphics", "Line", "point"))
         bends = points(((bend.get("x"), bend.get("y")) for bend in drawn), downward=downward)
         link = GraphLink(*ends, one_way, edge.values.get("id"), edge.values, edge.line, bends=bends)

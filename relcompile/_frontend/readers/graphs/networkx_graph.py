@@ -6,8 +6,7 @@ from typing import Any
 
 from ...._base.errors import ModelError, Source
 from ...syntax.coordinates import names_degrees
-from ...syntax.graph import Graph, GraphLink, GraphNode, GraphOptions, labels_of
-from ...syntax.graph import node_name as node_name
+from ...syntax.graph import Graph, GraphLink, GraphNode, GraphOptions, labels_of, node_name
 
 
 def convert(given: Any, options: GraphOptions) -> Graph:

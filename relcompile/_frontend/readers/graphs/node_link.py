@@ -10,7 +10,16 @@ from typing import Any
 
 from ...._base.errors import ModelError
 from ...syntax.coordinates import names_degrees
-from ...syntax.graph import AS_WRITTEN, Graph, GraphLink, GraphNode, labels_of, node_key, node_name
+from ...syntax.graph import (
+    AS_WRITTEN,
+    Graph,
+    GraphLink,
+    GraphNode,
+    is_true,
+    labels_of,
+    node_key,
+    node_name,
+)
 from .geojson import add_features
 
 FORMAT = "node-link JSON"
@@ -42,7 +51,7 @@ def read(graph: Graph) -> None:
     meant = _ids_meant(graph, [end for pair in ends for end in pair], "multigraph" in top)
     for link, pair in zip(links, ends, strict=True):
         start, end = (meant.get(name, name) for name in map(node_name, pair))
-        one_way = link.get("directed", top.get("directed")) in (True, "1", "true")
+        one_way = is_true(link.get("directed", top.get("directed")))
         name = str(link["id"]) if "id" in link else None
         graph.add_link(GraphLink(start, end, one_way, name, link, lines[id(link)]))
 

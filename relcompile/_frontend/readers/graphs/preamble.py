@@ -63,7 +63,7 @@ def drop_tight_comments(table: Table) -> None:
 
     def is_comment(row: Row) -> bool:
         first = row.cell(0)
-        if not first.startswith(_MARKS) or first in later or is_error_cell(first):
+        if not first.startswith(_MARKS) or first in later or first == "#" or is_error_cell(first):
             return False
         if len(row.cells) == 1 or first.lstrip("#%/") in nodes:
             return True

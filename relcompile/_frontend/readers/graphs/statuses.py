@@ -10,7 +10,7 @@ from typing import TypeVar
 from ...._base.errors import listing
 from ...._base.errors.wording import either, option
 from ...._base.numbers import cell_number
-from ...syntax.graph import MISSING, Graph, GraphLink, Operation, header_key, node_key
+from ...syntax.graph import FLAGS, MISSING, Graph, GraphLink, Operation, header_key, node_key
 from ..tables.choices import IGNORE, chooses_by, role_option, stated_roles
 
 _Meaning = TypeVar("_Meaning")
@@ -21,13 +21,13 @@ def _words(meaning: _Meaning, words: str) -> dict[str, _Meaning]:
 
 
 # Headings and words are spelt as their header_key.
-_TRUE = _words(True, "true yes 1 t y x ja oui si sí sim да wahr vrai")
-_TRUE |= _words(False, "false no 0 f n nein nee non não нет falsch faux")
-_FALSE = {word: not meaning for word, meaning in _TRUE.items()}
+_FALSE = {word: not meaning for word, meaning in FLAGS.items()}
 _OUT = (
     _words(False, "outofservice notinservice inactive disabled offline disconnected notinuse")
     | _words(False, "abandoned retired removed decommissioned disused deenergised deenergized")
     | _words(False, "opencircuit ausserbetrieb stillgelegt horsservice fueradeservicio")
+    | _words(False, "inactif inaktiv inactivo inactiva inattivo inattiva inativo fuoriservizio")
+    | _words(False, "foradeserviço buitenbedrijf abgeschaltet отключен отключена выведен выведена")
 )
 _STATES = (
     _OUT
@@ -36,7 +36,7 @@ _STATES = (
     | _words(True, "existing built live energised energized connected available inuse normal ok in")
     | _words(True, "inbetrieb enservice enservicio")
 )
-_IN_SERVICE = _TRUE | _STATES
+_IN_SERVICE = FLAGS | _STATES
 _SERVICE: dict[str, dict[str, bool]] = (
     _words(_IN_SERVICE, "status inservice active enabled initialstatus brstatus linkstatus")
     | _words(_IN_SERVICE, "linestatus pipestatus branchstatus switchstatus fromstatus tostatus")
@@ -54,23 +54,23 @@ _SOME_STATUS = re.compile(
 _MAYBE_FLAG = re.compile(
     r"a[ckt]ti[vf]|inservice|en(service|servicio)|operat(ing|ed|ion)|commissioned|^no$|вработе"
     r"|(fault|fail|tripp|damag|isolat)ed|^istie"
+    r"|^(built|exist(s|ing)|out|outage|(in|ex)cluded?)$"
 )
 # These make a status of any column.
 _TELLING = re.compile(
-    "|".join(_OUT) + "|planned|proposed|underconstruction|(outofservice|normallyopen).*"
-    "|ina[ckt]ti[vf][aoe]?|fuoriservizio|foradeserviço|buiten(bedrijf|dienst)|abgeschaltet|geplant"
-    "|(отключен|выведен)[ао]?|времонте"
+    rf"({'|'.join(_OUT)}|planned|proposed|geplant)((in|on|since|for)?\d.*)?"
+    r"|underconstruction|(outofservice|normallyopen).*"
 )
 _TELLING_PAIRS = ({"on", "off"}, {"open", "closed"}, {"nc", "no"})
 # An open valve carries water, and an open switch no current. These say whether a link is open.
-_OPEN = _words(_TRUE, "open normallyopen normalopen") | _words(_FALSE, "closed")
+_OPEN = _words(FLAGS, "open normallyopen normalopen") | _words(_FALSE, "closed")
 _OPEN_WORDS = _words(True, "open opened normallyopen") | _words(False, "closed normallyclosed")
 _ELECTRICAL = re.compile(r"bus|kv$|voltage|ohm|mva|breaker|disconnector|feeder")
 _FLOWING = re.compile(r"diameter|roughness|pipe|valve|pump|initialstatus|highway|road|street")
 
 _CIRCUITS = re.compile(
     r"(n|num|no|noof|numberof)?(circuits|ckts|parallel(lines|links|circuits)?)"
-    r"|circuitcount|stromkreise"
+    r"|circuitcount|circuits(no|count)|stromkreise"
 )
 _MAYBE_CIRCUITS = re.compile(
     r"count|quantity|qty|multiplicity|(n|num|noof|numberof)(lines|links|cables|pipes|transformers)"
@@ -85,14 +85,15 @@ _WAYS = (
     | _words(0, "undirected mutual twoway both bidirectional b <-> ↔")
     | _words(-1, "reverse backward -1 tf <- ←")
 )
-_ONE_WAY = _WAYS | {word: int(meaning) for word, meaning in _TRUE.items()}
+_ONE_WAY = _WAYS | {word: int(meaning) for word, meaning in FLAGS.items()}
 _TWO_WAY = _WAYS | {word: int(meaning) for word, meaning in _FALSE.items()}
 DIRECTIONS = (
     _words(_ONE_WAY, "directed oneway unidirectional")
     | _words(_TWO_WAY, "bidirectional twoway reversible")
     | _words(_WAYS, "direction flowdirection")
 )
-_TELLING_WAYS = {"directed", "oneway", "unidirectional", "simplex", "->", "→"}  # under any heading
+# These make a direction of any column.
+_TELLING_WAYS = {"directed", "oneway", "unidirectional", "simplex", "->", "→"}
 _ROLES = ("name", "in_service", "out_of_service", "circuits", "oneway", IGNORE)
 
 
@@ -181,7 +182,7 @@ def mark_statuses(graph: Graph, attributes: list[Attribute]) -> None:
         elif graph.is_table and attribute.key in ("linktype", "valvetype", "kind", "type"):
             operations = dict.fromkeys(_ONE_WAY_KINDS, "one-way")
         elif graph.is_table and attribute.key in ("checkvalve", "cv"):
-            operations = {word: "one-way" for word, is_true in _TRUE.items() if is_true}
+            operations = {word: "one-way" for word, is_true in FLAGS.items() if is_true}
         for place, link in enumerate(graph.links if operations else ()):
             if link.operation != "closed" and (operation := operations.get(attribute.word(link))):
                 graph.links[place] = link._replace(operation=operation)
@@ -192,7 +193,7 @@ def _is_status(attribute: Attribute) -> bool:
     if key in _SERVICE or key in _OPEN or _SOME_STATUS.fullmatch(key):
         return True
     may_be_flag = _MAYBE_FLAG.search(key) or key == "state"
-    if may_be_flag and set(attribute.words.values()) <= {*_TRUE, ""}:
+    if may_be_flag and set(attribute.words.values()) <= {*FLAGS, ""}:
         return True
     if texts in _TELLING_PAIRS or any(map(_TELLING.fullmatch, texts)):
         return True
@@ -214,7 +215,7 @@ def _out_of_service(graph: Graph, status: Attribute, attributes: list[Attribute]
         in_service = in_service | {word: x == carries for word, x in is_open.items()}
     out = [word for word in found if in_service.get(word) is False]
     unclear = [cell for cell, word in status.words.items() if word and word not in in_service]
-    if not (out or unclear) and _SERVICE.get(key) is _IN_SERVICE and found & _TRUE.keys():
+    if not (out or unclear) and _SERVICE.get(key) is _IN_SERVICE and found & FLAGS.keys():
         unclear = [cell for cell, word in status.words.items() if not word]  # only some are ticked
     if unclear and len(found) > 1:
         choice = either(f"--where '{heading}=VALUE'", f'where={{"{heading}": ...}}')
@@ -297,7 +298,8 @@ def mark_directions(graph: Graph, attributes: list[Attribute]) -> None:
     found: dict[str, list[int] | None] = {}
     for attribute in attributes:
         meanings = DIRECTIONS.get(attribute.key)
-        if meanings is None and _TELLING_WAYS & attribute.texts:
+        has_only_ways = attribute.key in ("dir", "flow") and attribute.texts <= _WAYS.keys()
+        if meanings is None and (has_only_ways or _TELLING_WAYS & attribute.texts):
             types = {word: int(word in _TELLING_WAYS) for word in attribute.words.values()}
             meanings = types if attribute.key == "type" else _WAYS  # as Gephi has it
         if meanings is None:

@@ -12,7 +12,7 @@ from ...._base.numbers import read_cell, under_heading
 from ...._base.units import TIME, Quantities, Unit, read_quantity, split_unit, unit_of
 from ...syntax.graph import header_key
 from .choices import IGNORE, role_option, stated_roles
-from .headings import POWERS, role_and_unit, with_row_of_units
+from .headings import POWERS, role_and_unit, unit_beside, with_row_of_units
 from .table import Row, Table, without_thousands
 
 _TIME_HEADINGS = ("t", "time", "hours", "timeh", "th", "время", "час")
@@ -114,6 +114,7 @@ def curve_of(
         _check_heading(file, heading, asked_at, of_failure=of_failure)
 
     unit = time_unit_of(roles[time]) or time_unit_of(header.cells[time])
+    unit = unit or unit_beside(header, rows[0], TIME)
     times, points, has_units = Quantities("the time", unit), [], False
     for row in rows:
         table.check_width(row, len(header.cells))
@@ -123,5 +124,6 @@ def curve_of(
             raise ModelError(f"expected a time, not {row.cell(time)}", at)
         has_units |= moment.unit is not None
         value = under_heading(read_cell(cell, at, decimal_comma=comma), heading, cell)
+        moment = moment._replace(unit=moment.unit or unit_beside(header, row, TIME))
         points.append((times.value(moment, at), value, at))
     return CurveTable(points, header.cells[time], unit, has_units)

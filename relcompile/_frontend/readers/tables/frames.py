@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ...._base.errors import Source
 from ...syntax.graph import node_name
 from . import table as tables
-
-if TYPE_CHECKING:
-    from .table import Table
 
 
 def is_frame(value: object) -> bool:
     return all(hasattr(type(value), name) for name in ("columns", "index", "itertuples", "isna"))
 
 
-def table_of_frame(frame: Any, *, named: bool = False) -> Table:
+def table_of_frame(frame: Any, *, named: bool = False) -> tables.Table:
     """As in its CSV file, the headings are line 1. An index that only counts rows is left out.
 
     So are headings that only count columns, unless the user has `named` columns by them.

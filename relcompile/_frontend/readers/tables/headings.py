@@ -221,6 +221,13 @@ def with_row_of_units(
     return Row(header.line, cells), rows[1:]
 
 
+def unit_beside(header: Row, row: Row, power: int) -> Unit | None:
+    """The unit that a row has under the heading `Unit`, if it is of that power of time."""
+    column = header.column("unit", "units", "time unit", "frequency unit")
+    unit = None if column is None else unit_of(row.cell(column))
+    return unit if unit and unit.power == power else None
+
+
 def unit_columns(columns: Sequence[Column], rows: Sequence[Row], at: Position) -> dict[int, Column]:
     """Such as `Unit` and `MTTR unit`, by the number of the column whose units they give."""
     found: dict[int, Column] = {}

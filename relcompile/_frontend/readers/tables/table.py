@@ -175,11 +175,14 @@ def table_of_cells(
 
 def filled_rows(cells: Iterable[tuple[int, list[str]]]) -> Iterator[Row]:
     """The rows that hold anything but a comment, up to their last cell that does."""
+    is_at_top = True  # where `#` may head the numbers of the rows
     for line, written in cells:
         row = Row(line, list(written if _is_tidy("".join(written)) else map(tidy_cell, written)))
         while row.cells and not row.cells[-1]:
             row.cells.pop()
-        if row.cells and not _COMMENT.match(row.cells[0]):
+        is_heading = is_at_top and len(row.cells) > 2 and row.cells[0] == "#"
+        if is_heading or (row.cells and not _COMMENT.match(row.cells[0])):
+            is_at_top = is_at_top and len(row.cells) == 1
             yield row
 
 
@@ -217,6 +220,7 @@ def split(source: Source, lines: Iterable[str], delimiter: str) -> Iterator[tupl
     """The cells of each record, with its first line."""
     if delimiter == " ":
         lines = (line.replace("\t", " ") for line in lines)
+        lines = ("" if line.lstrip().startswith("# ") else line for line in lines)
     # The csv module closes a quote at the end of the text; an open one swallows this mark.
     reader = csv.reader(chain(lines, [_END]), delimiter=delimiter, skipinitialspace=True)
     line = 1

@@ -18,7 +18,11 @@ from .headings import CHANCES, NO_UNIT, POWERS, SHARES, Column
 from .table import Row, Table, without_thousands
 
 _RAISED = re.compile(r"\d[⁻⁺⁰¹²³⁴-⁹₀-₉]")
-_MISSING = re.compile(r"nan|-?inf(inity)?|n/?a|null|none|tbd|#.*|[-–—?]+", re.IGNORECASE)
+# A date would be arithmetic.
+_NO_NUMBER = re.compile(
+    r"(?i)nan|-?inf(inity)?|n/?a|null|none|tbd|#.*|[-–—?]+"
+    r"|\d{4}-\d\d-\d\d|\d\d?[-/]\d\d?[-/](19|20)\d\d"
+)
 _HOW_OFTEN = {
     "daily": "1 day",
     "weekly": "1 week",
@@ -30,7 +34,9 @@ _HOW_OFTEN = {
 _OTHER_UNIT = re.compile(
     r"(?i:(per |/)(year|yr|month|week|day|million|10\S+)"
     r"|(?<!\d )\b(years|months|weeks|days|minutes))\b|\b(in |\()FITs?\b"
+    r"|(?<!\d)(?<!\d )(\b[xX]|×) ?(10\^?|1[eE])[-−⁻]\S+"
 )
+_IN_PERCENT = re.compile(r"(?i)\bin (%|per ?cent)")
 _HIGH_AFR = Fraction(1, 10)  # from here on, a rate and a share failed differ by 5% or more
 _USUAL_UNITS = {RATE: "1/h", TIME: "h"}
 
@@ -48,7 +54,10 @@ class Cell(NamedTuple):
 class Cells:
     """A cell's own unit counts first, then that in a column of units, and then its heading's."""
 
-    def __init__(self, table: Table, units: Mapping[int, Column], figures: Collection[str]):
+    def __init__(
+        self, table: Table, units: Mapping[int, Column], figures: Collection[str], remarks: str
+    ):
+        self._in_percent = _IN_PERCENT.search(remarks)  # as a title may say
         self._plain = without_thousands(figures)
         self._table, self._units = table, units
         self.used: set[Column] = set()
@@ -92,7 +101,9 @@ class Cells:
     def _check(self, row: Row, column: Column, given: Quantity, *, is_percentage: bool) -> None:
         at, text = self._table.at(row), column.cell(row)
         if column.role in (*SHARES, *CHANCES):
-            doubtful = given.number == 1 and column.role.startswith("beta") and not is_percentage
+            is_whole_beta = given.number == 1 and column.role.startswith("beta")
+            is_told = self._in_percent and given.number and not column.is_stated
+            doubtful = (is_whole_beta or is_told) and not is_percentage
             if (given.unit and given.unit.power) or doubtful or not 0 <= given.value <= 1:
                 hint = f"write a percentage with %, or add {column.option(f'{column.role} (%)')}"
                 raise ModelError(f"expected a share under {column.heading}, not {text}", at, hint)
@@ -142,7 +153,7 @@ class Cells:
     ) -> tree.Expression:
         text, at = column.cell(row), self._table.at(row)
         refuse_error_cell(text, "a number or a law", at)
-        if _MISSING.fullmatch(text) or _RAISED.search(text):
+        if _NO_NUMBER.fullmatch(text) or _RAISED.search(text):
             raise ModelError(f"expected a number or a law, not {text}", at)
         is_scaled = column.role != "value" and "%" in marks and "%" not in text
         expression = parse_expression(Source(f"{self._table.source.name}:{row.line}: cell", text))

@@ -106,9 +106,8 @@ class _PartsList:
         self._units = headings.unit_columns(others, rows, table.at(rows[0]))
         self._pass_over_nominal_values(rows)
         self._figures = self._with(*_FIGURES)
-        self._cells = Cells(
-            table, self._units, {x.cell(row) for row in rows for x in self._figures}
-        )
+        figures = {x.cell(row) for row in rows for x in self._figures}
+        self._cells = Cells(table, self._units, figures, self._remarks)
         self._shares = self._mode_shares(self._share, rows) if self._share else {}
         self._rows = table.chosen(header, rows)
 
