@@ -14,7 +14,7 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Any
 
 __all__ = ["futures", "html", "lazy_modules", "np", "special", "zipfile"]
-__all__ += ["difflib", "resource", "signal", "statistics"]
+__all__ += ["difflib", "mpmath", "resource", "signal", "statistics"]
 
 _load = cache(import_module)
 
@@ -50,10 +50,11 @@ if TYPE_CHECKING:
     import zipfile
     from concurrent import futures
 
+    import mpmath
     import numpy as np
     from scipy import special
 else:
-    html, np, zipfile = map(_LazyModule, ("html", "numpy", "zipfile"))
+    html, mpmath, np, zipfile = map(_LazyModule, ("html", "mpmath", "numpy", "zipfile"))
     difflib, statistics = map(_LazyModule, ("difflib", "statistics"))
     resource, signal = map(_LazyModule, ("resource", "signal"))
     futures, special = map(_LazyModule, ("concurrent.futures", "scipy.special"))

@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from .._base.errors import ModelError
+from .._base.lazy import mpmath
 from .._inputs.cycle import common_cycle
 from .._laws.catalogue import LAWS, arguments_named
 from .._laws.expansion import chances
@@ -63,8 +64,6 @@ class Steady:
 
 def gauss_rule() -> dict[str, list[float]]:
     """Of quadrature from 0 to 1. Worked out in many digits, so every machine writes the same."""
-    import mpmath
-
     precise = mpmath.mp.clone()
     precise.dps = 30
     nodes, weights = precise.gauss_quadrature(_GAUSS_NODES, "legendre01")

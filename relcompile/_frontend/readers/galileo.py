@@ -43,11 +43,6 @@ _NEUTRAL = {"phases": 1, "cov": 1, "res": 0, "repl": 1, "repair": 0}
 _EARLY = ".early"
 
 
-class Galileo(NamedTuple):
-    statements: list[tree.Statement]
-    notes: tuple[str, ...]
-
-
 class _Item(NamedTuple):
     position: Position
     text: str
@@ -59,8 +54,8 @@ def _parser() -> Lark:
     return Lark(_GRAMMAR, parser="lalr", lexer="basic")
 
 
-def read(source: Source, given: Collection[str]) -> Galileo:
-    """`given` has the names that are set from outside, as a param must be."""
+def read(source: Source, given: Collection[str]) -> tuple[list[tree.Statement], list[str]]:
+    """With notes. `given` has the names that are set from outside, as a param must be."""
     try:
         parsed: Any = _parser().parse(source.text)
     except UnexpectedInput as error:
@@ -83,8 +78,8 @@ def read(source: Source, given: Collection[str]) -> Galileo:
             raise ModelError(f"the param {name} has no value", at, f"set it, as in {name}=0.001")
         statements.append(tree.Define("param", tree.name(at, name), tree.zero(at)))
     elements = [row for row in rows if row not in (*tops, *params)]
-    found = _elements(elements, tops[0][1])
-    return found._replace(statements=[*statements, *found.statements])
+    found, notes = _elements(elements, tops[0][1])
+    return statements + found, notes
 
 
 def _item(source: Source, token: Any) -> _Item:
@@ -98,7 +93,7 @@ def _item(source: Source, token: Any) -> _Item:
     return _Item(at, key, parse_expression(so_far, token.end_pos - len(value)))
 
 
-def _elements(rows: list[list[_Item]], top: _Item) -> Galileo:
+def _elements(rows: list[list[_Item]], top: _Item) -> tuple[list[tree.Statement], list[str]]:
     for first, *rest in rows:
         if not rest:
             raise ModelError(f"{first.text} has neither a kind of gate nor a law", first.position)
@@ -116,10 +111,9 @@ def _elements(rows: list[list[_Item]], top: _Item) -> Galileo:
                 early = [x._replace(text=x.text + _EARLY) for x in rest[1:] if x.text in staged]
                 rest[1:1] = early
             statement = "top" if name == top.text else "gate"
-            is_dependency = kind.text in _DEPENDENCIES and name != top.text
-            found.append(
-                tree.Define("dependency" if is_dependency else statement, target, _gate(kind, rest))
-            )
+            if kind.text in _DEPENDENCIES and name != top.text:
+                statement = "dependency"
+            found.append(tree.Define(statement, target, _gate(kind, rest)))
             continue
         law, factor = laws[name]
         found += _in_stages(target, law) if name in staged else [tree.Define("event", target, law)]
@@ -133,7 +127,7 @@ def _elements(rows: list[list[_Item]], top: _Item) -> Galileo:
         alone = tree.name(top.position, top.text)
         found.append(tree.Define("top", tree.name(top.position, f"{top.text}.top"), alone))
     note = f"as in Storm, only the last phase of {listing(staged)} slows down while it is dormant"
-    return Galileo(found, (note,) if staged else ())
+    return found, [note] if staged else []
 
 
 def _is_setting(item: _Item) -> bool:
@@ -150,12 +144,11 @@ def _in_stages(target: tree.Reference, erlang: Any) -> list[tree.Statement]:
     """Storm makes the earlier phases events of their own, which no spare gate holds."""
     at, name, (phases, rate) = target.position, target.segments[0].name, erlang.arguments
     early, fewer = tree.name(at, name + _EARLY), phases._replace(value=phases.value - 1)
+    in_turn = tree.Call(at, "seq", (early, target))
     return [
         tree.Define("event", early, tree.Call(at, "gamma", (fewer, rate))),
         tree.Define("event", target, tree.Call(at, "exponential", (rate,))),
-        tree.Define(
-            "dependency", tree.name(at, f"{name}.phases"), tree.Call(at, "seq", (early, target))
-        ),
+        tree.Define("dependency", tree.name(at, f"{name}.phases"), in_turn),
     ]
 
 
@@ -183,9 +176,8 @@ def _law(name: _Item, settings: list[_Item]) -> tuple[tree.Expression, tree.Expr
     values: dict[str, tree.Expression] = {}
     for at, key, value in settings:
         if value is None:
-            raise ModelError(
-                f"expected a setting such as lambda=0.5, not {key}", at, "is a ; missing?"
-            )
+            message = f"expected a setting such as lambda=0.5, not {key}"
+            raise ModelError(message, at, "is a ; missing?")
         if key == "phases" and not (isinstance(value, tree.Number) and value.value % 1 == 0):
             raise ModelError("phases must be a whole number", at)
         if key in values:
