@@ -150,7 +150,7 @@ def _cut_sets(outlook: Outlook) -> Iterator[Item]:
     subject, chances = outlook.subject, None
     family, names = Family(subject.compiled, cuts=True), subject.names
     if not subject.inputs.missing:
-        chances = outlook.plain.subject.plain_point("ranking cuts")[1::2]
+        chances = outlook.plain.subject.plain_point("ranking of cuts")[1::2]
     cuts = list(islice(family.sets(chances=chances), _ROWS))
     yield " ".join(_about_cuts(outlook, family, len(cuts)))
     columns = {

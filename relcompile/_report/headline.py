@@ -10,6 +10,7 @@ from typing import Any
 
 from .._base.values import Vague
 from .._measures import values
+from .._measures.subject import Need
 from . import digits
 from .descriptions import recovers
 from .outlook import Outlook, Period
@@ -131,7 +132,7 @@ def _first_outage(outlook: Outlook) -> Iterator[Tile]:
 
 def _integrity(outlook: Outlook) -> Iterator[Tile]:
     """In the terms of IEC 61508."""
-    outlook.subject.inputs.require_plain("an average over tests")
+    outlook.subject.require("average over tests", Need.PLAIN_VALUES)
     figures = outlook.figures(sil=True, **outlook.mean_asked(long_run=outlook.in_long_run))
     means, levels = figures.get("mean") or figures["steady_state"], figures["sil"]
     pfd = means["unavailability"]

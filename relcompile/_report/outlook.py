@@ -11,12 +11,11 @@ from typing import Any, Literal, NamedTuple, TypeVar
 from .._base.dag import children_first
 from .._base.errors.wording import Note
 from .._base.values import Vague
-from .._compiler.circuit.compiled import FAILS, WORKS, Compiled
+from .._compiler.circuit.compiled import FAILS, WORKS
 from .._evaluation import driver
 from .._evaluation.measure import Figures
 from .._frontend.model.blocks import Block, Supply, Trip
 from .._frontend.model.conditions import opened
-from .._inputs.inputs import Inputs
 from .._laws.catalogue import LAWS
 from .._laws.floats import Floats
 from .._laws.terms import ALPHA, LEVEL, TIME, Term, subterms
@@ -29,7 +28,7 @@ from .._measures.ranking.importance import importance
 from .._measures.repair import periods, steady
 from .._measures.repair.shares import mean_shares, pinned
 from .._measures.results import Minimum
-from .._measures.subject import Subject
+from .._measures.subject import Need, Subject
 from .._measures.supply import nodes as supply
 from . import digits
 from .charts.horizon import early_time, horizon
@@ -54,7 +53,8 @@ class Moment(NamedTuple):
 class Outlook:
     """One system of a report. It gathers what had to be assumed or left out."""
 
-    def __init__(self, subject: Subject, *, steady_state: bool):
+    def __init__(self, subject: Subject, *, steady_state: bool, one_moment: bool = False):
+        """With `one_moment`, a time is no period: all is taken at its end, or in the long run."""
         self.given = subject
         self.subject = replace(subject.scalar(), variables={})
         self.model = subject.inputs.model
@@ -76,16 +76,9 @@ class Outlook:
             self.in_long_run |= all(map(_settles, subject.inputs.distinct))
         # Between tests there is no typical moment, so figures are means over time.
         self.is_averaged = self.kind == "tested" and self.is_plain
-
-    @classmethod
-    def of_one_moment(cls, subject: Subject, *, steady_state: bool) -> Outlook:
-        """At the subject's time, if it has one and the long run is not asked for."""
-        subject.require_single("a picture of one moment")
-        outlook = cls(subject, steady_state=steady_state)
-        if outlook.period and outlook.kind != "fixed" and not steady_state:
-            outlook.in_long_run = outlook.is_averaged = False
-            outlook.moment = outlook.at(outlook.period.end)
-        return outlook
+        if one_moment and self.period and self.kind != "fixed" and not steady_state:
+            self.in_long_run = self.is_averaged = False
+            self.moment = self.at(self.period.end)
 
     def attempt(self, what: str, section: Callable[[Outlook], Iterable[T]]) -> list[T]:
         """All of the section, or else nothing and a note."""
@@ -240,10 +233,7 @@ class Outlook:
 
     def alone(self, block: Block) -> Any:
         """The same chance of failing, for one of the system's blocks."""
-        compiled = Compiled(self.model, block, self.subject.compiled.options)
-        inputs = Inputs(self.model, compiled.parts)
-        own = replace(self.subject, block=block, compiled=compiled, inputs=inputs)
-        return self._outputs_of(own)[FAILS]
+        return self._outputs_of(self.subject.about(block))[FAILS]
 
     @property
     def measure(self) -> str:
@@ -255,11 +245,11 @@ class Outlook:
         """Of each part, that it has failed."""
         names, inputs = self.subject.names, self.subject.inputs
         if self.is_averaged:
-            of_laws = self.mean(lambda moments: moments.by_table(lambda table: table[1::2]))
+            of_laws = self.mean(lambda moments: moments.by_chunks(lambda x: x.chances()[1::2]))
             down = {name: of_laws[law] for name, law in zip(names, inputs.law_numbers, strict=True)}
         else:
             subject = self.plain.subject
-            down = dict(zip(names, subject.inputs.point(subject.variables)[1::2], strict=True))
+            down = dict(zip(names, subject.point()[1::2], strict=True))
             down |= {name: own[1] for _, name, own in inner.inner_chances(subject, [])}
         for trip in self.subject.compiled.parts:
             if isinstance(trip, Trip):
@@ -277,7 +267,7 @@ class Outlook:
     def shares(self) -> dict[str, float]:
         """Each part's criticality: the greatest first, and equal ones as they were declared."""
         if not self.is_supply:
-            self.subject.require_block("importance")
+            self.subject.require("importance", Need.BLOCK)
         if self.is_averaged:
             found = mean_shares(self.subject, self.mean)
         else:

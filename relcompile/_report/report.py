@@ -43,8 +43,12 @@ def report(
     steady_state: bool = False,
 ) -> str:
     optional("matplotlib", "plot")
-    outlooks = [Outlook(_planned(folded(x)), steady_state=steady_state) for x in subjects]
-    outlooks.sort(key=lambda x: not isinstance(x.subject.block, Total))
+    outlooks = [
+        Outlook(
+            _planned(folded(x)), steady_state=steady_state, one_moment=isinstance(x.block, Total)
+        )
+        for x in sorted(subjects, key=lambda x: not isinstance(x.block, Total))
+    ]
     openings = [_opening(outlook, spreads) for outlook in outlooks]
     if not any(openings):
         raise next(error for outlook in outlooks for error in outlook.notes.refusals)

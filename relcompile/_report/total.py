@@ -8,9 +8,9 @@ from heapq import nlargest
 from itertools import islice
 
 from .._evaluation.chances import named
-from .._measures import values
 from .._measures.ranking import minimal_sets, totals
-from .._measures.subject import Subject
+from .._measures.repair.steady import in_steady_state
+from .._measures.subject import Need, Subject
 from . import digits
 from .charts import bars, plots
 from .descriptions import labelled
@@ -23,14 +23,14 @@ _MOST_ROWS = 15
 
 
 def total_summary(outlook: Outlook, spreads: Spreads) -> Iterator[Item]:
-    subject, when = outlook.at(outlook.period.end) if outlook.period else outlook.moment
-    subject.inputs.require_plain("a total's report")
-    found = named(subject, values.outputs(subject))
+    outlook.subject.require("report of a total", Need.PLAIN_VALUES)
+    subject = in_steady_state(outlook.subject) if outlook.is_averaged else outlook.moment.subject
+    found = named(subject, outlook.outputs)
     whole = found["frequency"]
     remark = f"once in {digits.number(1 / whole, 2)} years" if 0 < whole < 1 else ""
     yield Tiles([Tile("Frequency per year", digits.number(whole), remark)])
     if outlook.kind != "fixed":
-        yield f"The basic events are taken{when}."
+        yield f"The basic events are taken{outlook.when}."
     if whole:
         yield from percentiles(outlook, spreads)
         yield from _shares(subject, "initiating event", found["initiators"], whole)
@@ -74,7 +74,7 @@ def _events(subject: Subject) -> list[Item]:
 def _cuts(subject: Subject, whole: float) -> list[Item]:
     found = []
     for name, frequency, own in totals.sequences(subject):
-        chances, events = own.plain_point("ranking the sets")[1::2], own.names
+        chances, events = own.plain_point("ranking of cuts")[1::2], own.names
         likeliest = minimal_sets.Family(own.compiled, cuts=True).sets(None, chances)
         for cut in islice(likeliest, _MOST_ROWS):
             listed = ", ".join(subject.inputs.model.original(events[i]) for i in cut)

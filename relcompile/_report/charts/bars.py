@@ -13,7 +13,7 @@ from ..._laws.terms import TIME
 from ..._measures import values
 from ..._measures.events import folded
 from ..._measures.repair import steady
-from ..._measures.subject import Subject
+from ..._measures.subject import Need, Subject
 from .. import digits
 from ..descriptions import short, words_for
 from ..outlook import Outlook
@@ -60,7 +60,7 @@ def states(axes: Any, series: Series, *, steady_state: bool = False) -> None:
 
 
 def _states(subject: Subject, steady_state: bool) -> dict[str, Any]:
-    subject.require_single("a plot of states")
+    subject.require("plot of states", Need.SINGLE_POINT)
     outputs = subject.compiled.outputs
     if subject.is_block:
         return {f"level {k}": x for k, x in enumerate(_levels(subject, steady_state))}
@@ -81,10 +81,10 @@ def _levels(subject: Subject, steady_state: bool) -> Sequence[Any]:
 def importance(axes: Any, series: Series, *, steady_state: bool = False) -> None:
     rows = []
     for label, subject in series:
-        subject.inputs.require_plain("importance")
+        subject.require("plot of importance", Need.SINGLE_POINT, Need.PLAIN_VALUES)
         if not steady_state:
             subject.inputs.require(subject.variables)
-        rows.append((label, Outlook.of_one_moment(subject, steady_state=steady_state).shares))
+        rows.append((label, Outlook(subject, steady_state=steady_state, one_moment=True).shares))
     names = list(dict.fromkeys(name for _, own in rows for name in own))
     names.sort(key=lambda name: -max(abs(own.get(name, 0)) for _, own in rows))
     draw(axes, rows, names[:_MOST_BARS])

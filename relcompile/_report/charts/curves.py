@@ -23,7 +23,7 @@ from ..._measures.events import is_event
 from ..._measures.lifetime import search
 from ..._measures.repair import steady
 from ..._measures.results import Minimum
-from ..._measures.subject import Subject
+from ..._measures.subject import Need, Subject
 from ..._measures.supply import nodes as supply
 from .. import digits
 from ..descriptions import words_for
@@ -156,7 +156,7 @@ def _mark_long_run(axes: Any, line: Any, subject: Subject, *, failing: bool) -> 
         level = supply.total(subject, found[FAILS::2])
         shown = digits.spread(level)
     else:
-        subject.require_block("single long-run level")
+        subject.require("single long-run level", Need.BLOCK)
         level = found[FAILS if failing else WORKS]
         shown = _height_text(*found, failing=failing)
     for height in set(digits.ends(level)):
@@ -183,8 +183,7 @@ def with_equal_parts(axes: Any, series: Series) -> None:
 
 def membership(axes: Any, series: Series, *, steady_state: bool = False) -> None:
     for label, subject in series:
-        subject.require_block("membership function")
-        subject.require_single("a membership function")
+        subject.require("membership function", Need.BLOCK, Need.SINGLE_POINT)
         value = outputs_of(replace(subject, cuts=41), steady_state)[WORKS]
         if not isinstance(value, Vague):
             raise ModelError(f"{subject.name} has no fuzzy or vague part")

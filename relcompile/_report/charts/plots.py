@@ -17,7 +17,7 @@ from ..._frontend.model.blocks import EventTree, MemoryBlock, Supply
 from ..._laws.terms import TIME
 from ..._measures.events import is_event
 from ..._measures.repair.steady import in_steady_state
-from ..._measures.subject import Subject
+from ..._measures.subject import Need, Subject
 from .. import digits
 from ..diagrams import block_diagram, event_tree, fault_tree
 from ..maps import risk_map
@@ -166,14 +166,13 @@ def _drawing(
     axes: Any, kind: str, subject: Subject, layout: str | None, *, steady_state: bool
 ) -> None:
     if kind == "network":
-        outlook = Outlook.of_one_moment(subject, steady_state=steady_state)
+        subject.require("map", Need.SINGLE_POINT)
+        outlook = Outlook(subject, steady_state=steady_state, one_moment=True)
         risk_map.draw_snapshot(axes, outlook, layout)
     elif kind == "blocks":
         block_diagram.draw(axes, subject)
     else:
-        if subject.compiled.outputs.is_total:
-            subject.require_block("tree")
-        tree = event_tree if isinstance(subject.block, EventTree) else fault_tree
+        tree = event_tree if type(subject.block) is EventTree else fault_tree  # a total has none
         tree.draw(axes, in_steady_state(subject) if steady_state else subject)
 
 

@@ -22,7 +22,7 @@ from ..._frontend.model.blocks import (
     Root,
     contents_of,
 )
-from ..._measures.subject import Subject
+from ..._measures.subject import Need, Subject
 from ..descriptions import (
     counted,
     in_prose,
@@ -79,7 +79,7 @@ class EqualBlocks:
 
 
 def draw(axes: Any, subject: Subject) -> None:
-    subject.require_block("block diagram")
+    subject.require("block diagram", Need.BLOCK)
     assert isinstance(subject.block, Block)
     model = subject.inputs.model
     best_diagram(model, subject.block, EqualBlocks(model), "").draw(axes)

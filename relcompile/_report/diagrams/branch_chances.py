@@ -17,7 +17,7 @@ from ..._frontend.readers.openpsa.sequences import Route
 from ..._laws.floats import at_time
 from ..._laws.terms import TIME
 from ..._measures.events import failure_chances
-from ..._measures.subject import Subject
+from ..._measures.subject import Need, Subject
 
 Turns = tuple[object, ...]
 
@@ -26,7 +26,7 @@ def branch_chances(
     subject: Subject, tree: EventTree, routes: Sequence[Route], whole: Mapping[str, Any]
 ) -> dict[Turns, float]:
     """By the turns that end with the branch. `whole` has the figure of each sequence."""
-    subject.inputs.require_point_values("it")
+    subject.require("ratio of two probabilities", Need.POINT_VALUES)
     if subject.inputs.model.knowledge:
         raise ModelError("it would not take into account what is given")
     params, time = subject.inputs.model.params, float(subject.variables.get(TIME, 0))

@@ -13,7 +13,7 @@ from ..._frontend.readers.openpsa.sequences import FunctionalEvent, Route
 from ..._laws.terms import TIME
 from ..._measures import values
 from ..._measures.events import folded
-from ..._measures.subject import Subject
+from ..._measures.subject import Need, Subject
 from .. import digits
 from ..descriptions import sentence, words_for
 from ..notes import Notes
@@ -39,7 +39,7 @@ _NARROWEST, _WIDEST, _LONGEST_LABEL = 2.1, 3.4, 9.0
 
 
 def draw(axes: Any, subject: Subject) -> None:
-    subject.require_single("an event tree")
+    subject.require("event tree", Need.SINGLE_POINT)
     tree, labels = subject.block, subject.inputs.model.labels
     assert isinstance(tree, EventTree)
     routes = tree.routes[:_MOST_ROUTES]

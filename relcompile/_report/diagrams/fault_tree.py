@@ -9,7 +9,7 @@ from typing import Any
 from ..._frontend.model.blocks import Block, Gate, MemoryBlock, Part, Question
 from ..._laws.terms import TIME
 from ..._measures.events import failure_chances
-from ..._measures.subject import Subject
+from ..._measures.subject import Need, Subject
 from .. import digits
 from ..descriptions import counted, sentence
 from ..notes import Notes
@@ -43,9 +43,9 @@ def circumstances(subject: Subject) -> str:
 
 class FaultTree:
     def __init__(self, subject: Subject, share_of: Callable[[Block], float] = lambda _: 0):
-        subject.require_block("fault tree")
+        subject.require("fault tree", Need.BLOCK)
         if subject.weights is None:
-            subject.require_single("a fault tree")
+            subject.require("fault tree", Need.SINGLE_POINT)
         self._subject, self._model = subject, subject.inputs.model
         root = subject.block
         if self._model.dynamic is not None:

@@ -9,7 +9,7 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from ..._base.errors import listing
-from ..._frontend.model.blocks import Block, Network, Part, ResolvedModel
+from ..._frontend.model.blocks import Link, Network, Part, ResolvedModel
 from ..._frontend.syntax.graph import Point
 from ..export.sheets import Geometry
 
@@ -21,13 +21,6 @@ class Layer(NamedTuple):
     geographic: bool = False
 
 
-class _Uses(NamedTuple):
-    """The numbers of the links and nodes that depend on a part."""
-
-    links: list[int]
-    nodes: list[int]
-
-
 def nodes_layer(network: Network, nodes: Iterable[int]) -> Layer:
     shapes = {network.nodes[node]: shape for node in nodes if (shape := _point(network, node))}
     return Layer(shapes, network.coordinates.geographic)
@@ -35,33 +28,25 @@ def nodes_layer(network: Network, nodes: Iterable[int]) -> Layer:
 
 def parts_placed(model: ResolvedModel, network: Network) -> tuple[dict[str, str], Layer]:
     """Each part's links and nodes in words, and on the map."""
-    words, shapes = {}, {}
-    for part, (links, nodes) in _uses(model, network).items():
-        places = [_link_text(network, link) for link in links]
-        places += (f"node {network.shown(node)}" for node in nodes)
-        words[part.name] = listing(places, 2)
-        found = [*(_line(network, link) for link in links), *(_point(network, x) for x in nodes)]
-        if drawn := [shape for shape in found if shape]:
-            shapes[part.name] = _together(drawn)
-    return words, Layer(shapes, network.coordinates.geographic)
-
-
-def _uses(model: ResolvedModel, network: Network) -> dict[Part, _Uses]:
-    def parts(block: Block) -> list[Part]:
-        return [block] if isinstance(block, Part) and not model.causes else model.parts_of(block)
-
-    uses: dict[Part, _Uses] = defaultdict(lambda: _Uses([], []))
-    for number, link in enumerate(network.links):
-        for part in parts(link.block):
-            uses[part].links.append(number)
+    held = [
+        (x.block, _link_text(network, x), _line(network, i)) for i, x in enumerate(network.links)
+    ]
     for node, block in network.node_blocks.items():
-        for part in parts(block):
-            uses[part].nodes.append(node)
-    return uses
+        held.append((block, f"node {network.shown(node)}", _point(network, node)))
+    places, shapes = defaultdict(list), defaultdict(list)
+    for block, place, shape in held:
+        parts = [block] if isinstance(block, Part) and not model.causes else model.parts_of(block)
+        for part in parts:
+            places[part.name].append(place)
+            if shape:
+                shapes[part.name].append(shape)
+    layer = Layer(
+        {name: _together(own) for name, own in shapes.items()}, network.coordinates.geographic
+    )
+    return {name: listing(own, 2) for name, own in places.items()}, layer
 
 
-def _link_text(network: Network, number: int) -> str:
-    link = network.links[number]
+def _link_text(network: Network, link: Link) -> str:
     return f"{network.shown(link.start)} {'->' if link.one_way else '--'} {network.shown(link.end)}"
 
 
