@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from .._frontend.model.blocks import MemoryBlock, Supply
-from .._inputs.inputs import Inputs
 from .._inputs.resolve import all_parts
 from .._laws.lifetimes import recovery
 from .._laws.terms import Term
@@ -61,10 +60,11 @@ def _repair(outlook: Outlook) -> Iterator[str]:
     parts = all_parts(inputs.model, inputs.parts)
     if outlook.kind == "lifetime":
         yield "Parts are new at time 0, and one that has failed stays failed."
-    if outlook.in_long_run and (lost := _never_repaired(inputs)):
+    laws = {x.name: law for x, law in zip(inputs.parts, inputs.laws, strict=True) if law}
+    ageing = set(filter(_only_ages, set(laws.values()))) if outlook.in_long_run else ()
+    if lost := [name for name, law in laws.items() if law in ageing]:
         yield f"In the long run, what is never repaired has aged for ever: {in_prose(lost)}."
-    laws = zip(inputs.parts, inputs.laws, strict=True)
-    if idle := [part.name for part, law in laws if law and _never_fails(law)]:
+    if idle := [name for name, law in laws.items() if _never_fails(law)]:
         yield f"A failure rate of 0 is given for {in_prose(idle)}."
     policies = [x.repair_policy for x in parts if isinstance(x, MemoryBlock) and x.repair_policy]
     chains = [part.name for part in parts if markov_law(inputs.model, part)]
@@ -81,12 +81,8 @@ def _never_fails(law: Term) -> bool:
     return law.op in ("exponential", "repairable", "periodic_repair") and law.args[0].exact == 0
 
 
-def _never_repaired(inputs: Inputs) -> list[str]:
-    ageing = [
-        "time" in law.traits and not recovery(law).seen and not _never_fails(law)
-        for law in inputs.distinct
-    ]
-    return [x.name for x, law in zip(inputs.parts, inputs.law_numbers, strict=True) if ageing[law]]
+def _only_ages(law: Term) -> bool:
+    return "time" in law.traits and not recovery(law).seen and not _never_fails(law)
 
 
 def _time(outlook: Outlook) -> Iterator[str]:

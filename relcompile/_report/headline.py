@@ -215,7 +215,7 @@ def _figures_of(outlook: Outlook) -> dict[str, Callable[[Outlook], Iterator[Tile
                 "The frequency of outages": _outages,
                 "The first outage": _first_outage,
             }
-        case "repairable":
+        case "repairable" if not outlook.is_event:
             return {"The availability": _long_run}
         case "tested":
             return {"PFDavg": _integrity, "The highest PFD": _lowest}

@@ -118,7 +118,7 @@ def _weakest(outlook: Outlook) -> Iterator[Item]:
     rows = [
         (
             labelled(outlook.model, [name]),
-            places.get(name, "").replace(" -- ", " – "),
+            places.get(name, "").replace(" -- ", " – ").replace(" -> ", " → "),
             Bar(share / max(shares.values()), digits.percent(share)),
             digits.number(outlook.chances[name]),
         )

@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping
 from heapq import nlargest
 from itertools import islice
 
+from .._compiler.circuit.outputs import SUM
 from .._evaluation.chances import named
 from .._measures.ranking import minimal_sets, totals
-from .._measures.repair.steady import in_steady_state
 from .._measures.subject import Need, Subject
 from . import digits
 from .charts import bars, plots
@@ -24,19 +24,23 @@ _MOST_ROWS = 15
 
 def total_summary(outlook: Outlook, spreads: Spreads) -> Iterator[Item]:
     outlook.subject.require("report of a total", Need.PLAIN_VALUES)
-    subject = in_steady_state(outlook.subject) if outlook.is_averaged else outlook.moment.subject
+    subject = outlook.subject
     found = named(subject, outlook.outputs)
     whole = found["frequency"]
     remark = f"once in {digits.number(1 / whole, 2)} years" if 0 < whole < 1 else ""
     yield Tiles([Tile("Frequency per year", digits.number(whole), remark)])
     if outlook.kind != "fixed":
         yield f"The basic events are taken{outlook.when}."
-    if whole:
-        yield from percentiles(outlook, spreads)
-        yield from _shares(subject, "initiating event", found["initiators"], whole)
-        yield from _shares(subject, "sequence", found["sequences"], whole)
-        yield from outlook.attempt("The ranking of events", lambda _: _events(subject))
-        yield from outlook.attempt("The list of cut sets", lambda _: _cuts(subject, whole))
+    if not whole:
+        return
+    yield from percentiles(outlook, spreads)
+    yield from _shares(subject, "initiating event", found["initiators"], whole)
+    yield from _shares(subject, "sequence", found["sequences"], whole)
+    if outlook.is_averaged:
+        outlook.notes.append("a total's events and cut sets are ranked only at a moment")
+    else:
+        yield from outlook.attempt("The ranking of events", _events)
+        yield from outlook.attempt("The list of cut sets", _cuts)
 
 
 def _shares(subject: Subject, noun: str, found: Mapping[str, float], whole: float) -> list[Item]:
@@ -56,11 +60,15 @@ def _shares(subject: Subject, noun: str, found: Mapping[str, float], whole: floa
     return [Heading(f"By {noun}"), chart, PageTable((noun, "share", "frequency per year"), rows)]
 
 
-def _events(subject: Subject) -> list[Item]:
-    model, (measures, _) = subject.inputs.model, totals.importance(subject, with_cuts=False)
+def _events(outlook: Outlook) -> list[Item]:
+    measures, _ = totals.importance(outlook.moment.subject, with_cuts=False)
     shares = {name: x.criticality or 0 for name, x in measures.items() if x.raw is not None}
     rows = [
-        (labelled(model, [name]), share_bar(shares[name]), digits.number(measures[name].raw))
+        (
+            labelled(outlook.model, [name]),
+            share_bar(shares[name]),
+            digits.number(measures[name].raw),
+        )
         for name in nlargest(_MOST_ROWS, shares, key=shares.__getitem__)
         if shares[name] > 0
     ]
@@ -71,13 +79,13 @@ def _events(subject: Subject) -> list[Item]:
     return [Heading("Leading events"), PageTable(("event", "share", "RAW"), rows), Aside(legend)]
 
 
-def _cuts(subject: Subject, whole: float) -> list[Item]:
-    found = []
-    for name, frequency, own in totals.sequences(subject):
+def _cuts(outlook: Outlook) -> list[Item]:
+    whole, found = outlook.outputs[SUM], []
+    for name, frequency, own in totals.sequences(outlook.moment.subject):
         chances, events = own.plain_point("ranking of cuts")[1::2], own.names
         likeliest = minimal_sets.Family(own.compiled, cuts=True).sets(None, chances)
         for cut in islice(likeliest, _MOST_ROWS):
-            listed = ", ".join(subject.inputs.model.original(events[i]) for i in cut)
+            listed = ", ".join(outlook.model.original(events[i]) for i in cut)
             found.append((frequency * math.prod(chances[i] for i in cut), name, listed))
     rows = [
         (name, listed or "the initiating event alone", share_bar(x / whole), digits.number(x))

@@ -103,6 +103,12 @@ def test_a_tested_supply_is_mapped_by_its_mean_risk(cli):
     assert figure.legends[0].get_title().get_text() == "On average in the long run."
 
 
+def test_a_map_of_intervals_says_which_end_it_shows(cli):
+    figure = supply(cli.write("line.inp", LINE), "interval(0.9, 0.99)").plot()
+    assert figure.axes[0].child_axes[0].get_xlim()[1] == approx(1 - 0.9**3)
+    assert figure.legends[0].get_title().get_text().startswith("With every part at the worst")
+
+
 def test_a_town_has_its_ten_pipes_named_clear_of_each_other():
     wntr = find_spec("wntr")
     if wntr is None:

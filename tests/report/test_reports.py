@@ -159,6 +159,33 @@ def test_an_infinite_time_is_the_long_run():
     assert Page(model, math.inf).figures == {"Reliability": "0.72"}
 
 
+def test_a_curve_needs_finite_times_and_single_settings():
+    system = relcompile.loads("param rate = 1\nsystem s = exponential(rate)")["s"]
+    with pytest.raises(ModelError, match="infinite time"):
+        system.plot("time", t=math.inf)
+    with pytest.raises(ModelError, match="no arrays"):
+        system.plot("time", {"rate": [1, 2]})
+
+
+def test_the_long_run_beside_a_system_without_values():
+    text = "component a, b\nsystem open = a and b\nsystem s = repairable(1, 9)"
+    page = Page(text, steady_state=True)
+    assert page.figures["Availability"] == "90%"
+    assert "aged for ever" not in page.assumptions
+
+
+def test_a_top_event_keeps_its_name_in_the_long_run():
+    page = Page("event a : exponential(1)\nevent b : 0.25\ntop t = a and b", steady_state=True)
+    assert page.figures == {"Probability of the top event": "0.25"}
+
+
+def test_a_large_cut_keeps_its_place_among_the_likeliest():
+    page = Page("component a[1..40] : 0.01\ncomponent b : 0.9\nsystem s = parallel(a) and b")
+    large, small = page.table("Minimal cuts")
+    assert large[0].endswith("a[30] and 10 more")
+    assert [number(large[2]), number(small[2])] == shown([0.99**40, 0.1])
+
+
 @pytest.mark.parametrize("kind", ["p", "blocks", "bdd"])
 def test_a_plot_without_laws_has_no_long_run(kind):
     with pytest.raises(ModelError, match="steady_state"):

@@ -1,10 +1,11 @@
 """Drawings of fault trees and event trees, alone and in a report."""
 
+import math
 from itertools import combinations
 from pathlib import Path
 
 import pytest
-from pages import number
+from pages import Page, number
 
 import relcompile
 
@@ -121,6 +122,20 @@ def test_sequences_that_have_frequencies_are_not_called_probabilities():
     )
     assert {"frequency per year", "1.50"} <= set(texts(model.plot("tree")))
     assert "<th>frequency per year</th>" in model.report()
+
+
+def test_a_total_is_reported_in_the_long_run_if_that_is_asked_for(cli):
+    text = """<opsa-mef><define-initiating-event name="fire" event-tree="t"/>
+    <define-event-tree name="t"><define-sequence name="lost"/><initial-state>
+    <collect-formula><basic-event name="pump"/></collect-formula><sequence name="lost"/>
+    </initial-state></define-event-tree>
+    <model-data><define-basic-event name="pump"><float value="0.5"/></define-basic-event>
+    </model-data></opsa-mef>"""
+    files = cli.write("t.xml", text), cli.write("f.csv", "initiating event,frequency\nfire,2\n")
+    for law, chance in (("repairable(1, 3)", 0.25), ("periodic_test(1, 1)", 1 / math.e)):
+        model = relcompile.load(files[0], {"pump": law}, frequencies=files[1], total=["*.lost"])
+        page = Page(model.select("total"), 0.1, steady_state=True)
+        assert number(page.figures["Frequency per year"]) == pytest.approx(2 * chance, rel=5e-3)
 
 
 def test_a_lone_failure_steps_down(cli):

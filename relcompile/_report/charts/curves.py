@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from heapq import nlargest
 from typing import Any
 
 import numpy as np
 
 from ..._base.errors import ModelError, printable
+from ..._base.errors.wording import option
 from ..._base.values import Interval, Vague
 from ..._compiler.circuit.compiled import FAILS, WORKS
 from ..._formula.parts import require_equal
@@ -64,8 +66,11 @@ def _curves(
         return _curve(axes, x, supply.total(subject, found[FAILS::2]), label)
     if subject.is_block:
         return _curve(axes, x, found[FAILS if failing else WORKS], label)
-    for output in list(subject.compiled.outputs)[-_MOST_CURVES:]:
-        _curve(axes, x, found[output.number], printable(output.name))
+    named = list(zip(subject.compiled.outputs.names, found, strict=True))
+    if len(named) > _MOST_CURVES:
+        named = nlargest(_MOST_CURVES, named, key=lambda own: np.max(digits.ends(own[1])))
+    for name, value in named:
+        _curve(axes, x, value, printable(name))
     return None
 
 
@@ -79,15 +84,23 @@ def _with_bends(t: Floats, subject: Subject) -> Floats:
     return np.unique([*t, *(x for x in bends if t.min() < x < t.max())])
 
 
+def _times(series: Series) -> Floats:
+    first = series[0][1]
+    if first.shape and first.scalar().shape:
+        raise ModelError("a plot takes one value of each setting, and no arrays")
+    given = first.variables.get(TIME, 0.0)
+    if np.isinf(given).any():
+        hint = f"{option('--steady-state', True)} adds the level of the long run"
+        raise ModelError("a curve cannot be drawn up to an infinite time", hint=hint)
+    if first.shape:
+        return np.asarray(given)
+    return np.linspace(0, given or max(horizon(x, brief=True) for _, x in series), 401)
+
+
 def over_time(axes: Any, series: Series, *, steady_state: bool = False) -> None:
     failing = axes.get_yscale() == "log" or all(is_event(x) and x.is_block for _, x in series)
-    first = series[0][1]
-    if first.shape:
-        t = first.variables[TIME]
-    else:
-        end = first.variables.get(TIME) or max(horizon(x, brief=True) for _, x in series)
-        t = np.linspace(0, end, 401)
-    axes.set_xlabel("time (h)" if first.inputs.model.has_units else "time")
+    t = _times(series)
+    axes.set_xlabel("time (h)" if series[0][1].inputs.model.has_units else "time")
     floors = []
     for label, subject in series:
         subject = subject.fixing(TIME, 0.0) if not subject.shape else subject.scalar()

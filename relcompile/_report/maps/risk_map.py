@@ -62,7 +62,7 @@ def draw_map(
         _plain_links(picture)
     else:
         _colour_links(picture, outlook)
-        when = outlook.when_ranked.strip()
+        when = outlook.when_ranked.lstrip(", ")
         notes += [when[0].upper() + when[1:]] if when else []
     if worst_first is not None:
         _name_customers(picture, outlook.supply, worst_first)
