@@ -28,7 +28,7 @@ from .._base.values.foreign import ArrayLike, DataFrame, Figure
 from .._base.values.tabular import html_table
 from .._codegen import generate
 from .._compiler.plan.planner import Options
-from .._design import comparing, comparison, optimising, optimum
+from .._design import comparison, optimising, optimum
 from .._evaluation.binding import ModelSource
 from .._evaluation.estimates import tolerance_of
 from .._evaluation.given import settings_from
@@ -474,7 +474,7 @@ class Model(Mapping[str, System]):
             4.0
         """
         task = self._task(None, measures)
-        return comparing.compare(list(self.select().values()), t, task, equal=equal)
+        return comparison.compare(list(self.select().values()), t, task, equal=equal)
 
     @_holding_its_systems
     def explain(

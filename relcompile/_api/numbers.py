@@ -24,7 +24,7 @@ from .._measures import values as analysis
 from .._measures.bounds import threshold
 from .._measures.repair import steady
 from .._measures.results import Minimum
-from .._measures.subject import Subject
+from .._measures.subject import Need, Subject
 from .._sweep import uncertainty as draws
 from .results import supply as supplied
 from .results.evaluation import Evaluation
@@ -120,7 +120,7 @@ class Numbers(SystemBase):
         subject = self._subject(values, t, fold=True) if exact else self._for_floats(values, t)
         outputs = subject.compiled.outputs
         method = "supply" if outputs.nodes else "sequences" if outputs.sequences else "states"
-        subject.require_block(f"single probability; use {method}()")
+        subject.require(f"single probability; use {method}()", Need.BLOCK)
         if exact:
             return analysis.exact(subject)[side]
         if subject.compiled.may_be_wide:  # a bare number has no room for bounds
@@ -470,7 +470,7 @@ class Numbers(SystemBase):
         subject = self._subject(values, ratios=True)
         outputs = subject.compiled.outputs
         if unavailability and not outputs.pairs:
-            subject.require_block("unavailability")
+            subject.require("unavailability", Need.BLOCK)
         results = steady.steady_state(subject)
         side = [results[output.number] for output in outputs.side(failing=unavailability)]
         found: Value | StateVector = self._shaped(side)

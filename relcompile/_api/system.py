@@ -9,7 +9,6 @@ from pathlib import Path
 
 from .._base.errors import clash
 from .._base.errors.wording import option
-from .._base.resources.cluster import spreading
 from .._base.values.foreign import ArrayLike, Figure
 from .._codegen import generate
 from .._compiler.circuit.outputs import Outputs
@@ -22,7 +21,6 @@ from .._frontend.model.conditions import conditions_within
 from .._measures.bounds import threshold
 from .._measures.ranking import diagnosis
 from .._measures.repair import outages, steady
-from .._measures.sampling import rare as sampling_rare
 from .._measures.sampling import simulation
 from .._measures.subject import Subject
 from .._report import derivations, document
@@ -32,8 +30,6 @@ from .results import checking, rankings, sequences, sets, totals
 from .results import diagnosis as diagnosed
 from .results.ranking import Estimate, Ranking
 from .symbolic import Symbolic
-
-_FEW_FAILURES = 10
 
 
 class System(Symbolic):
@@ -305,23 +301,12 @@ class System(Symbolic):
             0.99
         """
         samples, seed = whole_number("samples", samples), whole_number("seed", seed)
-        simulation.check_request(samples, seed, confidence)
         subject = self._subject(values, t)
-        inputs, notes = subject.plain_point("simulation"), subject.notes
-        job = self._compiled, list(zip(inputs[::2], inputs[1::2], strict=True)), samples, seed
-        if rare:
-            with spreading(scheduler) as spread:
-                sample = sampling_rare.simulate_rare(*job, confidence, spread)
-            if sample.samples > 1.5 * samples:
-                notes.append("the interval needed more samples than were asked for")
-        else:
-            with spreading(scheduler) as spread:
-                sample = simulation.simulate(*job, confidence, spread if scheduler else None)
-            if sample.failures < _FEW_FAILURES:
-                closer = f"{option('--rare', True)} gives a much closer estimate"
-                notes.append(f"few failures were seen; {closer}")
+        sample, notes = simulation.simulate(
+            subject, samples, seed, confidence, scheduler, rare=rare
+        )
         estimate = Estimate(*sample)
-        estimate.seed, estimate.notes = seed, as_notes(notes)
+        estimate.seed, estimate.notes = seed, as_notes(subject.notes, notes)
         return estimate
 
     def emit(

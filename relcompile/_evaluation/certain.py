@@ -4,11 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING
 
-from .._base.lazy import np
-from .._inputs.inputs import NoFrequencyError, rows_of
+from .._inputs.inputs import NoFrequencyError
 from .._measures import values
 from .._measures.bounds import remainder, threshold
 from .._measures.repair import frequency, steady
@@ -55,10 +53,9 @@ def answer(
         return False
     if in_long_run:
         subject = steady.settled(subject.scalar())
-    flows = _flows(query, subject)
     errors = [remainder.chance_error]
-    if flows is not None:
-        errors.append(partial(_frequency_error, flows))
+    if has_frequency := _has_frequency(query):
+        errors.append(_frequency_error)
     goal = threshold.goal(errors, query.tolerance, can_sample=can_sample)
     if is_bare:
         goal = goal._replace(worst=0)
@@ -74,37 +71,29 @@ def answer(
     if pruned.is_block:
         query.figures.update(intervals(pruned, [each.limits for each in bounds]))
     error = max(each.error for each in bounds)
-    if flows is not None:
-        often, lack = _frequencies(flows, pruned)
+    if has_frequency:
+        often, lack = _frequencies(pruned)
         query.figures["frequency_error"] = values.shaped(lack, pruned)
         error = max(error, remainder.relative(lack, often))
     query.notes.extend(threshold.remarks(pruned, error, query.tolerance))
     return True
 
 
-def _flows(query: Query, subject: Subject) -> Floats | None:
-    """Two rows for each distinct law, if a frequency is given."""
-    inputs = subject.inputs
-    if "frequency" in query.asked:
-        inputs.require(subject.variables)
-        terms = [side for flow in inputs.flows for side in flow]
-        return rows_of(terms, subject.variables, subject.points)
-    if "steady_state" not in query.asked or "recovers" not in inputs.traits:
-        return None
+def _has_frequency(query: Query) -> bool:
+    inputs = query.subject.inputs
+    if "steady_state" not in query.asked:
+        return "frequency" in query.asked
     try:
-        return steady.lasting_flows(subject)
+        return "recovers" in inputs.traits and bool(inputs.flows_by_shape)
     except NoFrequencyError:
-        return None
+        return False
 
 
-def _frequencies(flows: Floats, subject: Subject) -> tuple[Floats, Floats]:
-    """At each point: the frequency, or its mean over the nodes, and the error of each."""
-    meter = frequency.Meter(subject) if subject.is_block else interruptions.NodeMeter(subject)
-    table = subject.inputs.table(subject.variables, subject.points)
-    often = np.atleast_2d(meter.weigh(table, flows))
-    return often.mean(axis=0), remainder.frequency_errors(subject, flows, often.max(axis=0))
+def _frequencies(subject: Subject) -> tuple[Floats, Floats]:
+    kind = frequency.BlockFrequency if subject.is_block else interruptions.NodeFrequencies
+    return kind(subject).with_errors(subject)
 
 
-def _frequency_error(flows: Floats, subject: Subject) -> float:
-    often, errors = _frequencies(flows, subject)
+def _frequency_error(subject: Subject) -> float:
+    often, errors = _frequencies(subject)
     return remainder.relative(errors, often)

@@ -16,7 +16,7 @@ from .._laws.terms import TIME
 from .._measures import values
 from .._measures.events import is_event
 from .._measures.repair import outages
-from .._measures.subject import Subject
+from .._measures.subject import Need, Subject
 from .._measures.supply import nodes
 from .bounds import falling_back
 from .measure import Figures, Key, Query
@@ -47,7 +47,7 @@ KEYS = (
 def chances(query: Query, subject: Subject) -> Figures:
     """At the subject's times. It is the query's own, or one of its named blocks."""
     if query.exact:
-        subject.require_single(option("--exact"))
+        subject.require(f"option {option('--exact')}", Need.SINGLE_POINT)
     if subject.compiled.outputs.is_total and (subject.shape or not query.once):
         return {"frequency": values.outputs(subject, [SUM])[0]}
     with falling_back(subject):

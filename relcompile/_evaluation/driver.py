@@ -12,9 +12,8 @@ from .._base.errors.wording import option
 from .._base.units import RATE
 from .._base.values import Interval, Vague
 from .._frontend.model.blocks import FAILED, PERFECT, Root, Supply, contents_of, under
-from .._measures.needs import Need, require
 from .._measures.repair import steady
-from .._measures.subject import Subject
+from .._measures.subject import Need, Subject
 from .._measures.supply import nodes
 from . import certain, estimates
 from .chances import KEYS as _CHANCE_KEYS
@@ -116,7 +115,7 @@ def _compute(measure: Measure, query: Query) -> Figures:
     compute, needs = measure.compute, measure.needs
     if measure.of_supply and isinstance(query.subject.block, Supply):
         compute, needs = measure.of_supply, tuple(x for x in needs if x is not Need.BLOCK)
-    require(query.subject, measure.noun, *needs)
+    query.subject.require(measure.noun, *needs)
     return compute(query, query.asked[measure.name])
 
 
@@ -172,7 +171,7 @@ def _refuse_what_has_no_effect(query: Query) -> None:
         if not 0 <= query.seed < 2**64:
             raise ModelError("seeds are from 0 to 2^64 - 1")
     if query.blocks and isinstance(query.subject.block, Supply):
-        require(query.subject, f"one figure for {option('--blocks')}", Need.BLOCK)
+        query.subject.require(f"one figure for {option('--blocks')}", Need.BLOCK)
     if _is_at_a_time(query):
         return
     if query.exact and "mttf" not in query.asked:

@@ -13,9 +13,9 @@ from .._compiler.circuit.compiled import FAILS, WORKS
 from .._compiler.plan import mixed
 from .._inputs.inputs import point_of
 from .._measures import values
-from .._measures.needs import Need, require
 from .._measures.repair import steady
 from .._measures.sampling import tolerance as sampling
+from .._measures.subject import Need
 from . import certain
 from .chances import at_its_points, averaged, intervals, named, time_of
 from .measure import Figures, Query
@@ -61,7 +61,7 @@ def answer(query: Query, tolerance: float, exactly: Callable[[Query], None]) -> 
 def _refuse_what_has_no_tolerance(query: Query) -> None:
     subject, flag = query.subject, option("--tolerance")
     if not subject.compiled.outputs.nodes:
-        require(subject, f"one figure for {flag}", Need.BLOCK)
+        subject.require(f"one figure for {flag}", Need.BLOCK)
     if subject.condition:
         reason = f"given that {subject.condition}, the parts depend on each other"
         raise clash(flag, option("--given"), reason)
@@ -87,7 +87,7 @@ def _as_exact(query: Query) -> Figures:
 
 def _estimate(query: Query, plan: mixed.MixedPlan, tolerance: float) -> Figures:
     subject, seed = query.subject, query.seed or 0
-    require(subject, "estimate", Need.POINT_VALUES, Need.TWO_STATES)
+    subject.require("estimate", Need.POINT_VALUES, Need.TWO_STATES)
     in_long_run = "steady_state" in query.asked
     if in_long_run:
         if steady.is_tested(subject):

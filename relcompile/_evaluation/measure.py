@@ -9,8 +9,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 from .._base.errors.wording import option
 from .._base.records import record
 from .._laws.terms import TIME
-from .._measures.needs import Need
-from .._measures.subject import Subject
+from .._measures.subject import Need, Subject
 
 Figures: TypeAlias = dict[str, Any]  # by their keys in JSON
 TableRows: TypeAlias = list[tuple[str, object]]

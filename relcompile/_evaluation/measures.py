@@ -18,9 +18,9 @@ from .._inputs.inputs import NoFrequencyError
 from .._measures import slopes, values
 from .._measures.first_failure import answers
 from .._measures.lifetime import mttf, search
-from .._measures.needs import Need
 from .._measures.ranking import inner
 from .._measures.repair import frequency, outages, periods, safety, spurious, steady
+from .._measures.subject import Need
 from . import interruptions, pairs
 from .chances import averaged, is_availability
 from .measure import Figures, Key, Measure, Query, TableRows

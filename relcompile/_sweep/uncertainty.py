@@ -26,6 +26,7 @@ from .._laws.deviates import DISTRIBUTIONS, Draw, unsuitable
 from .._laws.floats import Floats, evaluate
 from .._laws.terms import TIME, Term, apply, rewrite, subterms
 from .._measures.sampling.summary import QUANTILE_ERROR, Summary
+from .._measures.subject import Need
 from .batches import Done, Job, ScenarioBatch, run_batch
 from .columns import COMPLEMENTS, SECOND_NAMES, Task
 from .spread import Spread, Uncertainty
@@ -90,7 +91,7 @@ def _job(system: SystemBase, query: Query, samples: int, seed: int) -> _Job:
     model = subject.inputs.model
     if samples < 2 or not 0 <= seed < 2**64:
         raise ModelError(f"{flag} takes 2 draws or more, and seeds are from 0 to 2^64 - 1")
-    subject.require_single(flag)
+    subject.require(f"option {flag}", Need.SINGLE_POINT)
     if not model.deviates:
         hint = "write one as uncertain(lognormal(mean = 1e-3, error_factor = 3))"
         raise ModelError(f"{flag} needs uncertain numbers, and the model has none", hint=hint)

@@ -132,7 +132,7 @@ def test_a_value_outside_its_range_has_a_reason(what_if, edits, rule):
 @pytest.mark.parametrize(
     ("model", "reason"),
     [
-        ("system s = interval(0.8, 0.9)", "a what-if page needs plain values"),
+        ("system s = interval(0.8, 0.9)", "the what-if page needs plain values"),
         ("system s = levels(0.2, 0.3, 0.5)", "has levels"),
         ("component a\nsystem s = a", "a has no value"),
         (EXAMPLES / "tank_fire.xml", "follows one risk, but leak has one for each sequence"),

@@ -20,7 +20,7 @@ from ..._frontend.model.blocks import MemoryBlock
 from ..._laws.terms import TIME
 from ..._measures.events import holds_modules, is_event, without_negated_flags
 from ..._measures.ranking import minimal_sets
-from ..._measures.subject import Subject
+from ..._measures.subject import Need, Subject
 from .listing import Listing
 
 _MOST_LISTED = 1_000_000
@@ -67,7 +67,7 @@ class Sets:
     """
 
     def __init__(self, subject: Subject, lock: RLock, *, cuts: bool, max_size: int | None):
-        subject.require_block("cuts" if cuts else "paths")
+        subject.require("cuts" if cuts else "paths", Need.BLOCK)
         _require_sets(subject, cuts=cuts)
         if max_size is not None and max_size < 0:
             raise ModelError("a size cannot be negative")
@@ -168,7 +168,7 @@ class Sets:
         """Each part's chance of being in a set's state at each moment, and the moments' weights."""
         subject, side = self._subject, int(self._cuts)
         if subject.weights is None:
-            return [[x] for x in subject.plain_point("ranking the sets")[side::2]], [1.0]
+            return [[x] for x in subject.plain_point("ranking of the sets")[side::2]], [1.0]
         rows = subject.inputs.table(subject.variables, subject.points)[side::2].tolist()
         return [rows[law] for law in subject.inputs.law_numbers], subject.weights.tolist()
 

@@ -15,7 +15,7 @@ from ..._compiler.circuit.outputs import SUM
 from ..._measures import values
 from ..._measures.ranking import totals
 from ..._measures.ranking.minimal_sets import failure_through
-from ..._measures.subject import Subject
+from ..._measures.subject import Need, Subject
 from .sets import Ranked, Sets
 
 
@@ -25,8 +25,7 @@ class TotalCuts(Sets):
     def __init__(self, subject: Subject, lock: RLock, max_size: int | None):
         if isinstance(subject.compiled, Conditioned):
             raise entangled(subject.compiled.words, "and cut sets need independent ones")
-        subject.require_single("a cut set")
-        subject.inputs.require_plain("a total's cut sets")
+        subject.require("list of cut sets", Need.SINGLE_POINT, Need.PLAIN_VALUES)
         self._subject, self._lock, self._cuts = subject, lock, True
         self._each = {
             name: (frequency, Sets(own, lock, cuts=True, max_size=max_size))

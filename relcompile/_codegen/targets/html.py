@@ -9,6 +9,7 @@ from dataclasses import replace
 from ..._base import units
 from ..._base.errors import ModelError
 from ..._laws.terms import Term, apply, fold, subterms, to_float
+from ..._measures.subject import Need
 from ..description import Description
 from ..interface import Variant
 from ..laws import Laws
@@ -51,7 +52,7 @@ def _require_suitable(system: Description) -> None:
             f"a what-if page follows one risk, but {system.name} has one for each {system.item}"
         )
         raise ModelError(reason, hint=hint)
-    system.subject.inputs.require_plain("a what-if page")
+    system.subject.require("what-if page", Need.PLAIN_VALUES)
     if (gates := system.functions[1].routine.gates) > MOST_GATES:
         reason = f"a what-if page takes {MOST_GATES:,} gates, but {system.name} has {gates:,}"
         raise ModelError(reason, hint="use the target c or js")

@@ -93,23 +93,6 @@ def failing_error(subject: Subject) -> float:
     return relative(upper - lower, lower)
 
 
-def frequency_errors(subject: Subject, flows: Floats, often: Floats) -> Floats:
-    """At each point, for any block or node, from the two flows of each distinct law in rows.
-
-    A frequency is the sum of each part's flow times its slope, and so is its error. A slope is the
-    chance of an event, so it has the rounding of one, for frequencies of up to `often`.
-    """
-    pruned, inputs = pruned_of(subject), subject.inputs
-    helps = np.array(pruned.polarity)[:, None] > 0
-    speeds = np.where(helps, flows[::2][inputs.law_numbers], flows[1::2][inputs.law_numbers])
-    points = (column[inputs.rows].tolist() for column in subject.chances().T)
-    speeds = speeds.clip(0)
-    lacks = [pruned.slope_errors(x) @ speed for x, speed in zip(points, speeds.T, strict=True)]
-    mean_slope = np.divide(often, speeds.sum(axis=0), out=np.zeros_like(often), where=often > 0)
-    errors: Floats = lacks + often * [*map(pruned.rounding, mean_slope, rare_parts(subject))]
-    return errors
-
-
 def slope_errors(subject: Subject) -> tuple[Floats, Floats]:
     """For each part, its Birnbaum measure and the error of that. A supply's is by its weights."""
     pruned, point = pruned_of(subject), subject.point()

@@ -25,8 +25,8 @@ from ..bounds.intervals import OutputBounds
 from ..repair.demands import require_one_reading
 from ..repair.outages import can_recover
 from ..repair.periods import failures_until
-from ..sampling.simulation import clopper_pearson
-from ..subject import Subject
+from ..sampling.estimators import clopper_pearson
+from ..subject import Need, Subject
 from .brackets import Brackets, NoChainError
 from .factors import in_series, product_of
 from .histories import first_failures
@@ -67,10 +67,7 @@ class _Range(NamedTuple):
 
 def no_outage(subject: Subject, seed: int = 0) -> FirstFailure:
     """From time 0 to each of the subject's times."""
-    _require(subject, "the chance of no outage")
-    if TIME not in subject.variables and "time" in subject.inputs.traits:
-        hint = f"add {option('--time')}, for the end of the period"
-        raise ModelError("the chance of no outage needs a time", hint=hint)
+    _require_failures(subject)
     subject = _until_outages(subject)
     if not can_recover(subject):
         return FirstFailure(*values.outputs(subject))
@@ -78,7 +75,7 @@ def no_outage(subject: Subject, seed: int = 0) -> FirstFailure:
     if not np.all(times < math.inf):
         raise ModelError("the chance of no outage needs a period that ends")
     single = subject.scalar()
-    single.require_single("the chance of no outage, apart from its times,")
+    single.require("chance of no outage, apart from its times,", Need.SINGLE_POINT)
 
     def curves(bracket: SurvivalBounds) -> _Range:
         worst = bracket.worst.at(times)
@@ -110,8 +107,7 @@ def no_outage(subject: Subject, seed: int = 0) -> FirstFailure:
 
 def mean_time(subject: Subject, seed: int = 0) -> FirstFailure:
     """From time 0, when every part is as good as new."""
-    _require(subject, "MTTF")
-    subject.require_single("MTTF")
+    _require_failures(subject)
     subject, errors = _until_outages(subject), [0.0]
 
     def means(bracket: SurvivalBounds) -> _Range:
@@ -143,10 +139,8 @@ def mean_time(subject: Subject, seed: int = 0) -> FirstFailure:
     return FirstFailure(_intervals(found, subject)[0], None, None, (_BOUNDED.format("the MTTF"),))
 
 
-def _require(subject: Subject, purpose: str) -> None:
-    subject.require_block(purpose)
+def _require_failures(subject: Subject) -> None:
     subject.inputs.require_values()
-    subject.inputs.refuse("levels", "has levels, so the system has no single time to failure")
     if "periodic" in subject.inputs.traits and not subject.compiled.monotone:
         reason = f"is tested, and {subject.name} is not monotone, so a test can fail it"
         subject.inputs.refuse("periodic", reason, "give it a repair rate instead")

@@ -45,7 +45,7 @@ def _at_points(compiled: Compiled, inputs: Floats) -> Floats:
     if any(sign <= 0 for sign in compiled.polarity) or 0 in signs.values():
         rest |= _completions(compiled.whole, None, chances)
     elif plan.root > 1:
-        points = [own for own, _ in plan.tally_modules(inputs.T.tolist(), plan.root & ~1)]
+        points = [x.modules for x in plan.tally(inputs.T.tolist(), plan.root & ~1)]
         chances |= {x: np.array([own[x] for own in points]).T for x in points[0]}
         rest[plan.root & ~1] = 1.0
         pending = [plan.root & ~1]

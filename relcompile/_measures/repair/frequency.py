@@ -20,6 +20,7 @@ from ..._laws.floats import Floats
 from ..._laws.shapes import Shapes
 from ..._laws.terms import TIME, ZERO, Term
 from .. import slopes, values
+from ..bounds import remainder
 from ..bounds.intervals import OutputBounds, law_bounds
 from ..subject import Need, Subject, TermsOf
 from . import steady
@@ -126,12 +127,27 @@ class Frequency:
         """From what `chances_and_flows` gives. The times are for messages."""
         raise NotImplementedError
 
+    def with_errors(self, subject: Subject) -> tuple[Floats, Floats]:
+        """For a pruned circuit, at each point: the mean of the rows, and the error of any row.
+
+        A frequency is the sum of each part's flow times its slope, and so is its error. A slope is
+        the chance of an event, so it has the rounding of one.
+        """
+        pruned, (table, flows) = remainder.pruned_of(subject), chances_and_flows(subject)
+        found, speeds = self.weigh(table, flows), np.abs(self._speeds(flows))
+        points = zip(table[self._inputs.rows].T, speeds.T, strict=True)
+        lacks = [pruned.slope_errors(point.tolist()) @ speed for point, speed in points]
+        often = found.max(axis=0)
+        mean_slope = np.divide(often, speeds.sum(axis=0), out=np.zeros_like(often), where=often > 0)
+        rounding = list(map(pruned.rounding, mean_slope, remainder.rare_parts(subject)))
+        return found.mean(axis=0), lacks + often * rounding
+
     @cached_property
     def _signs(self) -> list[int]:
         compiled = self._compiled
         return [1] * len(compiled.parts) if compiled.monotone else compiled.polarity
 
-    def speeds(self, flows: Floats) -> Floats:
+    def _speeds(self, flows: Floats) -> Floats:
         """Each part's failure intensity, or minus its repair intensity if that does the harm."""
         signs = np.array(self._signs)[:, None]
         down, up = (flows[side::2][self._inputs.law_numbers].clip(0) for side in (0, 1))
@@ -160,7 +176,7 @@ class BlockFrequency(Frequency):
 
     def weigh(self, table: Floats, flows: Floats, t: float | Floats | None = None) -> Floats:
         self._refuse_where(np.isnan(flows[::2])[self._inputs.law_numbers], t)
-        rows, speeds = self._inputs.rows, self.speeds(flows)
+        rows, speeds = self._inputs.rows, self._speeds(flows)
         critical, sizes = slopes.birnbaum(self._compiled, table, rows)
         with np.errstate(invalid="ignore"):
             found = np.nansum(critical * speeds, axis=0)
@@ -176,7 +192,7 @@ class BlockFrequency(Frequency):
         table, flows = chances_and_flows(subject)
         self._refuse_where(np.isnan(flows[::2])[self._inputs.law_numbers], None)
         found: Floats = slopes.birnbaum(self._compiled, table, self._inputs.rows)[0]
-        found *= self.speeds(flows)
+        found *= self._speeds(flows)
         for part, own in self._both_ways(table, flows).items():
             found[part] = own
         return found.clip(0)
@@ -204,6 +220,3 @@ class BlockFrequency(Frequency):
                 needs = structure.all([working, failed ^ 1]), structure.all([failed, working ^ 1])
                 found[part] = list(map(compiled.derived, needs))
         return found
-
-
-Meter = BlockFrequency

@@ -20,7 +20,6 @@ from ..._laws.catalogue import LAWS
 from ..._laws.floats import Floats
 from ..._laws.lifetimes import briefest_time
 from ..._laws.limits import limits
-from ..._laws.shapes import Shapes
 from ..._laws.terms import TIME, Term, subterms
 from .. import values
 from ..bounds import intervals
@@ -196,11 +195,3 @@ class _TestCycle:
     def _too_rough(self) -> ModelError:
         message = f"{self._subject.name} is too rough between tests to be averaged accurately"
         return ModelError(message, hint=_HINT)
-
-
-def lasting_flows(subject: Subject) -> Floats:
-    def flows(shapes: Shapes) -> list[Term]:
-        each = ((x, subject.inputs.flow(x)) for x in shapes.all)
-        return [y if "recovers" in x.law.traits else 0 * y for x, flow in each for y in flow]
-
-    return limits_of(subject, flows)

@@ -42,7 +42,7 @@ class NodeFrequencies(Frequency):
     def weigh(self, table: Floats, flows: Floats, t: float | Floats | None = None) -> Floats:
         if self._by_node:
             return np.vstack([node.weigh(table, flows, t) for node in self._by_node])
-        rows, speeds = self._inputs.rows, self.speeds(flows)
+        rows, speeds = self._inputs.rows, self._speeds(flows)
         self._refuse_where(~np.isfinite(speeds), t)
         found = np.empty((len(self._compiled.outputs.nodes), table.shape[1]))
         with resources.task("finding the frequency of interruptions") as budget:
@@ -86,6 +86,3 @@ def mean_duration(saidi: Any, saifi: Any) -> Any:
     with np.errstate(all="ignore"):
         hours = np.where(saifi > 0, np.divide(saidi, saifi), np.nan)
     return hours if hours.ndim else float(hours)
-
-
-NodeMeter = NodeFrequencies
