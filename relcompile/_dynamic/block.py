@@ -71,7 +71,7 @@ class DynamicBlock(MemoryBlock):
 
 def whole(call: Invocation, given: Argument, name: str, least: int, most: int | None) -> int:
     """An argument that must be a whole number in that range."""
-    value = call.site.indexer.whole(given.value, given.syntax.position)
+    value = call.site.whole(given)
     if value < least or (most is not None and value > most):
         allowed = f"{least} or more" if most is None else f"from {least} to {most}"
         raise ModelError(f"{name} must be {allowed}, not {value}", given.syntax.position)

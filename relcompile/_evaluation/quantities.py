@@ -13,7 +13,7 @@ from .._base.units import TIME, Quantities, Quantity, Unit, split_unit
 from .._frontend.model.blocks import ResolvedModel
 from .._frontend.model.dimensions import WITHOUT_UNIT, Power, require_power
 from .._frontend.model.elaborate import Outside
-from .._frontend.model.settings import lacks_unit, needs_unit, power_wanted, refuse_units
+from .._frontend.model.setting_units import lacks_unit, needs_unit, power_wanted, refuse_units
 from .._frontend.syntax import tree
 from .._laws.terms import to_float
 

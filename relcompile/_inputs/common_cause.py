@@ -11,7 +11,7 @@ from .._base.errors import ModelError
 from .._frontend.model.blocks import CommonCause
 from .._frontend.model.event_laws import is_law
 from .._laws import flows, lifetimes
-from .._laws.terms import ONE, ZERO, Term, apply, total
+from .._laws.terms import ONE, ZERO, Term, apply, total, unwrapped
 from .._laws.validity import extremes
 
 
@@ -21,8 +21,7 @@ def splits_rate(group: CommonCause, law: Term) -> bool:
 
 
 def is_lifetime(law: Term) -> bool:
-    while law.op == "param":
-        law = law.args[0]
+    law = unwrapped(law)
     if law.op == "repairable":
         return law.args[1].exact == 0
     return law.traits & {"time", "recovers"} == {"time"} and not lifetimes.recovery(law).seen
@@ -36,9 +35,8 @@ def event_law(group: CommonCause, law: Term, factors: Sequence[Term], struck: in
         return apply("fails", share * apply("fails", law))
     if any("time" in factor.traits for factor in factors):
         message = f"the factors of {group.name} share out a failure rate, so they must be constant"
-        raise ModelError(
-            message, group.position, 'to share out a probability, add split = "probability"'
-        )
+        hint = 'to share out a probability, add split = "probability"'
+        raise ModelError(message, group.position, hint)
     if group.kind == "phi_factor":  # that of all the events of this size that hold one member
         share = share / total(factors) / math.comb(size - 1, struck - 1)
     return _at_share_of_rate(law, share)
@@ -73,8 +71,7 @@ def _modes(law: Term) -> list[Term]:
 
 def _at_share_of_rate(law: Term, share: Term) -> Term:
     """The lifetime whose hazard rate is that share of the law's at every time."""
-    while law.op == "param":
-        law = law.args[0]
+    law = unwrapped(law)
     if law.op in ("exponential", "repairable"):
         rate, *repair = law.args
         return apply(law.op, share * rate, *repair)

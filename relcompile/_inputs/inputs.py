@@ -25,6 +25,7 @@ Variables = Mapping[Term, Any]  # numbers, or flat arrays of one length
 SLACK = 1e-13  # so far outside [0, 1] is rounding, and is clipped
 _GREATEST = 1e100  # of a frequency
 _CHUNK_DOUBLES = 1 << 22
+_SET_IT = f"give it a plain value with {option('--set')}"
 
 
 class NoFrequencyError(ModelError):
@@ -90,12 +91,6 @@ class Inputs:
     def flows_by_shape(self) -> list[Term]:
         return [side for shape in self.shapes.all for side in self.flow(shape)]
 
-    def flow_table(self, variables: Variables, points: int) -> floats.Floats:
-        """A row for each of the two flows of each distinct law."""
-        if self.shapes_at(variables) is self.shapes:
-            return self.shapes.rows(self.flows_by_shape, variables, points)
-        return rows_of([side for flow in self.flows for side in flow], variables, points)
-
     def flow(self, shape: Shape) -> law_flows.Flow:
         try:
             if shape.columns:  # whether an expression ever rises shows only with its numbers
@@ -114,16 +109,10 @@ class Inputs:
         """The time since each periodic test."""
         return cycle.clocks(self.shapes.chances)
 
-    @cached_property
-    def bounds(self) -> list[Term]:
-        """For each distinct law: the least and greatest p, the least and greatest q."""
-        return self.enclosed({})
-
     def enclosed(self, variables: Mapping[Term, enclosure.Range]) -> list[Term]:
-        found = enclosure.Encloser(variables).enclose(
-            [side for chance in self.chances for side in chance]
-        )
-        return [end for bounds in found for end in bounds]
+        """For each distinct law: the least and greatest p, the least and greatest q."""
+        sides = [side for chance in self.chances for side in chance]
+        return [end for ends in enclosure.Encloser(variables).enclose(sides) for end in ends]
 
     @cached_property
     def rows(self) -> list[int]:
@@ -172,25 +161,15 @@ class Inputs:
             verb = "has" if len(names) == 1 else "have"
             raise ModelError(f"{listing(names)} {verb} no value", self.missing[0].position, hint)
 
-    def require_plain(self, purpose: str, *, values: bool = True) -> None:
-        """For what works on one number a part, or without `values` on a symbol."""
-        if values:
-            self.require_values()
+    def require_plain(self, purpose: str) -> None:
+        """For what works on one number a part."""
+        self.require_values()
         self.require_point_values(purpose)
-        self.require_two_states(purpose)
+        self.refuse("levels", f"has levels, but {purpose} needs parts that work or fail", _SET_IT)
 
     def require_point_values(self, purpose: str) -> None:
-        self._refuse_unless_set(
-            "uncertain", f"is an interval or vague, but {purpose} needs plain values"
-        )
-
-    def require_two_states(self, purpose: str) -> None:
-        self._refuse_unless_set(
-            "levels", f"has levels, but {purpose} needs parts that work or fail"
-        )
-
-    def _refuse_unless_set(self, trait: str, reason: str) -> None:
-        self.refuse(trait, reason, f"give it a plain value with {option('--set')}")
+        reason = f"is an interval or vague, but {purpose} needs plain values"
+        self.refuse("uncertain", reason, _SET_IT)
 
     def require(self, variables: Variables) -> None:
         self.require_values()
@@ -265,9 +244,8 @@ class Inputs:
             message = f"what is given of the members of {part.name} cannot hold{when}"
             return ModelError(message, self.position(part), "every part works at time 0")
         state = "undefined" if value != value else f"{value:.15g}, outside [0, 1],"
-        return ModelError(
-            f"the value of {part.name} is {state}{when}".rstrip(","), self.position(part)
-        )
+        message = f"the value of {part.name} is {state}{when}".rstrip(",")
+        return ModelError(message, self.position(part))
 
     def chunks(self, variables: Variables, points: int) -> Iterator[tuple[Variables, int]]:
         """Splits many points, so that the tables stay small."""

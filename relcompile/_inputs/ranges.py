@@ -15,7 +15,7 @@ from .._frontend.model.settings import with_params
 from .._laws import floats
 from .._laws.catalogue import LAWS, POSITIVE, SIGNED, name_of
 from .._laws.expansion import chances
-from .._laws.terms import Term, apply, subterms, total
+from .._laws.terms import Term, apply, subterms, total, unwrapped
 from .resolve import all_parts
 
 _ROUNDING = Fraction(1, 10**12)
@@ -29,74 +29,64 @@ class Demand(NamedTuple):
 
 def demands(model: ResolvedModel, parts: Sequence[Part]) -> list[Demand]:
     """The checks of _laws/validity.py, as terms."""
-    stated = []
-    own: list[Demand] = []
-    parts = all_parts(model, parts)
-    for part in parts:
-        if part in model.laws:
-            stated.append(model.laws[part].law)
-        if isinstance(part, MemoryBlock):
-            own += _of_block(model, part)
-            stated += with_params(part.arguments, model.params)
-    for group in dict.fromkeys(model.causes[part] for part in parts if part in model.causes):
-        own += _of_group(model, group)
-        stated += with_params(group.factors, model.params)
-    terms = _unlike(law for law in stated if _is_open(law))
-    found = [*(each for term in terms for each in _of_term(term)), *own]
-    return list({x.margin: x for x in found if _is_open(x.margin)}.values())
+    stated, own = _held(model, all_parts(model, parts))
+    return _open([*demands_of(stated), *own])
 
 
-def demands_of(laws: Sequence[Term]) -> list[Demand]:
+def demands_of(laws: Iterable[Term]) -> list[Demand]:
     """What these laws demand of their own arguments, and of the params in those."""
-    found = (each for term in subterms(laws) for each in _of_term(term))
-    return list({x.margin: x for x in found if _is_open(x.margin)}.values())
+    return _open(each for term in _unlike(filter(_is_open, laws)) for each in _of_term(term))
 
 
 def array_check(model: ResolvedModel) -> Callable[[Mapping[Term, Any]], None]:
     """For all that single values would be checked for, also in parts that are not asked about."""
-    wanted = [(x, f"{x.text}, not ", "") for x in _demands_on_arrays(model)]
-    for law, part in _laws_with_arrays(model).items():
-        own = (x for x in _of_probability(part.name, _stated(law)) if "array" in x.value.traits)
-        wanted += ((x, f"the value of {part.name} is ", ", which is outside [0, 1]") for x in own)
+    stated, found = _held(model, model.parts)
+    for term in _unlike(x for x in (*stated, *model.params.values()) if "array" in x.traits):
+        found += _of_term(term)
+        for divisor in _values(term.args[1]) if term.op == "/" else ():
+            margin = _if_positive(apply("abs", divisor))
+            found.append(Demand(margin, divisor, "a divisor must be other than 0"))
+    wanted = [(x, f"{x.text}, not ", "") for x in _open(found) if "array" in x.margin.traits]
+    laws = {given.law: x for x, given in model.laws.items() if x not in model.frequencies}
+    for law, part in laws.items():
+        if "array" in law.traits:
+            own = _of_probability(part.name, unwrapped(law, ("fails", "for_life", "param")))
+            wanted += (
+                (x, f"the value of {part.name} is ", ", which is outside [0, 1]") for x in own
+            )
     margins = floats.evaluator([demand.margin for demand, _, _ in wanted])
 
     def check(arrays: Mapping[Term, Any]) -> None:
         for margin, (demand, before, after) in zip(margins(arrays), wanted, strict=True):
-            if not (margin >= 0).all():
-                met, values = np.broadcast_arrays(
-                    margin >= 0, *floats.evaluate([demand.value], arrays)
+            if not np.all(is_met := margin >= 0):
+                is_met, values = np.broadcast_arrays(
+                    is_met, *floats.evaluate([demand.value], arrays)
                 )
-                raise ModelError(f"{before}{values[~met].flat[0]:.15g}{after}")
+                raise ModelError(f"{before}{values[~is_met].flat[0]:.15g}{after}")
 
     return check
 
 
-def _laws_with_arrays(model: ResolvedModel) -> dict[Term, Part]:
-    return {
-        given.law: part
-        for part, given in model.laws.items()
-        if "array" in given.law.traits and part not in model.frequencies
-    }
+def _held(model: ResolvedModel, parts: Sequence[Part]) -> tuple[list[Term], list[Demand]]:
+    """The values of parts, blocks with memory and common causes; and what the last two demand."""
+    blocks = [part for part in parts if isinstance(part, MemoryBlock)]
+    groups = dict.fromkeys(model.causes[part] for part in parts if part in model.causes)
+    held = [
+        *(x for block in blocks for x in block.arguments),
+        *(x for y in groups for x in y.factors),
+    ]
+    stated = [model.laws[part].law for part in parts if part in model.laws]
+    own = [x for block in blocks for x in _of_block(model, block)]
+    own += (x for group in groups for x in _of_group(model, group))
+    return [*stated, *with_params(held, model.params)], own
 
 
-def _demands_on_arrays(model: ResolvedModel) -> list[Demand]:
-    reserves = [part for part in model.parts if isinstance(part, MemoryBlock)]
-    laws = _laws_with_arrays(model)
-    found: list[Demand] = []
-    roots = [*laws, *model.params.values()]
-    for group in dict.fromkeys(model.causes.values()):
-        found += _of_group(model, group)
-        roots += with_params(group.factors, model.params)
-    for reserve in reserves:
-        roots += with_params(reserve.arguments, model.params)
-        found += _of_block(model, reserve)
-    for term in _unlike(root for root in roots if "array" in root.traits):
-        found += _of_term(term)
-        if term.op == "/":
-            for divisor in _values(term.args[1]):
-                margin = apply("if_less", 0, apply("abs", divisor), 0, -1)
-                found.append(Demand(margin, divisor, "a divisor must be other than 0"))
-    return list({x.margin: x for x in found if "array" in x.margin.traits}.values())
+def _open(found: Iterable[Demand]) -> list[Demand]:
+    return list({x.margin: x for x in found if _is_open(x.margin)}.values())
+
+
+def _if_positive(value: Term) -> Term:
+    return apply("if_less", 0, value, 0, -1)
 
 
 def _of_block(model: ResolvedModel, block: MemoryBlock) -> Iterator[Demand]:
@@ -111,8 +101,9 @@ def _of_block(model: ResolvedModel, block: MemoryBlock) -> Iterator[Demand]:
             if term.exact == 0:
                 yield Demand(-value, value, f"{name} that the model gives as 0 must stay 0")
             else:
-                margin = apply("if_less", 0, value, 0, -1)
-                yield Demand(margin, value, f"{name} that varies must be greater than 0")
+                yield Demand(
+                    _if_positive(value), value, f"{name} that varies must be greater than 0"
+                )
 
 
 def _of_group(model: ResolvedModel, group: CommonCause) -> Iterator[Demand]:
@@ -122,12 +113,6 @@ def _of_group(model: ResolvedModel, group: CommonCause) -> Iterator[Demand]:
     for whole in _values(total(factors)) if group.kind == "phi_factor" else ():
         margin = ROUNDED_SUM + _ROUNDING - apply("abs", whole - 1)
         yield Demand(margin, whole, "phi factors must add up to 1")
-
-
-def _stated(law: Term) -> Term:
-    while law.op in ("fails", "for_life", "param"):
-        law = law.args[0]
-    return law
 
 
 def _is_open(term: Term) -> bool:
@@ -153,22 +138,16 @@ def _of_term(term: Term) -> Iterator[Demand]:
         case "interval" | "vague":
             for low, high in pairwise(_values(term)):
                 yield Demand(high - low, high, "a bound must be at least the one before it")
-        case "for_life" | "curve":
-            yield from _of_probabilities(term)
-        case "levels":
-            yield from _of_probabilities(term)
-            for whole in _values(total(term.args)):
+        case "for_life" | "curve" | "levels":
+            for share in term.args:
+                yield from _of_probability(f"a value of {term.op}", share)
+            for whole in _values(total(term.args)) if term.op == "levels" else ():
                 yield Demand(_ROUNDING - apply("abs", whole - 1), whole, "levels must add up to 1")
         case "markov" | "markov_life":
             for rate in (value for argument in term.args for value in _values(argument)):
                 yield Demand(rate, rate, "the rate of a transition must be 0 or more")
         case op if op in LAWS:
             yield from _of_law(term)
-
-
-def _of_probabilities(term: Term) -> Iterator[Demand]:
-    for share in term.args:
-        yield from _of_probability(f"a value of {term.op}", share)
 
 
 def _of_law(term: Term) -> Iterator[Demand]:
@@ -179,7 +158,7 @@ def _of_law(term: Term) -> Iterator[Demand]:
         text = f"the {name} of {name_of(term.op)} must be"
         for value in _values(argument):
             if name in POSITIVE:
-                yield Demand(apply("if_less", 0, value, 0, -1), value, f"{text} greater than 0")
+                yield Demand(_if_positive(value), value, f"{text} greater than 0")
             else:
                 yield Demand(value, value, f"{text} 0 or more")
 

@@ -14,7 +14,7 @@ from .._frontend.model.blocks import CommonCause, MemoryBlock, Part, ResolvedMod
 from .._frontend.model.settings import with_params
 from .._laws import markov
 from .._laws.expansion import chances
-from .._laws.terms import ONE, ZERO, Term, apply, param, rewrite, subterms
+from .._laws.terms import ONE, ZERO, Term, apply, param, rewrite, subterms, unwrapped
 from . import common_cause, renewals
 
 
@@ -72,14 +72,13 @@ class Resolver:
 
     def _around_switching(self, trip: Trip) -> tuple[Term | None, Term | None]:
         """The laws of the trip and of its part. A fixed probability is of an isolated fault."""
-        law = bare = self._law(trip.fault)
+        law = self._law(trip.fault)
         if trip.switching not in self._switching:
             (self._switching[trip.switching],) = self._current([trip.switching])
         switching = self._switching[trip.switching]
-        if bare is None or "time" not in bare.traits or switching.exact == 0:
+        if law is None or "time" not in law.traits or switching.exact == 0:
             return ONE, law
-        while bare.op == "param":
-            bare = bare.args[0]
+        bare = unwrapped(law)
         if bare.op not in ("repairable", "exponential") or trip.fault in self._model.causes:
             raise ModelError(
                 f"switching needs constant rates, which {trip.fault.name} does not have by itself",

@@ -16,7 +16,7 @@ from .._evaluation.binding import SystemBase
 from .._evaluation.driver import KEYS, answer, flattened
 from .._evaluation.measure import Query
 from .._evaluation.measures import MEASURES
-from .._frontend.model.settings import params_named
+from .._frontend.model.setting import params_named
 from .._laws.catalogue import LAWS
 from .._laws.floats import Floats
 from .._measures import values

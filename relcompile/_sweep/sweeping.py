@@ -22,7 +22,8 @@ from .._evaluation.binding import SystemBase
 from .._evaluation.given import as_floats, whole_number
 from .._evaluation.quantities import axis_of, check_unit
 from .._evaluation.results import as_notes
-from .._frontend.model.settings import FAILING, lacks_unit, needs_unit
+from .._frontend.model.setting import FAILING
+from .._frontend.model.setting_units import lacks_unit, needs_unit
 from .._frontend.readers.tables.frames import is_frame, table_of_frame
 from .._frontend.readers.tables.scenarios import read_scenarios
 from .._laws.floats import Floats

@@ -8,7 +8,7 @@ from fractions import Fraction
 from itertools import repeat
 from typing import Any, NamedTuple
 
-from ..._base.errors import ModelError, Position, limits, suggestion
+from ..._base.errors import ModelError, limits, suggestion
 from ..._base.numbers import decimal_text
 from ..._laws.terms import Term, apply
 from ..._laws.validity import check_arguments
@@ -102,10 +102,6 @@ class Site:
     evaluate: Callable[[tree.Expression, Site], Task[Value]]
     of_events: bool = False  # inside a gate, but not inside its failed(...)
 
-    @property
-    def indexer(self) -> _Indexer:
-        return _Indexer(self)
-
     def within(self, scope: Scope, owner: Owner | None = None) -> Site:
         return Site(scope, owner or Owner("", scope.order, None), self.inventory, self.evaluate)
 
@@ -193,13 +189,6 @@ class Site:
             if is_event:
                 self.inventory.laws[part] = Given(part_law(value.term(), at), at)
         return part
-
-
-class _Indexer(NamedTuple):
-    site: Site
-
-    def whole(self, value: Value, position: Position) -> int:
-        return self.site.whole(Argument(value, tree.zero(position)))
 
 
 @dataclass(eq=False, repr=False, slots=True)

@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 from ..._base.errors import ModelError, Position
 from ..._base.units import RATE, TIME, UNITS
+from ..._laws.terms import unwrapped
 from ..syntax import tree
 from .scope import Scope, as_law
 
@@ -105,9 +106,7 @@ def _of_bare_factor(factor: tree.Expression, scope: Scope) -> Power:
             return _BARE
         case tree.Reference() if (found := scope.definition(factor, *_NUMERIC)) and found.value:
             term = as_law(found.value)
-            while term and term.op == "param":
-                term = term.args[0]
-            return _BARE if term and term.op == "number" else None
+            return _BARE if term and unwrapped(term).op == "number" else None
     return None
 
 

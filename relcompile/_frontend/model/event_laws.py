@@ -5,7 +5,7 @@ from __future__ import annotations
 from ..._base.dag import children_first
 from ..._base.errors import ModelError, Position
 from ..._laws.catalogue import LAWS
-from ..._laws.terms import Term, apply
+from ..._laws.terms import Term, apply, unwrapped
 
 _CURVES = ("curve", "chance")
 
@@ -39,9 +39,7 @@ def event_value(law: Term) -> Term:
 
 
 def _bare(term: Term) -> Term:
-    while term.op in ("param", "for_life"):
-        term = term.args[0]
-    return term
+    return unwrapped(term, ("param", "for_life"))
 
 
 def is_law(value: Term) -> bool:

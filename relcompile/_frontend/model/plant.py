@@ -20,7 +20,8 @@ from .elaborate import term_of
 from .events import event_gate
 from .plant_request import PlantRequest
 from .setting import Setting
-from .settings import build, refuse_units, with_settings
+from .setting_units import refuse_units
+from .settings import build, with_settings
 from .wildcards import matches
 
 

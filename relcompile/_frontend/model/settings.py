@@ -21,13 +21,8 @@ from .event_settings import basic_events, switched
 from .law_arguments import with_argument
 from .memory_blocks import check_parameters
 from .parts_lists import for_parts
-from .setting import FAILING as FAILING
 from .setting import Setting, SettingTarget, named, target_of
-from .setting import params_named as params_named
 from .setting_units import checked_value, require_unit
-from .setting_units import lacks_unit as lacks_unit
-from .setting_units import needs_unit as needs_unit
-from .setting_units import power_wanted as power_wanted
 from .setting_units import refuse_units as refuse_units
 from .uncertain import ENDING, is_uncertain
 from .wildcards import matching as matching

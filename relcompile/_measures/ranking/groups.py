@@ -10,7 +10,7 @@ from ..._base.errors import ModelError
 from ..._compiler.circuit.compiled import FAILS
 from ..._compiler.circuit.pruned import Pruned
 from ..._frontend.model.blocks import Trip
-from ..._frontend.model.settings import matching
+from ..._frontend.model.wildcards import matching
 from ..bounds import remainder, threshold
 from ..repair import shares
 from ..results import Importance, SupplyImportance
