@@ -34,6 +34,10 @@ def symbol_name(term: Term) -> str:
     return f"{role}_{name}" if role else str(name)
 
 
+def names_in(terms: Iterable[Term]) -> set[str]:
+    return {term.data[0] for term in subterms(terms) if term.op == "symbol"}
+
+
 def call(name: str, *args: Term) -> Term:
     """A function by its name in sympy. A single letter is the formula's own, as in R(n)."""
     return Term("call", args, name)
@@ -105,6 +109,16 @@ def quotient(top: Term, bottom: Term) -> Term:
     if is_negative(top):
         return negative(Term("quotient", (negative(top), bottom)))
     return Term("quotient", (top, bottom))
+
+
+def scaled(term: Term, scale: Term, divisors: Sequence[Term] = ()) -> Term:
+    """scale * term / divisors, with one fraction line."""
+    if is_negative(scale):
+        return negative(scaled(term, negative(scale), divisors))
+    top, bottom = scale.args if scale.op == "quotient" else (scale, ONE)
+    if scale.op == "number":
+        top, bottom = number(scale.data.numerator), number(scale.data.denominator)
+    return quotient(multiply([top, term]), multiply([bottom, *divisors]))
 
 
 def is_negative(term: Term) -> bool:
@@ -186,8 +200,9 @@ class Formula:
     keys: dict[str, Any] = field(default_factory=dict)  # for JSON; terms within become text
 
     def terms(self) -> list[Term]:
+        """Both sides of all its equations."""
         sides = (side for pair in (*self.further, *self.definitions.items()) for side in pair)
-        return subterms([*sides, *self.results.values()])
+        return [*sides, *self.results.values()]
 
     def equations(
         self, label: Callable[[str], T], write: Callable[[list[Term]], list[T]]
@@ -223,7 +238,7 @@ def name_shared_parts(formula: Formula) -> Formula:
         return formula
     terms = subterms(roots)
     uses = Counter([*roots, *(arg for term in terms for arg in term.args)])
-    names = fresh_symbols("DFG", (term.data[0] for term in formula.terms() if term.op == "symbol"))
+    names = fresh_symbols("DFG", names_in(formula.terms()))
     definitions = dict(formula.definitions)
     new: dict[Term, _Measured] = {}
     for term in terms:

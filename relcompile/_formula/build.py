@@ -85,7 +85,7 @@ class _Builder:
 
     def _odds(self) -> Term:
         taken = [*self._subject.names, *self._subject.inputs.model.params]
-        fresh = algebra.fresh_symbols("xyzw", taken)
+        fresh = algebra.fresh_symbols("xyzw", [*taken, *algebra.names_in(self._bases)])
         x_of = {p: next(fresh) for p in dict.fromkeys(self._works)}
         each = [x_of[p] for p in self._works]
         term = boolean.odds(self._compiled, self._works, each, failing=self._failing)

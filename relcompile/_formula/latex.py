@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from .._base.numbers import decimal_text, fraction_text
 from .._laws.terms import Term, fold
-from .algebra import Formula, cases_of, operands, unwritten
+from .algebra import Formula, cases_of, names_in, operands, unwritten
 from .names import GREEK, is_letter, needs_dots, split_name
 from .notation import Notation, Spelt
 
@@ -34,9 +34,10 @@ _SPECIAL = {
     **{letter: rf"\ensuremath{{\{name}}}" for name, letter in GREEK.items()},
 }
 _IN_FONTS = re.compile("(?![×÷ÐðÞþѐѝЍ])[ -~À-ÿЁ-џҐґ]")
+_DOT, _THIN_SPACE = (r"\cdot ", 12.0, "{}"), (r"\,", 1.7, r"{}\cdot")  # between factors
 _BARS = {"Abs": (r"\lvert ", r"\rvert "), "floor": (r"\lfloor ", r"\rfloor ")}
 _FUNCTIONS = {"lowergamma": r"\gamma", "uppergamma": r"\Gamma", "gamma": r"\Gamma", "log": r"\ln"}
-PREAMBLE = r"""\documentclass{article}
+_PREAMBLE = r"""\documentclass{article}
 %(fonts)s\usepackage{amsmath,array,longtable}
 \allowdisplaybreaks
 \begin{document}
@@ -56,16 +57,12 @@ Row = list[Token]
 
 def escape(text: str) -> str:
     """For text mode. What pdflatex has no letter for is shown by its code."""
-
-    def one(c: str) -> str:
-        return _SPECIAL.get(c) or (c if _IN_FONTS.match(c) else f"U+{ord(c):04X}")
-
-    return "".join(map(one, text))
+    return "".join(_SPECIAL.get(c, c if _IN_FONTS.match(c) else f"U+{ord(c):04X}") for c in text)
 
 
 def document(body: str) -> str:
     fonts = "\\usepackage[T2A]{fontenc}\n" if re.search("[Ё-ґ]", body) else ""
-    return PREAMBLE % {"fonts": fonts} + body + "\\end{document}\n"
+    return _PREAMBLE % {"fonts": fonts} + body + "\\end{document}\n"
 
 
 def _letter_width(letter: str) -> float:
@@ -141,9 +138,9 @@ def _fraction(top: str, bottom: str, width: float) -> Row:
 
 class Writer:
     def __init__(self, terms: Sequence[Term], notation: Notation):
-        """`terms` holds every symbol that will be written, so that no two come out alike."""
-        self._notation = notation
-        names = {term.data[0] for term in terms if term.op == "symbol"}
+        """`terms` hold every symbol that will be written, so that no two come out alike."""
+        self._notation, self.owner = notation, rf"\text{{{escape(notation.owner)}}}"
+        names = names_in(terms)
         self.spelt = {x: own for x in names if (own := notation.spelt(x))}
         shapes = {name: _flat(_name(name))[0] for name in names - set(self.spelt)}
         uses = Counter([*shapes.values(), *(own.works for own in self.spelt.values())])
@@ -158,11 +155,9 @@ class Writer:
         row = [Token(letter, 8)] if is_letter(letter) else _words(letter)
         if letter in notation.chosen:
             row = [_mathematics(f"{{{notation.own(letter)}}}")]
-        if not notation.owner:
-            return row
-        return _suffixed(
-            row, rf"_{{\text{{{escape(notation.owner)}}}}}", _text_width(notation.owner)
-        )
+        if notation.owner:
+            row = _suffixed(row, f"_{{{self.owner}}}", _text_width(notation.owner))
+        return row
 
     def _symbol(self, name: str, role: str) -> Row:
         own = self.spelt.get(name)
@@ -182,10 +177,10 @@ class Writer:
     def _visit(self, term: Term, args: list[Row]) -> Row:
         inline = operands(term, args, _bracket)
         match term.op:
+            case "number" if term.data < 0:
+                return _prefixed(_number(-term.data), "-", 8)
             case "number":
-                return (
-                    _prefixed(_number(-term.data), "-", 8) if term.data < 0 else _number(term.data)
-                )
+                return _number(term.data)
             case "symbol":
                 return self._symbol(*term.data)
             case "sum":
@@ -194,9 +189,7 @@ class Writer:
                 for i, factor in enumerate(term.args[:-1]):
                     if factor.op == "quotient" and args[i][1:]:  # its slash would cover the rest
                         inline[i] = _bracket(args[i])
-                dot = (
-                    (r"\cdot ", 12.0) if needs_dots(term, self.spelt) else (r"\,", 1.7, r"{}\cdot")
-                )
+                dot = _DOT if needs_dots(term, self.spelt) else _THIN_SPACE
                 if term.args[0].data == -1:
                     return _prefixed(_joined(inline[1:], *dot), "-", 8)
                 return _joined(inline, *dot)
@@ -295,7 +288,7 @@ def latex(formula: Formula, width: float = WIDTH, notation: Notation | None = No
         for left in (*formula.definitions, *dict(formula.further)):
             if left.op == "symbol":
                 stem, index = split_name(left.data[0])
-                indices = filter(None, [index, rf"\text{{{escape(notation.owner)}}}"])
+                indices = filter(None, [index, writer.owner])
                 letter = _flat(_name(stem))[0]
                 writer.spelt[left.data[0]] = Spelt(f"{{{letter}_{{{','.join(indices)}}}}}")
 
@@ -319,10 +312,7 @@ def _legend(writer: Writer, notation: Notation) -> str:
         )
     if shown.intersection(notation.vertices.values()):
         said.append(r"Node $i$ works with probability $r_i$, and has failed with $\bar r_i$.")
-    indices = (re.search("{(.*?)[;}]", own.works) for own in shown if own.fails)
-    texts = [found[1] for found in indices if found]
-    is_split = any(len(mark) > 1 for marks in notation.marks.values() for mark in marks)
-    used = {mark for text in texts for mark in (text.split(",") if is_split else text)}
+    used = {mark for own in shown for mark in own.marks}
     nodes = [
         f"{mark}~({escape(network.first_labels.get(node, network.nodes[node]))})"
         for network, marks in notation.marks.items()

@@ -21,6 +21,7 @@ from .algebra import (
     negative,
     power,
     quotient,
+    scaled,
     size_of,
     split,
     symbol,
@@ -48,7 +49,7 @@ def plainly(terms: Sequence[Term]) -> list[Term]:
         if term.op == "if_less":
             low, high, then, _ = term.args
             guards_division = low is ZERO and then.op == "/" and then.args[1] is high
-            return then if guards_division and high.exact else None
+            return then if guards_division and (high.exact or 0) > 0 else None
         return None
 
     return rewrite(unmarked(terms), resolve)
@@ -190,13 +191,7 @@ def mean_life(terms: Sequence[tuple[Term, Term]]) -> Term:
     for weight, rate in zip(weights, rates, strict=True):
         scale, factors = split(rate)
         by_rate[multiply(factors)].append(quotient(weight, number(scale)))
-    return add(_over(add(shares), unit) for unit, shares in by_rate.items())
-
-
-def _over(top: Term, bottom: Term) -> Term:
-    if top.op != "number":
-        return quotient(top, bottom)
-    return quotient(number(top.data.numerator), multiply([number(top.data.denominator), bottom]))
+    return add(scaled(ONE, add(shares), [unit]) for unit, shares in by_rate.items())
 
 
 # The operations that are written as calls, by their names in sympy.

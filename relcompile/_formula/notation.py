@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
+from itertools import count
 from typing import NamedTuple
 
 from .._base.errors import ModelError, printable
@@ -26,6 +27,7 @@ class Spelt(NamedTuple):
 
     works: str
     fails: str = ""
+    marks: tuple[str, ...] = ()  # of the nodes in its subscript
 
 
 @dataclass
@@ -46,36 +48,32 @@ class Notation:
         notation = cls(chosen, owner)
         asked = (x for x in under([root]) if isinstance(x, Question | States | Supply))
         networks = list({x.network.name: x.network for x in asked}.values())
+        numbers = map(str, count(1))
         for network in networks:
-            first = 1 + sum(map(len, notation.marks.values()))
             is_short = all(re.fullmatch("[A-Za-z]|[0-9]{1,3}", node) for node in network.nodes)
-            numbers = map(str, range(first, first + len(network.nodes)))
-            notation.marks[network] = list(
-                network.nodes if is_short and not networks[1:] else numbers
-            )
+            keeps_names = is_short and len(networks) == 1
+            notation.marks[network] = [x if keeps_names else next(numbers) for x in network.nodes]
         for network, marks in notation.marks.items():
             notation._name_parts(network, marks)
         return notation
 
     def _name_parts(self, network: Network, marks: list[str]) -> None:
         """Only those that got their names from the network. The user's own names stay."""
-
-        def is_own(part: object) -> bool:
-            return isinstance(part, Part) and part.name.startswith(prefix)
-
         prefix = f"{network.name}." if network.name else ""
-        comma = "," * any(len(mark) > 1 for own in self.marks.values() for mark in own)
+        comma = "," if any(len(mark) > 1 for own in self.marks.values() for mark in own) else ""
         seen: Counter[str] = Counter()
         for start, end, _, part in network.links:
-            if isinstance(part, Part) and is_own(part) and part.name not in self.links:
-                seen[index := f"{marks[start]}{comma}{marks[end]}"] += 1
+            if not isinstance(part, Part) or part.name in self.links:
+                continue
+            if part.name.startswith(prefix):
+                ends = marks[start], marks[end]
+                seen[index := comma.join(ends)] += 1
                 index += f";{seen[index]}" if seen[index] > 1 else ""
-                self.links[part.name] = Spelt(f"p_{{{index}}}", f"q_{{{index}}}")
+                self.links[part.name] = Spelt(f"p_{{{index}}}", f"q_{{{index}}}", ends)
         for node, part in network.node_blocks.items():
-            if isinstance(part, Part) and is_own(part):
-                self.vertices[part.name] = Spelt(
-                    f"r_{{{marks[node]}}}", rf"\bar r_{{{marks[node]}}}"
-                )
+            if isinstance(part, Part) and part.name.startswith(prefix):
+                mark = marks[node]
+                self.vertices[part.name] = Spelt(f"r_{{{mark}}}", rf"\bar r_{{{mark}}}", (mark,))
 
     def own(self, name: str) -> str | None:
         """What the user chose for it."""

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from flint import fmpz
 
-from .._laws.terms import Term, number
-from .algebra import add, multiply, negative, quotient, size_of
+from .._laws.terms import Term
+from .algebra import add, multiply, scaled, size_of
 from .ratios import Ratio, Scalar, powers_of, series_quotient
 
 
@@ -73,17 +73,6 @@ def _binomial(plain: Ratio, other: Ratio, root: Term, *, below: bool) -> Term:
     is_turned = field.value((plain / common).top) < 0 < field.value((other / common).top)
     inside = add([second, first] if is_turned else [first, second])
     return scaled(inside, common.factored(), [root] if below else [])
-
-
-def scaled(term: Term, scale: Term, divisors: Sequence[Term] = ()) -> Term:
-    """scale * term / divisors, with one line."""
-    if scale.op == "product" and scale.args[-1].op == "quotient":
-        return negative(scaled(term, negative(scale), divisors))
-    if scale.op == "number":
-        top, bottom = number(scale.data.numerator), number(scale.data.denominator)
-    else:
-        top, bottom = scale.args if scale.op == "quotient" else (scale, number(1))
-    return quotient(multiply([top, term]), multiply([bottom, *divisors]))
 
 
 class Divisor(NamedTuple):

@@ -19,7 +19,7 @@ Scalar: TypeAlias = "Ratio | Fraction | int"
 
 _MOST_TERMS = 60_000  # of one polynomial
 _MOST_EFFORT = 4e8  # products of monomials, in all
-_TYPICAL = Fraction(9, 10)  # the value of a symbol that has none
+TYPICAL = Fraction(9, 10)  # the value of a symbol that has none
 
 
 class SwellError(Exception):
@@ -34,7 +34,7 @@ class Field:
 
     def __init__(self, atoms: Mapping[Term, Fraction | None]):
         self.atoms = list(atoms)
-        self.values = [_TYPICAL if x is None else x for x in atoms.values()]
+        self.values = [TYPICAL if x is None else x for x in atoms.values()]
         self.ring: Any = fmpz_mpoly_ctx.get(("x", max(len(atoms), 1)), "lex")
         self._unit = self.ring.constant(1)
         self._effort = 0

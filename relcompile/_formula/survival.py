@@ -15,7 +15,7 @@ from .._compiler.circuit.compiled import FAILS, WORKS
 from .._compiler.circuit.exact import counts_by_type
 from .._measures.subject import Need, Subject
 from .algebra import symbol
-from .latex import Writer, escape
+from .latex import Writer
 from .notation import Notation
 from .parts import part_names
 from .request import Request
@@ -75,17 +75,14 @@ def render(table: SurvivalTable, format: str, notation: Notation) -> str:
 def _latex(table: SurvivalTable, notation: Notation) -> str:
     """Two types make a grid, if that fits a page."""
     symbols = list(map(symbol, table.types))
-    written = Writer(symbols, notation).rows(symbols)
-    counts = ["l_{" + "".join(token.text for token in row) + "}" for row in written]
+    writer = Writer(symbols, notation)
+    counts = ["l_{" + "".join(token.text for token in row) + "}" for row in writer.rows(symbols)]
     letter = r"1 - \Phi" if table.failing else r"\Phi"
-    letter += rf"_{{\text{{{escape(notation.owner)}}}}}" if notation.owner else ""
+    letter += f"_{{{writer.owner}}}" if notation.owner else ""
     cells = {key: fraction_text(share) for key, share in table.shares.items()}
     sizes = list(table.types.values())
-    if (
-        len(sizes) == 2
-        and sizes[1] < _MOST_ACROSS
-        and (sizes[1] + 1) * max(map(len, cells.values())) < 70
-    ):
+    longest = max(map(len, cells.values()))
+    if len(sizes) == 2 and sizes[1] < _MOST_ACROSS and (sizes[1] + 1) * longest < 70:
         across = range(sizes[1] + 1)
         header = [letter, f"{counts[1]} = 0", *map(str, across[1:])]
         rows = [

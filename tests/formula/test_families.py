@@ -178,3 +178,19 @@ def test_a_survival_signature_as_a_table(cli):
     ]
     assert "$1/2$" in cli.run(*start, "--format", "latex").stdout
     assert "types" in cli.refusal(*start[:4])
+
+
+def test_a_markov_law_and_the_family_have_roots_of_their_own():
+    text = """
+        param n = 3; param a = 0.1; param mu = 2
+        structure Pair() {
+          markov m { up -> one : 2*a; one -> up : mu; one -> down : a; works up, one }
+          works m
+        }
+        for i in 1..n { block c[i] = Pair() }
+        system s = consecutive(2, c)
+    """
+    found = relcompile.loads(text).formulas(size="n=2", laws=True).details()["s"]
+    result = value(found["expression"], found, n=7, a=0.5, mu=1, t=2)
+    expected = relcompile.loads(text, {"n": 7, "a": 0.5, "mu": 1})["s"].reliability(t=2)
+    assert float(result) == approx(expected)

@@ -120,3 +120,13 @@ def test_an_open_psa_tree_gives_the_probability_of_its_top_event(tmp_path):
         "# U is the probability of top, and q_x is that of the event x",
         "U = q_a*q_b",
     ]
+
+
+def test_the_odds_avoid_the_symbols_of_groups():
+    system = relcompile.loads("component a, b\nsystem s = a or b")["s"]
+    assert at(system.formula("odds", groups={"a": "x1"}), x1=0.5, b=0.25) == approx(0.625)
+
+
+def test_a_case_on_a_negative_param_is_kept():
+    system = relcompile.loads("param a = -1\nsystem s = if_less(0, a, 0.5 / a, 0.25)")["s"]
+    assert at(system.formula(laws=True), a=-1) == 0.25

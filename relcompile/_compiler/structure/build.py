@@ -44,9 +44,8 @@ def build(structure: Structure, model: ResolvedModel, root: Root, parts: Sequenc
         if isinstance(block, Part):
             literals[block] = variable[block]
             if block in model.causes:
-                literals[block] = structure.all(
-                    map(variable.__getitem__, (block, *model.events_of(block)))
-                )
+                events = (variable[event] for event in model.events_of(block))
+                literals[block] = structure.all((variable[block], *events))
             if block in trips:
                 lasting[block] = literals[block]
                 literals[block] = structure.all((literals[block], trips[block]))

@@ -10,6 +10,7 @@ from .function import FALSE, TRUE, Kind, Literal, Node, Structure, Topology
 from .reduction import (
     Edge,
     absorb_vertices,
+    away_from,
     biconnected_parts,
     contract,
     reachable,
@@ -91,14 +92,7 @@ def _core(
 ) -> Literal:
     if (diagram := _block_diagram(structure, edges, labels, terminals)) is not None:
         return diagram
-    # No route needs to return to the entry, so a link that leaves it might as well be two-way.
-    entry = terminals[0]
-    edges = [
-        edge._replace(one_way=False) if edge.start == entry else edge
-        for edge in edges
-        if not (edge.one_way and edge.end == entry)
-    ]
-    edges = series_parallel(structure, edges, labels, set(terminals))
+    edges = series_parallel(structure, away_from(terminals[:1], edges), labels, set(terminals))
     if len(edges) == 1:
         return edges[0].label
     if any(edge.one_way for edge in edges):

@@ -65,6 +65,15 @@ def contract(edges: Sequence[Edge], labels: Sequence[Literal]) -> tuple[list[Edg
     return [edge for edge in moved if edge.start != edge.end], became
 
 
+def away_from(sources: Collection[int], edges: Sequence[Edge]) -> list[Edge]:
+    """Nothing needs to flow into a source, so a link that leaves one might as well be two-way."""
+    return [
+        edge._replace(one_way=False) if edge.start in sources else edge
+        for edge in edges
+        if edge.end not in sources or not (edge.one_way or edge.start in sources)
+    ]
+
+
 def biconnected_parts(edges: Sequence[Edge], root: int) -> Iterator[tuple[int, list[Edge]]]:
     """Each part that cut vertices bound, with its vertex nearest the root. Farthest first."""
     incident = defaultdict(list)

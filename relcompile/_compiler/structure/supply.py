@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from .connectivity import usable
 from .function import TRUE, Kind, Literal, Node, Structure, Topology
-from .reduction import Edge, contract, reachable
+from .reduction import Edge, away_from, contract, reachable
 
 
 def supply(
@@ -23,7 +23,7 @@ def supply(
     """
     edges, became = contract(usable(edges, labels), labels)
     feeding = {became[source] for source in sources}
-    edges = _away_from(feeding, edges)
+    edges = away_from(feeding, edges)
     within = reachable(edges, feeding)
 
     # Vertex 0 stands for all that no source can reach, and 1 for all that are always supplied.
@@ -45,12 +45,3 @@ def supply(
     asked = tuple(1 if became[x] in feeding else number.get(became[x], 0) for x in customers)
     topology = Topology(len(kept), links, tuple(terminals), customers=asked)
     return structure.add(Node(Kind.NETWORK, (*(edge.label for edge in edges), *kept), topology))
-
-
-def _away_from(sources: set[int], edges: list[Edge]) -> list[Edge]:
-    """Nothing needs to flow into a source, so a link that leaves one might as well be two-way."""
-    return [
-        edge._replace(one_way=False) if edge.start in sources else edge
-        for edge in edges
-        if edge.end not in sources or not (edge.one_way or edge.start in sources)
-    ]

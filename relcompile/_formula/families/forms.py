@@ -42,10 +42,9 @@ class Forms:
         self._rho = _unused(["rho", "sigma", "tau"], taken)
         self._roots, self._widths = (algebra.fresh_symbols(x, taken) for x in ("xsu", "wvy"))
         field = self._field = Field(dict(values) | dict.fromkeys((self._n, self._z, self._x)))
-        variables = field.ring.gens()[: len(values)]
-        self._coefficients = [
-            field.whole(x.compose(*variables, ctx=field.ring)) for x in found.coefficients
-        ]
+        own = field.ring.gens()[: len(values)]
+        in_field = (x.compose(*own, ctx=field.ring) for x in found.coefficients)
+        self._coefficients = list(map(field.whole, in_field))
 
         def sides(kind: int) -> list[Ratio]:
             x = field.atom(self._symbols[kind])
@@ -152,9 +151,8 @@ class Forms:
         width = ONE
         if root.b:
             width = self._named(next(self._widths), call("sqrt", self._written(root.d)))
-            bases = [
-                self._named(next(self._roots), x.written(width)) for x in (root, root.conjugate)
-            ]
+            both = root, root.conjugate
+            bases = [self._named(next(self._roots), x.written(width)) for x in both]
         else:
             bases = [self._written(root.a)]
         roots[place] = bases[0]

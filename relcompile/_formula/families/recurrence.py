@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, field
 from itertools import pairwise, product
 from typing import NamedTuple
 
@@ -18,10 +19,11 @@ from flint import fmpz_mod_poly_ctx, fmpz_mpoly_ctx
 from ... import _kernel
 from ..._base import resources
 from ..._base.errors import BudgetError, ModelError
+from ..._base.errors.wording import option
 from ..._compiler.circuit.exact import Residues, interpolate, primes_for, reassemble, residues
 from ..ratios import Poly
 
-FURTHER = 10  # sizes at which a fit must hold
+_FURTHER = 10  # sizes at which a fit must hold
 _MOST_ORDER = 80
 _MOST_PARTS, _MOST_GATES = 100_000, 30_000_000  # of all the sizes together
 _MOST_WORK = 2e10  # points times gates, for each prime
@@ -46,35 +48,33 @@ class Recurrence(NamedTuple):
     far: list[int]  # the numbers of the larger members that were checked too
 
 
-class PatternChangeError(Exception):
-    """The recurrence of the first members does not hold for a later one."""
-
-    def __init__(self, holds: int, fails: int):
-        self.holds, self.fails = holds, fails
-
-
+@dataclass
 class Progression:
-    """A type's variable is its parts' p, or with `in_q` their q."""
+    """A system at each value of the param `size`, from `start` on."""
 
-    def __init__(self, name: str, build: Callable[[int], FamilyMember], types: int, *, in_q: bool):
-        self._name, self._build, self._types, self._in_q = name, build, types, in_q
-        self._members: list[FamilyMember] = []
-        self._random = np.random.default_rng(1)
+    name: str
+    size: str
+    start: int
+    build: Callable[[int], FamilyMember]  # from its number, which is 0 at the start
+    types: int
+    in_q: bool  # whether a type's variable is its parts' q, and not their p
+    _members: list[FamilyMember] = field(default_factory=list)
 
     def recurrence(self, required: Collection[int]) -> Recurrence:
         """It is checked for the members with the `required` numbers, however large."""
         *primes, spare = primes_for(6000)
-        point = self._random.integers(2, spare, (self._types, 1))
+        random = np.random.default_rng(1)
+        point = random.integers(2, spare, (self.types, 1))
         order, values = self._order(point, spare)
         slopes = self._slopes()
-        firsts = self._random.integers(2, 2**30, self._types).tolist()
+        firsts = random.integers(2, 2**30, self.types).tolist()
         axes = [range(x, x + order * slope + 1) for x, slope in zip(firsts, slopes, strict=True)]
         points = math.prod(map(len, axes))
         gates = sum(len(member.program) for member in self._members[: 2 * order])
         if points > _MOST_POINTS or points * gates > _MOST_WORK:
-            message = f"{self._name} has a recurrence of order {order}, which is too large to find"
-            raise BudgetError(f"{message} in {self._types} symbols", hint="use fewer symbols")
-        ring, images = fmpz_mpoly_ctx.get(("x", self._types), "lex"), []
+            message = f"{self.name} has a recurrence of order {order}, which is too large to find"
+            raise BudgetError(f"{message} in {self.types} symbols", hint="use fewer symbols")
+        ring, images = fmpz_mpoly_ctx.get(("x", self.types), "lex"), []
         for count, prime in enumerate(primes, 1):
             images.append(self._image(order, axes, prime))
             whole = reassemble(np.stack(images, axis=-1), primes[:count])
@@ -85,8 +85,8 @@ class Progression:
                 far = self._far(required)
                 expected = _continued(values, weights, max(far, default=0) + 1, spare)
                 for holds, step in pairwise([len(values) - 1, *far]):
-                    if self._values(self._build(step), point, spare)[0] != expected[step]:
-                        raise PatternChangeError(holds, step)
+                    if self._values(self.build(step), point, spare)[0] != expected[step]:
+                        raise self._changes(self.start + holds, self.start + step)
                 return Recurrence(coefficients, self._members, 2 * order, far)
         raise self._none("no recurrence with polynomials as coefficients fits it")
 
@@ -101,7 +101,7 @@ class Progression:
         """At one point. It grows with the sizes until some further ones change nothing."""
         values: list[int] = []
         order = 0
-        while len(values) < 2 * order + FURTHER:
+        while len(values) < 2 * order + _FURTHER:
             self._grow(order)
             values.append(int(self._values(self._members[-1], point, prime)[0]))
             order = fmpz_mod_poly_ctx(prime).minpoly(values).degree() if any(values) else 0
@@ -112,7 +112,7 @@ class Progression:
         parts, gates = sum(len(x.types) for x in members), sum(len(x.program) for x in members)
         if order > _MOST_ORDER or parts > _MOST_PARTS or gates > _MOST_GATES:
             raise self._none(f"none of an order below {order} fits its first {len(members)} sizes")
-        members.append(self._build(len(members)))
+        members.append(self.build(len(members)))
         if len(members) == _GROWTH_SEEN:
             steps = np.diff([len(x.types) for x in members[1:]])
             if np.all(np.diff(steps) > 0):
@@ -123,17 +123,22 @@ class Progression:
 
     def _none(self, reason: str) -> ModelError:
         hint = "a family has one if it grows in length alone, as a ladder or a ring does"
-        return ModelError(f"no recurrence was found for {self._name}: {reason}", hint=hint)
+        return ModelError(f"no recurrence was found for {self.name}: {reason}", hint=hint)
+
+    def _changes(self, holds: int, fails: int) -> ModelError:
+        message = f"{self.name} has no one formula: its pattern changes as {self.size} goes"
+        hint = f"start past the last change, as with {option('--in', f'{self.size}={fails}')}"
+        return ModelError(f"{message} from {holds} to {fails}", hint=hint)
 
     def _slopes(self) -> list[int]:
         """The most parts of each type that one more size adds, which bounds the degrees."""
-        counts = [np.bincount(np.array(x.types, int), minlength=self._types) for x in self._members]
+        counts = [np.bincount(np.array(x.types, int), minlength=self.types) for x in self._members]
         slopes: list[int] = np.diff(counts, axis=0).max(axis=0).clip(0).tolist()
         return slopes
 
     def _values(self, member: FamilyMember, points: Residues, prime: int) -> Residues:
         """`points` has a row for each type."""
-        p, moduli = 1 - points if self._in_q else points, np.full(points.shape[1], prime)
+        p, moduli = 1 - points if self.in_q else points, np.full(points.shape[1], prime)
         found: Residues = residues(member.program, p, member.types, moduli)[0]
         return found
 

@@ -10,21 +10,20 @@ from ..._base import resources
 from ..._base.errors import BudgetError, ModelError, listing
 from ..._base.errors.wording import option
 from ..._compiler.circuit.compiled import FAILS, WORKS
-from ..._frontend.model.settings import matching
+from ..._frontend.model.wildcards import parts_named
 from ..._laws.terms import Term, subterms
 from ..._measures.events import is_event
 from ..._measures.subject import Need, Subject
-from ..algebra import Formula, complement, fresh_symbols, symbol_name
+from ..algebra import Formula, complement, fresh_symbols, names_in, symbol_name
 from ..parts import Variables, symbol_of, variables
-from ..ratios import SwellError
+from ..ratios import TYPICAL, SwellError
 from ..request import Request
 from ..text import plain
 from .forms import Forms
-from .recurrence import FamilyMember, PatternChangeError, Progression
+from .recurrence import FamilyMember, Progression
 
 _PROBES = 4  # sizes, by which every symbol must have shown
 _MOST_SYMBOLS = 4
-_TYPICAL = Fraction(9, 10)
 
 
 def in_size(
@@ -42,9 +41,9 @@ def in_size(
     def at(step: int) -> tuple[Subject, Variables]:
         subject = subject_at(start + step)
         subject.require(f"formula in {size}", Need.BLOCK)
-        groups = {
-            x: y for x, y in request.groups.items() if step >= _PROBES or _matches(subject, x)
-        }
+        groups, known = request.groups, subject.inputs.model
+        if step < _PROBES:  # a small member may lack a type, as a ladder of one section has no rung
+            groups = {pattern: x for pattern, x in groups.items() if parts_named(known, pattern)}
         return subject, variables(subject, replace(request, groups=groups), failing=failing)
 
     probes = [at(step) for step in range(_PROBES + 1)]
@@ -60,7 +59,10 @@ def in_size(
 
     _require_few(types, types, size)
     subject, last = probes[-1]
-    names = [*model.params, *own.names]
+    if any(not found.definitions.items() <= last.definitions.items() for _, found in probes):
+        hint = f"start from a larger size, as with {option('--in', f'{size}={start + _PROBES}')}"
+        raise ModelError(f"the smallest sizes of {own.name} have other Markov blocks", hint=hint)
+    names = [*model.params, *own.names, *names_in(last.definitions)]
     symbols = _symbols_for_laws(types, names, failing=failing) if request.laws else types
     if size in map(symbol_name, symbols):
         raise ModelError(f"{size} is both the size and a part's symbol")
@@ -68,14 +70,8 @@ def in_size(
     stated = int(model.params[size].exact or 0)
     late = 2 * max(x.inputs.model.size_constant for x, _ in probes) + 1
     with resources.task(f"looking for a recurrence in {size}"):
-        try:
-            progression = Progression(own.name, member, len(types), in_q=failing)
-            recurrence = progression.recurrence({stated - start, late})
-        except PatternChangeError as change:
-            holds, fails = start + change.holds, start + change.fails
-            message = f"{own.name} has no one formula: its pattern changes as {size} goes"
-            hint = f"start past the last change, as with {option('--in', f'{size}={fails}')}"
-            raise ModelError(f"{message} from {holds} to {fails}", hint=hint) from None
+        progression = Progression(own.name, size, start, member, len(types), in_q=failing)
+        recurrence = progression.recurrence({stated - start, late})
         chances = (_value(subject, last.terms, x) for x in types)
         values = {x: 1 - p if failing else p for x, p in zip(symbols, chances, strict=True)}
         try:
@@ -104,18 +100,9 @@ def _symbols_for_laws(types: Sequence[Term], names: Sequence[str], *, failing: b
     return [x if x.op == "symbol" and not failing else next(fresh) for x in types]
 
 
-def _matches(subject: Subject, pattern: str) -> bool:
-    """A small member may lack a type, as a ladder of one section has no rung."""
-    try:
-        matching(subject.inputs.model, pattern)
-    except ModelError:
-        return False
-    return True
-
-
 def _value(subject: Subject, symbols: Sequence[Term], name: Term) -> Fraction:
     """The model's own, if all these parts have the same plain number."""
     laws = (law for law, own in zip(subject.inputs.laws, symbols, strict=True) if own == name)
     found = {law.exact if law else None for law in laws}
     value = found.pop() if len(found) == 1 else None
-    return value if value is not None and 0 < value < 1 else _TYPICAL
+    return value if value is not None and 0 < value < 1 else TYPICAL

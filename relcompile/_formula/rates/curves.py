@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from ..._base.errors import ModelError
 from ..._base.errors.wording import option
 from ..._inputs.inputs import Inputs
-from ..._laws.terms import TIME, Term, number, subterms
+from ..._laws.terms import ONE, TIME, Term, subterms
 from .. import laws, poles
-from ..algebra import add, call, fresh_symbols, multiply, substituted
+from ..algebra import add, call, fresh_symbols, multiply, scaled, substituted
 from ..ratios import SwellError
 from ..text import plain
 from .chains import transform_of
@@ -78,7 +78,7 @@ class Curves:
             angle = multiply([name, laws.T])
             cosine = multiply([(weight.a * 2).factored(), call("cos", angle)])
             across = (weight.b * root.b * root.d * 2).factored()
-            sine = multiply([poles.scaled(number(1), across, [name]), call("sin", angle)])
+            sine = multiply([scaled(ONE, across, [name]), call("sin", angle)])
             return multiply([add([cosine, sine]), *decay((-root.a).factored())])
         width = self._named(call("sqrt", root.d.factored()), self._widths)
         return add(

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ..._base.errors import BudgetError, ModelError, listing
+from ..._base.errors import BudgetError, ModelError
 from ..._base.errors.wording import command, option
 from ..._compiler.circuit.compiled import FAILS, WORKS
 from ..._laws.terms import ONE, Term, param, subterms
@@ -23,7 +23,7 @@ from .decays import Decays, decays_of
 from .first_failure import mean_time
 from .orders import CancelledError, Orders
 from .params import Params, blaming
-from .scales import scales
+from .scales import with_small_rates
 from .steady import LongRun
 
 _LETTERS = {"mttf": "MTTF", "availability": "A", "frequency": "f"}
@@ -41,9 +41,8 @@ def measure(subject: Subject, of: str, leading: int | None, *, failing: bool) ->
     if inputs.missing:  # each is a fixed probability, under its own name
         inputs = with_laws(inputs, {x: param(x.name, ONE / 2) for x in inputs.missing})
     if leading:
-        inputs, slow, fast = scales(inputs)
-        small = f"{listing(slow, 12)} small against {listing(fast, 12)}" if slow and fast else ""
-        notes.append(f"only the leading terms are shown, for {small or 'rare failures'}")
+        inputs, small = with_small_rates(inputs)
+        notes.append(f"only the leading terms are shown, for {small}")
     subject = replace(subject, inputs=inputs)
     params = Params(inputs.model.params, [side for law in inputs.chances for side in law])
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
+from ..._base.errors import listing
 from ..._inputs.inputs import Inputs
 from ..._inputs.resolve import all_parts
 from ..._laws.catalogue import LAWS
@@ -15,13 +15,8 @@ from ..parts import with_laws
 from .params import SMALL
 
 
-class Scales(NamedTuple):
-    inputs: Inputs  # in which each slow rate has the factor SMALL
-    slow: list[str]  # the params in those rates
-    fast: list[str]
-
-
-def scales(inputs: Inputs) -> Scales:
+def with_small_rates(inputs: Inputs) -> tuple[Inputs, str]:
+    """Each slow rate gets the factor SMALL. Also says which those are."""
     rates: dict[bool, list[Term]] = {True: [], False: []}
 
     def mark(law: Term) -> Term | None:
@@ -44,7 +39,10 @@ def scales(inputs: Inputs) -> Scales:
     stated = {part: model.laws[part].law for part in parts if part in model.laws}
     slowed = with_laws(inputs, dict(zip(stated, rewrite(list(stated.values()), mark), strict=True)))
     slow, fast = ([x.data for x in subterms(rates[x]) if x.op == "param"] for x in (True, False))
-    return Scales(slowed, [x for x in slow if x not in fast], [x for x in fast if x not in slow])
+    small, large = [x for x in slow if x not in fast], [x for x in fast if x not in slow]
+    if not (small and large):
+        return slowed, "rare failures"
+    return slowed, f"{listing(small, 12)} small against {listing(large, 12)}"
 
 
 def _failures(law: Term) -> list[bool]:
