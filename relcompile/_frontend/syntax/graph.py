@@ -88,9 +88,8 @@ class GraphLink(NamedTuple):
     def turned(self) -> GraphLink:
         """The same link from its other end. Its devices stay beside their nodes."""
         cells = {key: OTHER_END.get(str(x).casefold(), x) for key, x in self.attributes.items()}
-        return self._replace(
-            start=self.end, end=self.start, attributes=cells, bends=self.bends[::-1]
-        )
+        bends = self.bends[::-1]
+        return self._replace(start=self.end, end=self.start, attributes=cells, bends=bends)
 
     def with_arrows(self, *, at_start: bool, at_end: bool) -> GraphLink:
         """It runs where its one arrowhead points, and with two or none both ways."""

@@ -235,3 +235,9 @@ def test_the_unit_of_frequencies_outside_their_heading(tmp_path):
     path.write_text("Per hour\nIE,Frequency\ntrip,0.001\n")
     with pytest.raises(relcompile.ModelError, match="the file says Per hour"):
         read_frequencies(path)
+
+
+def test_a_role_holds_above_a_row_of_units(cli):
+    cli.write("m.rel", "param life = 1 h\nsystem s = exponential(mttf = life)")
+    asked = "--scenarios", cli.write("s.csv", "t,MTBF\nh,days\n48,2\n"), "--column", "MTBF=life"
+    assert cli.json("sweep", "m.rel", *asked)["s"]["reliability"]["mean"] == approx(math.exp(-1))

@@ -329,7 +329,9 @@ def test_what_a_table_of_values_leaves_unread_is_named(cli, table, cause):
     assert cause in cli.refusal("eval", cli.write("m.rel", PAIR), *options)
 
 
-@pytest.mark.parametrize("heading", ["unreliability", "F(t)", "Probability of failure"])
+@pytest.mark.parametrize(
+    "heading", ["unreliability", "F(t)", "Probability of failure", "Nominal failures"]
+)
 def test_a_curve_of_failures_is_no_law(cli, heading):
     cli.write("c.csv", f"time,{heading}\n0,0\n10,0.2\n")
     for text in ("system s = fails({})", "system s = 1 - {}"):

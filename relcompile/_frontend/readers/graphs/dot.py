@@ -107,9 +107,8 @@ class _Parser:
     def _expect(self, kind: str, wanted: str) -> str:
         token = self._next
         if not self._take(kind):
-            raise self._graph.error(
-                f"unexpected {token.text[:40]}", token.line, f"expected {wanted}"
-            )
+            cause = f"unexpected {token.text[:40]}"
+            raise self._graph.error(cause, token.line, f"expected {wanted}")
         return token.text
 
     def _name(self) -> str:

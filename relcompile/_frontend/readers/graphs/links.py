@@ -8,7 +8,7 @@ from unicodedata import normalize
 from ...._base.errors import clash, listing
 from ...._base.errors.wording import option
 from ...._base.numbers import refuse_error_cell
-from ...syntax.graph import AS_WRITTEN, MISSING, Graph, GraphLink
+from ...syntax.graph import AS_WRITTEN, FLAGS, MISSING, Graph, GraphLink
 from ..tables import choices
 from . import statuses
 
@@ -79,7 +79,7 @@ def _choose(graph: Graph) -> None:
 
 
 def _check_names(graph: Graph) -> None:
-    """Where a file lists no nodes, a slip in a name would make a new one."""
+    """Where a file lists no nodes, a misspelt name would make a new one."""
     lines = {end: link.line for link in reversed(graph.links) for end in link[:2]}
     spellings: dict[str, str] = {}
     for name in (name for name, node in graph.nodes.items() if not node.listed):
@@ -128,7 +128,7 @@ def _pair_streets(graph: Graph, attributes: list[statuses.Attribute]) -> bool:
         return False
     streets, others = list[GraphLink](), list[GraphLink]()
     for link in graph.links:
-        (streets if oneway.word(link) in ("false", "no", "0") else others).append(link)
+        (streets if FLAGS.get(oneway.word(link)) is False else others).append(link)
     if graph.is_table and "osmid" not in graph.link_keys():
         # A table may as well list each street once, and two of them side by side.
         ends = {link[:2] for link in streets}
@@ -140,16 +140,20 @@ def _pair_streets(graph: Graph, attributes: list[statuses.Attribute]) -> bool:
 
 
 def _pair(graph: Graph, links: list[GraphLink], others: list[GraphLink]) -> None:
-    pairs = _opposites(links)
-    seconds = set(pairs.values())
-    graph.links = [
-        link._replace(one_way=False, opposite=links[pairs[place]].turned())
-        if place in pairs
-        else link
-        for place, link in enumerate(links)
-        if place not in seconds
-    ] + others
-    graph.assumed.append(f"each pair of opposite links is one two-way link ({len(pairs):,} here)")
+    """The first link of each opposite pair stands for both."""
+    between: dict[tuple[str, str, bool], list[int]] = defaultdict(list)
+    for place, link in enumerate(links):
+        between[link.start, link.end, link.one_way].append(place)
+    kept = dict(enumerate(links))
+    for (start, end, one_way), fewer in between.items():
+        more = list(between.get((end, start, one_way), []))
+        for place in fewer if (len(fewer), start) < (len(more), end) else ():
+            unlike = [_unlikeness(links[place], links[x]) for x in more[:_MOST_COMPARED]]
+            first, second = sorted((place, more.pop(unlike.index(min(unlike)))))
+            kept[first] = links[first]._replace(one_way=False, opposite=kept.pop(second).turned())
+    pairs = len(links) - len(kept)
+    graph.links = [*kept.values(), *others]
+    graph.assumed.append(f"each pair of opposite links is one two-way link ({pairs:,} here)")
 
 
 def _check_opposites(graph: Graph) -> None:
@@ -175,22 +179,6 @@ def _has_twins(graph: Graph, opposed: list[GraphLink]) -> bool:
         for x in opposed
     }
     return graph.is_table and any((end, start, rest) in rows for start, end, rest in rows)
-
-
-def _opposites(links: list[GraphLink]) -> dict[int, int]:
-    """For the first link of each opposite pair, the place of the second."""
-    between: dict[tuple[str, str, bool], list[int]] = defaultdict(list)
-    for place, link in enumerate(links):
-        between[link.start, link.end, link.one_way].append(place)
-    pairs: dict[int, int] = {}
-    for (start, end, one_way), fewer in between.items():
-        more = list(between.get((end, start, one_way), []))
-        if (len(fewer), start) < (len(more), end):
-            for place in fewer:
-                unlike = [_unlikeness(links[place], links[x]) for x in more[:_MOST_COMPARED]]
-                other = more.pop(unlike.index(min(unlike)))
-                pairs[min(place, other)] = max(place, other)
-    return pairs
 
 
 def _unlikeness(one: GraphLink, other: GraphLink) -> int:

@@ -16,7 +16,9 @@ from .headings import POWERS, role_and_unit, unit_beside, with_row_of_units
 from .table import Row, Table, without_thousands
 
 _TIME_HEADINGS = ("t", "time", "hours", "timeh", "th", "время", "час")
-_OF_FAILURE = re.compile(r"[fq]t|cdf|(?!.*(free|no|without)).*(fail|unrelia|unavail|ausfall).*")
+_OF_FAILURE = re.compile(
+    r"[fq]t|cdf|(?!.*(free|without|no(n|t|of)?fail)).*(fail|unrelia|unavail|ausfall).*"
+)
 _OF_WORKING = re.compile(r"[rs]t|(survival|reliability|availability)(probability|function)?")
 _NO_PROBABILITY = re.compile(r".*(hazard|density).*|pdf|ht")
 

@@ -67,12 +67,11 @@ def read_scenarios(given: Path | Table, known: Collection[str], size: int) -> It
     first = list(islice(rows, SAMPLE_LINES))
     header = _header(first, spelt)
     first, at = [row for row in first if row.line > header.line], sheet.source.at_line(header.line)
+    whole = header
     if first and not any(re.match(r"[-+.]?\d(?!/)", cell) for cell in first[0].cells):
-        header, first = with_row_of_units(header, first)
-    columns, label = _columns(header, first, known, spelt, at)
-    rows = chosen(
-        chain(first, rows), header.cells, lambda row, x: row.cell(header.cells.index(x)), at
-    )
+        whole, first = with_row_of_units(header, first)
+    columns, label = _columns(header, whole.cells, first, known, at)
+    rows = chosen(chain(first, rows), header.cells, header.cell_of, at)
     for options in files.stated_options():
         options.check_headings(at)
     sheet.figures = {row.cell(x.number) for row in first for x in columns}
@@ -186,15 +185,15 @@ def _name_and_unit(heading: str, spelt: dict[str, str]) -> tuple[str, Unit | Non
 
 
 def _columns(
-    header: Row, rows: list[Row], known: Collection[str], spelt: dict[str, str], at: Position
+    header: Row, with_units: list[str], rows: list[Row], known: Collection[str], at: Position
 ) -> tuple[list[_Column], int | None]:
     """Those that set something, and that of the labels. A stated role is another heading."""
-    stated = stated_roles(header.cells)
-    cells = [stated.get(cell, cell) for cell in header.cells]
+    stated, spelt = stated_roles(header.cells), _spellings(known)
+    cells = [stated.get(cell, whole) for cell, whole in zip(header.cells, with_units, strict=True)]
     free = {i: header_key(cell) for i, cell in enumerate(cells) if cell not in known}
     label = next((i for wanted in _LABELS for i, key in free.items() if key == wanted), None)
     columns = []
-    for number, (cell, heading) in enumerate(zip(cells, header.cells, strict=True)):
+    for number, (cell, heading) in enumerate(zip(cells, with_units, strict=True)):
         name, unit = _name_and_unit(cell, spelt) if number in free else (cell, None)
         is_aside = number == label or free.get(number) in (*_REMARKS, IGNORE, "")
         if is_aside and "*" not in cell:
@@ -204,7 +203,7 @@ def _columns(
             unit = unit or (split_unit(heading)[1] if cell != heading else None)
             is_percentage = any(map(_PERCENT.search, (cell, heading)))
             columns.append(_Column(number, name, is_percentage, Quantities(name, unit)))
-        elif chooses_by(heading):
+        elif chooses_by(header.cells[number]):
             continue
         elif _has_figures([row.cell(number) for row in rows if row.cell(number)]):
             hint = suggestion(name, known, f"if it sets nothing, add {role_option(cell, IGNORE)}")

@@ -44,6 +44,10 @@ class Row(NamedTuple):
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
 
+    def cell_of(self, row: Row, heading: str) -> str:
+        """Another row's cell under one of these headings."""
+        return row.cell(self.cells.index(heading))
+
     def column(self, *names: str) -> int | None:
         """That under the first of the names that is among these headings, in any spelling."""
         keys = [header_key(cell) for cell in self.cells]
@@ -94,11 +98,7 @@ class Table:
 
     def chosen(self, header: Row, rows: list[Row]) -> list[Row]:
         """Those of the rows that the user's `where` keeps."""
-        place = {heading: i for i, heading in enumerate(header.cells)}
-        kept = choices.chosen(
-            rows, header.cells, lambda row, x: row.cell(place[x]), self.at(header)
-        )
-        return list(kept)
+        return list(choices.chosen(rows, header.cells, header.cell_of, self.at(header)))
 
     def check_width(self, row: Row, width: int) -> None:
         if len(row.cells) > width:
@@ -177,7 +177,7 @@ def filled_rows(cells: Iterable[tuple[int, list[str]]]) -> Iterator[Row]:
     """The rows that hold anything but a comment, up to their last cell that does."""
     is_at_top = True  # where `#` may head the numbers of the rows
     for line, written in cells:
-        row = Row(line, list(written if _is_tidy("".join(written)) else map(tidy_cell, written)))
+        row = Row(line, list(written if _is_tidy("".join(written)) else map(_tidy, written)))
         while row.cells and not row.cells[-1]:
             row.cells.pop()
         is_heading = is_at_top and len(row.cells) > 2 and row.cells[0] == "#"
@@ -209,7 +209,7 @@ def _is_tidy(text: str) -> bool:
     return text.isascii() and text.isprintable() and " " not in text
 
 
-def tidy_cell(cell: str) -> str:
+def _tidy(cell: str) -> str:
     if _is_tidy(cell):
         return cell
     cell = unicodedata.normalize("NFC", " ".join(_INVISIBLE.sub("", cell).split()))
