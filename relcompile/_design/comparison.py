@@ -132,7 +132,7 @@ def compare(systems: Sequence[SystemBase], t: Any, task: Task, *, equal: bool) -
         for subject in subjects:
             subject.require("crossing", Need.HISTORY, Need.POINT_VALUES, Need.TWO_STATES)
         axis = {"t": first.variables[TIME].tolist()}
-        period = min(axis["t"]), max(axis["t"])
+        period = min(axis["t"], default=0), max(axis["t"], default=0)
         crossings = {x.name: in_time.crossings(first.scalar(), x.scalar(), *period) for x in others}
     shown = {
         name: {key: x for key, x in own.items() if key not in SECOND_NAMES}

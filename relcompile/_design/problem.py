@@ -5,6 +5,7 @@ Designs are the rows of an array, with a column for each choice. A box is a pair
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fnmatch import fnmatchcase
@@ -42,8 +43,12 @@ class Requirement(NamedTuple):
     @property
     def ceiling(self) -> float:
         """What `sign * quantity` may reach, allowing for rounding."""
-        slack = _ROUNDING * min(abs(self.limit), abs(1 - self.limit) or 1)
-        return self.sign * self.limit + slack
+        return self.sign * self.limit + _ROUNDING * _size(self.limit)
+
+
+def _size(limit: float) -> float:
+    """Near 1 it may be a reliability, whose digits are those of its complement."""
+    return min(abs(limit), abs(1 - limit) or 1)
 
 
 class Objective(NamedTuple):
@@ -125,8 +130,10 @@ def requirements_of(texts: Iterable[str], model: ResolvedModel) -> list[Requirem
             raise ModelError(f"cannot read the requirement {printable(str(text))}", hint=hint)
         quantity, relation, written = match.groups()
         limit = _limit(quantity, written, model)
+        margin = 0.0
+        if "=" not in relation:
+            margin = max(_STRICTLY * _size(limit), 2 * math.ulp(limit), 1e-300)
         for sign in {"<": [1], ">": [-1], "=": [1, -1]}[relation[0]]:
-            margin = 0.0 if "=" in relation else _STRICTLY * abs(limit) or 1e-300
             found.append(Requirement(quantity, sign, limit - sign * margin, text.strip()))
     return found
 

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
+from .._base.errors import ModelError
 from .._base.lazy import np
 from .._base.values import Cut, Interval, Vague
 from .._compiler.circuit import exact as modular
@@ -114,23 +116,22 @@ def levels(subject: Subject, *, exactly: bool = False) -> tuple[list[Any], list[
     if exactly:
         above = [Fraction(1), *(exact(subject, level)[WORKS] for level in heights), Fraction(0)]
         return [a - b for a, b in pairwise(above)], above[:-1]
-    at_level = [subject.fixing(LEVEL, float(level)) for level in heights]
     if "uncertain" in subject.inputs.traits:
         found = uncertain(subject, lambda cut: _level_bounds(cut, heights))
         return found[: len(heights) + 1], found[len(heights) + 1 :]
 
     ones = np.ones((1, subject.points))
-    works, fails = np.array([one.table() for one in at_level]).swapaxes(0, 1)
+    works, fails = np.stack([subject.fixing(LEVEL, float(x)).table() for x in heights], axis=1)
     works, fails = np.vstack([ones, works, 0 * ones]), np.vstack([0 * ones, fails, ones])
     # Of the two differences that give a level, that of the smaller numbers loses less.
     shares = np.where(works[:-1] < fails[1:], works[:-1] - works[1:], fails[1:] - fails[:-1])
     lossy = np.any(shares < 1e-3 * np.minimum(works[:-1], fails[1:]))
     if lossy and subject.inputs.traits <= {"levels", "param"} and not subject.shape:
-        each, above = levels(subject, exactly=True)
-        return list(map(float, each)), list(map(float, above))
-    return [shaped(row, subject) for row in shares.clip(0)], [
-        shaped(row, subject) for row in works[:-1]
-    ]
+        with suppress(ModelError):  # a value may be irrational
+            each, above = levels(subject, exactly=True)
+            return list(map(float, each)), list(map(float, above))
+    each, above = ([shaped(row, subject) for row in x] for x in (shares.clip(0), works[:-1]))
+    return each, above
 
 
 def _level_bounds(subject: Subject, heights: range) -> OutputBounds:

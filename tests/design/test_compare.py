@@ -112,3 +112,14 @@ def test_cuts_and_sweeps_are_written_to_workbooks(cli):
     cli.run("sweep", "m.rel", "--grid", "b[1]=0,1", "--time", "0", "-o", "rows.xlsx")
     rows = list(openpyxl.load_workbook("rows.xlsx").active.values)
     assert rows == [("b[1]", "reliability", "unreliability"), (0, 1, 0), (1, 1, 0)]
+
+
+def test_a_group_that_hardly_matters_keeps_its_digits():
+    model = relcompile.loads("component a[1..2] : fails(1e-9)\nsystem s = parallel(a) and 0.9")
+    group = model["s"].importance(groups="a")["a"]
+    assert group.criticality == approx(0.9e-18 / 0.1, rel=1e-12, abs=0)
+
+
+def test_curves_without_a_point_do_not_cross():
+    model = relcompile.loads("system a = exponential(1)\nsystem b = weibull(1, 2)")
+    assert model.compare([]).crossings == {"b": []}

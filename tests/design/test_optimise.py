@@ -299,3 +299,10 @@ def test_the_longest_mission_sets_the_time_of_every_stage(monkeypatch):
     best = model.optimise({"n": "1..4", "m": "1..4"}, require="cost<=5", most="reliability")["s"]
     each = (poisson(0.9, n - 1) * (1 - (-math.expm1(-0.27)) ** (5 - n)) for n in range(1, 5))
     assert best.objective == approx(max(each))
+
+
+@pytest.mark.parametrize(("q", "units"), [(0.5, 30), (0.1, 10)])
+def test_a_strict_limit_near_1_is_met_by_the_first_design_beyond_it(q, units):
+    model = relcompile.loads(f"param n = 1\nsystem s = 1 - {q}^n")
+    best = model.optimise({"n": "1..60"}, require="reliability>0.999999999", least="n")["s"]
+    assert best.choice == {"n": units}

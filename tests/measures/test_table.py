@@ -77,3 +77,8 @@ def test_levels_have_no_failures_to_count(name):
 def test_an_unknown_measure_is_no_keyword():
     with pytest.raises(TypeError, match="mtff"):
         relcompile.loads("system s = 0.5")["s"].evaluate(mtff=True)
+
+
+def test_an_empty_level_beside_an_irrational_value():
+    system = relcompile.loads("system s = levels(0.5, 0, 0.5) and sqrt(0.5)")["s"]
+    assert system.evaluate().levels == pytest.approx([1 - 0.5**1.5, 0, 0.5**1.5])

@@ -5,10 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
+from typing import Any
 
 from ..._base.errors import ModelError
 from ..._compiler.circuit.compiled import FAILS
+from ..._compiler.circuit.conditioned import Conditioned
 from ..._compiler.circuit.pruned import Pruned
+from ..._compiler.circuit.slopes import exact_sides
+from ..._compiler.circuit.tangent import large_searches
 from ..._frontend.model.blocks import Trip
 from ..._frontend.model.wildcards import matching
 from ..bounds import remainder, threshold
@@ -41,7 +46,7 @@ def group_importance(
     compiled, is_supply = subject.compiled, bool(subject.compiled.outputs.nodes)
     trips = {x.fault: i for i, x in enumerate(compiled.parts) if isinstance(x, Trip)}
 
-    def risk(inputs: list[float], places: Sequence[int] = (), works: float = 1) -> float:
+    def risk(inputs: list[float], places: Sequence[int] = (), works: float = 1) -> Any:
         inputs = inputs.copy()
         faults = {compiled.parts[place] for place in places} if works else ()
         for place in (*places, *(trips[part] for part in faults if part in trips)):
@@ -50,10 +55,14 @@ def group_importance(
         if isinstance(compiled, Pruned) and places:  # other cases are the likely ones now
             at = shares.pinned(replace(subject, compiled=compiled.unpruned), inputs)
             own = threshold.for_chances(at, compiled.tolerance, remainder.failing_error).compiled
-        outputs = own.point(inputs)
-        return float(nodes.total(subject, outputs[FAILS::2]) if is_supply else outputs[FAILS])
+        if is_supply:
+            return nodes.total(subject, own.point(inputs)[FAILS::2])
+        if isinstance(compiled, Pruned | Conditioned) or large_searches(compiled):
+            return own.point(inputs)[FAILS]
+        # In twice the precision, since the measures are differences of these.
+        return sum(map(Fraction, own.program([FAILS]).evaluate_precisely(exact_sides(inputs))[0]))
 
-    def stakes_at(inputs: list[float]) -> tuple[float, list[Stakes]]:
+    def stakes_at(inputs: list[float]) -> tuple[Any, list[Stakes]]:
         now = risk(inputs)
         ends = ((risk(inputs, own, 0), risk(inputs, own, 1)) for own in groups.values())
         return now, [Stakes(down - up, now - up, down, up) for down, up in ends]
@@ -63,6 +72,6 @@ def group_importance(
         return {name: own.in_supply(now) for name, own in zip(groups, stakes, strict=True)}
     structural = [math.nan] * len(groups)
     if not compiled.is_pruned:
-        structural = [own.slope for own in stakes_at([0.5] * 2 * len(compiled.parts))[1]]
+        structural = [float(own.slope) for own in stakes_at([0.5] * 2 * len(compiled.parts))[1]]
     rows = zip(groups, stakes, structural, strict=True)
     return {name: own.in_block(now, math.nan, weight) for name, own, weight in rows}

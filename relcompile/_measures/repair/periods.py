@@ -157,11 +157,9 @@ def _bounds_on_mean(
 
 
 def mean_frequency(subject: Subject, start: float, end: float) -> Any:
-    if "uncertain" not in subject.inputs.traits:
-        return float(failure_counts(subject, BlockFrequency(subject), start, end)[0]) / (
-            end - start
-        )
-    return values.uncertain(subject, lambda cut: _frequency_bounds(cut, start, end))[0]
+    if "uncertain" in subject.inputs.traits:
+        return values.uncertain(subject, lambda cut: _frequency_bounds(cut, start, end))[0]
+    return float(failure_counts(subject, BlockFrequency(subject), start, end)[0]) / (end - start)
 
 
 def _frequency_bounds(subject: Subject, start: float, end: float) -> OutputBounds:
