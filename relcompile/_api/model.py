@@ -36,7 +36,8 @@ from .._evaluation.keywords import Method, asked_of, takes_measures
 from .._evaluation.quantities import times_of
 from .._evaluation.results import Result
 from .._formula import request as formula_request
-from .._frontend.model.settings import IN_HOURS, refuse_units
+from .._frontend.model.setting_units import refuse_units
+from .._frontend.model.settings import IN_HOURS
 from .._measures.subject import Subject
 from .._report import derivations, document, input_data, report
 from .._report.charts import plots

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from .._base.errors import ModelError, listing
 from .._base.errors.wording import either, option
 from .._frontend.model.blocks import Given, MemoryBlock, Part, Question, States, Supply, Trip, under
-from .._frontend.model.settings import matching
+from .._frontend.model.wildcards import matching
 from .._frontend.syntax import tree
 from .._inputs.inputs import Inputs
 from .._laws.terms import Term, rewrite, subterms

@@ -99,6 +99,8 @@ def _check_law(term: Term, position: Position | None) -> None:
         if name in law.nested and "time" in argument.traits:
             _check_nested(term, argument, what, position)
             continue
+        if name == "life" and law.called == "repairable":  # a param's law was set to a number
+            raise ModelError(f"{what} must be a law", position, "write exponential(RATE)")
         _require_constant(argument, what, position)
         for value in extremes(argument):
             if name in SIGNED or value > 0 or (value == 0 and name not in POSITIVE):

@@ -144,3 +144,31 @@ def test_a_converted_file_keeps_its_gates_and_labels(tmp_path):
     text = relcompile.load(tmp_path / "tree.xml").convert()
     assert 'gate no_flow "No flow" =' in text and 'pump_a "Pump A stops"' in text
     assert relcompile.loads(text)["loss"].unreliability(t=1000) == approx(LOSS)
+
+
+VALUES = {"0.02": 0.02, "fails(0.2)": 0.2, "exponential(0.003)": -math.expm1(-0.03)}
+
+
+@pytest.mark.parametrize(("stated", "later"), list(product(VALUES, repeat=2)))
+def test_an_event_reads_a_param_by_its_setting(stated, later):
+    text = f"param x = {stated}\nparam y = x\nevent e : y\ntop s = e"
+    chance = relcompile.loads(text)["s"].unreliability({"x": later}, t=10)
+    assert chance == approx(VALUES[later])
+
+
+def test_an_event_reads_an_array_as_probabilities():
+    system = relcompile.loads("param x = fails(0.2)\ntop s = or(x)")["s"]
+    assert system.unreliability({"x": [0.1, 0.3]}) == approx([0.1, 0.3])
+
+
+@pytest.mark.parametrize(
+    ("text", "later", "words"),
+    [
+        ("param x = 0.1\ntop s = or(0.5 * x)", "exponential(1)", "a probability or the law"),
+        ("param x = 0.1\ntop s = or(x)", "500 FIT", "must be a plain number"),
+        ("param x = weibull(9, 2)\ntop s = or(repairable(x, mttr = 8))", "0.02", "must be a law"),
+    ],
+)
+def test_a_setting_that_the_model_could_not_state(text, later, words):
+    with pytest.raises(ModelError, match=words):
+        relcompile.loads(text)["s"].unreliability({"x": later}, t=10)

@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 
 from ..._base.errors import ModelError, limits, suggestion
 from ..._base.numbers import decimal_text
-from ..._laws.terms import Term, apply
+from ..._laws.terms import Term, apply, unwrapped
 from ..._laws.validity import check_arguments
 from ..syntax import tree
-from .blocks import Block, CommonCause, Gate, Given, Network, Part, Question, States, Supply
+from .blocks import Block, CommonCause, Gate, Network, Part, Question, States, Supply
 from .dimensions import Power, powers_of, require_power, require_probability
-from .event_laws import part_law
+from .event_laws import of_event
 from .scope import (
     Event,
     Instance,
@@ -119,14 +119,13 @@ class Site:
     def quantity(self, argument: Argument, power: int, what: str, hint: str | None = None) -> Term:
         """An argument that must be a time, a rate or a plain number."""
         require_power(self.power(argument), power, what, argument.syntax.position, hint)
-        term = argument.term()
+        return self._noting(argument.term(), power)
+
+    def _noting(self, term: Term, power: int) -> Term:
+        """A param that stands for a quantity takes only settings in such a unit."""
         if term.op == "param":
             self.inventory.powers.setdefault(term.data, power)
         return term
-
-    def share(self, argument: Argument, what: str) -> Term:
-        require_power(self.power(argument), 0, what, argument.syntax.position)
-        return argument.term()
 
     def constant(self, argument: Argument) -> Fraction:
         """A number that shapes the model, so that a param in it is fixed."""
@@ -185,9 +184,10 @@ class Site:
         if value:
             at = value.syntax.position
             require_probability(self.power(value), at)
-            self.inventory.give(part, value.term(), at)
+            self.inventory.give(part, law := value.term(), at)
+            self._noting(unwrapped(law, ("fails", "for_life")), 0)
             if is_event:
-                self.inventory.laws[part] = Given(part_law(value.term(), at), at)
+                self.inventory.laws[part] = of_event(law, at)
         return part
 
 

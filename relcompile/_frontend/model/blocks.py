@@ -276,6 +276,7 @@ class Given(NamedTuple):
 
     law: Term
     position: Position | None
+    event_value: Term | None = None  # as stated for an event, which may be its probability
 
 
 class Knowledge(NamedTuple):

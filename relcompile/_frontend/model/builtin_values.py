@@ -16,7 +16,6 @@ from ..._laws.validity import check_probability
 from ..readers.tables import curves, table
 from ..syntax.graph import NoValue
 from .arguments import Argument, Invocation, Site
-from .dimensions import require_power
 from .scope import Value
 
 
@@ -50,7 +49,7 @@ def _modulo(call: Invocation) -> Term:
 
 def _levels(call: Invocation) -> Term:
     return call.term(
-        "levels", *(call.site.share(x, "a level's probability") for x in _items(call, 2))
+        "levels", *(call.site.quantity(x, 0, "a level's probability") for x in _items(call, 2))
     )
 
 
@@ -96,8 +95,8 @@ def _knot(given: Argument, site: Site) -> _Knot:
     if len(pair := given.flattened()) != 2:
         raise given.mismatch("time: value")
     (time, value), at = pair, given.syntax.position
-    require_power(site.power(time), units.TIME, "the time of a curve's point", at)
-    return _Knot(site.constant(time), site.share(value, "the curve's value"), at)
+    site.quantity(time, units.TIME, "the time of a curve's point")
+    return _Knot(site.constant(time), site.quantity(value, 0, "the curve's value"), at)
 
 
 def _attribute(call: Invocation) -> Term:

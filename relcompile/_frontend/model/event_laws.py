@@ -6,11 +6,21 @@ from ..._base.dag import children_first
 from ..._base.errors import ModelError, Position
 from ..._laws.catalogue import LAWS
 from ..._laws.terms import Term, apply, unwrapped
+from .blocks import Given
 
 _CURVES = ("curve", "chance")
 
 
-def part_law(value: Term, position: Position | None) -> Term:
+def of_event(value: Term, position: Position | None) -> Given:
+    return Given(_part_law(value, position), position, value)
+
+
+def reading_of_value(value: Term) -> tuple[bool, ...]:
+    """All that decides how an event reads a value, or an expression in it."""
+    return "levels" in value.traits, _bare(value).op == "fails", is_law(value), holds_law(value)
+
+
+def _part_law(value: Term, position: Position | None) -> Term:
     """The law of the part that has failed when the event has occurred."""
     if "levels" in value.traits:
         raise ModelError("an event has no levels: it occurs, or it does not", position)
@@ -26,7 +36,7 @@ def part_law(value: Term, position: Position | None) -> Term:
 
 
 def event_value(law: Term) -> Term:
-    """The plainest value of which `part_law` gives this law, or an equal one."""
+    """The plainest value of which `of_event` gives this law, or an equal one."""
     if is_law(law):
         return law
     if _bare(law).op == "fails" and law.op == "param":

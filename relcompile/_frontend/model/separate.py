@@ -41,7 +41,7 @@ class Merger:
         if len(self._versions[MISSION_TIME]) > 1:
             hint = "give all the files one mission time, in one unit"
             raise ModelError(f"{file} has another mission time than the files before it", hint=hint)
-        laws = {part: Given(terms[law], at) for part, (law, at) in model.laws.items()}
+        laws = {part: Given(terms[x.law], x.position) for part, x in model.laws.items()}
         values = {part: given.law for part, given in laws.items()}
         groups = {
             x: (x.kind, *map(terms.get, x.factors), *((y.name, values.get(y)) for y in x.members))

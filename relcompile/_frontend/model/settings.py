@@ -16,16 +16,14 @@ from .blocks import Given, MemoryBlock, Part, ResolvedModel
 from .builtin_causes import check_factors
 from .data_sheets import with_data_sheets
 from .elaborate import elaborate
-from .event_laws import part_law
+from .event_laws import of_event, reading_of_value
 from .event_settings import basic_events, switched
 from .law_arguments import with_argument
 from .memory_blocks import check_parameters
 from .parts_lists import for_parts
 from .setting import Setting, SettingTarget, named, target_of
 from .setting_units import checked_value, require_unit
-from .setting_units import refuse_units as refuse_units
 from .uncertain import ENDING, is_uncertain
-from .wildcards import matching as matching
 
 IN_HOURS = Setting("")  # sets nothing, but has the effect of a value with a unit
 
@@ -155,7 +153,7 @@ class _Changes:
         if events := basic_events(self._model, parts, setting.reading):
             if not self._model.frequencies.issuperset(events):
                 check_all(term, f"the value of {events[0].name}", at)
-            self._give(events, Given(part_law(term, at), at))
+            self._give(events, of_event(term, at))
 
     def set_argument(
         self, parts: Iterable[Part], key: str, term: Term, at: Position | None
@@ -204,8 +202,7 @@ class _Changes:
         if self._defined:
             params = _resolved(params, self._defined, model.fixed_params)
             affected = {given: x for x, given in self.laws.items() if "param" in given.law.traits}
-            renewed = with_params([given.law for given in affected], params)
-            new = {x: Given(law, x.position) for x, law in zip(affected, renewed, strict=True)}
+            new = self._renewed(list(affected), params)
             self.laws = {x: new.get(given, given) for x, given in self.laws.items()}
             unchecked = {new.get(given, given): x for given, x in (unchecked | affected).items()}
             _check_blocks(model, params)
@@ -213,6 +210,19 @@ class _Changes:
             if part not in model.frequencies:
                 check_all(given.law, f"the value of {part.name}", given.position)
         return params
+
+    def _renewed(self, givens: list[Given], params: Mapping[str, Term]) -> dict[Given, Given]:
+        laws = with_params([given.law for given in givens], params)
+        new = {
+            x: Given(law, x.position, x.event_value) for x, law in zip(givens, laws, strict=True)
+        }
+        # Where a number has become a law, or a law a number, events read it the other way.
+        events = {x: x.event_value for x in givens if x.event_value}
+        pairs = ((self._model.params[name], params[name]) for name in self._defined)
+        if events and any(reading_of_value(old) != reading_of_value(now) for old, now in pairs):
+            for given, value in events.items():
+                new[given] = of_event(with_params([value], params)[0], given.position)
+        return new
 
 
 def _resolved(
