@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 
-from . import markov
+from . import floats, markov
 from .catalogue import LAWS, SIGNED
 from .terms import (
     LEVEL,
@@ -60,13 +60,15 @@ def _expand(term: Term, parts: list[Chance]) -> Chance:
             return Chance(value, apply("interval", high.q, low.q, data=term.data))
         case "vague", [low, peak, high]:
             return Chance(value, apply("vague", high.q, peak.q, low.q, data=term.data))
-        case "param", [inner] if not is_independent(term):
+        case "param", [inner] if not is_independent(term) or _would_round_away(inner.q):
             return Chance(inner.p, inner.q)
         case "exp", [exponent]:
             return Chance(value, -apply("expm1", exponent.p))
         case "-", [left, right]:
             return Chance(right.q if left.p is ONE else value, left.q + right.p)
         case "*", [left, right] if _is_probability(term):
+            if right.p.exact is not None:  # a weight goes first, where `_mixture` finds it
+                left, right = right, left
             return Chance(value, left.q + left.p * right.q)
         case "/", [above, below] if (rest := _less(below.p, above.p)) is not None:
             return Chance(_share_of(above.p, rest, below.p), _share_of(rest, above.p, below.p))
@@ -76,7 +78,7 @@ def _expand(term: Term, parts: list[Chance]) -> Chance:
             return Chance(value, -(right.p if left.p is ONE else left.p))
         case "sqrt", [inner]:
             return Chance(value, _near_one(inner, inner.q / (1 + value), value))
-        case "+", _ if mixture := _mixture(term, parts):
+        case "+", [left, right] if mixture := _mixture(left.q, right.q):
             return Chance(value, mixture)
         case "^", [base, exponent] if _is_nearly_sure(base) and value.exact is None:
             return _per_cycle(value, base, exponent.p)
@@ -140,6 +142,11 @@ def is_independent(param: Term) -> bool:
     return param.args[0].traits <= {"column"}
 
 
+def _would_round_away(q: Term) -> bool:
+    """Whether an irrational constant is so small that 1 minus a param's value would lose it."""
+    return q.exact is None and not q.traits and 0 < floats.at_time(q, 0) < 1e-7
+
+
 def figures(op: str, given: Sequence[Chance]) -> Sequence[Term]:
     """What the formula of a law makes of these arguments."""
     law = LAWS[op]
@@ -177,22 +184,16 @@ def _is_power_of_law(power: Term) -> bool:
     return _is_probability(base) or ("time" in base.traits and base.op == "+")
 
 
-def _mixture(term: Term, parts: list[Chance]) -> Term | None:
-    """The complement of `w1 * law1 + w2 * law2`, with constant weights that sum to 1 at most."""
-    weights, laws = [], []
-    for side in term.args:
-        if side.op == "number":
-            weights.append(side)
-            laws.append(ONE)
-        elif side.op == "*" and side.args[0].op == "number" and _is_factor(side.args[1]):
-            weights.append(side.args[0])
-            laws.append(side.args[1])
-        else:
-            return None
-    rest = 1 - total(weights)
-    if min(weight.data for weight in (*weights, rest)) < 0:
-        return None
-    return rest + total(w * law.q for w, law in zip(weights, chances(laws), strict=True))
+def _mixture(*complements: Term) -> Term | None:
+    """That of a sum such as `w1 * law1 + w2 * law2`, whose rational weights add up to 1 at most.
+
+    Each side's complement is 1 minus its weight, plus a term that may be tiny.
+    """
+    fixed, small = -ONE, ZERO
+    for q in complements:
+        first, rest = q.args if q.op == "+" and q.exact is None else (q, ZERO)
+        fixed, small = fixed + first, small + rest
+    return fixed + small if fixed.exact is not None and fixed.exact >= 0 else None
 
 
 def _levels(shares: list[Term]) -> Chance:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
@@ -131,7 +132,9 @@ def _chain(t: Any, *rates: Any) -> Any:
         return np.nan * sum(rates)
     t = np.minimum(t, 1e280)
     if states > 2:
-        return runtime._chain(t, rates[:states], rates[states:])
+        events = np.max(sum(rates[:states]) * t, initial=0)
+        halvings = max(0, math.frexp(events)[1] + 1)
+        return runtime._chain(t, rates[:states], rates[states:], halvings)
     first, second, move = rates  # a closed form, which is many times as quick
     apart = np.abs(first - second)
     stay = np.where(apart * t > 1e-17, -np.expm1(-apart * t) / apart, t)

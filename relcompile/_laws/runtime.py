@@ -124,12 +124,11 @@ def _chain(t: Any, exits: Sequence[Any], moves: Sequence[Any], halvings: int | N
 
     State i is left at rate exits[i], of which moves[i] leads on. This is one entry of a matrix
     exponential, by scaling and squaring without subtraction, so it is accurate for equal rates and
-    for very different ones. It takes arrays too.
+    for very different ones. With enough `halvings` of t, it takes arrays too.
     """
     n, total_rate = len(exits), sum(exits)
     if halvings is None:
-        extent = total_rate * t
-        halvings = max(0, math.frexp(extent.max() if hasattr(extent, "max") else extent)[1] + 1)
+        halvings = max(0, math.frexp(total_rate * t)[1] + 1)
     step = t * 0.5**halvings
     matrix = []
     for start in range(n):

@@ -122,6 +122,35 @@ def test_params_are_arguments_of_generated_code():
         system.reliability({"n": 3}, 2)
 
 
+@pytest.mark.parametrize(
+    "value", ["exp(-1e-20)", "fails(1e-20 * cos(0))", "1 - 1e-20 * cos(0)", "sqrt(1 - 2e-20)"]
+)
+def test_an_irrational_param_near_one_keeps_its_complement(value):
+    defined = relcompile.loads(f"param x = {value}; system s = x")["s"]
+    given = relcompile.loads("param x = 0.5; system s = x")["s"]
+    in_code = python_module(defined).unreliability()
+    found = [defined.unreliability(), given.unreliability({"x": value}), in_code]
+    assert found == approx([1e-20] * 3, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("law", "mean_rate"),
+    [
+        ("w * exponential(1) + (1 - w) * exponential(2)", 1.7),
+        ("exponential(1) * 0.3 + exponential(2) * 0.7", 1.7),
+        ("0.2 * exponential(1) + 0.3 * exponential(2) + 0.4 * exponential(3) + 0.1", 2),
+    ],
+)
+def test_a_mixture_keeps_a_tiny_unreliability_however_it_is_written(law, mean_rate):
+    system = relcompile.loads(f"param w = 0.3; system s = {law}")["s"]
+    assert system.unreliability(t=1e-20) == approx(mean_rate * 1e-20, rel=1e-12, abs=0)
+
+
+def test_a_chain_takes_no_times_at_all():
+    text = "system s = standby(exponential(1), exponential(2), exponential(3))"
+    assert relcompile.loads(text)["s"].reliability(t=[]).shape == (0,)
+
+
 def test_a_value_outside_the_unit_range_names_the_part_and_the_time():
     system = relcompile.loads(
         "component ok : 0.5\ncomponent seal : 1 - t / 10\nsystem s = ok and seal"
