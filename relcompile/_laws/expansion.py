@@ -67,7 +67,7 @@ def _expand(term: Term, parts: list[Chance]) -> Chance:
         case "-", [left, right]:
             return Chance(right.q if left.p is ONE else value, left.q + right.p)
         case "*", [left, right] if _is_probability(term):
-            if right.p.exact is not None:  # a weight goes first, where `_mixture` finds it
+            if left.p.exact is None and right.p.exact is not None:  # a weight goes first
                 left, right = right, left
             return Chance(value, left.q + left.p * right.q)
         case "/", [above, below] if (rest := _less(below.p, above.p)) is not None:
