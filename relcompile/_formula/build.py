@@ -56,7 +56,7 @@ class _Builder:
         self._works = [complement(x) if self._in_q else x for x in terms]
         self._bases = list(dict.fromkeys(terms))
         place = {x: i for i, x in enumerate(self._bases)}
-        self._variables = [polynomial.Variable(place[x], self._in_q) for x in terms]
+        self._variables = [place[x] for x in terms]
 
     def results(self) -> list[Term]:
         subject, compiled, failing = self._subject, self._compiled, self._failing
@@ -95,21 +95,24 @@ class _Builder:
         return term
 
     def _lowest(self, orders: int) -> list[Term]:
-        found = polynomial.lowest_orders(self._compiled, self._variables, _MOST_TERMS, orders)
-        if None in found:
-            raise too_large(f"over {_MOST_TERMS:,} terms", f"fewer orders, or {_EQUAL}")
-        return [self._as_term(each) for each in found if each is not None]
+        try:
+            found = polynomial.lowest_orders(self._compiled, self._variables, _MOST_TERMS, orders)
+        except polynomial.TooManyTermsError:
+            raise too_large(f"over {_MOST_TERMS:,} terms", f"fewer orders, or {_EQUAL}") from None
+        return list(map(self._as_term, found))
 
     def _expanded(self) -> list[Term]:
-        compiled, orders, terms = self._compiled, self._request.leading, []
+        compiled, orders, in_q, terms = self._compiled, self._request.leading, self._in_q, []
         if compiled.estimated_gates > 3e6 and len(self._bases) > 1:
             raise too_large(f"a circuit of about {compiled.estimated_gates:.2g} gates", _EQUAL)
-        for output in (x.number for x in compiled.outputs.side(failing=self._failing)):
-            found = polynomial.expand(compiled, output, self._variables, _MOST_TERMS, orders)
-            if found is None:
-                digits = polynomial.terms_before_collecting(compiled, output, failing=self._in_q)
+        for output in compiled.outputs.side(failing=self._failing):
+            program = compiled.program([output.number])
+            try:
+                found = polynomial.expand(program, self._variables, _MOST_TERMS, orders, in_q=in_q)
+            except polynomial.TooManyTermsError:
+                digits = polynomial.terms_before_collecting(program, in_q=in_q)
                 instead = f"{option('--form', 'factored')}, {option('--leading', 1)}, or {_EQUAL}"
-                raise too_large(f"up to 1e{digits} terms", instead)
+                raise too_large(f"up to 1e{digits} terms", instead) from None
             terms.append(self._as_term(found))
         return terms
 

@@ -119,9 +119,8 @@ def weights(function: Ratio, variable: Term, factor: Divisor) -> list[Surd]:
     """Those of 1/(x - root), 1/(x - root)^2, ... in the function's partial fractions."""
     root, order = factor.root, factor.times
     top, bottom = function.by_powers(variable)
-    return series_quotient(_taylor(top, root, order), _taylor(bottom, root, 2 * order)[order:])[
-        ::-1
-    ]
+    above, below = _taylor(top, root, order), _taylor(bottom, root, 2 * order)[order:]
+    return series_quotient(above, below)[::-1]
 
 
 def _taylor(coefficients: Sequence[Ratio], point: Surd, count: int) -> list[Surd]:

@@ -101,11 +101,6 @@ class Plan:
                 solution.modules[module] = chances
         return solutions
 
-    def tally_modules(
-        self, points: Sequence[Sequence[float]], without: Literal
-    ) -> list[tuple[dict[Literal, list[float]], None]]:
-        return [(solution.modules, None) for solution in self.tally(points, without)]
-
     def _refuse_if_hopeless(self) -> None:
         for network in self.networks:
             network.refuse_if_hopeless()

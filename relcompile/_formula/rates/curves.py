@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from ..._base.errors import ModelError
 from ..._base.errors.wording import option
+from ..._frontend.model.blocks import Part
 from ..._inputs.inputs import Inputs
 from ..._laws.terms import ONE, TIME, Term, subterms
 from .. import laws, poles
 from ..algebra import add, call, fresh_symbols, multiply, scaled, substituted
-from ..ratios import SwellError
+from ..ratios import Ratio, SwellError
 from ..text import plain
 from .chains import transform_of
 from .decays import Decays, decay, decays_of, mode
@@ -31,34 +32,23 @@ class Curves:
         self.notes = laws.conditions(stated)
         taken = [*inputs.model.params, *(part.name for part in inputs.parts)]
         self._roots, self._widths = fresh_symbols("srx", taken), fresh_symbols("wuv", taken)
-        self._order = list(inputs.model.params)
-        self.sides = [self._side(x, inputs, place) for place, x in enumerate(stated)]
+        self._inputs = inputs
+        self.sides = [self._side(x, law) for law, x in enumerate(stated)]
 
-    def _side(self, stated: Term, inputs: Inputs, place: int) -> Term:
+    def _side(self, stated: Term, law: int) -> Term:
         if laws.conditions([stated]) or not laws.has_chains([stated]):
             return laws.readable([stated])[0]
         (term,) = laws.plainly([stated])
-        params, part = Params(self._order, [term]), inputs.part_with(place)
+        params, part = Params(self._inputs.model.params, [term]), self._inputs.part_with(law)
         simple: dict[Term, Decays] = {}
         written: dict[Term, Term] = {}
         for reading in (x for x in subterms([term]) if x.op == "occupancy"):
             try:
-                transform = transform_of(reading, params)
-                factors = poles.denominator_factors(transform, S)
-                if (degree := max((x.degree for x in factors), default=0)) > 2:
-                    raise ModelError(
-                        f"{part.name} has no formula in t: the eigenvalues of its Markov chain "
-                        f"are the roots of a polynomial of degree {degree}",
-                        inputs.position(part),
-                        _INSTEAD,
-                    )
-                modes = [mode(transform, factor) for factor in factors]
+                modes = self._modes(transform_of(reading, params), part)
+                real = Decays((-root.a, weight.a) for root, weight in modes if not root.b)
+                pairs = [self._pair(root, weight) for root, weight in modes if root.b]
             except SwellError:
-                message = f"{part.name} has no formula in t: its Markov chain is too large"
-                raise ModelError(message, inputs.position(part), _INSTEAD) from None
-            self._note_coincidences(modes)
-            real = Decays((-root.a, weight.a) for root, weight in modes if not root.b)
-            pairs = [self._pair(root, weight) for root, weight in modes if root.b]
+                raise self._no_formula(part, "its Markov chain is too large") from None
             written[reading] = add([real.written(), *pairs])
             if reading.args[0] is not TIME:  # as in a mission, whose phases age it faster
                 age = self._named(laws.readable(reading.args[:1])[0], self._widths)
@@ -69,6 +59,24 @@ class Curves:
             return decays_of(term, params, simple).written()
         except (NotRationalError, SwellError):
             return laws.readable([term], written)[0]
+
+    def _modes(self, transform: Ratio, part: Part) -> list[tuple[poles.Surd, poles.Surd]]:
+        factors = poles.denominator_factors(transform, S)
+        if (degree := max((x.degree for x in factors), default=0)) > 2:
+            roots = f"the roots of a polynomial of degree {degree}"
+            raise self._no_formula(part, f"the eigenvalues of its Markov chain are {roots}")
+        modes, field = [mode(transform, factor) for factor in factors], transform.field
+        # Eigenvalues that differ in general may be equal at the params' own values.
+        for side in (x for _, weight in modes for x in (weight.a, weight.b)):
+            for factor, _ in field.factors(side.bottom).factors:
+                if not field.value(factor):
+                    note = f"this form does not hold where {plain([field.expanded(factor)])[0]} = 0"
+                    self.notes = [*dict.fromkeys([*self.notes, f"{note}, as it is in the model"])]
+        return modes
+
+    def _no_formula(self, part: Part, reason: str) -> ModelError:
+        message = f"{part.name} has no formula in t: {reason}"
+        return ModelError(message, self._inputs.position(part), _INSTEAD)
 
     def _pair(self, root: poles.Surd, weight: poles.Surd) -> Term:
         """Two exponentials, or a damped wave if the params' values make the eigenvalues complex."""
@@ -91,12 +99,3 @@ class Curves:
         name = name or next(fresh)
         self.definitions[name] = value
         return name
-
-    def _note_coincidences(self, modes: Sequence[tuple[poles.Surd, poles.Surd]]) -> None:
-        """Eigenvalues that differ in general may be equal at the params' own values."""
-        for side in (x for _, weight in modes for x in (weight.a, weight.b)):
-            field = side.field
-            for factor, _ in field.factors(side.bottom).factors:
-                if not field.value(factor):
-                    note = f"this form does not hold where {plain([field.expanded(factor)])[0]} = 0"
-                    self.notes = [*dict.fromkeys([*self.notes, f"{note}, as it is in the model"])]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from ..._base.errors import ModelError
 from ..._compiler.circuit.compiled import WORKS
-from ..._compiler.circuit.polynomial import Polynomial, Variable, expand
+from ..._compiler.circuit.polynomial import Polynomial, TooManyTermsError, expand
 from ..._frontend.model.blocks import Gate, MemoryBlock
 from ..._laws.enclosure import clipped
 from ..._laws.expansion import chances
@@ -124,9 +125,11 @@ def _polynomial(subject: Subject) -> Polynomial | None:
                 (((0, j),), (-1) ** (j - k) * math.comb(j - 1, k - 1) * math.comb(n, j))
                 for j in range(k, n + 1)
             ]
-    if n > _MOST_PARTS and len(subject.compiled.program([WORKS])) > _DENSE * n:
-        return None
-    return expand(subject.compiled, WORKS, [Variable(law, False) for law in laws], _MOST_TERMS)
+    program = subject.compiled.program([WORKS])
+    if n <= _MOST_PARTS or len(program) <= _DENSE * n:
+        with suppress(TooManyTermsError):
+            return expand(program, laws, _MOST_TERMS)
+    return None
 
 
 def _integral(terms: list[tuple[Term, Term]]) -> Fraction | float | None:
