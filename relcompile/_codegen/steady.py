@@ -29,7 +29,7 @@ from .._laws.terms import (
     unmarked,
 )
 from .._measures.repair.steady import is_continuous
-from .._measures.subject import Subject
+from .._measures.subject import Need, Subject
 from .laws import Entries, Laws, ShapeTerms
 
 MOST_TESTS = 10_000  # in the cycle over which generated code averages
@@ -49,7 +49,7 @@ class Steady:
         if "recovers" not in subject.inputs.traits:
             return
         try:
-            subject.inputs.require_plain("a steady state")
+            subject.require("steady state", Need.PLAIN_VALUES)
             tests = _tests(subject, laws)
             sides = [_lasting(subject, laws, shape, own) for shape, own in laws.varying]
         except ModelError as reason:

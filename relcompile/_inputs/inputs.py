@@ -25,7 +25,6 @@ Variables = Mapping[Term, Any]  # numbers, or flat arrays of one length
 SLACK = 1e-13  # so far outside [0, 1] is rounding, and is clipped
 _GREATEST = 1e100  # of a frequency
 _CHUNK_DOUBLES = 1 << 22
-_SET_IT = f"give it a plain value with {option('--set')}"
 
 
 class NoFrequencyError(ModelError):
@@ -160,16 +159,6 @@ class Inputs:
             hint = _how_to_give(names[0], self.model)
             verb = "has" if len(names) == 1 else "have"
             raise ModelError(f"{listing(names)} {verb} no value", self.missing[0].position, hint)
-
-    def require_plain(self, purpose: str) -> None:
-        """For what works on one number a part."""
-        self.require_values()
-        self.require_point_values(purpose)
-        self.refuse("levels", f"has levels, but {purpose} needs parts that work or fail", _SET_IT)
-
-    def require_point_values(self, purpose: str) -> None:
-        reason = f"is an interval or vague, but {purpose} needs plain values"
-        self.refuse("uncertain", reason, _SET_IT)
 
     def require(self, variables: Variables) -> None:
         self.require_values()

@@ -27,6 +27,8 @@ if TYPE_CHECKING:
     from .._laws.floats import Floats
 
 CUTS = 11
+_SET_IT = f"give it a plain value with {option('--set')}"
+_TAKE_IT_OUT = f"for a part that is out the whole time, set it to 0 with {option('--set')}"
 TermsOf = Callable[[Shapes], Sequence[Term]]  # it gives equally many for each shape
 
 
@@ -136,9 +138,6 @@ class Subject:
         """Whether it has one structure function, which works or fails."""
         return self.compiled.outputs.is_block
 
-    def require_block(self, purpose: str) -> None:
-        self.compiled.outputs.require_block(self.name, purpose)
-
     @property
     def condition(self) -> str | None:
         """What is given, if that makes the parts depend on each other."""
@@ -149,13 +148,9 @@ class Subject:
             return knowledge.words
         return None
 
-    def require_single(self, purpose: str) -> None:
-        if self.shape:
-            raise NotSingleError(f"{purpose} takes single values, not arrays or ranges")
-
     def require(self, purpose: str, *needs: Need) -> None:
         """Refuses the first need that is not met. `purpose` is a noun, such as "MTTF"."""
-        inputs, set_it = self.inputs, f"give it a plain value with {option('--set')}"
+        inputs = self.inputs
         for need in needs:
             match need:
                 case Need.BLOCK:
@@ -164,19 +159,16 @@ class Subject:
                     raise NotSingleError(f"the {purpose} takes single values, not arrays or ranges")
                 case Need.POINT_VALUES:
                     reason = f"is an interval or vague, but the {purpose} needs plain values"
-                    inputs.refuse("uncertain", reason, set_it)
+                    inputs.refuse("uncertain", reason, _SET_IT)
                 case Need.TWO_STATES:
                     reason = f"has levels, but the {purpose} needs parts that work or fail"
-                    inputs.refuse("levels", reason, set_it)
+                    inputs.refuse("levels", reason, _SET_IT)
                 case Need.PLAIN_VALUES:
                     inputs.require_values()
                     self.require(purpose, Need.POINT_VALUES, Need.TWO_STATES)
                 case Need.HISTORY if known := self.condition:
                     message = f"knowing that {known} tells of one moment, not of the time before it"
-                    hint = (
-                        f"for a part that is out the whole time, set it to 0 with {option('--set')}"
-                    )
-                    raise NoFrequencyError(message, hint=hint)
+                    raise NoFrequencyError(message, hint=_TAKE_IT_OUT)
                 case Need.A_TIME if TIME not in self.variables and "time" in inputs.traits:
                     long_run = option("--steady-state", True)
                     hint = f"add {option('--time')}; {long_run} gives the long run"
@@ -221,9 +213,6 @@ class Subject:
         """A row for each output, and a column for each point."""
         rows = self.inputs.rows
         return self.by_chunks(lambda x: self.compiled.batch(x.chances(), rows, outputs, once=once))
-
-    def by_table(self, rows: Callable[[Floats], Floats]) -> Floats:
-        return self.by_chunks(lambda x: rows(x.chances()))
 
     def by_chunks(self, rows: Callable[[Subject], Floats]) -> Floats:
         """The rows that a function gives for each of its chunks, side by side."""

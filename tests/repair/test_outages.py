@@ -189,3 +189,12 @@ def test_a_law_without_rates_has_no_frequency():
         recovering.evaluate(t=1, frequency=True)
     found = recovering.evaluate(mean=(0, 2))
     assert "frequency" not in found.mean and "no frequency" in found.notes[0]
+
+
+@pytest.mark.parametrize(("shape", "limit"), [(0.3, math.inf), (0.5, 0.1), (0.7, 0)])
+def test_the_frequency_at_the_start_is_its_limit_where_rates_are_infinite(shape, limit):
+    """Both lives have ended with the chance (t / 10)^(2 shape), to the first order."""
+    life = f"weibull(10, {shape})"
+    system = relcompile.loads(f"system s = {life} or ({life} and repairable(0.1, 1))")["s"]
+    found = system.evaluate(t=[0, 1], frequency=True, hazard=True)
+    assert found.frequency[0] == found.hazard[0] == approx(limit)

@@ -34,10 +34,16 @@ def frequency(subject: Subject) -> Any:
     if subject.inputs.traits & {"uncertain", "levels"} == {"uncertain"}:
         return values.uncertain(subject, bounds_at)[0]
     often = BlockFrequency(subject)
-    only_fails = subject.inputs.traits & {"time", "recovers"} == {"time"}
-    if only_fails and subject.compiled.monotone and not subject.compiled.is_pruned:
+    has_density = subject.compiled.monotone and not subject.compiled.is_pruned
+    if has_density and subject.inputs.traits & {"time", "recovers"} == {"time"}:
         return values.shaped(slopes.density(subject), subject)
-    return values.shaped(often.at(subject)[0], subject)
+    found, at_start = often.at(subject)[0], subject.variables.get(TIME) == 0
+    if has_density and np.any(at_start):
+        # An infinite rate may meet a part that is not critical yet. The density has their limit.
+        chunks = subject.scalar().fixing(TIME, 0.0).chunks()
+        if any(np.isinf(chances_and_flows(chunk)[1]).any() for chunk in chunks):
+            found = np.where(at_start, np.fmax(found, slopes.density(subject)), found)
+    return values.shaped(found, subject)
 
 
 def chances_and_flows(subject: Subject) -> tuple[Floats, Floats]:
