@@ -197,4 +197,6 @@ class Description:
             notes.append(f"Params frozen into the tables: {frozen}.")
         if fixed := ", ".join(map(with_value, laws.fixed)):
             notes.append(f"Params fixed because they size the model: {fixed}.")
+        if deciding := ", ".join(map(with_value, laws.deciding)):
+            notes.append(f"Params fixed because they decide the form of a law: {deciding}.")
         return notes

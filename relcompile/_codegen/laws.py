@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property, partial, reduce
 from typing import NamedTuple
 
-from .._frontend.model.blocks import MISSION_TIME
+from .._frontend.model.blocks import MISSION_TIME, MemoryBlock, Trip
+from .._frontend.model.settings import with_params
+from .._inputs.common_cause import splits_rate
 from .._inputs.inputs import Inputs
+from .._inputs.resolve import all_parts
 from .._laws import solved
+from .._laws.catalogue import LAWS, arguments_named
 from .._laws.enclosure import Encloser
 from .._laws.expansion import chances, is_independent, least_grades, top_level
 from .._laws.floats import evaluate
 from .._laws.shapes import Shape, Shapes
-from .._laws.terms import ONE, Chance, Term, apply, rewrite
+from .._laws.terms import ONE, Chance, Term, apply, rewrite, subterms
 
 
 class Param(NamedTuple):
@@ -59,7 +64,8 @@ class Laws:
         model = inputs.model
         self.frozen = list(dict.fromkeys(n for each in inputs.approximations for n in each.frozen))
         self.fixed = [name for name in model.params if name in model.fixed_params]
-        held = {*self.frozen, *self.fixed, MISSION_TIME}
+        self.deciding = [x.data for x in subterms(_deciding(inputs)) if x.op == "param"]
+        held = {*self.frozen, *self.fixed, *self.deciding, MISSION_TIME}
         free = [t for name, t in model.params.items() if is_independent(t) and name not in held]
         # One such as fails(q) is a law, whose two sides keep digits that one argument would lose.
         free = [t for t, chance in zip(free, chances(free), strict=True) if chance.p is t]
@@ -139,6 +145,30 @@ class Laws:
     def terms(self) -> list[Term]:
         """All that `values` and `bounds` are computed from."""
         return [side for _, sides in self.varying for side in sides]
+
+
+def _deciding(inputs: Inputs) -> list[Term]:
+    """The values by which the forms of laws were chosen. With others, those forms are wrong."""
+    model, found = inputs.model, []
+    lifetimes = []  # the laws that were taken never to recover
+    for part, law in zip(inputs.parts, inputs.laws, strict=True):
+        if isinstance(part, Trip):
+            found += [x for x in with_params([part.switching], model.params) if x.exact == 0]
+        elif isinstance(part, MemoryBlock) and law and "recovers" not in law.traits:
+            lifetimes += [model.laws[x].law for x in all_parts(model, [part]) if x in model.laws]
+    inside = all_parts(model, inputs.parts)
+    for group in dict.fromkeys(model.causes[x] for x in inside if x in model.causes):
+        laws = dict.fromkeys(model.laws[x].law for x in group.members if x in model.laws)
+        lifetimes += [law for law in laws if splits_rate(group, law)]
+        values = Counter(law.exact for law in laws)
+        for law in laws if len(laws) > 1 else ():  # out of service, or alike only by its value
+            if law.exact == 0 or (law.exact and values[law.exact] > 1):
+                found.append(law)
+    for term in subterms(lifetimes):
+        if term.op in LAWS:
+            needed = arguments_named(term, LAWS[term.op].recovery_needs)
+            found += [x for x in needed if x.exact == 0]
+    return found
 
 
 def _is_constant(sides: Chance) -> bool:

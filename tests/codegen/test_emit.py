@@ -336,3 +336,22 @@ def test_a_param_that_is_a_law_is_no_argument(chance, value):
     assert module.PARAMS == {}
     with pytest.raises(ValueError, match="no param"):
         module.unreliability_at(0, law=0.5)
+
+
+GROUP = "common_cause g = beta_factor(a, b, beta = 0.1)\nsystem s = a or b"
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("component a, b : repairable(r, x)\nsystem s = standby(a, b)", 2 / math.e),
+        (f"component a, b : repairable(r, x)\n{GROUP}", 2 / math.e - math.exp(-1.9)),
+        (f"component a : x\ncomponent b : exponential(r)\n{GROUP}", 1 / math.e),
+        (f"component a : 0.9\ncomponent b : 0.9 + x\n{GROUP}", 0.99 * (1 - 0.09**2)),
+    ],
+)
+def test_a_param_that_decides_the_form_of_a_law_is_fixed(text, expected):
+    module = python_module(relcompile.loads(f"param r = 2\nparam x = 0\n{text}")["s"])
+    assert module.reliability_at(1, r=1) == approx(expected)
+    assert module.PARAMS == {"r": 2}
+    assert "decide the form of a law: x = 0." in module.__doc__
