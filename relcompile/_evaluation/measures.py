@@ -19,7 +19,7 @@ from .._measures import slopes, values
 from .._measures.first_failure import answers
 from .._measures.lifetime import mttf, search
 from .._measures.ranking import inner
-from .._measures.repair import frequency, outages, periods, safety, spurious, steady
+from .._measures.repair import frequency, outages, periods, safety, steady
 from .._measures.subject import Need
 from . import interruptions, pairs
 from .chances import averaged, is_availability
@@ -123,7 +123,7 @@ def _sil(query: Query, _: bool) -> Figures:
         raise ModelError("a SIL is judged by the mean over a period", hint=hint)
     is_steady = "mean" not in query.figures
     found = {"sil": safety.levels(query.subject, means, query.notes, steady=is_steady)}
-    trips = spurious.trip_rate(query.subject, query.notes)
+    trips = safety.spurious_trip_rate(query.subject, query.notes)
     return found if trips is None else {**found, "spurious_trip_rate": trips}
 
 

@@ -123,3 +123,8 @@ def test_a_group_that_hardly_matters_keeps_its_digits():
 def test_curves_without_a_point_do_not_cross():
     model = relcompile.loads("system a = exponential(1)\nsystem b = weibull(1, 2)")
     assert model.compare([]).crossings == {"b": []}
+
+
+def test_a_group_may_hold_a_system_that_is_one_module(cli):
+    tree = cli.write("t.dft", "toplevel T;\nT pand A B;\nA lambda=1e-3;\nB lambda=2e-3;")
+    assert relcompile.load(tree)["T"].importance(t=100, groups="*")["*"].birnbaum == 1

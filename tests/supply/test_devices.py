@@ -228,6 +228,8 @@ def test_the_ranking_has_parts_whole_and_devices(tmp_path):
     assert len(ranking) == 10
     everything = model(tmp_path, FEEDER)["s"].importance(steady_state=True, groups=["n.*"])
     assert everything["n.*"].improvement == approx(now)
+    alone = model(tmp_path, FEEDER)["s"].importance(steady_state=True, groups=["n.L1"])
+    assert alone["n.L1"] == approx(ranking["n.L1"])
     assert len(set(ranking.more["zone"].values())) == 5
 
 

@@ -54,7 +54,7 @@ def _put_together(
     """A group takes the place of its parts, with the sum of their shares and attributes."""
     places, names = groups.groups_of(subject, patterns), subject.names
     for place in {place for own in places.values() for place in own}:
-        del ranking[names[place]]
+        ranking.pop(names[place], None)  # a system that is one module has only its events
     ranking.update(groups.group_importance(subject, places))
     for column in more.values():
         for group, own in places.items():

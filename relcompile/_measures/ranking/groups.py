@@ -14,7 +14,6 @@ from ..._compiler.circuit.conditioned import Conditioned
 from ..._compiler.circuit.pruned import Pruned
 from ..._compiler.circuit.slopes import exact_sides
 from ..._compiler.circuit.tangent import large_searches
-from ..._frontend.model.blocks import Trip
 from ..._frontend.model.wildcards import matching
 from ..bounds import remainder, threshold
 from ..repair import shares
@@ -44,15 +43,10 @@ def group_importance(
     subject: Subject, groups: Mapping[str, Sequence[int]]
 ) -> dict[str, Importance | SupplyImportance]:
     compiled, is_supply = subject.compiled, bool(subject.compiled.outputs.nodes)
-    trips = {x.fault: i for i, x in enumerate(compiled.parts) if isinstance(x, Trip)}
 
-    def risk(inputs: list[float], places: Sequence[int] = (), works: float = 1) -> Any:
-        inputs = inputs.copy()
-        faults = {compiled.parts[place] for place in places} if works else ()
-        for place in (*places, *(trips[part] for part in faults if part in trips)):
-            inputs[2 * place : 2 * place + 2] = works, 1 - works
+    def risk(inputs: list[float]) -> Any:
         own = compiled
-        if isinstance(compiled, Pruned) and places:  # other cases are the likely ones now
+        if isinstance(compiled, Pruned) and inputs != subject.point():  # other cases are likely now
             at = shares.pinned(replace(subject, compiled=compiled.unpruned), inputs)
             own = threshold.for_chances(at, compiled.tolerance, remainder.failing_error).compiled
         if is_supply:
@@ -63,9 +57,12 @@ def group_importance(
         return sum(map(Fraction, own.program([FAILS]).evaluate_precisely(exact_sides(inputs))[0]))
 
     def stakes_at(inputs: list[float]) -> tuple[Any, list[Stakes]]:
-        now = risk(inputs)
-        ends = ((risk(inputs, own, 0), risk(inputs, own, 1)) for own in groups.values())
-        return now, [Stakes(down - up, now - up, down, up) for down, up in ends]
+        now, found = risk(inputs), []
+        for places in groups.values():
+            up = risk(nodes.with_states(compiled, inputs, places, works=True))
+            down = risk(nodes.with_states(compiled, inputs, places, works=False))
+            found.append(Stakes(down - up, now - up, down, up))
+        return now, found
 
     now, stakes = averaged(subject, stakes_at)
     if is_supply:

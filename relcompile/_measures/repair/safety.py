@@ -1,4 +1,4 @@
-"""The safety integrity levels of IEC 61508-1, tables 2 and 3, by their target failure measures."""
+"""The figures of a safety function: its SIL, and how often it trips without a demand."""
 
 from __future__ import annotations
 
@@ -9,16 +9,19 @@ from typing import Any
 
 from ..._base.errors import ModelError
 from ..._base.errors.wording import option
-from ..._compiler.circuit.compiled import FAILS
+from ..._compiler.circuit.compiled import FAILS, Compiled
 from ..._compiler.structure.function import TRUE
+from ..._frontend.model.blocks import Block, Gate, Part, Root, under
+from ..._inputs.inputs import Inputs
 from ..._laws.floats import at_time
 from ..._laws.lifetimes import recovery
-from ..._laws.terms import TIME, subterms
+from ..._laws.terms import ONE, TIME, Term, apply, subterms
 from .. import values
-from ..subject import Subject
+from ..subject import Need, Subject
+from . import outages
 from .steady import steady_state
 
-# A measure must be below the limit of level 1, 2, 3 or 4.
+# A measure must be below the limit of level 1, 2, 3 or 4: IEC 61508-1, tables 2 and 3.
 _LOW_DEMAND = (1e-1, 1e-2, 1e-3, 1e-4)
 _HIGH_DEMAND = (1e-5, 1e-6, 1e-7, 1e-8)  # an hour
 _ROUNDING = 1e-10  # a measure that is at a limit must not be rounded below it
@@ -93,3 +96,49 @@ def _at_worst(value: Any) -> float:
 
 def _level(measure: float, limits: tuple[float, ...]) -> int:
     return sum(measure < limit * (1 - _ROUNDING) for limit in limits)
+
+
+def spurious_trip_rate(subject: Subject, notes: list[str]) -> float | None:
+    """In the long run. None if no part has safe failures, or with a note of the reason."""
+    model = subject.inputs.model
+    stated = (model.laws[x].law for x in subject.inputs.parts if x in model.laws)
+    if not any(x.op == "spurious" for x in subterms(stated)):
+        return None
+    try:
+        laws = {x: given._replace(law=_untripped(x, given.law)) for x, given in model.laws.items()}
+        model, block = replace(model, laws=laws), _without_a_trip(subject.block)
+        compiled = Compiled(model, block)
+        trips = Subject(subject.name, block, compiled, Inputs(model, compiled.parts))
+        trips.require("rate of trips", Need.PLAIN_VALUES)
+        if subject.inputs.model.knowledge:
+            raise ModelError("a condition tells nothing of safe failures")
+        return outages.steady_frequency(trips)
+    except ModelError as error:
+        notes.append(f"there is no spurious trip rate, since {error.message}")
+        return None
+
+
+def _untripped(part: Part, law: Term) -> Term:
+    """The law of a part that works while it calls for no trip."""
+    found = ONE
+    for rate, restart in (x.args for x in subterms([law]) if x.op == "spurious"):
+        if restart.exact == 0:
+            raise ModelError(f"{part.name} has safe failures, but no time to repair them")
+        found *= apply("repairable", rate, ONE / restart)
+    return found
+
+
+def _without_a_trip(root: Root) -> Block:
+    """A vote of k needs k calls for a trip. Elsewhere each stage acts on any one."""
+    found: dict[Root, Block] = {}
+    for block in under([root]):
+        if type(block) is Part:
+            found[block] = block
+        elif isinstance(block, Gate) and block.kind in ("series", "parallel", "atleast"):
+            operands = tuple(found[x] for x in block.operands)
+            quiet = len(operands) - block.threshold + 1
+            is_vote = block.kind == "atleast" and block.threshold > 0
+            found[block] = Gate("atleast", operands, quiet) if is_vote else Gate("series", operands)
+        else:
+            raise ModelError("the logic is more than series, parallel and atleast")
+    return found[root]

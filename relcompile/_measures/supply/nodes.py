@@ -11,7 +11,7 @@ from ..._base.errors import ModelError, listing
 from ..._base.values import Cut, Interval, Vague
 from ..._compiler.circuit.compiled import FAILS, WORKS, Compiled
 from ..._compiler.circuit.slopes import Slope, failing, weighted_slopes
-from ..._frontend.model.blocks import Supply, Trip
+from ..._frontend.model.blocks import Part, Supply, Trip
 from ..._frontend.model.routes import reached
 from ..bounds import remainder, threshold
 from ..ranking import stakes
@@ -144,28 +144,44 @@ def stakes_at(
     if compiled.is_pruned:
         slopes = list(map(remainder.with_sign, slopes, compiled.polarity))
 
-    def given(variables: Sequence[int], chance: tuple[float, float], change: float) -> float:
+    def given(place: int, change: float, *, works: bool) -> float:
         if now + change >= _CANCELLED * now:
             return float(now + change)
-        changed = list(inputs)
-        for i in variables:
-            changed[2 * i : 2 * i + 2] = chance
+        changed = with_states(compiled, inputs, [place], works=works)
         return float(total(subject, program.evaluate(changed)))
 
-    trips = {x.fault: i for i, x in enumerate(compiled.parts) if isinstance(x, Trip)}
+    trips = _trips(compiled)
     each = []
     for place, (part, slope) in enumerate(zip(compiled.parts, slopes, strict=True)):
-        own, (p, q) = [place], inputs[2 * place : 2 * place + 2]
+        p, q = inputs[2 * place : 2 * place + 2]
         if (trip := trips.get(part)) is not None and inputs[2 * trip + 1]:
             untripped, tripped = inputs[2 * trip : 2 * trip + 2]
             gain = tripped * slopes[trip] + q * slope / untripped
-            own, p, q = [place, trip], untripped * p, tripped + untripped * q
+            p, q = untripped * p, tripped + untripped * q
             slope = gain / q
         if not isinstance(part, Trip):
             gain = q * slope + 0.0
-            if_failed, if_works = given(own, (0, 1), p * slope), given(own, (1, 0), -gain)
-            each.append(stakes.Stakes(slope, gain, if_failed, if_works))
+            if_failed = given(place, p * slope, works=False)
+            each.append(stakes.Stakes(slope, gain, if_failed, given(place, -gain, works=True)))
     return now, each
+
+
+def with_states(
+    compiled: Compiled, inputs: list[float], places: Sequence[int], *, works: bool
+) -> list[float]:
+    """With those parts working, or failed. A failed one awaits switching for its usual share."""
+    changed, trips = inputs.copy(), _trips(compiled)
+    for place in places:
+        changed[2 * place : 2 * place + 2] = (1.0, 0.0) if works else (0.0, 1.0)
+        if (trip := trips.get(compiled.parts[place])) is not None and inputs[2 * trip + 1]:
+            untripped, tripped = inputs[2 * trip : 2 * trip + 2]
+            share = 0.0 if works else tripped / (tripped + untripped * inputs[2 * place + 1])
+            changed[2 * trip : 2 * trip + 2] = 1 - share, share
+    return changed
+
+
+def _trips(compiled: Compiled) -> dict[Part, int]:
+    return {x.fault: place for place, x in enumerate(compiled.parts) if isinstance(x, Trip)}
 
 
 def side(compiled: Compiled, which: int) -> list[int]:
