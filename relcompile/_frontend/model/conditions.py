@@ -188,9 +188,10 @@ class Rewriting:
         return cast(Block, self.rebuilt(block))
 
     def _block(self, block: Block) -> Block:
-        return cast(Block, self.new[block])
+        return cast(Block, self.new.get(block, block))
 
     def rebuilt(self, block: Root) -> Root:
+        """With its own operands replaced, as far as they have replacements by now."""
         if isinstance(block, Part):
             return block
         if isinstance(block, Gate):

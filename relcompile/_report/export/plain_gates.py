@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 from ..._base.errors import BudgetError
 from ..._compiler.circuit.compiled import Compiled
 from ..._compiler.circuit.whole import Whole
@@ -16,6 +14,7 @@ from ..._frontend.model.blocks import (
     ResolvedModel,
     operands_of,
 )
+from ..._frontend.model.conditions import Rewriting
 from ..._frontend.model.events import Connective, as_connective, event_gate
 
 _MOST_NODES = 200_000
@@ -32,7 +31,7 @@ def _by_cases(model: ResolvedModel, block: Gate | Question) -> Block:
     # Stand-ins keep the diagram from looking inside the operands.
     at = model.parts[0].position if model.parts else None
     stand_ins: dict[Block, Block] = {x: Part("", at, (i,)) for i, x in enumerate(operands)}  # type: ignore[arg-type]
-    compiled = Compiled(model, _with_operands(block, stand_ins))
+    compiled = Compiled(model, Rewriting(stand_ins.items()).rebuilt(block))
     if compiled.estimated_gates > 10 * _MOST_NODES:
         raise _too_large()
     whole = Whole(compiled)
@@ -48,15 +47,6 @@ def _by_cases(model: ResolvedModel, block: Gate | Question) -> Block:
             event = event_gate("or", (event, fails[if_works]))
         fails.append(event)
     return fails[whole.root]
-
-
-def _with_operands(block: Gate | Question, new: dict[Block, Block]) -> Block:
-    if isinstance(block, Gate):
-        return replace(block, operands=tuple(new.get(x, x) for x in block.operands))
-    network = block.network
-    links = tuple(link._replace(block=new.get(link.block, link.block)) for link in network.links)
-    nodes = {node: new.get(x, x) for node, x in network.node_blocks.items()}
-    return replace(block, network=replace(network, links=links, node_blocks=nodes))
 
 
 def _too_large() -> BudgetError:
