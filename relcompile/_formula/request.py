@@ -64,9 +64,9 @@ class Request:
 
     def _of_a_measure(self, of: str) -> Request:
         if of not in MEASURES:
-            raise ModelError(
-                f"there is no formula of {of}", hint=f"choose from {', '.join(MEASURES)}"
-            )
-        allowed = ["of", "laws", "leading"] + ["unreliability"] * (of == "availability")
-        self.refuse(option("--of", of), "that is a formula in the params", *allowed)
+            hint = f"choose from {', '.join(MEASURES)}"
+            raise ModelError(f"there is no formula of {of}", hint=hint)
+        sides = ["unreliability"] if of == "availability" else []
+        reason = "that is a formula in the params"
+        self.refuse(option("--of", of), reason, "of", "laws", "leading", *sides)
         return self

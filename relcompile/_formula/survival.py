@@ -50,7 +50,7 @@ def survival_table(subject: Subject, request: Request) -> SurvivalTable:
         hint = f"name them with {option('--group')} or {option('--by-type', True)}"
         raise ModelError("a survival signature needs the types of the parts", hint=hint)
     names, failing = part_names(subject, request), request.unreliability
-    order = [*["p", "r"] * request.by_type, *request.groups.values()]
+    order = [*(("p", "r") if request.by_type else ()), *request.groups.values()]
     types = {name: names.count(name) for name in dict.fromkeys([*order, *names]) if name in names}
     places = {name: place for place, name in enumerate(types)}
     program = subject.compiled.program([FAILS if failing else WORKS])

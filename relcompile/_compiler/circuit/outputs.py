@@ -65,14 +65,11 @@ class Outputs:
         if self.poles:
             return [Output(i, name, name, 0) for i, name in enumerate(partition_names(self.poles))]
         if self.nodes:
-            return [
-                output
-                for node, (works, fails) in zip(self.nodes, self.pairs, strict=True)
-                for output in (
-                    Output(works, f"{node}.reliability", node, 1),
-                    Output(fails, f"{node}.unreliability", node, -1),
-                )
-            ]
+            found = []
+            for node, (works, fails) in zip(self.nodes, self.pairs, strict=True):
+                found.append(Output(works, f"{node}.reliability", node, 1))
+                found.append(Output(fails, f"{node}.unreliability", node, -1))
+            return found
         if self.sequences:
             names = ("frequency", *self.sequences) if self.is_total else self.sequences
             return [Output(i, name, name, 0) for i, name in enumerate(names)]

@@ -185,9 +185,8 @@ class Logic(Step):
         return list(self._distinct_orders())
 
     def _distinct_orders(self) -> Iterator[list[Literal]]:
-        rigid = {
-            g for g in self.gates if self.structure[g].kind in (Kind.CONSECUTIVE, Kind.NETWORK)
-        }
+        in_a_row = Kind.CONSECUTIVE, Kind.NETWORK
+        rigid = {gate for gate in self.gates if self.structure[gate].kind in in_a_row}
         operands = {gate: self._operands(gate) for gate in self.gates}
         seen = []
         for order in candidates(self.root & ~1, operands, rigid) if self.root > FALSE else [[]]:

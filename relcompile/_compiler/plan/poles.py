@@ -53,17 +53,13 @@ class Poles(NetworkStep):
 
     def outcomes(self, chances: Sequence[Chance[V]]) -> list[list[tuple[int, Sequence[int], V]]]:
         """For each piece: which vertices have failed, the arcs that it offers, and the chance."""
-        return [
-            [
-                outcome
-                for failed, source in piece.cases.items()
-                for outcome in (
-                    (failed, (0,), chances[source][0]),
-                    (failed, (), chances[source][1]),
-                )
-            ]
-            for piece in self.pieces
-        ]
+
+        def of(piece: _Piece) -> Iterator[tuple[int, Sequence[int], V]]:
+            for failed, source in piece.cases.items():
+                works, fails = chances[source]
+                yield from ((failed, (0,), works), (failed, (), fails))
+
+        return [list(of(piece)) for piece in self.pieces]
 
     def lower(self, sink: _kernel.Sink[V], chances: Sequence[Chance[V]]) -> list[V]:
         return self.join(sink, chances, _kernel.Pruning())[0]
@@ -115,10 +111,8 @@ class Wired(NamedTuple):
     def conjunction(cls, networks: Sequence[Wired], others: Sequence[Literal]) -> Wired:
         """One network that holds when all these do: they hang from a common first terminal."""
         whole = cls([], [TRUE], [0], 0)
-        for part in (
-            *networks,
-            *(cls([Edge(0, 1, False, x)], [TRUE] * 2, [0, 1], 0) for x in others),
-        ):
+        links = [cls([Edge(0, 1, False, label)], [TRUE] * 2, [0, 1], 0) for label in others]
+        for part in (*networks, *links):
             hub, first = part.terminals[0], len(whole.labels)
             moved = [0 if v == hub else first + v - (v > hub) for v in range(len(part.labels))]
             whole.edges.extend(edge.moved(moved) for edge in part.edges)

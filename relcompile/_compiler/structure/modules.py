@@ -24,7 +24,7 @@ class _Visits:
         self.left: dict[Literal, int] = {}  # operands first
         self.shared: set[Literal] = set()
         last: dict[Literal, int] = {}
-        pending, clock = [root & ~1] * (root > FALSE), 0
+        pending, clock = [root & ~1] if root > FALSE else [], 0
         while pending:
             node, clock = pending.pop(), clock + 1
             if node < 0:

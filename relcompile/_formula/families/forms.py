@@ -142,7 +142,7 @@ class Forms:
     def _mode(
         self, function: Ratio, factor: poles.Divisor, roots: dict[int, Term], place: int
     ) -> Term:
-        """A factor's share of the closed form. Its larger root goes into `roots`."""
+        """A factor's share of the closed form. Its root of the larger size goes into `roots`."""
         root, steps = factor.root, self._field.atom(self._n) - self._start
         weight, choices = root.like(0), self._field.one
         for j, share in enumerate(poles.weights(function, self._x, factor)):
@@ -155,7 +155,7 @@ class Forms:
             bases = [self._named(next(self._roots), x.written(width)) for x in both]
         else:
             bases = [self._written(root.a)]
-        roots[place] = bases[0]
+        roots[place] = bases[-1] if root.a.value < 0 else bases[0]
 
         def shifted(shift: int) -> Term:
             own, exponent = weight * root ** (shift - self._start), add([self._n, number(-shift)])
