@@ -27,7 +27,7 @@ from .._markov.generator import (
     generate,
     random_keys,
 )
-from .._markov.process import FAILED, Process, only_last, summed
+from .._markov.process import FAILED, Process, only_last
 from .kinds import CERTAIN, Kinds
 from .layout import Moves, StateLayout
 
@@ -129,7 +129,7 @@ class BlockChain(Dynamics):
     def _first_level(self, start: States) -> States:
         """Where no block has a state of its own, any number of each unit's parts may fail, so all
         the states are known at once. The start comes first."""
-        if self._until_failure or len(self.layout.new) > len(self.layout.units):
+        if self._until_failure or len(self.layout.new) > len(self.layout.units) or start.any():
             return start
         sizes = (self._tops * self._is_possible[0] + 1).tolist()
         if math.prod(sizes) > self._most:
@@ -194,7 +194,7 @@ class BlockChain(Dynamics):
         return self._found.kinds.values(self.layout.terms)
 
     def process(self) -> Process:
-        """Its rates and chances are terms. The block must hold no other parts."""
+        """Its rates and chances are terms. Any other parts in the block count as working."""
         (space, starts, _, measures), rates = self._found, self._rates
         return space.process([rates[x] for x in starts], rates, measures[1, :, None] > 0)
 
@@ -217,9 +217,7 @@ class BlockChain(Dynamics):
         table, repairs, kinds = self._rate_table
         others = list(map(self.layout.law_of, self.layout.others))
         found = []
-        for start, chance in summed(
-            space.starts.tolist(), (self._rates[x] for x in starts)
-        ).items():
+        for start, chance in self.process().start.items():
             order = np.arange(space.size)
             order[[0, start]] = start, 0
             ends = order[space.sources], order[space.targets]

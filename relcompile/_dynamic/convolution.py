@@ -133,9 +133,9 @@ class OnDemand:
             p, q = self._block.steps[-1].values(np.log([time]), 2)[:, 0].tolist()
             if abs(p + q - 1) <= TOLERANCE and min(p, q) > math.exp(-TAIL):
                 self._values[time] = math.log(q / p)
-        return (
-            np.full(np.shape(t), self._values[time]) if time in self._values else self._table.at(t)
-        )
+        if time in self._values:
+            return np.full(np.shape(t), self._values[time])
+        return self._table.at(t)
 
 
 class _Step:
@@ -222,13 +222,7 @@ class _Step:
             def size(x: Floats, y: Floats) -> Floats:
                 return np.exp(y + x) if row == _DENSITY else np.exp(y)  # a density counts times t
 
-            fitted = fit(
-                lambda x: logarithm(self.values(x, row + 1)[row]),
-                size,
-                span,
-                self.knots,
-                lambda: 0.0,
-            )
+            fitted = fit(lambda x: logarithm(self.values(x, row + 1)[row]), size, span, self.knots)
             return apply("exp", Term("chebyshev", (TIME,), fitted))
 
         stage, s = self._stage, self._switch

@@ -50,7 +50,7 @@ def fit(
     size: Callable[[Floats, Floats], Floats],
     span: tuple[float, float],
     knots: Floats,
-    inherited: Callable[[], float],
+    inherited: Callable[[], float] = lambda: 0.0,
 ) -> Tabulation:
     """Halves the worst pieces until all are good enough, and continues both ends as straight lines.
 

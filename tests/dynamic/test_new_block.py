@@ -87,6 +87,7 @@ print(json.dumps({
     "reliability": pumps.reliability({"k": [3, 5]}, t=40).tolist(),
     "mttf": [pumps.mttf(), repaired.mttf()],
     "formula": str(repaired.formula(of="mttf")),
+    "without_a": pumps.reliability({"a": 0}, t=40),
     "availability": repaired.steady_state(),
     "converted": relcompile.load("copy.rel")["pumps"].reliability(t=40),
     "refusal": refusal,
@@ -124,6 +125,10 @@ def reliability(k):
 
 def test_it_is_evaluated_for_any_params(answers):
     assert answers["reliability"] == approx([reliability(3), reliability(5)], rel=1e-12)
+
+
+def test_a_member_may_be_out_of_service(answers):
+    assert answers["without_a"] == approx(np.exp(-3 * 0.4), rel=1e-12)
 
 
 def test_it_has_an_mttf_with_repairs_too(answers):
