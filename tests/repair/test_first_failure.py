@@ -118,6 +118,36 @@ def test_a_rate_beyond_the_doubles_is_refused():
         system("markov m { a -> b : 1e400; b -> a : 1; works a }\nsystem s = m").mttf()
 
 
+@pytest.mark.parametrize(
+    "law",
+    [
+        "periodic_test(0.02, 2)",
+        "repairable(gamma(2, 1), mttr = 2)",
+        "repairable(1, 1) * gamma(2, 1)",
+    ],
+)
+def test_a_share_of_a_probability_has_no_first_failure(law):
+    text = f"component a, b : {law}\ncommon_cause g = beta_factor(a, b, beta = 0.1)\n"
+    own = system(f"{text}system s = a or b")
+    for asked in ({"mttf": True}, {"t": 10, "no_outage": True}):
+        with pytest.raises(ModelError, match="splits a probability"):
+            own.evaluate(**asked)
+
+
+def test_a_fixed_chance_in_a_large_chain():
+    pumps = ", ".join(f"repairable({1 + i / 8}, 1)" for i in range(11))
+    alone = system(f"system s = parallel({pumps})").evaluate(t=3, no_outage=True)
+    backed = system(f"system s = parallel({pumps}, for_life(0.75))").evaluate(t=3, no_outage=True)
+    assert backed.outage == approx(0.25 * alone.outage, rel=1e-9)
+
+
+def test_a_block_and_the_parts_that_it_leaves_alone_may_have_too_many_states(monkeypatch):
+    monkeypatch.setattr(limits, "STATES", 10)
+    own = system("system s = crews(1, repairable(1, 1) or repairable(2, 1) or gamma(3, 1))")
+    with pytest.raises(ModelError, match="more than 10 states"):
+        own.mttf()
+
+
 def test_an_ageing_part_in_series_is_exact():
     chain = WholeChain({"a": (0.1, 1), "b": (0.1, 1)}, lambda x: x["a"] or x["b"])
 

@@ -182,7 +182,7 @@ class Brackets:
         """Until when a chain must be followed, since by then its shares will have settled."""
 
         def settling(process: Process) -> float:
-            exits = np.bincount(process.sources, process.numeric_rates)
+            exits = np.bincount(process.sources, process.numeric_rates).astype(float)
             if len(process.sources) == 2 and len(exits) == 2:
                 return float(1 / exits.sum())
             return float(1 / exits[exits > 0].min(initial=math.inf))

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..._base.errors import ModelError
+from ..._base.errors import ModelError, limits
 from ..._base.errors.wording import option
 from ..._dynamic.chain import Oversized
 from ..._dynamic.layout import ChainBlock, NotMarkovError
@@ -21,8 +21,10 @@ from ..._laws.flows import as_one_failure, as_repairable
 from ..._laws.lifetimes import recovery
 from ..._laws.markov import is_markov, own_arguments, stages_of
 from ..._laws.terms import ONE, ZERO, Term, apply, number, subterms
+from ..._markov.generator import TooManyStatesError
 from ..._markov.process import Process, chain_process, process_of
 from ..._markov.product import together
+from ..repair.demands import is_bare
 
 # A term's value. The flag says that more of it does harm, which matters if it is an interval.
 Valuation = Callable[[Term, bool], Any]
@@ -52,18 +54,17 @@ class Processes:
                 self._known[law] = self._of_block(part, law) or self.of_law(law)
             except NoProcessError:
                 raise self._refusal(part, law) from None
+            except TooManyStatesError:
+                block = self._inputs.parts[part]
+                raise limits.too_many_states(block.name, block.position) from None
         return self._known[law]
 
     def _of_block(self, place: int, law: Term) -> list[Process]:
         """A block's law may be a formula, or a chain too large, while its process is still had."""
         block = self._inputs.parts[place]
-        is_built = is_markov(law) and not isinstance(law.data, Oversized)
-        if (
-            not isinstance(block, ChainBlock)
-            or block.known
-            or is_built
-            or "uncertain" in law.traits
-        ):
+        if not isinstance(block, ChainBlock) or block.known or "uncertain" in law.traits:
+            return []
+        if is_markov(law) and not isinstance(law.data, Oversized):
             return []
         resolver = Resolver(self._inputs.model)
         resolver.laws([block])
@@ -133,6 +134,8 @@ class Processes:
         if "uncertain" in law.traits:
             raise NoProcessError
         if law.op == "fails" and "recovers" in law.traits:
+            if is_bare(law.args[0]):  # a share of a probability, as a common cause has
+                raise NoProcessError
             inner = self._as_one(law.args[0])
             return replace(inner, failed=~inner.failed)
         if recovery(law).seen:
