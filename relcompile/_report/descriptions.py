@@ -71,7 +71,7 @@ def sentence(note: str) -> str:
     """A note that may start with a part's name keeps its case, unless it starts with a word."""
     note = Note(note)
     first = note.partition(" ")[0]
-    is_word = first in ("the", "a", "no", "it", "each", "common", "closed", "groups")
+    is_word = first in ("the", "a", "no", "it", "each", "common", "closed", "groups", "given")
     return (note[0].upper() + note[1:] if is_word else note).rstrip(".") + "."
 
 

@@ -78,6 +78,19 @@ def test_blocks_with_other_data_are_not_alike():
     assert diagram.count("x") == 2
 
 
+def test_a_part_that_is_given_is_drawn_in_its_state():
+    model = relcompile.loads("component a, b, c : 0.9\nsystem s = (a or b) and c")
+    for state, word in (("failed", "failed"), ("works", "perfect")):
+        assert model.given({"a": state}).plot("blocks").axes[0].texts[0].get_text() == word
+
+
+def test_only_spares_are_dashed():
+    for system, has_spares in (("system s = standby(a, b)", True), ("top t = pand(a, b)", False)):
+        kind = "component" if has_spares else "event"
+        (axes,) = relcompile.loads(f"{kind} a, b : exponential(1)\n{system}").plot("blocks").axes
+        assert any(line.get_linestyle() == "--" for line in axes.lines) == has_spares
+
+
 def test_the_blocks_that_dominate_are_opened_first():
     text = "".join(
         f"component c{i}[1..12] : {1 - i / 1000}\nblock b{i} = series(c{i})\n" for i in range(1, 13)

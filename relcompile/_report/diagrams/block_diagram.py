@@ -159,8 +159,9 @@ class BlockDiagram:
         device, mode = mode_of(self._model, name)
         if mode and device == self._within:
             return mode
-        own = name.removeprefix(f"{self._within}.")
-        return "common cause" if own == "common" != name else short(own)
+        if name == f"{self._within}.common":
+            return "common cause"
+        return short(name.removeprefix(f"{self._within}."))
 
     def _box(self, block: Block, room: float, depth: int, level: int) -> Box:
         if depth > _DEEPEST:
@@ -180,7 +181,8 @@ class BlockDiagram:
             inside: list[Root] = children_first([block], contents_of)
             parts = sum(isinstance(x, Part) and not contents_of(x) for x in inside)
             return self._leaf(block, name, counted(parts, "part"), heavy=True)
-        level += name is not None
+        if name:
+            level += 1
         if isinstance(block, MemoryBlock):
             return self._reserve(block, room - 1, depth, level)
         if name and (level <= 2 or f"{name}.du" in self._model.part_named):
@@ -214,7 +216,7 @@ class BlockDiagram:
 
     def _gate(self, gate: Gate, room: float, depth: int, level: int) -> Box:
         if not gate.operands:
-            return boxes.leaf("perfect", "white")
+            return boxes.leaf("perfect" if gate.kind == "series" else "failed", "white")
         if gate.kind == "series":
             return boxes.row(self._boxes(gate.operands, room, depth, level), room)
         if gate.kind == "bridge":
@@ -245,9 +247,11 @@ class BlockDiagram:
         return boxes.column(branches, f"{float(gate.demand):g} of {float(sum(gate.sizes)):g}")
 
     def _reserve(self, reserve: MemoryBlock, room: float, depth: int, level: int) -> Box:
-        units, need, switch = reserve.arrangement
+        units, running, switch = reserve.arrangement
         members = self._boxes(units, room - 1, depth, level)
-        running = (need or 1) if len(members) == len(units) else min(need or 1, _SHOWN_OF_MORE)
+        if running is not None:
+            self._key.add("Dashed: a spare.")
+            running = running if len(members) == len(units) else min(running, _SHOWN_OF_MORE)
         if reserve.end(self._model):  # the phases of a mission
             inner = boxes.row(members, room - 1)
         else:
@@ -255,8 +259,6 @@ class BlockDiagram:
         if switch:
             box = self._box(switch, room - 1, depth + 1, level)
             inner = boxes.row([boxes.frame(box, "switch", faint=True), inner], room)
-        if need is not None:
-            self._key.add("Dashed: a spare.")
         caption = memory_caption(self._model, reserve)
         caption[0] = f"{short(self._names.get(reserve, reserve.name))}: {caption[0]}"
         return boxes.frame(inner, "\n".join(caption))

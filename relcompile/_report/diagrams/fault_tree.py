@@ -84,8 +84,7 @@ class FaultTree:
 
     def draw(self, axes: Any, tops: Sequence[Spot], key: Sequence[str]) -> None:
         """The sheets, one below the other."""
-        width = _PITCH * max(top.width(top.least_stack) for top in tops)
-        width = max(width, 2 * _PITCH)
+        width = _PITCH * max(2, *(top.width(top.least_stack) for top in tops))
         y = 0.0
         for top in tops:
             if y:

@@ -159,7 +159,7 @@ class NetworkMap:
         self._lines(routes, colors=colours, linewidths=width, zorder=0.5)
         self._keys.append(mpl.patches.Patch(color=ZONE_SHADES[0], label=" a shade for each zone"))
         for kind, marker in _DEVICES.items():
-            own = (x for x in protection.devices if x.kind == kind and routes[x.link].size)
+            own = (x for x in protection.devices if x.kind == kind)
             if points := [_along(routes[x.link], 0.78 if x.side else 0.22)[0] for x in own]:
                 style = {"marker": marker, "c": "black", "ec": "white", "lw": 0.4, "zorder": 2.8}
                 size = max(self.area / 2.2, 5 if len(points) > 300 else 18)
