@@ -172,7 +172,9 @@ def _drawing(
     elif kind == "blocks":
         block_diagram.draw(axes, subject)
     else:
-        tree = event_tree if type(subject.block) is EventTree else fault_tree  # a total has none
+        if subject.compiled.outputs.is_total:
+            subject.require("tree", Need.BLOCK)
+        tree = event_tree if isinstance(subject.block, EventTree) else fault_tree
         tree.draw(axes, in_steady_state(subject) if steady_state else subject)
 
 

@@ -43,7 +43,7 @@ def circumstances(subject: Subject) -> str:
 
 class FaultTree:
     def __init__(self, subject: Subject, share_of: Callable[[Block], float] = lambda _: 0):
-        subject.require("tree", Need.BLOCK)
+        subject.require("fault tree", Need.BLOCK)
         if subject.weights is None:
             subject.require("fault tree", Need.SINGLE_POINT)
         self._subject, self._model = subject, subject.inputs.model
