@@ -51,7 +51,8 @@ def without_negated_flags(subject: Subject) -> Subject:
 
 def by_occurrence(subject: Subject) -> Subject:
     """The same outputs, where each part's p is the probability that its event occurs."""
-    subject = _within_one(subject)
+    if isinstance(subject.block, EventTree):
+        subject = _within_one(subject, subject.block)
     compiled, structure = subject.compiled, subject.compiled.structure
 
     def turned(node: int, operands: list[int]) -> int:
@@ -62,10 +63,9 @@ def by_occurrence(subject: Subject) -> Subject:
     return replace(subject, compiled=other, inputs=subject.inputs.complemented())
 
 
-def _within_one(subject: Subject) -> Subject:
+def _within_one(subject: Subject, tree: EventTree) -> Subject:
     """Generated code takes and gives numbers up to 1, so it has a plant's frequencies per hour."""
-    tree, model, parts = subject.block, subject.inputs.model, subject.inputs.parts
-    assert isinstance(tree, EventTree)
+    model, parts = subject.inputs.model, subject.inputs.parts
     yearly = {
         x: expansion.chances([model.laws[x].law])[0].q for x in tree.frequencies if x in model.laws
     }

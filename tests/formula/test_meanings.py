@@ -130,3 +130,11 @@ def test_the_odds_avoid_the_symbols_of_groups():
 def test_a_case_on_a_negative_param_is_kept():
     system = relcompile.loads("param a = -1\nsystem s = if_less(0, a, 0.5 / a, 0.25)")["s"]
     assert at(system.formula(laws=True), a=-1) == 0.25
+
+
+@pytest.mark.parametrize("form", ["boolean", "espresso"])
+def test_a_top_event_as_a_boolean_function_of_its_events(form):
+    expr = pytest.importorskip("pyeda.boolalg.expr")
+    model = relcompile.loads("event a, b, c : 0.1\ntop s = a and b or not c")
+    found = expr.expr(model.formulas(form).details()["s"]["boolean"])
+    assert found.equivalent(expr.expr("a & b | ~c"))
