@@ -446,9 +446,9 @@ class Model(Mapping[str, System]):
             >>> model.optimise({"n": "1..9"}, require="reliability>0.995", least="n")["s"].choice
             {'n': 3}
         """
-        wishes = optimising.Wishes(choose, require, most, least, against, t, measures)
+        request = optimising.DesignRequest(choose, require, most, least, against, t, measures)
         systems = self.select().items()
-        return {x: optimising.optimise(y, self._sized, wishes, scheduler) for x, y in systems}
+        return {x: optimising.optimise(y, self._sized, request, scheduler) for x, y in systems}
 
     @_holding_its_systems
     @takes_measures

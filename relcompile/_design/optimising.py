@@ -38,7 +38,7 @@ _STANDARD_NAMES = {
 }
 
 
-class Wishes(NamedTuple):
+class DesignRequest(NamedTuple):
     choose: Mapping[str, Any]
     require: Sequence[str]
     most: str | None
@@ -51,19 +51,19 @@ class Wishes(NamedTuple):
 def optimise(
     system: SystemBase,
     sized: Callable[[str, Mapping[str, float]], SystemBase],
-    wishes: Wishes,
+    request: DesignRequest,
     scheduler: str | None,
 ) -> Optimum:
-    model, against = system._model, wishes.against
-    choices = problem.choices_of(wishes.choose, model)
-    goal = problem.goal_of(wishes.most, wishes.least)
-    requirements = problem.requirements_of(wishes.require, model)
+    model, against = system._model, request.against
+    choices = problem.choices_of(request.choose, model)
+    goal = problem.goal_of(request.most, request.least)
+    requirements = problem.requirements_of(request.require, model)
     if against == goal.quantity:
         raise ModelError(f"{against} cannot be traded against itself")
     quantities = [goal.quantity, *filter(None, [against]), *(x.quantity for x in requirements)]
     quantities = list(dict.fromkeys(quantities))
-    asked = _asked([x for x in quantities if x not in model.params], wishes.measures, system)
-    task = Task(sized, times_of(wishes.time, model), asked)
+    asked = _asked([x for x in quantities if x not in model.params], request.measures, system)
+    task = Task(sized, times_of(request.time, model), asked)
     searches: list[Search] = []
     stopped = []
     with spreading(scheduler) as spread:

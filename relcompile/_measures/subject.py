@@ -55,6 +55,16 @@ class Need(Enum):
     """A time, if anything depends on it."""
 
 
+class _Pinned(Inputs):
+    def __init__(self, inputs: Inputs, point: list[float]):
+        vars(self).update(vars(inputs))
+        self.traits -= {"uncertain", "levels"}
+        self._point = point
+
+    def point(self, variables: Variables) -> list[float]:
+        return self._point
+
+
 @record()
 class Subject:
     name: str
@@ -132,6 +142,10 @@ class Subject:
     def derived(self, root: Literal) -> Subject:
         """Another function of the same parts."""
         return replace(self, compiled=self.compiled.derived(root))
+
+    def pinned(self, point: list[float]) -> Subject:
+        """With this p and q for each part. It serves the analyses of a single point."""
+        return replace(self, inputs=_Pinned(self.inputs, point))
 
     @property
     def is_block(self) -> bool:

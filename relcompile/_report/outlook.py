@@ -24,9 +24,8 @@ from .._measures.bounds import remainder, threshold
 from .._measures.bounds.intervals import law_bounds
 from .._measures.events import is_event
 from .._measures.ranking import inner
-from .._measures.ranking.importance import importance
+from .._measures.ranking.importance import importance, mean_shares
 from .._measures.repair import periods, steady
-from .._measures.repair.shares import mean_shares, pinned
 from .._measures.results import Minimum
 from .._measures.subject import Need, Subject
 from .._measures.supply import nodes as supply
@@ -191,7 +190,7 @@ class Outlook:
         worst = ends[subject.inputs.law_numbers][:, [0, 3]].ravel().tolist()
         if self.is_uncertain:
             when += ", with every part at the worst end of its range"
-        return Moment(pinned(subject, worst), when)
+        return Moment(subject.pinned(worst), when)
 
     @property
     def when(self) -> str:

@@ -198,3 +198,17 @@ def test_the_frequency_at_the_start_is_its_limit_where_rates_are_infinite(shape,
     system = relcompile.loads(f"system s = {life} or ({life} and repairable(0.1, 1))")["s"]
     found = system.evaluate(t=[0, 1], frequency=True, hazard=True)
     assert found.frequency[0] == found.hazard[0] == approx(limit)
+
+
+def test_a_rate_without_a_bound_leaves_only_the_frequency_out_of_a_mean():
+    system = relcompile.loads("system s = periodic_repair(interval(0.1, 2), 1, 2)")["s"]
+    found = system.evaluate(mean=(0, 5))
+    inside = relcompile.loads("system s = periodic_repair(1, 1, 2)")["s"].evaluate(mean=(0, 5))
+    lower, upper = found.mean["unavailability"]
+    assert lower < inside.mean["unavailability"] < upper
+    assert "frequency" not in found.mean and "unbounded" in found.notes[0]
+
+
+def test_a_part_that_settles_only_in_the_limit_beside_a_tested_one():
+    text = "system s = periodic_test(0.1, 1) and 1 - 0.5 * t / (1 + t)"
+    assert relcompile.loads(text)["s"].steady_state() == approx(0.5 * -math.expm1(-0.1) / 0.1)

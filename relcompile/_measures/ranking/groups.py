@@ -16,7 +16,6 @@ from ..._compiler.circuit.slopes import exact_sides
 from ..._compiler.circuit.tangent import large_searches
 from ..._frontend.model.wildcards import matching
 from ..bounds import remainder, threshold
-from ..repair import shares
 from ..results import Importance, SupplyImportance
 from ..subject import Subject
 from ..supply import nodes
@@ -47,7 +46,7 @@ def group_importance(
     def risk(inputs: list[float]) -> Any:
         own = compiled
         if isinstance(compiled, Pruned) and inputs != subject.point():  # other cases are likely now
-            at = shares.pinned(replace(subject, compiled=compiled.unpruned), inputs)
+            at = replace(subject, compiled=compiled.unpruned).pinned(inputs)
             own = threshold.for_chances(at, compiled.tolerance, remainder.failing_error).compiled
         if is_supply:
             return nodes.total(subject, own.point(inputs)[FAILS::2])

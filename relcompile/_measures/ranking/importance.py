@@ -1,4 +1,4 @@
-"""The importance measures of all the parts of a block."""
+"""The importance measures of all the parts of a block, and their shares of a mean risk."""
 
 from __future__ import annotations
 
@@ -7,13 +7,19 @@ from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
 
-from ..._compiler.circuit.compiled import Compiled
+import numpy as np
+
+from ..._compiler.circuit.compiled import FAILS, Compiled
 from ..._compiler.circuit.conditioned import Conditioned
 from ..._frontend.model.blocks import MemoryBlock
+from ..._laws.floats import Floats
+from .. import slopes
 from ..bounds import remainder, threshold
 from ..events import is_event, without_negated_flags
+from ..repair import averages
 from ..results import Importance
 from ..subject import Need, Subject
+from ..supply import nodes
 from . import fussell_vesely, inner, stakes
 from .stakes import Stakes
 
@@ -70,3 +76,27 @@ def _within(block: Stakes, chances: Sequence[float]) -> Stakes:
     if_works, if_failed = (up * block.if_works + down * block.if_failed for up, down in pairs)
     slope = block.slope * (sides[3] - sides[1] if sides[3] < sides[2] else sides[0] - sides[2])
     return Stakes(slope, q * slope, if_failed, if_works)
+
+
+def mean_shares(subject: Subject, mean: averages.Mean) -> dict[str, float]:
+    """Of a mean unavailability or unserved weight: the share that a perfect part would remove.
+
+    Parts that are tested together are down together, so this is not the criticality at their means.
+    """
+    compiled, rows = subject.compiled, subject.inputs.rows
+
+    def risk_and_rests(moments: Subject) -> Floats:
+        table = moments.chances()
+        if subject.is_block:
+            risk = compiled.batch(table, rows, [FAILS])[0]
+            caused = table[rows[1::2]] * slopes.birnbaum(compiled, table, rows)[0]
+        else:
+            found = [nodes.stakes_at(subject, point, {}) for point in table[rows].T.tolist()]
+            risk = np.array([now for now, _ in found])
+            caused = np.transpose([[own.caused for own in each] for _, each in found])
+        # With the risk added once more, no row is negative or mere rounding.
+        return np.vstack([risk, 2 * risk - caused])
+
+    whole, *rests = mean(risk_and_rests)
+    shares = (round(2 - rest / whole, 10) if whole else 0.0 for rest in rests)
+    return dict(zip(nodes.ranked_names(subject), shares, strict=True))

@@ -41,7 +41,8 @@ class Stakes(NamedTuple):
     def _ratios(self, risk: Any) -> tuple[float | None, float | None, float | None]:
         if not risk:
             return None, None, None
-        return float(self.caused / risk), _ratio(self.if_failed, risk), _ratio(risk, self.if_works)
+        criticality = min(float(self.caused / risk), 1.0)
+        return criticality, _ratio(self.if_failed, risk), _ratio(risk, self.if_works)
 
     def in_block(self, risk: Any, in_cuts: float, structural: float) -> Importance:
         """`in_cuts` is the risk from the minimal cuts that hold it; NaN if that is not known."""

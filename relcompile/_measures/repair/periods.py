@@ -168,7 +168,14 @@ def _frequency_bounds(subject: Subject, start: float, end: float) -> OutputBound
     if _has_other_lifetimes(subject):
         message = "the number of failures takes intervals only where every rate is constant"
         raise NoFrequencyError(message, hint=SWEEP_IT)
-    return _bounds_on_mean(subject, start, end, bounds_at)
+    return _bounds_on_mean(subject, start, end, _finite_bounds)
+
+
+def _finite_bounds(moments: Subject) -> OutputBounds:
+    found = bounds_at(moments)
+    if np.isinf(found.upper).any():
+        raise NoFrequencyError("the intervals leave a rate of failing unbounded", hint=SWEEP_IT)
+    return found
 
 
 def failure_counts(subject: Subject, frequency: Frequency, start: float, end: float) -> Floats:

@@ -26,7 +26,7 @@ _IN_VAIN = 3e10  # nanoseconds of sampling without a hit
 _SPARE_SHARE, _MOST_SPARE = 0.15, 1.0  # of the time left, and in seconds: to report what there is
 
 
-class Reached(NamedTuple):
+class SampledChances(NamedTuple):
     """Each pair is for working and for failing."""
 
     chances: Chance[float]
@@ -58,7 +58,7 @@ def to_tolerance(
     seed: int,
     spread: Spread,
     share: float = 1.0,
-) -> Reached:
+) -> SampledChances:
     """It ends early when `share` of the time that is left is used up, or nothing is ever hit."""
     budget = resources.current()
     solved = plan.solve(lambda part: (inputs[2 * part], inputs[2 * part + 1]))
@@ -100,7 +100,7 @@ class _Combination:
         values = {module: min(x.value, 1.0) for module, x in self.estimators.items()} | changed
         return self._solved.root({m: self._pair(m, x, 1 - x) for m, x in values.items()})
 
-    def reached(self) -> tuple[Reached, dict[Literal, float]]:
+    def reached(self) -> tuple[SampledChances, dict[Literal, float]]:
         """Also how far each module's interval alone moves the root."""
         works, fails = self._root({})
         # The smaller has the smaller error, so 1 minus it is the best value for the larger.
@@ -110,22 +110,23 @@ class _Combination:
         limits = {module: x.limits(CONFIDENCE) for module, x in self.estimators.items()}
         moves = {m: [self._root({m: x})[side] - value for x in own] for m, own in limits.items()}
         effects = {module: max(map(abs, own)) for module, own in moves.items()}
-        vague = [
+        wide = [
             module
             for module, (lower, upper) in limits.items()
             if upper - lower > 2 * _LINEAR * self.estimators[module].value
         ]
         lower = value - math.hypot(*(min(*own, 0.0) for own in moves.values()))
         upper = value + math.hypot(*(max(*own, 0.0) for own in moves.values()))
-        if len(vague) > 1:  # their errors may multiply, so take all at their ends together
+        if len(wide) > 1:  # their errors may multiply, so take all at their ends together
             least = {m: self._pair(m, x.lower, 1 - x.upper) for m, x in limits.items()}
             most = {m: self._pair(m, x.upper, 1 - x.lower) for m, x in limits.items()}
             lower, upper = (self._solved.root(ends)[side] for ends in (least, most))
-            effects |= dict.fromkeys(vague, upper - lower)
+            effects |= dict.fromkeys(wide, upper - lower)
         own = Limits(max(lower, 0.0), min(upper, 1.0))
         other = Limits(1 - own.upper, 1 - own.lower)
         samples = sum(x.states for x in self.estimators.values())
-        return Reached(chances, (own, other) if side == WORKS else (other, own), samples), effects
+        sides = (own, other) if side == WORKS else (other, own)
+        return SampledChances(chances, sides, samples), effects
 
     def next_round(self, tolerance: float) -> list[tuple[Estimator, int]]:
         """The units that each should have, for the least work in all. Nothing when it is done."""
