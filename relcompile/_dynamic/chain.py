@@ -270,8 +270,10 @@ class BlockChain(Dynamics):
             failed = states[:, unit.column] // unit.stages
             found[tuple(unit.parts)] = sides(failed / len(unit.parts))
         combinations = np.arange(len(measures))[:, None] // 2
-        for bit, part in enumerate(self.layout.others):
-            found[part,] = sides(combinations >> bit & 1)
+        bits = {part: 1 << i for i, part in enumerate(self.layout.others)}
+        for part in bits:
+            causes = sum(bits[x] for x in (part, *self.layout.model.events_of(part)))
+            found[part,] = sides(combinations & causes > 0)
         given = total(sides(1)) if self.layout.root.known else ONE
         return {parts: [side / given for side in own] for parts, own in found.items()}
 

@@ -226,8 +226,10 @@ class StateLayout:
             return np.full(len(states), not others >> self.others.index(block) & 1)
         function = self.function(block)
         parts = function.compiled.parts
-        columns, last = np.array([self._places.get(x, (0, 0)) for x in parts], int).reshape(-1, 2).T
-        failed = states[:, columns] > last
+        failed = np.zeros((len(states), len(parts)), bool)
+        placed = [(i, *self._places[x]) for i, x in enumerate(parts) if x in self._places]
+        own, columns, last = np.array(placed, int).reshape(-1, 3).T
+        failed[:, own] = states[:, columns] > last
         for i, part in enumerate(parts):
             if isinstance(part, ChainBlock) and part in self.rules:
                 failed[:, i] = ~self.rules[part].works(states, others)

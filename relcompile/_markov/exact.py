@@ -81,10 +81,9 @@ def _lumped(process: Process, rewards: Sequence[Hashable]) -> tuple[list[int], l
 
     Returns the lump of each state, and the flows out of each lump.
     """
-    moves = defaultdict(list)
-    columns = process.sources, process.targets, process.kinds, process.factors
-    for source, target, kind, times in zip(*(x.tolist() for x in columns), strict=True):
-        moves[source].append((target, process.rates[kind], Fraction(times)))
+    moves: dict[int, list[list[Any]]] = defaultdict(list)
+    for source, *move in process.transitions():
+        moves[source].append(move)
 
     def flows(state: int) -> _Flows:
         found: _Flows = defaultdict(Fraction)

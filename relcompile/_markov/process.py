@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
@@ -53,6 +54,12 @@ class Process:
     def matrix(self) -> Any:
         return long_run.matrix(self.size, self.sources, self.targets, self.numeric_rates)
 
+    def transitions(self) -> Iterator[tuple[int, int, Any, Fraction]]:
+        """The source and the target of each, and its rate as a product."""
+        columns = self.sources, self.targets, self.kinds, self.factors
+        for source, target, kind, factor in zip(*(x.tolist() for x in columns), strict=True):
+            yield source, target, self.rates[kind], Fraction(factor)
+
     def dense(self) -> Floats:
         cells = self.sources * self.size + self.targets
         rates = np.bincount(cells, self.numeric_rates, self.size**2)
@@ -83,6 +90,27 @@ class Process:
             targets=number[kept.targets],
             failed=only_last(size),
         )
+
+    def thinned(self, share: Any, rest: Any) -> Process:
+        """Each failure of its one part counts with the chance `share`, and else goes unnoticed.
+
+        An unnoticed failure runs its course in a second copy of the states, which all work.
+        """
+        size, failed = self.size, self.failed[:, 0].tolist()
+        start = {state: x * share if failed[state] else x for state, x in self.start.items()}
+        start |= {state + size: x * rest for state, x in self.start.items() if failed[state]}
+        copy = np.arange(size) + np.where(failed, size, 0)
+        moves = []
+        for source, target, rate, times in self.transitions():
+            if failed[target] and not failed[source]:
+                moves.append((source, target, rate * times * share))
+                moves.append((source, copy[target], rate * times * rest))
+            else:
+                moves.append((source, target, rate * times))
+            if failed[source]:
+                moves.append((copy[source], copy[target], rate * times))
+        tests = {test: np.r_[after, copy[after]] for test, after in self.tests.items()}
+        return replace(process_of(start, moves, failed + [False] * size), tests=tests)
 
     def rarities(self, horizon: float) -> Floats:
         """Minus the logarithm of each state's chance up to that time, roughly.

@@ -19,7 +19,7 @@ import relcompile
 from relcompile import Interval, ModelError
 from relcompile._base.errors import limits
 from relcompile._dynamic import blocks, lives
-from relcompile._markov import transient
+from relcompile._markov import elimination, transient
 from relcompile._measures.first_failure import brackets
 
 
@@ -111,6 +111,27 @@ def test_a_repair_rate_of_0_takes_no_crew():
     assert system(text.format(0)).steady_state() == approx(1 / 1.1, rel=1e-12)
     with pytest.raises(ModelError, match="under crews"):
         system(text.format(1)).reliability({"mu": np.array([0.0, 1.0])}, t=100)
+
+
+def test_crews_may_have_no_part_to_repair():
+    members = "periodic_test(0.1, 2) or weibull(3, 2)"
+    q = -math.expm1(-0.1) * -math.expm1(-1)
+    assert system(f"system s = crews(1, {members})").unreliability(t=3) == approx(q, rel=1e-12)
+
+
+def test_a_diagnosis_in_a_block_counts_common_causes():
+    text = "component a, b : exponential(1)\ncommon_cause g = beta_factor(a, b, beta = 0.5)\n"
+    own = system(f"{text}system s = crews(1, a or b or repairable(1, 1))")
+    assert own.diagnose(t=1).failed["a"] == approx(1)
+
+
+def test_sweeps_find_the_steady_state_of_a_chain_too_wide_to_eliminate(monkeypatch):
+    monkeypatch.setattr(elimination, "_MOST_WORK", 0)
+    text, rates = parts(8, failure=1e-5)
+    own = system(f"{text}system s = crews(8, parallel({', '.join(rates)}))")
+    down = math.prod(failure / (failure + repair) for failure, repair in rates.values())
+    found = own.evaluate(steady_state=True).steady_state["unavailability"]
+    assert found == approx(down, rel=1e-9, abs=0)
 
 
 def test_overlapping_modules_give_bounds_that_hold(monkeypatch):

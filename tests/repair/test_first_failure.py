@@ -8,6 +8,7 @@ import pytest
 from hypothesis import assume, given, settings
 from pytest import approx
 from scipy.integrate import quad
+from scipy.linalg import expm
 from whole_chain import WholeChain, repaired_cases
 
 import relcompile
@@ -118,20 +119,34 @@ def test_a_rate_beyond_the_doubles_is_refused():
         system("markov m { a -> b : 1e400; b -> a : 1; works a }\nsystem s = m").mttf()
 
 
-@pytest.mark.parametrize(
-    "law",
-    [
-        "periodic_test(0.02, 2)",
-        "repairable(gamma(2, 1), mttr = 2)",
-        "repairable(1, 1) * gamma(2, 1)",
-    ],
-)
-def test_a_share_of_a_probability_has_no_first_failure(law):
-    text = f"component a, b : {law}\ncommon_cause g = beta_factor(a, b, beta = 0.1)\n"
-    own = system(f"{text}system s = a or b")
-    for asked in ({"mttf": True}, {"t": 10, "no_outage": True}):
-        with pytest.raises(ModelError, match="splits a probability"):
-            own.evaluate(**asked)
+def with_a_cause(law, logic):
+    group = "common_cause g = beta_factor(a, b, beta = 0.1)"
+    return system(f"component a, b : {law}\n{group}\nsystem s = {logic}")
+
+
+def test_a_common_cause_takes_its_share_of_a_tested_part_in_every_period():
+    def survival(t):
+        q = -math.expm1(-0.02 * t)
+        return (1 - 0.1 * q) * (1 - (0.9 * q) ** 2)
+
+    found = with_a_cause("periodic_test(0.02, 2)", "a or b").evaluate(
+        t=21, no_outage=True, mttf=True
+    )
+    assert found.no_outage == approx(survival(2) ** 10 * survival(1), rel=1e-11)
+    assert found.mttf == approx(quad(survival, 0, 2)[0] / (1 - survival(2)), rel=1e-9)
+
+
+def test_a_common_cause_takes_its_share_of_an_ageing_part_in_every_cycle():
+    def lasting(share):
+        """Two stages of life, and the repair after a failure that is not this event's."""
+        return np.array([[-1, 1, 0], [0, -1, 1 - share], [0.5, 0, -0.5]])
+
+    def survival(t):
+        own, shared = (expm(t * lasting(x))[0].sum() for x in (0.9, 0.1))
+        return own**2 * shared
+
+    found = with_a_cause("repairable(gamma(2, 1), mttr = 2)", "a and b").mttf()
+    assert found == approx(quad(survival, 0, 100)[0], rel=1e-8)
 
 
 def test_a_fixed_chance_in_a_large_chain():

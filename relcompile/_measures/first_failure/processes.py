@@ -24,7 +24,6 @@ from ..._laws.terms import ONE, ZERO, Term, apply, number, subterms
 from ..._markov.generator import TooManyStatesError
 from ..._markov.process import Process, chain_process, process_of
 from ..._markov.product import together
-from ..repair.demands import is_bare
 
 # A term's value. The flag says that more of it does harm, which matters if it is an interval.
 Valuation = Callable[[Term, bool], Any]
@@ -134,13 +133,19 @@ class Processes:
         if "uncertain" in law.traits:
             raise NoProcessError
         if law.op == "fails" and "recovers" in law.traits:
-            if is_bare(law.args[0]):  # a share of a probability, as a common cause has
-                raise NoProcessError
-            inner = self._as_one(law.args[0])
-            return replace(inner, failed=~inner.failed)
+            return self._opposite(law.args[0])
         if recovery(law).seen:
             raise NoProcessError
         return self.lifetime(law)
+
+    def _opposite(self, law: Term) -> Process:
+        """An event of a common cause is the opposite of `share * fails(LAW)`."""
+        for share, whole in (law.args, law.args[::-1]) if law.op == "*" else ():
+            if whole.op == "fails" and "time" not in share.traits:
+                chance = map(self._value, chances([share])[0], (True, False))
+                return self._as_one(whole.args[0]).thinned(*chance)
+        inner = self._as_one(law)
+        return replace(inner, failed=~inner.failed)
 
     def _renewed(self, life: Term, mttr: Term) -> Process:
         up = stages_of(life)

@@ -20,7 +20,7 @@ from ..._laws.terms import Term
 def require_one_reading(compiled: Compiled, inputs: Inputs) -> None:
     """For all that follows a system up to its first outage."""
     model = inputs.model
-    if not any(is_bare(given.law) for given in model.laws.values()):
+    if not any(_is_bare(given.law) for given in model.laws.values()):
         return
     scopes = [(compiled, inputs)]
     for part in opened(model, inputs.parts):
@@ -38,7 +38,7 @@ def require_one_reading(compiled: Compiled, inputs: Inputs) -> None:
             )
 
 
-def is_bare(law: Term) -> bool:
+def _is_bare(law: Term) -> bool:
     """Whether it is such a probability, or a product with one."""
     pending = [law]
     while pending:
@@ -62,8 +62,8 @@ def _needed_again(compiled: Compiled, inputs: Inputs) -> Part | None:
     for place, part in enumerate(compiled.parts):
         literal = structure.part(place)
         inner = opened(model, [part])[:-1]
-        bare = [x for x in inner if x in model.laws and is_bare(model.laws[x].law)]
-        if not bare and not (literal in laws and is_bare(laws[literal])):
+        bare = [x for x in inner if x in model.laws and _is_bare(model.laws[x].law)]
+        if not bare and not (literal in laws and _is_bare(laws[literal])):
             continue
         others = [x for x in repaired if x != literal]
         states = (TRUE,) if compiled.monotone else (TRUE, FALSE)
