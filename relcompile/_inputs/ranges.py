@@ -113,6 +113,11 @@ def _of_group(model: ResolvedModel, group: CommonCause) -> Iterator[Demand]:
     for whole in _values(total(factors)) if group.kind == "phi_factor" else ():
         margin = ROUNDED_SUM + _ROUNDING - apply("abs", whole - 1)
         yield Demand(margin, whole, "phi factors must add up to 1")
+    for law in {unwrapped(model.laws[x].law): None for x in group.members if x in model.laws}:
+        if law.op == "repairable" and law.args[1].exact != 0 and not group.splits_probability:
+            # Without repairs, the group would split the rate instead of the probability.
+            text = f"a repair rate that varies in {group.name} must be greater than 0"
+            yield from (Demand(_if_positive(x), x, text) for x in _values(law.args[1]))
 
 
 def _is_open(term: Term) -> bool:

@@ -355,3 +355,13 @@ def test_a_param_that_decides_the_form_of_a_law_is_fixed(text, expected):
     assert module.reliability_at(1, r=1) == approx(expected)
     assert module.PARAMS == {"r": 2}
     assert "decide the form of a law: x = 0." in module.__doc__
+
+
+def test_a_group_with_repairs_cannot_lose_them_later():
+    """Without them it splits the rate, which is another law."""
+    system = relcompile.loads(f"param x = 1\ncomponent a, b : repairable(1, x)\n{GROUP}")["s"]
+    with pytest.raises(ValueError, match="outside its range"):
+        python_module(system).reliability_at(1, x=0)
+    with pytest.raises(relcompile.ModelError, match="varies in g must be greater than 0"):
+        system.reliability(t=1, values={"x": np.array([0.0, 1.0])})
+    assert system.reliability(t=1, values={"x": 0}) == approx(2 / math.e - math.exp(-1.9))
