@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from fractions import Fraction
 
+from .._base.dag import children_first
 from . import floats, markov
 from .catalogue import LAWS, SIGNED
 from .terms import (
@@ -31,10 +32,17 @@ _PROBABILITIES = (
 
 def chances(laws: Sequence[Term]) -> list[Chance]:
     """Expands laws, and arithmetic over them, into primitive terms for p and for q."""
-    return fold(laws, _expand)
+    probabilities: set[Term] = set()
+
+    def visit(term: Term, parts: list[Chance]) -> Chance:
+        if _is_probability(term, probabilities):
+            probabilities.add(term)
+        return _expand(term, parts, probabilities)
+
+    return fold(laws, visit)
 
 
-def _expand(term: Term, parts: list[Chance]) -> Chance:
+def _expand(term: Term, parts: list[Chance], probabilities: set[Term]) -> Chance:
     values, rests = [part.p for part in parts], [part.q for part in parts]
     if term.op in LAWS:
         return Chance(*figures(term.op, parts)[:2])
@@ -66,7 +74,7 @@ def _expand(term: Term, parts: list[Chance]) -> Chance:
             return Chance(value, -apply("expm1", exponent.p))
         case "-", [left, right]:
             return Chance(right.q if left.p is ONE else value, left.q + right.p)
-        case "*", [left, right] if _is_probability(term):
+        case "*", [left, right] if term in probabilities:
             if left.p.exact is None and right.p.exact is not None:  # a weight goes first
                 left, right = right, left
             return Chance(value, left.q + left.p * right.q)
@@ -84,7 +92,7 @@ def _expand(term: Term, parts: list[Chance]) -> Chance:
             return _per_cycle(value, base, exponent.p)
         case "^", [base, exponent] if base.p.op == "exp" and "time" not in exponent.p.traits:
             return from_hazard(exponent.p * -base.p.args[0])
-        case "^", [base, exponent] if value.exact is None and _is_power_of_law(term):
+        case "^", [base, exponent] if value.exact is None and _is_power_of_law(term, probabilities):
             small = -apply("expm1", exponent.p * apply("log1p", -base.q))
             return Chance(value, _near_one(base, small, value))
         case "if_less", [a, b, then, otherwise]:
@@ -98,14 +106,12 @@ def _expand(term: Term, parts: list[Chance]) -> Chance:
 
 def _less(whole: Term, part: Term) -> Term | None:
     """whole - part, if the whole is written as a sum with that part."""
-    if whole.op != "+":
-        return None
-    for one, other in (whole.args, whole.args[::-1]):
-        if one is part:
-            return other
-        if (rest := _less(one, part)) is not None:
-            return rest + other
-    return None
+    rests = {part: ZERO}
+    for term in children_first([whole], lambda x: x.args if x.op == "+" else ()):
+        for one, other in (term.args[::-1], term.args) if term.op == "+" else ():
+            if one in rests:
+                rests[term] = rests[one] + other
+    return None if whole is part else rests.get(whole)
 
 
 def _share_of(part: Term, rest: Term, whole: Term) -> Term:
@@ -157,31 +163,27 @@ def figures(op: str, given: Sequence[Chance]) -> Sequence[Term]:
     return law.formula(TIME, *arguments)
 
 
-def _is_probability(term: Term) -> bool:
+def _is_probability(term: Term, known: set[Term]) -> bool:
     """Whether the term lies in [0, 1] by its form, so that its complement cannot cancel."""
-    while term.op == "*" and _is_factor(term.args[1]):
-        term = term.args[0]
-    return _is_factor(term)
-
-
-def _is_factor(term: Term) -> bool:
     if term.exact is not None:
-        return 0 <= term.exact <= 1
-    if term.op == "^":
-        base, exponent = term.args
-        return _is_probability(base) and (exponent.exact is None or exponent.exact > 0)
-    if term.op == "if_less":
-        return all(map(_is_factor, term.args[2:]))
-    if term.op in ("param", "-") and term.args[0].op != "param":
-        return term.args[0] is ONE or (term.op == "param" and _is_probability(term.args[0]))
+        return 0 <= term.exact.numerator <= term.exact.denominator
+    match term.op, term.args:
+        case "*" | "param", factors:
+            return known.issuperset(factors)
+        case "^", [base, exponent]:
+            return base in known and (exponent.exact is None or exponent.exact > 0)
+        case "if_less", [_, _, then, otherwise]:
+            return then in known and otherwise in known
+        case "-", [left, _]:
+            return left is ONE
     return term.op in LAWS or term.op in _PROBABILITIES
 
 
-def _is_power_of_law(power: Term) -> bool:
+def _is_power_of_law(power: Term, probabilities: set[Term]) -> bool:
     base, exponent = power.args
     if "time" in exponent.traits or base is TIME:
         return False
-    return _is_probability(base) or ("time" in base.traits and base.op == "+")
+    return base in probabilities or ("time" in base.traits and base.op == "+")
 
 
 def _mixture(*complements: Term) -> Term | None:

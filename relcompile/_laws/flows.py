@@ -21,8 +21,10 @@ from .terms import (
     ONE,
     TIME,
     ZERO,
+    Chance,
     Term,
     apply,
+    folded,
     nonnegative,
     number,
     subterms,
@@ -54,14 +56,17 @@ _ROUNDING = 1e-12  # of weights that add up to 1
 def flow_of(law: Term) -> Flow:
     """A product of laws is taken as a part with several modes of failure, and a weighted sum as a
     part that is of one kind or another."""
-    flows: dict[Term, Flow] = {}
+    weights, flows = folded([law], _weight), dict[Term, Flow]()
+    known = dict(zip(weights, chances(list(weights)), strict=True))
     for term in children_first([law], lambda x: x.args if _is_opened(x) else ()):
         if "time" not in term.traits:
             flows[term] = _STILL
         elif _is_opened(term):
-            flows[term] = _of_recovering(term, [flows[arg] for arg in term.args])
+            flows[term] = _of_recovering(
+                term, [flows[arg] for arg in term.args], known, weights[term]
+            )
         else:
-            flows[term] = _of_ageing(term)
+            flows[term] = _of_ageing(term, known[term].p)
     return Flow(*unmarked(flows[law]))
 
 
@@ -100,21 +105,20 @@ def _is_opened(law: Term) -> bool:
     return "recovers" in law.traits or law.op == "markov_life"
 
 
-def _of_ageing(law: Term) -> Flow:
-    p = chances([law])[0].p
+def _of_ageing(law: Term, p: Term) -> Flow:
     is_a_band = any(x.op in ("interval", "vague") and "time" in x.traits for x in subterms([p]))
     if is_a_band or recovery(law).seen:  # bounds on a curve tell nothing of its slope
         raise NoFlowError
     return Flow(-by_time([p])[0], ZERO)
 
 
-def _of_recovering(law: Term, flows: list[Flow]) -> Flow:
-    values = [chance.p for chance in chances(law.args)]
+def _of_recovering(law: Term, flows: list[Flow], known: dict[Term, Chance], weight: Term) -> Flow:
+    (p, q), given = known[law], [known[arg] for arg in law.args]
+    values = [chance.p for chance in given]
     moving = [i for i, arg in enumerate(law.args) if "time" in arg.traits]
     if law.op in LAWS and LAWS[law.op].flows:
-        return Flow(*figures(law.op, chances(law.args))[2:])
+        return Flow(*figures(law.op, given)[2:])
     if law.op in LAWS:
-        p, q = chances([law])[0]
         named = dict(zip(LAWS[law.op].arguments, map(nonnegative, values), strict=True))
         if "switching" in named:
             return _of_fault(law.op, *named.values())
@@ -123,7 +127,7 @@ def _of_recovering(law: Term, flows: list[Flow]) -> Flow:
             return Flow(down, named["repair"] * q)
         return Flow(down, down - by_time([q])[0] if "repair" in named else ZERO)
     if rates := as_repairable(law):
-        (p, q), (rate, repair) = chances([law])[0], chances(rates)
+        rate, repair = chances(rates)
         return Flow(rate.p * p, repair.p * q)
     match law.op, flows:
         case "param", [inner]:
@@ -132,13 +136,14 @@ def _of_recovering(law: Term, flows: list[Flow]) -> Flow:
             return Flow(inner.up, inner.down)
         case "-", [_, inner] if moving == [1]:
             return Flow(inner.up, inner.down)
-        case "+", [first, second] if _is_mixture(law):
+        case "+", [first, second] if weight.exact is None or weight.exact <= 1 + _ROUNDING:
+            # It adds kinds of part, and not states as `a + (1 - a) * b` does.
             return Flow(first.down + second.down, first.up + second.up)
         case "*", [first, second]:
             pairs = zip(first, second, strict=True)
             return Flow(*(times(x, values[1]) + times(values[0], y) for x, y in pairs))
         case "max", [first, second] if as_one_failure(law.args):
-            worse, other = (chance.q for chance in chances(law.args))
+            worse, other = (chance.q for chance in given)
             pairs = zip(second, first, strict=True)
             return Flow(*(apply("if_less", other, worse, x, y) for x, y in pairs))
         case "/", [inner, _] if moving == [0]:
@@ -160,20 +165,13 @@ def _of_fault(op: str, rate: Term, repair: Term, switching: Term) -> Flow:
     return Flow(rate * absent * isolated / (absent + isolated) ** 2, ZERO)
 
 
-def _is_mixture(law: Term) -> bool:
-    """Whether a sum adds kinds of part, and not states as `a + (1 - a) * b` does."""
-    weight = _weight(law).exact
-    return weight is None or weight <= 1 + _ROUNDING
-
-
-def _weight(law: Term) -> Term:
+def _weight(law: Term, inner: list[Term]) -> Term:
     """Its value if each law in it were 1."""
     if "time" not in law.traits:
         return law
-    if law.op in ("+", "*", "/", "param"):
-        weights = list(map(_weight, law.args))
-        return weights[0] if law.op == "param" else apply(law.op, *weights)
-    return ONE
+    if law.op in ("+", "*", "/"):
+        return apply(law.op, *inner)
+    return inner[0] if law.op == "param" else ONE
 
 
 def _is_count(term: Term) -> bool:

@@ -75,6 +75,8 @@ def briefest_time(laws: Sequence[Term], variables: Mapping[Term, Any]) -> float:
 
 def recovery(law: Term) -> Recovery:
     """Known laws answer by their kind, and expressions by bounds on their slope."""
+    while law.op == "param" or (law.op == "^" and _is_share(law.args[1])):
+        law = law.args[0]
     if "time" not in law.traits or law.op == "chance":
         return Recovery(False)
     if law.op in ("markov", "markov_life"):
@@ -87,8 +89,6 @@ def recovery(law: Term) -> Recovery:
     values = [value.exact for value in law.args if value.exact is not None]
     if law.op == "curve" and len(values) == len(law.args):
         return Recovery(any(a < b for a, b in pairwise(values)))
-    if law.op == "param" or (law.op == "^" and _is_share(law.args[1])):
-        return recovery(law.args[0])
     if law.traits & {"recovers", "array", "column"}:
         return Recovery("recovers" in law.traits)
 

@@ -2,10 +2,23 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import NamedTuple
 
 from . import closed_forms, solved
-from .terms import INFINITY, ONE, TIME, ZERO, Chance, Term, apply, at_times, fold, from_hazard
+from .terms import (
+    INFINITY,
+    ONE,
+    TIME,
+    ZERO,
+    Chance,
+    Term,
+    apply,
+    at_times,
+    fold,
+    folded,
+    from_hazard,
+)
 
 _TERMS = 12
 
@@ -44,7 +57,7 @@ def aged(t: Term, life: Chance, age: Term) -> Chance:
     if life.p.op == "exp" and life.q is -apply("expm1", life.p.args[0]):
         spent = -life.p.args[0]
         now, later = (at_times([spent], x)[0] for x in (age, age + t))
-        power = _power_of_time(spent)
+        (power,) = fold([spent], _power_of_time)
         if power is None:
             return from_hazard(later - now)
         soon = now * apply("expm1", power * apply("log1p", t / age))  # without a difference
@@ -52,7 +65,7 @@ def aged(t: Term, life: Chance, age: Term) -> Chance:
     start, end = Chance(*at_times(life, age)), Chance(*at_times(life, age + t))
     lost = apply("if_less", start.q, start.p, end.q - start.q, start.p - end.p)
     near = Chance(end.p / start.p, lost / start.p)
-    if life.p.op == "gamma_q" and _power_of_time(life.p.args[1]) is ONE:
+    if life.p.op == "gamma_q" and fold([life.p.args[1]], _power_of_time) == [ONE]:
         shape, spent = life.p.args[0], at_times([life.p.args[1]], age)[0]
         both = zip(near, _old_gamma(shape, spent, t / age), strict=True)
         return Chance(*(apply("if_less", spent, 20 * (shape + _TERMS), *x) for x in both))
@@ -69,13 +82,11 @@ def _old_gamma(shape: Term, spent: Term, growth: Term) -> Chance:
     return Chance(*(apply("if_less", growth, 1000, *x) for x in zip(left, (0, 1), strict=True)))
 
 
-def _power_of_time(term: Term) -> Term | None:
-    """k, if the term is a constant times t ^ k."""
+def _power_of_time(term: Term, inner: list[Term | None]) -> Term | None:
+    """k, if the term is a constant times t ^ k, given that of each argument."""
     if "time" not in term.traits or term is TIME:
         return ONE if term is TIME else ZERO
-    if term.op not in ("*", "/", "^", "neg", "sqrt"):
-        return None
-    match term.op, list(map(_power_of_time, term.args)):
+    match term.op, inner:
         case "neg", [Term() as x]:
             return x
         case "sqrt", [Term() as x]:
@@ -87,11 +98,11 @@ def _power_of_time(term: Term) -> Term | None:
     return None
 
 
-def _integral(term: Term, inner: list[Term | None]) -> Term | None:
+def _integral(powers: dict[Term, Term | None], term: Term, inner: list[Term | None]) -> Term | None:
     """From 0 to t, given those of its arguments. None if no rule here finds it."""
     if "time" not in term.traits:
         return term * TIME
-    if (power := _power_of_time(term)) is not None:
+    if (power := powers[term]) is not None:
         if power.exact is not None and power.exact <= -1:  # it has none from 0
             return None
         return at_times([term], ONE)[0] * TIME ** (power + 1) / (power + 1)
@@ -103,7 +114,7 @@ def _integral(term: Term, inner: list[Term | None]) -> Term | None:
             return apply(term.op, first, y)
         case "*", [_, Term() as second] if "time" not in x.traits:
             return x * second
-        case "exp", _ if _power_of_time(x) is ONE:
+        case "exp", _ if powers[x] is ONE:
             pace = at_times([x], ONE)[0]
             return apply("if_less", 0, apply("abs", pace), apply("expm1", x) / pace, TIME)
         case "if_less", [_, _, Term() as early, Term() as late] if (
@@ -115,4 +126,5 @@ def _integral(term: Term, inner: list[Term | None]) -> Term | None:
 
 
 def hazard(_t: Term, rate: Chance) -> Chance:
-    return from_hazard(fold([rate.p], _integral)[0] or solved.integral(rate.p))
+    (closed,) = fold([rate.p], partial(_integral, folded([rate.p], _power_of_time)))
+    return from_hazard(closed or solved.integral(rate.p))

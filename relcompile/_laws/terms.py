@@ -164,11 +164,17 @@ def subterms(roots: Iterable[Term]) -> list[Term]:
     return children_first(roots, lambda term: term.args)
 
 
-def fold(roots: Sequence[Term], visit: Callable[[Term, list[T]], T]) -> list[T]:
-    """Computes a value for each term from its arguments' values, and returns the roots'."""
+def folded(roots: Sequence[Term], visit: Callable[[Term, list[T]], T]) -> dict[Term, T]:
+    """A value for each term under the roots, from its arguments' values."""
     values: dict[Term, T] = {}
     for term in subterms(roots):
         values[term] = visit(term, [values[arg] for arg in term.args])
+    return values
+
+
+def fold(roots: Sequence[Term], visit: Callable[[Term, list[T]], T]) -> list[T]:
+    """Only the roots' values."""
+    values = folded(roots, visit)
     return [values[root] for root in roots]
 
 

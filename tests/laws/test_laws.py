@@ -146,6 +146,24 @@ def test_a_mixture_keeps_a_tiny_unreliability_however_it_is_written(law, mean_ra
     assert system.unreliability(t=1e-20) == approx(mean_rate * 1e-20, rel=1e-12, abs=0)
 
 
+def test_long_and_shared_expressions_take_no_recursion():
+    def chained(first, step, count):
+        steps = (f"param a{i + 1} = {step.format(f'a{i}')}" for i in range(count))
+        return "\n".join([f"param a0 = {first}", *steps]), f"a{count}"
+
+    def system(chain, law="{}"):
+        return relcompile.loads(f"{chain[0]}\nsystem s = {law.format(chain[1])}")["s"]
+
+    factors = system(chained("exponential(1)", "{} * exponential(1)", 1199))
+    assert factors.reliability(t=1e-3) == approx(math.exp(-1.2))
+    squares = system(chained("exponential(1)", "{0} * {0}", 40))
+    assert squares.reliability(t=2.0**-40) == approx(math.exp(-1), rel=1e-3)
+    assert system(chained("t", "{0} + {0}", 40), "3 / {}").reliability(t=3) == approx(2.0**-40)
+    assert system(chained("exp(-t)", "{}", 1200)).mttf() == approx(1)
+    rate = system(chained("t", "{0} * {0} / {0}", 40), "hazard({})")
+    assert rate.reliability(t=1) == approx(math.exp(-1 / 2))
+
+
 def test_a_chain_takes_no_times_at_all():
     text = "system s = standby(exponential(1), exponential(2), exponential(3))"
     assert relcompile.loads(text)["s"].reliability(t=[]).shape == (0,)
