@@ -8,12 +8,12 @@ from ._api.building import component as component
 from ._api.building import consecutive as consecutive
 from ._api.building import parallel as parallel
 from ._api.building import series as series
+from ._api.emitting import Generated as Generated
 from ._api.formulas import Formulas as Formulas
 from ._api.loading import from_networkx as from_networkx
 from ._api.loading import from_pyeda as from_pyeda
 from ._api.loading import load as load
 from ._api.loading import loads as loads
-from ._api.model import Generated as Generated
 from ._api.model import Model as Model
 from ._api.results.checking import Check as Check
 from ._api.results.diagnosis import Diagnosis as Diagnosis

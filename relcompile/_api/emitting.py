@@ -3,20 +3,47 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
-from .._base.errors import ModelError
+from .._base.errors import ModelError, printable
 from .._base.errors.wording import option
 from .._base.files.inputs import output_path
 from .._codegen.generate import generate
 from .._codegen.request import CodeRequest
 from .._evaluation.binding import ModelSource
 from .._evaluation.estimates import tolerance_of
+from .._evaluation.results import Result
 from .._measures.subject import Subject
 from .._report.charts.horizon import horizon
 
 _PRECISIONS = ("double", "single")
+
+
+@dataclass(frozen=True)
+class Generated(Result):
+    """One system's files, as `Model.emit` gives them.
+
+    Example:
+        >>> import relcompile
+        >>> model = relcompile.loads("system pair = 0.9 or 0.9")
+        >>> model.emit("python", "nowhere", check=True)["pair"].stale
+        ('nowhere/pair.py',)
+    """
+
+    files: tuple[str, ...]
+    stale: tuple[str, ...] | None = None
+    """If they were only checked: those that are missing or out of date."""
+
+    def table(self) -> str:
+        if self.stale is None:
+            states = ["wrote" for _ in self.files]
+        else:
+            states = ["stale:" if file in self.stale else "up to date:" for file in self.files]
+        return "".join(
+            f"{x} {printable(file)}\n" for x, file in zip(states, self.files, strict=True)
+        )
 
 
 def request(

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import wraps
 from os import PathLike
 from pathlib import Path
@@ -19,7 +19,6 @@ from .._base.errors import (
     Source,
     UnknownNameError,
     listing,
-    printable,
     suggestion,
 )
 from .._base.errors.reading import Reading
@@ -34,7 +33,6 @@ from .._evaluation.estimates import tolerance_of
 from .._evaluation.given import settings_from
 from .._evaluation.keywords import Method, asked_of, takes_measures
 from .._evaluation.quantities import times_of
-from .._evaluation.results import Result
 from .._formula import request as formula_request
 from .._frontend.model.setting_units import refuse_units
 from .._frontend.model.settings import IN_HOURS
@@ -48,31 +46,6 @@ from .origin import Origin, source_of
 from .system import System
 
 Destination: TypeAlias = str | PathLike[str] | None
-
-
-@dataclass(frozen=True)
-class Generated(Result):
-    """One system's files, as `Model.emit` gives them.
-
-    Example:
-        >>> import relcompile
-        >>> model = relcompile.loads("system pair = 0.9 or 0.9")
-        >>> model.emit("python", "nowhere", check=True)["pair"].stale
-        ('nowhere/pair.py',)
-    """
-
-    files: tuple[str, ...]
-    stale: tuple[str, ...] | None = None
-    """If they were only checked: those that are missing or out of date."""
-
-    def table(self) -> str:
-        if self.stale is None:
-            states = ["wrote" for _ in self.files]
-        else:
-            states = ["stale:" if file in self.stale else "up to date:" for file in self.files]
-        return "".join(
-            f"{x} {printable(file)}\n" for x, file in zip(states, self.files, strict=True)
-        )
 
 
 def _holding_its_systems(method: Method) -> Method:
@@ -308,7 +281,7 @@ class Model(Mapping[str, System]):
         only: str | Iterable[str] | None = None,
         precision: str = "double",
         tolerance: float | str | None = None,
-    ) -> dict[str, Generated]:
+    ) -> dict[str, emitting.Generated]:
         """Writes a standalone evaluator for each system, as the `compile` command does.
 
         Everything is made before anything is written, so an error leaves the old files together.
@@ -342,7 +315,9 @@ class Model(Mapping[str, System]):
         results = {}
         for name, files in made.items():
             stale = (str(path) for path, x in files.items() if not emitting.holds(path, x))
-            results[name] = Generated(tuple(map(str, files)), tuple(stale) if check else None)
+            results[name] = emitting.Generated(
+                tuple(map(str, files)), tuple(stale) if check else None
+            )
         return results
 
     @_holding_its_systems

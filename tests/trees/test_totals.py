@@ -254,3 +254,18 @@ def test_files_that_disagree_are_pointed_to_separate(cli):
 def test_the_ranking_shows_no_column_that_is_undefined_throughout():
     model = relcompile.load(FILES, separate=True, frequencies=SITE / "initiators.csv", total="*")
     assert "structural" not in model["total"].importance().table()
+
+
+def test_the_cut_sets_of_a_total_are_those_of_its_sequences(tmp_path):
+    values = {"a": 0.1, "b": 0.2, "c": 0.3}
+    for name, cuts in (("I", ["a", "bc"]), ("J", ["ab"])):
+        (tmp_path / f"{name}.xml").write_text(tree(name, cuts, values))
+    (table := tmp_path / "f.csv").write_text("I,2\nJ,5\n")
+    paths = sorted(tmp_path.glob("*.xml"))
+    cuts = relcompile.load(paths, separate=True, frequencies=table, total="*.bad")["total"].cuts()
+    assert (cuts.count, cuts.smallest, cuts.by_size()) == (3, 1, {1: 1, 2: 2})
+    assert list(cuts) == [("a",), ("b", "c"), ("a", "b")]
+    assert [x for _, x in cuts.most_probable()] == approx([0.2, 0.12, 0.1])
+    listed = cuts.listing(top=2)
+    assert (listed.sets, listed.sequences) == ([("a",), ("b", "c")], ["I.bad", "I.bad"])
+    assert cuts.listing(count=True).sets is None
