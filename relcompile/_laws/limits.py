@@ -14,7 +14,7 @@ import numpy as np
 
 from . import symbolic_limit
 from .floats import evaluate, operate
-from .terms import INFINITY, TIME, Term, fold, number, rewrite, to_float
+from .terms import INFINITY, TIME, Term, fold, number, rewrite, subterms, to_float
 
 # Each of these settles as time grows, and has no formula for sympy.
 _SETTLING = ("line", "chain", "reserve", "occupancy", "distribution", "solved")
@@ -35,6 +35,11 @@ def limits(terms: Sequence[Term], constants: Mapping[Term, float]) -> list[float
         value = float(evaluate([term], {**constants, TIME: math.inf})[0])
         return number(Fraction(value)) if math.isfinite(value) else None
 
+    # What settles is replaced by its limit, which no longer tells how fast a divisor vanishes.
+    divisors = (x.args[1] for x in subterms(terms) if x.op == "/")
+    settling = [x for x in divisors if any(map(_settles, subterms([x])))]
+    if any(x == 0 for x in evaluate(settling, {**constants, TIME: math.inf})):
+        return [math.nan] * len(terms)
     terms = rewrite(terms, simpler)
     with np.errstate(all="ignore"):
         plain = fold(terms, _at_infinity)

@@ -164,3 +164,9 @@ def test_members_of_a_standby_block():
 def test_a_member_of_a_group_can_be_taken_out():
     system = relcompile.loads(GROUP)["s"]
     assert system.reliability({"a": 0}) == approx(0.98 * 0.92**2)
+
+
+def test_a_condition_that_cannot_last_has_no_steady_state():
+    text = "component a, b, c : exponential(1)\nsystem s = standby(a and b, c, dormancy = 1)"
+    with pytest.raises(relcompile.ModelError, match="no limit"):
+        relcompile.loads(text).given({"a": "works"})["s"].steady_state()
