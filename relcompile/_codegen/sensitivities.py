@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .._dynamic.standby import MOST_STATES
+from .._laws.markov import LONGEST_PATH
 from .._laws import derivative
 from .._laws.terms import ONE, ZERO, Chance, Term, apply, fold, rewrite, subterms, unmarked
 from .laws import Entries, Laws, ShapeTerms
@@ -59,7 +59,7 @@ def _by_rule(term: Term, slopes: list[Term]) -> Term:
         raise _NoClosedFormError
     if term.op in ("gamma_p", "gamma_q", "line") and first_moves:
         raise _NoClosedFormError
-    if term.op == "chain" and len(term.args) // 2 >= MOST_STATES:  # its slope has a state more
+    if term.op == "chain" and len(term.args) // 2 >= LONGEST_PATH:  # its slope has a state more
         raise _NoClosedFormError
     return derivative.slope(term, slopes)
 

@@ -13,7 +13,6 @@ from .._laws.markov import LONGEST_PATH, StatePath, paths_from
 from .._laws.terms import ONE, TIME, ZERO, Chance, Term, apply, chain, monotone, nonnegative, total
 from .members import Member
 
-MOST_STATES = LONGEST_PATH
 
 
 def of_standby(members: Sequence[Member], switch: Term, dormancy: Term) -> Chance | None:

@@ -11,7 +11,7 @@ from fractions import Fraction
 from ..._base import identifiers as names
 from ..._base.errors import ModelError, warn
 from ..._base.errors.wording import option
-from ..._dynamic.standby import MOST_STATES
+from ..._laws.markov import LONGEST_PATH
 from ..interface import BOUNDS, Export, Selection, Variant
 from ..spelling import Spelling
 from ..target import Target
@@ -135,7 +135,7 @@ def _context(chosen: Selection) -> dict[str, object]:
         "rounding_error": _rounding_error(chosen) if chosen.single else 0.0,
         "lanes": costs.LANES,
         "strings": Strings.of(system),
-        "most_states": MOST_STATES,
+        "most_states": LONGEST_PATH,
         **({"slack": _SLACK_IN_SINGLE} if chosen.single else {}),
     }
 
