@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from .._laws.markov import LONGEST_PATH
 from .._laws import derivative
+from .._laws.markov import LONGEST_PATH
 from .._laws.terms import ONE, ZERO, Chance, Term, apply, fold, rewrite, subterms, unmarked
 from .laws import Entries, Laws, ShapeTerms
 

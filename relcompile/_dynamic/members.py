@@ -9,16 +9,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._base.errors import ModelError, limits
+from .._base.errors import ModelError, Position, limits
 from .._compiler.circuit.compiled import Compiled, fold, plain_gate
 from .._frontend.model.blocks import Block, Gate, MemoryBlock, Part, ResolvedModel, under
 from .._laws.enclosure import Encloser
 from .._laws.expansion import chances
 from .._laws.floats import evaluate
 from .._laws.lifetimes import recovery
-from .._laws.terms import ONE, TIME, ZERO, Chance, Term, total
+from .._laws.terms import ONE, TIME, ZERO, Chance, Term, total, unwrapped
 
 _LARGEST_MEMBER = 20_000  # gates
+
+Logic = Callable[[Sequence[Chance]], Chance]  # a block's chance, from those of its parts
 
 
 class Gamma(NamedTuple):
@@ -31,7 +33,7 @@ class Gamma(NamedTuple):
 @dataclass
 class Member:
     parts: Sequence[Chance]
-    combine: Callable[[Sequence[Chance]], Chance]  # its structure, which is monotone
+    combine: Logic  # its structure, which is monotone
     gamma: Gamma | None  # if it has such a lifetime
 
     @cached_property
@@ -64,8 +66,14 @@ class Members:
         return any("recovers" in law.traits and recovery(law).seen for law in self.laws)
 
     def lifetime(self, member: Block) -> Member:
-        compiled = Compiled(self.model, member)
-        return _member(self.block, member, compiled, list(map(self.law_of, compiled.parts)))
+        compiled, block = Compiled(self.model, member), self.block
+        laws = list(map(self.law_of, compiled.parts))
+        require_lifetimes(block, compiled.parts, laws)
+        if not compiled.monotone:
+            message = f"a member of {block.name} is not monotone, so it has no lifetime"
+            raise ModelError(message, block.position)
+        combine = logic_of(compiled, "a member", _LARGEST_MEMBER, block.position)
+        return Member(chances(laws), combine, _as_gamma(member, list(map(unwrapped, laws))))
 
 
 def require_lifetimes(reserve: MemoryBlock, parts: Sequence[Part], laws: Sequence[Term]) -> None:
@@ -76,28 +84,16 @@ def require_lifetimes(reserve: MemoryBlock, parts: Sequence[Part], laws: Sequenc
             raise ModelError(message, reserve.position)
 
 
-def _member(reserve: MemoryBlock, block: Block, compiled: Compiled, laws: Sequence[Term]) -> Member:
-    """The compiled block, whose parts have these laws. It must have a lifetime."""
-    require_lifetimes(reserve, compiled.parts, laws)
-    if not compiled.monotone:
-        message = f"a member of {reserve.name} is not monotone, so it has no lifetime"
-        raise ModelError(message, reserve.position)
+def logic_of(compiled: Compiled, what: str, most_gates: int, at: Position) -> Logic:
     program = compiled.program()
-    if len(program) > _LARGEST_MEMBER:
-        raise limits.exceeded("the circuit of a member", _LARGEST_MEMBER, reserve.position)
+    if len(program) > most_gates:
+        raise limits.exceeded(f"the circuit of {what}", most_gates, at)
 
     def combine(parts: Sequence[Chance]) -> Chance:
         inputs = [side for chance in parts for side in chance]
         return Chance(*fold(program, ZERO, ONE, inputs, plain_gate))
 
-    gamma = _as_gamma(block, [_unnamed(law) for law in laws])
-    return Member(chances(laws), combine, gamma)
-
-
-def _unnamed(law: Term) -> Term:
-    while law.op == "param":
-        law = law.args[0]
-    return law
+    return combine
 
 
 def _as_gamma(block: Block, laws: list[Term]) -> Gamma | None:

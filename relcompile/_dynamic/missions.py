@@ -8,15 +8,15 @@ from dataclasses import replace
 from functools import lru_cache
 from itertools import accumulate, pairwise
 
-from .._base.errors import ModelError, limits
-from .._compiler.circuit.compiled import Compiled, fold, plain_gate
+from .._base.errors import ModelError
+from .._compiler.circuit.compiled import Compiled
 from .._frontend.model.blocks import Block, Gate, Part, ResolvedModel
 from .._frontend.model.conditions import Rewriting
 from .._frontend.model.settings import with_params
 from .._laws.expansion import chances
 from .._laws.terms import ONE, TIME, ZERO, Chance, Term, apply, as_law, from_hazard, rewrite, total
 from .block import DynamicBlock, Inner
-from .members import Members, require_lifetimes
+from .members import Members, logic_of, require_lifetimes
 
 _MOST_GATES = 500_000
 
@@ -49,16 +49,17 @@ class Phased(DynamicBlock):
     def inner(self, members: Members) -> Iterator[Inner]:
         flight = _Flight(self, members)
         for part, own in flight.logic.variables.items():
-            steps = [flight.inputs[x] for x in own]
-            rests = list(accumulate(steps[::-1], lambda x, y: Chance(y.p * x.p, y.q + y.p * x.q)))
-            sound = dict.fromkeys(own, Chance(ONE, ZERO))
-            later = zip(own, steps, rests[::-1], [*(x.q for x in rests[-2::-1]), ZERO], strict=True)
-            doomed = {x: _ratios(step.p * rest, step.q, now.q) for x, step, now, rest in later}
+            sound, doomed = dict.fromkeys(own, Chance(ONE, ZERO)), {}
+            lasts = Chance(ONE, ZERO)  # from a phase to the end
+            for variable in reversed(own):
+                step, later = flight.inputs[variable], lasts
+                lasts = Chance(step.p * later.p, step.q + step.p * later.q)
+                doomed[variable] = _ratios(step.p * later.q, step.q, lasts.q)
             if_works, if_failed = (
                 flight.chance(flight.logic.whole, flight.inputs | given)
                 for given in (sound, doomed)
             )
-            yield Inner(part, rests[-1], if_works, if_failed)
+            yield Inner(part, lasts, if_works, if_failed)
 
 
 class _Logic:
@@ -77,9 +78,8 @@ class _Logic:
         for i, phase in enumerate(mission.phases):
             lasting: dict[Block, Block] = {}
             for part in self.variables:
-                own = (
-                    x for y in (part, *model.events_of(part)) for x in self.variables[y][: i + 1]
-                )
+                causes = part, *model.events_of(part)
+                own = (x for cause in causes for x in self.variables[cause][: i + 1])
                 lasting[part] = Gate("series", tuple(own))
             if not Compiled(model, phase.members[0]).monotone:
                 message = f"the block of {phase.name} is not monotone, so it has no lifetime"
@@ -104,23 +104,19 @@ class _Flight:
         self.inputs: dict[Part, Chance] = {}
         start, spans = ZERO, []
         for phase, ahead in zip(mission.phases, logic.ahead, strict=True):
-            duration, stress = (
-                x.p for x in chances(with_params(phase.arguments, members.model.params))
-            )
+            arguments = with_params(phase.arguments, members.model.params)
+            duration, stress = (x.p for x in chances(arguments))
             spans.append(stress * apply("min", apply("max", TIME - start, 0), duration))
-            self.inputs[ahead] = Chance(
-                *(apply("if_less", TIME, start, *x) for x in ((1, 0), (0, 1)))
-            )
+            is_ahead, has_begun = (apply("if_less", TIME, start, *x) for x in ((1, 0), (0, 1)))
+            self.inputs[ahead] = Chance(is_ahead, has_begun)
             start += duration
         for own, law in zip(logic.variables.values(), members.laws, strict=True):
             self.inputs.update(zip(own, _steps(law, spans), strict=True))
 
     def chance(self, block: Block, inputs: dict[Part, Chance]) -> Chance:
         compiled = self.logic.compiled(block)
-        if len(compiled.program()) > _MOST_GATES:
-            raise limits.exceeded("the circuit of a mission", _MOST_GATES, self._position)
-        sides = [side for part in compiled.parts for side in inputs[part]]
-        return Chance(*fold(compiled.program(), ZERO, ONE, sides, plain_gate))
+        combine = logic_of(compiled, "a mission", _MOST_GATES, self._position)
+        return combine([inputs[part] for part in compiled.parts])
 
 
 def _steps(law: Term, spans: Sequence[Term]) -> list[Chance]:

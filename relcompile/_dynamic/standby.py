@@ -14,7 +14,6 @@ from .._laws.terms import ONE, TIME, ZERO, Chance, Term, apply, chain, monotone,
 from .members import Member
 
 
-
 def of_standby(members: Sequence[Member], switch: Term, dormancy: Term) -> Chance | None:
     """None if it has no closed form."""
     if len(members) == 1:

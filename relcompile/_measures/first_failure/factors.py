@@ -7,10 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
-
+from ..._base.dag import pieces
 from ..._compiler.circuit.compiled import Compiled
 from ..._compiler.circuit.sampler import StructureFunction
 from ..._compiler.structure.function import Kind, Literal, Structure
@@ -34,15 +31,11 @@ def in_series(compiled: Compiled) -> list[Literal]:
     if root & 1 or structure[root].kind is not Kind.ALL:
         return [root]
 
+    operands = {x & ~1: x for x in structure[root].operands}
     inner = structure.under(structure[root].operands)
-    ties = [(x >> 1, y >> 1) for x in inner for y in structure[x].operands if y > 1]
-    size = (max(inner) >> 1) + 1
-    ends = tuple(np.array(ties, np.int32).reshape(-1, 2).T)
-    labels = connected_components(coo_array((np.ones(len(ties)), ends), (size, size)))[1]
-    groups = defaultdict(list)
-    for operand in structure[root].operands:
-        groups[labels[operand >> 1]].append(operand)
-    return list(map(structure.all, groups.values()))
+    ties = ((x, y & ~1) for x in inner for y in structure[x].operands if y > 1)
+    groups = ([operands[x] for x in piece if x in operands] for piece in pieces(operands, ties))
+    return list(map(structure.all, groups))
 
 
 class _Module(NamedTuple):
