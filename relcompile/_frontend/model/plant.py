@@ -19,7 +19,7 @@ from .blocks import TOTAL, Block, EventTree, Part, ResolvedModel, Root, Total, U
 from .elaborate import term_of
 from .events import event_gate
 from .plant_request import PlantRequest
-from .setting import Setting
+from .setting import Setting, named
 from .setting_units import refuse_units
 from .settings import build, with_settings
 from .wildcards import matches
@@ -31,15 +31,12 @@ def load_plant(
     table = frequency_tables.read_frequencies(request.frequencies) if request.frequencies else {}
     load = _separately if request.separate else _together
     model = load(paths, settings, table)
-    for setting in settings if model.has_units else ():
-        pattern = setting.pattern
-        names = [
-            x for x in model.own_units if x == pattern or ("*" in pattern and matches(pattern, x))
-        ]
-        if names and not isinstance(setting.value, Term):
-            given = term_of(setting.value, model.params, setting.folder)
-            refuse_units(model, names if given.has_units else (), setting.position)
-        refuse_units(model, (), None)
+    for setting in settings if model.has_units and model.own_units else ():
+        names, value = named(model, setting).params, setting.value
+        if isinstance(value, Term) or not names:
+            refuse_units(model, (), None)
+        elif term_of(value, model.params, setting.folder).has_units:
+            refuse_units(model, names, setting.position)
     if unused := [name for name in table if name not in model.systems]:
         if len(unused) == len(table):
             hint = f"the model has {listing(list(model.systems))}"

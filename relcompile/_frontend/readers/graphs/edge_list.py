@@ -25,7 +25,7 @@ _FOOTER = re.compile(
     r"(?i)[*©†].*|[^:]+:( .*)?|(grand |sub)?totals?( .*)?|summe|итого|notes?|page \d.*|copyright .*"
     r"|(created|generated|exported|printed|prepared|updated) (on|by|from|with|\d).*"
 )
-_LONGEST_FOOTER = 5
+_OF_NETWORK = re.compile(r"(?i)node|bus|junction|station|link|edge|line|branch|pipe|status")
 
 
 def read(path: Path, asked_at: Position | None, options: GraphOptions) -> Graph:
@@ -84,25 +84,42 @@ def graph_of_table(
 def _check_footer(graph: Graph) -> None:
     """A remark under the links would be one more, as would the headings of a second table."""
     degrees = Counter(end for link in graph.links for end in link[:2])
-    remark = next(filter(_FOOTER.fullmatch, graph.nodes), None)
-    is_last = any(link.start == remark for link in graph.links[-_LONGEST_FOOTER:])
-    for above, link in pairwise(graph.links):
-        stands_apart = degrees[link.end] == 1 and (link.line or 0) > (above.line or 0) + 1
-        if degrees[link.start] == 1 and (stands_apart or (is_last and link.start == remark)):
+    gaps = [(link.line or 0) - (above.line or 0) for above, link in pairwise(graph.links)]
+    usual_gap = min(gaps, default=1)  # some files have an empty line after every row
+    for (above, link), gap in zip(pairwise(graph.links), gaps, strict=True):
+        if degrees[link.start] > 1:
+            continue
+        stands_apart, joins_nothing = gap > usual_gap, degrees[link.end] == 1
+        if _FOOTER.fullmatch(link.start):
+            is_odd = stands_apart or joins_nothing or link.end.isdigit()
+        else:
+            is_odd = stands_apart and joins_nothing
+        if is_odd and not (any(_form(link)) and _form(link) == _form(above)):
             hint = f"remove it or start it with '# ', or add {AS_WRITTEN} if it is a link"
             graph.doubt("this line could be a footer or a link", link.line, hint)
 
 
+def _form(link: GraphLink) -> list[bool]:
+    """Whether it starts as a remark does, and which cells start with a digit or hold one."""
+    cells = map(str, link.attributes.values())
+    digits = [bool(re.search(sign, cell)) for cell in cells for sign in (r"^\d", r"\d")]
+    return [bool(_FOOTER.fullmatch(link.start)), *digits]
+
+
 def _check_other_sheets(graph: Graph, table: Table) -> None:
-    """A sheet of the nodes or links may take some of them out of service."""
-    known = {*graph.nodes, *(link.name for link in graph.links)}
+    """A sheet of the nodes or links may take some out of service. One of generators does not."""
+    nodes, links = set(graph.nodes), {link.name for link in graph.links}
     for name, other in table.others.items():
         header, *rows = other.without_titles() or [Row(0, [])]
         ids = header.column("id", "name", "node", "bus", "link") or 0
+        listed = {row.cell(ids) for row in rows}
+        if not (_OF_NETWORK.search(name) or listed >= nodes or listed >= links):
+            continue
         for column, heading in enumerate(header.cells):
             in_service = statuses.node_statuses(heading)
             idle = (x for x in rows if in_service.get(statuses.word_of(x.cell(column))) is False)
-            if item := next((row.cell(ids) for row in idle if row.cell(ids) in known), None):
+            items = (row.cell(ids) for row in idle)
+            if item := next((x for x in items if x in nodes or x in links), None):
                 alone = option("--sheet", table.sheet)
                 hint = f"save that sheet apart and add it to the network by `with`, or add {alone}"
                 graph.doubt(f"the sheet {name} has {item} out of service", hint=hint)

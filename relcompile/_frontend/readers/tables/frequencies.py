@@ -16,7 +16,7 @@ from .table import Row, Table, read_table
 _YEARLY = Unit(Fraction(1, HOURS_A_YEAR), RATE)
 _NAMES = ("initiatingevent", "initiatingevents", "initiator", "ie", "name", "event", "id")
 _FREQUENCY = re.compile(r"(mean|ie|initiatingevent|initiator|annual)?(freq|frequency|rate)|mean")
-_HOURLY = re.compile(r"(per |/)(hour|hr?)\b", re.I)
+_HOURLY = re.compile(r"(per |(?<![m3³])/)(hour|hr?)\b", re.I)  # not km/h
 _PLANT_YEAR = re.compile(r"(reactor|plant|calendar)[- ](critical[- ])?(year|yr)|\brc?r?y\b", re.I)
 
 
