@@ -25,7 +25,8 @@ from . import choices, workbook
 SAMPLE_LINES = 200
 _INVISIBLE = re.compile("[\0\u200b\u2060\ufeff\u00ad]|\x1b\\[[0-9;]*m")  # the last are colours
 _COMMENT = re.compile(r"#\s|#$|sep=|```")
-_DECIMAL_COMMA = re.compile(r"-?(0,\d+|\d+,(\d\d?|\d{4,}))\D*")
+DECIMAL_COMMA = re.compile(r"-?(0,\d+|\d+,(\d\d?|\d{4,}))\D*")
+_AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}(?![\d.,eE]).*")
 _GROUPED = re.compile(r"[1-9]\d{0,2}(?:([.,])\d{3})+(?![\d.,eE])")
 _DECIMAL_MARKS = {
     mark: re.compile(
@@ -187,9 +188,22 @@ def filled_rows(cells: Iterable[tuple[int, list[str]]]) -> Iterator[Row]:
 
 
 def has_decimal_comma(rows: Iterable[Row]) -> bool:
-    """Whether some number has a comma that cannot be one between thousands."""
-    cells = (cell for row in rows for cell in row.cells if "," in cell)
-    return any(map(_DECIMAL_COMMA.fullmatch, cells))
+    """Whether the numbers show that the comma in one such as 1,000 is a decimal one.
+
+    A cell such as 1,2 may be a list, so it tells only of its own column.
+    """
+    shown, doubtful = set(), set()
+    for row in rows:
+        for column, cell in enumerate(row.cells):
+            if "," not in cell:
+                continue
+            if DECIMAL_COMMA.fullmatch(cell):
+                if cell.lstrip("-").startswith("0,"):
+                    return True
+                shown.add(column)
+            elif _AMBIGUOUS.fullmatch(cell):
+                doubtful.add(column)
+    return bool(shown) and doubtful <= shown
 
 
 def without_thousands(figures: Collection[str]) -> Callable[[str], str]:

@@ -15,7 +15,7 @@ from ...syntax import tree
 from ...syntax.parser import parse_expression
 from .choices import IGNORE
 from .headings import CHANCES, NO_UNIT, POWERS, SHARES, Column
-from .table import Row, Table, without_thousands
+from .table import DECIMAL_COMMA, Row, Table, without_thousands
 
 _RAISED = re.compile(r"\d[⁻⁺⁰¹²³⁴-⁹₀-₉]")
 # A date would be arithmetic.
@@ -59,6 +59,7 @@ class Cells:
     ):
         self._in_percent = _IN_PERCENT.search(remarks)  # as a title may say
         self._plain = without_thousands(figures)
+        self._has_comma = table.decimal_comma or any(map(DECIMAL_COMMA.fullmatch, figures))
         self._table, self._units = table, units
         self.used: set[Column] = set()
         self._bare: dict[Column, tuple[Fraction, Row]] = {}  # the greatest without a unit
@@ -70,7 +71,7 @@ class Cells:
         if column.role in ("interval", "overhaul"):
             text = _HOW_OFTEN.get(text.casefold(), text)
         unit, marks = self._stated(row, column)
-        found = cell_quantity(self._plain(text), at, decimal_comma=self._table.decimal_comma)
+        found = cell_quantity(self._plain(text), at, decimal_comma=self._has_comma)
         if found is None:
             return Cell(column, self._expression(row, column, unit, marks))
         if found.unit and column.role != "afr":
