@@ -203,7 +203,9 @@ def test_the_report_has_the_load_not_supplied():
 
 
 def test_a_supply_without_devices_states_its_assumption(tmp_path):
-    notes = model(tmp_path, FEEDER, asked="0")["s"].evaluate(steady_state=True).notes
+    with pytest.warns(relcompile.InputWarning, match="the ties under tie count as closed"):
+        system = model(tmp_path, FEEDER, asked="0")["s"]
+    notes = system.evaluate(steady_state=True).notes
     assert any("isolated at once and alone" in note for note in notes)
 
 

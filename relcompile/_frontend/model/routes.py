@@ -7,7 +7,8 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from ..._base.dag import children_first, pieces
-from ..._base.errors import listing
+from ..._base.errors import listing, warn
+from ..._base.errors.wording import option
 from .blocks import Link, Network, Question, Supply
 
 
@@ -71,10 +72,16 @@ def as_routed(
     network: Network,
     sources: Sequence[int] | None,
     ends: Sequence[int],
-    closing: Iterable[int] = (),
+    closing: Collection[int] = (),
 ) -> Network:
     """The network for one question. No route passes through a zone, nor back through a pump, nor
     over a tie that is not among those `closing`."""
+    if network.graph and (heading := network.graph.tie_heading) and not closing:
+        warn(
+            f"{network.graph.source.name}: the ties under {heading} count as closed. If they are "
+            f'normally open, give a supply ties = "{heading}", or with {option("--column")} '
+            "give that column the role out_of_service; if not, the role ignore"
+        )
     if ties := open_ties(network).difference(closing):
         network = looped(network, ties)
     if sources is not None and network.pumps:

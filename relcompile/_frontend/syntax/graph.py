@@ -106,6 +106,7 @@ class Graph:
     links: list[GraphLink] = field(default_factory=list)
     lists_nodes: bool = True  # so a link to any other is a mistake
     decimal_comma: bool = False
+    tie_heading: str | None = None  # of a column that marks links as ties, but not as open
     in_degrees: bool = False  # the file says that its x and y are longitude and latitude
     columns: dict[str, str] = field(default_factory=dict)  # of a table, by what they hold
     assumed: list[str] = field(default_factory=list)

@@ -47,6 +47,21 @@ def test_a_link_out_of_service_is_left_out(tmp_path, headings, used, unused):
     assert solve(tmp_path / "g.csv", text, as_written=True) == approx(TRIANGLE)
 
 
+@pytest.mark.parametrize("heading", ["tie", "Tie switch", "NOP"])
+def test_ties_do_not_count_as_closed_without_a_warning(tmp_path, heading):
+    path, text = tmp_path / "g.csv", f"from,to,{heading}\na,b,\nb,c,\nc,a,yes\n"
+    with pytest.warns(InputWarning, match=f"the ties under {heading} count as closed"):
+        assert solve(path, text) == approx(TRIANGLE)
+    assert solve(path, text, columns={heading: "ignore"}) == approx(TRIANGLE)
+    assert solve(path, text, columns={heading: "out_of_service"}) == approx(PATH)
+
+
+def test_a_list_in_one_column_makes_no_decimal_comma_in_another(tmp_path):
+    text = 'from,to,km,feeders\na,b,"1,000","1,2"\n'
+    with pytest.raises(ModelError, match="1,000 is ambiguous"):
+        solve(tmp_path / "g.csv", text, links='fails(1e-4 * attribute("km"))')
+
+
 def test_columns_that_only_look_like_statuses(tmp_path):
     text = "from,to,state,circuit,status\na,b,IN,1,planned\nb,c,OH,2,planned\nc,a,KY,1,planned\n"
     assert solve(tmp_path / "g.csv", text) == approx(TRIANGLE)

@@ -38,6 +38,7 @@ def interpret(graph: Graph) -> Graph:
         statuses.mark_statuses(graph, attributes)
         statuses.repeat_circuits(graph, attributes)
     _operate(graph)
+    graph.tie_heading = statuses.tie_heading(graph, attributes) if has_statuses else None
     is_paired = options.paired or (graph.format == "TNTP" and not options.as_written)
     if is_paired:
         _pair(graph, graph.links, [])

@@ -10,7 +10,7 @@ from typing import TypeVar
 from ...._base.errors import listing
 from ...._base.errors.wording import either, option
 from ...._base.numbers import cell_number
-from ...syntax.graph import FLAGS, MISSING, Graph, GraphLink, Operation, header_key, node_key
+from ...syntax.graph import FLAGS, MISSING, SIDES, Graph, GraphLink, Operation, header_key, node_key
 from ..tables.choices import IGNORE, chooses_by, role_option, stated_roles
 
 _Meaning = TypeVar("_Meaning")
@@ -65,6 +65,9 @@ _TELLING_PAIRS = ({"on", "off"}, {"open", "closed"}, {"nc", "no"})
 # An open valve carries water, and an open switch no current. These say whether a link is open.
 _OPEN = _words(FLAGS, "open normallyopen normalopen") | _words(_FALSE, "closed")
 _OPEN_WORDS = _words(True, "open opened normallyopen") | _words(False, "closed normallyclosed")
+# A feeder's tie is normally open, and a tie line between two areas closed.
+_TIE = re.compile(r"tie(s|line|switch|breaker|point)?|nop|(normal(ly)?)?openpoint")
+_TIE_MARKS = {*SIDES, *(word for word, is_true in FLAGS.items() if is_true)}
 _ELECTRICAL = re.compile(r"bus|kv$|voltage|ohm|mva|breaker|disconnector|feeder")
 _FLOWING = re.compile(r"diameter|roughness|pipe|valve|pump|initialstatus|highway|road|street")
 
@@ -186,6 +189,14 @@ def mark_statuses(graph: Graph, attributes: list[Attribute]) -> None:
         for place, link in enumerate(graph.links if operations else ()):
             if link.operation != "closed" and (operation := operations.get(attribute.word(link))):
                 graph.links[place] = link._replace(operation=operation)
+
+
+def tie_heading(graph: Graph, attributes: list[Attribute]) -> str | None:
+    """That of a column which marks some link in service as a tie."""
+    for attribute in (x for x in attributes if _TIE.fullmatch(x.key)):
+        if any(attribute.word(x) in _TIE_MARKS for x in graph.links if x.operation != "tie"):
+            return attribute.heading
+    return None
 
 
 def _is_status(attribute: Attribute) -> bool:
