@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from .._base import resources
 from .._base.errors import BudgetError, ModelError
-from .._base.errors.wording import Note
+from .._base.errors.wording import Note, command
 
 
 class Notes(list[str]):
@@ -17,10 +18,13 @@ class Notes(list[str]):
     @contextmanager
     def attempt(self, what: str, seconds: float = 20) -> Iterator[None]:
         """Ends the work, with a note of the reason, if it has no meaning here or takes too long."""
+        started = time.monotonic()
         try:
             with resources.at_most(seconds):
                 yield
         except (BudgetError, ModelError) as error:
+            if isinstance(error, BudgetError) and time.monotonic() - started >= seconds:
+                error.hint = Note(f"that limit is the report's own; {command('eval')} has none")
             self.refusals.append(error.with_traceback(None))
             self.append(f"{what} is left out: {Note(error.message)}")
             resources.current().pulse()  # the limit on the whole may be what was reached

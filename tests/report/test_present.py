@@ -11,9 +11,11 @@ from pytest import approx
 
 import relcompile
 from relcompile import BudgetError
+from relcompile._base import resources
 from relcompile._formula.symbolic import inlined
 from relcompile._report.derivations import derive
 from relcompile._report.export.language import model_text
+from relcompile._report.notes import Notes
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 HOSTILE = '<script>alert("x")</script> $\\frac$ &amp;'
@@ -53,6 +55,13 @@ def test_a_reduction_names_each_replacement():
 def test_derivations_state_their_limit(method):
     with pytest.raises(BudgetError, match="its limit is"):
         relcompile.loads(grid(4))["corners"].explain(method)
+
+
+def test_the_own_time_limit_of_a_report_does_not_ask_for_a_longer_timeout():
+    notes = Notes()
+    with notes.attempt("The result", seconds=1e-9):
+        resources.current().pulse()
+    assert notes.refusals[0].hint.in_shell == "that limit is the report's own; `eval` has none"
 
 
 def test_a_time_plot_marks_the_minimum():
