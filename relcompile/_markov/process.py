@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -10,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from .._base.dag import children_first
 from . import long_run
 from .chain import Flags, Floats, Indices, MarkovChain
 
@@ -90,6 +92,16 @@ class Process:
             targets=number[kept.targets],
             failed=only_last(size),
         )
+
+    @property
+    def can_fail_for_good(self) -> bool:
+        """Whether it has a state from which no transitions or tests lead back to working."""
+        earlier = defaultdict(list)
+        tested = (pair for after in self.tests.values() for pair in enumerate(after.tolist()))
+        for source, target, *_ in (*self.transitions(), *tested):
+            earlier[target].append(source)
+        working = np.flatnonzero(~self.failed[:, 0]).tolist()
+        return len(children_first(working, earlier.__getitem__)) < self.size
 
     def thinned(self, share: Any, rest: Any) -> Process:
         """Each failure of its one part counts with the chance `share`, and else goes unnoticed.

@@ -149,6 +149,15 @@ def test_a_common_cause_takes_its_share_of_an_ageing_part_in_every_cycle():
     assert found == approx(quad(survival, 0, 100)[0], rel=1e-8)
 
 
+@pytest.mark.parametrize(
+    "law", ["repairable(1, 1) * gamma(2, 1)", "periodic_test(0.02, 2) * exponential(0.01)"]
+)
+def test_a_share_of_a_permanent_failure_has_no_first_failure(law):
+    """Both members fail for good in the end, but the shares of that add up to less than 1."""
+    with pytest.raises(ModelError, match="splits a probability"):
+        with_a_cause(law, "a or b").mttf()
+
+
 def test_a_fixed_chance_in_a_large_chain():
     pumps = ", ".join(f"repairable({1 + i / 8}, 1)" for i in range(11))
     alone = system(f"system s = parallel({pumps})").evaluate(t=3, no_outage=True)

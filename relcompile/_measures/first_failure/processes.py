@@ -143,7 +143,10 @@ class Processes:
         for share, whole in (law.args, law.args[::-1]) if law.op == "*" else ():
             if whole.op == "fails" and "time" not in share.traits:
                 chance = map(self._value, chances([share])[0], (True, False))
-                return self._as_one(whole.args[0]).thinned(*chance)
+                member = self._as_one(whole.args[0])
+                if member.can_fail_for_good:  # unnoticed, that would keep it working for ever
+                    raise NoProcessError
+                return member.thinned(*chance)
         inner = self._as_one(law)
         return replace(inner, failed=~inner.failed)
 
