@@ -183,3 +183,31 @@ def test_a_switching_time_is_drawn(tmp_path, time):
 def test_a_weight_is_not_left_at_its_mean_in_silence(tmp_path, asked):
     with pytest.raises(relcompile.ModelError, match="cannot be drawn"):
         feeder(tmp_path, asked).evaluate(steady_state=True, uncertainty=100)
+
+
+@pytest.mark.parametrize(
+    ("text", "distribution"),
+    [
+        (
+            "system s = mission(phase(1, exponential(1), stress = X))",
+            stats.loguniform(1 / math.e, 1),
+        ),
+        ("system s = mission(phase(X, exponential(1)))", stats.loguniform(1 / math.e, 1)),
+        (
+            "event a : 1\nevent b : 0\ndependency d = pdep(a, b, probability = X)\ntop t = b",
+            stats.uniform(),
+        ),
+    ],
+)
+def test_the_arguments_of_phases_and_dependencies_are_drawn(text, distribution):
+    text = text.replace("X", "uncertain(uniform(0, 1))")
+    assert_like(spread(text, "reliability", t=1), distribution)
+
+
+def test_the_dormancy_of_a_spare_gate_is_drawn():
+    """The MTTF is 1 + 1 / (1 + dormancy). Its numerical error is no figure with a spread."""
+    text = "event a, b : exponential(1)\ntop t = spare(a, b, dormancy = uncertain(uniform(0, 1)))"
+    found = relcompile.loads(text)["t"].evaluate(mttf=True, uncertainty=50, seed=3).uncertainty
+    assert list(found) == ["mttf"]
+    assert abs(found["mttf"].mean - 1 - math.log(2)) < 4 * found["mttf"].standard_error
+    assert found["mttf"].drivers == {"t": -1}
