@@ -170,3 +170,12 @@ def test_a_condition_that_cannot_last_has_no_steady_state():
     text = "component a, b, c : exponential(1)\nsystem s = standby(a and b, c, dormancy = 1)"
     with pytest.raises(relcompile.ModelError, match="no limit"):
         relcompile.loads(text).given({"a": "works"})["s"].steady_state()
+
+
+def test_that_a_part_works_does_not_tell_its_level():
+    text = "component a, b : levels(0.1, 0.2, 0.7)\nblock pair = a or b\nsystem s = pair and 0.9"
+    model = relcompile.loads(text)
+    assert model.given({"a": "failed"})["s"].levels() == approx([0.19, 0.18, 0.63])
+    for name in ("a", "pair"):
+        with pytest.raises(ModelError, match="a has levels"):
+            model.given({name: "works"})["s"].levels()

@@ -42,6 +42,7 @@ def conditioned(model: ResolvedModel, given: Sequence[tuple[str, str]]) -> Resol
     stated = [(block, _state(name, word)) for name, word in given for block in _named(model, name)]
     words = listing([_in_words(model, name, _state(name, word)) for name, word in given], 12)
     known, open_ = _consequences(model, stated, words)
+    _require_no_levels(model, (block for block, works in known.items() if works))
     if model.dynamic is not None:
         _require_followed(model, known)
     reserves = {
@@ -60,6 +61,18 @@ def conditioned(model: ResolvedModel, given: Sequence[tuple[str, str]]) -> Resol
         notes=(*model.notes, f"given that {words}"),
         knowledge=Knowledge(model, parts, tuple(conditions), words),
     )
+
+
+def _require_no_levels(model: ResolvedModel, working: Iterable[Block]) -> None:
+    """As a constant, a block that works would be at the top level."""
+    for part in under(working):
+        if (
+            isinstance(part, Part)
+            and part in model.laws
+            and "levels" in model.laws[part].law.traits
+        ):
+            message = f"{part.name} has levels, and the condition does not say which it is at"
+            raise ModelError(message, part.position, f"give it new levels with {option('--set')}")
 
 
 def _require_followed(model: ResolvedModel, known: Collection[Block]) -> None:
