@@ -165,3 +165,14 @@ def test_repairs_that_take_no_time():
     assert pfd(pair) == mean(lambda t: hidden(2e-6, t) ** 2)
     with pytest.raises(ModelError, match="unless its rate is 0"):
         loop("Safety1oo1(2e-6, 1e-6, 1 year, mttr = 0)")
+
+
+def test_a_file_that_counts_in_years_gets_its_sil_by_the_hour(cli):
+    """A failure in 1,000 years is 1.14e-7 an hour."""
+    text = """<opsa-mef><define-fault-tree name="f">
+    <define-gate name="t"><or><basic-event name="a"/></or></define-gate>
+    <define-basic-event name="a"><periodic-test>
+    <float value="0.001"/><float value="1"/><float value="1"/><system-mission-time unit="years"/>
+    </periodic-test></define-basic-event></define-fault-tree></opsa-mef>"""
+    found = cli.json("eval", cli.write("m.xml", text), "--mean", "0:10", "--sil")["t"]
+    assert found["sil"] == {"low_demand": 3, "high_demand": 2}

@@ -9,6 +9,7 @@ from typing import Any
 
 from ..._base.errors import ModelError
 from ..._base.errors.wording import option
+from ..._base.units import HOURS_A_YEAR
 from ..._compiler.circuit.compiled import FAILS, Compiled
 from ..._compiler.structure.function import TRUE
 from ..._frontend.model.blocks import Block, Gate, Part, Root, under
@@ -47,6 +48,12 @@ def levels(
         notes.append("no part has a rate of failing, so there is no SIL for high demand")
     elif "frequency" in means:
         rate = _at_worst(means["frequency"]) / (1 - pfd) if pfd < 1 else math.inf
+        if inputs.model.own_units.get("t") == "years":
+            rate /= HOURS_A_YEAR
+        elif not inputs.model.has_units:
+            notes.append(
+                "the model has no units, so the SIL for high demand takes its time for hours"
+            )
         lasting = _at_worst(values.outputs(subject.fixing(TIME, 0.0))[FAILS])
         if steady:
             lasting = max(lasting, _at_worst(_down_for_good(subject)))
@@ -55,10 +62,6 @@ def levels(
             notes.append(
                 "PFH counts detected failures too, as dangerous until they are repaired; "
                 "where they lead to the safe state, give the architecture trips_on_detection = 1"
-            )
-        if not inputs.model.has_units:
-            notes.append(
-                "the model has no units, so the SIL for high demand takes its time for hours"
             )
     if "uncertain" in inputs.traits:
         notes.append("the SIL is that of the upper bounds")
