@@ -19,6 +19,7 @@ from .._evaluation.driver import KEYS
 from .._evaluation.given import as_floats
 from .._evaluation.quantities import axis_of, figure_of
 from .._frontend.model.blocks import ResolvedModel
+from .._frontend.model.setting_units import lacks_unit, needs_unit
 from .._laws.floats import Floats
 
 _MOST_VALUES = 1_000_000
@@ -104,6 +105,8 @@ def choices_of(given: Mapping[str, Any], model: ResolvedModel) -> list[Choice]:
 
 def _choice(name: str, given: Any, model: ResolvedModel) -> Choice:
     if isinstance(given, str) and (ends := re.fullmatch(r" *(-?\d+) *\.\. *(-?\d+) *", given)):
+        if needs_unit(model, name):
+            raise lacks_unit(name, None)
         given = range(int(ends[1]), int(ends[2]) + 1)
     if isinstance(given, range) and given[_MOST_VALUES:]:
         hint = "write FROM:TO for a continuous range"

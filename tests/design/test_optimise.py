@@ -306,3 +306,10 @@ def test_a_strict_limit_near_1_is_met_by_the_first_design_beyond_it(q, units):
     model = relcompile.loads(f"param n = 1\nsystem s = 1 - {q}^n")
     best = model.optimise({"n": "1..60"}, require="reliability>0.999999999", least="n")["s"]
     assert best.choice == {"n": units}
+
+
+@pytest.mark.parametrize("values", ["1..3", "1,2,3", "1:3"])
+def test_a_choice_of_times_needs_their_unit(values):
+    model = relcompile.loads("param test = 1 year\nsystem s = periodic_test(2e-6/h, test)")
+    with pytest.raises(relcompile.ModelError, match="needs a unit"):
+        model.optimise({"test": values}, most="test")
