@@ -96,7 +96,7 @@ class Process:
     @property
     def can_fail_for_good(self) -> bool:
         """Whether it has a state from which no transitions or tests lead back to working."""
-        earlier = defaultdict(list)
+        earlier: dict[Any, list[Any]] = defaultdict(list)
         tested = (pair for after in self.tests.values() for pair in enumerate(after.tolist()))
         for source, target, *_ in (*self.transitions(), *tested):
             earlier[target].append(source)
