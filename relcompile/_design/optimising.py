@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from .._base import resources
-from .._base.errors import BudgetError, ModelError, listing, suggestion
+from .._base.errors import BudgetError, ModelError, listing, suggestion, warn
 from .._base.errors.wording import option
 from .._base.resources.cluster import Spread, spreading
 from .._base.values.tabular import cell
@@ -62,6 +62,9 @@ def optimise(
         raise ModelError(f"{against} cannot be traded against itself")
     quantities = [goal.quantity, *filter(None, [against]), *(x.quantity for x in requirements)]
     quantities = list(dict.fromkeys(quantities))
+    for name in quantities:
+        if name in model.params and name in KEYS and KEYS[name].is_column:
+            warn(f"{name} is taken as the param; to judge by the figure {name}, rename the param")
     asked = _asked([x for x in quantities if x not in model.params], request.measures, system)
     task = Task(sized, times_of(request.time, model), asked)
     searches: list[Search] = []

@@ -213,16 +213,18 @@ class SystemBase:
         inputs = self._inputs_with(settings, variables) if settings else self._inputs
         t = times_of(t, inputs.model)
         ends = (x.end(inputs.model) for x in self._parts if isinstance(x, MemoryBlock))
-        default = inputs.model.params.get(MISSION_TIME)
         if t is None and (missions := list(filter(None, ends))):
             if any("uncertain" in end.traits for end in missions):
                 raise ModelError("the mission has no certain end", hint="give a time")
             t = np.max(np.broadcast_arrays(*floats.evaluate(missions, variables)), axis=0)
-        assumed = None
-        if t is None and default and default.exact is not None and "time" in inputs.traits:
-            t = assumed = to_float(default.exact)
-        elif t is None and default and default.args[0] in variables:
-            t = variables[default.args[0]]
+        assumed, default = None, inputs.model.params.get(MISSION_TIME)
+        if t is None and default and "time" in inputs.traits:
+            if default.exact is not None:
+                t = assumed = to_float(default.exact)
+            elif default.traits == {"param"}:  # it is irrational
+                t = assumed = floats.at_time(default, 0)
+            elif default.traits == {"param", "array"}:
+                (t,) = floats.evaluate([default], variables)
         if t is not None:
             variables[TIME] = t
         shape = _flatten(variables)

@@ -46,6 +46,8 @@ def plainly(terms: Sequence[Term]) -> list[Term]:
     def resolve(term: Term) -> Term | None:
         if term.op == "nonnegative":
             return term.args[0]
+        if term.op == "times":
+            return apply("*", *term.args)
         if term.op == "if_less":
             low, high, then, _ = term.args
             guards_division = low is ZERO and then.op == "/" and then.args[1] is high

@@ -148,6 +148,13 @@ class Subject:
         return replace(self, inputs=_Pinned(self.inputs, point))
 
     @property
+    def is_timed(self) -> bool:
+        """Whether its time was asked for, and is not the end of the model's own mission."""
+        blocks = (x for x in self.inputs.parts if isinstance(x, MemoryBlock))
+        is_mission = any(block.end(self.inputs.model) for block in blocks)
+        return TIME in self.variables and self.assumed_time is None and not is_mission
+
+    @property
     def is_block(self) -> bool:
         """Whether it has one structure function, which works or fails."""
         return self.compiled.outputs.is_block

@@ -82,7 +82,7 @@ class Done(NamedTuple):
 
 def run_batch(job: Job, batch: ScenarioBatch) -> Done:
     inputs = _inputs(job, batch)
-    header, columns = list(inputs), list(inputs.values())
+    outputs: dict[str, Floats] = {}
     summaries, notes = {}, {}
     for system in job.systems:
         try:
@@ -90,11 +90,12 @@ def run_batch(job: Job, batch: ScenarioBatch) -> Done:
         except ModelError as error:
             raise _at_its_row(error, system, inputs, job, batch) from None
         prefix = f"{system.name}." if len(job.systems) > 1 else ""
-        header += (prefix + name for name in found)
-        columns += found.values()
+        outputs |= {prefix + name: column for name, column in found.items()}
         summaries[system.name] = {name: Summary.of(found[name]) for name in _summed(system, found)}
         notes[system.name] = remarks
 
+    header = [*(f"input.{name}" if name in outputs else name for name in inputs), *outputs]
+    columns = [*inputs.values(), *outputs.values()]
     labels = [] if batch.labels is None else [batch.labels]
     text = ""
     if job.with_text:
@@ -162,7 +163,8 @@ def _at_its_row(
         middle = (start + end) // 2
         start, end = (start, middle) if refusal(start, middle) else (middle, end)
     error = refusal(start, end) or error
-    scenario = listing([f"{name} = {x[start]:.15g}" for name, x in columns.items()])
+    row = {name: column[start] for name, column in columns.items()}
+    scenario = listing([f"{name} = {x:.15g}" for name, x in row.items() if not math.isnan(x)])
     position = Source(batch.file).at_line(batch.lines[start]) if batch.lines else None
     message = f"{both_wordings(error.message)}, in the scenario {scenario}"
     return ModelError(message, position, error.hint)

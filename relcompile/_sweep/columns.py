@@ -20,7 +20,7 @@ from .._frontend.model.setting import params_named
 from .._laws.catalogue import LAWS
 from .._laws.floats import Floats
 from .._measures import values
-from .._measures.subject import NotSingleError, Subject
+from .._measures.subject import Need, NotSingleError, Subject
 
 _BY_OUTPUT = ("states", "sequences", "nodes")  # their columns have the outputs' own names
 SECOND_NAMES = {
@@ -52,6 +52,11 @@ class Task(NamedTuple):
     def may_simulate(self) -> bool:
         return self.tolerance is not None or any(MEASURES[x].may_simulate for x in self.asked)
 
+    @property
+    def takes_one_time(self) -> bool:
+        asked = map(MEASURES.__getitem__, self.asked)
+        return any(each.at_a_time and Need.SINGLE_POINT in each.needs for each in asked)
+
 
 def evaluated(system: SystemBase, columns: Mapping[str, Floats], task: Task, rows: int) -> Found:
     """The name `t` is the time. Where a scenario has NaN, the model keeps its value."""
@@ -66,10 +71,10 @@ def evaluated(system: SystemBase, columns: Mapping[str, Floats], task: Task, row
         return evaluated(sized, others, task, len(own))
 
     def one_setting(values: Sequence[float], own: Any) -> Found:
-        single = dict(zip(settings, values, strict=True))
-        times = t[own] if np.ndim(t) else t
-        if set(task.asked) == {"mttf"} and has_only_lifetimes:  # no closed form is lost with many
-            return figures(system._for_floats(single, times), task)
+        single = dict(zip(singly, values, strict=True))
+        times = single.pop("t", t[own] if np.ndim(t) else t)
+        if set(task.asked) == {"mttf"} and has_only_lifetimes and not np.ndim(times):
+            return figures(system._for_floats(single, times), task)  # no closed form is lost
         return figures(system._subject(single, times, fold=True), task)
 
     if (is_empty := np.isnan(list(columns.values()))).any():
@@ -83,7 +88,8 @@ def evaluated(system: SystemBase, columns: Mapping[str, Floats], task: Task, row
     except (NotSingleError, NoArraysError):
         laws = [given.law for given in system._model.laws.values() if "time" in given.law.traits]
         has_only_lifetimes = all(x.op in LAWS and LAWS[x.op].light_tail for x in laws)
-        return _by_groups(list(settings.values()), one_setting)
+        singly = columns if task.takes_one_time else settings
+        return _by_groups(list(singly.values()), one_setting)
     return {name: np.broadcast_to(x, rows).astype(float) for name, x in found.items()}, notes
 
 

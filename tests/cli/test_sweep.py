@@ -166,3 +166,42 @@ def test_a_note_of_a_later_batch_is_kept():
     grid = {"k": [1, 0], "c[1]": np.linspace(0, 1, 1 << 14)}
     notes = relcompile.loads(text).sweep(grid=grid).summaries["s"].notes
     assert "it works whatever its parts do" in notes
+
+
+def test_a_param_that_is_named_as_a_figure_keeps_its_column():
+    model = relcompile.loads(
+        "param mttf = 1\ncomponent a, b : exponential(1 / mttf)\nsystem s = a or b"
+    )
+    found = model.sweep(grid={"mttf": [10, 20]}, mttf=True).columns
+    assert found["input.mttf"] == approx([10, 20])
+    assert found["mttf"] == approx([15, 30])
+    with pytest.warns(relcompile.InputWarning, match="mttf is taken as the param"):
+        model.optimise({"mttf": [10, 20]}, most="mttf", t=1)
+
+
+def test_the_mission_time_follows_a_swept_param():
+    model = relcompile.loads("param x = 1\nparam mission_time = 2 * x\nsystem s = exponential(1)")
+    assert model.sweep(grid={"x": [1, 2]}).columns["reliability"] == approx(np.exp([-2, -4]))
+    assert model["s"].reliability({"x": "sqrt(2)"}) == approx(math.exp(-(8**0.5)))
+
+
+def test_the_loss_in_each_phase_at_several_times():
+    text = "component a : exponential(1)\nblock one = phase(2, a)\nblock two = phase(2, a)\n"
+    model = relcompile.loads(text + "system s = mission(one, two)")
+    found = model.sweep(grid={"t": [1, 3]}, phases=True).columns
+    assert found["phases.one.loss"] == approx(1 - np.exp([-1, -2]))
+    assert found["phases.two.loss"] == approx([0, math.exp(-2) - math.exp(-3)])
+
+
+def test_the_mttf_of_many_lifetimes_beside_several_times():
+    lives = ", ".join(f"weibull({i} / rate, 2)" for i in range(1, 60))
+    model = relcompile.loads(f"param rate = 1\nsystem s = series({lives})")
+    found = model.sweep(grid={"rate": [1, 2], "t": [0, 1]}, mttf=True).columns
+    life = math.gamma(1.5) / math.sqrt(sum(i**-2 for i in range(1, 60)))
+    assert found["mttf"] == approx([life, life, life / 2, life / 2])
+
+
+def test_a_figure_that_no_draw_moves_has_no_error():
+    model = relcompile.loads("param x = 1\ncomponent a : 0.1\nsystem s = a\nsystem z = x")
+    found = model.sweep(draws={"x": "uniform(0, 1)"}, samples=1000).summaries["s"]
+    assert found.outputs["reliability"][:4] == (0.1, 0.1, 0.1, 0)

@@ -150,3 +150,12 @@ def test_a_part_without_a_value_is_a_fixed_probability():
     assert (own.formula(of="mttf"), own.formula(of="availability")) == (v / a, v * mu / (a + mu))
     with pytest.raises(ModelError, match="bare probability"):
         system("component v\nsystem s = v or repairable(a, mu)").formula(of="mttf")
+
+
+@pytest.mark.parametrize(
+    "life", ["exponential(b)", "gamma(2, b)", "exponential(b) * repairable(b, nu)"]
+)
+def test_a_part_that_is_not_repaired_adds_nothing_to_the_frequency(life):
+    own = system(f"system s = repairable(a, mu) or {life}")
+    a, mu = sympy.symbols("a mu")
+    assert own.formula(of="frequency") == a * mu / (a + mu)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ..._base import resources
 from ..._base.errors import BudgetError, listing
@@ -16,9 +16,6 @@ from ..._compiler.plan.steps import WITH_TOLERANCE, NetworkStep
 from ..._evaluation.results import Result, as_notes
 from ..._frontend.model.blocks import Supply
 from ..._measures.subject import Subject
-
-if TYPE_CHECKING:
-    from ..._compiler.plan.logic import Logic
 
 _MOST_SHOWN = 10
 # In the nanoseconds of the kernel's estimates.
@@ -156,7 +153,7 @@ def check(subject: Subject) -> Check:
     )
 
 
-def _are_quickly_built(logic: list[Logic]) -> bool:
+def _are_quickly_built(logic: list[plan_logic.Logic]) -> bool:
     if not all(x.is_within(_QUICK_TABLE) for step in logic for x in step.networks.values()):
         return False
     try:

@@ -240,7 +240,7 @@ class Sets:
         return TIME in self._subject.variables and self._subject.assumed_time is None
 
     def _check_listing(self, *, top: int | None, count: bool) -> None:
-        if count and (top is not None or self._is_timed):
+        if count and (top is not None or self._subject.is_timed):
             when = "--steady-state" if self._subject.is_steady else "--time"
             other = option(when if top is None else "--top")
             raise clash(option("--count"), other, "it lists no sets")

@@ -63,6 +63,8 @@ class LongRun:
 
     def _flow(self, law: int) -> Any:
         """How often such a part fails, which in the long run is how often it recovers."""
+        if "recovers" not in self._laws[law].traits:
+            return self._whole(0)
         with blaming(self._inputs, law):
             return self._limit(flow_of(self._laws[law]).down)
 

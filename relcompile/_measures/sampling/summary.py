@@ -33,10 +33,11 @@ class Summary:
         sizes = np.abs(x).view(np.int64) >> _DROPPED_BITS
         keys, counts = np.unique(np.where(x < 0, -sizes, sizes), return_counts=True)
         bins = Counter(dict(zip(keys.tolist(), counts.tolist(), strict=True)))
+        least, greatest = float(x.min()), float(x.max())
         with np.errstate(invalid="ignore"):  # a mean time may be infinite
-            mean = float(x.mean())
+            mean = least if least == greatest else float(x.mean())  # whose sum would be rounded
             squares = float(((x - mean) ** 2).sum())
-        return cls(len(x), mean, squares, float(x.min()), float(x.max()), bins)
+        return cls(len(x), mean, squares, least, greatest, bins)
 
     def absorb(self, other: Summary) -> None:
         total, gap = self.count + other.count, other.mean - self.mean

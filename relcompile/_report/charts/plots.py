@@ -13,7 +13,7 @@ from typing import Any
 from ..._base.errors import ModelError, clash, printable
 from ..._base.errors.extras import optional
 from ..._base.errors.wording import either, option
-from ..._frontend.model.blocks import EventTree, MemoryBlock, Supply
+from ..._frontend.model.blocks import EventTree, Supply
 from ..._laws.terms import TIME
 from ..._measures.events import is_event
 from ..._measures.repair.steady import in_steady_state
@@ -127,13 +127,10 @@ def _refuse_what_is_not_shown(
         raise ModelError(f"unknown kind of plot {kind}", hint=f"choose from {', '.join(_KINDS)}")
     if log and kind not in ("time", "p", *_BARS):
         raise clash(option("--log"), option("--kind", kind), "it has no scale of probability")
-    parts, model = subject.inputs.parts, subject.inputs.model
-    is_mission = any(isinstance(x, MemoryBlock) and x.end(model) for x in parts)
-    is_timed = TIME in subject.variables and subject.assumed_time is None and not is_mission
-    if kind in ("p", "blocks") and (steady_state or is_timed):
+    if kind in ("p", "blocks") and (steady_state or subject.is_timed):
         flag = option("--steady-state" if steady_state else "--time")
         raise clash(flag, option("--kind", kind), "it does not use the parts' laws")
-    if kind != "time" and steady_state and is_timed:
+    if kind != "time" and steady_state and subject.is_timed:
         raise clash(option("--time"), option("--steady-state"), "this plot shows one moment")
 
 
