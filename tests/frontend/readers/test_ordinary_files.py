@@ -59,3 +59,56 @@ def test_a_generator_out_of_service_leaves_its_bus(tmp_path):
 def test_a_speed_is_no_unit_of_frequencies(tmp_path):
     (path := tmp_path / "f.csv").write_text("IE,Frequency\nwind,0.5\nWind is over 120 km/h\n")
     assert read_frequencies(path)["wind"].value == 0.5
+
+
+def with_column(heading, *cells):
+    rows = zip(("a,b", "b,c", "c,a"), cells, strict=True)
+    return f"from,to,{heading}\n" + "".join(f"{ends},{cell}\n" for ends, cell in rows)
+
+
+@pytest.mark.parametrize(
+    "column",
+    [
+        ("built", 1990, "", 2001),
+        ("flow", -1, "", -1),
+        ("Dir", 0, 0, 0),
+        ("dir", "N", "S", "E"),
+        ("État", "bon", "moyen", "mauvais"),
+        ("Reaktivleistung", 0, 1, 0),
+        ("Notes", "removed 2 valves", "offline 3 h in May", ""),
+    ],
+)
+def test_a_column_is_no_status_or_direction(tmp_path, column):
+    assert links_in(tmp_path / "g.csv", with_column(*column)) == 3
+
+
+@pytest.mark.parametrize(
+    "column", [("Dir", 0, 1, -1), ("État", 1, 1, 0), ("État", "fermé", "fermé", "ouvert")]
+)
+def test_a_column_that_may_be_either_is_refused(tmp_path, column):
+    with pytest.raises(ModelError, match=r"which way it runs|in service or not"):
+        links_in(tmp_path / "g.csv", with_column(*column))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "#,made,by hand\nname,q,note\na,0.25,x\n",
+        "#\tname\tvalue\na\t0.75\n",
+        "#,name,q\n\n1,a,0.25\n",
+        "Common causes in %\nname,q,beta (%)\na,0.25,\n",
+        "Probabilities (not in %)\nname,q\na,0.25\n",
+        "Parts of the X10-200 pump\nname,rate\na,0.287682072\n",
+    ],
+)
+def test_a_remark_above_values_is_passed_over(tmp_path, text):
+    (path := tmp_path / "v.csv").write_text(text)
+    model = relcompile.loads("component a : 0.5\nsystem s = a", path)
+    assert model["s"].reliability(t=1) == approx(0.75)
+
+
+@pytest.mark.parametrize("heading", ["Not yet failed", "P(no pump failure)", "Unfailed"])
+def test_a_curve_of_no_failure(tmp_path, heading):
+    (path := tmp_path / "c.csv").write_text(f"t,{heading}\n0,1\n2,0.5\n")
+    model = relcompile.loads(f'system s = curve("{path.as_posix()}")')
+    assert model["s"].reliability(t=1) == approx(0.75)

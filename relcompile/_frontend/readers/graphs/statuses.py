@@ -46,22 +46,23 @@ _SERVICE: dict[str, dict[str, bool]] = (
     | _words({}, "planned proposed underconstruction")  # today's network, or tomorrow's
 )
 # Under these headings, the words decide whether they are statuses. A state may be IN or OK.
-_MAYBE_STATUS = re.compile(r".*(state|switch|breaker|valve|service|position)")
+_STATE = "[eé]tat|toestand|situação|состояние"  # or a condition, such as good or poor
+_MAYBE_STATUS = re.compile(rf".*(state|switch|breaker|valve|service|position)|{_STATE}")
 _SOME_STATUS = re.compile(
-    r".*(status|zustand|betrieb)|estado|statut|stato|[eé]tat|toestand|situação|статус|состояние"
+    r".*(status|zustand|betrieb)|estado|statut|stato|статус"
     r"|(retire|decommission|abandon).*(date|year)"
 )
 _MAYBE_FLAG = re.compile(
-    r"a[ckt]ti[vf]|inservice|en(service|servicio)|operat(ing|ed|ion)|commissioned|^no$|вработе"
+    r"(?<!re)a[ckt]ti[vf]|inservice|en(service|servicio)|operat(ing|ed|ion)|commissioned|вработе"
     r"|(fault|fail|tripp|damag|isolat)ed|^istie"
-    r"|^(built|exist(s|ing)|out|outage|(in|ex)cluded?)$"
+    rf"|^(no|built|exist(s|ing)|out|outage|(in|ex)cluded?|state|{_STATE})$"
 )
 # These make a status of any column.
 _TELLING = re.compile(
-    rf"({'|'.join(_OUT)}|planned|proposed|geplant)((in|on|since|for)?\d.*)?"
+    rf"({'|'.join(_OUT)}|planned|proposed|geplant|enprojet)((in|on|since|for)?\d{{4,8}})?"
     r"|underconstruction|(outofservice|normallyopen).*"
 )
-_TELLING_PAIRS = ({"on", "off"}, {"open", "closed"}, {"nc", "no"})
+_TELLING_PAIRS = ({"on", "off"}, {"open", "closed"}, {"ouvert", "fermé"}, {"nc", "no"})
 # An open valve carries water, and an open switch no current. These say whether a link is open.
 _OPEN = _words(FLAGS, "open normallyopen normalopen") | _words(_FALSE, "closed")
 _OPEN_WORDS = _words(True, "open opened normallyopen") | _words(False, "closed normallyclosed")
@@ -95,6 +96,8 @@ DIRECTIONS = (
     | _words(_TWO_WAY, "bidirectional twoway reversible")
     | _words(_WAYS, "direction flowdirection")
 )
+# These are directions if they hold no other words. A flow of -1 is an amount.
+_MAYBE_WAYS = {"dir": {*_WAYS, "", "0", "1"}, "flow": {*_WAYS, ""} - {"-1"}}
 # These make a direction of any column.
 _TELLING_WAYS = {"directed", "oneway", "unidirectional", "simplex", "->", "→"}
 _ROLES = ("name", "in_service", "out_of_service", "circuits", "oneway", IGNORE)
@@ -203,8 +206,7 @@ def _is_status(attribute: Attribute) -> bool:
     key, texts = attribute.key, attribute.texts
     if key in _SERVICE or key in _OPEN or _SOME_STATUS.fullmatch(key):
         return True
-    may_be_flag = _MAYBE_FLAG.search(key) or key == "state"
-    if may_be_flag and set(attribute.words.values()) <= {*FLAGS, ""}:
+    if _MAYBE_FLAG.search(key) and set(attribute.words.values()) <= {*FLAGS, ""}:
         return True
     if texts in _TELLING_PAIRS or any(map(_TELLING.fullmatch, texts)):
         return True
@@ -309,7 +311,8 @@ def mark_directions(graph: Graph, attributes: list[Attribute]) -> None:
     found: dict[str, list[int] | None] = {}
     for attribute in attributes:
         meanings = DIRECTIONS.get(attribute.key)
-        has_only_ways = attribute.key in ("dir", "flow") and attribute.texts <= _WAYS.keys()
+        words = set(attribute.words.values()) if attribute.key in _MAYBE_WAYS else set()
+        has_only_ways = words - {"", "0"} and words <= _MAYBE_WAYS[attribute.key]
         if meanings is None and (has_only_ways or _TELLING_WAYS & attribute.texts):
             types = {word: int(word in _TELLING_WAYS) for word in attribute.words.values()}
             meanings = types if attribute.key == "type" else _WAYS  # as Gephi has it

@@ -16,9 +16,8 @@ from .headings import POWERS, role_and_unit, unit_beside, with_row_of_units
 from .table import Row, Table, without_thousands
 
 _TIME_HEADINGS = ("t", "time", "hours", "timeh", "th", "время", "час")
-_OF_FAILURE = re.compile(
-    r"[fq]t|cdf|(?!.*(free|without|no(n|t|of)?fail)).*(fail|unrelia|unavail|ausfall).*"
-)
+_OF_FAILURE = re.compile(r"[fq]t|cdf|.*(fail|unrelia|unavail|ausfall).*")
+_NEGATED = re.compile(r"(?i)free|without|(un|no[nt]?)fail|(?<![a-z])no[nt]?[ _-](?!of)")
 _OF_WORKING = re.compile(r"[rs]t|(survival|reliability|availability)(probability|function)?")
 _NO_PROBABILITY = re.compile(r".*(hazard|density).*|pdf|ht")
 
@@ -64,7 +63,8 @@ def _check_heading(file: str, heading: str, asked_at: Position, *, of_failure: b
     before = asked_at.source.text[: asked_at.offset][-200:].rstrip()
     in_fails = bool(re.search(r"fails\s*\(\Z", before))
     is_whole = in_fails or not before.endswith(("-", "*", "/", "("))  # else it is in a formula
-    is_failure = role in ("q", "unavailability") or _OF_FAILURE.fullmatch(key)
+    says_failure = _OF_FAILURE.fullmatch(key) and not _NEGATED.search(heading)
+    is_failure = role in ("q", "unavailability") or says_failure
     if (role in POWERS or _NO_PROBABILITY.fullmatch(key)) and is_whole:
         cause, remedy = "is a probability", "write it through the cumulative hazard, as exp(-H)"
     elif (of_failure or in_fails) and _OF_WORKING.fullmatch(key):

@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from itertools import chain
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -177,11 +177,13 @@ def table_of_cells(
 def filled_rows(cells: Iterable[tuple[int, list[str]]]) -> Iterator[Row]:
     """The rows that hold anything but a comment, up to their last cell that does."""
     is_at_top = True  # where `#` may head the numbers of the rows
-    for line, written in cells:
+    records = (record for record in cells if any(record[1]))
+    for (line, written), (_, below) in pairwise(chain(records, [(0, [])])):
         row = Row(line, list(written if _is_tidy("".join(written)) else map(_tidy, written)))
         while row.cells and not row.cells[-1]:
             row.cells.pop()
         is_heading = is_at_top and len(row.cells) > 2 and row.cells[0] == "#"
+        is_heading = is_heading and len(below) >= len(written) and below[0].strip(" .").isdigit()
         if is_heading or (row.cells and not _COMMENT.match(row.cells[0])):
             is_at_top = is_at_top and len(row.cells) == 1
             yield row

@@ -34,9 +34,8 @@ _HOW_OFTEN = {
 _OTHER_UNIT = re.compile(
     r"(?i:(per |/)(year|yr|month|week|day|million|10\S+)"
     r"|(?<!\d )\b(years|months|weeks|days|minutes))\b|\b(in |\()FITs?\b"
-    r"|(?<!\d)(?<!\d )(\b[xX]|×) ?(10\^?|1[eE])[-−⁻]\S+"
+    r"|(?<!\d)(?<!\d )(\bx|\bX |×) ?(10\^?|1[eE])[-−⁻]\S+"
 )
-_IN_PERCENT = re.compile(r"(?i)\bin (%|per ?cent)")
 _HIGH_AFR = Fraction(1, 10)  # from here on, a rate and a share failed differ by 5% or more
 _USUAL_UNITS = {RATE: "1/h", TIME: "h"}
 
@@ -55,9 +54,9 @@ class Cells:
     """A cell's own unit counts first, then that in a column of units, and then its heading's."""
 
     def __init__(
-        self, table: Table, units: Mapping[int, Column], figures: Collection[str], remarks: str
+        self, table: Table, units: Mapping[int, Column], figures: Collection[str], in_percent: bool
     ):
-        self._in_percent = _IN_PERCENT.search(remarks)  # as a title may say
+        self._in_percent = in_percent  # as a title may say
         self._plain = without_thousands(figures)
         self._has_comma = table.decimal_comma or any(map(DECIMAL_COMMA.fullmatch, figures))
         self._table, self._units = table, units
@@ -106,8 +105,11 @@ class Cells:
             is_told = self._in_percent and given.number and not column.is_stated
             doubtful = (is_whole_beta or is_told) and not is_percentage
             if (given.unit and given.unit.power) or doubtful or not 0 <= given.value <= 1:
+                cause = f"expected a share under {column.heading}, not {text}"
+                if is_told and doubtful:
+                    cause = f"{column.heading} has no %, but the file says in %"
                 hint = f"write a percentage with %, or add {column.option(f'{column.role} (%)')}"
-                raise ModelError(f"expected a share under {column.heading}, not {text}", at, hint)
+                raise ModelError(cause, at, hint)
         if column.role not in POWERS:
             return
         if given.number < 0 or (not given.number and column.role in ("mttf", "mtbf", "repair")):

@@ -40,6 +40,7 @@ _GROUPS = {
 _NOT_GIVEN = re.compile(r"|n/?a|none|[-–—]+", re.IGNORECASE)
 _NEVER = re.compile(r"none|never|no(t|n-?)? ?repair(ed|able)?|inf(inite)?|∞", re.IGNORECASE)
 _TOTAL = re.compile(r"Sum|SUM|(?i:(grand |sub-?)?totals?(:| [\w ]+:?)?|all modes)")
+_IN_PERCENT = re.compile(r"(?i)(?<!not )\bin (%|per ?cent(age)?s?\b)")
 _OF_FAILURES = re.compile(r"(?i)failure (rate|probability)|probability of failure|unreliability")
 _VOTING = re.compile(r"(?i)(\d+) ?(?:oo|out of) ?(\d+)d?")
 _DESIGNATORS = re.compile(r"([^\W\d]+)(\d+)(?:(?:-|–|\.\.)\1?(\d+))?")
@@ -107,7 +108,9 @@ class _PartsList:
         self._pass_over_nominal_values(rows)
         self._figures = self._with(*_FIGURES)
         figures = {x.cell(row) for row in rows for x in self._figures}
-        self._cells = Cells(table, self._units, figures, self._remarks)
+        is_explained = any("%" in x.marks for x in self._columns)  # the remark is about that one
+        in_percent = bool(_IN_PERCENT.search(self._remarks)) and not is_explained
+        self._cells = Cells(table, self._units, figures, in_percent)
         self._shares = self._mode_shares(self._share, rows) if self._share else {}
         self._rows = table.chosen(header, rows)
 
