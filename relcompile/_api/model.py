@@ -264,11 +264,9 @@ class Model(Mapping[str, System]):
         def subject(system: str, settings: Mapping[str, object]) -> Subject:
             return self.select(system)._variant(settings)[0]._subject()
 
-        return (
-            None
-            if given is None
-            else typesetting.Sizes.of(given, self._model.fixed_params, subject)
-        )
+        if given is None:
+            return None
+        return typesetting.Sizes.of(given, self._model.fixed_params, subject)
 
     @_holding_its_systems
     def emit(
