@@ -18,7 +18,7 @@ from .._frontend.model.likely_mistakes import warn_of_unused
 from .._frontend.model.plant_request import PlantRequest
 from .._frontend.model.setting import Setting
 from .._frontend.model.settings import build, with_settings
-from .._frontend.model.uncertain import check_deviates
+from .._frontend.model.uncertain import check_deviate
 from .._frontend.readers import galileo
 from .._frontend.readers.graphs.formats import ENDINGS, read_graph, reader_by_content
 from .._frontend.readers.graphs.summary import reading_of
@@ -134,7 +134,8 @@ def _written(
     statements: Sequence[tree.Statement], folder: Path, settings: Sequence[Setting]
 ) -> ResolvedModel:
     model = build(statements, folder, settings)
-    check_deviates(model)
+    for deviate in model.deviates.values():
+        check_deviate(deviate, deviate.arguments)
     warn_of_unused(model)
     if any(isinstance(x, DynamicGate | Dependency) for x in model.parts):
         return modules.with_modules(model)

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 from .._frontend.model.blocks import MISSION_TIME, MemoryBlock, Trip
 from .._frontend.model.settings import with_params
-from .._inputs.common_cause import splits_rate
+from .._inputs.common_cause import dangerous_modes, splits_rate
 from .._inputs.inputs import Inputs
 from .._inputs.resolve import all_parts
-from .._laws import solved
+from .._laws import flows, solved
 from .._laws.catalogue import LAWS, arguments_named
 from .._laws.enclosure import Encloser
 from .._laws.expansion import chances, is_independent, least_grades, top_level
@@ -156,14 +156,19 @@ def _deciding(inputs: Inputs) -> list[Term]:
             found += [x for x in with_params([part.switching], model.params) if x.exact == 0]
         elif isinstance(part, MemoryBlock) and law and "recovers" not in law.traits:
             lifetimes += [model.laws[x].law for x in all_parts(model, [part]) if x in model.laws]
+    joined = [x.args for x in subterms(inputs.distinct) if x.op == "max"]  # maybe as one failure
     inside = all_parts(model, inputs.parts)
     for group in dict.fromkeys(model.causes[x] for x in inside if x in model.causes):
         laws = dict.fromkeys(model.laws[x].law for x in group.members if x in model.laws)
         lifetimes += [law for law in laws if splits_rate(group, law)]
+        joined += zip(*(dangerous_modes(law) for law in laws if law.exact != 0), strict=False)
         values = Counter(law.exact for law in laws)
         for law in laws if len(laws) > 1 else ():  # out of service, or alike only by its value
             if law.exact == 0 or (law.exact and values[law.exact] > 1):
                 found.append(law)
+    for alike in filter(flows.as_one_failure, joined):
+        rates = dict.fromkeys(mode.args[0] for mode in flows.restored_modes(alike))
+        found += rates if len(rates) > 1 else ()  # they are equal only by their values
     for term in subterms(lifetimes):
         if term.op in LAWS:
             needed = arguments_named(term, LAWS[term.op].recovery_needs)

@@ -13,7 +13,8 @@ from .._base.units import TIME, Quantities, Quantity, Unit, split_unit
 from .._frontend.model.blocks import ResolvedModel
 from .._frontend.model.dimensions import WITHOUT_UNIT, Power, require_power
 from .._frontend.model.elaborate import Outside
-from .._frontend.model.setting_units import lacks_unit, needs_unit, power_wanted, refuse_units
+from .._frontend.model.setting import Setting, target_of
+from .._frontend.model.setting_units import lacks_unit, needs_unit, refuse_units, require_kind
 from .._frontend.syntax import tree
 from .._laws.terms import to_float
 
@@ -170,9 +171,11 @@ def check_unit(
     """Numbers that came with a unit must suit the time, param or part that they are for."""
     if power is None:
         return
-    wanted = TIME if name == "t" else power_wanted(model, name)
-    if wanted is not None:
-        require_power(power, wanted, printable(name), position)
+    if name == "t":
+        require_power(power, TIME, name, position)
+    else:
+        target = target_of(model, Setting(name).plainly_named())
+        require_kind(model, power, target, printable(name), position)
     refuse_units(model, [name], position)
     _require_hours(model, position)
 

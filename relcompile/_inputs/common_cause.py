@@ -45,7 +45,7 @@ def event_law(group: CommonCause, law: Term, factors: Sequence[Term], struck: in
 def joint_law(laws: Sequence[Term]) -> Term | None:
     """That of a failure which members with these laws share: the earliest test of any finds it,
     and the quickest repair ends it. None unless that is all in which they differ."""
-    modes = [_modes(law) for law in dict.fromkeys(laws)]
+    modes = [dangerous_modes(law) for law in dict.fromkeys(laws)]
     if len(set(map(len, modes))) > 1:
         return None
     found = ONE
@@ -63,8 +63,8 @@ def _greatest(terms: Iterable[Term]) -> Term:
     return reduce(partial(apply, "max"), dict.fromkeys(terms))
 
 
-def _modes(law: Term) -> list[Term]:
-    """Its dangerous ways of failing."""
+def dangerous_modes(law: Term) -> list[Term]:
+    """Its ways of failing, without the safe ones."""
     inner = children_first([law], lambda x: x.args if x.op in ("*", "param") else ())
     return [x for x in inner if x.op not in ("*", "param", "spurious")]
 

@@ -11,26 +11,34 @@ from .._base.errors import ModelError
 from .._base.lazy import np
 from .._frontend.model.blocks import CommonCause, MemoryBlock, Part, ResolvedModel
 from .._frontend.model.builtin_causes import ROUNDED_SUM
+from .._frontend.model.event_laws import is_law
 from .._frontend.model.settings import with_params
 from .._laws import floats
 from .._laws.catalogue import LAWS, POSITIVE, SIGNED, name_of
+from .._laws.deviates import DISTRIBUTIONS
 from .._laws.expansion import chances
-from .._laws.terms import Term, apply, subterms, total, unwrapped
-from .resolve import all_parts
+from .._laws.terms import Term, apply, at_times, if_positive, number, subterms, total, unwrapped
+from .resolve import with_inner_blocks
 
 _ROUNDING = Fraction(1, 10**12)
+_EARLY, _LATE = number(Fraction(1, 10**9)), number(10**12)
 
 
 class Demand(NamedTuple):
     margin: Term  # it is met where this is 0 or more
-    value: Term
+    value: Term | None  # that a message shows
     text: str
 
 
 def demands(model: ResolvedModel, parts: Sequence[Part]) -> list[Demand]:
     """The checks of _laws/validity.py, as terms."""
-    stated, own = _held(model, all_parts(model, parts))
-    return _open([*demands_of(stated), *own])
+    inside = with_inner_blocks(model, parts)
+    stated, own = _held(model, inside)
+    plain = set(parts).difference(model.causes)  # their probabilities are checked as results
+    hidden = (model.laws[x].law for x in inside if x in model.laws and x not in plain)
+    for law in filter(_is_open, dict.fromkeys(hidden)):
+        own += _of_probability("a part's probability", unwrapped(law, ("fails", "for_life")))
+    return _open([*demands_of(stated), *own, *_of_deviates(model, stated)])
 
 
 def demands_of(laws: Iterable[Term]) -> list[Demand]:
@@ -41,10 +49,11 @@ def demands_of(laws: Iterable[Term]) -> list[Demand]:
 def array_check(model: ResolvedModel) -> Callable[[Mapping[Term, Any]], None]:
     """For all that single values would be checked for, also in parts that are not asked about."""
     stated, found = _held(model, model.parts)
+    found += _of_deviates(model, model.params.values())
     for term in _unlike(x for x in (*stated, *model.params.values()) if "array" in x.traits):
         found += _of_term(term)
         for divisor in _values(term.args[1]) if term.op == "/" else ():
-            margin = _if_positive(apply("abs", divisor))
+            margin = if_positive(apply("abs", divisor))
             found.append(Demand(margin, divisor, "a divisor must be other than 0"))
     wanted = [(x, f"{x.text}, not ", "") for x in _open(found) if "array" in x.margin.traits]
     laws = {given.law: x for x, given in model.laws.items() if x not in model.frequencies}
@@ -59,6 +68,8 @@ def array_check(model: ResolvedModel) -> Callable[[Mapping[Term, Any]], None]:
     def check(arrays: Mapping[Term, Any]) -> None:
         for margin, (demand, before, after) in zip(margins(arrays), wanted, strict=True):
             if not np.all(is_met := margin >= 0):
+                if demand.value is None:
+                    raise ModelError(demand.text)
                 is_met, values = np.broadcast_arrays(
                     is_met, *floats.evaluate([demand.value], arrays)
                 )
@@ -85,8 +96,15 @@ def _open(found: Iterable[Demand]) -> list[Demand]:
     return list({x.margin: x for x in found if _is_open(x.margin)}.values())
 
 
-def _if_positive(value: Term) -> Term:
-    return apply("if_less", 0, value, 0, -1)
+def _of_deviates(model: ResolvedModel, terms: Iterable[Term]) -> Iterator[Demand]:
+    """Of the uncertain numbers in the terms."""
+    for term in subterms(terms) if model.deviates else ():
+        if term.op == "param" and term.data in model.deviates:
+            key, stated, _ = model.deviates[term.data]
+            kind, arguments = DISTRIBUTIONS[key], with_params(stated, model.params)
+            text = f"{term.data} needs {kind.needs}"
+            if kind.suits(arguments):  # one from Open-PSA may be unsuitable from the start
+                yield from (Demand(x, None, text) for x in kind.margins(*arguments))
 
 
 def _of_block(model: ResolvedModel, block: MemoryBlock) -> Iterator[Demand]:
@@ -101,9 +119,8 @@ def _of_block(model: ResolvedModel, block: MemoryBlock) -> Iterator[Demand]:
             if term.exact == 0:
                 yield Demand(-value, value, f"{name} that the model gives as 0 must stay 0")
             else:
-                yield Demand(
-                    _if_positive(value), value, f"{name} that varies must be greater than 0"
-                )
+                text = f"{name} that varies must be greater than 0"
+                yield Demand(if_positive(value), value, text)
 
 
 def _of_group(model: ResolvedModel, group: CommonCause) -> Iterator[Demand]:
@@ -113,11 +130,16 @@ def _of_group(model: ResolvedModel, group: CommonCause) -> Iterator[Demand]:
     for whole in _values(total(factors)) if group.kind == "phi_factor" else ():
         margin = ROUNDED_SUM + _ROUNDING - apply("abs", whole - 1)
         yield Demand(margin, whole, "phi factors must add up to 1")
-    for law in {unwrapped(model.laws[x].law): None for x in group.members if x in model.laws}:
+    laws = dict.fromkeys(model.laws[x].law for x in group.members if x in model.laws)
+    if any(law.exact == 0 for law in laws):  # if all are 0, none counts as out of service
+        text = f"a value that varies in {group.name}, beside one of 0, must be greater than 0"
+        for law in (x for x in laws if x.exact != 0):
+            yield from (Demand(if_positive(x), x, text) for x in _values(law))
+    for law in map(unwrapped, laws):
         if law.op == "repairable" and law.args[1].exact != 0 and not group.splits_probability:
             # Without repairs, the group would split the rate instead of the probability.
             text = f"a repair rate that varies in {group.name} must be greater than 0"
-            yield from (Demand(_if_positive(x), x, text) for x in _values(law.args[1]))
+            yield from (Demand(if_positive(x), x, text) for x in _values(law.args[1]))
 
 
 def _is_open(term: Term) -> bool:
@@ -161,11 +183,24 @@ def _of_law(term: Term) -> Iterator[Demand]:
         if name in SIGNED:
             continue
         text = f"the {name} of {name_of(term.op)} must be"
+        if name in law.nested and _is_open(argument) and "time" in argument.traits:
+            yield from _of_expression(argument, text, is_rate=term.op == "hazard")
         for value in _values(argument):
             if name in POSITIVE:
-                yield Demand(_if_positive(value), value, f"{text} greater than 0")
+                yield Demand(if_positive(value), value, f"{text} greater than 0")
             else:
                 yield Demand(value, value, f"{text} 0 or more")
+
+
+def _of_expression(nested: Term, text: str, *, is_rate: bool) -> Iterator[Demand]:
+    """A rate or a lifetime that is written out. Only the two ends of time are looked at."""
+    if is_law(nested) or "uncertain" in nested.traits:
+        return
+    p, q = chances([nested])[0]
+    sides, least, need = ([p], 0, "0 or more") if is_rate else ([p, q], -_ROUNDING, "within [0, 1]")
+    for t in (_EARLY, _LATE):
+        for side in at_times(sides, t):  # one that is undefined there passes
+            yield Demand(apply("if_less", side, least, -1, 0), None, f"{text} {need}")
 
 
 def _unlike(roots: Iterable[Term]) -> list[Term]:

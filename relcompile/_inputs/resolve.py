@@ -10,7 +10,14 @@ from .._base.dag import children_first
 from .._base.errors import ModelError
 from .._base.errors.wording import command
 from .._dynamic import block, chain, layout, members, tabulated
-from .._frontend.model.blocks import CommonCause, MemoryBlock, Part, ResolvedModel, Trip
+from .._frontend.model.blocks import (
+    CommonCause,
+    MemoryBlock,
+    Part,
+    ResolvedModel,
+    Trip,
+    contents_of,
+)
 from .._frontend.model.settings import with_params
 from .._laws import markov
 from .._laws.expansion import chances
@@ -177,6 +184,16 @@ def tagged(laws: Sequence[Term]) -> list[Term]:
 
 def shared_as(uncertain: Term) -> str | None:
     return uncertain.data[-1] if uncertain.data and isinstance(uncertain.data[-1], str) else None
+
+
+def with_inner_blocks(model: ResolvedModel, parts: Sequence[Part]) -> list[Part]:
+    """As `all_parts`, with the phases, dynamic gates and dependencies that act on those parts."""
+    inside = dict.fromkeys(all_parts(model, parts))
+    others = [x for x in model.parts if isinstance(x, MemoryBlock) and x not in inside]
+    for other in others:
+        if other.arguments and inside.keys() & children_first(other.members, contents_of):
+            inside[other] = None
+    return list(inside)
 
 
 def all_parts(model: ResolvedModel, parts: Sequence[Part]) -> list[Part]:

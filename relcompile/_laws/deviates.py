@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import operator
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from itertools import pairwise
@@ -11,7 +10,7 @@ from typing import Any, NamedTuple
 
 from .._base.errors import ModelError, Position
 from .._base.lazy import np, statistics
-from .terms import Term, apply, total
+from .terms import Term, apply, if_positive, number, total
 
 LEVEL = Fraction(95, 100)  # at which an error factor is stated
 
@@ -20,9 +19,13 @@ class DeviateKind(NamedTuple):
     name: str
     arguments: tuple[str, ...]
     needs: str  # of its arguments, in words
-    suits: Callable[..., bool]  # the same, as a test
+    margins: Callable[..., list[Term]]  # the same, as terms that must be 0 or more
     mean: Callable[..., Term]
     sample: Callable[..., Any] | None = None  # if a NumPy generator has none of this name and form
+
+    def suits(self, arguments: Sequence[Term]) -> bool:
+        """As far as they are rational numbers."""
+        return all(x.exact is None or x.exact >= 0 for x in self.margins(*arguments))
 
 
 def _by_error_factor(random: Any, count: int, mean: float, factor: float, level: float) -> Any:
@@ -44,31 +47,31 @@ def _from_histogram(random: Any, count: int, *arguments: float) -> Any:
 
 DISTRIBUTIONS = {
     "uniform": DeviateKind(
-        "uniform", ("low", "high"), "low <= high", operator.le, lambda a, b: (a + b) / 2
+        "uniform", ("low", "high"), "low <= high", lambda a, b: [b - a], lambda a, b: (a + b) / 2
     ),
     "loguniform": DeviateKind(
         "loguniform",
         ("low", "high"),
         "0 < low <= high",
-        lambda a, b: 0 < a <= b,
+        lambda a, b: [if_positive(a), b - a],
         lambda a, b: apply("if_less", a, b, (b - a) / apply("log", b / a), a),
         lambda random, n, a, b: np.exp(random.uniform(math.log(a), math.log(b), n)),
     ),
     "normal": DeviateKind(
-        "normal", ("mean", "sd"), "sd >= 0", lambda _, sd: sd >= 0, lambda mean, _: mean
+        "normal", ("mean", "sd"), "sd >= 0", lambda _, sd: [sd], lambda mean, _: mean
     ),
     "lognormal": DeviateKind(
         "lognormal",
         ("mu", "sigma"),
         "sigma >= 0",
-        lambda _, sigma: sigma >= 0,
+        lambda _, sigma: [sigma],
         lambda mu, sigma: apply("exp", mu + sigma**2 / 2),
     ),
     "error_factor": DeviateKind(
         "lognormal",
         ("mean", "error_factor", "level"),
         "mean >= 0, error_factor >= 1 and 0.5 < level < 1",
-        lambda mean, factor, level: mean >= 0 and factor >= 1 and 0.5 < level < 1,
+        lambda mean, factor, level: [mean, factor - 1, if_positive((2 * level - 1) * (1 - level))],
         lambda mean, *_: mean,
         _by_error_factor,
     ),
@@ -76,7 +79,7 @@ DISTRIBUTIONS = {
         "gamma",
         ("shape", "rate"),
         "shape >= 0 and rate > 0",
-        lambda shape, rate: shape >= 0 and rate > 0,
+        lambda shape, rate: [shape, if_positive(rate)],
         lambda shape, rate: shape / rate,
         lambda random, n, shape, rate: random.gamma(shape, 1 / rate, n),
     ),
@@ -84,14 +87,14 @@ DISTRIBUTIONS = {
         "beta",
         ("a", "b"),
         "a > 0 and b > 0",
-        lambda a, b: a > 0 and b > 0,
+        lambda a, b: [if_positive(a), if_positive(b)],
         lambda a, b: a / (a + b),
     ),
     "triangular": DeviateKind(
         "triangular",
         ("low", "mode", "high"),
         "low <= mode <= high and low < high",
-        lambda a, b, c: a <= b <= c and a < c,
+        lambda a, b, c: [b - a, c - b, if_positive(c - a)],
         lambda a, b, c: (a + b + c) / 3,
     ),
     # Open-PSA's: a lower bound, then the end and the value of each bin, whose width is its weight.
@@ -99,7 +102,7 @@ DISTRIBUTIONS = {
         "histogram",
         (),
         "bins whose ends rise",
-        lambda *x: all(width >= 0 for width, _ in _bins(x)) and x[-2] > x[0],
+        lambda *x: [*(width for width, _ in _bins(x)), if_positive(x[-2] - x[0])],
         lambda *x: total(width * value for width, value in _bins(x)) / (x[-2] - x[0]),
         _from_histogram,
     ),
@@ -112,7 +115,8 @@ class Draw(NamedTuple):
 
     def checked(self, position: Position | None) -> Draw:
         own = DISTRIBUTIONS[self.distribution]
-        if not all(map(math.isfinite, self.arguments)) or not own.suits(*self.arguments):
+        finite = [number(Fraction(x)) for x in self.arguments if math.isfinite(x)]
+        if len(finite) < len(self.arguments) or not own.suits(finite):
             raise unsuitable(own, position)
         return self
 

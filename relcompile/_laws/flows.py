@@ -94,11 +94,16 @@ def as_one_failure(laws: Sequence[Term]) -> bool:
 
     Their `max` is then that failure, ended by the earliest test or the quickest repair.
     """
-    modes = children_first(laws, lambda x: x.args if x.op in ("max", "param") else ())
-    modes = [x for x in modes if x.op not in ("max", "param")]
+    modes = restored_modes(laws)
     if any(x.op not in _RESTORED for x in modes):
         return False
     return len({(_RESTORED[x.op], x.args[0].exact or x.args[0]) for x in modes}) == 1
+
+
+def restored_modes(laws: Sequence[Term]) -> list[Term]:
+    """The laws of which these take the `max`, or else these themselves."""
+    modes = children_first(laws, lambda x: x.args if x.op in ("max", "param") else ())
+    return [x for x in modes if x.op not in ("max", "param")]
 
 
 def _is_opened(law: Term) -> bool:

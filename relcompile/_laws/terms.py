@@ -244,6 +244,11 @@ def nonnegative(value: Term) -> Term:
     return apply("nonnegative", value) if value.traits & {"param", "array"} else value
 
 
+def if_positive(value: Term) -> Term:
+    """It is 0 or more only where the value is above 0."""
+    return apply("if_less", 0, value, 0, -1)
+
+
 def monotone(formula: Callable[..., Chance], *arguments: Term) -> Chance:
     """Applies a formula that repeats an argument but is monotone in each. It is marked so, and its
     bounds then come from the corners of their intervals."""

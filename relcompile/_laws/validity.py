@@ -49,7 +49,9 @@ def check_all(law: Term, what: str, position: Position | None) -> None:
 
 def check_arguments(term: Term, position: Position | None) -> None:
     """Checks the top of a term; its subterms are checked as they are made."""
-    match term.op:  # a curve's values are checked as they are read, each at its own position
+    match term.op:
+        case "curve":
+            check_probability(term, "the curve's value", position)
         case "for_life":
             check_probability(term, "the probability of for_life", position)
             if "time" in term.traits:

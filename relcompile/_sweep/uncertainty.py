@@ -12,7 +12,6 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 
 from .._base import resources
-from .._base.dag import children_first
 from .._base.errors import ModelError, listing
 from .._base.errors.wording import option
 from .._base.resources.cluster import spreading
@@ -21,17 +20,13 @@ from .._evaluation.driver import BlockNamed, answer
 from .._evaluation.measure import Query
 from .._frontend.model.blocks import (
     MISSION_TIME,
-    Dependency,
-    DynamicGate,
     MemoryBlock,
     ResolvedModel,
-    Root,
     Trip,
-    contents_of,
 )
 from .._frontend.model.settings import with_params
 from .._frontend.model.uncertain import ENDING
-from .._inputs.resolve import all_parts
+from .._inputs.resolve import with_inner_blocks
 from .._laws.deviates import DISTRIBUTIONS, Draw, unsuitable
 from .._laws.floats import Floats, evaluate
 from .._laws.terms import TIME, Term, apply, rewrite, subterms
@@ -129,13 +124,11 @@ def _unsized(system: str, sizes: Mapping[str, float]) -> NoReturn:
 
 
 def _used(model: ResolvedModel, system: SystemBase) -> list[str]:
-    """The uncertain params that bear on the system. Sizes and dynamic gates may bear on any."""
-    parts = all_parts(model, system._parts)
+    """The uncertain params that bear on the system. One that shapes the model may bear on any."""
+    parts = with_inner_blocks(model, system._parts)
     groups = {model.causes[x] for x in parts if x in model.causes}
     parts += (member for group in groups for member in group.members)
-    blocks: list[Root] = children_first(parts, contents_of)  # with the phases of a mission
-    blocks += (x for x in model.parts if isinstance(x, DynamicGate | Dependency))
-    held = [x for block in blocks if isinstance(block, MemoryBlock) for x in block.arguments]
+    held = [x for part in parts if isinstance(part, MemoryBlock) for x in part.arguments]
     held += (factor for group in groups for factor in group.factors)
     held += (part.switching for part in parts if isinstance(part, Trip))
     terms = [

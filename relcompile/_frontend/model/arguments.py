@@ -14,7 +14,15 @@ from ..._laws.terms import Term, apply, unwrapped
 from ..._laws.validity import check_arguments
 from ..syntax import tree
 from .blocks import Block, CommonCause, Gate, Network, Part, Question, States, Supply
-from .dimensions import Power, powers_of, require_power, require_probability
+from .dimensions import (
+    ANY_POWER,
+    Power,
+    implied_powers,
+    overlap,
+    powers_of,
+    require_power,
+    require_probability,
+)
 from .event_laws import of_event
 from .scope import (
     Event,
@@ -119,13 +127,26 @@ class Site:
     def quantity(self, argument: Argument, power: int, what: str, hint: str | None = None) -> Term:
         """An argument that must be a time, a rate or a plain number."""
         require_power(self.power(argument), power, what, argument.syntax.position, hint)
-        return self._noting(argument.term(), power)
+        self._note_power(argument.term(), argument.syntax, power)
+        return argument.term()
 
-    def _noting(self, term: Term, power: int) -> Term:
-        """A param that stands for a quantity takes only settings in such a unit."""
+    def _note_power(self, term: Term, syntax: tree.Expression, power: int) -> None:
+        """The params in a quantity take only settings in such units as leave it of its kind."""
         if term.op == "param":
             self.inventory.powers.setdefault(term.data, power)
-        return term
+        use = syntax.position, self.scope.prefix, power  # each pass of a loop would tell the same
+        if "param" not in term.traits or use in self.inventory.uses:
+            return
+        self.inventory.uses.add(use)
+        allowed = self.inventory.allowed_powers
+        pending = [(syntax, range(power, power + 1), self.scope)]
+        while pending:
+            for named, powers in implied_powers(*pending.pop()):
+                before = allowed.get(named, ANY_POWER)
+                if (after := overlap(before, powers)) != before:
+                    allowed[named] = after
+                    if after and named.stated:
+                        pending.append((named.stated[0], after, named.stated[1]))
 
     def constant(self, argument: Argument) -> Fraction:
         """A number that shapes the model, so that a param in it is fixed."""
@@ -168,6 +189,7 @@ class Site:
         if not isinstance(value, Passed):
             raise argument.mismatch("an event" if is_event else "a block")
         require_probability(self.power(argument), at)
+        self._note_power(value.law, syntax, 0)
         part = value.part
         if part not in inventory.laws:
             part = value.part = inventory.new_part(part.name, part.position, part.order)
@@ -185,7 +207,7 @@ class Site:
             at = value.syntax.position
             require_probability(self.power(value), at)
             self.inventory.give(part, law := value.term(), at)
-            self._noting(unwrapped(law, ("fails", "for_life")), 0)
+            self._note_power(unwrapped(law, ("fails", "for_life")), value.syntax, 0)
             if is_event:
                 self.inventory.laws[part] = of_event(law, at)
         return part

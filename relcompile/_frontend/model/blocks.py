@@ -306,6 +306,9 @@ class ResolvedModel:
     files: frozenset[Path] = frozenset()  # all that were read for it
     has_units: bool = False  # it then counts time in hours
     powers: Mapping[str, int] = field(default_factory=dict)  # of time, in params; where known
+    allowed_powers: Mapping[str, range] = field(default_factory=dict)  # by the uses of each
+    # Those that stand where a number would be a rate, since they have no keyword.
+    repair_laws: Mapping[Term, Position] = field(default_factory=dict)
     params_with_units: frozenset[str] = frozenset()  # the model writes these with one
     # The params that a parts list made, each with the parts of its row.
     listed_params: Mapping[str, tuple[Part, ...]] = field(default_factory=dict)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..._base import units
-from ..._base.errors import ModelError
+from ..._base.errors import ModelError, Position
 from ..._laws.catalogue import LAWS, Law, name_of
 from ..._laws.terms import ONE, ZERO, Term
 from ..._laws.validity import extremes
@@ -80,13 +80,21 @@ def _is_life(argument: Argument) -> bool:
     return law is not None and "time" in law.traits
 
 
+def time_or_rate(position: Position) -> ModelError:
+    message = "this number could be a time or a rate"
+    return ModelError(message, position, "write mttr = or repair = ")
+
+
 def _with_upkeep(call: Invocation) -> Term:
     first = next((x for x in ("rate", "mttf", "mtbf") if x in call.keywords), "life")
     second = "repair" if "repair" in call.keywords else "mttr"
     names = first, second, "replace_at", "replace_time"
     bound = call.bind(names, names[2:])
-    if len(call.positional) > 1 and not _is_life(call.positional[1]):
-        raise call.error("this number could be a time or a rate", "write mttr = or repair = ")
+    for given in call.positional[1:2]:
+        if not _is_life(given):
+            raise time_or_rate(call.syntax.position)
+        if "param" in given.term().traits:
+            call.site.inventory.repair_laws[given.term()] = call.syntax.position
     if "replace_time" in bound and "replace_at" not in bound:
         raise call.error("replace_time needs replace_at, the age at which the part is replaced")
     if first == "life" and _is_life(bound[first]):

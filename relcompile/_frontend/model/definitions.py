@@ -36,7 +36,7 @@ def meaning(definition: Definition, site: Site) -> Task[Value]:
 
 
 def _param(definition: Definition, given: Argument, site: Site) -> Value:
-    definition.power = site.power(given)
+    definition.power, definition.stated = site.power(given), (given.syntax, site.scope)
     value, inventory = given.term(), site.inventory
     is_drawn = is_uncertain(given.syntax) and value.data in inventory.deviates
     term = param(definition.name, value.args[0] if is_drawn else value)
@@ -77,7 +77,7 @@ def passed(definition: Definition, given: Argument, site: Site) -> Value:
         at = definition.position
         return Passed(value, Part(name, at, order)) if isinstance(value, Term) else value
 
-    definition.power = site.power(given)
+    definition.power, definition.stated = site.power(given), (given.syntax, site.scope)
     name, order = definition.name, definition.order
     if not isinstance(given.value, list):
         return named(given.value, name, order)

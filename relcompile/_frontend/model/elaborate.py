@@ -16,7 +16,7 @@ from ..syntax import tree
 from ..syntax.parser import parse
 from .arguments import Site
 from .blocks import Block, ResolvedModel, Root
-from .dimensions import Power
+from .dimensions import ANY_POWER, Power
 from .evaluate import BANK, at_once, at_users_call, evaluate, force
 from .indices import declare
 from .scope import Event, Instance, Inventory, Owner, Scope, run
@@ -142,6 +142,8 @@ def _collect(inventory: Inventory) -> ResolvedModel:
         readings=tuple(map(reading_of, inventory.graphs.values())),
         has_units=inventory.has_units,
         powers=inventory.powers | {x.name: x.power for x in declared if isinstance(x.power, int)},
+        allowed_powers={x.name: inventory.allowed_powers.get(x, ANY_POWER) for x in declared},
+        repair_laws=inventory.repair_laws,
         params_with_units=frozenset(inventory.params_with_units),
         curves_not_in_hours=tuple(inventory.curves_not_in_hours.values()),
         events=frozenset(inventory.events),
@@ -165,15 +167,17 @@ def term_of(
     expression: tree.Expression,
     params: Mapping[str, Term],
     folder: Path,
+    powers: Mapping[str, int] | None = None,
     *,
     in_hours: bool = False,
     owner: str = "",
 ) -> Outside:
-    """It may use the model's params."""
+    """It may use the model's params, whose units have these `powers` of time."""
     inventory, nowhere = Inventory({}, in_hours), Source("").at_line(None)
     site = Site(Scope("", (), folder), Owner(owner, (), None), inventory, evaluate)
     for name, term in params.items():
-        site.scope.define("param", name, nowhere, None).value = term
+        definition = site.scope.define("param", name, nowhere, None)
+        definition.value, definition.power = term, powers.get(name) if powers else None
     given = site.evaluated(expression)
     curves = tuple(inventory.curves_not_in_hours.values())
     return Outside(given.term(), site.power(given), inventory.has_units, curves, inventory.deviates)

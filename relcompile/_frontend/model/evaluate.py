@@ -21,7 +21,7 @@ from .builtin_causes import COMMON_CAUSES
 from .builtin_laws import LAW_CALLS
 from .builtin_values import VALUES
 from .definitions import meaning, passed
-from .dimensions import as_divisor, require_power
+from .dimensions import as_divisor
 from .indices import declare, has_span, indexed_names, integers
 from .memory_blocks import MEMORY_BLOCKS
 from .questions import QUESTIONS, ask
@@ -81,7 +81,7 @@ def _computed(expression: _Plain, site: Site) -> Task[Value]:
                 given = yield from site.argument(operand)
                 if operator == "^":
                     hint = "a unit belongs to the number before it, so write 1e2 days"
-                    require_power(site.power(given), 0, "an exponent", operand.position, hint)
+                    site.quantity(given, 0, "an exponent", hint)
                 result = apply(operator, result, given.term())
                 check_arguments(result, operand.position)
             return result

@@ -115,6 +115,7 @@ class Definition:
     label: str = ""
     value: Value | None = None
     power: int | range | None = None  # of time, in the unit of a param or argument that has one
+    stated: tuple[tree.Expression, Scope] | None = None  # the value of a param or argument
 
 
 @dataclass(eq=False, repr=False, slots=True)
@@ -222,6 +223,9 @@ class Inventory:
     params_with_units: set[str] = field(default_factory=set)
     curves_not_in_hours: dict[Position, str] = field(default_factory=dict)  # by their headings
     powers: dict[str, int] = field(default_factory=dict)  # of time, in the params that laws take
+    uses: set[tuple[Position, str, int]] = field(default_factory=set)  # of params, in quantities
+    allowed_powers: dict[Definition, range] = field(default_factory=dict)  # by those uses
+    repair_laws: dict[Term, Position] = field(default_factory=dict)  # given without a keyword
     _checked: set[Term] = field(default_factory=set)
     _literals: dict[int, tuple[Fraction, Term]] = field(default_factory=dict)
     _copies: dict[str, int] = field(default_factory=dict)  # the last number that a name was given

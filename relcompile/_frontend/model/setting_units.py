@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ..._base.errors import ModelError, Position, listing
+from ..._base.errors import ModelError, Position
 from ..._laws.terms import Term
 from .blocks import ResolvedModel
-from .dimensions import require_power, require_probability
+from .dimensions import Power, require_allowed, require_power, require_probability
 from .elaborate import Outside, term_of
 from .law_arguments import POWERS
-from .setting import Setting, SettingTarget, find_target, target_of
+from .setting import Setting, SettingTarget, find_target
 
 
 def checked_value(model: ResolvedModel, setting: Setting, target: SettingTarget) -> Outside:
@@ -20,16 +20,30 @@ def checked_value(model: ResolvedModel, setting: Setting, target: SettingTarget)
         return Outside(value, None, False, (), {})
     require_unit(model, setting, target)
     params = model.params if setting.params is None else setting.params
-    given = term_of(value, params, setting.folder, in_hours=model.has_units, owner=setting.pattern)
+    with_units = model.params_with_units.intersection(params) if target.params else ()
+    powers = {name: model.powers[name] for name in with_units if name in model.powers}
+    given = term_of(
+        value, params, setting.folder, powers, in_hours=model.has_units, owner=setting.pattern
+    )
     if given.has_units:
         refuse_units(model, target.params, at)
-    if target.argument:
-        require_power(given.power, POWERS[target.argument], setting.pattern, at)
-    elif target.parts:
-        require_probability(given.power, at)
-    for name in filter(model.powers.__contains__, target.params):
-        require_power(given.power, model.powers[name], name, at)
+    require_kind(model, given.power, target, setting.pattern, at)
     return given
+
+
+def require_kind(
+    model: ResolvedModel, power: Power, target: SettingTarget, pattern: str, at: Position | None
+) -> None:
+    """A time, a rate or a plain number, whichever the target takes."""
+    if target.argument:
+        require_power(power, POWERS[target.argument], pattern, at)
+    elif target.parts:
+        require_probability(power, at, pattern)
+    for name in target.params:
+        if name in model.powers:
+            require_power(power, model.powers[name], name, at)
+        if name in model.allowed_powers:
+            require_allowed(power, model.allowed_powers[name], name, at)
 
 
 def require_unit(model: ResolvedModel, setting: Setting, target: SettingTarget) -> None:
@@ -65,14 +79,3 @@ def refuse_units(model: ResolvedModel, names: Iterable[str], position: Position 
         what = "time" if name == "t" else name
         message = f"the file counts {what} in {model.own_units[name]}, so it takes no other unit"
         raise ModelError(message, position, "give bare numbers, in the file's units")
-
-
-def power_wanted(model: ResolvedModel, pattern: str) -> int | None:
-    """That of time in the unit of what a pattern names, if it is known."""
-    names, parts, argument = target_of(model, Setting(pattern).plainly_named())
-    if parts:
-        return POWERS[argument] if argument else 0
-    powers = {model.powers[name] for name in names if name in model.powers}
-    if len(powers) > 1:
-        raise ModelError(f"{pattern} matches params with different units: {listing(names)}")
-    return next(iter(powers), None)

@@ -14,6 +14,7 @@ from ..._laws.validity import check_all, check_arguments
 from ..syntax import tree
 from .blocks import Given, MemoryBlock, Part, ResolvedModel
 from .builtin_causes import check_factors
+from .builtin_laws import time_or_rate
 from .data_sheets import with_data_sheets
 from .elaborate import elaborate
 from .event_laws import of_event, reading_of_value
@@ -23,7 +24,7 @@ from .memory_blocks import check_parameters
 from .parts_lists import for_parts
 from .setting import Setting, SettingTarget, named, target_of
 from .setting_units import checked_value, require_unit
-from .uncertain import ENDING, is_uncertain
+from .uncertain import ENDING, check_deviate, is_uncertain
 
 IN_HOURS = Setting("")  # sets nothing, but has the effect of a value with a unit
 
@@ -206,6 +207,9 @@ class _Changes:
             self.laws = {x: new.get(given, given) for x, given in self.laws.items()}
             unchecked = {new.get(given, given): x for given, x in (unchecked | affected).items()}
             _check_blocks(model, params)
+        for name, deviate in self.deviates.items():
+            if name in self.drawn or (self._defined and _has_params(deviate.arguments)):
+                check_deviate(deviate, with_params(deviate.arguments, params))
         for given, part in unchecked.items():
             if part not in model.frequencies:
                 check_all(given.law, f"the value of {part.name}", given.position)
@@ -258,15 +262,23 @@ def _resolved(
 
 
 def _check_blocks(model: ResolvedModel, params: Mapping[str, Term]) -> None:
-    """The arguments that blocks with memory and common causes hold, under the new params."""
+    """The arguments that blocks with memory, common causes and repairs hold, under new params."""
+    laws = with_params(list(model.repair_laws), params)
+    for law, position in zip(laws, model.repair_laws.values(), strict=True):
+        if "time" not in law.traits:
+            raise time_or_rate(position)
     for part in model.parts:
-        if isinstance(part, MemoryBlock) and any("param" in term.traits for term in part.arguments):
+        if isinstance(part, MemoryBlock) and _has_params(part.arguments):
             arguments = _checked(with_params(part.arguments, params), part.position)
             check_parameters(part, arguments, [part.position] * len(arguments))
     for group in dict.fromkeys(model.causes.values()):
         factors = _checked(with_params(group.factors, params), group.position)
         if factors != list(group.factors):
             check_factors(group.kind, factors, [group.position] * len(factors))
+
+
+def _has_params(terms: Iterable[Term]) -> bool:
+    return any("param" in term.traits for term in terms)
 
 
 def _checked(terms: list[Term], position: Position | None) -> list[Term]:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from ..._base.errors import ModelError, suggestion
-from ..._laws.deviates import DISTRIBUTIONS, LEVEL, Deviate, Draw, unsuitable
-from ..._laws.terms import Term, param, to_float
+from ..._laws.deviates import DISTRIBUTIONS, LEVEL, Deviate, unsuitable
+from ..._laws.terms import Term, param
 from ..syntax import tree
 from .arguments import Site
-from .blocks import ResolvedModel
 from .dimensions import WITHOUT_UNIT
 from .scope import Task
 
@@ -58,11 +59,8 @@ def uncertain(syntax: tree.Call, site: Site) -> Task[Term]:
     return term
 
 
-def check_deviates(model: ResolvedModel) -> None:
-    """As far as their arguments are rational numbers. The rest is checked when they are drawn."""
-    for key, arguments, position in model.deviates.values():
-        if any(x.traits - {"param"} for x in arguments):
-            raise unsuitable(DISTRIBUTIONS[key], position)
-        known = tuple(to_float(x.exact) for x in arguments if x.exact is not None)
-        if len(known) == len(arguments):
-            Draw(key, known).checked(position)
+def check_deviate(deviate: Deviate, arguments: Sequence[Term]) -> None:
+    """As far as its arguments are rational numbers. The rest is checked when it is drawn."""
+    kind = DISTRIBUTIONS[deviate.distribution]
+    if any(x.traits - {"param", "array"} for x in arguments) or not kind.suits(arguments):
+        raise unsuitable(kind, deviate.position)
