@@ -12,6 +12,7 @@ from pytest import approx
 
 import relcompile
 from relcompile import ModelError
+from relcompile._formula import ratios
 
 STRIP = """
 param n = 2; param w = 2
@@ -194,3 +195,44 @@ def test_a_markov_law_and_the_family_have_roots_of_their_own():
     result = value(found["expression"], found, n=7, a=0.5, mu=1, t=2)
     expected = relcompile.loads(text, {"n": 7, "a": 0.5, "mu": 1})["s"].reliability(t=2)
     assert float(result) == approx(expected)
+
+
+def test_the_dominant_root_may_be_negative():
+    """R(n) = p (1 - R(n - 1)) + p q R(n - 2), so beside 1 its roots solve x^2 + p x = p q."""
+    text = """
+        param n = 3
+        component c[1..n], d[1..n]
+        block f[0] = perfect; block f[1] = c[1]
+        for i in 2..n { block f[i] = (c[i] and not f[i-1]) or (not c[i] and d[i] and f[i-2]) }
+        system s = f[n]
+    """
+    found = relcompile.loads(text).formulas(size="n=2", equal=True, unreliability=True)
+    details = found.details()["s"]
+    root = details["dominant_root"]
+    expected = (-0.9 - math.sqrt(0.81 + 4 * 0.09)) / 2
+    assert float(value(root["expression"], details, q=Fraction(1, 10))) == approx(expected)
+    assert root["value"] == approx(-expected)
+
+
+def test_a_family_that_is_too_large_to_print(cli, monkeypatch):
+    monkeypatch.setattr(ratios, "_MOST_TERMS", 1)
+    cli.write("m.rel", STRIP)
+    refusal = cli.refusal("formula", "m.rel", "--in", "n", "--equal", status=3)
+    assert "the formula of s in n is too large to print" in refusal
+
+
+def test_a_family_whose_smallest_sizes_have_other_markov_blocks():
+    text = """
+        param n = 3; param a = 0.1; param mu = 2
+        component b[1..2] : repairable(2 * a, mu)
+        component c[1..2] : repairable(a, mu)
+        block pair[1] = crews(1, parallel(b)); block pair[2] = crews(1, parallel(c))
+        component d[1..n] : 0.9
+        system s = pair[min(n, 2)] and series(d)
+    """
+    model = relcompile.loads(text)
+    with pytest.raises(ModelError, match="smallest sizes of s have other Markov blocks"):
+        model.formulas(size="n=1", laws=True)
+    found = model.formulas(size="n=2", laws=True).details()["s"]
+    late = value(found["expression"], found, n=5, a=1, mu=2, t=100)
+    assert float(late) == approx(0.8 * 0.9**5)  # the states weigh 1, 2 a/mu and 2 (a/mu)^2
