@@ -6,11 +6,14 @@ from collections.abc import Iterable
 
 from ..._base.errors import ModelError, Position
 from ..._laws.terms import Term
+from ..syntax import tree
 from .blocks import ResolvedModel
 from .dimensions import Power, require_allowed, require_power, require_probability
 from .elaborate import Outside, term_of
 from .law_arguments import POWERS
 from .setting import Setting, SettingTarget, find_target
+
+_RANGES = ("interval", "fuzzy", "vague", "uniform", "loguniform", "triangular", "normal")
 
 
 def checked_value(model: ResolvedModel, setting: Setting, target: SettingTarget) -> Outside:
@@ -52,8 +55,20 @@ def require_unit(model: ResolvedModel, setting: Setting, target: SettingTarget) 
         return
     params = model.params if setting.params is None else setting.params
     given = term_of(setting.value, params, setting.folder)
-    if not given.has_units and "param" not in given.term.traits and given.term.exact != 0:
+    is_bare = not given.has_units and "param" not in given.term.traits and given.term.exact != 0
+    if is_bare or _has_bare_end(setting.value):
         raise lacks_unit(setting.pattern, setting.position)
+
+
+def _has_bare_end(value: tree.Expression) -> bool:
+    """In `interval(1, 2 years)`, the 1 would be an hour."""
+    match value:
+        case tree.Call(_, "uncertain", (distribution,)):
+            return _has_bare_end(distribution)
+        case tree.Call(_, name) if name in _RANGES:
+            ends = tree.operands(value)
+            return any(isinstance(x, tree.Number) and x.value and not x.power for x in ends)
+    return False
 
 
 def needs_unit(model: ResolvedModel, pattern: str) -> bool:

@@ -203,3 +203,11 @@ def test_a_law_against_scipy(law, peer):
 def test_the_lives_of_cold_spares_add_up():
     spares = system("standby(weibull(1000, 1.5, 200), normal(800, 100))")
     assert spares.mttf() == approx(200 + 1000 * math.gamma(1 + 1 / 1.5) + 800, rel=1e-8)
+
+
+@pytest.mark.parametrize("value", ["interval(1, 2 years)", "uncertain(uniform(1, 2 years))"])
+def test_each_end_of_a_range_that_is_set_needs_its_unit(value):
+    part = system("component a : exponential(1/year)\nsystem s = a")
+    with pytest.raises(ModelError, match="needs a unit"):
+        part.reliability(f"a.mttf={value}", t=1)
+    assert part.reliability("a.rate=interval(0, 1/h)", t=1).lower == approx(math.exp(-1))
