@@ -205,7 +205,8 @@ class Numbers(SystemBase):
         if uncertainty is None:
             answer(query, block)
         else:
-            draws.answer_with_spread(self, query, block, whole_number("uncertainty", uncertainty))
+            samples = whole_number("uncertainty", uncertainty)
+            draws.answer_with_spread(self, query, block, samples, at_a_time=t is not None)
         if isinstance(self._block, Supply):
             return supplied.SupplyEvaluation._of(query)
         return Evaluation(query.figures, as_notes(query.notes))

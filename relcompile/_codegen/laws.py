@@ -68,7 +68,11 @@ class Laws:
         held = {*self.frozen, *self.fixed, *self.deciding, MISSION_TIME}
         free = [t for name, t in model.params.items() if is_independent(t) and name not in held]
         # One such as fails(q) is a law, whose two sides keep digits that one argument would lose.
-        free = [t for t, chance in zip(free, chances(free), strict=True) if chance.p is t]
+        free = [t for t in free if all(x.op != "fails" for x in subterms([t]))]
+        # Laws hold a param as it is expanded, as with expm1 for 1 - exp(x), unless that opens it.
+        expanded = zip(free, chances(free), strict=True)
+        self._arguments = {t: chance.p for t, chance in expanded if chance.p.op == "param"}
+        free = list(self._arguments.values())
         self.params = [
             Param(term, term.data, float(value))
             for term, value in zip(free, evaluate(free, {}), strict=True)
@@ -103,6 +107,8 @@ class Laws:
         def hold(term: Term) -> Term | None:
             if term.op == "solved":
                 return solved.tabulated(term)
+            if term in self._arguments:
+                return self._arguments[term]
             is_free = term in self.places or "column" in term.traits
             return term.args[0] if term.op == "param" and not is_free else None
 

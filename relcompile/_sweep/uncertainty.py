@@ -58,10 +58,16 @@ class _Reduced(NamedTuple):
     drivers: dict[str, dict[str, float]]
 
 
-def answer_with_spread(system: SystemBase, query: Query, blocks: BlockNamed, samples: int) -> None:
-    """The query gets its figures at the means, and then their spread."""
+def answer_with_spread(
+    system: SystemBase, query: Query, blocks: BlockNamed, samples: int, *, at_a_time: bool
+) -> None:
+    """The query gets its figures at the means, and then their spread.
+
+    Unless it is asked `at_a_time`, each draw is taken at the end of its own mission.
+    """
     seed, scheduler = query.seed or 0, query.scheduler
-    job = _job(system, query, samples, seed)
+    time = query.subject.variables[TIME] if at_a_time else None
+    job = _job(system, query, samples, seed, time)
     # At the means, they may have no effect.
     own_seed = query.seed if job.task.may_simulate else None
     own_scheduler = scheduler if query.tolerance else None
@@ -93,7 +99,7 @@ def answer_with_spread(system: SystemBase, query: Query, blocks: BlockNamed, sam
             query.notes.append(f"{draws}, and was taken as {side[-1]}: {listing(owners, 4)}")
 
 
-def _job(system: SystemBase, query: Query, samples: int, seed: int) -> _Job:
+def _job(system: SystemBase, query: Query, samples: int, seed: int, time: float | None) -> _Job:
     subject, flag = query.subject, option("--uncertainty")
     model = subject.inputs.model
     if samples < 2 or not 0 <= seed < 2**64:
@@ -107,7 +113,6 @@ def _job(system: SystemBase, query: Query, samples: int, seed: int) -> _Job:
     drawn._model, chances = _within_range(model, set(draws))
     vars(drawn).pop("_inputs", None)
     arrays = {name: _variable(place) for place, name in enumerate(draws)}
-    time = subject.variables[TIME] if query.time_given else None
     job = _Job([drawn], Task(_unsized, time, query.asked, seed, query.tolerance), draws=draws)
     job.with_columns = True
     job.chances = dict(zip(chances, with_params(list(chances.values()), arrays), strict=True))

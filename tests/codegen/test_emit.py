@@ -338,6 +338,14 @@ def test_a_param_that_is_a_law_is_no_argument(chance, value):
         module.unreliability_at(0, law=0.5)
 
 
+def test_a_param_that_is_worked_out_from_numbers_is_an_argument():
+    text = "param q = 1 - exp(-1e-20)\ncomponent a : fails(q)\nsystem s = a or 0.5"
+    module = python_module(relcompile.loads(text)["s"])
+    assert module.unreliability_at(0) == approx(5e-21, rel=1e-15, abs=0)
+    assert module.unreliability_at(0, q=0.5) == 0.25
+    assert module.param_gradient_at(0) == {"q": approx(-0.5)}
+
+
 GROUP = "common_cause g = beta_factor(a, b, beta = 0.1)\nsystem s = a or b"
 
 

@@ -345,3 +345,8 @@ def test_a_mission_is_drawn_in_series_and_has_no_cuts():
     for ask in (flight.cuts, flight.paths):
         with pytest.raises(ModelError, match="is a mission"):
             ask()
+
+
+def test_the_cuts_around_a_mission_are_counted():
+    system = top("block m = mission(phase(1, exponential(1)))\nsystem t = m and 0.5")
+    assert system.cuts().listing(count=True).count == 2

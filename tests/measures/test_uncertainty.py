@@ -204,6 +204,11 @@ def test_the_arguments_of_phases_and_dependencies_are_drawn(text, distribution):
     assert_like(spread(text, "reliability", t=1), distribution)
 
 
+def test_each_draw_is_taken_at_the_end_of_its_own_mission():
+    text = "system s = mission(phase(uncertain(uniform(0, 1)), exponential(1)))"
+    assert_like(spread(text, "reliability"), stats.loguniform(1 / math.e, 1))
+
+
 def test_the_dormancy_of_a_spare_gate_is_drawn():
     """The MTTF is 1 + 1 / (1 + dormancy). Its numerical error is no figure with a spread."""
     text = "event a, b : exponential(1)\ntop t = spare(a, b, dormancy = uncertain(uniform(0, 1)))"
