@@ -17,7 +17,6 @@ from .._compiler.plan.planner import Options
 from .._evaluation.given import Values, settings_from
 from .._formula import eda
 from .._frontend.model import blocks
-from .._frontend.model.plant_request import PlantRequest
 from .._frontend.model.routes import cut_off
 from .._frontend.readers.graphs import edge_list
 from .._frontend.readers.graphs.links import interpret
@@ -27,7 +26,7 @@ from .._frontend.syntax.graph import GraphOptions, node_name
 from .building import Block, build
 from .model import Model
 from .origin import Origin
-from .sources import GRAPH_SYSTEM, GraphRequest, load_files, load_graph, load_text
+from .sources import GRAPH_SYSTEM, GraphRequest, PlantRequest, load_files, load_graph, load_text
 
 Pairs: TypeAlias = Mapping[str, object] | Iterable[tuple[str, object]]
 

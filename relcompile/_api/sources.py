@@ -13,9 +13,9 @@ from .._base.errors import ModelError, Source, clash, limits
 from .._base.errors.wording import option
 from .._dynamic.trees import modules
 from .._evaluation.given import expression, is_distribution, settings_from
+from .._frontend.model import plant
 from .._frontend.model.blocks import Dependency, DynamicGate, ResolvedModel
 from .._frontend.model.likely_mistakes import warn_of_unused
-from .._frontend.model.plant_request import PlantRequest
 from .._frontend.model.setting import Setting
 from .._frontend.model.settings import build, with_settings
 from .._frontend.model.uncertain import check_deviate
@@ -61,6 +61,20 @@ class GraphRequest(NamedTuple):
         return words
 
 
+class PlantRequest(NamedTuple):
+    """How to read the files of a plant, and what to add up."""
+
+    separate: bool = False
+    frequencies: Path | None = None
+    total: Sequence[str] = ()
+
+    def flags(self) -> list[str]:
+        """The same request, on the command line."""
+        words = ["--separate"] if self.separate else []
+        words += ["--frequencies", self.frequencies.name] if self.frequencies else []
+        return words + [word for pattern in self.total for word in ("--total", pattern)]
+
+
 def load_files(
     paths: Sequence[Path],
     request: GraphRequest,
@@ -89,9 +103,7 @@ def load_files(
             f"links, nodes and terminals go with a graph file, not {first.name}", hint=hint
         )
     if is_xml:
-        from .._frontend.model.plant import load_plant
-
-        return load_plant(paths, settings, of_plant)
+        return plant.load_plant(paths, settings, *of_plant)
     source = files.read_text(first, None, limits.MODEL_BYTES)
     if ending in GALILEO_ENDINGS:
         return _of_galileo(source, settings)

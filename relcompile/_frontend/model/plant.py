@@ -14,11 +14,10 @@ from ..readers.openpsa.logic import ALWAYS, NEVER
 from ..readers.openpsa.sequences import Collected
 from ..readers.tables import frequencies as frequency_tables
 from ..syntax import tree
-from . import separate
 from .blocks import TOTAL, Block, EventTree, Part, ResolvedModel, Root, Total, Unread
 from .elaborate import term_of
 from .events import event_gate
-from .plant_request import PlantRequest
+from .separate import Merger
 from .setting import Setting, named
 from .setting_units import refuse_units
 from .settings import build, with_settings
@@ -26,10 +25,14 @@ from .wildcards import matches
 
 
 def load_plant(
-    paths: Sequence[Path], settings: Sequence[Setting], request: PlantRequest
+    paths: Sequence[Path],
+    settings: Sequence[Setting],
+    separate: bool,
+    frequencies: Path | None,
+    total: Sequence[str],
 ) -> ResolvedModel:
-    table = frequency_tables.read_frequencies(request.frequencies) if request.frequencies else {}
-    load = _separately if request.separate else _together
+    table = frequency_tables.read_frequencies(frequencies) if frequencies else {}
+    load = _separately if separate else _together
     model = load(paths, settings, table)
     for setting in settings if model.has_units and model.own_units else ():
         names, value = named(model, setting).params, setting.value
@@ -44,7 +47,7 @@ def load_plant(
             raise ModelError(message, table[unused[0]].position, hint)
         note = f"the frequencies of {listing(unused, 4)} are not used: no file has those initiators"
         model = replace(model, notes=(*model.notes, Note(note)))
-    return _with_total(model, request.total) if request.total else model
+    return _with_total(model, total) if total else model
 
 
 def _read(
@@ -69,7 +72,7 @@ def _separately(
     paths: Sequence[Path], settings: Sequence[Setting], table: Mapping[str, tree.Expression]
 ) -> ResolvedModel:
     """One file at a time, so that only what they do not have in common takes memory."""
-    merger, logic, houses = separate.Merger(), _Logic(), set()
+    merger, logic, houses = Merger(), _Logic(), set()
     for path in {path.resolve(): path for path in paths}.values():
         plant = _read([path], settings, table)
         houses |= plant.houses
