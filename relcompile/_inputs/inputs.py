@@ -15,7 +15,7 @@ from .._laws import enclosure, floats
 from .._laws import flows as law_flows
 from .._laws.expansion import chances
 from .._laws.shapes import Shape, Shapes
-from .._laws.terms import LEVEL, TIME, Chance, Term, apply, number, rewrite, to_float
+from .._laws.terms import LEVEL, TIME, Chance, Term, apply, number, rewrite, subterms, to_float
 from . import cycle, ranges
 from .common_cause import is_lifetime
 from .resolve import Resolver, all_parts, tagged
@@ -201,6 +201,7 @@ class Inputs:
             for point, t in floats.on_jumps(shapes.sides, variables, points).items():
                 exact = rewrite(shapes.sides, {TIME: t}.get)
                 table[:, point] = shapes.rows(exact, point_of(variables, point), 1)[:, 0]
+        table += 0.0  # a rate of 0 leaves q at -0
         return self.checked(table, variables)
 
     def checked(
@@ -232,6 +233,10 @@ class Inputs:
         if value != value and getattr(self.distinct[law].data, "conditional", False):
             message = f"what is given of the members of {part.name} cannot hold{when}"
             return ModelError(message, self.position(part), "every part works at time 0")
+        if value != value and any(x.op == "hazard" for x in subterms([self.distinct[law]])):
+            message = f"the failure rate of {part.name} cannot be integrated{when}"
+            hint = "if it has an integral H, write the law as exp(-H)"
+            return ModelError(message, self.position(part), hint)
         state = "undefined" if value != value else f"{value:.15g}, outside [0, 1],"
         message = f"the value of {part.name} is {state}{when}".rstrip(",")
         return ModelError(message, self.position(part))

@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.polynomial import chebyshev
 
+from .._base.errors import ModelError
 from . import quadrature, switches
 from .derivative import by_time
 from .floats import Floats, evaluator
@@ -21,6 +22,7 @@ _SCALES = 3.0 ** np.arange(-600, 600)
 _EARLY = 1e-7  # the chance of ending within the first panel
 _TOLERANCE = 1e-7
 _MOST_PANELS = 2000
+_MORE_HALVINGS = 20_000
 
 
 def nodes_of(edges: Floats) -> Floats:
@@ -74,6 +76,8 @@ class Duration:
         first = np.argmax(np.r_[q[1:] - self.at_once > _EARLY, True])
         left = np.nan_to_num(p * t)
         last = np.flatnonzero(left >= 1e-13 * left.max())[-1] + 1
+        if last < len(t) and np.isnan(p[last]) and t[last] < 1e20:  # later, it has only overflowed
+            raise ModelError(f"a life or repair that has not ended has no value at t = {t[last]:g}")
         return np.append(0, t[max(min(first, last - 2), 0) : last + 1])
 
     def mean(self) -> float:
@@ -143,10 +147,22 @@ def cumulative(rate: Term, t: Floats) -> Floats:
     scales = _SCALES[(1e-60 * earliest < _SCALES) & (latest > _SCALES)]
     knots = switches.switches([rate], {}, latest, 10 * _MOST_PANELS)
     edges = np.unique(np.r_[0, scales, knots, t[t > 0], max(latest, earliest)].clip(0))
-    value = _over(rate)
-    found = quadrature.integrate_each(
-        lambda x, _: value(x)[None], np.c_[edges[:-1], edges[1:]], 1e-12
-    )
-    areas, errors = (np.r_[0, np.cumsum(x[0])] for x in found)
-    is_known = (errors <= 1e-9 * areas + 1e-300) | (areas - np.nan_to_num(errors) > 750)
-    return np.asarray(np.interp(t, edges, np.where(is_known, areas.clip(max=1e300), np.nan)))
+    value, panels = _over(rate), np.c_[edges[:-1], edges[1:]]
+
+    def integrals(panels: Floats, halvings: int) -> Floats:
+        found = quadrature.integrate_each(lambda x, _: value(x)[None], panels, 1e-12, halvings)
+        return np.vstack(found)
+
+    each, repeated_until = integrals(panels, 0), 0.0
+    while True:
+        areas, errors = np.cumsum(each, axis=1)
+        # A rate such as log(1 + t) has no digits at first, so its error there is absolute.
+        is_known = (errors <= 1e-9 * areas + 1e-16) | (areas - np.nan_to_num(errors) > 750)
+        found = np.interp(t, edges, np.r_[0, np.where(is_known, areas.clip(max=1e300), np.nan)])
+        start, end = panels[np.argmin(is_known)]
+        if start < repeated_until or not np.isnan(found).any():
+            return np.asarray(found)
+        # Late panels may have used up the work, so the earliest in doubt are repeated alone.
+        repeated_until = 2 * end
+        repeated = (start <= panels[:, 0]) & (panels[:, 0] < repeated_until)
+        each[:, repeated] = integrals(panels[repeated], _MORE_HALVINGS)

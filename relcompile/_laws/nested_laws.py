@@ -6,6 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from . import closed_forms, solved
+from .derivative import by_time
 from .terms import (
     INFINITY,
     ONE,
@@ -18,9 +19,12 @@ from .terms import (
     fold,
     folded,
     from_hazard,
+    rewrite,
+    subterms,
 )
 
 _TERMS = 12
+_ARITHMETIC = ("t", "+", "-", "*", "/", "neg")
 
 
 class Recovering(NamedTuple):
@@ -117,12 +121,25 @@ def _integral(powers: dict[Term, Term | None], term: Term, inner: list[Term | No
         case "exp", _ if powers[x] is ONE:
             pace = at_times([x], ONE)[0]
             return apply("if_less", 0, apply("abs", pace), apply("expm1", x) / pace, TIME)
+        case "sin" | "cos", _ if speed := _pace(x):
+            # A product, since the difference of the two ends would cancel at the start.
+            (middle,) = at_times([term], TIME / 2)
+            width = 2 * apply("sin", speed * TIME / 2) / speed
+            return middle * apply("if_less", 0, apply("abs", speed), width, TIME)
         case "if_less", [_, _, Term() as early, Term() as late] if (
             x is TIME and "time" not in y.traits
         ):
-            at_step = at_times([early - late], apply("max", y, 0))[0]
-            return apply("if_less", TIME, y, early, at_step + late)
+            so_far, skipped = at_times([early, late], apply("max", y, 0))
+            return apply("if_less", TIME, y, early, so_far + (late - skipped))
     return None
+
+
+def _pace(term: Term) -> Term | None:
+    """b, if the term is a + b * t."""
+    if any("time" in x.traits and x.op not in _ARITHMETIC for x in subterms([term])):
+        return None
+    (pace,) = rewrite(by_time([term]), lambda x: apply("*", *x.args) if x.op == "times" else None)
+    return None if "time" in pace.traits else pace
 
 
 def hazard(_t: Term, rate: Chance) -> Chance:

@@ -102,11 +102,13 @@ def _closed_rule(
     return Integrals(np.hstack(areas), np.hstack(errors))
 
 
-def integrate_each(integrand: Integrand, edges: Floats, tolerance: float) -> Integrals:
+def integrate_each(
+    integrand: Integrand, edges: Floats, tolerance: float, halvings: int = 0
+) -> Integrals:
     """Integral i runs over the panels that edges[i] bounds.
 
     A panel is halved until its Gauss rule agrees with its halves', to a share of the relative
-    tolerance. The integrand must not change sign.
+    tolerance. `halvings` adds to the work that is allowed. The integrand must not change sign.
     """
     count = len(edges)
     start, end = edges[:, :-1].ravel(), edges[:, 1:].ravel()
@@ -124,7 +126,7 @@ def integrate_each(integrand: Integrand, edges: Floats, tolerance: float) -> Int
         return np.array([np.bincount(owner, row, count) for row in rows])
 
     # What is still rough after this much work is noise, which halving will not cure.
-    allowance = 2 * len(start) + 20_000 // count
+    allowance = 2 * len(start) + _MOST_HALVINGS // count + halvings
     coarse = rule(start, end)
     total, error = np.zeros((2, len(coarse), count))
     for depth in range(_DEEPEST + 1):

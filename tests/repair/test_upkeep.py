@@ -5,6 +5,7 @@ import math
 import mpmath
 import numpy as np
 import pytest
+import scipy.integrate
 import scipy.linalg
 from generated import CModule, python_module
 from hypothesis import given, settings
@@ -162,6 +163,45 @@ def test_a_later_step_of_a_failure_rate_leaves_no_rounding_at_the_start():
     system = part("hazard(if_less(t, 60, 1e-3, 1e-4 * t))")
     assert system.unreliability(t=0) == 0
     assert system.unreliability(t=1e-12) == approx(1e-15, rel=1e-12, abs=0)
+
+
+def test_a_steep_step_of_a_failure_rate_keeps_what_came_before():
+    assert part("hazard(if_less(t, 100, 1e-20, 1))").unreliability(t=100) == close(1e-18, 1e-12)
+
+
+@pytest.mark.parametrize(
+    ("wave", "integral"),
+    [
+        ("sin(t)", lambda t: 2 * np.sin(t / 2) ** 2),
+        ("cos(pi * ((t - 6) / 12))", lambda t: 24 / np.pi * np.sin(np.pi * t / 24) ** 2),
+    ],
+)
+def test_a_failure_rate_that_swings_many_times(wave, integral):
+    t, system = np.array([1e-9, 7, 1e5]), part(f"hazard(1e-6 * (1 + {wave}))")
+    assert system.unreliability(t=t) == close(-np.expm1(-1e-6 * (t + integral(t))), 1e-12)
+    assert system.steady_state() == 0
+
+
+@pytest.mark.parametrize(
+    ("rate", "integral"),
+    [
+        ("1e-3 * log(1 + t)", lambda t: 1e-3 * ((1 + t) * np.log1p(t) - t)),
+        ("1e-3 * (1 + sin(t / 4)^2)", lambda t: 1e-3 * (1.5 * t - np.sin(t / 2))),
+    ],
+)
+def test_the_mean_life_with_a_rate_that_is_hard_to_integrate(rate, integral):
+    t = np.linspace(0, 30_000, 600_001)
+    mean = scipy.integrate.simpson(np.exp(-integral(t)), x=t)
+    assert part(f"hazard({rate})").mttf() == close(mean, 1e-9)
+    available = part(f"repairable(hazard({rate}), mttr = 1000)").steady_state()
+    assert available == close(mean / (mean + 1000), 1e-9)
+
+
+def test_a_failure_rate_that_is_too_rough_is_named():
+    with pytest.raises(ModelError, match="failure rate of s cannot be integrated"):
+        part("hazard(1e-6 * sin(t)^2)").mttf()
+    with pytest.raises(ModelError, match="has not ended has no value"):
+        part("repairable(hazard(1e-6 * sin(t)^2), mttr = 1)").steady_state()
 
 
 def test_a_reserve_that_recovers():

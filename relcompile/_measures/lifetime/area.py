@@ -27,6 +27,7 @@ _WORST_ERROR = 1e-4  # relative, of an area that is still given
 _MOST_STEPS = 50_000  # of a staircase, that are integrated one by one
 _TABLE_FLOOR = 1e-36  # a table tells little below this
 _BEYOND_DOUBLES = mp.mpf(10) ** 330
+_NEGLIGIBLE = 1e-20  # a reliability after which a law need have no value
 _DIGITS = 60
 _MOST_DIGITS = 1000  # enough there for a law that is a difference, and falls like t^-2.5
 # A heavy tail from T is integrated over v, where t = T * exp(exp(v) - 1), as far as this v.
@@ -175,7 +176,7 @@ class Lifetime:
         return np.hstack(rows)
 
     def _survey(self) -> _Survey:
-        """It ends where the curve has reached 0, or where an expression overflows."""
+        """It ends where the curve has reached 0, or where an expression gives out."""
         compiled, inputs = self._subject.compiled, self._subject.inputs
         working = [law.p for law in self._by_shape]
         terms = [working, *zip(*Encloser().enclose(working), strict=True)]
@@ -189,13 +190,16 @@ class Lifetime:
                 each = np.nan_to_num(each).clip(0, 1)
                 table = np.stack([each, 1 - each], axis=1).reshape(-1, len(t))
                 curves.append(compiled.batch(table, inputs.rows, [WORKS])[0])
-            overflowed = np.isnan(p).any(axis=0) & (t > 1e20)
-            usable = ~np.logical_or.accumulate(overflowed | np.r_[False, curves[0][:-1] == 0])
+            before = np.r_[1, curves[0][:-1]]
+            is_lost = np.isnan(p).any(axis=0) & ((t > 1e20) | (before < _NEGLIGIBLE))
+            usable = ~np.logical_or.accumulate(is_lost | (before == 0))
+            # A law that is undefined or has left [0, 1] is an error, and has not run out.
+            table = np.stack([p, 1 - p], axis=1).reshape(-1, len(t))
+            inputs.checked(table[:, usable], {TIME: t[usable]})
             blocks.append(np.array([t, *curves])[:, usable])
             if not usable.all() or curves[0][-1] == 0:
                 break
         survey = _Survey(*np.hstack(blocks))
-        self._curve(survey.t[-1:])  # a law that has left [0, 1] is an error, and has not run out
         if inputs.approximations:
             survey.low[survey.value < _TABLE_FLOOR] = 0
         return survey
