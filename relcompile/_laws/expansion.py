@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 from .._base.dag import children_first
 from . import floats, markov
@@ -30,14 +31,30 @@ _PROBABILITIES = (
 )
 
 
+class _Mixture(NamedTuple):
+    """Laws with rational weights, as their whole weight less a loss that may be tiny."""
+
+    weight: Term
+    loss: Term
+
+
 def chances(laws: Sequence[Term]) -> list[Chance]:
     """Expands laws, and arithmetic over them, into primitive terms for p and for q."""
     probabilities: set[Term] = set()
+    mixtures: dict[Term, _Mixture] = {}
 
     def visit(term: Term, parts: list[Chance]) -> Chance:
         if _is_probability(term, probabilities):
             probabilities.add(term)
-        return _expand(term, parts, probabilities)
+        p, q = _expand(term, parts, probabilities)
+        if mixture := _mixed(term, p, parts, mixtures):
+            weight, loss = mixtures[term] = mixture
+            if term not in probabilities and weight.exact is not None and weight.exact <= 1:
+                probabilities.add(term)
+                q = 1 - weight + loss
+        elif term in probabilities:
+            mixtures[term] = _Mixture(ONE, q)
+        return Chance(p, q)
 
     return fold(laws, visit)
 
@@ -75,26 +92,26 @@ def _expand(term: Term, parts: list[Chance], probabilities: set[Term]) -> Chance
         case "-", [left, right]:
             return Chance(right.q if left.p is ONE else value, left.q + right.p)
         case "*", [left, right] if term in probabilities:
-            if left.p.exact is None and right.p.exact is not None:  # a weight goes first
-                left, right = right, left
             return Chance(value, left.q + left.p * right.q)
         case "/", [above, below] if (rest := _less(below.p, above.p)) is not None:
             return Chance(_share_of(above.p, rest, below.p), _share_of(rest, above.p, below.p))
         case "/", [above, below] if above.p is ONE and "time" in term.traits:
-            return Chance(value, _near_one(below, -below.q / below.p, value))
+            return Chance(value, _near_one(below, -below.q / below.p, 1 - value))
         case "+", [left, right] if ONE in (left.p, right.p):
             return Chance(value, -(right.p if left.p is ONE else left.p))
         case "sqrt", [inner]:
-            return Chance(value, _near_one(inner, inner.q / (1 + value), value))
-        case "+", [left, right] if mixture := _mixture(left.q, right.q):
-            return Chance(value, mixture)
+            return Chance(value, _near_one(inner, inner.q / (1 + value), 1 - value))
         case "^", [base, exponent] if _is_nearly_sure(base) and value.exact is None:
             return _per_cycle(value, base, exponent.p)
         case "^", [base, exponent] if base.p.op == "exp" and "time" not in exponent.p.traits:
             return from_hazard(exponent.p * -base.p.args[0])
         case "^", [base, exponent] if value.exact is None and _is_power_of_law(term, probabilities):
             small = -apply("expm1", exponent.p * apply("log1p", -base.q))
-            return Chance(value, _near_one(base, small, value))
+            return Chance(value, _near_one(base, small, 1 - value))
+        case "^", [base, exponent] if "time" in exponent.p.traits:
+            logarithm = _near_one(base, apply("log1p", -base.q), apply("log", base.p))
+            small = from_hazard(-logarithm * exponent.p).q
+            return Chance(value, apply("if_less", 0, base.p, small, 1 - value))
         case "if_less", [a, b, then, otherwise]:
             return Chance(value, apply("if_less", a.p, b.p, then.q, otherwise.q))
         case "array", _:
@@ -119,9 +136,9 @@ def _share_of(part: Term, rest: Term, whole: Term) -> Term:
     return 1 / (1 + rest / part) if "time" in part.traits else part / whole
 
 
-def _near_one(operand: Chance, q: Term, value: Term) -> Term:
-    """1 - value, by a formula `q` that holds its digits while the operand is near 1."""
-    return apply("if_less", operand.q * operand.q, Fraction(1, 4), q, 1 - value)
+def _near_one(operand: Chance, near: Term, otherwise: Term) -> Term:
+    """Of two formulas for one value, the first holds its digits while the operand is near 1."""
+    return apply("if_less", operand.q * operand.q, Fraction(1, 4), near, otherwise)
 
 
 def _is_nearly_sure(chance: Chance) -> bool:
@@ -186,16 +203,22 @@ def _is_power_of_law(power: Term, probabilities: set[Term]) -> bool:
     return base in probabilities or ("time" in base.traits and base.op == "+")
 
 
-def _mixture(*complements: Term) -> Term | None:
-    """That of a sum such as `w1 * law1 + w2 * law2`, whose rational weights add up to 1 at most.
-
-    Each side's complement is 1 minus its weight, plus a term that may be tiny.
-    """
-    fixed, small = -ONE, ZERO
-    for q in complements:
-        first, rest = q.args if q.op == "+" and q.exact is None else (q, ZERO)
-        fixed, small = fixed + first, small + rest
-    return fixed + small if fixed.exact is not None and fixed.exact >= 0 else None
+def _mixed(
+    term: Term, value: Term, parts: list[Chance], known: dict[Term, _Mixture]
+) -> _Mixture | None:
+    """For a weight, and for the sums, products and shares of those that are known."""
+    if term.exact is not None:
+        return _Mixture(value, ZERO) if term.exact.numerator >= 0 else None
+    match term.op, [known.get(arg) for arg in term.args]:
+        case "param", [inner] if not is_independent(term):
+            return inner
+        case "+", [_Mixture() as x, _Mixture() as y]:
+            return _Mixture(x.weight + y.weight, x.loss + y.loss)
+        case "*", [_Mixture() as x, _Mixture() as y]:
+            return _Mixture(x.weight * y.weight, x.loss * y.weight + parts[0].p * y.loss)
+        case "/", [_Mixture() as x, _Mixture() as y] if y.loss is ZERO:
+            return _Mixture(x.weight / y.weight, x.loss / y.weight)
+    return None
 
 
 def _levels(shares: list[Term]) -> Chance:

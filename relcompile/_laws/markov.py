@@ -16,7 +16,7 @@ import numpy as np
 
 from .._markov.chain import MEAN, MarkovChain, Rate, Reward
 from . import terms
-from .terms import ONE, TIME, ZERO, Term, number, total
+from .terms import ONE, TIME, ZERO, Term, number, total, unwrapped
 
 _MOST_PATHS = 200
 _MOST_STAGES = 50
@@ -38,8 +38,7 @@ class Stages(NamedTuple):
 
 def stages_of(law: Term) -> Stages | None:
     """Those of an exponential or a repairable part, or of a gamma law with a whole shape."""
-    while law.op == "param":
-        law = law.args[0]
+    law = unwrapped(law)
     if law.op in ("exponential", "repairable"):
         return Stages(law.args[0], law.args[1] if law.op == "repairable" else ZERO)
     shape = law.args[0].data if law.op == "gamma" and law.args[0].op == "number" else None

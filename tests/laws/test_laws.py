@@ -139,11 +139,24 @@ def test_an_irrational_param_near_one_keeps_its_complement(value):
         ("w * exponential(1) + (1 - w) * exponential(2)", 1.7),
         ("exponential(1) * 0.3 + exponential(2) * 0.7", 1.7),
         ("0.2 * exponential(1) + 0.3 * exponential(2) + 0.4 * exponential(3) + 0.1", 2),
+        ("(exponential(1) + 2 * exponential(4)) / 3", 3),
+        ("(w * exponential(1) + (1 - w) * exponential(2)) * exponential(3)", 4.7),
     ],
 )
 def test_a_mixture_keeps_a_tiny_unreliability_however_it_is_written(law, mean_rate):
     system = relcompile.loads(f"param w = 0.3; system s = {law}")["s"]
     assert system.unreliability(t=1e-20) == approx(mean_rate * 1e-20, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize(("law", "base"), [("0.99^t", 0.99), ("2^-t", 0.5), ("x^t", 1e-30)])
+def test_so_does_a_power_with_the_time_in_its_exponent(law, base):
+    system = relcompile.loads(f"param x = 1e-30; system s = {law}")["s"]
+    assert system.unreliability(t=1e-20) == approx(-math.log(base) * 1e-20, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("law", ["exponential(0)", "1^t"])
+def test_a_part_that_never_fails_has_no_minus_sign(law):
+    assert str(relcompile.loads(f"system s = {law}")["s"].unreliability(t=1)) == "0.0"
 
 
 def test_long_and_shared_expressions_take_no_recursion():
