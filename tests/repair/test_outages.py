@@ -200,6 +200,20 @@ def test_the_frequency_at_the_start_is_its_limit_where_rates_are_infinite(shape,
     assert found.frequency[0] == found.hazard[0] == approx(limit)
 
 
+@pytest.mark.parametrize(
+    ("logic", "limit"),
+    [
+        ("a or b or not c", 0.1),  # both lives end
+        ("(a and not b) or (b and not a) or not c", 0.1),  # it starts down, and one lifts it
+        ("(a or b) and (c or not a)", 0.11),  # c fails while a works
+    ],
+)
+def test_so_is_that_of_a_system_that_is_not_coherent(logic, limit):
+    parts = "component a, b : weibull(10, 0.5); component c : exponential(0.01)"
+    system = relcompile.loads(f"{parts}; system s = {logic}")["s"]
+    assert system.evaluate(t=0, frequency=True).frequency == approx(limit)
+
+
 def test_a_rate_without_a_bound_leaves_only_the_frequency_out_of_a_mean():
     system = relcompile.loads("system s = periodic_repair(interval(0.1, 2), 1, 2)")["s"]
     found = system.evaluate(mean=(0, 5))

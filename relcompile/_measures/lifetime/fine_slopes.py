@@ -66,7 +66,7 @@ class FineSlopes:
                 }
                 works, density = self._at({**constants, **slopes, TIME: t})
                 densities.append(density)
-        return _slope(mp.mpf(float(works)), _limit(*densities))
+        return _slope(mp.mpf(float(works)), limit_of(*densities))
 
 
 def _slope_by_log(table: Term, t: Real) -> Real:
@@ -75,10 +75,10 @@ def _slope_by_log(table: Term, t: Real) -> Real:
     return (later - here) / step
 
 
-def _limit(first: Real, second: Real, third: Real) -> Real:
+def limit_of(first: Real, second: Real, third: Real) -> Real:
     """Of a + b * t^c, by Aitken's extrapolation from times that shrink by one factor."""
     early, late = second - first, third - second
-    if abs(late) <= 1e-15 * abs(third):
+    if abs(late) <= 1e-11 * abs(third):
         return third
     if abs(late) >= abs(early) * (1 - 1e-9):
         return late * math.inf

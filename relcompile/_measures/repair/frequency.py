@@ -22,11 +22,13 @@ from ..._laws.terms import TIME, ZERO, Term
 from .. import slopes, values
 from ..bounds import remainder
 from ..bounds.intervals import OutputBounds, law_bounds
+from ..lifetime import fine_slopes
 from ..subject import Need, Subject, TermsOf
 from . import steady
 
 SWEEP_IT = f"sweep the value over its range with {command('sweep')}"
 _MOST_CANCELLED = 1e4  # the factor by which a frequency may be smaller than its terms
+_EARLY = (1e-180, 1e-230, 1e-280)
 
 
 def frequency(subject: Subject) -> Any:
@@ -34,15 +36,16 @@ def frequency(subject: Subject) -> Any:
     if subject.inputs.traits & {"uncertain", "levels"} == {"uncertain"}:
         return values.uncertain(subject, bounds_at)[0]
     often = BlockFrequency(subject)
-    has_density = subject.compiled.monotone and not subject.compiled.is_pruned
-    if has_density and subject.inputs.traits & {"time", "recovers"} == {"time"}:
+    only_fails = subject.inputs.traits & {"time", "recovers"} == {"time"}
+    if only_fails and subject.compiled.monotone and not subject.compiled.is_pruned:
         return values.shaped(slopes.density(subject), subject)
     found, at_start = often.at(subject)[0], subject.variables.get(TIME) == 0
-    if has_density and np.any(at_start):
-        # An infinite rate may meet a part that is not critical yet. The density has their limit.
-        chunks = subject.scalar().fixing(TIME, 0.0).chunks()
-        if any(np.isinf(chances_and_flows(chunk)[1]).any() for chunk in chunks):
-            found = np.where(at_start, np.fmax(found, slopes.density(subject)), found)
+    start = subject.scalar().fixing(TIME, 0.0)
+    if np.any(at_start) and any(np.isinf(chances_and_flows(x)[1]).any() for x in start.chunks()):
+        # An infinite rate may meet a part that is not critical yet, so their limit is taken.
+        early = (often.at(start.fixing(TIME, t))[0].tolist() for t in _EARLY)
+        limits = np.array(list(map(fine_slopes.limit_of, *early)), float)
+        found = np.where(at_start, limits.clip(0), found)
     return values.shaped(found, subject)
 
 
@@ -209,7 +212,7 @@ class BlockFrequency(Frequency):
         for part, needs in self._needed.items():
             working, failed = (need.batch(table, inputs.rows, [WORKS])[0] for need in needs)
             down, up = flows[inputs.rows[2 * part : 2 * part + 2]].clip(0)
-            found[part] = down * working + up * failed
+            found[part] = np.where(working, down, 0) * working + np.where(failed, up, 0) * failed
         return found
 
     @cached_property
