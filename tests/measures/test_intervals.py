@@ -205,3 +205,10 @@ def test_the_four_operations_of_kosolapov():
     assert 1 - a == Vague((-3, -1, 0), (0.3, 0.8))
     with pytest.raises(ZeroDivisionError):
         a / (b - 5)
+
+
+def test_bounds_equal_the_interval_that_they_are():
+    bounds = relcompile.loads("system s = 0.5 or 0.5")["s"].bounds()
+    plain = relcompile.Interval(bounds.lower, bounds.upper, tight=False)
+    assert bounds == plain and hash(bounds) == hash(plain)
+    assert bounds != relcompile.Interval(0, 1, tight=False)

@@ -34,6 +34,10 @@ class Interval:
     def __iter__(self) -> Iterator[Number]:
         return iter((self.lower, self.upper))
 
+    def __eq__(self, other: object) -> bool:
+        """Unlike a data class's own, this holds for a subclass too."""
+        return isinstance(other, Interval) and (*self, self.tight) == (*other, other.tight)
+
     def __str__(self) -> str:
         """With every digit, since a rounded bound would be none."""
         return f"[{self.lower}, {self.upper}]" + ("" if self.tight else " (an enclosure)")
