@@ -11,7 +11,6 @@ from .._base.errors import clash
 from .._base.errors.wording import option
 from .._base.values.foreign import ArrayLike, Figure
 from .._codegen import generate
-from .._compiler.circuit.outputs import Outputs
 from .._evaluation import estimates
 from .._evaluation.bounds import Bounds, bounds
 from .._evaluation.given import Values, whole_number
@@ -22,7 +21,7 @@ from .._measures.bounds import threshold
 from .._measures.ranking import diagnosis
 from .._measures.repair import outages, steady
 from .._measures.sampling import simulation
-from .._measures.subject import Subject
+from .._measures.subject import Need, Subject
 from .._report import derivations, document
 from .._report.charts import plots
 from . import emitting
@@ -228,7 +227,7 @@ class System(Symbolic):
             >>> model.given({"a": "works", "b": "works"})["s"].diagnose().failed
             {'a': 0.0, 'b': 0.0, 'c': 1.0}
         """
-        Outputs(self._block).require_block(self.name, "diagnosis")
+        self._subject(values, t, ratios=True).require("diagnosis", Need.BLOCK)
         assert isinstance(self._block, Part | Gate | Question)
         model = self._model
         given = Gate("series", tuple(conditions_within(model, self.name)))

@@ -171,11 +171,12 @@ class Subject:
 
     def require(self, purpose: str, *needs: Need) -> None:
         """Refuses the first need that is not met. `purpose` is a noun, such as "MTTF"."""
-        inputs = self.inputs
+        inputs, outputs = self.inputs, self.compiled.outputs
         for need in needs:
             match need:
-                case Need.BLOCK:
-                    self.compiled.outputs.require_block(self.name, purpose)
+                case Need.BLOCK if not outputs.is_block:
+                    message = f"{self.name} is {outputs.kind}, which has no {purpose}"
+                    raise ModelError(message, hint=outputs.instead)
                 case Need.SINGLE_POINT if self.shape:
                     raise NotSingleError(f"the {purpose} takes single values, not arrays or ranges")
                 case Need.POINT_VALUES:

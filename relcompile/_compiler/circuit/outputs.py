@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
-from ..._base.errors import ModelError
 from ..._base.errors.wording import either
 from ..._base.partitions import partition_names
 from ..._frontend.model.blocks import EventTree, Root, States, Supply, Total
@@ -55,10 +54,6 @@ class Outputs:
     def is_block(self) -> bool:
         """Whether it has one structure function, which works or fails."""
         return self.kind == "a block"
-
-    def require_block(self, name: str, purpose: str) -> None:
-        if not self.is_block:
-            raise ModelError(f"{name} is {self.kind}, which has no {purpose}", hint=self.instead)
 
     @cached_property
     def _all(self) -> list[Output]:
