@@ -24,7 +24,7 @@ _BYTES_PER_STATE = 130
 _HOPELESS = 100  # times the memory limit; an estimate can be off tenfold or more
 _HOPELESS_BYTES = 1e11
 WITH_TOLERANCE = either("`eval --tolerance 1%`", "evaluate(tolerance=0.01)")
-_ADVICE = f"{WITH_TOLERANCE} bounds or estimates the answer for a network of any width"
+_ADVICE = f"{WITH_TOLERANCE} bounds or estimates the reliability of a network of any width"
 
 
 @dataclass(eq=False, repr=False)

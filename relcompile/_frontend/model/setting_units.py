@@ -30,8 +30,26 @@ def checked_value(model: ResolvedModel, setting: Setting, target: SettingTarget)
     )
     if given.has_units:
         refuse_units(model, target.params, at)
+    _refuse_params_in_other_units(model, value, target)
     require_kind(model, given.power, target, setting.pattern, at)
     return given
+
+
+def _refuse_params_in_other_units(
+    model: ResolvedModel, value: tree.Expression, target: SettingTarget
+) -> None:
+    """An Open-PSA parameter in FIT or in years is converted only where its own file uses it."""
+    for used in tree.walk(value) if model.own_units else ():
+        name = tree.bare_name(used)
+        if name in (None, "t") or not (unit := model.own_units.get(str(name))):
+            continue
+        if target.params:
+            suits = all(model.own_units.get(x) == unit for x in target.params)
+        else:
+            suits = "t" in model.own_units and "years" in unit
+        if not suits:
+            message = f"the file counts {name} in {unit}, which is not the unit of this value"
+            raise ModelError(message, used.position, f"write the number itself, or set {name}")
 
 
 def require_kind(

@@ -53,3 +53,14 @@ def test_a_file_in_years_takes_no_time_in_hours(tmp_path):
     ):
         with pytest.raises(ModelError, match="counts time in years"):
             ask()
+
+
+def test_a_setting_uses_a_parameter_only_in_its_own_unit(tmp_path):
+    path = write(tmp_path, "fit", 1000)
+    doubled = relcompile.load(path, "rate=2*rate")["top"]
+    assert doubled.unreliability(t=1000) == approx(-math.expm1(-2e-3))
+    for setting in ("a.rate=rate", "a=exponential(2*rate)"):
+        with pytest.raises(ModelError, match="counts rate in fit"):
+            relcompile.load(path, setting)
+    yearly = relcompile.load(write(tmp_path, "years-1", 0.5, "years"), "a=exponential(2*rate)")
+    assert yearly["top"].unreliability(t=1) == approx(-math.expm1(-1))
