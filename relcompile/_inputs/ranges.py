@@ -131,7 +131,7 @@ def _of_group(model: ResolvedModel, group: CommonCause) -> Iterator[Demand]:
         margin = ROUNDED_SUM + _ROUNDING - apply("abs", whole - 1)
         yield Demand(margin, whole, "phi factors must add up to 1")
     laws = dict.fromkeys(model.laws[x].law for x in group.members if x in model.laws)
-    if any(law.exact == 0 for law in laws):  # if all are 0, none counts as out of service
+    if any(law.exact == 0 for law in laws):  # at 0, it would be out of service too
         text = f"a value that varies in {group.name}, beside one of 0, must be greater than 0"
         for law in (x for x in laws if x.exact != 0):
             yield from (Demand(if_positive(x), x, text) for x in _values(law))

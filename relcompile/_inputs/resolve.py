@@ -113,7 +113,10 @@ class Resolver:
         if len(laws) < len(group.members):
             return {}
         # A member that is out of service leaves the others as they were.
-        serving = {member: law for member, law in laws.items() if law.exact != 0} or laws
+        serving = {member: law for member, law in laws.items() if law.exact != 0}
+        if not serving and any("param" not in law.traits for law in laws.values()):
+            return laws | dict.fromkeys(dict(group.events), ONE)
+        serving = serving or laws  # a param that they share is split at 0 as it is near 0
         (leader, first), *others = serving.items()
         differ = [
             x

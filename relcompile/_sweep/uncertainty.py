@@ -84,7 +84,7 @@ def answer_with_spread(
         system.name, query.subject.inputs.model.files
     )
     for name, summary in summaries.items():
-        if name in SECOND_NAMES or name.endswith("_error"):
+        if name in (*SECOND_NAMES, "guaranteed", "remainder") or name.endswith("_error"):
             continue
         complement = summaries.get(COMPLEMENTS.get(name, ""))
         own = _spread(summary, complement, first.drivers.get(name, {}))

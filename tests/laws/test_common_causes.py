@@ -105,3 +105,15 @@ def test_parts_that_are_never_repaired_have_lifetimes(repair):
     )
     assert system.reliability(t=30) == approx(math.exp(-3), rel=1e-12)
     assert system.mttf() == approx(10, rel=1e-9)
+
+
+@pytest.mark.parametrize("law", ["0.9", "exponential(0.1)"])
+def test_a_group_that_is_wholly_out_of_service_cannot_work(law):
+    text = f"component a, b, c : {law}\ncommon_cause g = beta_factor(a, b, beta = 0.2)\n"
+    text += "system pair = a or b\nsystem spare = a or c"
+    out = {"a": 0, "b": 0, "c": 0.75}
+    for model, values in ((relcompile.loads(text, out), None), (relcompile.loads(text), out)):
+        assert model["pair"].reliability(values, t=1) == 0
+        assert model["spare"].reliability(values, t=1) == 0.75
+    converted = relcompile.loads(relcompile.loads(text, out).convert())
+    assert converted["pair"].reliability(t=1) == 0

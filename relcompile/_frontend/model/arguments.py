@@ -18,6 +18,7 @@ from .dimensions import (
     ANY_POWER,
     Power,
     implied_powers,
+    may_hold_hours,
     overlap,
     powers_of,
     require_power,
@@ -129,6 +130,12 @@ class Site:
         require_power(self.power(argument), power, what, argument.syntax.position, hint)
         self._note_power(argument.term(), argument.syntax, power)
         return argument.term()
+
+    def share(self, argument: Argument, what: str) -> Term:
+        """A probability in a list, such as those of a curve or of a common cause."""
+        if may_hold_hours(argument.syntax):
+            return argument.term()
+        return self.quantity(argument, 0, what)
 
     def _note_power(self, term: Term, syntax: tree.Expression, power: int) -> None:
         """The params in a quantity take only settings in such units as leave it of its kind."""

@@ -70,7 +70,7 @@ def _factors(call: Invocation, size: int) -> tuple[Term, ...]:
         wanted = f"{least} to {most}" if least < most else str(least)
         message = f"{kind} of {size} components takes {wanted} factors, not {len(given)}"
         raise call.error(message, _usage(kind))
-    factors = tuple(call.site.quantity(item, 0, "a common-cause factor") for item in given)
+    factors = tuple(call.site.share(item, "a common-cause factor") for item in given)
     check_factors(kind, factors, [item.syntax.position for item in given])
     return factors
 

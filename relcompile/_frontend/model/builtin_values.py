@@ -49,7 +49,7 @@ def _modulo(call: Invocation) -> Term:
 
 def _levels(call: Invocation) -> Term:
     return call.term(
-        "levels", *(call.site.quantity(x, 0, "a level's probability") for x in _items(call, 2))
+        "levels", *(call.site.share(x, "a level's probability") for x in _items(call, 2))
     )
 
 
@@ -96,7 +96,7 @@ def _knot(given: Argument, site: Site) -> _Knot:
         raise given.mismatch("time: value")
     (time, value), at = pair, given.syntax.position
     site.quantity(time, units.TIME, "the time of a curve's point")
-    return _Knot(site.constant(time), site.quantity(value, 0, "the curve's value"), at)
+    return _Knot(site.constant(time), site.share(value, "the curve's value"), at)
 
 
 def _attribute(call: Invocation) -> Term:

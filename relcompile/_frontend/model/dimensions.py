@@ -153,6 +153,13 @@ def _of_bare_factor(factor: tree.Expression, scope: Scope) -> Power:
     return None
 
 
+def may_hold_hours(probability: tree.Expression) -> bool:
+    """In `1 - rate * 8` or `fails(rate * 8)`, the bare factor is a number of hours."""
+    inner = (x for x in tree.walk(probability) if x is not probability)
+    products = (x for x in inner if isinstance(x, tree.Arithmetic) and x.operators[0] in ("*", "/"))
+    return any(isinstance(y, tree.Number) and not y.power for x in products for y in x.operands)
+
+
 def require_power(
     found: Power, wanted: int, what: str, position: Position | None, hint: str | None = None
 ) -> None:

@@ -19,7 +19,7 @@ from .elaborate import term_of
 from .events import event_gate
 from .separate import Merger
 from .setting import Setting, named
-from .setting_units import refuse_units
+from .setting_units import refuse_params_in_other_units, refuse_units
 from .settings import build, with_settings
 from .wildcards import matches
 
@@ -34,6 +34,8 @@ def load_plant(
     table = frequency_tables.read_frequencies(frequencies) if frequencies else {}
     load = _separately if separate else _together
     model = load(paths, settings, table)
+    for setting in settings:
+        refuse_params_in_other_units(model, setting)
     for setting in settings if model.has_units and model.own_units else ():
         names, value = named(model, setting).params, setting.value
         if isinstance(value, Term) or not names:

@@ -11,7 +11,7 @@ from .blocks import ResolvedModel
 from .dimensions import Power, require_allowed, require_power, require_probability
 from .elaborate import Outside, term_of
 from .law_arguments import POWERS
-from .setting import Setting, SettingTarget, find_target
+from .setting import Setting, SettingTarget, find_target, named
 
 _RANGES = ("interval", "fuzzy", "vague", "uniform", "loguniform", "triangular", "normal")
 
@@ -30,21 +30,21 @@ def checked_value(model: ResolvedModel, setting: Setting, target: SettingTarget)
     )
     if given.has_units:
         refuse_units(model, target.params, at)
-    _refuse_params_in_other_units(model, value, target)
+    refuse_params_in_other_units(model, setting)
     require_kind(model, given.power, target, setting.pattern, at)
     return given
 
 
-def _refuse_params_in_other_units(
-    model: ResolvedModel, value: tree.Expression, target: SettingTarget
-) -> None:
+def refuse_params_in_other_units(model: ResolvedModel, setting: Setting) -> None:
     """An Open-PSA parameter in FIT or in years is converted only where its own file uses it."""
-    for used in tree.walk(value) if model.own_units else ():
+    if isinstance(setting.value, Term) or not model.own_units:
+        return
+    for used in tree.walk(setting.value):
         name = tree.bare_name(used)
         if name in (None, "t") or not (unit := model.own_units.get(str(name))):
             continue
-        if target.params:
-            suits = all(model.own_units.get(x) == unit for x in target.params)
+        if params := named(model, setting).params:
+            suits = all(model.own_units.get(x) == unit for x in params)
         else:
             suits = "t" in model.own_units and "years" in unit
         if not suits:

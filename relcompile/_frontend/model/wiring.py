@@ -12,6 +12,7 @@ from ..syntax.graph import Graph, GraphLink
 from .arguments import Argument, Site
 from .blocks import Block, Gate, Link, Network, Order
 from .changes import Change, changed_links, warn_of_additions
+from .dimensions import may_hold_hours
 from .directory import Directory, NodeId, directory_of_file
 from .indices import declare, indexed_names
 from .nodes import graph_of, links_of, node_names
@@ -127,8 +128,12 @@ class Wiring:
             return inventory.new_part(name, position, owner.child(None)[1])
         site = self._site.within(label.scope, owner)
         value = yield site.evaluate(label.expression, site)
-        if label.is_default:
-            value = as_law(value) or value
+        if label.is_default and (law := as_law(value)):
+            value, at = law, label.expression.position
+            if inventory.has_units and may_hold_hours(label.expression):
+                part = inventory.new_part(name, at, owner.child(label.expression)[1])
+                inventory.give(part, law, at)
+                return part
         return site.block(Argument(value, label.expression))
 
     def _order(self) -> Order:

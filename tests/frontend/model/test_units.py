@@ -211,3 +211,15 @@ def test_each_end_of_a_range_that_is_set_needs_its_unit(value):
     with pytest.raises(ModelError, match="needs a unit"):
         part.reliability(f"a.mttf={value}", t=1)
     assert part.reliability("a.rate=interval(0, 1/h)", t=1).lower == approx(math.exp(-1))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "network n { links : 1 - r * 8; a -- b }\nsystem s = connected(n)",
+        "network n { links : fails(r * 8); a -- b }\nsystem s = connected(n)",
+        "system s = curve(0: 1 - r * 8, 5: 0.5)",
+    ],
+)
+def test_a_bare_factor_in_a_probability_is_in_hours(text):
+    assert system(f"param r = 1e-3/h\n{text}").reliability(t=0) == approx(0.992)
