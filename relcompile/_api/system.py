@@ -227,7 +227,8 @@ class System(Symbolic):
             >>> model.given({"a": "works", "b": "works"})["s"].diagnose().failed
             {'a': 0.0, 'b': 0.0, 'c': 1.0}
         """
-        self._subject(values, t, ratios=True).require("diagnosis", Need.BLOCK)
+        if not isinstance(self._block, Part | Gate | Question):  # a block need not be built twice
+            self._subject(values, t, ratios=True).require("diagnosis", Need.BLOCK)
         assert isinstance(self._block, Part | Gate | Question)
         model = self._model
         given = Gate("series", tuple(conditions_within(model, self.name)))
