@@ -22,7 +22,7 @@ _POWERS = np.arange(1, 11)  # enough for log(1 - w) to full precision, up to w =
 
 def bounds(subject: Subject) -> tuple[Interval, Interval]:
     """On the reliability and on the unreliability."""
-    inputs = subject.plain_point("bounds")
+    inputs = subject.plain_point("calculation of bounds")
     if not subject.compiled.monotone:
         message = f"{subject.name} is not monotone, so its paths and cuts give no bounds"
         hint = f"add {option('--pruned', 1000)}, or use {command('eval')} or {command('simulate')}"

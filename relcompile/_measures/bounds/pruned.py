@@ -53,7 +53,7 @@ def applies(subject: Subject) -> bool:
 
 def bounds(subject: Subject, width: int) -> tuple[Interval, Interval]:
     """On the reliability and on the unreliability."""
-    inputs = subject.plain_point("bounds")
+    inputs = subject.plain_point("calculation of bounds")
     plan = copy(subject.compiled.plan)
     plan.steps = {
         module: _Pruned(step.inputs, step, width) if isinstance(step, Logic) else step
