@@ -176,6 +176,8 @@ def test_a_failed_member_of_a_common_cause_tells_of_the_other(cli):
         "x;trip;1,5\ny;grid_loss;4e-2",
         f"name\tFrequency (1/h)\ntrip\t{1.5 / 8760!r}\ngrid_loss\t{0.04 / 8760!r}\nflood\t1e-9",
         f"name,Frequency\n,(1/h)\ntrip,{1.5 / 8760!r}\ngrid_loss,{0.04 / 8760!r}",
+        "name,Frequency,Unit\ntrip,1.5,per reactor-year\ngrid_loss,0.04,2",
+        "name,Frequency,Unit\ntrip,0.125,per month\ngrid_loss,0.04,/yr",
         "initiator,frequency\ntrip,0.125/month\ngrid_loss,0.04/year",
     ],
 )
@@ -191,6 +193,7 @@ def test_tables_of_frequencies(cli, table):
         ("trip,1\ngrid_loss,-2", "f.csv:2: error: -2 is no frequency"),
         ("trip,1\ntrip,2", "trip has another frequency"),
         ("name,Frequency (per cycle)\ntrip,1", "cannot read the unit"),
+        ("name,Frequency,Unit\ntrip,0.1,per demand", "f.csv:2: error: per demand is no unit"),
         ("name,Frequency (h)\ntrip,1", "no frequency"),
         ("name,low,high\ntrip,1,2", "one of frequencies"),
     ],

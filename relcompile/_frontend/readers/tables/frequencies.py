@@ -34,7 +34,7 @@ def read_frequencies(path: Path) -> dict[str, tree.Number | tree.Call]:
     for row in (x for x in table.chosen(header, rows) if x.cell(name) and x.cell(column)):
         at, text = table.at(row), _PLANT_YEAR.sub("year", row.cell(column))
         number, own = read_quantity(text, at, decimal_comma=table.decimal_comma)
-        size, power = own or unit_beside(header, row, RATE) or unit
+        size, power = own or _unit_of_row(table, header, row) or unit
         if number < 0 or power != RATE or "%" in text:
             raise ModelError(f"{text[:40]} is no frequency", at, "write it as 2.5, or 1e-4/year")
         mean, cells = number * size * HOURS_A_YEAR, filter(None, map(row.cell, factors))
@@ -43,6 +43,15 @@ def read_frequencies(path: Path) -> dict[str, tree.Number | tree.Call]:
         if stated.setdefault(row.cell(name), (mean, *spread)) != (mean, *spread):
             raise ModelError(f"{row.cell(name)} has another frequency at {earlier.position}", at)
     return found
+
+
+def _unit_of_row(table: Table, header: Row, row: Row) -> Unit | None:
+    """A column `Unit` may also number the plant's reactors, which says nothing of the frequency."""
+    unit, column = unit_beside(header, row, RATE), header.column("unit", "units", "frequency unit")
+    text = "" if column is None else row.cell(column)
+    if unit is None and re.match(r"(?i)per |1?/", text) and not _PLANT_YEAR.search(text):
+        raise table.error(f"{text[:40]} is no unit of frequency", row, "give it per year or hour")
+    return unit
 
 
 def _given(at: Position, mean: Fraction, factor: Fraction | int = 1) -> tree.Number | tree.Call:
