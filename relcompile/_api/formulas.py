@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import re
-import warnings
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
 
-from .._base.errors import BudgetError, InputWarning, ModelError, clash, listing, printable
+from .._base.errors import BudgetError, ModelError, clash, listing, printable
 from .._base.errors.wording import Note, both_wordings, option
 from .._base.lazy import html
 from .._compiler.circuit import exact
@@ -84,9 +83,7 @@ class Sizes(NamedTuple):
 
     def subject(self, system: str, size: int) -> Subject:
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", InputWarning)  # they were given in loading
-                return self.build(system, {self.name: str(size)})
+            return self.build(system, {self.name: str(size)})
         except ModelError as error:
             hint = f"start from a larger size, as in {self.name}={size + 1}"
             message = f"with {self.name} = {size}, {both_wordings(error.message)}"

@@ -262,7 +262,7 @@ class Model(Mapping[str, System]):
 
     def _sizes(self, given: str | None) -> typesetting.Sizes | None:
         def subject(system: str, settings: Mapping[str, object]) -> Subject:
-            return self.select(system)._variant(settings)[0]._subject()
+            return self._sized(system, settings)._subject()
 
         if given is None:
             return None

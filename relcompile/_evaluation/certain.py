@@ -37,7 +37,8 @@ def answer_unasked(
 
 
 def is_at_two_times(query: Query) -> bool:
-    return "steady_state" in query.asked and (query.time_given or "frequency" in query.asked)
+    is_at_a_time = query.subject.time_given or "frequency" in query.asked
+    return "steady_state" in query.asked and is_at_a_time
 
 
 def answer(

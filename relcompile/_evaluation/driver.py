@@ -90,7 +90,7 @@ def _asked(query: Query) -> list[Measure]:
 def _is_at_a_time(query: Query) -> bool:
     """Without a time, a system that needs one gives only the summaries that are asked for."""
     asked = _asked(query)
-    if not asked or query.time_given or any(each.at_a_time for each in asked):
+    if not asked or query.subject.time_given or any(each.at_a_time for each in asked):
         return True
     return "time" not in query.subject.inputs.traits
 

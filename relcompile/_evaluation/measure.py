@@ -8,7 +8,6 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 
 from .._base.errors.wording import option
 from .._base.records import record
-from .._laws.terms import TIME
 from .._measures.subject import Need, Subject
 
 Figures: TypeAlias = dict[str, Any]  # by their keys in JSON
@@ -39,10 +38,6 @@ class Query:
     once: bool = True  # no later query needs the circuit, so it need not be stored
     figures: Figures = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
-
-    @property
-    def time_given(self) -> bool:
-        return TIME in self.subject.variables and self.subject.assumed_time is None
 
 
 @record(kw_only=True)

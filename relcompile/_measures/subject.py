@@ -148,11 +148,15 @@ class Subject:
         return replace(self, inputs=_Pinned(self.inputs, point))
 
     @property
+    def time_given(self) -> bool:
+        """Whether it has a time for which the param `mission_time` does not merely stand in."""
+        return TIME in self.variables and self.assumed_time is None
+
+    @property
     def is_timed(self) -> bool:
         """Whether its time was asked for, and is not the end of the model's own mission."""
         blocks = (x for x in self.inputs.parts if isinstance(x, MemoryBlock))
-        is_mission = any(block.end(self.inputs.model) for block in blocks)
-        return TIME in self.variables and self.assumed_time is None and not is_mission
+        return self.time_given and not any(block.end(self.inputs.model) for block in blocks)
 
     @property
     def is_block(self) -> bool:

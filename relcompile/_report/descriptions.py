@@ -15,7 +15,7 @@ from .._frontend.model.blocks import MemoryBlock, Part, ResolvedModel, Supply
 from .._frontend.model.settings import with_params
 from .._laws.catalogue import LAWS
 from .._laws.lifetimes import recovery
-from .._laws.terms import Term, number, to_float
+from .._laws.terms import Term, number, to_float, unwrapped
 from .._measures.events import is_event
 from .._measures.subject import Subject
 from . import digits
@@ -199,8 +199,7 @@ def described(model: ResolvedModel, part: Part) -> dict[str, str]:
 
 
 def _law(model: ResolvedModel, law: Term) -> dict[str, str]:
-    while law.op == "param":
-        law = law.args[0]
+    law = unwrapped(law)
     if law.op in MARKOV:
         states = counted(law.data.size, "state")
         transitions = counted(len(law.data.sources), "transition")

@@ -18,18 +18,13 @@ from .._base.resources.cluster import spreading
 from .._evaluation.binding import SystemBase
 from .._evaluation.driver import BlockNamed, answer
 from .._evaluation.measure import Query
-from .._frontend.model.blocks import (
-    MISSION_TIME,
-    MemoryBlock,
-    ResolvedModel,
-    Trip,
-)
+from .._frontend.model.blocks import MISSION_TIME, MemoryBlock, ResolvedModel, Trip
 from .._frontend.model.settings import with_params
 from .._frontend.model.uncertain import ENDING
 from .._inputs.resolve import with_inner_blocks
 from .._laws.deviates import DISTRIBUTIONS, Draw, unsuitable
 from .._laws.floats import Floats, evaluate
-from .._laws.terms import TIME, Term, apply, rewrite, subterms
+from .._laws.terms import TIME, Term, apply, rewrite, subterms, unwrapped
 from .._measures.sampling.summary import QUANTILE_ERROR, Summary
 from .._measures.subject import Need
 from .batches import Done, Job, ScenarioBatch, run_batch
@@ -168,9 +163,7 @@ def _within_range(model: ResolvedModel, drawn: set[str]) -> tuple[ResolvedModel,
     chances: dict[str, Term] = {}
 
     def held(law: Term, owner: str, *, is_frequency: bool = False) -> Term:
-        value = law
-        while value.op in ("fails", "for_life"):
-            value = value.args[0]
+        value = unwrapped(law, ("fails", "for_life"))
         if value.traits != {"param"} or drawn.isdisjoint(_params_in([value])):
             return law
         chances[owner], within = value, apply("max", value, 0)

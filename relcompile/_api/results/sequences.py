@@ -43,6 +43,6 @@ class CutSequences(Sets):
         raise ModelError("cut sequences have no probabilities of their own", hint=hint)
 
     def _first(self, top: int | None, notes: list[str]) -> dict[str, Any]:
-        if top is not None or self._is_timed:
+        if top is not None or self._subject.time_given:
             notes.append("cut sequences are not ranked by probability: the shortest come first")
         return {"sets": list(islice(self, top)), "ordered": self._runs[:top]}

@@ -17,7 +17,6 @@ from ..._base.values.tabular import html_table
 from ..._compiler.circuit import few_faults
 from ..._evaluation.results import as_notes
 from ..._frontend.model.blocks import MemoryBlock
-from ..._laws.terms import TIME
 from ..._measures.events import holds_modules, is_event, without_negated_flags
 from ..._measures.ranking import minimal_sets
 from ..._measures.subject import Need, Subject
@@ -223,7 +222,7 @@ class Sets:
     def _first(self, top: int | None, notes: list[str]) -> dict[str, Any]:
         """The fields of a listing of so many sets, or of all."""
         subject = self._subject
-        if top is None and not self._is_timed:
+        if top is None and not subject.time_given:
             return {"sets": list(self)}
         if not any(subject.inputs.laws):
             notes.append("the parts have no values, so these are the smallest sets")
@@ -234,10 +233,6 @@ class Sets:
         names, found = subject.names, list(self._family.sets(self._max_size))
         sets = [tuple(names[i] for i in own) for own in found]
         return {"sets": sets, "probabilities": list(map(self._probability, found))}
-
-    @property
-    def _is_timed(self) -> bool:
-        return TIME in self._subject.variables and self._subject.assumed_time is None
 
     def _check_listing(self, *, top: int | None, count: bool) -> None:
         if count and (top is not None or self._subject.is_timed):
